@@ -1,0 +1,46 @@
+"""MacroDrift without its window.
+
+The names in `__all__` are the public interface. Every submodule is internal, and may change between releases.
+"""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.errors import InputError
+from engine.version import VERSION
+
+if TYPE_CHECKING:
+    from engine.result import Result
+    from engine.workbook.reader import Dataset
+
+__all__ = ["InputError", "read_data", "run_analyses"]
+__version__ = VERSION
+
+
+def read_data(file: str | os.PathLike[str], **options: str | None) -> "Dataset":
+    """Read a workbook or text file. `options` are the keys of an analysis file's [data] section.
+
+    The answer has `to_frame()`, `frequency`, `calendar`, `notes` and `problems`.
+    """
+    from engine.runner import read_source
+    from engine.study import Source
+
+    return read_source(replace(Source.from_keys(options), file=str(Path(file).absolute()))).dataset
+
+
+def run_analyses(
+    file: str | os.PathLike[str],
+    *,
+    data: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    tables: str | os.PathLike[str] | None = None,
+) -> "dict[str, Result]":
+    """Do what `macrodrift run` does, and return each analysis's result by name.
+
+    A result has `findings`, `warnings`, `notes`, and `tables[name].frame`, a pandas DataFrame.
+    """
+    from engine.batch import run_batch
+
+    return run_batch(file, data, out, tables).all_results()

@@ -1,0 +1,124 @@
+"""The command line."""
+
+import argparse
+import io
+import os
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from engine.errors import InputError, suggest
+from engine.progress import Progress
+from engine.version import VERSION
+from engine.workbook.options import ReadOptions
+
+OpenWindow = Callable[[Path | None, bool], int]  # (file, run the example) → exit status
+_USAGE = """macrodrift [FILE] [--example]
+       macrodrift read FILE [options]
+       macrodrift run ANALYSIS|PROJECT [--data FILE] [--out RESULTS.xlsx] [--tables DIR]"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+
+
+def run_command_line(arguments: Sequence[str], open_window: OpenWindow) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        if arguments and arguments[0] in _COMMANDS:
+            return _COMMANDS[arguments[0]](arguments[1:])
+        return _window(arguments, open_window)
+    except InputError as error:
+        _say(f"macrodrift: {error}")
+        return 2
+    except KeyboardInterrupt:
+        _say("macrodrift: stopped.")
+        return 130
+    except BrokenPipeError:  # as in `macrodrift read … | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def _window(arguments: Sequence[str], open_window: OpenWindow) -> int:
+    parser = _Parser("macrodrift", _USAGE, "Without a command, opens the window.", "Each command has its own --help.")
+    parser.add_argument("file", nargs="?", type=Path, help="a workbook, analysis file or project to open")
+    parser.add_argument("--example", action="store_true", help="open the example and run it")
+    parser.add_argument("--version", action="version", version=f"MacroDrift {VERSION}")
+    if arguments and not arguments[0].startswith("-") and not Path(arguments[0]).exists():
+        raise InputError(f"'{arguments[0]}' is neither a file nor a command. {suggest(arguments[0], _COMMANDS)}")
+    given = parser.parse_args(arguments)
+    return open_window(given.file, given.example)
+
+
+def _read(arguments: Sequence[str]) -> int:
+    from engine import read_data
+
+    parser = _Parser("macrodrift read", description="Print a file's series as CSV, with notes on stderr.")
+    parser.add_argument("file", help="a workbook or text file")
+    for option in ReadOptions.options():
+        choices = option.about.choices and list(option.about.choices)
+        parser.add_argument(
+            f"--{option.key.replace('_', '-')}", choices=choices, help=f"{option.about.label}. {option.about.help}"
+        )
+    dataset = read_data(**vars(parser.parse_args(arguments)))
+    for note in dataset.notes:
+        _say(f"Note: {note}")
+    for problem in dataset.problems:
+        _say(f"Warning: {problem}")
+    dataset.to_frame().to_csv(sys.stdout, lineterminator="\n")
+    sys.stdout.flush()
+    return 0
+
+
+def _run(arguments: Sequence[str]) -> int:
+    from engine.batch import run_batch
+
+    parser = _Parser("macrodrift run", description="Run every analysis of a file, and print the findings.")
+    parser.add_argument("file", type=Path, help="an analysis file (.toml) or a project")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        metavar="FILE",
+        help="read this file in place of the main one; a project starts a new round",
+    )
+    parser.add_argument("--out", type=Path, metavar="RESULTS.xlsx", help="write the Excel report")
+    parser.add_argument("--tables", type=Path, metavar="DIR", help="write DIR/<analysis>/<table>.csv")
+    parser.add_argument("--refresh", action="store_true", help="start a project's next round from its linked files")
+    parser.add_argument("--save", type=Path, metavar="PROJECT", help="save data and results as a project (.macrodrift)")
+    given = parser.parse_args(arguments)
+    project = run_batch(
+        given.file, given.data, given.out, given.tables, given.refresh, given.save, _progress_on_stderr()
+    )
+    for data in project.data.values():
+        for note in (*data.dataset.notes, *data.dataset.problems):
+            _say(f"Note: {note}")
+    for name, result in project.all_results().items():
+        for kind, lines in [("Note", result.notes), ("Warning", result.warnings)]:
+            for line in lines:
+                _say(f"{kind} ({name}): {line}")
+        print(f"{name}: {result.title}", *result.findings, sep="\n  ")
+    return 0
+
+
+def _progress_on_stderr() -> Progress:
+    due = time.monotonic() + 10  # Short runs stay quiet.
+
+    def report(done: float, message: str) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            due = time.monotonic() + 5
+            _say(f"{done:4.0%} {message}")
+
+    return Progress(report)
+
+
+_COMMANDS: dict[str, Callable[[Sequence[str]], int]] = {"read": _read, "run": _run}

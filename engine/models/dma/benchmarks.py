@@ -1,0 +1,51 @@
+"""The simple forecasts that a model has to beat. Each uses only what was known at its origin."""
+
+import numpy as np
+
+from engine.models.dma.design import Design
+from engine.models.scores import Forecasts
+from engine.progress import Progress
+from engine.series.series import Floats
+
+SPARE_ROWS = 5  # OLS starts once it has this many more rows than coefficients
+
+
+def trailing_mean(values: Floats, periods: int) -> Floats:
+    """The mean of the last `periods` values, or of as many as there are."""
+    sums = np.convolve(values, np.ones(periods))[: len(values)]
+    return sums / np.minimum(np.arange(1, len(values) + 1), periods)
+
+
+def carried_forward(design: Design, values: Floats, periods: int) -> Forecasts:
+    """The recent mean as the forecast. Its variance is its own mean squared error so far."""
+    mean = trailing_mean(values, periods)[-len(design.y) :]
+    past = np.cumsum((design.y - mean)[: design.rows] ** 2) / np.arange(1, design.rows + 1)
+    floor = 1e-12 * design.y[: design.training].var()
+    return Forecasts(mean[design.forecast_rows], np.sqrt(np.maximum(past[design.training - 1 :], floor)))
+
+
+def recursive_ols(design: Design, columns: int, progress: Progress) -> Forecasts:
+    """OLS on the first `columns` regressors over all rows so far, with its Student t prediction interval."""
+    training = slice(design.training)
+    centre = np.append(0.0, design.z[training, 1:columns].mean(axis=0))
+    z, level = design.z[:, :columns] - centre, design.y[training].mean()
+    y = design.y - level
+    origins = np.arange(design.training - 1, design.rows)
+    mean, scale = np.full(len(origins), np.nan), np.full(len(origins), np.nan)
+    freedom = np.ones(len(origins))
+    for index in np.flatnonzero(origins + 1 >= columns + SPARE_ROWS):
+        progress.update(1)
+        known = slice(origins[index] + 1)
+        moments = z[known].T @ z[known]
+        norms = np.sqrt(np.diag(moments))
+        norms[norms <= 1e-9 * np.abs(centre)] = np.inf  # a column that has not moved yet
+        roots, directions = np.linalg.eigh(moments / np.outer(norms, norms))
+        solid = roots > 1e-12 * roots[-1]
+        whitening = directions[:, solid] / np.sqrt(roots[solid]) / norms[:, None]
+        coefficients = whitening @ (whitening.T @ (z[known].T @ y[known]))
+        ahead, residuals = z[origins[index] + design.horizon], y[known] - z[known] @ coefficients
+        freedom[index] = len(residuals) - solid.sum()
+        noise = max(residuals @ residuals / freedom[index], 1e-12 * y[training].var())
+        mean[index] = level + ahead @ coefficients
+        scale[index] = np.sqrt(noise * (1 + np.sum((ahead @ whitening) ** 2)))
+    return Forecasts(mean, scale, freedom)

@@ -1,0 +1,22 @@
+"""Colours shared by the window and the workbook. Lines use Okabe and Ito's colour-blind-safe set."""
+
+from collections.abc import Sequence
+
+from engine.result import Line
+
+LINES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31", "#7F7F7F", "#6A51A3", "#B8A800")
+BAND = LINES[0]
+SHADE = "#E69F00"
+FAINT = "#8C8C8C"
+SEQUENTIAL = ("#FFFFE5", "#9BD4BE", "#2171B5")
+DIVERGING = ("#3E8EC4", "#F7F7F7", "#E2733A")
+
+
+def line_colours(lines: Sequence[Line], ink: str) -> list[str]:
+    """Outcomes are drawn in `ink`, the colour of text."""
+    colours, used = [], 0
+    for line in lines:
+        fixed = {"outcome": ink, "faint": FAINT}.get(line.style)
+        colours.append(fixed or LINES[used % len(LINES)])
+        used += fixed is None
+    return colours

@@ -1,0 +1,80 @@
+"""A project: a study with a copy of its data, its results, and the rounds before this one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from engine.errors import InputError
+from engine.progress import Progress
+from engine.result import Result
+from engine.runner import Data, Runner
+from engine.study import Study
+
+CHANGES = "What changed"  # the name that the comparison of two rounds goes by, beside the analyses
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    fingerprint: str  # of what the result was made from
+    result: Result
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """How things stood just before a refresh."""
+
+    ended: str
+    results: Mapping[str, Result]
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    study: Study = field(default_factory=Study)
+    data: Mapping[str, Data] = field(default_factory=dict)
+    outcomes: Mapping[str, Outcome] = field(default_factory=dict)  # the last of each analysis, perhaps out of date
+    rounds: tuple[Round, ...] = ()
+    changes: Result | None = None  # between the last of `rounds` and now
+
+    @classmethod
+    def reading(cls, study: Study, progress: Progress | None = None) -> "Project":
+        return cls(study, Runner.reading(study, progress).data)
+
+    def runner(self) -> Runner:
+        return Runner(
+            self.study, self.data, {outcome.fingerprint: outcome.result for outcome in self.outcomes.values()}
+        )
+
+    def is_current(self, analysis: str) -> bool:
+        try:
+            return analysis in self.outcomes and self.outcomes[analysis].fingerprint == self.runner().fingerprint(
+                analysis
+            )
+        except InputError:
+            return False
+
+    def with_data(self, name: str, data: Data) -> "Project":
+        return replace(self, study=self.study.with_source(name, data.source), data={**self.data, name: data})
+
+    def with_results(self, results: Mapping[str, Result]) -> "Project":
+        """This project with whichever of these results, keyed by fingerprint, belong to its analyses as they are now."""
+        runner, outcomes = self.runner(), {}
+        for name in self.study.analyses:
+            try:
+                fingerprint = runner.fingerprint(name)
+            except InputError:
+                fingerprint = ""
+            if fingerprint in results:
+                outcomes[name] = Outcome(fingerprint, results[fingerprint])
+            elif name in self.outcomes:
+                outcomes[name] = self.outcomes[name]
+        return replace(self, outcomes=outcomes)
+
+    def brought_up_to_date(self, progress: Progress | None = None) -> "Project":
+        runner = self.runner()
+        runner.all_results(progress)
+        return self.with_results(runner.results)
+
+    def all_results(self) -> dict[str, Result]:
+        """For the report: what changed, if there is an earlier round, then every analysis that has been run."""
+        results = {name: self.outcomes[name].result for name in self.study.analyses if name in self.outcomes}
+        title = CHANGES + " since the last round" * (CHANGES in results)
+        return {title: self.changes, **results} if self.changes else results

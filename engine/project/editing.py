@@ -1,0 +1,153 @@
+"""Edits to a project that involve more than one setting."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from engine.errors import InputError
+from engine.models import METHODS
+from engine.names import unique_names
+from engine.progress import Progress
+from engine.project import Project
+from engine.runner import Data
+from engine.series.diagnostics import suggest_transform
+from engine.series.periods import Frequency
+from engine.series.recipe import Recipe
+from engine.series.transforms import TRANSFORMS
+from engine.study import MAIN, Analysis
+from engine.workbook.words import plain
+
+_PRICES = re.compile(
+    r"inflat|\bh?[ic]?cpi|hicp|ipca?|consumer pri|deflator|شاخص کل|تورم|потребительск|verbraucherpreis"
+)
+_OUTPUT = re.compile(r"gdp|pib|bip|ввп|output|تولید")
+
+
+def series_names(project: Project) -> list[str]:
+    """Series with a recipe, then the main table's others."""
+    raw = project.data[MAIN].dataset.series if MAIN in project.data else {}
+    return list(dict.fromkeys([*project.study.series, *raw]))
+
+
+def _fresh_name(project: Project, name: str) -> str:
+    return unique_names([name], series_names(project))[0]
+
+
+def with_table(project: Project, data: Data, name: str | None = None) -> Project:
+    """Add a table of data, or read the one called `name` anew. A further table's series each get a recipe."""
+    if name is None:
+        stem = data.source.label.rsplit(".", 1)[0]
+        name = unique_names([stem], project.data)[0] if MAIN in project.data else MAIN
+    project = project.with_data(name, data)
+    used = {recipe.source or known for known, recipe in project.study.series.items() if recipe.data == name}
+    new = [source for source in data.dataset.series if source not in used] if name != MAIN else []
+    recipes = {
+        unique: Recipe(source=source, data=name)
+        for unique, source in zip(unique_names(new, series_names(project)), new, strict=True)
+    }
+    return replace(project, study=replace(project.study, series={**project.study.series, **recipes}))
+
+
+def without_table(project: Project, name: str) -> Project:
+    study = project.study
+    for series in [series for series, recipe in study.series.items() if recipe.data == name]:
+        study = study.with_series_renamed(series, None)
+    sources = {key: source for key, source in study.sources.items() if key != name}
+    return replace(project, study=replace(study, sources=sources), data={key: project.data[key] for key in sources})
+
+
+def with_recipe(project: Project, name: str, recipe: Recipe) -> Project:
+    return replace(project, study=project.study.with_series(name, recipe))
+
+
+def with_copy_of_series(project: Project, name: str, called: str | None = None, **changes: Any) -> tuple[Project, str]:
+    recipe, copy = project.runner().recipe(name), _fresh_name(project, called or name)
+    return with_recipe(project, copy, replace(recipe, source=recipe.source or name, **changes)), copy
+
+
+def with_series_renamed(project: Project, old: str, new: str | None) -> Project:
+    if new and new != old and new in series_names(project):
+        raise InputError(f"There is already a series called '{new}'. Choose another name.")
+    study = project.study.with_series(old, project.runner().recipe(old))
+    return replace(project, study=study.with_series_renamed(old, new))
+
+
+def with_analysis_renamed(project: Project, old: str, new: str | None) -> Project:
+    if new and new.casefold() in [name.casefold() for name in project.study.analyses if name != old]:
+        raise InputError(f"There is already an analysis called '{new}'. Choose another name.")
+    outcomes = {name: outcome for name, outcome in project.outcomes.items() if name != old}
+    outcomes |= {new: project.outcomes[old]} if new and old in project.outcomes else {}
+    return replace(project, study=project.study.with_analysis_renamed(old, new), outcomes=outcomes)
+
+
+def with_result_as_series(project: Project, analysis: str, key: str) -> tuple[Project, str]:
+    recipe = Recipe(source=key, analysis=analysis)
+    for name, known in project.study.series.items():
+        if known == recipe:
+            return project, name
+    name = _fresh_name(project, project.outcomes[analysis].result.series[key].name)
+    return with_recipe(project, name, recipe), name
+
+
+def with_transform(project: Project, analysis: str, series: str, transform: str) -> Project:
+    """Transform a series for one analysis. If others use it too, this one gets a copy, and they are not disturbed."""
+    study, recipe = project.study, project.runner().recipe(series)
+    if recipe.transform == transform:
+        return project
+    users = [one.settings for name, one in study.analyses.items() if name != analysis] + list(study.series.values())
+    if not any(series in user.series_names() for user in users):
+        return with_recipe(project, series, replace(recipe, transform=transform))
+    wanted = replace(recipe, source=recipe.source or series, transform=transform)
+    own, runner = study.analyses[analysis], project.runner()
+    twins = [
+        name
+        for name in series_names(project)
+        if replace(runner.recipe(name), source=runner.recipe(name).source or name) == wanted
+    ]
+    twins = [name for name in twins if name not in own.settings.series_names()]
+    if not twins:
+        words = "level" if transform == "level" else TRANSFORMS[transform].words.split(",")[0].lower()
+        project, copy = with_copy_of_series(project, series, f"{wanted.source}, {words}", transform=transform)
+        twins = [copy]
+    changed = replace(own, settings=own.settings.with_series_renamed(series, twins[0]))
+    return replace(project, study=project.study.with_analysis(analysis, changed))
+
+
+def with_settings(project: Project, analysis: str, **changes: Any) -> Project:
+    """Change settings. A series that is used for the first time gets the transformation that suits it."""
+    old = project.study.analyses[analysis]
+    settings = replace(old.settings, **changes)
+    in_use = {name for one in project.study.analyses.values() for name in one.settings.series_names()}
+    project = replace(project, study=project.study.with_analysis(analysis, replace(old, settings=settings)))
+    for name in settings.series_names():
+        recipe = project.runner().recipe(name)
+        untouched = recipe == Recipe(source=recipe.source, data=recipe.data) and name not in in_use
+        if name in old.settings.series_names():
+            continue
+        if METHODS[old.method].wants_levels:
+            project = with_transform(project, analysis, name, "level")
+        elif untouched and (name not in project.study.series or recipe.data):
+            suggested = suggest_transform(project.runner().source_series(name, Progress()))[0]
+            project = with_transform(project, analysis, name, suggested)
+    return project
+
+
+def with_new_analysis(project: Project, method_name: str) -> tuple[Project, str]:
+    """An analysis whose main series is a first guess: prices, or output."""
+    method = METHODS[method_name]
+    name = unique_names([method.title], project.study.analyses)[0]
+    project = replace(project, study=project.study.with_analysis(name, Analysis(method_name, method.settings())))
+    names, pattern = series_names(project), _OUTPUT if method.wants_levels else _PRICES
+    names.sort(key=lambda one: method.wants_levels and project.runner().recipe(one).transform != "level")
+    guess = next((one for one in names if pattern.search(plain(one))), names[0] if len(names) == 1 else None)
+    main = next(option for option in method.settings.options() if option.about.role == "series")
+    return with_settings(project, name, **{main.attribute: guess} if guess else {}), name
+
+
+def frequency_of(project: Project, series: str | None) -> Frequency:
+    """A quick answer, for wording; nothing is computed."""
+    recipe = project.runner().recipe(series or "")
+    if recipe.frequency:
+        return Frequency(recipe.frequency)
+    data = project.data.get(recipe.data or MAIN)
+    return data.dataset.frequency if data else Frequency.QUARTERLY

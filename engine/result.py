@@ -1,0 +1,144 @@
+"""What a method returns. The window, the workbook and the CSV files all render this one object."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from engine.series.series import Floats, Series
+from engine.settings import Settings
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    unit: str = ""
+    style: Literal["number", "integer", "share", "text"] = "number"
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Periods are text in the data's own calendar. A cell is empty only where no value exists, as for a future outcome."""
+
+    title: str
+    frame: pd.DataFrame
+    columns: Mapping[str, Column]
+    note: str = ""
+    in_workbook: bool = True  # False for a long table that is meant for programs
+
+    def decimals(self, column: str) -> int:
+        """How many decimals show about three digits of a typical value."""
+        style = self.columns[column].style
+        if style != "number":
+            return int(style == "share")
+        sizes = np.abs(self.frame[column].to_numpy(float))
+        sizes = sizes[np.isfinite(sizes) & (sizes > 1e-12)]
+        typical = int(np.floor(np.log10(np.quantile(sizes, 0.75)))) if len(sizes) else 0
+        return min(max(2 - typical, 2 if typical < 3 else 0), 9)
+
+    def rows_where(self, column: str, value: object) -> range:
+        """The block of rows that have this value."""
+        found = (self.frame[column] == value).to_numpy().nonzero()[0]
+        return range(found[0], found[-1] + 1) if len(found) else range(0)
+
+
+@dataclass(frozen=True)
+class Line:
+    column: str
+    style: Literal["solid", "dashed", "outcome", "faint"] = "solid"  # faint lines share one colour and one legend entry
+
+
+@dataclass(frozen=True)
+class Band:
+    lower: str
+    upper: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Lines and bands over consecutive rows of a table, against its column `x`. List the widest band first."""
+
+    title: str
+    table: str
+    rows: range
+    lines: tuple[Line, ...]
+    bands: tuple[Band, ...] = ()
+    unit: str = ""
+    limits: tuple[float, float] | None = None
+    kind: Literal["lines", "stacked", "bars"] = "lines"
+    x: str = "period"
+    shade: str | None = None  # a column that is 1 where the background is shaded
+    future_from: str | None = None  # the first period that has no outcome yet
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """Cells of a table coloured by value: its rows run across, labelled by column `across`, and `columns` run down."""
+
+    title: str
+    table: str
+    rows: range
+    columns: tuple[str, ...]
+    limits: tuple[float, float]
+    across: str = "period"
+    diverging: bool = False
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A three-dimensional chart for the workbook: periods by `columns`, with their values as heights."""
+
+    title: str
+    table: str
+    rows: range
+    columns: tuple[str, ...]
+    unit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """Impulse responses through time, which the window lets the user explore. Arrays are date × horizon × response × shock."""
+
+    periods: tuple[str, ...]
+    variables: tuple[str, ...]
+    units: tuple[str, ...]
+    kinds: Mapping[str, Floats]  # by their name in words; the first is the one in the settings
+    bands: tuple[Floats, ...]  # lower and upper, for the first kind; or none
+    band_label: str
+    unstable: Floats  # 1 at dates whose VAR is explosive
+    focus: tuple[int, int]  # the response and shock to show first
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One view of a result. Panels that share a title are alternatives, told apart by `variant`."""
+
+    title: str
+    caption: str
+    table: str
+    rows: range | None = None
+    charts: tuple[Chart | HeatMap | Surface, ...] = ()
+    variant: str = ""
+    responses: Responses | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The first panel is the headline: its table and charts stand beside the findings."""
+
+    title: str
+    settings: Settings  # with every automatic choice filled in
+    tables: Mapping[str, Table]
+    panels: tuple[Panel, ...]
+    findings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    seasonal: tuple[str, ...] = ()  # inputs that look seasonal
+    series: Mapping[str, Series] = field(default_factory=dict)  # estimates that other analyses may use

@@ -1,0 +1,81 @@
+"""What the data panel says about a series."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.series.sample import is_constant
+from engine.series.series import Floats, Series, runs_of
+from engine.workbook.words import names_a
+
+_FEWEST_FOR_TESTS = 20
+
+
+@dataclass(frozen=True)
+class Fact:
+    name: str
+    value: str
+    remark: str = ""
+
+
+def longest_stretch(series: Series) -> Floats:
+    runs = runs_of(~np.isnan(series.values))
+    return series.values[max(runs, key=len)] if runs else series.values[:0]
+
+
+def summary(series: Series) -> list[Fact]:
+    values = series.values[~np.isnan(series.values)]
+    missing = len(series.span) - len(values)
+    facts = [
+        Fact("Span", series.describe(), f"{series.frequency}, {series.calendar.words}"),
+        Fact("Values", f"{len(values):,}", f"{missing} missing inside" if missing else ""),
+    ]
+    if len(values) > 1:
+        figures = {"Latest": values[-1], "Mean": values.mean(), "Standard deviation": values.std(ddof=1)}
+        facts += [Fact(name, f"{value:,.6g}") for name, value in figures.items()]
+        facts.append(Fact("Range", f"{values.min():,.6g} to {values.max():,.6g}"))
+    return facts
+
+
+def stationarity_tests(series: Series) -> list[Fact]:
+    """ADF with lags by AIC, and KPSS, both with a constant, on the longest unbroken stretch."""
+    from statsmodels.tsa.stattools import adfuller, kpss
+
+    values = longest_stretch(series)
+    if len(values) < _FEWEST_FOR_TESTS or is_constant(np.diff(values)):
+        return [Fact("Stationarity tests", "not run", f"They need {_FEWEST_FOR_TESTS} values in a row that vary.")]
+    values = (values - values.mean()) / values.std()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # KPSS warns when its p-value lies outside its table, as shown below.
+        adf, adf_p = adfuller(values)[:2]
+        level, level_p = kpss(values)[:2]
+    bound = "≤" if level_p <= 0.01 else "≥" if level_p >= 0.1 else "="
+    return [
+        Fact("ADF", f"{adf:.2f}, p = {adf_p:.3f}", "stationary" if adf_p < 0.05 else "a unit root is not rejected"),
+        Fact(
+            "KPSS",
+            f"{level:.2f}, p {bound} {level_p:.2f}",
+            "not stationary" if level_p < 0.05 else "stationarity is not rejected",
+        ),
+    ]
+
+
+def suggest_transform(series: Series) -> tuple[str, str]:
+    """A transformation and the reason for it. A rule of thumb, quick enough for every series of a file."""
+    values = series.values[~np.isnan(series.values)]
+    if len(values) < 8 or is_constant(values):
+        return "level", "It is too short or too still to tell."
+    changes = np.diff(values)
+    wanders = changes.var() < 0.15 * values.var()
+    if not wanders:
+        return "level", "It returns to its mean quickly."
+    drift = abs(np.corrcoef(values, np.arange(len(values)))[0, 1])
+    is_rate = names_a("rate", f"{series.name} {series.unit}") and np.median(np.abs(values)) < 50
+    if is_rate or (np.abs(values).max() < 30 and np.mean(changes > 0) < 0.7):
+        return "level", "It looks like a rate, which economists usually leave as it is."
+    if values.min() > 0:
+        if drift < 0.6 and values.max() < 100:
+            return "level", "It moves within a range, like a ratio or a survey."
+        return "log_diff_annualised", "It is positive and trends or wanders, like an index or an amount."
+    return ("diff", "It trends, and is not always positive.") if drift > 0.8 else ("level", "It has no clear trend.")

@@ -1,0 +1,71 @@
+"""Years, quarters and months in the Gregorian and Solar Hijri calendars."""
+
+import re
+from dataclasses import dataclass
+from enum import StrEnum
+
+from engine.errors import InputError
+
+
+class Frequency(StrEnum):
+    ANNUAL = "annual"
+    QUARTERLY = "quarterly"
+    MONTHLY = "monthly"
+
+    @property
+    def per_year(self) -> int:
+        return {"annual": 1, "quarterly": 4, "monthly": 12}[self]
+
+    @property
+    def noun(self) -> str:
+        return {"annual": "year", "quarterly": "quarter", "monthly": "month"}[self]
+
+    def count(self, periods: int) -> str:
+        """'1 quarter', '4 quarters'."""
+        return f"{periods:,} {self.noun}{'' if periods == 1 else 's'}"
+
+    def label(self, ordinal: int) -> str:
+        year, part = divmod(ordinal, self.per_year)
+        if self is Frequency.ANNUAL:
+            return str(year)
+        return f"{year}Q{part + 1}" if self is Frequency.QUARTERLY else f"{year}-{part + 1:02}"
+
+    def describe(self, span: range) -> str:
+        """'1990Q1 to 1995Q4', or the one period."""
+        return self.label(span[0]) + f" to {self.label(span[-1])}" * (len(span) > 1)
+
+    def labels(self, first: int, count: int) -> list[str]:
+        return [self.label(ordinal) for ordinal in range(first, first + count)]
+
+
+class Calendar(StrEnum):
+    GREGORIAN = "gregorian"
+    SOLAR_HIJRI = "solar_hijri"
+
+    @property
+    def words(self) -> str:
+        return self.replace("_", " ").title()
+
+
+@dataclass(frozen=True)
+class Period:
+    frequency: Frequency
+    ordinal: int  # year × periods a year + periods since the year began
+
+    def __str__(self) -> str:
+        return self.frequency.label(self.ordinal)
+
+    def within(self, frequency: Frequency) -> range:
+        """The ordinals, at another frequency, of the periods that overlap this one."""
+        months, wanted = 12 // self.frequency.per_year, 12 // frequency.per_year
+        return range(self.ordinal * months // wanted, ((self.ordinal + 1) * months - 1) // wanted + 1)
+
+
+def parse_period(text: str) -> Period:
+    """A period as the program prints it: 1990, 1990Q1 or 1990-01."""
+    match = re.fullmatch(r"(\d{4})(?:[ :-]?Q([1-4])|[-M](0?[1-9]|1[0-2]))?", text.strip().upper())
+    if not match:
+        raise InputError(f"'{text}' is not a period. Write it as 1990, 1990Q1 or 1990-01.")
+    year, quarter, month = match.groups()
+    frequency = Frequency.QUARTERLY if quarter else Frequency.MONTHLY if month else Frequency.ANNUAL
+    return Period(frequency, int(year) * frequency.per_year + int(quarter or month or 1) - 1)

@@ -1,0 +1,149 @@
+"""How a series is made from the data, and the steps that make it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.errors import InputError, list_some
+from engine.series.periods import Frequency
+from engine.series.sample import gap_message, require_same_clock
+from engine.series.series import Series, runs_of
+from engine.series.transforms import TRANSFORMS, transform
+from engine.settings import Settings, setting
+from engine.workbook.options import AGGREGATES, FREQUENCIES
+
+_MORE = "More steps"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe(Settings):
+    """The steps run in this order: interpolate, convert, subtract or divide, adjust, transform."""
+
+    source: str | None = setting(None, "Made from", "A series in the data. By default, the one of the same name.")
+    data: str | None = setting(
+        None, "Table", "The name of a further table that holds the source.", unset="the main one"
+    )
+    analysis: str | None = setting(None, "Analysis", "The analysis whose result holds the source.", unset="none")
+    transform: str = setting(
+        "level",
+        "Transformation",
+        "Price indices usually become annualised growth rates.",
+        choices={name: rule.words for name, rule in TRANSFORMS.items()},
+    )
+    seasonal_adjustment: str = setting(
+        "none",
+        "Seasonal adjustment",
+        "Uses later data too, so it flatters a backtest.",
+        choices={"none": "None", "x13": "X-13ARIMA-SEATS", "stl": "STL"},
+    )
+    frequency: str | None = setting(
+        None, "Convert to", "Incomplete periods are left out.", choices=FREQUENCIES, group=_MORE, unset="as it is"
+    )
+    aggregate: str = setting(
+        "mean",
+        "Convert by",
+        "The mean suits prices and rates, the sum flows, the last value stocks.",
+        choices=AGGREGATES,
+        group=_MORE,
+        applies=lambda recipe: recipe.frequency is not None,
+    )
+    interpolate: bool = setting(False, "Fill gaps", "With straight lines between the values on each side.", group=_MORE)
+    minus: str | None = setting(
+        None, "Minus", "Makes a spread: another series to subtract.", role="series", group=_MORE, unset="nothing"
+    )
+    divided_by: str | None = setting(None, "Divided by", "Makes a ratio.", role="series", group=_MORE, unset="nothing")
+
+
+def prepare(name: str, source: Series, recipe: Recipe, others: dict[str, Series]) -> Series:
+    """`others` holds the prepared series that the recipe names."""
+    series = replace(source, name=source.name if source.name == name else f"{name}' from '{source.name}")
+    series = interpolate(series) if recipe.interpolate else _with_gaps_explained(series)
+    if recipe.frequency:
+        series = aggregate(series, Frequency(recipe.frequency), recipe.aggregate)
+    if recipe.minus:
+        series = _combine(series, others[recipe.minus], divide=False)
+    if recipe.divided_by:
+        series = _combine(series, others[recipe.divided_by], divide=True)
+    if recipe.seasonal_adjustment != "none":
+        from engine.series.seasonal import adjust
+
+        series = adjust(series, recipe.seasonal_adjustment)
+    return replace(transform(series, recipe.transform), name=name)
+
+
+def _gaps(series: Series) -> list[range]:
+    """Stretches of ordinals inside the series that are simply empty."""
+    span = series.span
+    empty = np.isnan(series.over(span))
+    empty[[ordinal - span.start for ordinal in series.faults]] = False
+    return [span[run.start : run.stop] for run in runs_of(empty)]
+
+
+def _with_gaps_explained(series: Series) -> Series:
+    gaps = {ordinal: gap_message(series.name, series.describe(gap)) for gap in _gaps(series) for ordinal in gap}
+    return replace(series, faults={**gaps, **series.faults})
+
+
+def interpolate(series: Series) -> Series:
+    gaps, known = _gaps(series), np.flatnonzero(~np.isnan(series.values))
+    if not gaps or not len(known):
+        return series
+    values = series.values.copy()
+    filled = np.concatenate([np.array(gap) for gap in gaps]) - series.first
+    values[filled] = np.interp(filled, known, values[known], left=np.nan, right=np.nan)
+    note = f"'{series.name}' was interpolated linearly for {list_some(map(series.describe, gaps))}."
+    return replace(series, values=values, hindsight=(*series.hindsight, "interpolation"), notes=(*series.notes, note))
+
+
+def aggregate(series: Series, frequency: Frequency, rule: str) -> Series:
+    size, span = series.frequency.per_year // frequency.per_year, series.span
+    if size == 1:
+        return series
+    if size == 0:
+        raise InputError(
+            f"'{series.name}' is {series.frequency} and cannot be made {frequency}: that would invent values. "
+            f"Convert the other series to {series.frequency} instead."
+        )
+    # A period counts only if all that the rule needs of it lies inside the series.
+    first = span.start // size if rule == "last" else -(-span.start // size)
+    whole = range(first, max(span.stop // size, first))
+    parts = series.over(range(whole.start * size, whole.stop * size)).reshape(-1, size)
+    values = parts[:, -1] if rule == "last" else parts.sum(axis=1) if rule == "sum" else parts.mean(axis=1)
+    faults = {
+        ordinal // size: fault
+        for ordinal, fault in series.faults.items()
+        if ordinal // size in whole and np.isnan(values[ordinal // size - first])
+    }
+    partial = [
+        frequency.label(ordinal)
+        for ordinal in dict.fromkeys([span.start // size, (span.stop - 1) // size])
+        if ordinal not in whole
+    ]
+    notes = [f"'{series.name}' is incomplete in {list_some(partial)}, which is left out."] if partial and span else []
+    return replace(
+        series, frequency=frequency, first=first, values=values, faults=faults, notes=(*series.notes, *notes)
+    )
+
+
+def _combine(series: Series, other: Series, divide: bool) -> Series:
+    require_same_clock([series, other])
+    span = range(max(series.span.start, other.span.start), min(series.span.stop, other.span.stop))
+    if not span:
+        raise InputError(f"'{series.name}' and '{other.name}' have no period in common, so they cannot be combined.")
+    left, right = series.over(span), other.over(span)
+    faults = {ordinal: fault for ordinal, fault in {**other.faults, **series.faults}.items() if ordinal in span}
+    for index in np.flatnonzero(right == 0) if divide else ():
+        right[index] = np.nan
+        faults[span[index]] = (
+            f"'{series.name}' is divided by '{other.name}', which is zero in {series.frequency.label(span[index])}. "
+            "Leave that period out with 'start' or 'end'."
+        )
+    return replace(
+        series,
+        first=span.start,
+        values=left / right if divide else left - right,
+        unit="ratio" if divide else series.unit,
+        faults=faults,
+        hindsight=tuple(dict.fromkeys(series.hindsight + other.hindsight)),
+        notes=series.notes + other.notes,
+    )

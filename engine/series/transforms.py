@@ -1,0 +1,72 @@
+"""Logs, differences and growth rates."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from engine.series.series import Series
+
+
+@dataclass(frozen=True)
+class Transform:
+    words: str
+    unit: str
+    operation: Literal["level", "log", "diff", "log_diff", "pct"]
+    yearly: bool = False
+    annualised: bool = False
+
+
+TRANSFORMS = {
+    "level": Transform("As it is", "", "level"),
+    "diff": Transform("Change", "change", "diff"),
+    "log": Transform("Natural log", "log", "log"),
+    "log_diff": Transform("Growth, % (log)", "% a {period}", "log_diff"),
+    "log_diff_annualised": Transform("Annualised growth, % (log)", "% a year", "log_diff", annualised=True),
+    "log_diff_yoy": Transform("Year-on-year growth, % (log)", "% year on year", "log_diff", yearly=True),
+    "pct": Transform("Growth, %", "% a {period}", "pct"),
+    "pct_annualised": Transform("Annualised growth, %", "% a year", "pct", annualised=True),
+    "pct_yoy": Transform("Year-on-year growth, %", "% year on year", "pct", yearly=True),
+}
+
+
+def transform(series: Series, name: str) -> Series:
+    rule = TRANSFORMS[name]
+    if rule.operation == "level":
+        return series
+    per_year = series.frequency.per_year
+    lag = 0 if rule.operation == "log" else per_year if rule.yearly else 1
+    times = per_year if rule.annualised else 1
+    span = series.span
+    now, before = series.over(span), series.over(range(span.start - lag, span.stop - lag))
+    faults = dict(series.faults)
+    if rule.operation != "diff":
+        what = "a percentage change" if rule.operation == "pct" else "a logarithm"
+        for index in np.flatnonzero(now <= 0):
+            faults[span[index]] = (
+                f"'{series.name}' is {now[index]:g} in {series.frequency.label(span[index])}, and {what} needs values "
+                "above zero. Use the transformation 'level' or 'diff', or leave that period out with 'start' or 'end'."
+            )
+        now, before = np.where(now > 0, now, np.nan), np.where(before > 0, before, np.nan)
+    with np.errstate(over="ignore"):
+        if rule.operation == "log":
+            values = np.log(now)
+        elif rule.operation == "diff":
+            values = now - before
+        elif rule.operation == "log_diff":
+            values = 100 * times * (np.log(now) - np.log(before))
+        else:
+            values = 100 * ((now / before) ** times - 1)
+    for index in np.flatnonzero(np.isinf(values)):
+        period = series.frequency.label(span[index])
+        faults[span[index]] = f"The growth of '{series.name}' in {period} is too large to compute. Check that value."
+        values[index] = np.nan
+    # A bad value spoils its own period and the one that is compared with it.
+    spoiled = {ordinal + lag: fault for ordinal, fault in faults.items()} | faults
+    return replace(
+        series,
+        first=span.start,
+        values=values,
+        unit=rule.unit.format(period=series.frequency.noun),
+        faults={ordinal: fault for ordinal, fault in spoiled.items() if ordinal in span[lag:]},
+    )

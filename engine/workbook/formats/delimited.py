@@ -1,0 +1,68 @@
+"""CSV, TSV and text pasted from Excel."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+
+from engine.errors import InputError
+from engine.workbook.numbers import is_missing_mark, read_number
+from engine.workbook.period_labels import read_label
+from engine.workbook.sheet import MOST_CELLS, Sheet, cells_from_rows, require_size
+
+_SEPARATORS = "\t;,|،؛ "
+_SAMPLE = 30_000
+
+
+def read_delimited(name: str, text: str, notes: Sequence[str]) -> Sheet:
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if declared := re.match(r'"?sep=(.)"?[\r\n]+', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
+    if separator != " " and text.count(separator) > MOST_CELLS:
+        require_size(text.count("\n") + 1, text.count(separator) // (text.count("\n") + 1) + 1, name)
+    rows: list[list[str]] = []
+    try:
+        rows.extend(_rows(text, separator))
+    except csv.Error as error:
+        raise InputError(
+            f"Row {len(rows) + 1} of '{name}' cannot be read ({error}). Look for an unclosed quote."
+        ) from None
+    for index, row in enumerate(rows if '"' in text else ()):
+        if any(
+            cell.count("\n") > 1 and cell.count(separator) > cell.count("\n") - 2 and _holds_rows(cell, separator)
+            for cell in row
+        ):
+            raise InputError(
+                f"A quote opens in row {index + 1} of '{name}' and swallows the rows below. Close or remove it."
+            )
+    return Sheet(name, cells_from_rows(rows, name), separator=separator, notes=notes)
+
+
+def _holds_rows(cell: str, separator: str) -> bool:
+    return sum(read_label(line.split(separator)[0]) is not None for line in cell.splitlines()[1:]) > 1
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _fit(text: str, separator: str) -> float:
+    """How much of the text this separator cuts into clean numbers and periods."""
+    sample = text if len(text) < 2 * _SAMPLE else text[:_SAMPLE] + text[-_SAMPLE:][text[-_SAMPLE:].find("\n") :]
+    if separator not in sample:
+        return -1
+    try:
+        fields = [field for row in _rows(sample, separator) if len(row) > 1 for field in row]
+    except csv.Error:
+        return -1
+    clean = sum(
+        len(field) + 1
+        for field in fields
+        if (separator == "\t" or "\t" not in field.strip())
+        and (read_number(field) or is_missing_mark(field) or read_label(field))
+    )
+    return clean * (0.6 if separator == " " else 1)  # Spaces also stand inside periods and numbers.
