@@ -1,6 +1,7 @@
 """Writing a file so that a failure leaves the old one whole, and the per-user folders."""
 
 import errno
+import functools
 import os
 import shutil
 import tempfile
@@ -52,10 +53,12 @@ def cache_folder() -> Path:
     return _writable(Path(os.environ.get("MACRODRIFT_CACHE") or platformdirs.user_cache_dir("MacroDrift", False)))
 
 
-def log_folder() -> Path:
-    return _writable(Path(os.environ.get("MACRODRIFT_LOGS") or platformdirs.user_log_dir("MacroDrift", False)))
+def state_folder() -> Path:
+    """For the log, preferences and autosaved projects."""
+    return _writable(Path(os.environ.get("MACRODRIFT_STATE") or platformdirs.user_state_dir("MacroDrift", False)))
 
 
+@functools.cache
 def _writable(folder: Path) -> Path:
     """`folder`, or a private temporary one where a locked-down profile refuses it."""
     try:

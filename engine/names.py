@@ -1,6 +1,9 @@
-"""Making names unique."""
+"""Users' names: making them unique, and setting them in sentences."""
 
+import re
 from collections.abc import Iterable
+
+_RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 
 
 def unique_names(names: Iterable[str], taken: Iterable[str] = (), longest: int | None = None) -> list[str]:
@@ -17,3 +20,9 @@ def unique_names(names: Iterable[str], taken: Iterable[str] = (), longest: int |
         seen.add(candidate.casefold())
         unique.append(candidate)
     return unique
+
+
+def left_to_right(sentence: str) -> str:
+    """Keeps an English sentence in order around a Persian or Arabic name, which would draw nearby numbers into itself."""
+    marked = re.sub(rf"[{_RIGHT_TO_LEFT}]+(?:[\s\u200c\d-]*[{_RIGHT_TO_LEFT}]+)*", "\\g<0>\u200e", sentence)
+    return sentence if marked == sentence else "\u200e" + marked

@@ -11,11 +11,16 @@ from engine.series.series import Floats, Series
 from engine.settings import Settings
 
 
+def decimals_for(value: float) -> int:
+    size = int(np.floor(np.log10(abs(value)))) if 1e-9 < abs(value) < np.inf else 0
+    return min(max(2 - size, 2 if size < 3 else 0), 9)
+
+
 @dataclass(frozen=True)
 class Column:
     label: str
     unit: str = ""
-    style: Literal["number", "integer", "share", "text"] = "number"
+    style: Literal["number", "mixed", "integer", "share", "text"] = "number"  # mixed: numbers of unrelated sizes
 
     @property
     def heading(self) -> str:
@@ -35,12 +40,11 @@ class Table:
     def decimals(self, column: str) -> int:
         """How many decimals show about three digits of a typical value."""
         style = self.columns[column].style
-        if style != "number":
+        if style not in ("number", "mixed"):
             return int(style == "share")
         sizes = np.abs(self.frame[column].to_numpy(float))
         sizes = sizes[np.isfinite(sizes) & (sizes > 1e-12)]
-        typical = int(np.floor(np.log10(np.quantile(sizes, 0.75)))) if len(sizes) else 0
-        return min(max(2 - typical, 2 if typical < 3 else 0), 9)
+        return decimals_for(np.quantile(sizes, 0.75) if len(sizes) else 1.0)
 
     def rows_where(self, column: str, value: object) -> range:
         """The block of rows that have this value."""
@@ -52,6 +56,7 @@ class Table:
 class Line:
     column: str
     style: Literal["solid", "dashed", "outcome", "faint"] = "solid"  # faint lines share one colour and one legend entry
+    label: str = ""  # by default, the column's
 
 
 @dataclass(frozen=True)

@@ -103,6 +103,7 @@ class Runner:
             method = METHODS[analysis.method]
             result = method.run(inputs, analysis.settings, progress)
             notes = dict.fromkeys(note for one in inputs.values() for note in one.notes)
+            hindsight = tuple(step for one in inputs.values() for step in one.hindsight)
             seasonal = tuple(
                 one.name
                 for one in inputs.values()
@@ -113,6 +114,10 @@ class Runner:
                 warnings=(*result.warnings, *_seasonal_warning(seasonal)),
                 notes=(*result.notes, *notes),
                 seasonal=seasonal,
+                series={
+                    key: replace(one, hindsight=tuple(dict.fromkeys(one.hindsight + hindsight)))
+                    for key, one in result.series.items()
+                },
             )
         return self.results[fingerprint]
 

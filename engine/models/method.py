@@ -26,7 +26,8 @@ class MethodSettings(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         for option in self.options():
-            if option.about.role == "period" and (period := getattr(self, option.attribute)):
+            value = getattr(self, option.attribute)
+            for period in filter(None, value if option.many else [value]) if option.about.role == "period" else ():
                 try:
                     parse_period(period)
                 except InputError as error:

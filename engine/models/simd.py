@@ -215,3 +215,17 @@ def log(x: Lanes) -> Lanes:
     s4 = s2 * s2
     series = (c[0] + c[1] * s2) + s4 * ((c[2] + c[3] * s2) + s4 * ((c[4] + c[5] * s2) + s4 * c[6]))
     return (rounded - _ROUNDER) * _LN2 + s * series
+
+
+def pack(batch: Floats) -> Floats:
+    """Lay out (items, …) as vectors: eight items at a time, entry by entry. The last item fills the spare lanes."""
+    flat = batch.reshape(len(batch), -1)
+    groups = -(-len(flat) // WIDTH)
+    packed = allocate(groups * flat.shape[1])
+    order = np.minimum(np.arange(groups * WIDTH), len(flat) - 1).reshape(groups, WIDTH)
+    packed.reshape(groups, -1, WIDTH)[:] = flat[order].transpose(0, 2, 1)
+    return packed
+
+
+def unpack(packed: Floats, items: int, *shape: int) -> Floats:
+    return packed.reshape(-(-items // WIDTH), -1, WIDTH).transpose(0, 2, 1).reshape(-1, *shape)[:items]

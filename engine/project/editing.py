@@ -1,6 +1,5 @@
 """Edits to a project that involve more than one setting."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -15,12 +14,7 @@ from engine.series.periods import Frequency
 from engine.series.recipe import Recipe
 from engine.series.transforms import TRANSFORMS
 from engine.study import MAIN, Analysis
-from engine.workbook.words import plain
-
-_PRICES = re.compile(
-    r"inflat|\bh?[ic]?cpi|hicp|ipca?|consumer pri|deflator|شاخص کل|تورم|потребительск|verbraucherpreis"
-)
-_OUTPUT = re.compile(r"gdp|pib|bip|ввп|output|تولید")
+from engine.workbook.words import names_a
 
 
 def series_names(project: Project) -> list[str]:
@@ -137,9 +131,9 @@ def with_new_analysis(project: Project, method_name: str) -> tuple[Project, str]
     method = METHODS[method_name]
     name = unique_names([method.title], project.study.analyses)[0]
     project = replace(project, study=project.study.with_analysis(name, Analysis(method_name, method.settings())))
-    names, pattern = series_names(project), _OUTPUT if method.wants_levels else _PRICES
+    names, kind = series_names(project), "output" if method.wants_levels else "prices"
     names.sort(key=lambda one: method.wants_levels and project.runner().recipe(one).transform != "level")
-    guess = next((one for one in names if pattern.search(plain(one))), names[0] if len(names) == 1 else None)
+    guess = next((one for one in names if names_a(kind, one)), names[0] if len(names) == 1 else None)
     main = next(option for option in method.settings.options() if option.about.role == "series")
     return with_settings(project, name, **{main.attribute: guess} if guess else {}), name
 

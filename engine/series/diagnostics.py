@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.series.fourier import FEWEST_VALUES, fourier_kpss
 from engine.series.sample import is_constant
 from engine.series.series import Floats, Series, runs_of
 from engine.workbook.words import names_a
-
-_FEWEST_FOR_TESTS = 20
 
 
 @dataclass(frozen=True)
@@ -39,17 +38,18 @@ def summary(series: Series) -> list[Fact]:
 
 
 def stationarity_tests(series: Series) -> list[Fact]:
-    """ADF with lags by AIC, and KPSS, both with a constant, on the longest unbroken stretch."""
+    """ADF with lags by AIC, KPSS and Fourier KPSS, all with a constant, on the longest unbroken stretch."""
     from statsmodels.tsa.stattools import adfuller, kpss
 
     values = longest_stretch(series)
-    if len(values) < _FEWEST_FOR_TESTS or is_constant(np.diff(values)):
-        return [Fact("Stationarity tests", "not run", f"They need {_FEWEST_FOR_TESTS} values in a row that vary.")]
+    if len(values) < FEWEST_VALUES or is_constant(np.diff(values)):
+        return [Fact("Stationarity tests", "not run", f"They need {FEWEST_VALUES} values in a row that vary.")]
     values = (values - values.mean()) / values.std()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # KPSS warns when its p-value lies outside its table, as shown below.
         adf, adf_p = adfuller(values)[:2]
         level, level_p = kpss(values)[:2]
+        fourier = {"Fourier KPSS": fourier_kpss(values, False), "Fourier KPSS, trend": fourier_kpss(values, True)}
     bound = "≤" if level_p <= 0.01 else "≥" if level_p >= 0.1 else "="
     return [
         Fact("ADF", f"{adf:.2f}, p = {adf_p:.3f}", "stationary" if adf_p < 0.05 else "a unit root is not rejected"),
@@ -57,6 +57,10 @@ def stationarity_tests(series: Series) -> list[Fact]:
             "KPSS",
             f"{level:.2f}, p {bound} {level_p:.2f}",
             "not stationary" if level_p < 0.05 else "stationarity is not rejected",
+        ),
+        *(
+            Fact(name, f"{test.statistic:.3f}, 5% value {test.critical:.3f}, k = {test.frequency}", test.verdict)
+            for name, test in fourier.items()
         ),
     ]
 

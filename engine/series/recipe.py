@@ -142,6 +142,7 @@ def _combine(series: Series, other: Series, divide: bool) -> Series:
         series,
         first=span.start,
         values=left / right if divide else left - right,
+        transform="level",
         unit="ratio" if divide else series.unit,
         faults=faults,
         hindsight=tuple(dict.fromkeys(series.hindsight + other.hindsight)),

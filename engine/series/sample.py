@@ -23,6 +23,24 @@ class Sample:
     description: str  # the span, and what limits it
     warnings: tuple[str, ...] = ()
 
+    @property
+    def periods(self) -> list[str]:
+        return self.frequency.labels(self.span.start, len(self.span))
+
+    def require(self, periods: int, purpose: str) -> None:
+        if len(self.span) < periods:
+            raise InputError(
+                f"The sample of {list_some(map(repr, self.values), 3)} is too short for {purpose}, which needs "
+                f"{self.frequency.count(periods)} with these settings. {self.description} Use a longer sample."
+            )
+
+    def series(self, name: str, values: Floats, unit: str, two_sided: bool) -> Series:
+        """An estimate that ends where the sample ends, for other analyses to use."""
+        hindsight = ("whole-sample estimation",) * two_sided
+        return Series(
+            name, self.frequency, self.calendar, self.span.stop - len(values), values, unit, hindsight=hindsight
+        )
+
 
 def require_same_clock(series: Sequence[Series]) -> None:
     first = series[0]
@@ -84,7 +102,7 @@ def common_sample(series: Sequence[Series], start: str | None = None, end: str |
     for step in dict.fromkeys(step for one in series for step in one.hindsight):
         names = list_some(f"'{one.name}'" for one in series if step in one.hindsight)
         warnings.append(
-            f"The {step} of {names} uses later data to make earlier values. That flatters a backtest: "
+            f"The {step} of {names} uses later data to make earlier values. That look-ahead flatters a backtest: "
             "a forecaster at the time would have done worse than these results show."
         )
     units = {one.name: one.unit for one in series}

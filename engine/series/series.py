@@ -28,6 +28,7 @@ class Series:
     faults: Mapping[int, str] = field(default_factory=dict)
     hindsight: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    transform: str = "level"  # the last one applied
     forecast_from: int = 0  # if the series ends in a forecast, the ordinal at which that starts
 
     @property

@@ -67,6 +67,7 @@ def transform(series: Series, name: str) -> Series:
         series,
         first=span.start,
         values=values,
+        transform=name,
         unit=rule.unit.format(period=series.frequency.noun),
         faults={ordinal: fault for ordinal, fault in spoiled.items() if ordinal in span[lag:]},
     )

@@ -97,6 +97,11 @@ _HEADINGS = {
     "value": re.compile(r"^(obs.?|observation.)?(values?|valor|valeur|wert|значение|مقدار)$"),
     "key": _pattern("series variable indicator country area geo location region item measure subject concept name"),
     "flag": _pattern("status flags? footnotes? notes? comments? remarks? conf symbol quality updated?"),
+    "prices": re.compile(
+        r"inflat|infla[cz]|\bh?[ic]?cpi|hicp|ipca?|consumer pri|deflator|شاخص کل|تورم|потребительск|verbraucherpreis"
+    ),
+    "output": re.compile("gdp|pib|bip|ввп|output|تولید"),
+    "uncertainty": re.compile("uncertain"),
     "rate": re.compile(r"%|rate\b|percent|pct|yield|unemp|inflation|spread|_mom|_yoy|taxa|tasa|taux|quote|ставк|درصد"),
     "total": _pattern(
         "total annual average avg mean sum year anual média promedio moyenne jahr год итого جمع میانگین سالانه"

@@ -11,7 +11,7 @@ from engine.models.dma.comparison import Contest, Scoreboard
 from engine.models.dma.drivers import drivers_in_words, drivers_table
 from engine.models.dma.settings import DmaSettings
 from engine.models.tabulate import figure, share, text
-from engine.result import Band, Chart, Column, HeatMap, Line, Panel, Result, Table
+from engine.result import Chart, Column, HeatMap, Line, Panel, Result, Table
 from engine.series.sample import Sample
 
 _VARIANCE_PARTS = {"noise": "Noise", "coefficients": "Uncertain coefficients", "models": "Models disagree"}
@@ -76,22 +76,12 @@ class Report:
         return self._frequency.describe(coming if self._settings.target_kind == "average" else coming[-1:])
 
     def _forecast_columns(self) -> dict[str, Column]:
-        labels = {
-            "dma": "DMA forecast",
-            "lower_90": "Lower 90%",
-            "lower_68": "Lower 68%",
-            "upper_68": "Upper 68%",
-            "upper_90": "Upper 90%",
-            "dms": "Best model (DMS)",
-            "median_model": "Median model",
-        }
-        return {name: Column(label, self._unit) for name, label in labels.items()}
+        others = {"dms": Column("Best model (DMS)", self._unit), "median_model": Column("Median model", self._unit)}
+        return {"dma": Column("DMA forecast", self._unit), **tabulate.band_columns(self._unit), **others}
 
     def _forecast_values(self, contest: Contest) -> dict[str, Any]:
         values = {name: contest.entrants[name].mean for name in ("dma", "dms", "median_model")}
-        for percent in (68, 90):
-            values[f"lower_{percent}"], values[f"upper_{percent}"] = contest.averaged.dma.interval(percent / 100)
-        return values
+        return values | tabulate.bands_of(contest.averaged.dma)
 
     def _outlook(self) -> Table:
         averaged = self._settings.target_kind == "average"
@@ -247,20 +237,10 @@ class Report:
         return panels + self._scoreboard.panels(horizon, ahead)
 
     def _forecast_chart(self, horizon: int, rows: range, *more: Line) -> Chart:
-        frame, span = self._tables["forecasts"].frame, self._frequency.count(horizon)
-        averaged = self._settings.target_kind == "average" and horizon > 1
-        return Chart(
-            f"{self._settings.target}: " + (f"average over {span}" if averaged else f"{span} ahead"),
-            "forecasts",
-            rows,
-            (Line("actual", "outcome"), Line("dma"), *more),
-            (Band("lower_90", "upper_90", "90% band"), Band("lower_68", "upper_68", "68% band")),
-            self._unit,
-            tabulate.readable_limits(
-                frame[["actual", "dma"]].to_numpy()[rows], frame[["lower_90", "upper_90"]].to_numpy()[rows]
-            ),
-            future_from=self._frequency.label(self._sample.span.stop),
-        )
+        span, averaged = self._frequency.count(horizon), self._settings.target_kind == "average" and horizon > 1
+        title = f"{self._settings.target}: " + (f"average over {span}" if averaged else f"{span} ahead")
+        future = self._frequency.label(self._sample.span.stop)
+        return tabulate.fan_chart(title, self._tables, "forecasts", rows, self._unit, future, *more, centre="dma")
 
     def _findings(self) -> list[str]:
         outlook = self._tables["outlook"].frame

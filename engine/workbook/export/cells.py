@@ -12,7 +12,8 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 
 from engine import palette
 from engine.errors import InputError
-from engine.result import HeatMap, Table
+from engine.names import left_to_right
+from engine.result import Column, HeatMap, Table, decimals_for
 from engine.series.series import Floats
 
 NAVY = "1F3864"
@@ -56,7 +57,7 @@ def put_link(sheet: Any, row: int, column: int, target: str) -> None:
 
 def put_paragraph(sheet: Any, row: int, text: str, columns: int, font: Font | None = None, first: int = 1) -> None:
     """Wrapped over several columns. Excel does not size merged rows itself."""
-    put(sheet, row, first, text, font).alignment = Alignment(
+    put(sheet, row, first, left_to_right(text), font).alignment = Alignment(
         wrap_text=True, vertical="top", horizontal="left", readingOrder=1
     )
     sheet.merge_cells(start_row=row, end_row=row, start_column=first, end_column=columns)
@@ -83,6 +84,12 @@ def put_heading(sheet: Any, row: int, column: int, text: str, left: bool, colour
     )
 
 
+def _number_format(column: Column, decimals: int, value: float) -> str:
+    if column.style == "mixed":
+        decimals = decimals_for(value) * (not float(value).is_integer())
+    return {"share": "0.0%", "integer": "0"}.get(column.style) or "#,##0" + f".{'0' * decimals}" * bool(decimals)
+
+
 def put_table(sheet: Any, top: int, table: Table, rows: range | None = None) -> int:
     """Headings in row `top`, values below. Returns the last row."""
     frame = table.frame if rows is None else table.frame.iloc[rows.start : rows.stop]
@@ -92,19 +99,12 @@ def put_table(sheet: Any, top: int, table: Table, rows: range | None = None) -> 
         width = sheet.column_dimensions[get_column_letter(number)].width
         lines = max(lines, math.ceil(1.25 * len(column.heading) / width))
         decimals = table.decimals(name)
-        shape = (
-            "0.0%"
-            if column.style == "share"
-            else "0"
-            if column.style == "integer"
-            else "#,##0" + ("." + "0" * decimals) * bool(decimals)
-        )
         for row, value in enumerate(frame[name].tolist(), start=top + 1):
             cell = put(sheet, row, number, value)
             if isinstance(value, str):
                 cell.alignment = _WRAPPED if len(value) > width else _LEFT
             else:
-                cell.number_format, cell.alignment = shape, _TOP
+                cell.number_format, cell.alignment = _number_format(column, decimals, value), _TOP
     sheet.row_dimensions[top].height = 15 * min(lines, 8) + 6
     return top + len(frame)
 

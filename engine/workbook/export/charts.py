@@ -3,7 +3,8 @@
 import itertools
 from typing import Any
 
-from openpyxl.chart import AreaChart, BarChart, LineChart
+from openpyxl.chart import AreaChart, BarChart, LineChart, SurfaceChart3D
+from openpyxl.chart._3d import View3D
 from openpyxl.chart.axis import ChartLines
 from openpyxl.chart.data_source import AxDataSource, NumDataSource, NumRef, StrRef
 from openpyxl.chart.legend import LegendEntry
@@ -21,7 +22,8 @@ from openpyxl.drawing.text import (
 )
 
 from engine import palette
-from engine.result import Chart
+from engine.names import left_to_right
+from engine.result import Chart, Surface
 from engine.series.periods import parse_period
 from engine.workbook.export.cells import NAVY, TableSheet, printable
 
@@ -30,7 +32,9 @@ _POINT = 12_700  # drawing units
 
 def title(text: str, size: int = 11, bold: bool = True) -> Title:
     style = CharacterProperties(sz=100 * size, b=bold, solidFill=NAVY if bold else "595959")
-    paragraph = Paragraph(pPr=ParagraphProperties(defRPr=style), r=[RegularTextRun(style, printable(text))])
+    paragraph = Paragraph(
+        pPr=ParagraphProperties(defRPr=style), r=[RegularTextRun(style, printable(left_to_right(text)))]
+    )
     return Title(Text(rich=RichText(p=[paragraph])), overlay=False)
 
 
@@ -55,7 +59,7 @@ class _Builder:
         self.count = 0
         self.unlisted: list[int] = []
 
-    def add(self, plot: Any, column: int, label: str | None, look: GraphicalProperties) -> Any:
+    def add(self, plot: Any, column: int, label: str | None, look: GraphicalProperties | None) -> Any:
         chart, source = self.chart, self.source
         across = source.reference(source.column_of(chart.x), chart.rows)
         worded = source.table.columns[chart.x].style == "text"
@@ -113,7 +117,7 @@ class _Builder:
                 w=round(width * _POINT), solidFill=colour[1:], prstDash="sysDash" if line.style == "dashed" else None
             )
             look = GraphicalProperties(ln=stroke) if chart.kind == "lines" else _fill(_tint(colour, 0.8))
-            label = None if line in faint[1:] else self.source.table.columns[line.column].label
+            label = None if line in faint[1:] else line.label or self.source.table.columns[line.column].label
             series = self.add(plot, self.source.column_of(line.column), label, look)
             series.smooth, series.invertIfNegative = False, False
             series.marker.symbol = "none"
@@ -158,6 +162,20 @@ def excel_chart(chart: Chart, source: TableSheet, small: bool) -> Any:
         up.title = title(chart.unit, 9, bold=False)
     if limits:
         up.scaling.min, up.scaling.max = (float(f"{limit:.3g}") for limit in limits)
+    return drawn
+
+
+def excel_surface(surface: Surface, source: TableSheet) -> Any:
+    chart = Chart(surface.title, surface.table, surface.rows, ())
+    builder, drawn = _Builder(chart, source), SurfaceChart3D(wireframe=False)
+    for name in surface.columns:
+        builder.add(drawn, source.column_of(name), source.table.columns[name].label, None)
+    drawn.title, drawn.roundedCorners, drawn.legend = title(surface.title, 12), False, None
+    drawn.view3D = View3D(rotX=25, rotY=30, rAngAx=False, perspective=20)
+    for axis in (drawn.x_axis, drawn.y_axis, drawn.z_axis):
+        axis.delete, axis.txPr = False, small_text()
+    drawn.x_axis.tickLblPos, drawn.x_axis.tickLblSkip = "low", _label_step(chart, source, 9)
+    drawn.y_axis.title = title(surface.unit, 9, bold=False) if surface.unit else None
     return drawn
 
 

@@ -17,7 +17,7 @@ from engine.errors import InputError
 from engine.files import write_atomically
 from engine.names import unique_names
 from engine.progress import Progress
-from engine.result import Chart, HeatMap, Panel, Result
+from engine.result import Chart, HeatMap, Panel, Result, Surface
 from engine.runner import Runner
 from engine.settings import Settings
 from engine.version import VERSION
@@ -35,7 +35,7 @@ from engine.workbook.export.cells import (
     put_table,
     set_up_page,
 )
-from engine.workbook.export.charts import excel_chart
+from engine.workbook.export.charts import excel_chart, excel_surface
 
 _COLUMNS, _COLUMN_WIDTH = 6, 19  # the page of the summary and of the charts
 _PAGE_CM, _ROW_CM, _PAGE_POINTS = 22.2, 0.529, 930
@@ -201,19 +201,29 @@ class _Section:
 
     def _draw(self, flow: _Flow, panel: Panel, height: int) -> None:
         charts = _drawable(panel)
-        across = 1 if len(charts) == 1 else 2 if len(charts) in (2, 4) else 3
-        across = 1 if len(charts) == 2 and any(len(chart.lines) > 1 for chart in charts) else across
-        drawn = [excel_chart(chart, self._tables[chart.table], across > 1) for chart in charts[:_MOST_SMALL_CHARTS]]
+        across = (
+            1
+            if len(charts) <= 2
+            else 2
+            if any(not isinstance(one, Chart) or len(one.lines) > 1 for one in charts) or len(charts) == 4
+            else 3
+        )
+        drawn = [
+            excel_chart(chart, self._tables[chart.table], across > 1)
+            if isinstance(chart, Chart)
+            else excel_surface(chart, self._tables[chart.table])
+            for chart in charts[:_MOST_SMALL_CHARTS]
+        ]
         for chart in drawn:
             chart.width = _PAGE_CM / across - 0.1
         for start in range(0, len(drawn), across):
-            flow.draw(drawn[start : start + across], height if across == 1 else 11)
+            flow.draw(drawn[start : start + across], height if len(charts) == 1 else 11 if across == 3 else 13)
         if len(charts) > len(drawn):
             flow.say(f"These are the first {len(drawn)} of {len(charts)}. The table has all of them.", NOTE)
 
 
-def _drawable(panel: Panel) -> list[Chart]:
-    return [chart for chart in panel.charts if isinstance(chart, Chart)]
+def _drawable(panel: Panel) -> list[Chart | Surface]:
+    return [chart for chart in panel.charts if not isinstance(chart, HeatMap)]
 
 
 def _write_contents(sheet: Any, sections: Mapping[str, _Section], record: str) -> None:

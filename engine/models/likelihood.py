@@ -1,0 +1,92 @@
+"""Maximum likelihood for models whose kernels score many parameter vectors at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize
+
+from engine.series.series import Floats
+
+_STEP = 1e-6
+_CURVATURE_STEP = 1e-4
+_FLAT = 0.01  # a slope below this, for parameters of order one, counts as the top
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    parameters: Floats
+    log_likelihood: float
+    converged: bool
+    on_bound: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """`score` maps (vectors, parameters) to a log-likelihood each. Parameters should be of order one."""
+
+    score: Callable[[Floats], Floats]
+    low: Floats
+    high: Floats
+
+    def slope(self, parameters: Floats) -> tuple[float, Floats]:
+        """The value and its gradient, by central differences in one batch."""
+        count, steps = len(parameters), _STEP * np.eye(len(parameters))
+        batch = np.clip(parameters + np.vstack([steps, -steps, np.zeros(count)]), self.low, self.high)
+        values = self.score(batch)
+        if not np.isfinite(values).all():
+            return -1e30, np.zeros(count)
+        return values[-1], (values[:count] - values[count:-1]) / np.diag(batch[:count] - batch[count:-1])
+
+    def climb(self, start: Floats, iterations: int = 1000, check: Callable[[], None] = lambda: None) -> Maximum:
+        def descent(parameters: Floats) -> tuple[float, Floats]:
+            check()
+            value, gradient = self.slope(parameters)
+            return -value, -gradient
+
+        found = optimize.minimize(
+            descent,
+            np.clip(start, self.low, self.high),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=optimize.Bounds(self.low, self.high),
+            options={"maxiter": iterations, "ftol": 1e-12, "gtol": 1e-4, "maxcor": 25},
+        )
+        at_low, at_high = found.x <= self.low + 1e-7, found.x >= self.high - 1e-7
+        blocked = (at_low & (found.jac > 0)) | (at_high & (found.jac < 0))
+        flat = np.abs(found.jac[~blocked]).max(initial=0) < _FLAT * max(1, abs(found.fun) / 50)
+        return Maximum(found.x, -float(found.fun), bool(flat and found.fun < 1e29), at_low | at_high)
+
+    def standard_errors(
+        self,
+        parameters: Floats,
+        free: NDArray[np.bool_],
+        report: Callable[[Floats], Floats],
+        check: Callable[[], None] = lambda: None,
+    ) -> Floats:
+        """Of `report(parameters)`, from the curvature in the free parameters and the delta method.
+
+        NaN for a figure that no free parameter moves, and for all where the top is not curved in every direction.
+        """
+        errors = np.full(len(report(parameters)), np.nan)
+        room = np.minimum(parameters - self.low, self.high - parameters)[free]
+        sizes = np.minimum(_CURVATURE_STEP, room / 2)
+        steps = np.eye(len(parameters))[free] * sizes[:, None]
+        if not len(steps):
+            return errors
+        curvature = np.zeros(steps.shape)
+        for index, step in enumerate(steps):
+            check()
+            curvature[index] = self.slope(parameters - step)[1] - self.slope(parameters + step)[1]
+        curvature = curvature[:, free] / (2 * sizes[:, None])
+        try:
+            root = np.linalg.cholesky((curvature + curvature.T) / 2)
+        except np.linalg.LinAlgError:
+            return errors
+        effects = np.array([report(parameters + step) - report(parameters - step) for step in steps]) / (
+            2 * sizes[:, None]
+        )
+        moved = np.abs(effects).max(axis=0) > 1e-9 * np.abs(report(parameters))
+        errors[moved] = np.linalg.norm(np.linalg.solve(root, effects[:, moved]), axis=0)
+        return errors

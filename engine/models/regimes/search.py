@@ -1,0 +1,92 @@
+"""Starting points for maximum likelihood: many rough guesses, improved together by EM, of which the best go on."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from engine.models.regimes.forms import RAREST
+from engine.models.regimes.hamilton import Filter, Models
+from engine.series.series import Floats
+
+_ROUNDS = ((10, 0.5), (15, 0.25), (25, 0.25))  # EM steps, and the share of all starts that then go on
+
+
+def _first_guesses(rows: Floats, series: int, states: int, count: int, random: np.random.Generator) -> np.ndarray:
+    """A state for every period: by size of error, by level, in spells, or for a handful of periods only."""
+    periods = len(rows)
+    x, y = rows[:, :-series], rows[:, -series:]
+    errors = y - x @ np.linalg.lstsq(x, y)[0]
+    size = np.sum(errors**2, axis=1)
+    blurred = [
+        np.convolve(values, np.ones(width), "same") for values in (size, y[:, 0]) for width in (3, min(9, periods))
+    ]
+    features = np.array([size, y[:, 0], x[:, 1], errors[:, 0], errors[:, 0] * x[:, 1], *blurred])
+    ranks = features.argsort(axis=1).argsort(axis=1) / periods
+    cuts = random.beta(0.7, 0.7, (count, 1, states - 1)) * 0.94 + 0.03
+    guesses = (ranks[np.arange(count) // 2 % len(ranks), :, None] > cuts).sum(axis=2)
+
+    spells = np.cumsum(
+        random.random((count, periods)) < np.exp(random.uniform(np.log(2 / periods), np.log(0.5), (count, 1))), axis=1
+    )
+    guesses[1::4] = ((spells + (states > 2) * (spells * 7 // 5)) % states)[1::4]
+    # The likelihood also peaks where one state fits a few periods closely: neighbours, or those near some line.
+    for index in range(3, count, 4):
+        few = random.integers(x.shape[1] + 2, max(periods // 6, x.shape[1] + 5))
+        through = random.choice(periods, x.shape[1], replace=False)
+        if index % 8 == 3:
+            distance = np.abs(np.arange(periods) - through[0])
+        else:
+            distance = np.sum((y - x @ np.linalg.lstsq(x[through], y[through])[0]) ** 2, axis=1)
+        guesses[index] = np.minimum(guesses[index - 1], states - 2)
+        guesses[index, np.argsort(distance)[:few]] = states - 1
+    return guesses
+
+
+def _refit(products: Floats, series: int, weights: Floats, moved: Floats, floor: float) -> Models:
+    """EM's maximisation: weighted least squares in each state."""
+    width = products.shape[1]
+    moments = (weights.swapaxes(1, 2).reshape(-1, len(products)) @ products.reshape(len(products), -1)).reshape(
+        len(weights), -1, width, width
+    )
+    k = width - series
+    coefficients = np.linalg.solve(moments[..., :k, :k] + 1e-8 * np.eye(k), moments[..., :k, k:]).swapaxes(2, 3)
+    covariances = (moments[..., k:, k:] - coefficients @ moments[..., :k, k:]) / (moments[..., :1, :1] + 1e-8)
+    if series == 1:
+        covariances = np.maximum(covariances, floor)
+    else:
+        values, directions = np.linalg.eigh(covariances)
+        covariances = directions * np.maximum(values, floor)[..., None, :] @ directions.swapaxes(2, 3)
+    moves = np.maximum(moved / (moved.sum(axis=2, keepdims=True) + 1e-300), 1e3 * RAREST)
+    return Models(coefficients, covariances, moves / moves.sum(axis=2, keepdims=True))
+
+
+def candidates(
+    engine: Filter,
+    count: int,
+    floor: float,
+    common_variance: bool,
+    random: np.random.Generator,
+    check: Callable[[], None],
+) -> tuple[Models, Floats, Floats]:
+    """Distinct models, best first, with their log-likelihoods and their states' shares of the sample."""
+    rows, states = engine.rows, engine.states
+    products = rows[:, :, None] * rows[:, None, :]
+    weights = np.eye(states)[_first_guesses(rows, engine.series, states, count, random)]
+    moved, weights = weights[:, :-1].swapaxes(1, 2) @ weights[:, 1:] + 0.3, weights + 1e-4
+    for steps, share in _ROUNDS:
+        for _ in range(steps):
+            check()
+            models = _refit(products, engine.series, weights, moved, floor)
+            if common_variance:
+                models.covariances[:] = np.einsum("ms,msij->mij", weights.mean(axis=1), models.covariances)[:, None]
+            found = engine.infer(models)
+            weights, moved = found.smoothed, found.moved
+        order = np.argsort(-found.log_likelihood)
+        distinct = order[np.append(True, -np.diff(found.log_likelihood[order]) > 2e-3)][: max(int(share * count), 1)]
+        models, scores, weights, moved = (
+            models.pick(distinct),
+            found.log_likelihood[distinct],
+            weights[distinct],
+            moved[distinct],
+        )
+    return models, scores, weights.mean(axis=1)

@@ -1,0 +1,14 @@
+"""Files that ship with the program."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+EXAMPLES = {
+    "US inflation: forecast and drivers": FOLDER / "examples" / "us_inflation.toml",
+    "US shocks and inflation uncertainty": FOLDER / "examples" / "us_var.toml",
+    "US inflation regimes, annual": FOLDER / "examples" / "us_regimes.toml",
+    "US output gap": FOLDER / "examples" / "us_gap.toml",
+    "Iran's output gap": FOLDER / "examples" / "iran_gap.toml",
+}
+# The manual is docs/ in a checkout, and is installed as resources/help/.
+MANUAL = FOLDER / "help" if (FOLDER / "help").is_dir() else FOLDER.parent / "docs"
