@@ -13,10 +13,7 @@ DIVERGING = ("#3E8EC4", "#F7F7F7", "#E2733A")
 
 
 def line_colours(lines: Sequence[Line], ink: str) -> list[str]:
-    """Outcomes are drawn in `ink`, the colour of text."""
-    colours, used = [], 0
-    for line in lines:
-        fixed = {"outcome": ink, "faint": FAINT}.get(line.style)
-        colours.append(fixed or LINES[used % len(LINES)])
-        used += fixed is None
-    return colours
+    """Outcomes are drawn in `ink`, the colour of text. Lines that have one label have one colour."""
+    fixed = {"outcome": ink, "faint": FAINT}
+    keys = list(dict.fromkeys(line.label or line.column for line in lines if line.style not in fixed))
+    return [fixed.get(line.style) or LINES[keys.index(line.label or line.column) % len(LINES)] for line in lines]

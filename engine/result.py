@@ -1,7 +1,7 @@
 """What a method returns. The window, the workbook and the CSV files all render this one object."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -21,6 +21,7 @@ class Column:
     label: str
     unit: str = ""
     style: Literal["number", "mixed", "integer", "share", "text"] = "number"  # mixed: numbers of unrelated sizes
+    for_programs: bool = False  # in CSV files, but not shown to people
 
     @property
     def heading(self) -> str:
@@ -36,6 +37,9 @@ class Table:
     columns: Mapping[str, Column]
     note: str = ""
     in_workbook: bool = True  # False for a long table that is meant for programs
+
+    def for_people(self) -> "Table":
+        return replace(self, columns={name: column for name, column in self.columns.items() if not column.for_programs})
 
     def decimals(self, column: str) -> int:
         """How many decimals show about three digits of a typical value."""
@@ -55,8 +59,8 @@ class Table:
 @dataclass(frozen=True)
 class Line:
     column: str
-    style: Literal["solid", "dashed", "outcome", "faint"] = "solid"  # faint lines share one colour and one legend entry
-    label: str = ""  # by default, the column's
+    style: Literal["solid", "dashed", "outcome", "faint"] = "solid"
+    label: str = ""  # By default the column's. Lines with one label share a colour and a legend entry.
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,11 @@ class Chart:
     x: str = "period"
     shade: str | None = None  # a column that is 1 where the background is shaded
     future_from: str | None = None  # the first period that has no outcome yet
+
+    def legend_entry(self, line: Line, table: Table) -> str | None:
+        if line.label and line != next(other for other in self.lines if other.label == line.label):
+            return None
+        return line.label or table.columns[line.column].label
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,7 @@ class Preset:
 
     title: str
     keys: Mapping[str, Any]
+    panel: str = ""  # where its effect shows
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,14 @@ def figures(title: str, rows: Iterable[tuple[str, str, float]], note: str = "") 
         {"label": label, "value": float(value), "name": name} for name, label, value in rows if not np.isnan(value)
     ]
     return stack(
-        title, {"label": text("Figure"), "value": Column("Value", style="mixed"), "name": text("Key")}, blocks, note
+        title,
+        {
+            "label": text("Figure"),
+            "value": Column("Value", style="mixed"),
+            "name": Column("Key", style="text", for_programs=True),
+        },
+        blocks,
+        note,
     )
 
 
@@ -142,7 +149,7 @@ ESTIMATE_COLUMNS = {
     "estimate": Column("Estimate", style="mixed"),
     "standard_error": Column("Standard error", style="mixed"),
     "remark": text("Remark"),
-    "name": text("Key"),
+    "name": Column("Key", style="text", for_programs=True),
 }
 
 

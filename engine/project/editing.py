@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.models import METHODS
+from engine.models.method import MethodSettings
 from engine.names import unique_names
 from engine.progress import Progress
 from engine.project import Project
@@ -110,7 +111,7 @@ def with_transform(project: Project, analysis: str, series: str, transform: str)
 def with_settings(project: Project, analysis: str, **changes: Any) -> Project:
     """Change settings. A series that is used for the first time gets the transformation that suits it."""
     old = project.study.analyses[analysis]
-    settings = replace(old.settings, **changes)
+    settings = _without_leftovers(replace(old.settings, **changes), old.settings)
     in_use = {name for one in project.study.analyses.values() for name in one.settings.series_names()}
     project = replace(project, study=project.study.with_analysis(analysis, replace(old, settings=settings)))
     for name in settings.series_names():
@@ -124,6 +125,18 @@ def with_settings(project: Project, analysis: str, **changes: Any) -> Project:
             suggested = suggest_transform(project.runner().source_series(name, Progress()))[0]
             project = with_transform(project, analysis, name, suggested)
     return project
+
+
+def _without_leftovers(settings: MethodSettings, before: MethodSettings) -> MethodSettings:
+    """A series that has been unticked, or has become the target, leaves the settings that depended on its old place."""
+    for key in ("predictors", "variables"):
+        target = getattr(settings, "target", "")
+        for name in getattr(before, key, ()):
+            if name not in getattr(settings, key) or name == target:
+                settings = settings.with_series_renamed(name, None)
+        if target:
+            settings = settings.from_keys(settings.to_keys() | {"target": target})
+    return settings
 
 
 def with_new_analysis(project: Project, method_name: str) -> tuple[Project, str]:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.series.series import Floats, Series
+from engine.series.periods import Frequency
+from engine.series.series import Floats
 from engine.series.transforms import TRANSFORMS
 from engine.settings import setting
 
@@ -34,8 +35,9 @@ class Rate:
         return (np.log1p(np.maximum(values / 100, -0.999999)) if self.compounded else values / 100) / self.periods
 
 
-def rate_of(series: Series, stated: str | None) -> Rate | None:
-    name, per_year = stated or series.transform, series.frequency.per_year
+def rate_of(name: str, frequency: Frequency) -> Rate | None:
+    """For the transformation of this name; None unless it makes a growth rate."""
+    per_year = frequency.per_year
     if name not in _RATES:
         return None
     rule = TRANSFORMS[name]

@@ -94,7 +94,7 @@ class Question(InputError):
 
     def __init__(self, question: str, key: str, *answers: str) -> None:
         choices = next(option.about.choices for option in ReadOptions.options() if option.key == key) or {}
-        self.question, self.key = question, key
+        self.question, self.key, self.sheet = question, key, ""
         self.answers: Mapping[str, str] = {answer: choices[answer] for answer in answers or choices}
         flags = " or ".join(f"--{key.replace('_', '-')} {answer}" for answer in self.answers)
         super().__init__(f"{question} Settle it with {flags} (in an analysis file, the key '{key}' under [data]).")

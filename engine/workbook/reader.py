@@ -20,7 +20,7 @@ from engine.workbook.layout.blocks import blocks_of
 from engine.workbook.layout.grid import BAD, NUMBER, Grid, Role, classify
 from engine.workbook.layout.pieces import Piece, Table, read_table
 from engine.workbook.layout.values import ValueReader
-from engine.workbook.options import ReadOptions
+from engine.workbook.options import Question, ReadOptions
 from engine.workbook.sheet import MOST_CELLS, UNCALCULATED, Sheet
 from engine.workbook.words import names_a
 
@@ -70,7 +70,11 @@ def read_dataset(book: Book, options: ReadOptions, progress: Progress | None = N
             break
     if best is None:
         raise _no_table(book, [book.sheet(name) for name in names], options)
-    dataset = _assemble(*best[1:], options, progress.part(1, 2))
+    try:
+        dataset = _assemble(*best[1:], options, progress.part(1, 2))
+    except Question as question:
+        question.sheet = best[1].sheet.name
+        raise
     if others := [f"'{name}'" for name in book.sheet_names if name != dataset.sheet and not options.sheet]:
         note = f"Read the sheet '{dataset.sheet}'. The file also has {list_some(others)}."
         dataset = replace(dataset, notes=(note, *dataset.notes))

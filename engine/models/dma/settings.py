@@ -309,6 +309,6 @@ DMA = Method(
             },
         ),
     },
-    follow_up=Preset("Compare methods", {"compare": True}),
+    follow_up=Preset("Compare methods", {"compare": True}, panel="Accuracy"),
     describe_work=describe_work,
 )

@@ -55,7 +55,13 @@ def run(data: Mapping[str, Series], settings: ForecastSettings, progress: Progre
         leads,
         progress.part(0, 1, "Forecasting"),
     )
-    return _Report(sample, settings, rate_of(data[settings.target], settings.rate), predictors, components).result()
+    return _Report(
+        sample,
+        settings,
+        rate_of(settings.rate or data[settings.target].transform, sample.frequency),
+        predictors,
+        components,
+    ).result()
 
 
 class _Report:
@@ -197,7 +203,7 @@ class _Report:
         extra = [Line("what_if", "dashed")] * (self._what_if is not None)
         rows, fans = range(len(tables["path"].frame)), {}
         if "year_on_year" in tables:
-            band = [Line("band_low", "faint", "Target band"), Line("band_high", "faint")] * (
+            band = [Line(edge, "dashed", "Target band") for edge in ("band_low", "band_high")] * (
                 self._settings.band_low is not None
             )
             fans["year_on_year"] = tabulate.fan_chart(

@@ -250,14 +250,18 @@ class _Report:
                         label,
                         "potential",
                         rows,
-                        (Line("output", "outcome"), Line(name)),
+                        (Line("output", "outcome"), Line(name, label="Potential")),
                         unit=output_unit * (len(self._labels) == 1),
                     )
                     for name, label in self._labels.items()
                 ),
             )
         )
-        panels += [panel(tables, name) for name in ("correlations", "sign_agreement", "reliability") if name in tables]
+        panels += [
+            panel(tables, name)
+            for name in ("comparison", "correlations", "sign_agreement", "reliability")
+            if name in tables
+        ]
         if vintages := tables.get("real_time"):
             lines = Line("final", "outcome"), Line("real_time")
             charts = (

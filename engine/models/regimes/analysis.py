@@ -53,7 +53,7 @@ def run(data: Mapping[str, Series], settings: RegimeSettings, progress: Progress
         "Regime model": fit_regimes(y, settings, functools.partial(progress.update, 0.1, "Searching for the maximum")),
         "Wilkie model": fit_one_state(y, settings.lags),
     }
-    rates = {name: rate_of(data[name], settings.rate) for name in settings.variables}
+    rates = {name: rate_of(settings.rate or data[name].transform, sample.frequency) for name in settings.variables}
     states = {state: f"{state.title()} state" for state in _STATES[settings.states]}
     outlook = Outlook(
         sample, settings, fits, rates, states, functools.partial(progress.update, 0.7, "Simulating scenarios")

@@ -1,6 +1,7 @@
 """The tables and panels of the regime model's forecasts and scenarios."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -206,6 +207,8 @@ class Outlook:
                         tabulate.fan_chart(case, tables, key, own, own_unit, future, *samples)
                         for case, own in cases.items()
                     ]
+                    edges = tables[key].frame.iloc[rows][["actual", "lower_90", "upper_90"]].to_numpy()
+                    charts = [replace(one, limits=one.limits or (np.nanmin(edges), np.nanmax(edges))) for one in charts]
                 panels.append(panel(tables, key, *charts, rows=rows, variant=variant))
         return [*panels, panel(tables, "paths")] if "paths" in tables else panels
 

@@ -98,7 +98,11 @@ def run(data: Mapping[str, Series], settings: UncertaintySettings, progress: Pro
     }
     rows = range(len(values))
     trend = Chart(
-        f"{settings.series} and its trend", "trend", rows, (Line("inflation", "outcome"), Line("trend")), unit=unit
+        f"{settings.series} and its trend",
+        "trend",
+        rows,
+        (Line("inflation", "outcome"), Line("trend"), *[Line("underlying")] * settings.mean_shifts),
+        unit=unit,
     )
     both = Chart("Probability of high uncertainty", "probabilities", rows, tuple(map(Line, _KINDS)), limits=(0, 1))
     each = [
@@ -115,7 +119,7 @@ def run(data: Mapping[str, Series], settings: UncertaintySettings, progress: Pro
             panel(
                 tables,
                 "trend",
-                Chart(trend.title, "trend", rows, (*trend.lines, Line("underlying", "dashed")), unit=unit),
+                Chart(trend.title, "trend", rows, (*trend.lines, Line("trend_filtered", "dashed")), unit=unit),
             ),
             panel(tables, "parameters"),
             panel(tables, "fit"),

@@ -217,7 +217,7 @@ class Report:
             }
             for at, name in enumerate(self._names)
         )
-        note = f"In the data's units, {self._settings.estimate}."
+        note = f"In the data's units, {self._settings.estimate}. Charts show up to four lags."
         return tabulate.stack(
             "Coefficients", {"equation": text("Equation"), "period": self._period, **terms}, blocks, note
         )
@@ -331,7 +331,14 @@ class Report:
             )
             terms = list(tables["coefficients"].columns)[3:]
             paths = [
-                Chart(f"On {other}", "coefficients", rows, tuple(map(Line, terms[at :: len(names)][:4])))
+                Chart(
+                    f"On {other}",
+                    "coefficients",
+                    rows,
+                    tuple(
+                        Line(term, label=f"Lag {lag}") for lag, term in enumerate(terms[at :: len(names)][:4], start=1)
+                    ),
+                )
                 for at, other in enumerate(names)
             ]
             panels.append(panel(tables, "variance_decomposition", stacked, rows=rows, variant=name))

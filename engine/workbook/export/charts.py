@@ -110,14 +110,13 @@ class _Builder:
         plot = {"lines": LineChart(), "stacked": AreaChart(grouping="stacked"), "bars": BarChart(gapWidth=60)}[
             chart.kind
         ]
-        faint = [line for line in chart.lines if line.style == "faint"]
         for line, colour in zip(chart.lines, palette.line_colours(chart.lines, "#222222"), strict=True):
             width = {"solid": 1.75, "faint": 0.5}.get(line.style, 1.25)
             stroke = LineProperties(
                 w=round(width * _POINT), solidFill=colour[1:], prstDash="sysDash" if line.style == "dashed" else None
             )
             look = GraphicalProperties(ln=stroke) if chart.kind == "lines" else _fill(_tint(colour, 0.8))
-            label = None if line in faint[1:] else line.label or self.source.table.columns[line.column].label
+            label = chart.legend_entry(line, self.source.table)
             series = self.add(plot, self.source.column_of(line.column), label, look)
             series.smooth, series.invertIfNegative = False, False
             series.marker.symbol = "none"

@@ -21,6 +21,7 @@ from engine.result import Chart, HeatMap, Panel, Result, Surface
 from engine.runner import Runner
 from engine.settings import Settings
 from engine.version import VERSION
+from engine.wording import in_words
 from engine.workbook.export.cells import (
     HEADING,
     NOTE,
@@ -151,7 +152,9 @@ class _Section:
         self._tables: dict[str, TableSheet] = {}
         for index, name in enumerate(names):
             progress.update(index / len(names))
-            self._tables[name] = TableSheet(_new_sheet(book, prefix + result.tables[name].title), result.tables[name])
+            self._tables[name] = TableSheet(
+                _new_sheet(book, prefix + result.tables[name].title), result.tables[name].for_people()
+            )
             self._tables[name].write()
         for chart in (chart for panel in result.panels for chart in panel.charts):
             if isinstance(chart, HeatMap) and chart.table in self._tables:
@@ -162,7 +165,7 @@ class _Section:
 
     def _write_summary(self, headline: list[Panel]) -> None:
         result, flow = self.result, _Flow(self.summary)
-        table = result.tables[headline[0].table]
+        table = result.tables[headline[0].table].for_people()
         for column in range(1, len(table.columns) + 1) if len(table.columns) > _COLUMNS else ():
             self.summary.column_dimensions[get_column_letter(column)].width = (
                 _COLUMNS * _COLUMN_WIDTH / len(table.columns)
@@ -171,8 +174,7 @@ class _Section:
         flow.say(result.title, TITLE)
         for finding in result.findings:
             flow.say(finding)
-        for warning in result.warnings:
-            flow.say(f"Caution: {warning}", WARNING)
+        _caution(flow, result)
         flow.heading(table.title)
         flow.row = put_table(self.summary, flow.row, table) + 1
         flow.say(table.note, NOTE)
@@ -181,7 +183,7 @@ class _Section:
             self._draw(flow, panel, 17)
         flow.heading("Notes")
         for note in result.notes:
-            flow.say(note, NOTE)
+            flow.say(in_words(note, result.settings), NOTE)
         flow.heading("Sheets")
         for sheet in filter(None, [self._charts, *(one.sheet for one in self._tables.values())]):
             put_link(self.summary, flow.row, 1, sheet.title)
@@ -222,6 +224,11 @@ class _Section:
             flow.say(f"These are the first {len(drawn)} of {len(charts)}. The table has all of them.", NOTE)
 
 
+def _caution(flow: _Flow, result: Result) -> None:
+    for warning in result.warnings:
+        flow.say(f"Caution: {in_words(warning, result.settings)}", WARNING)
+
+
 def _drawable(panel: Panel) -> list[Chart | Surface]:
     return [chart for chart in panel.charts if not isinstance(chart, HeatMap)]
 
@@ -235,8 +242,7 @@ def _write_contents(sheet: Any, sections: Mapping[str, _Section], record: str) -
         flow.row += 1
         for finding in section.result.findings:
             flow.say(finding)
-        for warning in section.result.warnings:
-            flow.say(f"Caution: {warning}", WARNING)
+        _caution(flow, section.result)
     flow.heading("Data, settings and program version")
     put_link(sheet, flow.row, 1, record)
     flow.finish()

@@ -1,0 +1,100 @@
+"""Starting and ending the window, and what happens to an unexpected error."""
+
+import gc
+import logging
+import logging.handlers
+import os
+import sys
+import threading
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+import resources
+from engine.errors import InputError
+from engine.files import state_folder
+from engine.version import VERSION
+from gui.main_window import MainWindow
+from gui.widgets import ask
+from gui.worker import THREAD_NAME
+
+_log = logging.getLogger("macrodrift")
+
+
+def report_unexpected_errors(window: MainWindow) -> Path:
+    path = state_folder() / "macrodrift.log"
+    handler = logging.handlers.RotatingFileHandler(path, maxBytes=2**20, backupCount=2, encoding="utf-8", delay=True)
+    handler.setFormatter(logging.Formatter(f"%(asctime)s MacroDrift {VERSION} %(message)s"))
+    _log.addHandler(handler)
+    showing = threading.Lock()  # An error in painting would otherwise stack up dialogs without end.
+
+    def show(details: str) -> None:
+        ask(
+            window,
+            f"Something went wrong inside MacroDrift. Your work is still open, and can be saved.\n\nThe details are in {path}",
+            details=details,
+        )
+        showing.release()
+
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        _log.error("Unexpected error", exc_info=(kind, error, trace))
+        if showing.acquire(blocking=False):
+            details = "".join(traceback.format_exception(error))
+            QTimer.singleShot(0, window, lambda: show(details))
+
+    sys.excepthook = report
+    return path
+
+
+def collect_garbage_on_this_thread(app: QApplication) -> QTimer:
+    """Left to itself, Python may collect a chart's Qt objects from a worker thread, which crashes Qt."""
+    gc.disable()
+    gc.freeze()
+
+    def collect() -> None:
+        young, middle, old = gc.get_count()
+        if young > 2000:
+            gc.collect(2 if old > 20 else 1 if middle > 5 else 0)
+
+    timer = QTimer(app, interval=250)
+    timer.timeout.connect(collect)
+    timer.start()
+    return timer
+
+
+def run_window(file: Path | None, example: bool) -> int:
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise InputError("There is no display for the window. The commands 'read' and 'run' work without one.")
+    # Each call into Qt gives up the interpreter lock. At the default 5 ms to get it back, painting would stall
+    # whenever a worker runs Python, as numba's compiler does.
+    sys.setswitchinterval(0.0002)
+    app = QApplication(["macrodrift"])
+    app.setApplicationName("MacroDrift")
+    collect_garbage_on_this_thread(app)
+    window = MainWindow()
+    report_unexpected_errors(window)
+    window.show()
+
+    def begin() -> None:
+        if window.files.offer_recovery():
+            return
+        if file:
+            window.files.open(file)
+        elif example:
+            window.files.open_example(next(iter(resources.EXAMPLES.values())), run=True)
+
+    QTimer.singleShot(0, window, begin)
+    status = app.exec()
+    if window.autosave.copy:
+        window.autosave.copy.lock.unlock()
+    workers = [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]
+    for thread in workers:
+        thread.join(0.5)
+    if any(thread.is_alive() for thread in workers):
+        # A compiler cannot be interrupted, nor can Python shut down around it. Every file is written atomically.
+        logging.shutdown()
+        os._exit(status)
+    return status

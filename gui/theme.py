@@ -1,0 +1,69 @@
+"""Light and dark colours."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    paper: str
+    stripe: str
+    ink: str
+    muted: str
+    rule: str
+    accent: str
+    caution: str
+    caution_paper: str
+    dark: bool
+
+
+LIGHT = Theme("#F3F4F6", "#FFFFFF", "#F7F8FA", "#1C2026", "#59616D", "#D3D7DE", "#0067A5", "#8A3D00", "#FFF3E0", False)
+DARK = Theme("#2A2D33", "#1E2025", "#25282E", "#E8EAED", "#A8AFBA", "#464B55", "#2F7FBF", "#FFC27A", "#42331E", True)
+
+
+def current() -> Theme:
+    return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def apply(choice: str) -> None:
+    """`choice` is light, dark or system."""
+    app = QApplication.instance()
+    assert isinstance(app, QApplication)
+    system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    theme = DARK if choice == "dark" or (choice == "system" and system_dark) else LIGHT
+    palette, role = QPalette(QColor(theme.window), QColor(theme.window)), QPalette.ColorRole
+    colours = {
+        theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        theme.paper: (role.Base, role.ToolTipBase),
+        theme.stripe: (role.AlternateBase,),
+        theme.muted: (role.PlaceholderText,),
+        theme.accent: (role.Highlight, role.Accent),
+        "#6DB8F0" if theme.dark else "#005A9E": (role.Link,),
+        "white": (role.HighlightedText,),
+    }
+    for colour, roles in colours.items():
+        for one in roles:
+            palette.setColor(one, QColor(colour))
+    for one in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor("#868C96"))
+    app.setStyle("Fusion")
+    app.setPalette(palette)
+    # Fusion's empty tick boxes all but vanish on a dark background.
+    boxes = f"QCheckBox::indicator:unchecked, QTreeView::indicator:unchecked {{ border: 1px solid {theme.muted}; width: 11px; height: 11px; }}"
+    app.setStyleSheet(
+        boxes * theme.dark
+        + f"""
+        QLabel[kind="muted"] {{ color: {theme.muted}; }}
+        QLabel[kind="caution"] {{ color: {theme.caution}; background: {theme.caution_paper}; padding: 4px 6px; border-radius: 3px; }}
+        QPushButton[kind="primary"] {{ background: {theme.accent}; color: white; font-weight: 600; padding: 5px 22px;
+                                      border: 2px solid {theme.accent}; border-radius: 4px; }}
+        QPushButton[kind="primary"]:focus {{ border-color: {theme.ink}; }}
+        QPushButton[kind="primary"]:disabled {{ background: {theme.rule}; border-color: {theme.rule}; color: {theme.muted}; }}
+        QToolButton[kind="fold"] {{ border: 1px solid transparent; font-weight: 600; padding: 3px 0; }}
+        QToolButton[kind="fold"]:focus {{ border-color: {theme.accent}; }}
+    """
+    )
