@@ -17,7 +17,8 @@ from engine.workbook.options import ReadOptions
 OpenWindow = Callable[[Path | None, bool], int]  # (file, run the example) → exit status
 _USAGE = """macrodrift [FILE] [--example]
        macrodrift read FILE [options]
-       macrodrift run ANALYSIS|PROJECT [--data FILE] [--out RESULTS.xlsx] [--tables DIR]"""
+       macrodrift run ANALYSIS|PROJECT [--data FILE] [--out RESULTS.xlsx] [--tables DIR]
+       macrodrift self-test"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -109,6 +110,13 @@ def _run(arguments: Sequence[str]) -> int:
     return 0
 
 
+def _self_test(arguments: Sequence[str]) -> int:
+    from engine.selftest import self_test
+
+    _Parser("macrodrift self-test", description="Run every method against its reference values.").parse_args(arguments)
+    return 0 if self_test(lambda line: print(line, flush=True)) else 1
+
+
 def _progress_on_stderr() -> Progress:
     due = time.monotonic() + 10  # Short runs stay quiet.
 
@@ -121,4 +129,4 @@ def _progress_on_stderr() -> Progress:
     return Progress(report)
 
 
-_COMMANDS: dict[str, Callable[[Sequence[str]], int]] = {"read": _read, "run": _run}
+_COMMANDS: dict[str, Callable[[Sequence[str]], int]] = {"read": _read, "run": _run, "self-test": _self_test}

@@ -194,17 +194,18 @@ def study_text(study: Study, folder: Path) -> str:
         name: source.to_keys() | ({"file": _relative(source.file, folder)} if source.file else {})
         for name, source in study.sources.items()
     }
-    head = {
+    sections = {
         "format": FORMAT,
         "data": sources.pop(MAIN, None),
         "more_data": sources,
         "series": {name: recipe.to_keys() for name, recipe in study.series.items()},
+        "analysis": [
+            {"name": name, "method": analysis.method}
+            | {key: value for key, value in analysis.settings.to_keys(with_defaults=True).items() if value != {}}
+            for name, analysis in study.analyses.items()
+        ],
     }
-    parts = [tomli_w.dumps({key: value for key, value in head.items() if value})]
-    for name, analysis in study.analyses.items():
-        keys = {"name": name, "method": analysis.method, **analysis.settings.to_keys(with_defaults=True)}
-        parts.append("[[analysis]]\n" + tomli_w.dumps(keys))
-    return "\n".join(parts)
+    return tomli_w.dumps({key: value for key, value in sections.items() if value})
 
 
 def _relative(file: str, folder: Path) -> str:

@@ -17,7 +17,7 @@ from gui.document import Document
 from gui.editors import Context
 from gui.form import SettingsForm
 from gui.result_view import ResultView
-from gui.widgets import Choice, Label, button, column, holding, menu_text, restore_tab_order, row, scrolling
+from gui.widgets import Choice, Label, button, column, holding, menu_text, row, scrolling
 from gui.worker import Worker
 
 
@@ -104,7 +104,6 @@ class AnalysisPage(QSplitter):
                 ]
             )
             self.presets.setVisible(bool(self._method.presets))
-            restore_tab_order(self.window())
         self._show_settings()
         self._show_result()
         self._estimate()

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
-from engine.errors import InputError
 from engine.progress import Progress
 from engine.project import Project, editing
 from engine.project.refresh import refresh

@@ -70,9 +70,7 @@ class SettingsForm(QWidget):
             option, about = field.editor.option, field.editor.option.about
             value = getattr(settings, option.attribute)
             # What is being typed, or was refused, stays until its own value changes.
-            typing = field.fault.text() or any(
-                line.isModified() and line.hasFocus() for line in field.editor.findChildren(QLineEdit)
-            )
+            typing = field.fault.text() or any(line.isModified() for line in field.editor.findChildren(QLineEdit))
             if not typing or isinstance(field.editor, SeriesPicker) or value != getattr(before, option.attribute, None):
                 field.editor.display(value, context)
                 field.fault.say("")

@@ -22,7 +22,7 @@ from gui.charts.lines import blended
 from gui.editors import Context
 from gui.form import SettingsForm
 from gui.table_view import Index
-from gui.widgets import Label, Slot, button, column, holding, row, scrolling
+from gui.widgets import Label, Slot, button, column, holding, order_tabs_as_seen, row, scrolling
 from gui.worker import Worker
 
 _ROLES = {
@@ -187,6 +187,10 @@ class ImportDialog(QDialog):
             self.source.read_options,
             Context(automatic=understood, suggestions={"sheet": self._book.sheet_names if self._book else []}),
         )
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        order_tabs_as_seen(self)
+        return super().focusNextPrevChild(forwards)
 
     def _use_selection(self) -> None:
         blocks = list(self.sheet.selectionModel().selection()) if self.sheet.model() else []

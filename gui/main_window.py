@@ -32,7 +32,7 @@ from gui.menus import Menus
 from gui.navigator import Navigator, Place
 from gui.result_view import ResultView
 from gui.welcome import Welcome
-from gui.widgets import Label, ask, button, column, holding, restore_tab_order, row
+from gui.widgets import Label, ask, button, column, holding, order_tabs_as_seen, row
 from gui.worker import Worker
 
 
@@ -122,7 +122,10 @@ class MainWindow(QMainWindow):
                 project.changes if kind == "changes" and project.changes else project.rounds[-1].results[name], panel
             )
         self.menus.update(bool(self.blocker.job))
-        restore_tab_order(self)
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        order_tabs_as_seen(self)
+        return super().focusNextPrevChild(forwards)
 
     def go_to(self, place: Place) -> None:
         self.navigator.place = place

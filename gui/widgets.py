@@ -1,11 +1,12 @@
 """Small helpers for building the window. Every text that may hold a user's words is shown as plain text."""
 
+import functools
 import html
 import itertools
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -150,34 +151,34 @@ class Slot(QWidget):
     def put(self, content: QWidget) -> None:
         if self.content:
             self.content.hide()
-            self.content.setParent(None)
+            self._layout.removeWidget(self.content)
             self.content.deleteLater()
         self.content = content
         self._layout.addWidget(content)
-        restore_tab_order(self.window())
 
 
-def restore_tab_order(window: QWidget) -> None:
-    """Qt puts a widget that is made later at the end of the tab order. Follow the layouts instead."""
+def order_tabs_as_seen(window: QWidget) -> None:
+    """Qt's tab order is that in which widgets were made, and here many are made late.
 
-    def walk(part: QObject | None) -> Iterable[QWidget]:
-        if isinstance(part, QLayout):
-            for item in filter(None, map(part.itemAt, range(part.count()))):
-                yield from walk(item.widget() or item.layout())
-        elif isinstance(part, QScrollArea):
-            yield from walk(part.widget())
-        elif isinstance(part, QWidget):
-            if part.focusPolicy() & Qt.FocusPolicy.TabFocus:
-                yield part
-            elif part.layout() and not part.inherits("QMainWindow"):
-                yield from walk(part.layout())
-            else:
-                for child in part.children():
-                    if isinstance(child, QWidget) and not child.isWindow():
-                        yield from walk(child)
+    This goes by position. Walking the layouts would wrap their items, which PySide can later free twice.
+    """
 
-    order = list(walk(window))
-    for first, second in itertools.pairwise(order):
+    def before(one: QWidget, other: QWidget) -> int:
+        first, second = one.geometry(), other.geometry()
+        side_by_side = first.top() < second.bottom() and second.top() < first.bottom()
+        return first.left() - second.left() if side_by_side else first.top() - second.top()
+
+    def walk(widget: QWidget) -> Iterable[QWidget]:
+        if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
+            yield widget
+        elif not widget.inherits("QGraphicsView"):
+            children = [
+                one for one in widget.children() if isinstance(one, QWidget) and one.isVisible() and not one.isWindow()
+            ]
+            for child in sorted(children, key=functools.cmp_to_key(before)):
+                yield from walk(child)
+
+    for first, second in itertools.pairwise(walk(window)):
         QWidget.setTabOrder(first, second)
 
 

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import resources
 from engine.models import METHODS
 from engine.progress import Progress
 from engine.series.periods import Calendar, parse_period
 from engine.series.series import Series
 
-REFERENCE = Path(__file__).parent / "reference"
+REFERENCE = resources.FOLDER / "reference"
 SHARED = Path(__file__).parents[2] / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the folder ../shared, with data that cannot be redistributed, is absent"

@@ -18,7 +18,7 @@ _NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[-+]?) ?(?:[$€£¥₽]|r\$|us\$)? ?(?P<late_sign>-?)"
     r"(?P<digits>\d[\d.,' ٫٬]*?|[.,٫]\d+)(?P<exponent>e[-+]?\d{1,3})?"
     r" ?(?P<percent>[%٪])? ?[$€£¥₽]?(?(open)\)|(?P<end_sign>-)?)"
-    r"(?P<flag> ?[*†‡#]+| ?[(\[](?:[a-z]{1,4}|\d)[)\]]| [bcdefnprsuz]{1,3}|[pref])?"
+    r"(?P<flag> ?[*†‡#]+| ?[(\[](?:[a-z]{1,4}|\d)[)\]]| (?!bn)[bcdefnprsuz]{1,3}|[pref])?"
 )
 _SHAPES = {
     decimal: re.compile(

@@ -174,7 +174,7 @@ class Plot(pg.PlotWidget):
 
     def __init__(self, theme: Theme, bottom: Any, left: Any, describe: Callable[[int, int], str]) -> None:
         super().__init__(background=theme.paper, axisItems={"bottom": bottom, "left": left}, enableMenu=False)
-        self._describe = describe
+        self.describe = describe
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -197,7 +197,7 @@ class Plot(pg.PlotWidget):
 
     def mouseMoveEvent(self, event: Any) -> None:
         point = self.place_of(event.position().toPoint())
-        words = self._describe(round(point.x()), round(point.y()))
+        words = self.describe(round(point.x()), round(point.y()))
         self.pointer_line.setPos(round(point.x()))
         self.pointer_line.setVisible(bool(words))
         QToolTip.showText(event.globalPosition().toPoint(), words and tooltip(words), self)

@@ -362,7 +362,7 @@ class _Report:
             warnings.append(
                 "One state's variance is at the floor: it fits its periods almost exactly, and may be no real regime. Try a higher 'variance_floor'."
             )
-        if (fewest := fit.smoothed.sum(axis=0).min()) < 2 * self._x.shape[1] + 2:
+        if (fewest := fit.smoothed.sum(axis=0).min()) < 3 * self._x.shape[1] + 2:
             warnings.append(
                 f"One state rests on about {self._sample.frequency.count(round(fewest))}, too few to say much about it."
             )

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.models.likelihood import Likelihood, Maximum
+from engine.models.likelihood import Likelihood
 from engine.models.regimes import search
 from engine.models.regimes.forms import ConstrainedForm, Form, FreeForm, means_of, persistence_gap
 from engine.models.regimes.hamilton import Filter, Models, rows_of
 from engine.models.regimes.settings import RegimeSettings
 from engine.series.series import Floats
 
-_NEAR_THE_TOP = 1.0  # EM leaves out the first period's state, so its ranking of close maxima cannot be trusted.
+_NEAR_THE_TOP = 1.0  # EM only approximates the ergodic start, so it may misrank maxima as close as this.
 _MOST_FINALISTS = 4
 
 
@@ -103,7 +103,10 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
         )
         starts = [free.vector(models.pick(index), shares[index]) for index in finalists]
     likelihood = Likelihood(lambda batch: engine.log_likelihood(form.models(batch)), form.low, form.high)
-    best: Maximum = max((likelihood.climb(start, check=check) for start in starts), key=lambda one: one.log_likelihood)
+    maxima = [likelihood.climb(start, check=check) for start in starts]
+    reached = form.models(np.array([one.parameters for one in maxima]))
+    spikes = search.is_spike(reached, engine.infer(reached).smoothed.mean(axis=1), floor)
+    best = max(zip(maxima, spikes, strict=True), key=lambda pair: (not pair[1], pair[0].log_likelihood))[0]
 
     found = form.models(best.parameters[None])
     inference, white = engine.infer(found), found.pick(0)
@@ -122,7 +125,7 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
         filtered=inference.filtered[:, order],
         smoothed=np.minimum(inference.smoothed[0][:, order], 1),
         converged=best.converged,
-        at_floor=bool(np.linalg.eigvalsh(white.covariances).min() < 1.001 * floor),
+        at_floor=bool(np.linalg.eigvalsh(white.covariances).min() < search.AT_FLOOR * floor),
         on_bound=bool(best.on_bound.any()),
         errors=likelihood.standard_errors(
             best.parameters, ~best.on_bound, lambda parameters: figures(in_order(parameters)), check

@@ -8,11 +8,13 @@ from engine.models.regimes.forms import RAREST
 from engine.models.regimes.hamilton import Filter, Models
 from engine.series.series import Floats
 
+AT_FLOOR = 1.001
+_SPIKE_SHARE = 0.2
 _ROUNDS = ((10, 0.5), (15, 0.25), (25, 0.25))  # EM steps, and the share of all starts that then go on
 
 
 def _first_guesses(rows: Floats, series: int, states: int, count: int, random: np.random.Generator) -> np.ndarray:
-    """A state for every period: by size of error, by level, in spells, or for a handful of periods only."""
+    """A state for every period: by size of error, by level, in spells, by one break, or for a handful of periods only."""
     periods = len(rows)
     x, y = rows[:, :-series], rows[:, -series:]
     errors = y - x @ np.linalg.lstsq(x, y)[0]
@@ -39,7 +41,29 @@ def _first_guesses(rows: Floats, series: int, states: int, count: int, random: n
             distance = np.sum((y - x @ np.linalg.lstsq(x[through], y[through])[0]) ** 2, axis=1)
         guesses[index] = np.minimum(guesses[index - 1], states - 2)
         guesses[index, np.argsort(distance)[:few]] = states - 1
+    for index, cut in zip(range(2, count, 8), _likeliest_breaks(rows, series), strict=False):
+        guesses[index] = np.where(np.arange(periods) < cut, 0, np.maximum(guesses[index], 1))
     return guesses
+
+
+def _likeliest_breaks(rows: Floats, series: int) -> list[int]:
+    """Where one lasting change of state would fit best, locally; the best first."""
+    early = np.cumsum(rows[:, :, None] * rows[:, None], axis=0)
+    cuts = np.arange(rows.shape[1] + 2, len(rows) - rows.shape[1] - 1)
+    misfit = np.zeros(len(cuts))
+    for moments in (early[cuts - 1], early[-1] - early[cuts - 1]):
+        count, moments = moments[:, 0, 0], moments + 1e-8 * np.eye(rows.shape[1])
+        log_errors = np.linalg.slogdet(moments)[1] - np.linalg.slogdet(moments[:, :-series, :-series])[1]
+        misfit += count * (log_errors - series * np.log(count))
+    padded = np.pad(misfit, 1, constant_values=np.inf)
+    dips = np.flatnonzero((misfit <= padded[:-2]) & (misfit <= padded[2:]))
+    return cuts[dips[np.argsort(misfit[dips])]][:4].tolist()
+
+
+def is_spike(models: Models, shares: Floats, floor: float) -> np.ndarray:
+    """Whether a state only fits a few periods all but exactly. Such maxima exist in any sample, and mean nothing."""
+    at_floor = np.linalg.eigvalsh(models.covariances)[..., 0] < AT_FLOOR * floor
+    return np.any(at_floor & (shares < _SPIKE_SHARE), axis=1)
 
 
 def _refit(products: Floats, series: int, weights: Floats, moved: Floats, floor: float) -> Models:
@@ -68,7 +92,7 @@ def candidates(
     random: np.random.Generator,
     check: Callable[[], None],
 ) -> tuple[Models, Floats, Floats]:
-    """Distinct models, best first, with their log-likelihoods and their states' shares of the sample."""
+    """Distinct models, best first and spikes last, with their log-likelihoods and their states' shares of the sample."""
     rows, states = engine.rows, engine.states
     products = rows[:, :, None] * rows[:, None, :]
     weights = np.eye(states)[_first_guesses(rows, engine.series, states, count, random)]
@@ -80,9 +104,12 @@ def candidates(
             if common_variance:
                 models.covariances[:] = np.einsum("ms,msij->mij", weights.mean(axis=1), models.covariances)[:, None]
             found = engine.infer(models)
-            weights, moved = found.smoothed, found.moved
-        order = np.argsort(-found.log_likelihood)
-        distinct = order[np.append(True, -np.diff(found.log_likelihood[order]) > 2e-3)][: max(int(share * count), 1)]
+            # A move from the last period back to the first stands in for the ergodic start, which EM leaves out.
+            weights, moved = found.smoothed, found.moved + found.smoothed[:, -1, :, None] * found.smoothed[:, 0, None]
+        order = np.lexsort((-found.log_likelihood, is_spike(models, weights.mean(axis=1), floor)))
+        distinct = order[np.append(True, np.abs(np.diff(found.log_likelihood[order])) > 2e-3)][
+            : max(int(share * count), 1)
+        ]
         models, scores, weights, moved = (
             models.pick(distinct),
             found.log_likelihood[distinct],

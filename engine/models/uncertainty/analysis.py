@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.errors import InputError, list_some
 from engine.models import tabulate
-from engine.models.tabulate import figure, panel, share, text
+from engine.models.tabulate import figure, panel, share
 from engine.models.uncertainty import kim
 from engine.models.uncertainty.fit import NOISE_FLOOR, Fit, fit_uncertainty
 from engine.models.uncertainty.settings import UncertaintySettings

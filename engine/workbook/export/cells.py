@@ -39,8 +39,8 @@ def put(sheet: Any, row: int, column: int, value: Any, font: Font | None = None)
     """Text stays text, whatever it starts with."""
     cell = sheet.cell(row, column)
     if isinstance(value, str):
-        cell.value = printable(value)
-        cell.data_type = "s"
+        cell.value = printable(value) or None
+        cell.data_type = "s" if value else "n"
         if value.lstrip().startswith(("=", "+", "-", "@", "'")):
             cell.quotePrefix = True
     elif value is not None and math.isfinite(value):

@@ -142,12 +142,14 @@ class _Section:
         headline = [panel for panel in result.panels if panel.title == result.panels[0].title]
         others = [panel for panel in result.panels if panel not in headline and _drawable(panel)]
         self._charts = _page(book, prefix + "Charts") if others else None
-        charted = {chart.table for panel in result.panels for chart in panel.charts}
-        # The headline table stands on the summary, and needs a sheet only if a chart points into it.
+        # The headline table stands on the summary. It needs a sheet only if that shows a part, or a chart points into it.
+        needed = {chart.table for panel in result.panels for chart in panel.charts} | {
+            panel.table for panel in headline if panel.rows
+        }
         names = [
             name
             for name, table in result.tables.items()
-            if table.in_workbook and (name != headline[0].table or name in charted)
+            if table.in_workbook and (name != headline[0].table or name in needed)
         ]
         self._tables: dict[str, TableSheet] = {}
         for index, name in enumerate(names):
@@ -176,7 +178,7 @@ class _Section:
             flow.say(finding)
         _caution(flow, result)
         flow.heading(table.title)
-        flow.row = put_table(self.summary, flow.row, table) + 1
+        flow.row = put_table(self.summary, flow.row, table, headline[0].rows) + 1
         flow.say(table.note, NOTE)
         flow.row += 1
         for panel in headline:

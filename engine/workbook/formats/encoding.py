@@ -28,7 +28,7 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
     try:
         return content.decode(known or "utf-8"), []
     except UnicodeDecodeError as error:
-        if known or re.search(rb"[\xc3\xd0\xd1\xd8\xd9][\x80-\xbf]", content) and _mostly_utf8(content):
+        if known or (re.search(rb"[\xc3\xd0\xd1\xd8\xd9][\x80-\xbf]", content) and _mostly_utf8(content)):
             line = content[: error.start].count(b"\n") + 1
             raise InputError(
                 f"Line {line} of '{name}' is not valid {known or 'UTF-8'} text. Save the file again from Excel as "

@@ -124,9 +124,9 @@ class _HtmlTables(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         self.handle_endtag(tag)
-        if tag in ("tr", "table"):
+        if tag in ("tr", "caption") or (tag == "table" and self._row >= 0):
             self._row, self._column = self._row + 1, 0
-        elif tag in ("td", "th", "caption"):
+        if tag in ("td", "th", "caption"):
             rows, columns = (dict(attrs).get(key) or "" for key in ("rowspan", "colspan"))
             self._spans = int(rows) if rows.isdecimal() else 1, min(int(columns), 10_000) if columns.isdecimal() else 1
             self._text = ""

@@ -67,6 +67,8 @@ class AxisFinder:
 
     def _is_headed(self, column: int, row: int) -> bool:
         heading = self._heading(column, row)
+        if row > 1 and (self._grid.kinds[row - 2 : row, column] == TEXT).all():  # a heading on two lines
+            heading = f"{self._grid.text(row - 2, column)} {heading}" if not names_a("period", heading) else heading
         return len(heading.split()) <= 3 and names_a("period", heading) and not names_a("unit", heading)
 
     def _is_promising(self, column: int) -> bool:
@@ -173,13 +175,18 @@ class AxisFinder:
         regularity, density = timeline.regularity, timeline.density
         if written:
             ordinals = np.diff([period.ordinal for period in timeline.periods.values()])
-            in_order = bool(np.all(ordinals > 0) or np.all(ordinals < 0))
-            fits = (distinct >= 2 or headed) and (regularity >= 0.4 or density >= 0.5 or (headed and in_order))
+            in_order = bool(np.all(ordinals >= 0) or np.all(ordinals <= 0))
+            fits = (distinct >= 2 or headed) and (
+                regularity >= 0.4 or density >= 0.5 or (in_order and (headed or len(rows) > 5))
+            )
         elif headed:
             fits = distinct >= 2 and (regularity >= 0.4 or density >= 0.2)
         else:
             others = np.isin(self._grid.kinds[rows[0] : rows[-1], columns[-1]], (NUMBER, DATE, BAD)).sum() - len(rows)
-            fits = distinct >= 3 and regularity >= 0.75 and others <= len(rows) / 4 and not timeline.days
+            repeats = distinct < 0.9 * len(rows) and any(label.form is Form.DECIMAL for label in labels.values())
+            fits = (
+                distinct >= 3 and not repeats and regularity >= 0.75 and others <= len(rows) / 4 and not timeline.days
+            )
         skipped = frozenset(row for row, label in labels.items() if label.form is Form.HALF)
         return Axis(columns, timeline, written or headed or joined, skipped) if fits else None
 
@@ -189,7 +196,7 @@ class AxisFinder:
             rival = min(tables, key=lambda table: _distance(table, axis), default=None)
             if rival is None or len(axis.timeline.periods.keys() & rival.timeline.periods.keys()) < 2:
                 tables.append(axis)
-            elif _agree(rival, axis) or (axis.strong and not self._values_between(rival, axis)):
+            elif axis.strong and (_agree(rival, axis) or not self._values_between(rival, axis)):
                 keep = max(
                     rival,
                     axis,

@@ -40,7 +40,9 @@ def headings_of(grid: Grid, block: Block, values: list[int]) -> list[Heading]:
             texts |= dict.fromkeys(range(left, min(right + 1, block.axis.stop)), texts[left])
         stub = " ".join(grid.text(row, column) for column in block.axis.columns[:2]).strip()
         if not any(column in texts for column in values):
-            blank_attribute = stub and found and found[-1].stub and not names_a("period", found[-1].stub)
+            blank_attribute = (
+                stub and found and found[-1].stub and (len(found) > 1 or not names_a("period", found[-1].stub))
+            )
             if (
                 not grid.across
                 and not blank_attribute
@@ -96,7 +98,7 @@ def name_columns(headings: list[Heading], columns: list[int], across: bool) -> t
     if not _tells_apart(rows, columns) and len(rows) > 1:
         rows = [*(_spread_right(one, columns) for one in rows[:-1]), rows[-1]]
     grouped = across or any(
-        one.merged or len(set(one.over(columns))) <= len(columns) / 2 + 0.5 and all(one.over(columns)) for one in rows
+        one.merged or (len(set(one.over(columns))) <= len(columns) / 2 + 0.5 and all(one.over(columns))) for one in rows
     )
     return _joined(rows, columns, " | " if grouped and len(columns) > 1 else " "), units
 

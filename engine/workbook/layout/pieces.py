@@ -102,7 +102,7 @@ def _sort_columns(grid: Grid, block: Block, table: Table) -> tuple[list[int], li
         elif numeric:
             own, heading = grid.point[rows, column], grid.text(block.top - 1, column) if block.top else ""
             before_axis = column < min(block.axis.columns)
-            if before_axis and (numeric < len(rows) / 2 or grid.across and len(block.axis.columns) and numeric < 3):
+            if before_axis and (numeric < len(rows) / 2 or (grid.across and len(block.axis.columns) and numeric < 3)):
                 continue  # a figure in the title lines
             if before_axis and len(rows) > 2 and own[0] in (0, 1) and np.all(np.diff(own) == 1):
                 continue  # row numbers

@@ -96,7 +96,8 @@ def _settle_decimals(labels: Labels) -> Labels:
     else:
         per_year = 4 if all(part % 1250 == 0 for part in parts) else 12
         for row, label in labels.items():
-            if label.form in (Form.DECIMAL, Form.YEAR):
+            halves = label.part / 5000 * per_year  # A period is dated by its start or its middle.
+            if label.form in (Form.DECIMAL, Form.YEAR) and abs(halves - round(halves)) < 0.13:
                 part = min(int(label.part / 10_000 * per_year + 0.1), per_year - 1) + 1
                 settled[row] = label._replace(form=Form.QUARTER if per_year == 4 else Form.MONTH, part=part)
         return settled

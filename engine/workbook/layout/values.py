@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from engine.errors import InputError, list_some
+from engine.errors import list_some
 from engine.series.periods import Calendar
 from engine.series.series import Floats, Series
 from engine.workbook.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid

@@ -1,0 +1,26 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_state(tmp_path_factory, monkeypatch):
+    """No test sees the preferences or autosaved work of whoever runs it."""
+    monkeypatch.setenv("MACRODRIFT_STATE", str(tmp_path_factory.mktemp("state")))
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line in this process, and returns (status, stdout, stderr)."""
+    from engine.cli import run_command_line
+
+    def run(*arguments):
+        status = run_command_line([str(argument) for argument in arguments], open_window=None)
+        return status, *capsys.readouterr()
+
+    return run

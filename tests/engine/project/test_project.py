@@ -1,0 +1,208 @@
+import dataclasses
+import json
+import shutil
+import subprocess
+import sys
+import zipfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import resources
+from engine.errors import InputError
+from engine.models.method import Method
+from engine.project import Project, editing
+from engine.project.refresh import refresh
+from engine.project.storage import load_project, save_project
+from engine.study import load_study
+from tests.engine.workbook.sheets import with_part_changed
+from tests.helpers import REFERENCE, table
+
+RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
+VERSION_1 = Path(__file__).parent / "format_1"
+
+
+def project_on(frame, folder):
+    frame.to_csv(folder / "data.csv")
+    study = load_study(REFERENCE / "forecast_us" / "analysis.toml")
+    return Project.reading(
+        study.with_source("", replace(study.sources[""], file=str(folder / "data.csv")))
+    ).brought_up_to_date()
+
+
+def assert_same(one, other):
+    if dataclasses.is_dataclass(one):
+        assert type(one) is type(other)
+        assert_same(vars(one), vars(other))
+    elif isinstance(one, pd.DataFrame):
+        pd.testing.assert_frame_equal(one, other, check_exact=True)
+    elif isinstance(one, Mapping):
+        assert list(one) == list(other)
+        for key in one:
+            assert_same(one[key], other[key])
+    elif isinstance(one, tuple):
+        for pair in zip(one, other, strict=True):
+            assert_same(*pair)
+    else:
+        np.testing.assert_equal(one, other)
+
+
+def forbid_running(monkeypatch):
+    monkeypatch.setattr(Method, "run", lambda *_: pytest.fail("an analysis was run again"))
+
+
+@pytest.mark.parametrize("example", resources.EXAMPLES.values(), ids=lambda path: path.stem)
+def test_a_project_reopens_whole_without_recomputing(example, tmp_path, monkeypatch):
+    project = Project.reading(load_study(example)).brought_up_to_date()
+    save_project(project, tmp_path / "a.macrodrift")
+    forbid_running(monkeypatch)
+    assert_same(project, load_project(tmp_path / "a.macrodrift").brought_up_to_date())
+    assert {Path(name).suffix for name in zipfile.ZipFile(tmp_path / "a.macrodrift").namelist()} == {
+        ".json",
+        ".toml",
+        ".npy",
+        ".xlsx",
+    }
+
+
+def test_links_are_relative_and_the_source_is_not_needed(tmp_path):
+    (tmp_path / "here").mkdir()
+    save_project(project_on(RAW, tmp_path / "here"), tmp_path / "here/a.macrodrift")
+    (tmp_path / "here/data.csv").unlink()
+    moved = load_project((tmp_path / "here").rename(tmp_path / "there") / "a.macrodrift")
+    assert moved.study.sources[""].file == str(tmp_path / "there/data.csv")
+    assert (
+        len(
+            table(
+                editing.with_settings(moved, "case", horizons=[2]).brought_up_to_date().outcomes["case"].result,
+                "outlook",
+            )
+        )
+        == 1
+    )
+
+
+def test_the_project_of_format_1_opens_whole(monkeypatch, command, tmp_path):
+    """Never regenerate these files: they stand for what users have saved."""
+    forbid_running(monkeypatch)
+    project, expected = (
+        load_project(VERSION_1 / "saved.macrodrift"),
+        json.loads((VERSION_1 / "contents.json").read_text("utf-8")),
+    )
+    assert len(project.rounds) == 1 and len({one.method for one in project.study.analyses.values()}) == 6
+    assert list(project.all_results()) == list(expected)
+    for name, result in project.all_results().items():
+        assert list(result.findings) == expected[name]["findings"]
+        for key, (rows, total) in expected[name]["tables"].items():
+            frame = table(result, key)
+            assert (len(frame), frame.select_dtypes("number").sum().sum()) == pytest.approx((rows, total))
+    assert command("run", VERSION_1 / "saved.macrodrift", "--out", tmp_path / "r.xlsx")[0] == 0
+    assert load_study(VERSION_1 / "saved.toml") == project.study
+
+
+def test_a_newer_or_damaged_project_gets_a_clear_message(tmp_path):
+    saved = (VERSION_1 / "saved.macrodrift").read_bytes()
+    newer = with_part_changed(saved, "macrodrift.json", lambda text: text.replace(b'"format": 1', b'"format": 2'))
+    for content, words in [(newer, "newer MacroDrift.*Upgrade"), (saved[:5000], "damaged")]:
+        (tmp_path / "a.macrodrift").write_bytes(content)
+        with pytest.raises(InputError, match=words):
+            load_project(tmp_path / "a.macrodrift")
+
+
+def test_a_process_killed_while_saving_leaves_the_old_project_whole(tmp_path):
+    path = Path(shutil.copy(VERSION_1 / "saved.macrodrift", tmp_path))
+    script = """
+import os, sys, time
+from pathlib import Path
+from engine.project import Project
+from engine.project.storage import load_project, save_project
+
+def stall(descriptor):
+    os.ftruncate(descriptor, 100)
+    print("half written", flush=True)
+    time.sleep(60)
+
+path = Path(sys.argv[1])
+old = load_project(path)
+os.fsync = stall
+save_project(Project(old.study, old.data), path)
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", script, path], cwd=resources.FOLDER.parent, stdout=subprocess.PIPE, text=True
+    ) as saving:
+        assert saving.stdout.readline() == "half written\n"
+        saving.kill()
+    assert path.read_bytes() == (VERSION_1 / "saved.macrodrift").read_bytes()
+
+
+def revised():
+    frame = RAW.copy()
+    frame.loc["2009Q2", "cpi"] += 0.8
+    return frame
+
+
+def test_the_change_splits_into_revised_and_new_data(tmp_path):
+    old, middle, new = (
+        project_on(frame, tmp_path).outcomes["case"].result.series["year_on_year_path"].values
+        for frame in (RAW[:-1], revised()[:-1], revised())
+    )
+    project = project_on(RAW[:-1], tmp_path)
+    revised().iloc[:, ::-1].to_csv(tmp_path / "data.csv")  # Series are matched by name, not by place.
+    after = refresh(project)
+    split = table(after.changes, "forecast_change")[:8]
+    assert_allclose(split.revised_data, (middle - old)[-8:], atol=1e-10)
+    assert_allclose(split.new_data, new[-9:-1] - middle[-8:], atol=1e-10)
+    assert_allclose(split.revised_data + split.new_data, split.new - split.old, atol=1e-12)
+    assert table(after.changes, "revisions")[["series", "period"]].to_numpy().tolist() == [["cpi", "2009Q2"]]
+    assert set(table(after.changes, "new_observations").period) == {"2009Q3"}
+    assert after.rounds[0].results["case"] is project.outcomes["case"].result
+    assert len(refresh(after).rounds) == 1
+
+
+def test_a_refresh_that_loses_a_series_is_refused(tmp_path):
+    project = project_on(RAW[:-1], tmp_path)
+    RAW.drop(columns="m1").to_csv(tmp_path / "data.csv")
+    with pytest.raises(InputError, match="no series 'm1'.*Nothing was changed"):
+        refresh(project)
+
+
+def test_a_round_unattended(command, tmp_path):
+    path = tmp_path / "a.macrodrift"
+    save_project(project_on(RAW[:-1], tmp_path), path)
+    revised().to_csv(tmp_path / "new.csv")
+    before = path.read_bytes()
+    status, printed, _ = command(
+        "run", path, "--data", tmp_path / "new.csv", "--out", tmp_path / "r.xlsx", "--save", tmp_path / "b.macrodrift"
+    )
+    assert status == 0 and "from revised data" in printed and path.read_bytes() == before
+    assert (
+        "1 Revisions" in openpyxl.load_workbook(tmp_path / "r.xlsx")
+        and len(load_project(tmp_path / "b.macrodrift").rounds) == 1
+    )
+
+
+def test_a_result_used_as_a_series_follows_its_inputs(tmp_path):
+    project, gap = editing.with_new_analysis(project_on(RAW, tmp_path), "output_gap")
+    project = editing.with_settings(project, gap, filters=["hp"], real_time=False).brought_up_to_date()
+    project, name = editing.with_result_as_series(project, gap, "hp")
+    project = editing.with_settings(project, "case", predictors=[name]).brought_up_to_date()
+    changed = editing.with_settings(project, gap, hp_lambda=10.0)
+    assert project.is_current("case") and not changed.is_current("case")
+    assert changed.runner().series(name).values.std() < 0.5 * project.runner().series(name).values.std()
+    assert editing.with_analysis_renamed(project, gap, "Gap").brought_up_to_date().study.series[name].analysis == "Gap"
+    assert editing.with_analysis_renamed(project, gap, None).study.analyses["case"].settings.predictors == ()
+
+
+def test_transforming_a_shared_series_leaves_other_analyses_alone(tmp_path):
+    project, name = editing.with_new_analysis(project_on(RAW, tmp_path), "dma")
+    project = editing.with_transform(project, name, "inflation", "pct_yoy")
+    assert (
+        project.is_current("case")
+        and project.study.series[project.study.analyses[name].settings.target].transform == "pct_yoy"
+    )
