@@ -23,7 +23,7 @@ def unique_names(names: Iterable[str], taken: Iterable[str] = (), longest: int |
 
 
 def left_to_right(sentence: str) -> str:
-    """Keeps an English sentence in order around a Persian or Arabic name, which would draw nearby numbers into itself."""
+    """Keeps an English sentence in order around a Persian or Arabic name, which would draw in nearby numbers."""
     marked = re.sub(
         rf"[{_RIGHT_TO_LEFT}]+(?:[\s\u200c\d-]*[{_RIGHT_TO_LEFT}]+)*(?: ?\d+(?='))?", "\\g<0>\u200e", sentence
     )

@@ -30,7 +30,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Periods are text in the data's own calendar. A cell is empty only where no value exists, as for a future outcome."""
+    """Periods are text in the data's own calendar. A cell is empty only where no value exists."""
 
     title: str
     frame: pd.DataFrame
@@ -118,7 +118,9 @@ class Surface:
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """Impulse responses through time, which the window lets the user explore. Arrays are date × horizon × response × shock."""
+    """Impulse responses through time, which the window lets the user explore. Arrays are date × horizon × response ×
+    shock.
+    """
 
     periods: tuple[str, ...]
     variables: tuple[str, ...]

@@ -166,7 +166,8 @@ class Runner:
         if table not in self.data:
             missing = f"[more_data.{table}]" if table else "[data]"
             raise InputError(
-                f"The series '{name}' needs the table {missing}, which is not there. {suggest(table, filter(None, self.data))}"
+                f"The series '{name}' needs the table {missing}, which is not there. "
+                f"{suggest(table, filter(None, self.data))}"
             )
         return self.data[table]
 

@@ -11,7 +11,7 @@ import types
 import typing
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 from engine.errors import InputError, list_some, suggest
 
@@ -114,7 +114,7 @@ class Settings:
 
     @classmethod
     def options(cls) -> tuple[Option, ...]:
-        return _options_of(cls)
+        return _options_of(cast(Any, cls))
 
     @classmethod
     def from_keys(cls, keys: Mapping[str, Any], other_keys: tuple[str, ...] = ()) -> Self:

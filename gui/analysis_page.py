@@ -1,5 +1,6 @@
 """An analysis: its settings on the left, its results on the right."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -148,7 +149,7 @@ class AnalysisPage(QSplitter):
         self.save_series.setVisible(bool(offered))
         self.series_menu.clear()
         for key, series in offered.items():
-            self.series_menu.addAction(menu_text(series.name), lambda key=key: self._save_series(key))
+            self.series_menu.addAction(menu_text(series.name), functools.partial(self._save_series, key))
         if result:
             self.view.show_panel(result, self._panel, not current)
 

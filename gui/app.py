@@ -34,7 +34,8 @@ def report_unexpected_errors(window: MainWindow) -> Path:
     def show(details: str) -> None:
         ask(
             window,
-            f"Something went wrong inside MacroDrift. Your work is still open, and can be saved.\n\nThe details are in {path}",
+            "Something went wrong inside MacroDrift. Your work is still open, and can be saved.\n\nThe details are "
+            f"in {path}",
             details=details,
         )
         showing.release()

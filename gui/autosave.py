@@ -4,7 +4,7 @@ import uuid
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from engine.errors import InputError
 from engine.files import state_folder, write_atomically
@@ -48,6 +48,8 @@ def abandoned_copies() -> list[Copy]:
 
 
 class Autosave(QObject):
+    failed = Signal(str)
+
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
         self._document, self.worker = document, Worker(self)
@@ -86,7 +88,7 @@ class Autosave(QObject):
 
     def _failed(self, error: InputError) -> None:
         self._saved = None
-        self.parent().statusBar().showMessage(f"Autosave failed. {error}")  # type: ignore[attr-defined]
+        self.failed.emit(f"Autosave failed. {error}")
 
     def discard(self) -> None:
         self._timer.stop()

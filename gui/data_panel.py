@@ -1,6 +1,7 @@
 """The series: a searchable list, how each is prepared, and what it looks like."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -25,7 +26,7 @@ from gui.editors import Context
 from gui.form import SettingsForm
 from gui.series_picker import matches
 from gui.table_view import TableView
-from gui.widgets import Label, Slot, ask, button, column, holding, row, scrolling, tooltip
+from gui.widgets import Label, Slot, ask, button, column, configured, holding, row, scrolling, tooltip
 from gui.worker import Worker
 
 
@@ -83,11 +84,14 @@ class DataPanel(QSplitter):
         self._document, self._names, self._shown = document, list[str](), ""
         self._inspector, self._tester = Worker(self), Worker(self)
         self.inspection: _Inspection | None = None
-        self.search = QLineEdit(
-            placeholderText="Search the series", clearButtonEnabled=True, accessibleName="Search the series"
+        self.search = configured(
+            QLineEdit(),
+            placeholderText="Search the series",
+            clearButtonEnabled=True,
+            accessibleName="Search the series",
         )
         self.search.textChanged.connect(self._filter)
-        self.list = QListWidget(uniformItemSizes=True, textElideMode=Qt.TextElideMode.ElideMiddle)
+        self.list = configured(QListWidget(), uniformItemSizes=True, textElideMode=Qt.TextElideMode.ElideMiddle)
         self.list.setAccessibleName("Series")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._show_series)
@@ -113,7 +117,7 @@ class DataPanel(QSplitter):
         )
         self.advice, self._seasonal = Label(kind="muted"), Label(kind="caution")
         self.use_advice = button(
-            "Use it", lambda: self.inspection and self._change(transform=self.inspection.suggestion[0])
+            "Use it", lambda: self._change(transform=self.inspection.suggestion[0]) if self.inspection else None
         )
         self.adjust = button("Adjust with X-13", lambda: self._change(seasonal_adjustment="x13"))
         self.tabs, self.pages = QTabWidget(), {name: Slot() for name in ("Chart", "Table", "Statistics and tests")}
@@ -226,11 +230,11 @@ class DataPanel(QSplitter):
                 self._show_failure,
             )
 
-    def _change(self, **changes: object) -> None:
+    def _change(self, **changes: Any) -> None:
         project = self._document.project
         self._document.edit(
             editing.with_recipe(project, self.name, replace(project.runner().recipe(self.name), **changes))
-        )  # type: ignore[arg-type]
+        )
 
     def _edit(self, project: Project, select: str) -> None:
         self._document.edit(project)

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.series.transforms import TRANSFORMS
 from engine.settings import Option
 from engine.workbook.words import plain
-from gui.widgets import Choice, Label, Slot, column, holding, menu_text
+from gui.widgets import Choice, Label, Slot, column, configured, holding, menu_text
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,9 @@ class Editor(QWidget):
     def value(self) -> Any:
         raise NotImplementedError
 
+    def _watch(self, line: QLineEdit) -> None:
+        line.editingFinished.connect(lambda: self.edited.emit() if line.isModified() else None)
+
     def _hold(self, *parts: QWidget) -> None:
         self.setLayout(column(*parts, spacing=3))
         self.setFocusProxy(parts[0])
@@ -65,7 +68,7 @@ class TextEditor(Editor):
     def __init__(self, option: Option) -> None:
         super().__init__(option)
         self.line = QLineEdit()
-        self.line.editingFinished.connect(lambda: self.line.isModified() and self.edited.emit())
+        self._watch(self.line)
         self._hold(self.line)
 
     def display(self, value: Any, context: Context) -> None:
@@ -160,13 +163,16 @@ class ByPredictorEditor(Editor):
     def display(self, value: Any, context: Context) -> None:
         names = list(dict.fromkeys([*context.predictors, *dict(value)]))
         if names != list(self.lines) or not self._slot.content:
-            self.lines, grid = {name: QLineEdit(maximumWidth=90, accessibleName=name) for name in names}, QGridLayout()
+            self.lines, grid = (
+                {name: configured(QLineEdit(), maximumWidth=90, accessibleName=name) for name in names},
+                QGridLayout(),
+            )
             grid.setContentsMargins(0, 0, 0, 0)
             grid.setSpacing(3)
             for index, (name, line) in enumerate(self.lines.items()):
                 grid.addWidget(Label(name), index, 0)
                 grid.addWidget(line, index, 1)
-                line.editingFinished.connect(lambda line=line: line.isModified() and self.edited.emit())
+                self._watch(line)
             self._slot.put(holding(grid) if names else Label("Choose predictors first.", "muted"))
         latest = dict(zip(context.predictors, context.suggestions.get(self.option.key, ()), strict=False))
         for name, line in self.lines.items():

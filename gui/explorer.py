@@ -14,7 +14,7 @@ from gui.charts.heat_map import Field, draw_field
 from gui.charts.lines import draw_chart
 from gui.charts.response_grid import ResponseGrid, draw_response_grid
 from gui.charts.surface import SurfaceView, draw_surface
-from gui.widgets import Choice, Label, Slot, button, column, holding, row
+from gui.widgets import Choice, Label, Slot, button, column, configured, holding, row
 
 
 class Explorer(QWidget):
@@ -32,8 +32,8 @@ class Explorer(QWidget):
         self.response.choose(responses.focus[0])
         self.shock.choose(responses.focus[1])
         self.everything = QCheckBox("All responses")
-        self.date = QSlider(
-            Qt.Orientation.Horizontal, maximum=len(responses.periods) - 1, value=len(responses.periods) - 1
+        self.date = configured(
+            QSlider(Qt.Orientation.Horizontal), maximum=len(responses.periods) - 1, value=len(responses.periods) - 1
         )
         self.date.setAccessibleName("Date")
         self.step = QSpinBox(maximum=steps - 1, value=min(4, steps - 1))

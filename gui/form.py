@@ -10,7 +10,7 @@ from engine.settings import Option, Settings
 from engine.wording import in_words
 from gui.editors import ByPredictorEditor, ChoiceEditor, Context, Editor, SwitchEditor, TextEditor, TicksEditor
 from gui.series_picker import SeriesPicker
-from gui.widgets import Label, column, holding, row, tooltip
+from gui.widgets import Label, column, configured, holding, row, tooltip
 
 
 class _Field(QWidget):
@@ -56,7 +56,9 @@ class SettingsForm(QWidget):
             field.editor.transformed.connect(self.transformed)
 
     def _fold(self, group: str, body: QWidget) -> QToolButton:
-        fold = self.folds[group] = QToolButton(text=f"▸ {group}", checkable=True, focusPolicy=Qt.FocusPolicy.TabFocus)
+        fold = self.folds[group] = configured(
+            QToolButton(), text=f"▸ {group}", checkable=True, focusPolicy=Qt.FocusPolicy.TabFocus
+        )
         fold.setProperty("kind", "fold")
         fold.setAccessibleName(group)
         fold.toggled.connect(body.setVisible)
@@ -82,7 +84,7 @@ class SettingsForm(QWidget):
             )
 
     def finish_editing(self) -> bool:
-        """Take in what is typed but not yet confirmed. False if an entry is refused, which is then brought into view."""
+        """Take in what is typed but not yet confirmed. False if an entry is refused; it is brought into view."""
         for field in self.fields.values():
             if not isinstance(field.editor, SeriesPicker) and any(
                 line.isModified() for line in field.editor.findChildren(QLineEdit)

@@ -5,7 +5,7 @@ from PySide6.QtGui import QImage, QTextBlockFormat, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 import resources
-from gui.widgets import row
+from gui.widgets import configured, row
 
 PAGES = (
     "tour", "importing", "series", "projects", "forecast", "dma", "tvp_var", "uncertainty", "regimes", "output_gap",
@@ -29,7 +29,7 @@ class HelpWindow(QDialog):
         self.setWindowTitle("MacroDrift manual")
         self.resize(1020, min(parent.height(), 760))
         self._texts = [(resources.MANUAL / f"{page}.md").read_text("utf-8") for page in PAGES]
-        self.contents = QListWidget(maximumWidth=220, spacing=2)
+        self.contents = configured(QListWidget(), maximumWidth=220, spacing=2)
         self.contents.setAccessibleName("Contents")
         self.contents.addItems([text.split("\n", 1)[0].lstrip("# ") for text in self._texts])
         self.browser = _Browser(openLinks=False)

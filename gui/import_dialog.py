@@ -1,5 +1,6 @@
 """The preview of a file: what was understood, in colour, and every guess open to correction."""
 
+import functools
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,7 +23,18 @@ from gui.charts.lines import blended
 from gui.editors import Context
 from gui.form import SettingsForm
 from gui.table_view import Index
-from gui.widgets import Label, Slot, button, column, holding, order_tabs_as_seen, row, scrolling
+from gui.widgets import (
+    Label,
+    Slot,
+    button,
+    column,
+    configured,
+    holding,
+    order_tabs_as_seen,
+    row,
+    scrolling,
+    selected_cells,
+)
 from gui.worker import Worker
 
 _ROLES = {
@@ -96,7 +108,7 @@ class ImportDialog(QDialog):
 
         self.summary, self.fault, self.notes = Label(bold=True), Label(kind="caution"), Label(kind="muted")
         self.answers = Slot()
-        self.sheet = QTableView(wordWrap=False, tabKeyNavigation=False)
+        self.sheet = configured(QTableView(), wordWrap=False, tabKeyNavigation=False)
         self.sheet.setAccessibleName("The sheet")
         self.sheet.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.form = SettingsForm(ReadOptions, suggested=("sheet",))
@@ -105,7 +117,7 @@ class ImportDialog(QDialog):
             holding(column(self.form, button("Read only the selected cells", self._use_selection), None, margin=2))
         )
         options.setFixedWidth(self.fontMetrics().averageCharWidth() * 40)
-        self._busy = QProgressBar(maximum=0, maximumWidth=140, textVisible=False)
+        self._busy = configured(QProgressBar(), maximum=0, maximumWidth=140, textVisible=False)
         self.open_button = button("Open", self._accept_if_read, "primary")
         self.open_button.setDefault(True)
         key = QLabel(
@@ -151,7 +163,8 @@ class ImportDialog(QDialog):
         self.data, dataset = outcome, outcome.dataset
         names = list_some((name[:45] for name in dataset.series), 4)
         self.summary.say(
-            f"{len(dataset.series):,} {dataset.frequency} series, {dataset.frequency.describe(dataset.span)} ({dataset.calendar.words}): {names}"
+            f"{len(dataset.series):,} {dataset.frequency} series, {dataset.frequency.describe(dataset.span)} "
+            f"({dataset.calendar.words}): {names}"
         )
         self.fault.say(in_words("\n".join(dataset.problems[:2])))
         self.notes.say(in_words("\n".join([*dataset.problems[2:], *dataset.notes])))
@@ -173,11 +186,14 @@ class ImportDialog(QDialog):
         self.summary.say("One question about this file" if question else "This could not be read")
         self.fault.say(question.question if question else in_words(str(error)))
         self.notes.say("")
-        answers = [
-            button(words, lambda key=question.key, answer=answer: self.override(key, answer))  # type: ignore[misc]
-            for answer, words in (question.answers.items() if question else ())
+        answers = (
+            [
+                button(words, functools.partial(self.override, question.key, answer))
+                for answer, words in question.answers.items()
+            ]
             if question
-        ]
+            else []
+        )
         self._settle(None, holding(row(*answers, None)))
 
     def _settle(self, understood: ReadOptions | None, answers: QWidget) -> None:
@@ -193,13 +209,9 @@ class ImportDialog(QDialog):
         return super().focusNextPrevChild(forwards)
 
     def _use_selection(self) -> None:
-        blocks = list(self.sheet.selectionModel().selection()) if self.sheet.model() else []
-        if blocks:
-            corners = (
-                (min(one.top() for one in blocks), min(one.left() for one in blocks)),
-                (max(one.bottom() for one in blocks), max(one.right() for one in blocks)),
-            )
-            self.override("range", ":".join(address(*corner) for corner in corners))
+        rows, columns = selected_cells(self.sheet) if self.sheet.model() else ([], [])
+        if rows:
+            self.override("range", f"{address(rows[0], columns[0])}:{address(rows[-1], columns[-1])}")
 
     def _accept_if_read(self) -> None:
         if self.form.finish_editing() and self.data:

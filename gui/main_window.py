@@ -32,7 +32,7 @@ from gui.menus import Menus
 from gui.navigator import Navigator, Place
 from gui.result_view import ResultView
 from gui.welcome import Welcome
-from gui.widgets import Label, ask, button, column, holding, order_tabs_as_seen, row
+from gui.widgets import Label, ask, button, column, configured, holding, order_tabs_as_seen, row
 from gui.worker import Worker
 
 
@@ -79,7 +79,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self._stack)
 
         self.progress_bar, self.progress_words = (
-            QProgressBar(maximum=1000, maximumWidth=200, textVisible=False),
+            configured(QProgressBar(), maximum=1000, maximumWidth=200, textVisible=False),
             Label("Working", wrap=False),
         )
         self.cancel_button = button("Cancel", self.cancel, tip="Stop (Esc)")
@@ -92,6 +92,7 @@ class MainWindow(QMainWindow):
         self.document.changed.connect(self._show)
         self.navigator.moved.connect(lambda: QTimer.singleShot(0, self, self._show))
         self.analysis_page.run_asked.connect(self.run)
+        self.autosave.failed.connect(self.say)
         self.analysis_page.said.connect(self.say)
         self.analysis_page.turn_asked.connect(functools.partial(setattr, self, "_next_panel"))
         for worker in (self.worker, self.blocker):
@@ -257,8 +258,10 @@ class MainWindow(QMainWindow):
         QMessageBox.about(
             self,
             "About MacroDrift",
-            f"MacroDrift {VERSION}\n\nIt never opens a network connection.\nIt uses Qt and PySide6 under the GNU LGPL, version 3. "
-            f"An installed copy lists all licences in its folder 'licences'.\n\nLog and autosaved work: {state_folder()}",
+            f"MacroDrift {VERSION}\n\nIt never opens a network connection.\nIt uses Qt and PySide6 under the GNU "
+            "LGPL, version 3. "
+            "An installed copy lists all licences in its folder 'licences'.\n\nLog and autosaved work: "
+            f"{state_folder()}",
         )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QToolButton
 import resources
 from engine.models import METHODS
 from engine.study import MAIN
-from gui.widgets import menu_text
+from gui.widgets import configured, menu_text
 
 if TYPE_CHECKING:
     from gui.main_window import MainWindow
@@ -134,7 +134,9 @@ class Menus:
         bar.setStyleSheet("QToolButton { padding: 4px 9px; }")
         bar.addActions([self.actions["open"], self.actions["save"]])
         bar.addSeparator()
-        self._new = QToolButton(text="New analysis ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._new = configured(
+            QToolButton(), text="New analysis ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
+        )
         self._new.setMenu(new)
         bar.addWidget(self._new)
         bar.addActions([self.actions["run_all"], self.actions["refresh"]])

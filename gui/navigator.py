@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from engine.project import CHANGES, Project
 from gui.result_view import panel_titles
-from gui.widgets import tooltip
+from gui.widgets import configured, tooltip
 
 
 class Place(NamedTuple):
@@ -20,7 +20,8 @@ class Navigator(QTreeWidget):
     moved = Signal()
 
     def __init__(self) -> None:
-        super().__init__(headerHidden=True, indentation=12, rootIsDecorated=False, itemsExpandable=False)
+        super().__init__()
+        configured(self, headerHidden=True, indentation=12, rootIsDecorated=False, itemsExpandable=False)
         self.setAccessibleName("Data and analyses")
         self.setStyleSheet("QTreeView::item { padding: 3px 2px; }")
         self.place = Place("data")

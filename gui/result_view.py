@@ -35,7 +35,7 @@ class ResultView(QWidget):
         self._save = button("Save picture…", self._save_picture)
         self._words = scrolling()
         self.body = Slot()
-        self._fade = QGraphicsOpacityEffect(self.body, opacity=0.45, enabled=False)
+        self._fade = QGraphicsOpacityEffect(self.body, opacity=0.45)
         self.body.setGraphicsEffect(self._fade)
         self.chart_grid: ChartGrid | None = None
         self.table_view: TableView | None = None

@@ -1,16 +1,17 @@
 """Choosing several series: tick them, transform them, and where order matters drag them."""
 
+import functools
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QDropEvent, QKeySequence
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QTreeWidget, QTreeWidgetItem
 
 from engine.series.transforms import TRANSFORMS
 from engine.settings import Option
 from engine.workbook.words import plain
 from gui.editors import Context, Editor
-from gui.widgets import Label, tooltip
+from gui.widgets import Label, configured, shortcut, tooltip
 
 _SEARCH_FROM, _MOST_ROWS = 12, 9
 _SHORT = {"level": "level", "diff": "change", "log": "log", "log_diff_yoy": "yearly %", "pct_yoy": "yearly %"}
@@ -33,17 +34,18 @@ class SeriesPicker(Editor):
         super().__init__(option)
         self._chosen: tuple[str, ...] = ()
         self._context = Context()
-        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True, accessibleName="Search the series")
+        self.search = configured(
+            QLineEdit(), placeholderText="Search", clearButtonEnabled=True, accessibleName="Search the series"
+        )
         self.search.textChanged.connect(self._filter)
-        self.list = _List(columnCount=2, headerHidden=True, rootIsDecorated=False, uniformRowHeights=True)
+        self.list = configured(_List(), columnCount=2, headerHidden=True, rootIsDecorated=False, uniformRowHeights=True)
         self.list.setAccessibleName(option.about.label)
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.list.setColumnWidth(1, self.fontMetrics().horizontalAdvance("yearly % ▾") + 14)
         self.list.itemChanged.connect(lambda: QTimer.singleShot(0, self, self.edited.emit))
-        self.list.itemClicked.connect(lambda item, column: column == 1 and self._choose_transform())
-        self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.list.itemClicked.connect(lambda item, column: self._choose_transform() if column else None)
         actions = [
             ("Transformation…", "F2", self._choose_transform),
             ("Tick all shown", "Ctrl+A", lambda: self._tick_shown(True)),
@@ -56,12 +58,8 @@ class SeriesPicker(Editor):
                 ("Move up", "Ctrl+Up", lambda: self.move_current(-1)),
                 ("Move down", "Ctrl+Down", lambda: self.move_current(1)),
             ]
-        for words, keys, act in actions:
-            action = QAction(
-                words, self.list, shortcut=QKeySequence(keys), shortcutContext=Qt.ShortcutContext.WidgetShortcut
-            )
-            action.triggered.connect(act)
-            self.list.addAction(action)
+        for action in actions:
+            shortcut(self.list, *action)
         self._hold(
             self.search,
             self.list,
@@ -135,7 +133,7 @@ class SeriesPicker(Editor):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for key, rule in TRANSFORMS.items():
-            action = menu.addAction(rule.words, lambda key=key: self.transformed.emit(name, key))
+            action = menu.addAction(rule.words, functools.partial(self.transformed.emit, name, key))
             action.setCheckable(True)
             action.setChecked(key == self._context.series.get(name))
         menu.popup(self.list.viewport().mapToGlobal(self.list.visualItemRect(item).bottomRight()))

@@ -6,11 +6,11 @@ import textwrap
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QMimeData, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from engine.result import Table, decimals_for
-from gui.widgets import tooltip
+from gui.widgets import selected_cells, shortcut, tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignAbsolute
@@ -109,12 +109,7 @@ class TableView(QTableView):
             if count <= 300:
                 self.verticalHeader().setMinimumSectionSize(self.verticalHeader().defaultSectionSize())
                 self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        action = QAction(
-            "Copy", self, shortcut=QKeySequence.StandardKey.Copy, shortcutContext=Qt.ShortcutContext.WidgetShortcut
-        )
-        action.triggered.connect(self.copy)
-        self.addAction(action)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        shortcut(self, "Copy", "Ctrl+C", self.copy)
 
     @property
     def full_height(self) -> int:
@@ -123,9 +118,7 @@ class TableView(QTableView):
 
     def copy(self) -> None:
         """The selection or, with one cell or none selected, the whole table; with headings, and at full precision."""
-        model, blocks = self.table_model, list(self.selectionModel().selection())
-        rows = sorted({row for block in blocks for row in range(block.top(), block.bottom() + 1)})
-        columns = sorted({column for block in blocks for column in range(block.left(), block.right() + 1)})
+        model, (rows, columns) = self.table_model, selected_cells(self)
         if len(rows) * len(columns) <= 1:
             rows, columns = list(range(model.rowCount())), list(range(model.columnCount()))
         lines = [
@@ -156,6 +149,7 @@ def for_excel(lines: list[list[Any]]) -> QMimeData:
     data = QMimeData()
     data.setText("".join("\t".join(map(plain, line)) + "\n" for line in lines))
     data.setHtml(
-        f"<meta charset='utf-8'><table>{''.join('<tr>' + ''.join(map(marked, line)) + '</tr>' for line in lines)}</table>"
+        "<meta "
+        f"charset='utf-8'><table>{''.join('<tr>' + ''.join(map(marked, line)) + '</tr>' for line in lines)}</table>"
     )
     return data

@@ -53,16 +53,21 @@ def apply(choice: str) -> None:
     app.setStyle("Fusion")
     app.setPalette(palette)
     # Fusion's empty tick boxes all but vanish on a dark background.
-    boxes = f"QCheckBox::indicator:unchecked, QTreeView::indicator:unchecked {{ border: 1px solid {theme.muted}; width: 11px; height: 11px; }}"
+    boxes = (
+        "QCheckBox::indicator:unchecked, QTreeView::indicator:unchecked "
+        f"{{ border: 1px solid {theme.muted}; width: 11px; height: 11px; }}"
+    )
     app.setStyleSheet(
         boxes * theme.dark
         + f"""
         QLabel[kind="muted"] {{ color: {theme.muted}; }}
-        QLabel[kind="caution"] {{ color: {theme.caution}; background: {theme.caution_paper}; padding: 4px 6px; border-radius: 3px; }}
+        QLabel[kind="caution"] {{ color: {theme.caution}; background: {theme.caution_paper};
+                                 padding: 4px 6px; border-radius: 3px; }}
         QPushButton[kind="primary"] {{ background: {theme.accent}; color: white; font-weight: 600; padding: 5px 22px;
                                       border: 2px solid {theme.accent}; border-radius: 4px; }}
         QPushButton[kind="primary"]:focus {{ border-color: {theme.ink}; }}
-        QPushButton[kind="primary"]:disabled {{ background: {theme.rule}; border-color: {theme.rule}; color: {theme.muted}; }}
+        QPushButton[kind="primary"]:disabled {{ background: {theme.rule}; border-color: {theme.rule};
+                                               color: {theme.muted}; }}
         QToolButton[kind="fold"] {{ border: 1px solid transparent; font-weight: 600; padding: 3px 0; }}
         QToolButton[kind="fold"]:focus {{ border-color: {theme.accent}; }}
     """

@@ -30,7 +30,8 @@ class Welcome(QWidget):
             column(
                 Label("MacroDrift", scale=2.2, bold=True),
                 Label(
-                    "Open an Excel workbook or CSV file of monthly, quarterly or annual series, laid out as it is. You can also drop it on this window.",
+                    "Open an Excel workbook or CSV file of monthly, quarterly or annual series, laid out as it is. "
+                    "You can also drop it on this window.",
                     scale=1.1,
                 ),
                 row(self.open_button, button("Paste cells from Excel", paste), None),

@@ -4,10 +4,10 @@ import functools
 import html
 import itertools
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -18,12 +18,14 @@ from PySide6.QtWidgets import (
     QMessageBox,
     QPushButton,
     QScrollArea,
+    QTableView,
     QVBoxLayout,
     QWidget,
 )
 
 from engine.names import left_to_right
 
+Made = TypeVar("Made", bound=QObject)
 Part = QWidget | QLayout | None
 
 
@@ -82,6 +84,31 @@ class Choice(QComboBox):
             super().wheelEvent(event)
         else:
             event.ignore()
+
+
+def configured(made: Made, **properties: Any) -> Made:
+    """Sets Qt properties by name. Constructors take them too, but PySide's type stubs do not say so."""
+    for name, value in properties.items():
+        if not made.setProperty(name, value):
+            raise AttributeError(f"{type(made).__name__} has no property '{name}' that takes {value!r}")
+    return made
+
+
+def shortcut(widget: QWidget, words: str, keys: str, act: Callable[[], object]) -> None:
+    """A command in the widget's context menu, whose keys work while the focus is inside it."""
+    action = QAction(words, widget, shortcutContext=Qt.ShortcutContext.WidgetWithChildrenShortcut)
+    action.setShortcut(QKeySequence(keys))
+    action.triggered.connect(lambda: act())
+    widget.addAction(action)
+    widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+
+def selected_cells(view: QTableView) -> tuple[list[int], list[int]]:
+    """The rows and the columns that the selection touches."""
+    selection = view.selectionModel().selection()
+    blocks = [selection.at(index) for index in range(selection.count())]
+    rows = sorted({row for block in blocks for row in range(block.top(), block.bottom() + 1)})
+    return rows, sorted({column for block in blocks for column in range(block.left(), block.right() + 1)})
 
 
 def button(text: str, action: Callable[[], object], kind: str = "", tip: str = "") -> QPushButton:

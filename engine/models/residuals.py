@@ -31,11 +31,11 @@ def ljung_box(values: Floats, lags: int) -> tuple[float, float]:
 
 def turning_points(values: Floats) -> tuple[float, float]:
     changes, n = np.diff(values), len(values)
-    return _against_normal(np.sum(changes[1:] * changes[:-1] < 0), 2 * (n - 2) / 3, (16 * n - 29) / 90)
+    return _against_normal(int(np.sum(changes[1:] * changes[:-1] < 0)), 2 * (n - 2) / 3, (16 * n - 29) / 90)
 
 
 def difference_sign(values: Floats) -> tuple[float, float]:
-    return _against_normal(np.sum(np.diff(values) > 0), (len(values) - 1) / 2, (len(values) + 1) / 12)
+    return _against_normal(int(np.sum(np.diff(values) > 0)), (len(values) - 1) / 2, (len(values) + 1) / 12)
 
 
 def _against_normal(count: float, mean: float, variance: float) -> tuple[float, float]:

@@ -158,13 +158,15 @@ def search_warnings(converged: bool, on_bound: list[str], errors: Floats) -> lis
     warnings = []
     if not converged:
         warnings.append(
-            "The search did not converge. These are the best estimates that it found; try more 'starts' or another 'seed'."
+            "The search did not converge. These are the best estimates that it found; try more 'starts' or "
+            "another 'seed'."
         )
     if on_bound:
         warnings.append(f"On a bound, and so without a standard error: {'; '.join(on_bound)}.")
     if np.isnan(errors).all():
         warnings.append(
-            "The likelihood is flat in some direction, so there are no standard errors. The data may not support this many states."
+            "The likelihood is flat in some direction, so there are no standard errors. The data may not support this "
+            "many states."
         )
     return warnings
 

@@ -55,7 +55,7 @@ class Project:
         return replace(self, study=self.study.with_source(name, data.source), data={**self.data, name: data})
 
     def with_results(self, results: Mapping[str, Result]) -> "Project":
-        """This project with whichever of these results, keyed by fingerprint, belong to its analyses as they are now."""
+        """With whichever of these results, keyed by fingerprint, belong to its analyses as they are now."""
         runner, outcomes = self.runner(), {}
         for name in self.study.analyses:
             try:

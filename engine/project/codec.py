@@ -33,7 +33,7 @@ _RECORDS: dict[str, Any] = {
 }
 _ENUMS: dict[str, Any] = {"calendar": Calendar, "frequency": Frequency}
 _TAGS = {kind: tag for tag, kind in (_RECORDS | _ENUMS).items()}
-_METHOD_OF = {method.settings: name for name, method in METHODS.items()}
+_METHOD_OF: dict[type, str] = {method.settings: name for name, method in METHODS.items()}
 
 
 def encode(value: Any, store: Callable[[bytes], str]) -> Any:
@@ -43,7 +43,7 @@ def encode(value: Any, store: Callable[[bytes], str]) -> Any:
         if isinstance(value, StrEnum):
             return {_TAGS[type(value)]: value.value}
         if isinstance(value, Settings):
-            return {"settings": [_METHOD_OF.get(type(value)), value.to_keys(with_defaults=True)]}  # type: ignore[call-overload]
+            return {"settings": [_METHOD_OF.get(type(value)), value.to_keys(with_defaults=True)]}
         if dataclasses.is_dataclass(value):
             return {
                 _TAGS[type(value)]: {

@@ -112,7 +112,8 @@ def _differences(before: Project, after: Project) -> tuple[Table, Table, list[st
             )
             if len(gone := periods[~np.isnan(was) & np.isnan(value)]):
                 notes.append(
-                    f"'{name}' no longer has a value for {list_some(gone, 4)}. The effect of that is counted with new data."
+                    f"'{name}' no longer has a value for {list_some(gone, 4)}. The effect of that is counted with "
+                    "new data."
                 )
         if lost := [f"'{name}'" for name, match in matches.items() if match is None]:
             notes.append(f"No longer in '{after.data[table].source.label}': {list_some(lost)}.")
@@ -145,7 +146,8 @@ def _changes(
         )
 
     findings = [f"The data have {counted(new, 'new observation')}; and {counted(revised, 'revision')}."]
-    splits, paths, captions, charts = [], [], [], []
+    splits, captions, charts = [], [], []
+    paths: list[dict[str, Any]] = []
     for name, result in earlier.items():
         for key in (key for key in _PATHS if key in result.series):
             old, middle, now = (

@@ -20,7 +20,7 @@ class Frequency(StrEnum):
     def noun(self) -> str:
         return {"annual": "year", "quarterly": "quarter", "monthly": "month"}[self]
 
-    def count(self, periods: int) -> str:
+    def duration(self, periods: int) -> str:
         """'1 quarter', '4 quarters'."""
         return f"{periods:,} {self.noun}{'' if periods == 1 else 's'}"
 

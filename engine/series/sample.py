@@ -31,7 +31,7 @@ class Sample:
         if len(self.span) < periods:
             raise InputError(
                 f"The sample of {list_some(map(repr, self.values), 3)} is too short for {purpose}, which needs "
-                f"{self.frequency.count(periods)} with these settings. {self.description} Use a longer sample."
+                f"{self.frequency.duration(periods)} with these settings. {self.description} Use a longer sample."
             )
 
     def series(self, name: str, values: Floats, unit: str, two_sided: bool) -> Series:
@@ -88,7 +88,7 @@ def common_sample(series: Sequence[Series], start: str | None = None, end: str |
         )
     values = {one.name: _complete(one, span) for one in series}
 
-    description = f"The sample is {series[0].describe(span)} ({frequency.count(len(span))})."
+    description = f"The sample is {series[0].describe(span)} ({frequency.duration(len(span))})."
     warnings = []
     if span.start == shared.start and len(late) < len(series):
         description += f" Its start is limited by {list_some(late)}."

@@ -32,7 +32,7 @@ def adjust(series: Series, method: str) -> Series:
         raise InputError(f"Seasonal adjustment needs the whole series, whatever 'start' and 'end' say. {fault}")
     if len(values) < _FEWEST_YEARS * per_year:
         raise InputError(
-            f"'{series.name}' has {series.frequency.count(len(values))}, and seasonal adjustment needs "
+            f"'{series.name}' has {series.frequency.duration(len(values))}, and seasonal adjustment needs "
             f"{_FEWEST_YEARS} years. Turn it off, or use a longer series."
         )
     adjusted, used = _adjusted(values.tobytes(), per_year, span.start % per_year, method)

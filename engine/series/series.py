@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.series.periods import Calendar, Frequency
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]  # float64; numpy's own annotations lose the width too often to insist on it
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from engine.workbook.words import plain
 
 _MISSING = frozenset(
     plain(
-        "na|n/a|n.a.|n.a|#n/a|#na|#n/a n/a|#n/d|#nv|#н/д|<na>|(na)|nan|null|none|nil|missing|nd|n.d.|n.d|n/d|s/d|s.d.|nc|n.c."
+        "na|n/a|n.a.|n.a|#n/a|#na|#n/a "
+        "n/a|#n/d|#nv|#н/д|<na>|(na)|nan|null|none|nil|missing|nd|n.d.|n.d|n/d|s/d|s.d.|nc|n.c."
         "|ns|n.s.|k.a.|н/д|н.д.|x|(x)|х|×|/|*|**|?|n.p.|np|not available|no data|\\n"
     ).split("|")
 )
@@ -22,7 +23,8 @@ _NUMBER = re.compile(
 )
 _SHAPES = {
     decimal: re.compile(
-        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?:[{group}' ٬]\d{{3}})+|[1-9]\d?(?:,\d\d)+[{group}]\d{{3}})(?:[{decimal}٫](?P<part>\d*))?"
+        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?:[{group}' ٬]\d{{3}})+|"
+        rf"[1-9]\d?(?:,\d\d)+[{group}]\d{{3}})(?:[{decimal}٫](?P<part>\d*))?"
     )
     for decimal, group in (".,", ",.")
 }

@@ -117,12 +117,12 @@ def _from_tokens(tokens: list[str]) -> Label | None:
             return None
         # The year is the longer number; between equals, the one that is not right after the Q or M.
         after = tokens[tokens.index(units[0]) + 1 :][:1] if units[0] in tokens else []
-        part = min(numbers, key=lambda number: (len(number), [number] != after))
-        numbers.remove(part)
-        if len(part) in (3, 5, 6) and not numbers:  # Q11990, M011990
-            cut = 2 if len(part) == 6 else 1
-            part, numbers = part[:cut], [part[cut:]]
-        parts = [int(part)]
+        digits = min(numbers, key=lambda number: (len(number), [number] != after))
+        numbers.remove(digits)
+        if len(digits) in (3, 5, 6) and not numbers:  # Q11990, M011990
+            cut = 2 if len(digits) == 6 else 1
+            digits, numbers = digits[:cut], [digits[cut:]]
+        parts = [int(digits)]
     year = _year(numbers[0]) if numbers else None
     if len(numbers) > 1 or (numbers and year is None):
         return None
@@ -174,6 +174,8 @@ def _from_numbers(numbers: list[str]) -> Label | None:
             return Label(Form.YEAR, long[0], fiscal=True)
     if len(numbers) == 3 and len(long) <= 1 and lengths[1] <= 2:
         if lengths[0] <= 2:
-            return Label(Form.LOOSE_DATE, *values) if min(values[:2]) <= 12 else None
-        return Label(Form.DATE, *values) if 1 <= values[1] <= 12 and 1 <= values[2] <= 31 else None
+            return Label(Form.LOOSE_DATE, values[0], values[1], values[2]) if min(values[:2]) <= 12 else None
+        return (
+            Label(Form.DATE, values[0], values[1], values[2]) if 1 <= values[1] <= 12 and 1 <= values[2] <= 31 else None
+        )
     return None

@@ -128,7 +128,7 @@ def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: P
         if table.doubt:
             raise table.doubt
     calendars = Counter(table.block.axis.timeline.calendar for table in chosen)
-    calendar = Calendar(options.calendar) if options.calendar in calendars else calendars.most_common(1)[0][0]
+    calendar = max(calendars, key=lambda one: (one == options.calendar, calendars[one]))
     if len(calendars) > 1:
         notes.append(
             f"The sheet has tables in both calendars. The {calendar.words} ones were read; 'calendar' picks the others."
@@ -177,7 +177,7 @@ def _at_own_frequency(grid: Grid, piece: Piece) -> Piece | None:
     filled = piece.where(grid.kinds[piece.rows, piece.columns] == NUMBER)
     if not 4 <= len(filled.rows) <= len(piece.rows) / 2:
         return None
-    steps = np.diff(np.unique(filled.ordinals))
+    steps = np.diff(np.unique(filled.ordinals)).astype(int)
     for frequency in (Frequency.ANNUAL, Frequency.QUARTERLY):
         step = piece.frequency.per_year // frequency.per_year
         if step > 1 and len(steps) and not np.any(steps % step) and steps.min() == step:
@@ -201,7 +201,8 @@ def _choose_frequency(grid: Grid, tables: list[Table], options: ReadOptions) -> 
         ] * bool(others)
     if options.frequency not in sizes:
         raise InputError(
-            f"The periods in '{grid.sheet.name}' are {list_some(found)}, not {options.frequency}. Leave 'frequency' unset. "
+            f"The periods in '{grid.sheet.name}' are {list_some(found)}, not {options.frequency}. Leave "
+            "'frequency' unset. "
             "To convert a series after reading it, give that series a 'frequency'."
         )
     return Frequency(options.frequency), []
@@ -284,7 +285,7 @@ def _roles(grid: Grid, chosen: dict[Table, list[Piece]], reader: ValueReader) ->
         for piece in pieces:
             roles[piece.rows, piece.columns] = Role.VALUE
         rows = np.unique(np.concatenate([piece.rows for piece in pieces]))
-        roles[np.ix_(rows, table.block.axis.columns)] = Role.PERIOD
+        roles[np.ix_(rows, np.array(table.block.axis.columns))] = Role.PERIOD
         for cells, role in [(table.name_cells, Role.NAME), (table.period_cells, Role.PERIOD)]:
             roles[tuple(np.array(cells, int).reshape(-1, 2).T)] = role
     roles[tuple(np.array(list(reader.problems), int).reshape(-1, 2).T)] = Role.PROBLEM

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QEvent, QPoint, QPointF, QRectF, Qt
-from PySide6.QtGui import QAction, QColor, QFontMetrics, QGuiApplication, QImage, QKeySequence, QPalette
+from PySide6.QtGui import QColor, QFontMetrics, QGuiApplication, QImage, QPalette
 from PySide6.QtWidgets import QFileDialog, QFrame, QLabel, QSizePolicy, QToolTip, QWidget
 
 from engine.errors import InputError
@@ -17,7 +17,7 @@ from engine.names import left_to_right
 from engine.series.periods import parse_period
 from engine.workbook.export.tables import file_name
 from gui.theme import LIGHT, Theme
-from gui.widgets import Label, ask, column, tooltip
+from gui.widgets import Label, ask, column, shortcut, tooltip
 
 _PICTURE_SIZE, _PICTURE_SCALE = (860, 480), 3
 
@@ -25,7 +25,8 @@ _PICTURE_SIZE, _PICTURE_SCALE = (860, 480), 3
 def legend_label(entries: Sequence[tuple[str, str, str]]) -> QLabel:
     """From (mark, colour, words)."""
     parts = (
-        f"<span style='white-space:pre'><span style='color:{colour}'>{mark}</span> {html.escape(left_to_right(words))}</span>"
+        f"<span style='white-space:pre'><span style='color:{colour}'>{mark}</span> "
+        f"{html.escape(left_to_right(words))}</span>"
         for mark, colour, words in entries
     )
     label = QLabel("&nbsp; &nbsp;".join(parts), textFormat=Qt.TextFormat.RichText, wordWrap=True)
@@ -53,7 +54,8 @@ class ChartFrame(QFrame):
         )
         self.setObjectName("chart")
         self.setStyleSheet(
-            f"#chart {{ background: {theme.paper}; border: 1px solid {theme.rule}; }} #chart:focus {{ border-color: {theme.accent}; }}"
+            f"#chart {{ background: {theme.paper}; border: 1px solid {theme.rule}; }} #chart:focus "
+            f"{{ border-color: {theme.accent}; }}"
             f"QLabel {{ color: {theme.ink}; }}"
         )
         heading = Label(title, bold=True)
@@ -61,15 +63,8 @@ class ChartFrame(QFrame):
         heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.legend = legend_label(legend) if len(legend) > 1 else None
         self.setLayout(column(heading, body, *filter(None, [self.legend]), grow=body, margin=5, spacing=2))
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        for words, keys, action in [
-            ("Copy chart", QKeySequence.StandardKey.Copy, self.copy),
-            ("Save chart as picture…", "Ctrl+Shift+C", self.save),
-        ]:
-            entry = QAction(words, self, shortcutContext=Qt.ShortcutContext.WidgetWithChildrenShortcut)
-            entry.setShortcut(QKeySequence(keys))  # type: ignore[call-overload]
-            entry.triggered.connect(action)
-            self.addAction(entry)
+        shortcut(self, "Copy chart", "Ctrl+C", self.copy)
+        shortcut(self, "Save chart as picture…", "Ctrl+Shift+C", self.save)
 
     def picture(self) -> QImage:
         return picture_of(self._again(LIGHT), *_PICTURE_SIZE)

@@ -53,7 +53,7 @@ def draw_chart(chart: Chart, table: Table, theme: Theme, small: bool = False) ->
         [textwrap.shorten(label, 34, placeholder="…") for label in labels] if bars else labels,
         chart.x == "period",
     )
-    plot = Plot(theme, *((numbers, names) if bars else (names, numbers)), describe)
+    plot = Plot(theme, numbers, names, describe) if bars else Plot(theme, names, numbers, describe)
     plot.showGrid(x=bars, y=not bars, alpha=0.18)
     axis_title(numbers, chart.unit, theme)
     if not bars and (chart.x != "period" or (table.columns[chart.x].unit and not small)):
@@ -106,7 +106,7 @@ def _shade(plot: Plot, start: float, stop: float, colour: str) -> None:
 
 
 def _fill(plot: Plot, lower: Floats, upper: Floats, colour: str) -> None:
-    known = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper))
+    known = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper)).tolist()
     area = QGraphicsPolygonItem(
         QPolygonF([*(QPointF(at, upper[at]) for at in known), *(QPointF(at, lower[at]) for at in known[::-1])])
     )

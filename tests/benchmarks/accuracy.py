@@ -80,7 +80,8 @@ def main(folder):
         _, ratios, covered = np.hstack(list(scores.values()))
         mean = np.exp(np.log(ratios).mean())
         print(
-            f"| **All {len(ratios)}** | | **{mean:.3f}** (worst {ratios.max():.2f}) | **{covered.mean():.1%}** (worst {covered.min():.0%}) |"
+            f"| **All {len(ratios)}** | | **{mean:.3f}** (worst {ratios.max():.2f}) | **{covered.mean():.1%}** (worst "
+            f"{covered.min():.0%}) |"
         )
 
 

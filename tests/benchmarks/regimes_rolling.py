@@ -58,7 +58,8 @@ if __name__ == "__main__":
     }
     every = np.concatenate(list(gaps.values()))
     print(
-        f"{len(gaps)} series, {len(every)} windows compared: higher in {np.sum(every < -1e-3)}, lower in {np.sum(every > 1e-3)}"
+        f"{len(gaps)} series, {len(every)} windows compared: higher in {np.sum(every < -1e-3)}, lower in "
+        f"{np.sum(every > 1e-3)}"
     )
     for name, own in gaps.items():
         if max(own, default=0) > 1e-3:

@@ -124,7 +124,10 @@ def test_series_from_a_second_file_at_another_frequency(folder):
     assert len(table(engine.run_analyses(folder / "a.toml")["main"], "inclusion").oil) > 500
 
 
-GAP = '["gap"]\n[series.gap]\nanalysis = "g"\nsource = "{}"\n[[analysis]]\nname = "g"\nmethod = "output_gap"\nseries = "realgdp"\nfilters = ["hp", "als"]'
+GAP = (
+    '["gap"]\n[series.gap]\nanalysis = "g"\nsource = "{}"\n[[analysis]]\nname = "g"\nmethod = "output_gap"\nseries '
+    '= "realgdp"\nfilters = ["hp", "als"]'
+)
 
 
 @pytest.mark.parametrize(("gap", "warned"), [("hp", True), ("als", False), ("hp_real_time", False)])
@@ -141,7 +144,10 @@ def test_a_study_survives_saving_elsewhere(example, tmp_path):
 
 
 def test_the_engine_needs_neither_qt_nor_a_display(folder):
-    script = "import sys, main; sys.argv[1:] = ['run', sys.argv[1]]; assert main.main() == 0; assert 'PySide6' not in sys.modules"
+    script = (
+        "import sys, main; sys.argv[1:] = ['run', sys.argv[1]]; assert main.main() == 0; assert 'PySide6' not in "
+        "sys.modules"
+    )
     environment = {name: value for name, value in os.environ.items() if name not in ("DISPLAY", "QT_QPA_PLATFORM")}
     done = subprocess.run(
         [sys.executable, "-c", script, folder / "a.toml"], cwd=ROOT, env=environment, capture_output=True, text=True

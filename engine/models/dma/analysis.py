@@ -23,7 +23,7 @@ def run(data: Mapping[str, Series], settings: DmaSettings, progress: Progress) -
         run_contest(
             sample,
             Averager(design, settings),
-            progress.part(index, len(designs), f"Averaging models, {sample.frequency.count(design.horizon)} ahead"),
+            progress.part(index, len(designs), f"Averaging models, {sample.frequency.duration(design.horizon)} ahead"),
         )
         for index, design in enumerate(designs)
     ]

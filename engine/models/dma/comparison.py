@@ -255,7 +255,7 @@ class Scoreboard:
         return panels
 
     def findings(self) -> list[str]:
-        frame, count = self.tables["accuracy"].frame, self._sample.frequency.count
+        frame, count = self.tables["accuracy"].frame, self._sample.frequency.duration
         rival = "the random walk" if self._settings.benchmark == "random_walk" else f"the benchmark ({self._benchmark})"
         own = frame[frame.method == _LABELS["dma"]]
         verdicts = [
@@ -288,7 +288,9 @@ class Scoreboard:
     def warnings(self) -> list[str]:
         frame = self.tables["accuracy"].frame
         narrow = frame[(frame.method == _LABELS["dma"]) & (frame.coverage_90 < 0.85)]
-        held = [f"{row.coverage_90:.0%} at {self._sample.frequency.count(row.horizon)}" for row in narrow.itertuples()]
+        held = [
+            f"{row.coverage_90:.0%} at {self._sample.frequency.duration(row.horizon)}" for row in narrow.itertuples()
+        ]
         return (
             [f"The 90% bands have been too narrow. The share of outcomes inside was {list_some(held)}."] if held else []
         )

@@ -69,7 +69,7 @@ def build_design(sample: Sample, settings: DmaSettings, horizon: int) -> Design:
     length = len(sample.span)
     needed = first_origin + settings.training + 2 * horizon
     if length < needed:
-        count = sample.frequency.count
+        count = sample.frequency.duration
         raise InputError(
             f"The sample is too short to forecast '{settings.target}' {count(horizon)} ahead. {sample.description} "
             f"With {count(settings.training)} of training and the lags, that needs at least {needed}. "

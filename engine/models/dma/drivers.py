@@ -47,7 +47,8 @@ def drivers_table(sample: Sample, settings: DmaSettings, contests: list[Contest]
     }
     rule = (
         f"A predictor matters when its inclusion probability is {bar:.0%} or more. It matters throughout if that holds "
-        f"in {_THROUGHOUT:.0%} of periods, and in episodes if it holds for {sample.frequency.count(shortest)} in a row. "
+        f"in {_THROUGHOUT:.0%} of periods, and in episodes if it holds for {sample.frequency.duration(shortest)} "
+        "in a row. "
         "This shows what helped to predict, not what caused."
     )
     return tabulate.stack("Which predictors matter", columns, rows, rule)

@@ -42,7 +42,8 @@ class Report:
             f"A dynamic Occam's window searched among {settings.choices} predictors and lags. Probabilities refer to "
             "the models in the window."
             if settings.search == "occam"
-            else f"{settings.model_count:,} model{'s were' if settings.model_count > 1 else ' was'} tried at each horizon."
+            else f"{settings.model_count:,} model{'s were' if settings.model_count > 1 else ' was'} tried at each "
+            "horizon."
         )
         return Result(
             title=f"Dynamic model averaging: {settings.target}",
@@ -161,7 +162,10 @@ class Report:
             "size": tabulate.count("Size"),
             "predictors": text("Predictors"),
         }
-        note = "The model with the most weight when each forecast was made. It also has the constant and the target's lags."
+        note = (
+            "The model with the most weight when each forecast was made. It also has the constant and the "
+            "target's lags."
+        )
         return self._by_period("Best model", columns, values, note)
 
     def _variance(self) -> Table:
@@ -173,7 +177,10 @@ class Report:
             "total": Column("Forecast variance"),
             **{name: share(label) for name, label in _VARIANCE_PARTS.items()},
         }
-        note = "Shares of the forecast's variance: noise that no model explains, doubt about coefficients, and disagreement among models."
+        note = (
+            "Shares of the forecast's variance: noise that no model explains, doubt about coefficients, and "
+            "disagreement among models."
+        )
         return self._by_period("Sources of uncertainty", columns, values, note)
 
     def _lambda_weights(self) -> Table:
@@ -189,7 +196,7 @@ class Report:
 
     def _panels(self, contest: Contest) -> list[Panel]:
         horizon, tables = contest.averager.design.horizon, self._tables
-        ahead = f"{self._frequency.count(horizon)} ahead"
+        ahead = f"{self._frequency.duration(horizon)} ahead"
         rows = tables["forecasts"].rows_where("horizon", horizon)  # the same in every table that runs by period
 
         def panel(name: str, *charts: Chart | HeatMap, title: str = "", caption: str = "") -> Panel:
@@ -237,7 +244,7 @@ class Report:
         return panels + self._scoreboard.panels(horizon, ahead)
 
     def _forecast_chart(self, horizon: int, rows: range, *more: Line) -> Chart:
-        span, averaged = self._frequency.count(horizon), self._settings.target_kind == "average" and horizon > 1
+        span, averaged = self._frequency.duration(horizon), self._settings.target_kind == "average" and horizon > 1
         title = f"{self._settings.target}: " + (f"average over {span}" if averaged else f"{span} ahead")
         future = self._frequency.label(self._sample.span.stop)
         return tabulate.fan_chart(title, self._tables, "forecasts", rows, self._unit, future, *more, centre="dma")
@@ -253,7 +260,7 @@ class Report:
             *self._scoreboard.findings(),
         ]
         if self._settings.choices:
-            ahead = f"At {self._frequency.count(row.horizon)}"
+            ahead = f"At {self._frequency.duration(row.horizon)}"
             findings.append(drivers_in_words(self._tables["drivers"], row.horizon, ahead))
         return findings
 

@@ -30,7 +30,8 @@ def run(data: Mapping[str, Series], settings: ForecastSettings, progress: Progre
         raise InputError("Choose the series to forecast ('target').")
     if settings.target in settings.predictors:
         raise InputError(
-            f"'{settings.target}' is both the target and a predictor. Take it out of the predictors: its own past is always used."
+            f"'{settings.target}' is both the target and a predictor. Take it out of the predictors: its own past is "
+            "always used."
         )
     if len(settings.predictors) > _MOST_PREDICTORS:
         raise InputError(
@@ -173,11 +174,14 @@ class _Report:
             "period": sample.frequency.labels(sample.span.stop - self._past, self._past + leads),
             **tabulate.history_then(self._y[-self._past :], future),
         }
-        note = f"Each {sample.frequency.noun} by itself. Bands come from this forecast's own past errors. The fan starts from the last outcome."
+        note = (
+            f"Each {sample.frequency.noun} by itself. Bands come from this forecast's own past errors. The fan "
+            "starts from the last outcome."
+        )
         return tabulate.stack("Path", columns, [values], note)
 
     def _contribution_table(self) -> Table:
-        settings, predictors, count = self._settings, self._predictors, self._sample.frequency.count
+        settings, predictors, count = self._settings, self._predictors, self._sample.frequency.duration
         parts = {h: at_horizon(self._contributions.T, h, settings.target_kind) for h in self._records}
         latest = predictors.values[-1 - predictors.stale[-1].astype(int), np.arange(len(settings.predictors))]
         totals = {h: record.latest().mean[0] for h, record in self._records.items()}
@@ -195,7 +199,10 @@ class _Report:
             "latest": Column("Latest value", style="mixed"),
         }
         columns |= {f"contribution_{h}": Column(count(h), self._unit, "mixed") for h in self._records}
-        note = "What each predictor's distance from its own trend adds to the latest forecast. This is prediction, not cause and effect."
+        note = (
+            "What each predictor's distance from its own trend adds to the latest forecast. This is prediction, "
+            "not cause and effect."
+        )
         return tabulate.stack("Contributions", columns, blocks, note)
 
     def _panels(self, tables: Mapping[str, Table]) -> list[Panel]:
@@ -236,7 +243,7 @@ class _Report:
             )
         panels.append(panel(tables, "components"))
         for horizon in self._records:
-            rows, ahead = tables["forecasts"].rows_where("horizon", horizon), f"{frequency.count(horizon)} ahead"
+            rows, ahead = tables["forecasts"].rows_where("horizon", horizon), f"{frequency.duration(horizon)} ahead"
             panels.append(
                 panel(
                     tables,
@@ -262,19 +269,22 @@ class _Report:
         frame, unit = tables[name].frame, yearly.UNIT if self._yearly else self._unit
         now, then = frame.iloc[self._past - 1], frame.iloc[self._past - 1 + min(self._per_year, self._paths.leads)]
         findings = [
-            f"{settings.target} was {tabulate.with_unit(now.actual, unit)} in {now.period}. The forecast for {then.period} is "
+            f"{settings.target} was {tabulate.with_unit(now.actual, unit)} in {now.period}. The forecast for "
+            f"{then.period} is "
             f"{figure(then.forecast)} (90% band {figure(then.lower_90)} to {figure(then.upper_90)})."
         ]
         if "inside_band" in frame:
             end = frame.iloc[-1]
             chances = dict.fromkeys(f"{row.inside_band:.0%} in {row.period}" for row in (then, end))
             findings.append(
-                f"The chance of being inside the target band, {settings.band_low:g}% to {settings.band_high:g}%, is {list_some(chances)}."
+                f"The chance of being inside the target band, {settings.band_low:g}% to {settings.band_high:g}%, is "
+                f"{list_some(chances)}."
             )
         if settings.what_if:
             supposed = list_some(f"{predictor} at {value:g}" for predictor, value in settings.what_if)
             findings.append(
-                f"What if: with {supposed}, the forecast for {then.period} would be {figure(then.what_if)} ({then.what_if - then.forecast:+.2f}). "
+                f"What if: with {supposed}, the forecast for {then.period} would be {figure(then.what_if)} "
+                f"({then.what_if - then.forecast:+.2f}). "
                 "That is predictive, not causal: it is no estimate of what a policy would do."
             )
         return [*findings, self._track.finding()]
@@ -282,13 +292,15 @@ class _Report:
     def _warnings(self) -> list[str]:
         if self._rate and self._rate.yearly:
             return [
-                "The target is a year-on-year rate, which hides base effects. Forecasts are better from period growth; year-on-year figures are then derived."
+                "The target is a year-on-year rate, which hides base effects. Forecasts are better from period "
+                "growth; year-on-year figures are then derived."
             ]
         return (
             []
             if self._rate
             else [
-                f"No year-on-year figures are shown, since '{self._settings.target}' is not known to be a growth rate. {UNKNOWN_RATE}"
+                f"No year-on-year figures are shown, since '{self._settings.target}' is not known to be a growth "
+                f"rate. {UNKNOWN_RATE}"
             ]
         )
 
@@ -296,7 +308,8 @@ class _Report:
         notes, count = [], len(self._settings.predictors)
         if swing := float(np.ptp(seasonal_factors(self._y, self._per_year, self._per_year)[-1])):
             notes.append(
-                f"The path includes a seasonal pattern, {tabulate.with_unit(swing, self._unit)} from low to high, estimated from past data only."
+                f"The path includes a seasonal pattern, {tabulate.with_unit(swing, self._unit)} from low to high, "
+                "estimated from past data only."
             )
         if largest_model(count) < count:
             notes.append(f"With {count} predictors, each of DMA's models has at most {largest_model(count)} of them.")

@@ -46,13 +46,14 @@ def fit_predictors(sample: Sample, data: Mapping[str, Series], settings: Forecas
         np.full((len(span), len(settings.predictors)), np.nan),
         np.zeros((len(span), len(settings.predictors))),
     )
-    dated, notes, warnings = [], [], []
+    dated, notes, warnings = list[str](), list[str](), list[str]()
     for column, name in enumerate(settings.predictors):
         series, lag = data[name], lags.get(name, 0)
         own = range(max(series.span.start, span.start - lag), min(series.span.stop, span.stop - lag))
         if not own:
             raise InputError(
-                f"'{name}' ({series.describe()}) has no period in common with '{settings.target}' ({frequency.describe(span)}). Leave it out."
+                f"'{name}' ({series.describe()}) has no period in common with '{settings.target}' "
+                f"({frequency.describe(span)}). Leave it out."
             )
         part = common_sample([series], frequency.label(own[0]), frequency.label(own[-1]))
         require_distinct_and_moving(part)
@@ -63,10 +64,11 @@ def fit_predictors(sample: Sample, data: Mapping[str, Series], settings: Forecas
         if start > frequency.per_year:
             notes.append(f"'{name}' starts in {frequency.label(own[0])}, and has no say before then.")
         if lag:
-            notes.append(f"'{name}' is used {frequency.count(lag)} after its date, in the track record too.")
+            notes.append(f"'{name}' is used {frequency.duration(lag)} after its date, in the track record too.")
         if late := len(span) - stop:
             notes.append(
-                f"'{name}' ends in {dated[-1]}, {frequency.count(late)} early. Its last reading is carried forward{', fading' * (late > 1)}."
+                f"'{name}' ends in {dated[-1]}, {frequency.duration(late)} early. Its last reading is carried "
+                f"forward{', fading' * (late > 1)}."
             )
             if late > frequency.per_year:
                 warnings.append(f"'{name}' stopped in {dated[-1]}, so it has next to no say in this forecast.")

@@ -53,7 +53,8 @@ class Paths:
         errors[:FIRST_SCORED] = np.nan
         errors = np.append(np.full(last, np.nan), errors[:-last])  # now dated by when each became known
         half_life = max(_HALF_LIFE * self._per_year, 8)
-        # Overlapping errors say less than as many separate ones, so the tails are those of a t with fewer degrees of freedom.
+        # Overlapping errors say less than as many separate ones, so the tails are those of a t with fewer degrees of
+        # freedom.
         known = np.minimum(np.cumsum(~np.isnan(errors)), 2.9 * half_life)
         freedom = 2 + known / np.sqrt(last)
         return Record(

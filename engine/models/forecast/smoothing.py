@@ -15,7 +15,9 @@ def moving_mean(values: Floats, half_life: float) -> Floats:
 
 
 def seasonal_factors(values: Floats, per_year: int, leads: int) -> Floats:
-    """(origin, lead from 0): what each season adds, as estimated at each origin, shrunk to nothing where it may be chance."""
+    """(origin, lead from 0): what each season adds, as estimated at each origin, shrunk to nothing where it may be
+    chance.
+    """
     count = len(values)
     if per_year == 1:
         return np.zeros((count, leads + 1))

@@ -106,13 +106,14 @@ class TrackRecord:
             "coverage_90": share("Inside the 90% band"),
         }
         note = (
-            "The random walk is the mean of the last year's values. A ratio below 1 beats it; a p-value above 0.05 means that "
+            "The random walk is the mean of the last year's values. A ratio below 1 beats it; a p-value above 0.05 "
+            "means that "
             "the difference may be chance, and an empty one that there are too few forecasts to test."
         )
         return tabulate.stack("Accuracy", columns, rows, note)
 
     def _by_horizon(self, prefix: str, label: str, style: Column) -> dict[str, Column]:
-        count = self._sample.frequency.count
+        count = self._sample.frequency.duration
         return {
             f"{prefix}_{horizon}": Column(f"{label}{count(horizon)}", style.unit, style.style)
             for horizon in self._records
@@ -123,7 +124,10 @@ class TrackRecord:
         covered = {
             f"covered_{horizon}": [self._covered(horizon, level) for level in _NOMINAL] for horizon in self._records
         }
-        note = "The share of past outcomes inside each band. Below the ideal line the bands were too narrow; above it, too wide."
+        note = (
+            "The share of past outcomes inside each band. Below the ideal line the bands were too narrow; above "
+            "it, too wide."
+        )
         return tabulate.stack(
             "Calibration",
             columns,
@@ -155,7 +159,7 @@ class TrackRecord:
         )
 
     def finding(self) -> str:
-        frame, count = self.tables["accuracy"].frame, self._sample.frequency.count
+        frame, count = self.tables["accuracy"].frame, self._sample.frequency.duration
         gains = [
             f"{abs(row.rmse_ratio - 1):.0%} {'smaller' if row.rmse_ratio < 1 else 'larger'} at {count(row.horizon)}"
             for row in frame.itertuples()
@@ -163,4 +167,7 @@ class TrackRecord:
         clear = [count(row.horizon) for row in frame.itertuples() if row.dm_p_value < 0.05]
         certainty = f"significant at {list_some(clear)}" if clear else "not significant at 5%"
         held = dict.fromkeys(f"{coverage:.0%}" for coverage in (frame.coverage_90.min(), frame.coverage_90.max()))
-        return f"In the past its errors were {list_some(gains)} than the random walk's ({certainty}). The 90% bands held {' to '.join(held)} of outcomes."
+        return (
+            f"In the past its errors were {list_some(gains)} than the random walk's ({certainty}). The 90% bands "
+            f"held {' to '.join(held)} of outcomes."
+        )

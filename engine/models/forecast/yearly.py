@@ -65,7 +65,10 @@ class YearOnYear:
             values |= {"inside_band": np.append(np.full(past, np.nan), future.pop("inside_band"))}
             values |= {"band_low": self._settings.band_low, "band_high": self._settings.band_high}
         values |= tabulate.history_then(self.along()[-past - leads : -leads], future)
-        note = "The rise in prices over a year, in percent. Bands come from this forecast's own past errors. The fan starts from the last outcome."
+        note = (
+            "The rise in prices over a year, in percent. Bands come from this forecast's own past errors. The fan "
+            "starts from the last outcome."
+        )
         return tabulate.stack("Year on year", columns, [values], note)
 
     def by_quarter_and_year(self) -> Table:
@@ -94,5 +97,8 @@ class YearOnYear:
         columns |= tabulate.band_columns("%") | (
             {"inside_band": tabulate.share("Chance inside the target band")} if self._has_band else {}
         )
-        note = "Year-on-year inflation. An average is the geometric mean over the period, with outcomes for the part that has passed."
+        note = (
+            "Year-on-year inflation. An average is the geometric mean over the period, with outcomes for the part "
+            "that has passed."
+        )
         return tabulate.stack("By quarter and year", columns, rows, note)

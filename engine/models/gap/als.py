@@ -56,7 +56,8 @@ class Als:
         used = slice(-last if last else None, None)
         errors = self.scaled_errors[used]
         return float(
-            -len(errors) / 2 * (np.log(2 * np.pi * max(np.mean(errors**2), 1e-300)) + 1) - self._log_scales[used].sum()
+            -len(errors) / 2 * (np.log(2 * np.pi * np.maximum(np.mean(errors**2), 1e-300)) + 1)
+            - self._log_scales[used].sum()
         )
 
     @functools.cached_property

@@ -53,7 +53,8 @@ def als_warnings(fit: als.Als) -> list[str]:
     warnings = []
     if effective_sample(fit.rho) < fit.size:
         warnings.append(
-            f"ALS has an effective sample of {effective_sample(fit.rho):.2f} observations for {fit.size} coefficients, so it "
+            f"ALS has an effective sample of {effective_sample(fit.rho):.2f} observations for {fit.size} "
+            "coefficients, so it "
             "all but interpolates the data. Its gaps say nothing about the cycle, and a small residual sum of squares "
             "does not make a gap better. Leave 'als_lags' and 'als_rho' empty for a cyclical gap."
         )
@@ -119,7 +120,10 @@ def _fit(fit: als.Als, sample: Sample, settings: GapSettings) -> Table:
         ("als_jarque_bera", "Jarque-Bera on the scaled errors", normality[0]),
         ("als_jarque_bera_p", "Its p-value", normality[1]),
     ]
-    note = "A cyclical gap is persistent, so Ljung-Box rejects for it by design. The bands and the LR test assume that it does not."
+    note = (
+        "A cyclical gap is persistent, so Ljung-Box rejects for it by design. The bands and the LR test assume "
+        "that it does not."
+    )
     return tabulate.figures("ALS fit", rows, note)
 
 
@@ -149,6 +153,7 @@ def _lag_choice(y: Floats, settings: GapSettings, chosen: als.Als) -> Table:
     }
     note = (
         "All models are scored on the same observations. The last column says whether the longest lag's smoothed "
-        "coefficient is ever more than 1.96 standard errors from zero. AIC picks the best one-step predictor, not the best gap."
+        "coefficient is ever more than 1.96 standard errors from zero. AIC picks the best one-step predictor, not the "
+        "best gap."
     )
     return tabulate.stack("ALS lag choice", columns, rows, note)

@@ -35,7 +35,8 @@ def run(data: Mapping[str, Series], settings: GapSettings, progress: Progress) -
     sample.require(needed, "an output gap")
     if is_constant(np.diff(y[:needed])) or is_constant(np.diff(y)):
         raise InputError(
-            f"'{settings.series}' is constant or grows at one fixed rate, at least in its first {sample.frequency.count(needed)}, "
+            f"'{settings.series}' is constant or grows at one fixed rate, at least in its first "
+            f"{sample.frequency.duration(needed)}, "
             "so it has no cycle to find. Check the series, or set a later 'start'."
         )
 
@@ -82,7 +83,8 @@ def _scaled(sample: Sample, settings: GapSettings) -> Floats:
         return values
     for index in np.flatnonzero(values <= 0)[:1]:
         raise InputError(
-            f"'{settings.series}' is {values[index]:g} in {sample.periods[index]}, and a gap in percent needs its logarithm. "
+            f"'{settings.series}' is {values[index]:g} in {sample.periods[index]}, and a gap in percent needs its "
+            "logarithm. "
             "Give output as a level, not a growth rate, or set 'scale' to \"level\"."
         )
     return 100 * np.log(values)
@@ -133,7 +135,10 @@ class _Report:
             "rss": Column("Residual sum of squares"),
         }
         span = self._sample.frequency.describe(self._sample.span[common.index[0] : common.index[-1] + 1])
-        note = f"Deviation and sum of squares cover {span}, where every method has a gap. A smaller sum does not make a gap better."
+        note = (
+            f"Deviation and sum of squares cover {span}, where every method has a gap. A smaller sum does not make "
+            "a gap better."
+        )
         note += " Baxter-King gives none for the last three years." * ("baxter_king" in self._labels)
         return tabulate.stack("The methods compared", columns, [rows], note)
 
@@ -141,7 +146,8 @@ class _Report:
         across = {"mean": self._gaps.mean(axis=1), "lowest": self._gaps.min(axis=1), "highest": self._gaps.max(axis=1)}
         labels = self._labels | {"mean": "Mean of the methods", "lowest": "Lowest", "highest": "Highest"}
         note = (
-            f"Output less potential{f', {self._unit}' if self._unit else ''}. Only filtered ALS with a fixed ρ and the one-sided HP "
+            f"Output less potential{f', {self._unit}' if self._unit else ''}. Only filtered ALS with a fixed ρ and "
+            "the one-sided HP "
             "use no later data. A cell is empty where a method gives no estimate."
         )
         return self._by_period(
@@ -192,7 +198,8 @@ class _Report:
         }
         note = (
             "Each method was re-estimated at every date on the data up to then, and compared with its final estimate. "
-            "A one-sided method is never revised, which does not make it right. Revisions to the data themselves come on top."
+            "A one-sided method is never revised, which does not make it right. Revisions to the data themselves "
+            "come on top."
         )
         return tabulate.stack("Real-time reliability", columns, rows, note)
 
@@ -231,7 +238,10 @@ class _Report:
         rows = [
             {"series": name} | {key: getattr(test, key) for key in list(columns)[1:]} for name, test in tested.items()
         ]
-        note = "The Fourier KPSS test allows smooth breaks. A τ above its 5% value rejects stationarity. F holds only where that is not rejected."
+        note = (
+            "The Fourier KPSS test allows smooth breaks. A τ above its 5% value rejects stationarity. F holds only "
+            "where that is not rejected."
+        )
         return tabulate.stack("Stationarity", columns, rows, note)
 
     def panels(self) -> list[Panel]:
@@ -277,11 +287,15 @@ class _Report:
         finding = f"In {period} the gap is {tabulate.with_unit(latest.mean(), self._unit)}"
         if len(latest) > 1:
             agreement = "all agree on its sign" if latest.min() * latest.max() > 0 else "they disagree on its sign"
-            finding += f" on average over {len(latest)} methods. They range from {figure(latest.min())} to {figure(latest.max())}, and {agreement}"
+            finding += (
+                f" on average over {len(latest)} methods. They range from {figure(latest.min())} to "
+                f"{figure(latest.max())}, and {agreement}"
+            )
         mean = self._gaps.mean(axis=1)
         findings = [
             finding + ".",
-            f"The gap was lowest in {self._sample.periods[mean.idxmin()]}, at {tabulate.with_unit(mean.min(), self._unit)}.",
+            f"The gap was lowest in {self._sample.periods[mean.idxmin()]}, at "
+            f"{tabulate.with_unit(mean.min(), self._unit)}.",
         ]
         if "reliability" in self.tables:
             frame = self.tables["reliability"].frame

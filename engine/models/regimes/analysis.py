@@ -33,7 +33,8 @@ def run(data: Mapping[str, Series], settings: RegimeSettings, progress: Progress
     constrained, n = settings.model == "constrained", len(settings.variables)
     if constrained and (settings.states != 2 or len(settings.switching) < len(SWITCHES)):
         raise InputError(
-            "The constrained model has two states and decides itself what switches. Leave 'states' and 'switching' as they were."
+            "The constrained model has two states and decides itself what switches. Leave 'states' and 'switching' as "
+            "they were."
         )
     sample = common_sample([data[name] for name in settings.variables], settings.start, settings.end)
     settings = settings.suited_to(sample.frequency)
@@ -44,7 +45,8 @@ def run(data: Mapping[str, Series], settings: RegimeSettings, progress: Progress
     require_distinct_and_moving(sample)
     if not constrained and settings.states * n * per_equation > _MOST_PARAMETERS:
         raise InputError(
-            "This model has too many parameters to estimate in full. Use fewer series or lags, or the constrained 'model'."
+            "This model has too many parameters to estimate in full. Use fewer series or lags, or the constrained "
+            "'model'."
         )
     check_size(settings, (settings.years or 0) * sample.frequency.per_year)
 
@@ -89,8 +91,14 @@ class _Report:
             "fit": self._fit_table(),
             **outlook.tables,
         }
-        status = f"The search {'converged' if fit.converged else 'did not converge'}, from {settings.starts} starting points."
-        floor = f"The variance floor, {settings.variance_floor:.2%} of the one-state variance, {'binds' if fit.at_floor else 'does not bind'}."
+        status = (
+            f"The search {'converged' if fit.converged else 'did not converge'}, from {settings.starts} "
+            "starting points."
+        )
+        floor = (
+            f"The variance floor, {settings.variance_floor:.2%} of the one-state variance, "
+            f"{'binds' if fit.at_floor else 'does not bind'}."
+        )
         return Result(
             title=f"Inflation regimes: {list_some(self._names, 3)}",
             settings=settings,
@@ -147,7 +155,10 @@ class _Report:
             tabulate.count("Shock period"),
             (self._fit.smoothed[:, -1] >= 0.5).astype(int),
         )
-        note = "Smoothed probabilities use all the data. Filtered ones use data up to their date, with parameters from all of it."
+        note = (
+            "Smoothed probabilities use all the data. Filtered ones use data up to their date, with parameters "
+            "from all of it."
+        )
         return tabulate.stack("Probabilities", columns, [values], note)
 
     def _episode_table(self) -> Table:
@@ -216,7 +227,10 @@ class _Report:
             }
             for (key, label), estimate in zip(terms, figures(self._fits["Wilkie model"].model), strict=False)
         ]
-        note = "A state's mean is where the series would settle if that state lasted. It is poorly known where persistence is near 1."
+        note = (
+            "A state's mean is where the series would settle if that state lasted. It is poorly known where "
+            "persistence is near 1."
+        )
         return tabulate.stack("Parameters", tabulate.ESTIMATE_COLUMNS, rows, note)
 
     def _errors(self, fit: Fit) -> tuple[Floats, Floats]:
@@ -255,7 +269,8 @@ class _Report:
         }
         values = {"measure": list(sides[0]), "regimes": list(sides[0].values()), "wilkie": list(sides[1].values())}
         note = (
-            "Wilkie's model has one state. Residuals are those of each period's likelier state, standardised; picking it with hindsight "
+            "Wilkie's model has one state. Residuals are those of each period's likelier state, standardised; picking "
+            "it with hindsight "
             "flatters R². A p-value below 0.05 says that residuals are not random."
         )
         note += " AICc needs more periods than parameters." * bool(np.isnan(self._aicc(self._fit)))
@@ -334,7 +349,8 @@ class _Report:
         spans = [frequency.describe(self._span[run.start : run.stop]) for run in self._episodes]
         findings = [
             f"In {self._periods[-1]} the probability of the shock state is {fit.filtered[-1, -1]:.0%}. A shock lasts "
-            f"{figure(1 / (1 - fit.model.moves[-1, -1]))} {frequency.noun}s on average, and takes {ergodic(fit.model.moves)[-1]:.0%} of the time.",
+            f"{figure(1 / (1 - fit.model.moves[-1, -1]))} {frequency.noun}s on average, and takes "
+            f"{ergodic(fit.model.moves)[-1]:.0%} of the time.",
             f"Shock periods: {list_some(spans, 5)}."
             if spans
             else "No period is more likely than not to be a shock period.",
@@ -360,11 +376,13 @@ class _Report:
         warnings = tabulate.search_warnings(fit.converged, [bound] * fit.on_bound, fit.errors)
         if fit.at_floor:
             warnings.append(
-                "One state's variance is at the floor: it fits its periods almost exactly, and may be no real regime. Try a higher 'variance_floor'."
+                "One state's variance is at the floor: it fits its periods almost exactly, and may be no real regime. "
+                "Try a higher 'variance_floor'."
             )
         if (fewest := fit.smoothed.sum(axis=0).min()) < 3 * self._x.shape[1] + 2:
             warnings.append(
-                f"One state rests on about {self._sample.frequency.count(round(fewest))}, too few to say much about it."
+                f"One state rests on about {self._sample.frequency.duration(round(fewest))}, too few to say much "
+                "about it."
             )
         if not scenarios.is_stable(fit.model):
             warnings.append(

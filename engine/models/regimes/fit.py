@@ -55,7 +55,8 @@ def fit_one_state(y: Floats, lags: int) -> Fit:
     covariance = errors.T @ errors / len(rows)
     if np.linalg.eigvalsh(covariance)[0] < 1e-12:
         raise InputError(
-            "A series follows exactly from its own past or from the others, so it has no shocks. Check its transformation."
+            "A series follows exactly from its own past or from the others, so it has no shocks. Check its "
+            "transformation."
         )
     model = _in_units(Models(coefficients[None], covariance[None], np.ones((1, 1))), centre, np.diag(spread))
     score = -len(rows) / 2 * (series * (np.log(2 * np.pi) + 1) + np.linalg.slogdet(model.covariances[0])[1])

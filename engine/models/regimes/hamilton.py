@@ -45,7 +45,7 @@ def rows_of(y: Floats, lags: int) -> Floats:
 
 @inline
 def _forward(rows: Floats, model: Vectors, states: int, series: int, filtered: Vectors, predicted: Vectors) -> Lanes:
-    """`model` holds the moves, the start, each state's log scale, and the matrices that turn a row into white errors."""
+    """`model` holds the moves, the start, each state's log scale, and matrices that turn a row into white errors."""
     width = rows.shape[1]
     start, log_scale, whitening = (
         advance(model, states * states),

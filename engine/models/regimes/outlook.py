@@ -30,7 +30,8 @@ def check_size(settings: RegimeSettings, steps: int) -> None:
     most = int(min(settings.paths, _MOST_EXPORTED / (2 * steps * series), _EXCEL_ROWS / (2 * series)))
     if settings.export_paths > most:
         raise InputError(
-            f"At most {most:,} of these paths can be exported: a workbook cannot hold more, or no more are simulated. Lower 'export_paths'."
+            f"At most {most:,} of these paths can be exported: a workbook cannot hold more, or no more are simulated. "
+            "Lower 'export_paths'."
         )
 
 
@@ -62,7 +63,8 @@ class Outlook:
                 chances[model], means, deviations = scenarios.exact_moments(fit.model, fit.filtered[-1], start, steps)
             if not np.all(deviations < 1e100):
                 raise InputError(
-                    f"The model '{model}' is explosive, and its scenarios grow beyond any number. Give inflation as a rate, or ask for fewer 'years'."
+                    f"The model '{model}' is explosive, and its scenarios grow beyond any number. Give inflation as a "
+                    "rate, or ask for fewer 'years'."
                 )
             paths = scenarios.simulate(fit.model, fit.filtered[-1], start, steps, settings.paths, settings.seed, check)
             for at, name in enumerate(sample.values):
@@ -124,7 +126,10 @@ class Outlook:
         keys = {"case": text("Model"), "period": period}
         tails = {"p01": Column("1% quantile"), "p99": Column("99% quantile")}
         samples = {f"path_{index + 1}": Column(f"Path {index + 1}") for index in range(_SAMPLE_PATHS)}
-        simulated = f"Quantiles of {settings.paths:,} paths with seed {settings.seed}. Parameters are taken as known, so the true range is wider."
+        simulated = (
+            f"Quantiles of {settings.paths:,} paths with seed {settings.seed}. Parameters are taken as known, "
+            "so the true range is wider."
+        )
         tables = {
             "state_forecast": tabulate.stack(
                 "States ahead",
@@ -217,7 +222,9 @@ class Outlook:
         own, (switching, wilkie) = self._blocks["scenarios"][0], self._blocks["exceedance"][::count]
         unit = self._sample.units[name]
         return (
-            f"For {self._coming[-1]}, {name} is expected at {tabulate.with_unit(own['forecast'][-1], unit)} (90% band {figure(own['lower_90'][-1])} to "
-            f"{figure(own['upper_90'][-1])}). The chance that it exceeds {figure(self._thresholds[name])} at least once by then is "
+            f"For {self._coming[-1]}, {name} is expected at {tabulate.with_unit(own['forecast'][-1], unit)} (90% band "
+            f"{figure(own['lower_90'][-1])} to "
+            f"{figure(own['upper_90'][-1])}). The chance that it exceeds {figure(self._thresholds[name])} at least "
+            "once by then is "
             f"{switching['by_then'][-1]:.0%}, against {wilkie['by_then'][-1]:.0%} in Wilkie's model."
         )

@@ -59,7 +59,9 @@ def is_stable(model: Models) -> bool:
 def _simulate(
     coefficients: Floats, roots: Floats, reached: Floats, start: Floats, uniform: Floats, paths: Floats
 ) -> None:
-    """`paths` (step, series, path) comes in as normal draws. `reached` holds cumulated moves; its last row is the first step's."""
+    """`paths` (step, series, path) comes in as normal draws. `reached` holds cumulated moves; its last row is the first
+    step's.
+    """
     states, series, size = coefficients.shape
     for path in range(paths.shape[2]):
         uniform[-1, path] = states

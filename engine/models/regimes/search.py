@@ -14,7 +14,7 @@ _ROUNDS = ((10, 0.5), (15, 0.25), (25, 0.25))  # EM steps, and the share of all 
 
 
 def _first_guesses(rows: Floats, series: int, states: int, count: int, random: np.random.Generator) -> np.ndarray:
-    """A state for every period: by size of error, by level, in spells, by one break, or for a handful of periods only."""
+    """A state for every period: by size of error, by level, in spells, by one break, or for a few periods only."""
     periods = len(rows)
     x, y = rows[:, :-series], rows[:, -series:]
     errors = y - x @ np.linalg.lstsq(x, y)[0]
@@ -34,7 +34,7 @@ def _first_guesses(rows: Floats, series: int, states: int, count: int, random: n
     # The likelihood also peaks where one state fits a few periods closely: neighbours, or those near some line.
     for index in range(3, count, 4):
         few = random.integers(x.shape[1] + 2, max(periods // 6, x.shape[1] + 5))
-        through = random.choice(periods, x.shape[1], replace=False)
+        through = random.permutation(periods)[: x.shape[1]]
         if index % 8 == 3:
             distance = np.abs(np.arange(periods) - through[0])
         else:
@@ -92,7 +92,7 @@ def candidates(
     random: np.random.Generator,
     check: Callable[[], None],
 ) -> tuple[Models, Floats, Floats]:
-    """Distinct models, best first and spikes last, with their log-likelihoods and their states' shares of the sample."""
+    """Distinct models, best first and spikes last, with their log-likelihoods and their states' shares."""
     rows, states = engine.rows, engine.states
     products = rows[:, :, None] * rows[:, None, :]
     weights = np.eye(states)[_first_guesses(rows, engine.series, states, count, random)]

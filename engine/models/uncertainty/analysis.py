@@ -72,8 +72,10 @@ def run(data: Mapping[str, Series], settings: UncertaintySettings, progress: Pro
             | {key: share(label) for key, label in labels.items()}
             | {key: Column(label) for key, label in variance_labels.items()},
             [{"period": sample.periods, **paths, **variances}],
-            "The probability of each high-variance state. Short-run: large shocks that pass. Long-run: large shocks to the "
-            "trend. Smoothed values use all the data; filtered ones use data up to their date, with parameters from all of it.",
+            "The probability of each high-variance state. Short-run: large shocks that pass. Long-run: large "
+            "shocks to the "
+            "trend. Smoothed values use all the data; filtered ones use data up to their date, with parameters from "
+            "all of it.",
         ),
         "trend": tabulate.stack(
             "Trend",
@@ -128,7 +130,8 @@ def run(data: Mapping[str, Series], settings: UncertaintySettings, progress: Pro
         warnings=(*_warnings(fit), *sample.warnings),
         notes=(
             sample.description,
-            f"The search {'converged' if fit.converged else 'did not converge'}, from {settings.starts} starting points.",
+            f"The search {'converged' if fit.converged else 'did not converge'}, from {settings.starts} "
+            "starting points.",
         ),
         series={
             key: sample.series((labels | variance_labels)[key], path, "probability" * (key in paths), True)
@@ -151,7 +154,10 @@ def _parameters(fit: Fit, settings: UncertaintySettings) -> Table:
         )
         if settings.mean_shifts or not name.startswith("mu")
     ]
-    note = f"Sizes are standard deviations. h₀ is at least {NOISE_FLOOR:.0%} of the standard deviation of the series' changes."
+    note = (
+        f"Sizes are standard deviations. h₀ is at least {NOISE_FLOOR:.0%} of the standard deviation of the series' "
+        "changes."
+    )
     return tabulate.stack("Parameters", tabulate.ESTIMATE_COLUMNS, rows, note)
 
 
@@ -160,7 +166,8 @@ def _findings(sample: Sample, smoothed: kim.States, unit: str) -> tuple[str, ...
         f"In {sample.periods[-1]} trend inflation is {tabulate.with_unit(smoothed.trend[-1], unit)}"
         + f", or {figure(smoothed.trend[-1] + smoothed.shift[-1])} with the states' shifts in the mean"
         * bool(smoothed.shift.any())
-        + f". The probability of high uncertainty is {smoothed.short_run[-1]:.0%} for the short run and {smoothed.long_run[-1]:.0%} for the long run."
+        + f". The probability of high uncertainty is {smoothed.short_run[-1]:.0%} for the short run and "
+        f"{smoothed.long_run[-1]:.0%} for the long run."
     ]
     for kind, word in _KINDS.items():
         runs = sorted(runs_of(getattr(smoothed, kind) >= 0.5), key=len, reverse=True)

@@ -11,7 +11,8 @@ from engine.models.uncertainty.settings import UncertaintySettings
 from engine.progress import Progress
 from engine.series.series import Floats
 
-# In units of the standard deviation of changes. Noise has a floor, since repeated values would make the likelihood unbounded.
+# In units of the standard deviation of changes. Noise has a floor, since repeated values would make the likelihood
+# unbounded.
 NOISE_FLOOR = 0.05
 _LOW = np.array([0, 0.001, NOISE_FLOOR, 0.001, -20, -20, -20, 0.01, 0.01, 0.01, 0.01])
 _HIGH = np.array([20, 20, 20, 20, 20, 20, 20, 0.999, 0.999, 0.999, 0.999])

@@ -31,7 +31,7 @@ _LONG, _SHORT = np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1])
 
 
 def system_of(batch: Floats) -> Floats:
-    """For each parameter vector: by state the mean shift, both variances and the ergodic probability; then the moves."""
+    """For each vector: by state the mean shift, both variances and the ergodic probability; then the moves."""
     q0, q1, h0, h1, mu2, mu3, mu4 = batch.T[:7, :, None]
     chains, ergodic = [], np.ones((len(batch), 4))
     for (low, high), states in [(batch.T[7:9], _LONG), (batch.T[9:], _SHORT)]:

@@ -50,7 +50,8 @@ def _checked(data: Mapping[str, Series], settings: VarSettings) -> tuple[Sample,
     size, cube = n * (1 + n * settings.lags), (settings.horizon + 1) * n * n
     if max(len(sample.span) * max(size**2, 30 * cube), settings.draws * cube * 8) > _MOST_VALUES:
         raise InputError(
-            f"With {size:,} coefficients this VAR is too large. Use fewer variables, lags or draws, or a shorter horizon."
+            f"With {size:,} coefficients this VAR is too large. Use fewer variables, lags or draws, or a shorter "
+            "horizon."
         )
     return sample, settings
 

@@ -1,4 +1,4 @@
-"""The loops of the time-varying VAR. Coefficients are stacked by equation: intercept, then each lag of each variable."""
+"""The loops of the time-varying VAR. Coefficients are stacked by equation: the intercept, then lag by lag."""
 
 import math
 
@@ -80,7 +80,8 @@ def absorb(
 
 @kernel
 def propagate(slopes: Floats, out: Floats) -> None:
-    """Carry the impact in out[0] forward. `slopes` is (lag, response, variable, item), `out` (horizon, response, shock, item).
+    """Carry the impact in out[0] forward. `slopes` is (lag, response, variable, item), `out` (horizon, response, shock,
+    item).
 
     Items, which are dates or draws, come last so that the innermost loop is long and runs on vectors.
     """

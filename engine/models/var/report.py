@@ -113,12 +113,17 @@ class Report:
             for shock, name in enumerate(self._names)
         ]
         columns = {"shock": text("Shock to"), **peaks, "share": share(f"Share of variance in {self._periods[-1]}")}
-        note = f"The largest response of {self._settings.response} within {self._sample.frequency.count(self._steps - 1)}. {self._meaning}"
+        note = (
+            f"The largest response of {self._settings.response} within "
+            f"{self._sample.frequency.duration(self._steps - 1)}. {self._meaning}"
+        )
         return tabulate.stack("Peak effects", columns, rows, note)
 
     def _pairs(self) -> list[tuple[int, int]]:
         """(response, shock), with the variable of interest first."""
-        return sorted(itertools.product(range(len(self._names)), repeat=2), key=lambda pair: pair[0] != self._focus)
+        return sorted(
+            itertools.product(range(len(self._names)), range(len(self._names))), key=lambda pair: pair[0] != self._focus
+        )
 
     def _long_responses(self) -> Table:
         layers = dict(zip(("value", "lower", "upper"), (self._values, *self._estimate.bands), strict=False))
@@ -201,7 +206,10 @@ class Report:
         columns = {"response": text("Variable"), "period": self._period} | dict(
             zip(self._keys, map(share, self._names), strict=True)
         )
-        note = f"Each shock's share of the forecast error variance {self._sample.frequency.count(self._steps - 1)} on. It depends on the order."
+        note = (
+            f"Each shock's share of the forecast error variance {self._sample.frequency.duration(self._steps - 1)} "
+            "on. It depends on the order."
+        )
         return tabulate.stack("Variance decomposition", columns, blocks, note)
 
     def _coefficients(self) -> Table:
@@ -227,7 +235,10 @@ class Report:
         values = {"period": self._periods, **dict(zip(self._keys, self._estimate.volatility.T, strict=True))}
         columns = {"period": self._period} | dict(zip(self._keys, map(Column, self._names), strict=True))
         columns |= {"largest_root": Column("Largest root"), "unstable": tabulate.count("Explosive")}
-        note = "The standard deviation of each variable's one-step error, and the VAR's largest root. From 1 up it is explosive."
+        note = (
+            "The standard deviation of each variable's one-step error, and the VAR's largest root. From 1 up it is "
+            "explosive."
+        )
         return tabulate.stack(
             "Volatility and stability",
             columns,
@@ -247,7 +258,10 @@ class Report:
                 | tabulate.history_then(history, future)
             )
         columns = {"variable": text("Variable"), "period": self._period, **tabulate.fan_columns("")}
-        note = f"Iterated from the coefficients of {sample.periods[-1]}. Bands cover shocks and doubt about those coefficients, but not their further drift."
+        note = (
+            f"Iterated from the coefficients of {sample.periods[-1]}. Bands cover shocks and doubt about those "
+            "coefficients, but not their further drift."
+        )
         return tabulate.stack("Forecasts", columns, blocks, note)
 
     def _choice(self) -> Table:
@@ -388,7 +402,8 @@ class Report:
                 "part at some horizon." if apart else "overlap at every horizon after impact, so this may be chance."
             )
         return (
-            f"In {self._periods[-1]}, its own shocks explain {shares[self._focus]:.0%} of the variance of {focus}, followed by "
+            f"In {self._periods[-1]}, its own shocks explain {shares[self._focus]:.0%} of the variance of {focus}, "
+            "followed by "
             f"{list_some(f'{self._names[at]} ({shares[at]:.0%})' for at in others)}.",
             change,
             "The shocks are identified by the order of the variables alone. Another order can give other responses.",

@@ -1,4 +1,4 @@
-"""Impulse responses, their bands, and forecasts. Responses are (item, horizon, response, shock), in the data's units."""
+"""Impulse responses as (item, horizon, response, shock) in the data's units, their bands, and forecasts."""
 
 import numpy as np
 
@@ -63,7 +63,9 @@ def bands(
 
 
 def forecast(y: Floats, paths: Paths, source: int, settings: VarSettings) -> tuple[Floats, Floats]:
-    """The iterated forecast (step, variable), and simulated paths with drawn coefficients and shocks (draw, step, variable)."""
+    """The iterated forecast (step, variable), and simulated paths with drawn coefficients and shocks (draw, step,
+    variable).
+    """
     random, mean, n = np.random.default_rng(settings.seed), paths.coefficients[source], y.shape[1]
     doubt = random.standard_normal((_FORECAST_DRAWS, mean.size)) @ square_root(paths.doubts[source]).T
     shocks = random.standard_normal((settings.horizon or 0, _FORECAST_DRAWS, n)) @ square_root(paths.covariances[-1]).T

@@ -142,7 +142,8 @@ class _Section:
         headline = [panel for panel in result.panels if panel.title == result.panels[0].title]
         others = [panel for panel in result.panels if panel not in headline and _drawable(panel)]
         self._charts = _page(book, prefix + "Charts") if others else None
-        # The headline table stands on the summary. It needs a sheet only if that shows a part, or a chart points into it.
+        # The headline table stands on the summary. It needs a sheet only if that shows a part, or a chart points into
+        # it.
         needed = {chart.table for panel in result.panels for chart in panel.charts} | {
             panel.table for panel in headline if panel.rows
         }

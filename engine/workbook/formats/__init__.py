@@ -31,7 +31,8 @@ def read_bytes(path: Path) -> bytes:
         ) from error
     if content is None or len(content) > MOST_FILE_BYTES:
         raise InputError(
-            f"'{path.name}' is larger than the limit of {MOST_FILE_BYTES // 2**20} MB. Copy the series you need to a new file."
+            f"'{path.name}' is larger than the limit of {MOST_FILE_BYTES // 2**20} MB. Copy the series you need to a "
+            "new file."
         )
     return content
 

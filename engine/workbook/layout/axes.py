@@ -83,7 +83,10 @@ class AxisFinder:
         grid = self._grid
 
         def cite(row: int) -> str:
-            return f"'{' '.join(grid.text(row, column) for column in columns).strip()}' (cell {grid.address(row, columns[-1])})"
+            return (
+                f"'{' '.join(grid.text(row, column) for column in columns).strip()}' (cell "
+                f"{grid.address(row, columns[-1])})"
+            )
 
         return read_timeline(labels, self._options, grid.sheet.day_zero, cite)
 
@@ -153,13 +156,15 @@ class AxisFinder:
         kinds = self._grid.kinds
         for row, label in years.items():  # A year with values of its own is an annual figure.
             own = int((kinds[row, list(columns)] == NUMBER).sum())
-            if row not in parts and row not in halves and label.form is Form.YEAR and self._numbers_in_row[row] > own:
-                if (
-                    len(columns) == 1
-                    or kinds[row, columns[-1]] == EMPTY
-                    or names_a("total", self._grid.text(row, columns[-1]))
-                ):
-                    labels[row] = label
+            annual = (
+                row not in parts and row not in halves and label.form is Form.YEAR and self._numbers_in_row[row] > own
+            )
+            if annual and (
+                len(columns) == 1
+                or kinds[row, columns[-1]] == EMPTY
+                or names_a("total", self._grid.text(row, columns[-1]))
+            ):
+                labels[row] = label
         axis = self._accepted(dict(sorted((labels | halves).items())), *columns, joined=True)
         if axis and wraps_within_year and not self._options.fiscal_year:
             axis.timeline.doubt = fiscal_question(self._grid.address(wraps_within_year, columns[-1]))

@@ -4,6 +4,7 @@ import datetime
 import re
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +45,7 @@ class Grid:
     across: bool = False
 
     def turned(self) -> "Grid":
-        layers = {name: layer.T for name, layer in vars(self).items() if isinstance(layer, np.ndarray)}
+        layers: dict[str, Any] = {name: layer.T for name, layer in vars(self).items() if isinstance(layer, np.ndarray)}
         merges = tuple((left, top, right, bottom) for top, left, bottom, right in self.merges)
         return replace(self, **layers, merges=merges, across=not self.across)
 

@@ -75,9 +75,9 @@ def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
     table.name_cells = [(one.row, column) for one in headings if not one.numeric for column in values]
     table.name_cells += itertools.product(block.periods, keys)
     for one in headings:
-        if one.numeric and one.row >= block.floor and one.stub and len(headings) > 1 and not grid.across:
-            if (grid.kinds[one.row, values] == NUMBER).any():
-                table.notes.append(f"Row {one.row + 1} ('{one.stub}') has numbers but no period, and was not read.")
+        labelled = one.numeric and one.row >= block.floor and one.stub and len(headings) > 1 and not grid.across
+        if labelled and (grid.kinds[one.row, values] == NUMBER).any():
+            table.notes.append(f"Row {one.row + 1} ('{one.stub}') has numbers but no period, and was not read.")
     return table
 
 
@@ -88,10 +88,10 @@ def _heading_of(headings: list[Heading], column: int) -> str:
 def _sort_columns(grid: Grid, block: Block, table: Table) -> tuple[list[int], list[int]]:
     """The columns of numbers and those of words."""
     rows = block.rows
-    kinds = grid.kinds[np.ix_(rows, block.columns)]
+    kinds = grid.kinds[np.ix_(rows, np.array(block.columns, int))]
     numbers, words = np.isin(kinds, (NUMBER, BAD)).sum(axis=0), np.isin(kinds, (TEXT, DATE)).sum(axis=0)
     places = np.array([period.ordinal % period.frequency.per_year + 1 for period in block.periods.values()])
-    values, worded = [], []
+    values, worded, empty = [], [], []
     for column, numeric, wordy in zip(block.columns, numbers.tolist(), words.tolist(), strict=True):
         if wordy > numeric:
             worded.append(column)
@@ -99,6 +99,8 @@ def _sort_columns(grid: Grid, block: Block, table: Table) -> tuple[list[int], li
                 table.notes.append(
                     f"{grid.column_name(column).capitalize()} has more text than numbers, and was not read."
                 )
+        elif not numeric and block.top and grid.kinds[block.top - 1, column] == TEXT and not grid.across:
+            empty.append(f"'{grid.text(block.top - 1, column)}'")
         elif numeric:
             own, heading = grid.point[rows, column], grid.text(block.top - 1, column) if block.top else ""
             before_axis = column < min(block.axis.columns)
@@ -109,6 +111,8 @@ def _sort_columns(grid: Grid, block: Block, table: Table) -> tuple[list[int], li
             if names_a("period", heading) and (np.array_equal(own, places) or np.array_equal(own, (places + 2) // 3)):
                 continue  # the month or quarter again
             values.append(column)
+    if empty and len(worded) < 2:
+        table.notes.append(f"No values under {list_some(empty)}.")
     return values, worded
 
 
@@ -148,7 +152,7 @@ def _row_of_months(
                 column: label._replace(form=form) if label.form is Form.SMALL else label
                 for column, label in labels.items()
             }
-        parts = {}
+        parts: dict[int, Label] = {}
         for form, whole_year in [(Form.MONTH, 12), (Form.QUARTER, 4)]:
             own = {column: label for column, label in labels.items() if label.form is form}
             # M1, M2 and M3 are money, not months.
@@ -173,12 +177,14 @@ def _grid_pieces(
     block, rows = table.block, table.block.rows
     years = np.array([period.ordinal for period in block.periods.values()])
     first = next(iter(parts))
-    if any(label.hijri for label in parts.values()) != (block.axis.timeline.calendar is Calendar.SOLAR_HIJRI):
-        if parts[first].hijri or (parts[first].form is Form.MONTH and not parts[first].coded and not months.numeric):
-            table.doubt = InputError(
-                f"The month in cell {grid.address(months.row, first)} and the year in cell "
-                f"{grid.address(block.top, block.axis.columns[0])} belong to different calendars. Correct one of them."
-            )
+    mixed = any(label.hijri for label in parts.values()) != (block.axis.timeline.calendar is Calendar.SOLAR_HIJRI)
+    if mixed and (
+        parts[first].hijri or (parts[first].form is Form.MONTH and not parts[first].coded and not months.numeric)
+    ):
+        table.doubt = InputError(
+            f"The month in cell {grid.address(months.row, first)} and the year in cell "
+            f"{grid.address(block.top, block.axis.columns[0])} belong to different calendars. Correct one of them."
+        )
     # A run of columns is one series: it ends where a month comes round again.
     groups = [
         one for one in headings if not one.numeric and len({one.texts.get(column) for column in parts} - {None}) > 1
@@ -232,7 +238,7 @@ def _key_texts(grid: Grid, block: Block, column: int) -> list[str]:
 def _key_columns(grid: Grid, block: Block, headings: list[Heading], values: list[int], worded: list[int]) -> list[int]:
     """In long format, the columns that say which series a row belongs to."""
     rows, days = block.rows, block.axis.timeline.days
-    used = np.isin(grid.kinds[np.ix_(rows, values)], (NUMBER, BAD)).any(axis=1)
+    used = np.isin(grid.kinds[np.ix_(rows, np.array(values))], (NUMBER, BAD)).any(axis=1)
     when = np.array(
         [(one.ordinal * 13 + one.frequency.per_year) * 32 + days.get(row, 0) for row, one in block.periods.items()]
     )

@@ -231,7 +231,8 @@ def _settle_calendar(labels: Labels, options: ReadOptions, timeline: Timeline, c
         return {row: Label(Form.DATE, day.year, day.month, day.day) for row, day in days.items()}
     if {day.day for day in days.values()} == {1} or {(day + datetime.timedelta(1)).day for day in days.values()} == {1}:
         timeline.doubt = Question(
-            f"Every date, such as {cite(late[0])}, begins or ends a Solar Hijri month. Which calendar are the periods in?",
+            f"Every date, such as {cite(late[0])}, begins or ends a Solar Hijri month. Which calendar are the "
+            "periods in?",
             "calendar",
         )
     return labels

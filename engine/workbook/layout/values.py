@@ -44,13 +44,15 @@ class ValueReader:
         kinds = grid.kinds[where]
         values = self._numbers(piece)
         reasons = {int(at): "which is not a number" for at in np.flatnonzero(np.isin(kinds, (TEXT, DATE, BAD)))}
-        for at in np.flatnonzero((kinds == NUMBER) & np.isnan(values)):
+        for at in np.flatnonzero((kinds == NUMBER) & np.isnan(values)).tolist():
             reasons[at] = "whose decimal mark differs from the others'"
         coded = np.isin(values, _MISSING_CODES)
-        for at in np.flatnonzero(coded & (values < -3 * np.abs(values[~coded & ~np.isnan(values)]).max(initial=0))):
+        for at in np.flatnonzero(
+            coded & (values < -3 * np.abs(values[~coded & ~np.isnan(values)]).max(initial=0))
+        ).tolist():
             reasons[at] = "which looks like a code for a missing value"
         percent = []
-        for at in np.flatnonzero(grid.decorated[where]):
+        for at in np.flatnonzero(grid.decorated[where]).tolist():
             number = read_number(grid.cells[piece.rows[at], piece.columns[at]])
             assert number is not None
             self._flags.update([number.flag] if number.flag else [])
@@ -131,7 +133,8 @@ class ValueReader:
             cells = " and ".join(self._grid.address(piece.rows[index], piece.columns[index]) for index in (one, other))
             if values[one] != values[other] and not self._options.duplicates:
                 raise Question(
-                    f"The period {period} appears twice for '{piece.name}', as {values[one]:g} and {values[other]:g}, in "
+                    f"The period {period} appears twice for '{piece.name}', as {values[one]:g} and "
+                    f"{values[other]:g}, in "
                     f"cells {cells} of '{self._grid.sheet.name}'. Remove the duplicate, or say which counts.",
                     "duplicates",
                 )

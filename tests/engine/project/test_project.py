@@ -168,7 +168,7 @@ def test_the_change_splits_into_revised_and_new_data(tmp_path):
 def test_a_refresh_that_loses_a_series_is_refused(tmp_path):
     project = project_on(RAW[:-1], tmp_path)
     RAW.drop(columns="m1").to_csv(tmp_path / "data.csv")
-    with pytest.raises(InputError, match="no series 'm1'.*Nothing was changed"):
+    with pytest.raises(InputError, match=r"no series 'm1'.*Nothing was changed"):
         refresh(project)
 
 

@@ -78,13 +78,19 @@ def as_ods(rows):
         if not isinstance(cell, str):
             return f'<table:table-cell office:value-type="float" office:value="{cell}"/>'
         error = ' calcext:value-type="error"' * (cell == "#DIV/0!")
-        return f'<table:table-cell office:value-type="string"{error}><text:p>{html.escape(cell)}</text:p></table:table-cell>'
+        return (
+            "<table:table-cell "
+            f'office:value-type="string"{error}><text:p>{html.escape(cell)}</text:p></table:table-cell>'
+        )
 
     spaces = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
     )
     spaces += ' xmlns:calcext="urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"'
-    padding = '<table:table-row table:number-rows-repeated="1048000"><table:table-cell table:number-columns-repeated="1024"/></table:table-row>'
+    padding = (
+        '<table:table-row table:number-rows-repeated="1048000"><table:table-cell '
+        'table:number-columns-repeated="1024"/></table:table-row>'
+    )
     body = f'<table:table table:name="Data">{_table(rows, "table:table-row", write)}{padding}</table:table>'
     return _zipped({"content.xml": f"<office:document-content {spaces}>{body}</office:document-content>"})
 
@@ -142,7 +148,10 @@ def as_xlsb(rows):
         + record(143)
         + record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Data"))
     )
-    link = '<Relationship Id="rId1" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/{}" Target="{}"/>'
+    link = (
+        '<Relationship Id="rId1" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/{}" '
+        'Target="{}"/>'
+    )
     links = (
         '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">'
         + link

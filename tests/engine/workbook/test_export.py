@@ -21,7 +21,10 @@ NAMES = ["=HYPERLINK(1)", "+cmd|x", "#N/A", "نرخ <b> & 'x'"]
 def analysis(tmp_path):
     frame = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")[["tbilrate", "unemp", "m1", "cpi"]][:70]
     frame.set_axis(NAMES, axis=1).to_csv(tmp_path / "data.csv")
-    text = f'[data]\nfile = "data.csv"\n[[analysis]]\nname = "=a"\nmethod = "dma"\ntarget = "{NAMES[0]}"\npredictors = {NAMES[1:]}\nhorizons = [1, 2]'
+    text = (
+        f'[data]\nfile = "data.csv"\n[[analysis]]\nname = "=a"\nmethod = "dma"\ntarget = "{NAMES[0]}"\npredictors '
+        f"= {NAMES[1:]}\nhorizons = [1, 2]"
+    )
     (tmp_path / "a.toml").write_text(text, "utf-8")
     return tmp_path / "a.toml"
 
@@ -63,7 +66,7 @@ def test_a_locked_file_gets_a_plain_message_and_nothing_is_lost(analysis, tmp_pa
 
     (tmp_path / "r.xlsx").write_bytes(b"last month's")
     monkeypatch.setattr(Path, "replace", locked)
-    with pytest.raises(InputError, match="'r.xlsx': it is open in Excel"):
+    with pytest.raises(InputError, match=r"'r.xlsx': it is open in Excel"):
         engine.run_analyses(analysis, out=tmp_path / "r.xlsx")
     assert (tmp_path / "r.xlsx").read_bytes() == b"last month's" and len(list(tmp_path.iterdir())) == 3
 

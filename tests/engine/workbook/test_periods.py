@@ -17,15 +17,59 @@ MONTHS = {
 }
 PERSIAN = "فروردین اردیبهشت خرداد تير مرداد شهریور مهر آبان آذر دي بهمن اسفند"
 MONTHLY = [
-    "{y}-{m:02}", "{y}M{m:02}", "{y}m{m}", "{y}{m:02}", "{m:02}/{y}", "{m}/{y}", "{m:02}.{y}", "{y}.{m:02}", "{y}.{m}", "{y}:{m}", "{y}/{m:02}",
-    "{y}-{m:02}-15", "{y}{m:02}28", "01/{m:02}/{y}", "{m}/1/{y}", "28.{m:02}.{y}", "{m}/28/{yy}", "{y}-{m:02}-01T00:00:00", "{y} {name}",
-    "{name}-{yy}", "1-{name}-{y}", "{name} 1, {y}", "{y}-{m:02} (p)", "{name} {y}*", "M{m:02} {y}",
-]  # fmt: skip
+    "{y}-{m:02}",
+    "{y}M{m:02}",
+    "{y}m{m}",
+    "{y}{m:02}",
+    "{m:02}/{y}",
+    "{m}/{y}",
+    "{m:02}.{y}",
+    "{y}.{m:02}",
+    "{y}.{m}",
+    "{y}:{m}",
+    "{y}/{m:02}",
+    "{y}-{m:02}-15",
+    "{y}{m:02}28",
+    "01/{m:02}/{y}",
+    "{m}/1/{y}",
+    "28.{m:02}.{y}",
+    "{m}/28/{yy}",
+    "{y}-{m:02}-01T00:00:00",
+    "{y} {name}",
+    "{name}-{yy}",
+    "1-{name}-{y}",
+    "{name} 1, {y}",
+    "{y}-{m:02} (p)",
+    "{name} {y}*",
+    "M{m:02} {y}",
+]
 QUARTERLY = [
-    "{y}Q{q}", "{y}:Q{q}", "Q{q}-{y}", "{y} Q{q}", "{y}-q{q}", "{q}Q{yy}", "{yy}Q{q}", "Q{q} {yy}", "{y}:{q}", "{y}.{q}", "{y}{q}", "{y}0{q}", "{y}T{q}",
-    "{q}T{y}", "{q}º trimestre {y}", "{q}er trimestre {y}", "{q}. Quartal {y}", "{roman} квартал {y} г.", "{y}-{roman}", "{q} кв. {y}", "{y}-{last:02}",
-    "{y}-{last:02}-30", "{span} {y}", "{y} Q{q} p", "{fraction}",
-]  # fmt: skip
+    "{y}Q{q}",
+    "{y}:Q{q}",
+    "Q{q}-{y}",
+    "{y} Q{q}",
+    "{y}-q{q}",
+    "{q}Q{yy}",
+    "{yy}Q{q}",
+    "Q{q} {yy}",
+    "{y}:{q}",
+    "{y}.{q}",
+    "{y}{q}",
+    "{y}0{q}",
+    "{y}T{q}",
+    "{q}T{y}",
+    "{q}º trimestre {y}",
+    "{q}er trimestre {y}",
+    "{q}. Quartal {y}",
+    "{roman} квартал {y} г.",
+    "{y}-{roman}",
+    "{q} кв. {y}",
+    "{y}-{last:02}",
+    "{y}-{last:02}-30",
+    "{span} {y}",
+    "{y} Q{q} p",
+    "{fraction}",
+]
 
 
 def periods_of(labels, **options):
@@ -165,7 +209,7 @@ def test_a_wrong_frequency_is_refused_rather_than_converted():
 
 def test_duplicate_periods_are_reported_by_cell():
     text = "period,a\n2000Q1,1\n2000Q2,2\n2000Q2,{}\n2000Q3,3\n"
-    with pytest.raises(Question, match="2000Q2 appears twice.*B3 and B4"):
+    with pytest.raises(Question, match=r"2000Q2 appears twice.*B3 and B4"):
         read(text.format(9))
     assert [values(text.format(9), duplicates=which)["a"]["2000Q2"] for which in ("first", "last")] == [2, 9]
     assert "2000Q2 (cells B3 and B4)" in read(text.format(2)).notes[0]
