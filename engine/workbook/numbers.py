@@ -11,7 +11,7 @@ _MISSING = frozenset(
     plain(
         "na|n/a|n.a.|n.a|#n/a|#na|#n/a "
         "n/a|#n/d|#nv|#н/д|<na>|(na)|nan|null|none|nil|missing|nd|n.d.|n.d|n/d|s/d|s.d.|nc|n.c."
-        "|ns|n.s.|k.a.|н/д|н.д.|x|(x)|х|×|/|*|**|?|n.p.|np|not available|no data|\\n"
+        "|n/e|n.e.|n/c|ns|n.s.|k.a.|н/д|н.д.|x|(x)|х|×|/|*|**|?|n.p.|np|not available|no data|\\n"
     ).split("|")
 )
 _MISSING_SIGNS = re.compile(r"\(?[-.:_ ]+\)?(?: ?[a-z]{1,3})?|\(\w\)")

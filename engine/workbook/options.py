@@ -19,6 +19,7 @@ ENCODINGS = {
     "cp1254": "Turkish",
     "cp1256": "Persian and Arabic",
 }
+FISCAL_STARTS = {month.lower(): month for month in ("January", "April", "July", "October")}
 _MORE = "More"
 
 
@@ -54,6 +55,7 @@ class ReadOptions(Settings):
             "mdy": "Month first",
             "ymd": "Year first",
             "swapped": "Excel swapped day and month",
+            "day_is_year": "Excel took Jan-19 for 19 January",
         },
         group=_MORE,
     )
@@ -76,6 +78,14 @@ class ReadOptions(Settings):
         "Fiscal years",
         "Where a year's months do not start in January.",
         choices={"starts": "Named for the year they start in", "ends": "Named for the year they end in"},
+        group=_MORE,
+        unset="ask",
+    )
+    fiscal_start: str | None = setting(
+        None,
+        "Fiscal years start in",
+        "For periods such as 2019-20 Q1. January keeps them as they are written.",
+        choices=FISCAL_STARTS,
         group=_MORE,
         unset="ask",
     )

@@ -3,7 +3,7 @@
 import datetime
 import functools
 import re
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from typing import Any, NamedTuple
 
 from engine.workbook import words
@@ -19,10 +19,17 @@ class Form(Enum):
     DATE = auto()
     LOOSE_DATE = auto()  # year, part and day hold three numbers as written, in an unknown order
     PAIR = auto()  # 1990-3: a month, a quarter or a fiscal year
+    LOOSE_PAIR = auto()  # 03/90 or 90:3; year and part hold the two numbers as written
     DECIMAL = auto()  # 1990.1; `part` holds ten-thousandths
     FIVE_DIGITS = auto()  # 19903, or Excel's number for a date; in `part`
     SMALL = auto()  # 1 to 12, or in Roman numerals
     HALF = auto()  # half-years and the like: periods, but of no frequency that is read
+
+
+class Fiscal(IntEnum):
+    NO = 0
+    NAMED = 1  # FY1991, which may start or end in 1991
+    SPAN = 2  # 1990/91; the label holds the first year
 
 
 class Label(NamedTuple):
@@ -33,7 +40,8 @@ class Label(NamedTuple):
     hijri: bool = False
     numeric: bool = False  # a bare number, which might as well be data
     coded: bool = False  # M1 or Q1, which might as well name a series
-    fiscal: bool = False
+    fiscal: Fiscal = Fiscal.NO
+    by_months: bool = False  # a quarter written as Jan-Mar, which is the same in any fiscal year
 
 
 def read_label(cell: Any) -> Label | None:
@@ -68,7 +76,18 @@ def _from_number(number: float) -> Label | None:
 
 
 _TIME = re.compile(r"[t ]+(\d{1,2}):(\d\d)(?::[\d.]+)? ?(?:[ap]m)? ?(z|utc|gmt|[-+]\d\d:?\d\d)?$")
-_NOTE = re.compile(r"(?<=\S)(?: ?[*†#]+| ?[(\[]\w{1,12}\.?[)\]]| \d[/)]|(?<=\d{4})\d\)|(?<=[^\W\d])\d\)| ?\[yr\d+\])+$")
+_NOTE = re.compile(
+    r"(?<=\S)(?: ?[*†#]+| ?[(\[]\w{1,12}\.?[)\]]| \d[/)]| /[a-z]\d?| [a-z]\d?/|(?<=\d{4})\d\)|(?<=[^\W\d])\d\)"
+    r"| ?\[yr\d+\])+$"
+)
+_TWO_YEARS = re.compile(r"(?<![\d/-])(\d{4}) ?[-/] ?(\d{4}|\d\d)(?!\d|[-/]\d)")
+_MONTH_NUMBERS = re.compile(r"(?:(\d{4}) ?[/.年 ] ?)?(1|4|7|10) ?- ?(3|6|9|12)[.月]?期?")  # 1990/ 4- 6
+_IDEOGRAPHS = [
+    (re.compile(r"^(\d{4})年 ?(\d+)月 ?(\d+)日$"), r"\1-\2-\3"),
+    (re.compile(r"第?([1-4])(?:季度?|四半期)$"), r" quarter \1"),
+    (re.compile(r"(\d+)月份?$"), r" month \1"),
+    (re.compile("年"), " "),
+]
 
 
 @functools.lru_cache(maxsize=65536)
@@ -84,13 +103,41 @@ def _from_text(text: str) -> Label | None:
         midnight_elsewhere = clock[3] in ("z", "utc", "+00:00") and int(clock[1]) > 12 and clock[2] in ("00", "30")
     if re.search(r"[%=<>+$]|^-", text):
         return None
-    label = _from_tokens(re.findall(r"[0-9]+|[^\W\d_]+", text.replace("3 ماهه", "ماهه")))
+    label = _from_month_numbers(text) or _part_of_two_years(text) or _from_words(text)
     if label and label.form is Form.DATE and midnight_elsewhere and label.year:  # local midnight, written in UTC
         try:
             return read_label(datetime.date(label.year, label.part, label.day) + datetime.timedelta(days=1))
         except ValueError:
             return None
     return label
+
+
+def _from_month_numbers(text: str) -> Label | None:
+    match = _MONTH_NUMBERS.fullmatch(text)
+    if not match or int(match[3]) != int(match[2]) + 2:
+        return None
+    return Label(Form.QUARTER, _year(match[1] or ""), int(match[3]) // 3, by_months=True)
+
+
+def _part_of_two_years(text: str) -> Label | None:
+    """2019-20 Q1, or Jan 2019/20."""
+    match = _TWO_YEARS.search(text)
+    if not match or not _is_year(year := int(match[1])) or int(match[2]) not in (year + 1, (year + 1) % 100):
+        return None
+    part = _from_words(f"{text[: match.start()]} {text[match.end() :]}")
+    if not part or part.year is not None or part.form not in (Form.MONTH, Form.QUARTER):
+        return None
+    return part._replace(year=year, fiscal=Fiscal.SPAN)
+
+
+def _from_words(text: str) -> Label | None:
+    if not text.isascii():
+        text = text.replace("3 ماهه", "ماهه")
+        for pattern, western in _IDEOGRAPHS:
+            text = pattern.sub(western, text)
+    tokens = re.findall(r"[0-9]+|[^\W\d_]+", text.replace("qfy", "q fy"))
+    label = _from_tokens(tokens)
+    return label._replace(fiscal=Fiscal.NAMED) if label and "fy" in tokens and not label.fiscal else label
 
 
 def _from_tokens(tokens: list[str]) -> Label | None:
@@ -150,10 +197,10 @@ def _from_month_names(months: list[int], numbers: list[str], hijri: bool) -> Lab
     if len(numbers) > 1 or (numbers and _year(numbers[0]) is None):
         return None
     known = _year(numbers[0]) if numbers else None
-    if len(months) == 1:
+    if len(set(months)) == 1:  # perhaps in two languages
         return Label(Form.MONTH, known, months[0], hijri=hijri)
     if months[-1] % 3 == 0 and months[0] == months[-1] - 2:  # Jan-Mar
-        return Label(Form.QUARTER, known, months[-1] // 3, hijri=hijri)
+        return Label(Form.QUARTER, known, months[-1] // 3, hijri=hijri, by_months=True)
     return Label(Form.HALF, known)
 
 
@@ -171,7 +218,9 @@ def _from_numbers(numbers: list[str]) -> Label | None:
         if 1 <= other <= 12:
             return Label(Form.PAIR, long[0], other)
         if lengths[0] > 2 and other in (long[0] + 1, (long[0] + 1) % 100):
-            return Label(Form.YEAR, long[0], fiscal=True)
+            return Label(Form.YEAR, long[0], fiscal=Fiscal.SPAN)
+    if len(numbers) == 2 and max(lengths) == 2 and min(values) <= 12:
+        return Label(Form.LOOSE_PAIR, values[0], values[1], numeric=True)
     if len(numbers) == 3 and len(long) <= 1 and lengths[1] <= 2:
         if lengths[0] <= 2:
             return Label(Form.LOOSE_DATE, values[0], values[1], values[2]) if min(values[:2]) <= 12 else None

@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.errors import InputError, list_some
-from engine.names import unique_names
 from engine.progress import Progress
 from engine.series.periods import Calendar, Frequency
 from engine.series.series import Series
@@ -18,7 +17,9 @@ from engine.workbook.formats import Book
 from engine.workbook.layout.axes import AxisFinder
 from engine.workbook.layout.blocks import blocks_of
 from engine.workbook.layout.grid import BAD, NUMBER, Grid, Role, classify
-from engine.workbook.layout.pieces import Piece, Table, read_table
+from engine.workbook.layout.joining import name_series
+from engine.workbook.layout.pieces import read_table
+from engine.workbook.layout.table import Piece, Table
 from engine.workbook.layout.values import ValueReader
 from engine.workbook.options import Question, ReadOptions
 from engine.workbook.sheet import MOST_CELLS, UNCALCULATED, Sheet
@@ -94,7 +95,7 @@ def _find_tables(upright: Grid, options: ReadOptions, progress: Progress) -> tup
                 table = read_table(grid, block, options)
                 tables += [table] * bool(table.pieces)
                 found = sum(np.isin(grid.kinds[one.rows, one.columns], (NUMBER, BAD)).sum() for one in table.pieces)
-                merit += (found + len(block.periods)) * (1.5 if axis.strong else 1) * bool(found)
+                merit += (found + len(block.periods)) * axis.weight * bool(found)
         if merit > best[0]:
             best = merit, grid, tables
         if best[0] >= 1.2 * (grid.kinds == NUMBER).sum():
@@ -137,7 +138,7 @@ def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: P
     elif calendar is Calendar.SOLAR_HIJRI and not options.calendar:
         notes.append("The periods were read in the Solar Hijri calendar, and stay in it.")
 
-    named = _named(grid, chosen, notes)
+    named = name_series(grid, chosen, notes)
     if sum(np.ptp(piece.ordinals) for _, piece in named) > MOST_CELLS:
         raise InputError(
             f"The series in '{grid.sheet.name}' span more than {MOST_CELLS:,} values. Read a part with 'range'."
@@ -206,44 +207,6 @@ def _choose_frequency(grid: Grid, tables: list[Table], options: ReadOptions) -> 
             "To convert a series after reading it, give that series a 'frequency'."
         )
     return Frequency(options.frequency), []
-
-
-def _named(grid: Grid, chosen: dict[Table, list[Piece]], notes: list[str]) -> list[tuple[Table, Piece]]:
-    """Join the pieces of a series that continues in a later table, and make every name unique."""
-    joined: list[tuple[Table, Piece]] = []
-    places: dict[str, int] = {}
-    for table, piece in ((table, piece) for table, pieces in chosen.items() for piece in pieces):
-        home, start = joined[places[piece.name]] if piece.name in places else (table, piece)
-        same_name_once = sum(one.name == piece.name for one in chosen[table]) == 1 if home is not table else False
-        if same_name_once and not set(start.ordinals) & set(piece.ordinals):
-            parts = {
-                part: np.append(getattr(start, part), getattr(piece, part)) for part in ("rows", "columns", "ordinals")
-            }
-            joined[places[piece.name]] = home, replace(start, **parts)  # type: ignore[arg-type]
-            notes.append("Tables with the same headings and different periods were joined.")
-        else:
-            places[piece.name] = len(joined)
-            joined.append((table, piece))
-
-    tables_with = Counter(name for name, _ in {(piece.name, table) for table, piece in joined})
-    shared_lines = set.intersection(*(set(table.titles) for table in chosen)) if len(chosen) > 1 else set()
-    names = []
-    for table, piece in joined:
-        own_lines = [line for line in table.titles if line not in shared_lines]
-        if tables_with[piece.name] > 1 and own_lines:
-            names.append(" | ".join(filter(None, [own_lines[-1], piece.name])))
-        elif piece.name:
-            names.append(piece.name)
-        elif len(chosen[table]) == 1:
-            names.append(
-                table.titles[0] if table.titles else grid.sheet.name.rsplit(".", bool(grid.sheet.separator))[0]
-            )
-        else:
-            names.append(grid.column_name(piece.columns[0]).title())
-    unique = unique_names(names, taken=["period"])
-    if renamed := [f"'{new}'" for old, new in zip(names, unique, strict=True) if old != new]:
-        notes.append(f"Repeated names were numbered: {list_some(renamed)}.")
-    return [(table, replace(piece, name=name)) for (table, piece), name in zip(joined, unique, strict=True)]
 
 
 def _orphans(

@@ -87,12 +87,19 @@ def _pattern(words: str) -> re.Pattern[str]:
 
 _HEADINGS = {
     "period": _pattern(
-        "dates? sasdate periods? time timestamp years? months? quarters? obs yyyymm data fecha datum período période "
-        "ano années? jahr zeit mês mois monat trimestre quartal год дата период месяц квартал سال تاریخ دوره ماه فصل"
+        "dates? sasdate periods? time timestamp years? months? quarters? obs yyyymm data fecha datum períodos? période "
+        "ano années? jahr zeit mês mois monat trimestre quartal год дата период месяц квартал سال تاریخ دوره ماه فصل "
+        "anno mese tarih"
     ),
-    "quarter": _pattern("quarters? qtr q trimestre quartal квартал فصل"),
+    "month": _pattern("months? mon mm? mês mese mois monat месяц ماه"),
+    "day": re.compile("^(day|dd|dia|jour|giorno|tag|день|روز)$"),
+    "counter": re.compile(plain(r"^(|#|№|n|no|nr|num|id|index|obs|row|line|unnamed: 0|x|\.+1|ردیف|no п/п)\.?$")),
+    "release": re.compile("releas|publi|vintage|updated?|realtime|announce|revis"),
+    "group": _pattern("id code region country state group sector industry firm bank quartile quintile decile rating"),
+    "attribute": _pattern("source frequency adjustment scale currency dimension collection"),
+    "quarter": _pattern("quarters? qtr q trim trimestre quartal квартал فصل"),
     "title": _pattern(
-        "title name description titre libellé titel título nome nombre наименование название عنوان نام شرح"
+        "title name description desc label titre libellé titel título nome nombre наименование название عنوان نام شرح"
     ),
     "value": re.compile(r"^(obs.?|observation.)?(values?|valor|valeur|wert|значение|مقدار)$"),
     "key": _pattern("series variable indicator country area geo location region item measure subject concept name"),
@@ -112,6 +119,18 @@ _HEADINGS = {
         r"|bn|mn|mio|mrd|usd|eur|gbp|persons|ratio|sa|nsa|млн|млрд|درصد|میلیارد|میلیون)\b"
     ),
 }
+
+
+_BESIDE_PERIODS = FILLERS | _set(
+    "fiscal financial calendar reference ref observation ending ended and day id gregorian iranian persian solar hijri "
+    "jalali shamsi شمسی میلادی هجری"
+)
+
+
+def names_only_a_period(heading: str) -> bool:
+    """True of 'Fiscal year' and 'TIME_PERIOD', but not of 'Time deposits'."""
+    own = re.findall(r"[^\W\d_]+", re.sub(r"(?<=.)\(.*\)", "", plain(heading)))
+    return names_a("period", heading) and all(word in _BESIDE_PERIODS or names_a("period", word) for word in own)
 
 
 @functools.lru_cache(maxsize=4096)

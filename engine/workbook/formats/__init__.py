@@ -14,6 +14,7 @@ from engine.workbook.formats.encoding import decode
 from engine.workbook.sheet import MOST_FILE_BYTES, MOST_UNPACKED_BYTES, Sheet
 
 _FORMATS = "Excel (xlsx, xlsm, xls, xlsb, XML), OpenDocument (ods), CSV or TSV"
+_ODS_MANIFEST = "META-INF/manifest.xml"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -82,6 +83,8 @@ def _open(name: str, content: bytes, encoding: str | None) -> Mapping[str, Calla
         archive = open_archive(name, content)
         parts = {part.lower().replace("\\", "/") for part in archive.namelist()}
         if "content.xml" in parts:
+            if _ODS_MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_ODS_MANIFEST):
+                raise InputError(f"'{name}' is protected by a password. Remove the password and save a copy.")
             return markup.open_ods(archive)
         if any(re.search(r"workbook\d*\.(xml|bin)$", part) for part in parts):
             return excel.open_zipped(archive, content)

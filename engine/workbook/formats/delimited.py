@@ -9,9 +9,11 @@ from engine.errors import InputError
 from engine.workbook.numbers import is_missing_mark, read_number
 from engine.workbook.period_labels import read_label
 from engine.workbook.sheet import MOST_CELLS, Sheet, cells_from_rows, require_size
+from engine.workbook.words import names_only_a_period
 
 _SEPARATORS = "\t;,|،؛ "
 _SAMPLE = 30_000
+_CUT_NUMBER = re.compile(r",(-?[1-9]\d{0,2},\d{3}(?:\.\d+)?),")
 
 
 def read_delimited(name: str, text: str, notes: Sequence[str]) -> Sheet:
@@ -37,7 +39,39 @@ def read_delimited(name: str, text: str, notes: Sequence[str]) -> Sheet:
             raise InputError(
                 f"A quote opens in row {index + 1} of '{name}' and swallows the rows below. Close or remove it."
             )
+    if _lacks_corner(filled := [row for row in rows if row]):
+        filled[0].insert(0, "")
+        notes = [*notes, "The first row is one cell short, so its headings were moved one column to the right."]
+    elif separator == ",":
+        notes = [*notes, *_overlong_rows(name, rows)]
     return Sheet(name, cells_from_rows(rows, name), separator=separator, notes=notes)
+
+
+def _lacks_corner(rows: list[list[str]]) -> bool:
+    """Whether the headings leave out the column of row names, as R writes them."""
+    if len(rows) < 3 or any(len(row) != len(rows[0]) + 1 for row in rows[1:]) or not rows[0][0]:
+        return False
+    if not any(read_number(row[-1]) for row in rows[1:]) or any(map(read_number, rows[0][-1:])):
+        return False  # a separator that ends each line, or a first row of data
+    numbered = [row[0] for row in rows[1:3]] == ["1", "2"]
+    return numbered or (read_label(rows[1][0]) is not None and not names_only_a_period(rows[0][0]))
+
+
+def _overlong_rows(name: str, rows: list[list[str]]) -> list[str]:
+    """A comma inside a number that has no quotes cuts it in two, and pushes the rest of its row along."""
+    first = next((index for index, row in enumerate(rows) if len(row) > 1 and read_label(row[0])), 0)
+    width = max(map(len, rows[:first]), default=0)
+    if width < 2:
+        return []
+    body = {index: row for index, row in enumerate(rows[first:], first + 1) if row and read_label(row[0])}
+    overlong = [number for number, row in body.items() if any(map(read_number, row[width:]))]
+    for number in overlong if len(overlong) < len(body) else ():
+        if cut := _CUT_NUMBER.search(",".join(["", *body[number][1:], ""])):
+            raise InputError(
+                f"Row {number} of '{name}' has more cells than the headings, perhaps because '{cut[1]}' is one "
+                "number. Put such numbers in quotes, or give every column a heading."
+            )
+    return [f"Row {number} has more cells than the headings. Check it for decimal commas." for number in overlong[:1]]
 
 
 def _holds_rows(cell: str, separator: str) -> bool:

@@ -18,6 +18,7 @@ class Block:
     floor: int  # the first row that may hold its headings
     periods: dict[int, Period] = field(default_factory=dict)
     orphans: list[int] = field(default_factory=list)  # rows with numbers but no period
+    remarks: list[int] = field(default_factory=list)  # rows of text between its periods
     above: "Block | None" = None
 
     @property
@@ -55,7 +56,9 @@ def blocks_of(grid: Grid, axis: Axis, first_column: int) -> list[Block]:
                 and (worded[gap] > 1 or new_frequency or names_a("period", grid.text(gap, axis.columns[0])))
                 for gap in between
             )
-            if headed or (restarts and index + 1 < len(rows) and len(seen) > 0.8 * len(blocks[-1].periods)):
+            if headed and _is_remark(grid, blocks[-1], between, periods[above], periods[row]):
+                blocks[-1].remarks += between
+            elif headed or (restarts and index + 1 < len(rows) and len(seen) > 0.8 * len(blocks[-1].periods)):
                 blocks.append(Block(axis, columns, above + 1, above=blocks[-1]))
                 seen = set()
             else:
@@ -67,6 +70,19 @@ def blocks_of(grid: Grid, axis: Axis, first_column: int) -> list[Block]:
         blocks[-1].orphans += [row] * (row not in axis.skipped)
         row += 1
     return blocks
+
+
+def _is_remark(grid: Grid, block: Block, between: list[int], before: Period, after: Period) -> bool:
+    """Whether a line of text interrupts periods that run on, and has nothing in common with the table's headings."""
+    if len(between) > 1 or before.frequency is not after.frequency or abs(after.ordinal - before.ordinal) != 1:
+        return False
+
+    def texts(row: int) -> set[str]:
+        return {grid.text(row, column) for column in np.flatnonzero(grid.kinds[row] == TEXT).tolist()}
+
+    own = texts(between[0])
+    headed = names_a("period", grid.text(between[0], block.axis.columns[0]))
+    return not headed and not any(own & texts(row) for row in range(block.floor, block.top))
 
 
 def _with_continued_rows(

@@ -1,7 +1,6 @@
-"""Names and units from the rows above a table."""
+"""The rows above a table: its headings and its titles."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +11,8 @@ from engine.workbook.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
 from engine.workbook.words import names_a
 
 _TALLEST = 40
+_COLUMN_NUMBER = re.compile(r"\(?\d\d?\)?( ?=[^a-z]+)?")  # (2), or 4 = 2 + 3
+_PLACEHOLDER = re.compile(r"Unnamed: \d+(_level_\d)?")  # what pandas writes for an empty heading
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,13 @@ class Heading:
     def over(self, columns: Sequence[int]) -> list[str]:
         return [self.texts.get(column, "") for column in columns]
 
+    def variety(self, columns: Sequence[int]) -> int:
+        return len(set(self.over(columns)) - {""})
+
+    def gives_units(self, columns: Sequence[int]) -> bool:
+        texts = [text for text in self.over(columns) if text]
+        return names_a("unit", self.stub) or sum(names_a("unit", text) for text in texts) > len(texts) / 2
+
 
 def headings_of(grid: Grid, block: Block, values: list[int]) -> list[Heading]:
     """From the top down. A table that has none of its own shares those of the table above."""
@@ -34,112 +42,42 @@ def headings_of(grid: Grid, block: Block, values: list[int]) -> list[Heading]:
     merges = [merge for merge in grid.merges if block.floor <= merge[0] < block.top]
     for row in range(block.top - 1, max(block.floor, block.top - _TALLEST) - 1, -1):
         filled = [column for column in block.columns if grid.kinds[row, column] != EMPTY]
-        texts = {column: grid.text(row, column) for column in filled}
+        texts = {column: text for column in filled if not _PLACEHOLDER.fullmatch(text := grid.text(row, column))}
         spans = [(left, right) for top, left, _, right in merges if top == row and left in texts and right > left]
         for left, right in spans:
             texts |= dict.fromkeys(range(left, min(right + 1, block.axis.stop)), texts[left])
         stub = " ".join(grid.text(row, column) for column in block.axis.columns[:2]).strip()
         if not any(column in texts for column in values):
-            blank_attribute = (
-                stub and found and found[-1].stub and (len(found) > 1 or not names_a("period", found[-1].stub))
-            )
-            if (
-                not grid.across
-                and not blank_attribute
-                and any(not one.numeric and not _is_unit_row(one, values) for one in found)
-            ):
+            if _ends_headings(grid, block, row, stub, found, values):
                 break
             continue
         kinds = grid.kinds[row, values]
-        numeric = np.isin(kinds, (NUMBER, DATE, BAD)).sum() > (kinds == TEXT).sum()
+        numeric = np.isin(kinds, (NUMBER, DATE, BAD)).sum() > (kinds == TEXT).sum() or all(
+            _COLUMN_NUMBER.fullmatch(texts.get(column, "")) for column in values
+        )
         found.append(Heading(row, stub, texts, bool(numeric), bool(spans)))
-    if block.above and not any(len(set(one.over(values)) - {""}) >= min(len(values), 2) for one in found):
+    if block.above and not any(one.variety(values) >= min(len(values), 2) for one in found):
         return headings_of(grid, block.above, values)
     return found[::-1]
 
 
-def _is_unit_row(heading: Heading, columns: Sequence[int]) -> bool:
-    texts = [text for text in heading.over(columns) if text]
-    return names_a("unit", heading.stub) or sum(names_a("unit", text) for text in texts) > len(texts) / 2
+def heading_of(headings: list[Heading], column: int) -> str:
+    return next((one.texts[column] for one in reversed(headings) if column in one.texts and not one.numeric), "")
 
 
-def name_columns(headings: list[Heading], columns: list[int], across: bool) -> tuple[list[str], list[str]]:
-    """A name and a unit for each column, from as few rows as tell the columns apart."""
-    rows = [one for one in headings if not one.numeric] or headings[-1:]
-    main = next((one for one in rows if names_a("period", one.stub) and len(one.stub.split()) <= 3), None)
-    if any(names_a("title", one.stub) for one in rows) and len({one.stub for one in rows}) > 2:
-        main = None  # "Release date", in a list of attributes
-    unit_rows = [one for one in rows[1:] if one is not main and _is_unit_row(one, columns)]
-    units = (
-        [re.sub(r"^[(\[](.*)[)\]]$", r"\1", text) for text in unit_rows[0].over(columns)]
-        if unit_rows
-        else [""] * len(columns)
+def _ends_headings(grid: Grid, block: Block, row: int, stub: str, below: list[Heading], values: list[int]) -> bool:
+    """Whether a row with nothing over the values is the top of the headings, rather than a gap in them."""
+    if grid.across or all(one.numeric or one.gives_units(values) for one in below):
+        return False
+    if stub and below[-1].stub and (len(below) > 1 or not names_a("period", below[-1].stub)):
+        return False  # an attribute that no series has
+    if not below[0].stub or names_a("period", below[0].stub):
+        return True
+    return not any(
+        names_a("title", grid.text(above, block.axis.columns[0])) and (grid.kinds[above, values] == TEXT).all()
+        for above in range(max(block.floor, block.top - _TALLEST), row)
+        if len(below) > 1
     )
-    if not rows:
-        return [""] * len(columns), units
-    if _tells_apart(naming := [one for one in rows if one not in unit_rows], columns):
-        rows = naming
-
-    if len({one.stub for one in rows} - {""}) > 1 and not (main and _tells_apart([main], columns) and not across):
-        # Each row is an attribute with its own label: take the title, or else the first that suffice.
-        rows = [one for one in rows if one.stub or len(set(one.over(columns)) - {""}) > 1] or rows
-        if across or not any(
-            len(set(one.over(columns)) - {""}) < len(columns) / 2 < len(columns) - 1 for one in rows[:1]
-        ):
-            return _joined(_fewest(rows, columns), columns, " | "), units
-    if main and _tells_apart([main], columns) and not names_a("value", main.texts[columns[0]]):
-        rows = [one for one in rows if one is main or (one.merged and len(set(one.over(columns))) > 1)]
-    elif len(columns) > 1:
-        lone = 1 if _tells_apart(rows[-1:], columns) else 0  # A single cell over distinct names is a title.
-        varying = [one for one in rows if len(set(one.over(columns))) > 1 and sum(map(bool, one.over(columns))) > lone]
-        rows = varying or rows[-1:]
-        if across:
-            rows = [one for one in rows if len(set(one.over(columns)) - {""}) > 1] or rows
-    if not _tells_apart(rows, columns) and len(rows) > 1:
-        rows = [*(_spread_right(one, columns) for one in rows[:-1]), rows[-1]]
-    grouped = across or any(
-        one.merged or (len(set(one.over(columns))) <= len(columns) / 2 + 0.5 and all(one.over(columns))) for one in rows
-    )
-    return _joined(rows, columns, " | " if grouped and len(columns) > 1 else " "), units
-
-
-def _tells_apart(rows: Sequence[Heading], columns: list[int]) -> bool:
-    names = _joined(rows, columns, "|")
-    return all(names) and len(set(names)) == len(names)
-
-
-def _joined(rows: Sequence[Heading], columns: list[int], separator: str) -> list[str]:
-    return [separator.join(dict.fromkeys(filter(None, (one.texts.get(column) for one in rows)))) for column in columns]
-
-
-def _fewest(rows: list[Heading], columns: list[int]) -> list[Heading]:
-    chosen: list[Heading] = []
-    for one in sorted(rows, key=lambda one: not names_a("title", one.stub)):
-        if len(set(_joined([*chosen, one], columns, "|")) - {""}) > len(set(_joined(chosen, columns, "|")) - {""}):
-            chosen.append(one)
-    varying = [one for one in chosen if len(set(one.over(columns))) > 1]
-    return sorted(varying or chosen, key=lambda one: one.row)
-
-
-def _spread_right(heading: Heading, columns: list[int]) -> Heading:
-    """A group's name stands over its first column only, once a merged cell has been saved as CSV."""
-    texts, last = {}, ""
-    for column in range(min(heading.texts), columns[-1] + 1):
-        texts[column] = last = heading.texts.get(column, last)
-    return Heading(heading.row, heading.stub, texts, heading.numeric, merged=True)
-
-
-def with_sections(grid: Grid, names: list[str], columns: list[int], headings: list[Heading]) -> list[str]:
-    """Tell repeated names apart by the last heading before them that has no numbers of its own."""
-    repeated = {name for name, copies in Counter(names).items() if copies > 1 and name}
-    sections = {column: text for one in headings for column, text in one.texts.items() if not one.numeric}
-    sections = {column: sections[column] for column in sorted(sections.keys() - set(columns))}
-    if not repeated or not grid.across:
-        return names
-    before = [[text for at, text in sections.items() if at < column][-1:] for column in columns]
-    return [
-        " | ".join([*section, name]) if name in repeated else name for name, section in zip(names, before, strict=True)
-    ]
 
 
 def title_lines(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:

@@ -1,6 +1,7 @@
 """From a column's labels to periods. Frequency, day and month order and century come from all labels together."""
 
 import datetime
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -10,8 +11,9 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.series.periods import Calendar, Frequency, Period
+from engine.workbook.layout.fiscal import fiscal_doubt, in_calendar_year
 from engine.workbook.options import Question, ReadOptions
-from engine.workbook.period_labels import Form, Label
+from engine.workbook.period_labels import Fiscal, Form, Label
 
 Labels = Mapping[int, Label]  # by row
 HIJRI_YEARS = range(1250, 1500)
@@ -23,6 +25,7 @@ class Timeline:
     periods: dict[int, Period]
     calendar: Calendar
     days: dict[int, int] = field(default_factory=dict)  # for daily or weekly data, each row's day of the month
+    fiscal: Fiscal = Fiscal.NO  # of its whole years
     notes: list[str] = field(default_factory=list)
     doubt: InputError | None = None  # raised only if this timeline turns out to be the table's
 
@@ -48,9 +51,10 @@ def read_timeline(
     labels: Labels, options: ReadOptions, day_zero: datetime.date, cite: Callable[[int], str]
 ) -> Timeline | None:
     """The most regular way to read these labels. `cite(row)` names a cell and its content."""
+    paired = _settle_pairs(_settle_decimals(_settle_loose_pairs(labels)), options)
     readings = [
         timeline
-        for settled in _readings(_settle_pairs(_settle_decimals(labels), options), options, day_zero)
+        for settled in _readings(paired, options, day_zero)
         if (timeline := _to_periods(settled, options, cite))
     ]
     if not readings:
@@ -71,6 +75,42 @@ def read_timeline(
             question = f"Is {cite(row)} in {best.periods.get(row)} or in {other.periods[row]}?"
             best.doubt = Question(question, "date_order", "dmy", "mdy", "ymd")
     return best
+
+
+def _run_on(ordinals: list[int]) -> bool:
+    """Whether nearly every one follows the last, forwards or backwards."""
+    steps = np.diff(ordinals)
+    return len(steps) >= 5 and max(np.mean(steps == 1), np.mean(steps == -1)) >= 0.9
+
+
+def _settle_loose_pairs(labels: Labels) -> Labels:
+    """03/90 might be many things, so it is a period only in a column that counts through months or quarters."""
+    pairs = {row: (label.year or 0, label.part) for row, label in labels.items() if label.form is Form.LOOSE_PAIR}
+    if len(pairs) <= len(labels) / 2:
+        return labels
+    # By itself, 10-12 was taken for October to December.
+    pairs |= {row: (3 * one.part - 2, 3 * one.part) for row, one in labels.items() if one.by_months and not one.year}
+    for place, (form, per_year) in itertools.product((0, 1), [(Form.QUARTER, 4), (Form.MONTH, 12)]):
+        dated = {row: Label(form, pair[place], pair[1 - place]) for row, pair in sorted(pairs.items())}
+        if all(1 <= one.part <= per_year for one in dated.values()) and _run_on(
+            [(one.year or 0) * per_year + one.part for one in dated.values()]
+        ):
+            return dict(sorted({**labels, **dated}.items()))
+    return labels
+
+
+def _in_busiest_year(labels: Labels) -> Labels:
+    years = Counter(label.year for label in labels.values() if label.form is Form.DATE)
+    busiest = max(years, key=years.__getitem__, default=None)
+    return {row: label for row, label in labels.items() if label.form is Form.DATE and label.year == busiest}
+
+
+def _days_are_years(dated: Labels) -> bool:
+    """Excel turns Jan-19, Feb-19 and so on into the 19th of each month of the current year."""
+    own = _in_busiest_year(dated).values()
+    return len({one.day for one in own}) > 1 and any(
+        _run_on([(12 * one.day + one.part - 1) // months for one in own]) for months in (1, 3)
+    )
 
 
 def _settle_decimals(labels: Labels) -> Labels:
@@ -104,13 +144,26 @@ def _settle_decimals(labels: Labels) -> Labels:
     return settled | {row: decimals[row]._replace(form=Form.PAIR, part=n) for row, n in numbers.items() if n <= 12}
 
 
+def settle_fiscal_years(labels: Labels) -> Labels:
+    """2000-01 is a year where 2001-02 follows. A pair that does not fit in among such years is mistyped."""
+    pairs = {row: label for row, label in labels.items() if label.form is Form.PAIR}
+    spans = {row: label for row, label in pairs.items() if label.part == ((label.year or 0) + 1) % 100}
+    years = {label.year for row, label in labels.items() if row in spans or label.fiscal is Fiscal.SPAN}
+    if len(years) < 2 or len(spans) < 0.7 * len(pairs):
+        return labels
+    return {
+        row: Label(Form.YEAR, label.year, fiscal=Fiscal.SPAN) if row in spans else label
+        for row, label in labels.items()
+        if row in spans or row not in pairs
+    }
+
+
 def _settle_pairs(labels: Labels, options: ReadOptions) -> Labels:
+    labels = settle_fiscal_years(labels)
     pairs = {row: label for row, label in labels.items() if label.form is Form.PAIR}
     if not pairs:
         return labels
     parts, years = {label.part for label in pairs.values()}, {label.year for label in pairs.values()}
-    if len(years) > 1 and all(label.part == ((label.year or 0) + 1) % 100 for label in pairs.values()):
-        return {**labels, **{row: Label(Form.YEAR, label.year, fiscal=True) for row, label in pairs.items()}}
     few_beyond_four = sum(label.part > 4 for label in pairs.values()) <= len(pairs) // 20
     quarters = few_beyond_four and (
         options.frequency == "quarterly" or (options.frequency != "monthly" and len(years) > 1 and len(parts) > 1)
@@ -131,6 +184,9 @@ def _readings(labels: Labels, options: ReadOptions, day_zero: datetime.date) -> 
             else label
             for row, label in labels.items()
         }
+    if options.date_order == "day_is_year":
+        mended = {row: Label(Form.MONTH, 2000 + one.day, one.part) for row, one in _in_busiest_year(labels).items()}
+        labels = {**labels, **mended}
     if forms[Form.LOOSE_DATE]:
         orders = [options.date_order] if options.date_order in ("dmy", "mdy", "ymd") else ["dmy", "mdy", "ymd"]
         for order in orders:
@@ -176,6 +232,8 @@ def _to_periods(labels: Labels, options: ReadOptions, cite: Callable[[int], str]
     named_hijri = any(label.hijri for label in labels.values())
     labels = _with_centuries(labels, named_hijri or options.calendar == Calendar.SOLAR_HIJRI, timeline.notes)
     labels = _settle_calendar(labels, options, timeline, cite)
+    if timeline.calendar is Calendar.GREGORIAN:
+        labels = _settle_fiscal_parts(labels, options, timeline, cite)
 
     dated = {row: label for row, label in labels.items() if label.form in (Form.MONTH, Form.DATE)}
     frequency = _frequency_of(dated, options, timeline, cite) if dated else Frequency.MONTHLY
@@ -187,9 +245,21 @@ def _to_periods(labels: Labels, options: ReadOptions, cite: Callable[[int], str]
             timeline.periods[row] = Period(Frequency.QUARTERLY, 4 * year + label.part - 1)
         else:
             timeline.periods[row] = Period(frequency, (12 * year + label.part - 1) * frequency.per_year // 12)
-    if any(label.fiscal for label in labels.values()):
+    timeline.fiscal = max(label.fiscal for label in labels.values())
+    if timeline.fiscal is Fiscal.SPAN:
         timeline.notes.append("A year such as 1990/91 is dated by the year in which it starts.")
     return timeline
+
+
+def _settle_fiscal_parts(
+    labels: Labels, options: ReadOptions, timeline: Timeline, cite: Callable[[int], str]
+) -> Labels:
+    parts = [row for row, label in labels.items() if label.form in (Form.MONTH, Form.QUARTER)]
+    fiscal = [row for row in parts if labels[row].fiscal]
+    if len(fiscal) <= len(parts) / 2:
+        return labels
+    timeline.doubt = timeline.doubt or fiscal_doubt(labels[fiscal[0]].fiscal, options, cite(fiscal[0]))
+    return {**labels, **{row: in_calendar_year(labels[row], options) for row in fiscal}}
 
 
 def _settle_calendar(labels: Labels, options: ReadOptions, timeline: Timeline, cite: Callable[[int], str]) -> Labels:
@@ -238,15 +308,30 @@ def _settle_calendar(labels: Labels, options: ReadOptions, timeline: Timeline, c
     return labels
 
 
+def _is_finer_than_monthly(days: set[tuple[int, int]]) -> bool:
+    """Whether these (month, day) are daily, weekly or fortnightly, be it only in their later years."""
+    months = len({month for month, _ in days})
+    # The first and the last day of a month are two ways to date it, and no fortnight.
+    crowded = {
+        month
+        for (month, day), (next_month, next_day) in itertools.pairwise(sorted(days))
+        if month == next_month and day and next_day - day <= 20
+    }
+    return len(days) > 2 * months or len(crowded) >= max(months / 5, 3)
+
+
 def _frequency_of(dated: Labels, options: ReadOptions, timeline: Timeline, cite: Callable[[int], str]) -> Frequency:
     days = {(12 * (label.year or 0) + label.part - 1, label.day) for label in dated.values()}
     months = sorted({month for month, _ in days})
     example = cite(next(iter(dated)))
-    if len(days) > 2 * len(months):
+    if _is_finer_than_monthly(days):
         timeline.days = {row: label.day for row, label in dated.items()}
         if len(months) > 1 and all(month % 12 == 0 and day <= 12 for month, day in days):
             question = f"All dates from {example} on lie between 1 and 12 January, as when Excel swaps day and month."
             timeline.doubt = Question(question, "date_order", "swapped")
+        elif _days_are_years(dated):
+            question = f"The days from {example} on count like years, as when Excel takes Jan-19 for 19 January."
+            timeline.doubt = Question(question, "date_order", "day_is_year")
         elif not options.daily:
             timeline.doubt = Question(
                 f"The dates from {example} on are daily or weekly. How should months be made?", "daily"

@@ -10,7 +10,7 @@ from engine.errors import list_some
 from engine.series.periods import Calendar
 from engine.series.series import Floats, Series
 from engine.workbook.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid
-from engine.workbook.layout.pieces import Piece
+from engine.workbook.layout.table import Piece
 from engine.workbook.numbers import read_number
 from engine.workbook.options import Question, ReadOptions
 from engine.workbook.sheet import UNCALCULATED
@@ -150,9 +150,10 @@ class ValueReader:
         stops = np.append(starts[1:], len(months))
         sums = np.add.reduceat(values, starts)
         monthly = {"mean": sums / (stops - starts), "sum": sums}.get(self._options.daily or "", values[stops - 1])
-        slack = (
-            3 if np.median(stops - starts) > 6 else 6 if np.median(stops - starts) > 1 else 31
-        )  # a weekend, or a week
+        counts = stops - starts
+        usual = np.median(counts)
+        # The days that may lie between a month's edge and its nearest value: a weekend, a week or a fortnight.
+        slack = 3 if usual > 6 else 6 if usual > 3 else 15 if usual > 1 else 31
         year, month = divmod(int(months[-1]), 12)
         whole = slice(
             int(days[0] > slack + 1), len(starts) - int(days[-1] < calendar.monthrange(year, month + 1)[1] - slack)
@@ -160,4 +161,6 @@ class ValueReader:
         self._notes[
             f"Days were made into months by their {self._options.daily}. An incomplete first or last month is left out."
         ] = None
+        if thin := [piece.frequency.label(month) for month in months[starts][whole][counts[whole] < 0.6 * usual - 1]]:
+            self._notes[f"Many days are missing from {list_some(thin)}."] = None
         return months[starts][whole], monthly[whole]

@@ -4,20 +4,10 @@ import itertools
 
 import numpy as np
 
+from engine.workbook.layout.fiscal import fiscal_shift
 from engine.workbook.layout.timeline import Labels
-from engine.workbook.options import Question, ReadOptions
+from engine.workbook.options import ReadOptions
 from engine.workbook.period_labels import Form, Label
-
-
-def fiscal_question(cell: str) -> Question:
-    return Question(
-        f"The calendar year turns in the middle of a listed year, at cell {cell}. Which is meant?", "fiscal_year"
-    )
-
-
-def fiscal_shift(options: ReadOptions, turned: bool) -> int:
-    """What to add to a fiscal year's number, before and after the calendar year has turned."""
-    return turned - (options.fiscal_year == "ends")
 
 
 def last_month(label: Label) -> int:

@@ -1,4 +1,6 @@
+import io
 import re
+import zipfile
 from datetime import date
 
 import pytest
@@ -191,3 +193,24 @@ def test_limits(tmp_path):
         formats.read_bytes(tmp_path / "big.csv")
     with pytest.raises(InputError, match="unpacks to more than"):
         formats.open_archive("a.xlsx", as_xlsx(ROWS), most=1000)
+
+
+@pytest.mark.parametrize("separator", " \t,")
+def test_headings_without_a_corner_cell_as_r_writes_them(separator):
+    text = "a b\n2000Q1 1.5 7.5\n2000Q2 2.5 8.5\n".replace(" ", separator)
+    assert values(text) == {"a": {"2000Q1": 1.5, "2000Q2": 2.5}, "b": {"2000Q1": 7.5, "2000Q2": 8.5}}
+
+
+def test_a_comma_inside_an_unquoted_number_is_not_passed_over():
+    with pytest.raises(InputError, match=r"Row 3 .* '1,034.5' is one number"):
+        read("date,a,b\n2000Q1,934.5,2.5\n2000Q2,1,034.5,2.5\n")
+    assert "decimal commas" in read("date,a\n2000Q1,1,5\n2000Q2,2,5\n").notes[0]
+
+
+def test_an_ods_file_with_a_password_says_so():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("content.xml", bytes(range(256)))
+        archive.writestr("META-INF/manifest.xml", "<manifest:encryption-data/>")
+    with pytest.raises(InputError, match="protected by a password"):
+        read(content.getvalue())

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import read_data
+from engine.errors import InputError
 from engine.workbook.layout.grid import Role
 from engine.workbook.options import Question
 from tests.engine.workbook.sheets import FORMATS, as_text, as_xlsx, read, values
@@ -227,6 +228,175 @@ def test_range_and_orientation_override():
     square = [["", "2010Q1", "2010Q2"], ["2000Q1", 1.5, 2.5], ["2000Q2", 3.5, 4.5]]
     assert values(square, orientation="across")["2000Q2"] == {"2010Q1": 3.5, "2010Q2": 4.5}
     assert values(PLAIN, range="A1:B3") == {"a": dict(list(A.items())[:2])}
+
+
+def said(content, **options):
+    return " ".join(read(content, **options).notes)
+
+
+@pytest.mark.parametrize("heading", ["Time deposits", "Year on year"])
+@pytest.mark.parametrize("level", [2000, 40_000])
+def test_a_series_named_with_a_word_for_time_is_data(heading, level):
+    own = {period: level + (index % 5 if level == 2000 else 90 * index) for index, period in enumerate(A)}
+    assert values([["Date", heading, "b"], *([period, own[period], B[period]] for period in A)]) == {
+        heading: own,
+        "b": B,
+    }
+
+
+def test_an_attribute_called_month_does_not_make_dates_of_the_data():
+    sales = {f"2000-{month:02}": 40_000 + 30 * month + month % 2 for month in range(1, 13)}
+    attributes = [["Title", "Sales"], ["Frequency", "Month"], ["Start", datetime.date(2000, 1, 1)], ["Code", "A1"]]
+    assert values([*attributes, *sales.items()]) == {"Sales": sales}
+
+
+def test_years_that_are_an_attribute_of_each_row_are_not_its_period():
+    rows = [[500 + index, f"c{index}", 1.5, 2.5, 3.5, 2006 + index % 2] for index in range(20)]
+    found = values([["Code", "Country", 2008, 2009, 2010, "Estimates start after"], *rows])
+    assert found == {f"c{index}": {"2008": 1.5, "2009": 2.5, "2010": 3.5} for index in range(20)}
+
+
+def test_two_rows_of_data_are_not_a_year_and_its_months():
+    rows = [["", 2008, 2009, 2010, "Base"], ["a", 5, 6, 7], ["b", "", "", "", 2007], ["c", 1.5, 2.5, 3.5]]
+    assert values(rows)["a"] == {"2008": 5, "2009": 6, "2010": 7}
+
+
+def test_a_last_column_that_counts_like_years_is_data():
+    rows = [["Year", "a", "", "starts"], *([2000 + index, 1.5, "", 1500 + index] for index in range(6))]
+    assert values(rows)["starts"]["2005"] == 1505
+
+
+def test_named_columns_before_the_periods_are_series():
+    rows = [[index + 1, index + 1, 2.5 if index > 9 else "", period, A[period]] for index, period in enumerate(A)]
+    found = values([["No.", "trend", "rate", "date", "a"], *rows])
+    assert list(found) == ["trend", "rate", "a"] and found["rate"] == {"2002Q3": 2.5, "2002Q4": 2.5}
+
+
+def test_periods_written_twice_are_not_a_series():
+    rows = [[200_000 + month, datetime.date(2000, month, 28), month + 0.5] for month in range(1, 13)]
+    assert values([["", "", "a"], *rows]) == {"a": {f"2000-{month:02}": month + 0.5 for month in range(1, 13)}}
+
+
+def test_a_release_date_is_not_the_period():
+    rows = [[datetime.date(2000, month + 1, 14), f"2000-{month:02}", month] for month in range(1, 7)]
+    rows = [["Release date", "Period", "a"], *rows]
+    assert values(rows) == {"a": {f"2000-{month:02}": month for month in range(1, 7)}}
+    assert "taken from column B" in said(rows)
+
+
+def test_the_calendar_picks_between_two_columns_of_years():
+    rows = [["سال", "Year", "a"], *([1390 + index, 2011 + index, index + 0.5] for index in range(4))]
+    assert values(rows, calendar="gregorian")["a"]["2011"] == values(rows, calendar="solar_hijri")["a"]["1390"] == 0.5
+
+
+def test_a_remark_inside_a_table_does_not_rename_its_series():
+    rows = [*PLAIN[:7], ["", "break in series", "new base"], *PLAIN[7:]]
+    assert values(rows) == BOTH and "B8 ('break in series')" in said(rows)
+    swapped = [*PLAIN[:7], ["", "b", "a"], *([period, b, a] for period, a, b in PLAIN[7:])]
+    assert values(swapped) == BOTH
+
+
+def test_tables_under_different_titles_are_not_joined():
+    def stacked(first, second):
+        return [[first], *(row[:2] for row in PLAIN[:7]), [], [second], PLAIN[0][:2], *(row[:2] for row in PLAIN[7:])]
+
+    assert list(values(stacked("Chile", "Peru"))) == ["Chile | a", "Peru | a"]
+    assert values(stacked("Chile", "Chile (continued)")) == {"a": A}
+
+
+def test_a_block_for_each_year():
+    def block(year, heads):
+        return [[year, *heads], *([name, *(own[f"{year}Q{q}"] for q in range(1, 5))] for name, own in BOTH.items())]
+
+    quarters = ["Q1", "Q2", "Q3", "Q4"]
+    assert values([row for year in (2000, 2001, 2002) for row in block(year, quarters)]) == BOTH
+    with pytest.raises(InputError, match="share one set"):
+        read([["", *quarters], *(row for year in (2000, 2001, 2002) for row in block(year, []))])
+
+
+@pytest.mark.parametrize("heading", ["region", "score"])
+def test_small_numbers_beside_the_years_of_a_panel_are_not_quarters(heading):
+    codes = (1, 2, 3, 4) if heading == "region" else (3, 1, 4, 2)
+    rows = [[year, code, year + code / 8] for year in range(2000, 2006) for code in codes]
+    assert values([["year", heading, "a"], *rows])["3"] == {str(year): year + 3 / 8 for year in range(2000, 2006)}
+
+
+@pytest.mark.parametrize("names", [["GER", "MAR", "MAG", "AGO"], ["Q1", "Q2", "Q3", "Q4", "Q5"]])
+def test_countries_and_quintiles_are_not_a_grid(names):
+    found = values([["Year", *names], *([year, *(n + 0.5 for n in range(len(names)))] for year in (2000, 2001))])
+    assert found == {name: {"2000": index + 0.5, "2001": index + 0.5} for index, name in enumerate(names)}
+
+
+def test_money_aggregates_in_long_format_are_not_months():
+    rows = [[year, f"M{number}", year + number / 8] for year in (2000, 2001, 2002) for number in (1, 2, 3)]
+    assert values([["Year", "Aggregate", "Value"], *rows])["M2"] == {"2000": 2000.25, "2001": 2001.25, "2002": 2002.25}
+
+
+def test_numbered_columns_are_not_months():
+    names = [f"item {letter}" for letter in "abcdefghijkl"]
+    rows = [["Year", *names], ["", *range(1, 13)], *([year, *(n + 0.5 for n in range(12))] for year in (2000, 2001))]
+    assert values(rows) == {name: {"2000": index + 0.5, "2001": index + 0.5} for index, name in enumerate(names)}
+
+
+def test_grids_of_closing_months_and_in_two_languages():
+    body = [[year, *(A[f"{year}Q{quarter}"] for quarter in range(1, 5))] for year in (2000, 2001, 2002)]
+    assert values([["a"], [], ["Year", "Mar", "Jun", "Sep", "Dec"], *body]) == {"a": A}
+    russian = ["Янв.", "Фев.", "Март", "Апр."]
+    expected = [{f"{row[0]}-{month:02}": row[month] for row in body for month in range(1, 5)}]
+    for head in [["", *russian], ["Year", *NAMES[:4]]], [["Year", *map(" / ".join, zip(russian, NAMES, strict=False))]]:
+        assert list(values([*head, *body]).values()) == expected
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        [
+            ["Title", "a", "b"],
+            ["Frequency", "Quarterly", "Quarterly"],
+            [],
+            [],
+            ["Source", "X", "X"],
+            ["ID", "F1", "F2"],
+        ],
+        [["id", "label"], ["V1", "a"], ["V2", "b"], [], ["OBSERVATIONS"], ["date", "V1", "V2"]],
+        [["", "K.1", "K.2"], ["", "a", "b"], ["Collection:", "Mean", "Mean"], ["Period\\Unit:", "[pp]", "[pp]"]],
+        [["Prices", "Unnamed: 1", "Unnamed: 2"], ["", "a", "b"], ["", "(1)", "2 = -1"]],
+    ],
+    ids=["attributes with a gap", "legend", "code over title", "placeholders and column numbers"],
+)
+def test_words_are_preferred_to_codes(head):
+    assert values([*head, *PLAIN[1:]]) == BOTH
+
+
+def test_one_series_under_its_attributes_takes_its_title():
+    head = [["", "BK.SU0310"], ["", "a"], ["Einheit", "% p.a."], ["Dimension", "Eins"]]
+    assert values([*head, *A.items()]) == {"a": A}
+
+
+def test_codes_beside_labels_stay_only_where_labels_repeat():
+    coded = [
+        ["AREA", "Type", "Area", *A],
+        *([name.upper() * 2, "x", name, *own.values()] for name, own in BOTH.items()),
+    ]
+    assert values(coded) == BOTH
+    lines = [["Exports", "EXPTOT"], ["Goods", "EXPGDS"], ["Imports", "IMPTOT"], ["Goods", "IMPGDS"]]
+    found = values([["", "", *A], *([*line, *A.values()] for line in lines)])
+    assert list(found) == ["Exports", "Goods | EXPGDS", "Imports", "Goods | IMPGDS"]
+
+
+def test_maturities_name_their_columns():
+    assert values([["", "Maturity in years"], ["Date", 2, 10], *PLAIN[1:]]) == {"2": A, "10": B}
+
+
+def test_a_unit_in_the_corner_is_no_part_of_a_name():
+    head = [["", "", "", "bn"], ["Date", "Total", "Of which", ""], ["", "", "cash", "deposits"]]
+    found = values(as_xlsx([*head, *([*row, 1.5] for row in PLAIN[1:])], ["C2:D2"]))
+    assert list(found) == ["Total", "Of which | cash", "Of which | deposits"]
+
+
+def test_what_is_left_out_is_said():
+    rows = [["period", "a", "volume"], *([period, A[period], "12.5K"] for period in A), ["2002 H2", 1.5]]
+    assert values(rows) == {"a": A} and "column C" in said(rows) and "'2002 H2'" in said(rows)
 
 
 @settings(max_examples=300)

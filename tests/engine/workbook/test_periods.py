@@ -42,6 +42,10 @@ MONTHLY = [
     "{y}-{m:02} (p)",
     "{name} {y}*",
     "M{m:02} {y}",
+    "{m:02}/{yy}",
+    "{y}年{m}月",
+    "{y}年{m}月1日",
+    "{y}/{m:02} /r1",
 ]
 QUARTERLY = [
     "{y}Q{q}",
@@ -69,6 +73,8 @@ QUARTERLY = [
     "{span} {y}",
     "{y} Q{q} p",
     "{fraction}",
+    "{y}年第{q}季度",
+    "{y}/ {first}-{last:2}.",
 ]
 
 
@@ -101,6 +107,7 @@ def test_quarterly_labels(pattern):
             y=y,
             yy=str(y)[2:],
             q=q,
+            first=3 * q - 2,
             last=3 * q,
             fraction=y + (q - 1) / 4,
             roman=["I", "II", "III", "IV"][q - 1],
@@ -222,3 +229,98 @@ def test_a_mistyped_period_is_reported_wherever_it_stands(place):
     dataset = read([["period", "a"], *([label, 1.5] for label in labels)])
     assert any(labels[place] in said for said in dataset.problems + dataset.notes)
     assert list(dataset.series) == ["a"] and dataset.to_frame().a.count() == 7
+
+
+def test_two_short_numbers_are_periods_only_if_they_run_on():
+    assert periods_of([f"{year % 100:02}-{month:02}" for year, month in months((2009, 2010))])[-1] == "2010-12"
+    assert periods_of([f"{year}:{quarter}" for year in (90, 91) for quarter in range(1, 5)])[::7] == [
+        "1990Q1",
+        "1991Q4",
+    ]
+    with pytest.raises(InputError, match="No table"):
+        periods_of([f"01/{day:02}" for day in range(1, 32)])
+
+
+@pytest.mark.parametrize("parts", [["I", "II", "III", "IV"], ["1- 3.", "4- 6.", "7- 9.", "10-12."]])
+def test_the_year_opens_its_first_quarter_only(parts):
+    labels = [f"{year} {part}" if part == parts[0] else part for year in (2000, 2001) for part in parts]
+    assert periods_of(labels) == [f"{year}Q{quarter}" for year in (2000, 2001) for quarter in range(1, 5)]
+
+
+def test_four_numbered_months_are_not_quarters():
+    rows = [["Year", "Month", "a"], *([2020, month, month + 0.5] for month in range(1, 5))]
+    assert values(rows) == {"a": {f"2020-{month:02}": month + 0.5 for month in range(1, 5)}}
+
+
+@pytest.mark.parametrize("order", [("year", "month", "day"), ("month", "day", "year"), ("year", "month", "date")])
+def test_days_in_a_column_of_their_own(order):
+    days = [datetime.date(2020, 1, 1) + datetime.timedelta(day) for day in range(100)]
+    rows = [[*order, "a"], *([*(getattr(day, part, day) for part in order), day.day] for day in days)]
+    assert values(rows, daily="mean") == {"a": {"2020-01": 16, "2020-02": 15, "2020-03": 16}}
+
+
+def test_fortnights_are_finer_than_months():
+    rows = [["Date", "a"], *([datetime.date(2020, month, day), day] for month in range(1, 5) for day in (1, 16))]
+    with pytest.raises(Question, match="--daily"):
+        read(rows)
+    assert values(rows, daily="sum")["a"] == {f"2020-{month:02}": 17 for month in range(1, 5)}
+
+
+def test_a_month_with_few_days_is_pointed_out():
+    days = [datetime.date(2020, 1, 1) + datetime.timedelta(day) for day in range(121) if not 35 < day < 58]
+    assert (
+        "Many days are missing from 2020-02." in read([["Date", "a"], *([day, 1] for day in days)], daily="sum").notes
+    )
+
+
+def test_years_that_excel_took_for_days_are_a_question():
+    dates = [datetime.date(2024, month, year - 2000) for year, month in months((2018, 2019, 2020))]
+    with pytest.raises(Question, match="--date-order day_is_year"):
+        periods_of(dates)
+    assert periods_of(dates, date_order="day_is_year") == [f"{y}-{m:02}" for y, m in months((2018, 2019, 2020))]
+
+
+FISCAL = [(f"{year}-{year % 100 + 1:02}", quarter) for year in (2000, 2001, 2002) for quarter in range(1, 5)]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["", "a"], *([f"{year} Q{quarter}", index + 0.5] for index, (year, quarter) in enumerate(FISCAL))],
+        [["", "", "a"], *([year * (q == 1), f"Q{q}", index + 0.5] for index, (year, q) in enumerate(FISCAL))],
+        [
+            ["a"],
+            [],
+            ["", "Q1", "Q2", "Q3", "Q4"],
+            *([FISCAL[n][0], *(n + q + 0.5 for q in range(4))] for n in (0, 4, 8)),
+        ],
+    ],
+    ids=["one cell", "two columns", "grid"],
+)
+def test_quarters_of_fiscal_years_are_a_question(rows):
+    with pytest.raises(Question, match="--fiscal-start april"):
+        read(rows)
+    for start, first in [("january", 0), ("april", 1), ("october", 3)]:
+        assert values(rows, fiscal_start=start) == {
+            "a": {f"{2000 + (first + index) // 4}Q{(first + index) % 4 + 1}": index + 0.5 for index in range(12)}
+        }
+
+
+def test_a_fiscal_year_with_one_number_is_a_second_question():
+    labels = [f"Q{quarter} FY2020" for quarter in range(1, 5)]
+    with pytest.raises(Question, match="--fiscal-year"):
+        periods_of(labels, fiscal_start="october")
+    assert periods_of(labels, fiscal_start="october", fiscal_year="ends") == ["2019Q4", "2020Q1", "2020Q2", "2020Q3"]
+
+
+def test_months_of_a_year_written_with_both_its_numbers():
+    names = MONTHS["en"].split()
+    names, expected = names[3:] + names[:3], [f"{year}-{month:02}" for year, month in months((2019, 2020))][3:15]
+    assert periods_of([f"{name} 2019-20" for name in names], fiscal_start="april") == expected
+    grid = [["Year", *names], *([year, *range(12)] for year in ("2019-20", "2020-21"))]
+    assert list(values(grid)["Data"].items())[:12] == list(zip(expected, range(12), strict=True))
+
+
+def test_a_mistyped_fiscal_year_does_not_make_months_of_the_others():
+    labels = ["2000-01", "2001-02", "2002-03", "2003-05", "2004-05", "2005-06"]
+    assert periods_of(labels) == ["2000", "2001", "2002", "2004", "2005"]
