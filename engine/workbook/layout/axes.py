@@ -86,8 +86,11 @@ class AxisFinder:
     def _is_promising(self, column: int) -> bool:
         """A quick look, so that columns of data are not read in full."""
         labels = self._labels_in(column, _PROBE)
-        if not labels or not all(label.numeric for label in labels.values()) or self._is_headed(column, min(labels)):
+        # One period over many bare numbers is the heading of a table that runs the other way.
+        written = sum(not label.numeric for label in labels.values())
+        if not labels or written > (len(labels) == _PROBE) or self._is_headed(column, min(labels)):
             return bool(labels)
+        labels = {row: label for row, label in labels.items() if label.numeric}
         timeline = self._timeline(labels, column)
         return bool(timeline and (timeline.regularity >= 0.5 or timeline.density >= 0.5))
 
