@@ -1,13 +1,14 @@
 """Running an analysis file or a project from start to finish, unattended."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from engine.errors import InputError
 from engine.progress import Progress
 from engine.project import Project
-from engine.project.refresh import refresh
+from engine.project.refresh import blind_spots, refresh
 from engine.project.storage import SUFFIX, is_project, load_project, save_project
 from engine.study import MAIN, Source, load_study
 from engine.workbook.export.report import refuse_to_overwrite_data, write_report
@@ -24,6 +25,7 @@ def run_batch(
     reread: bool = False,
     save: File | None = None,
     progress: Progress | None = None,
+    note: Callable[[str], None] = lambda text: None,
 ) -> Project:
     for path, what, suffix in [
         (out, "report is an Excel workbook", ".xlsx"),
@@ -39,7 +41,9 @@ def run_batch(
     if out:
         refuse_to_overwrite_data(project.runner(), Path(out))
     if from_project and (files or reread):
-        project = refresh(project, progress, files)
+        rounds, project = len(project.rounds), refresh(project, progress, files)
+        if len(project.rounds) == rounds:
+            note(" ".join(["The data have not changed, so no new round was started.", *blind_spots(project)]))
     project = project.brought_up_to_date(progress)
     if save:
         save_project(project, Path(save))

@@ -97,7 +97,14 @@ def _run(arguments: Sequence[str]) -> int:
     parser.add_argument("--save", type=Path, metavar="PROJECT", help="save data and results as a project (.macrodrift)")
     given = parser.parse_args(arguments)
     project = run_batch(
-        given.file, given.data, given.out, given.tables, given.refresh, given.save, _progress_on_stderr()
+        given.file,
+        given.data,
+        given.out,
+        given.tables,
+        given.refresh,
+        given.save,
+        _progress_on_stderr(),
+        lambda text: _say(f"Note: {text}"),
     )
     for data in project.data.values():
         for note in (*data.dataset.notes, *data.dataset.problems):

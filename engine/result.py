@@ -16,6 +16,14 @@ def decimals_for(value: float) -> int:
     return min(max(2 - size, 2 if size < 3 else 0), 9)
 
 
+def limits_without_spikes(values: Floats) -> tuple[float, float] | None:
+    """Axis limits that cut off a few extreme values which would flatten the rest; None if there are none."""
+    low, high = np.quantile(values, [0.02, 0.98])
+    if np.ptp(values) <= 3 * (high - low) or low == high:
+        return None
+    return float(max(low - (high - low) / 2, values.min())), float(min(high + (high - low) / 2, values.max()))
+
+
 @dataclass(frozen=True)
 class Column:
     label: str

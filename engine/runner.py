@@ -1,14 +1,16 @@
 """Running a study: file → dataset → prepared series → method → result."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from engine.errors import InputError, list_some, suggest
 from engine.models import METHODS
+from engine.models.method import Method
 from engine.progress import Progress
 from engine.result import Result
+from engine.series.diagnostics import suggest_transform
 from engine.series.recipe import Recipe, prepare
 from engine.series.seasonal import looks_seasonal
 from engine.series.series import Series
@@ -73,11 +75,19 @@ class Runner:
         recipe = self.recipe(name)
         wanted = recipe.source or name
         if recipe.analysis:
-            offered, place = self.result(recipe.analysis, progress).series, f"The analysis '{recipe.analysis}'"
+            estimates = self.result(recipe.analysis, progress).series
+            offered: Mapping[str, Series] = {key: one for key, one in estimates.items() if not one.forecast_from}
+            place = f"The analysis '{recipe.analysis}'"
         else:
             data = self._data_for(name)
             offered, place = data.dataset.series, f"'{data.source.label}'"
         found = find_series(wanted, offered)
+        if found != name and name not in self.study.series and (defined := find_series(name, self.study.series)):
+            raise InputError(f"There is no series '{name}'. Did you mean '{defined}'?")
+        if found is None and recipe.source in self.study.series:
+            raise InputError(
+                f"The 'source' of '{name}' must be in {place}, not a prepared series. Repeat the steps of '{wanted}'."
+            )
         if found is None:
             known = [*offered] if name in self.study.series else [*self.study.series, *offered]
             raise InputError(f"{place} has no series '{wanted}'. {suggest(wanted, known)}")
@@ -111,7 +121,7 @@ class Runner:
             )
             self.results[fingerprint] = replace(
                 result,
-                warnings=(*result.warnings, *_seasonal_warning(seasonal)),
+                warnings=(*result.warnings, *_seasonal_warning(seasonal), *_index_warning(method, inputs)),
                 notes=(*result.notes, *notes),
                 seasonal=seasonal,
                 series={
@@ -172,7 +182,7 @@ class Runner:
         return self.data[table]
 
 
-def find_series(name: str, known: Mapping[str, Series]) -> str | None:
+def find_series(name: str, known: Collection[str]) -> str | None:
     """The name itself, or the only one that differs from it just in case, accents or spacing."""
     if name in known:
         return name
@@ -182,6 +192,16 @@ def find_series(name: str, known: Mapping[str, Series]) -> str | None:
 
 def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
+
+
+def _index_warning(method: Method, inputs: Mapping[str, Series]) -> list[str]:
+    main = next(iter(inputs.values()))
+    if method.wants_levels or main.transform != "level" or suggest_transform(main)[0] != "log_diff_annualised":
+        return []
+    return [
+        f"'{main.name}' looks like an index or an amount, not a rate. For its growth, set its 'transform' to "
+        "'log_diff_annualised'."
+    ]
 
 
 def _seasonal_warning(seasonal: tuple[str, ...]) -> list[str]:

@@ -9,13 +9,19 @@ from engine.workbook.options import ReadOptions
 
 
 def in_words(message: str, settings: Settings | None = None) -> str:
-    options = [*ReadOptions.options(), *Recipe.options(), *(settings.options() if settings else ())]
+    options = [*Recipe.options(), *ReadOptions.options(), *(settings.options() if settings else ())]
     labels = {name: rule.words for name, rule in TRANSFORMS.items()} | {
         option.key: option.about.label for option in options
+    }
+    labels |= {
+        option.key: " > ".join(filter(None, ["Data", option.about.group, option.about.label]))
+        for option in Recipe.options()
+        if not isinstance(settings, ReadOptions)
     }
     labels = {"start": "First period", "end": "Last period"} | labels
     for name in settings.series_names() if settings else ():
         labels.pop(name, None)  # A series may be called 'rate'.
+    message = message.replace("'training' periods", "'training'")
     for option in options:
         message = message.replace(f"'{option.key}' ({option.about.label})", f"“{option.about.label}”")
         for value, words in (option.about.choices or {}).items():

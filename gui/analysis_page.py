@@ -13,7 +13,7 @@ from engine.models.method import Method, MethodSettings, Preset
 from engine.progress import Progress
 from engine.project import editing
 from engine.result import Result
-from engine.series.growth import rate_of
+from engine.series.growth import is_rate
 from gui.document import Document
 from gui.editors import Context
 from gui.form import SettingsForm
@@ -121,7 +121,7 @@ class AnalysisPage(QSplitter):
         others = [name for name in names if name != getattr(settings, "target", None)]
         predictors, variables = getattr(settings, "predictors", ()), getattr(settings, "variables", ())
         transforms = {name: runner.recipe(name).transform for name in names}
-        known_rates = all(rate_of(transforms.get(name, ""), frequency) for name in variables or used[:1])
+        known_rates = all(is_rate(transforms.get(name, "")) for name in variables or used[:1])
         context = Context(
             series=transforms,
             period=frequency.noun,
@@ -129,7 +129,7 @@ class AnalysisPage(QSplitter):
             suggestions={"predictors": others, "forced": predictors, "response": variables, "what_if": self._latest},
             predictors=predictors,
             transformable=True,
-            hidden=frozenset(["rate"] * (known_rates and not getattr(settings, "rate", None))),
+            hidden=frozenset(["rate"] * known_rates),
         )
         assert self.form
         self.form.display(settings, context)

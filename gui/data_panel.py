@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QListWidget, QSplitter, QTabWidget
 
-from engine.errors import InputError
+from engine.errors import InputError, list_some
 from engine.models import tabulate
 from engine.progress import Progress
 from engine.project import Project, editing
@@ -18,6 +18,7 @@ from engine.series.recipe import Recipe
 from engine.series.seasonal import looks_seasonal
 from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
+from engine.study import MAIN
 from engine.wording import in_words
 from gui import theme
 from gui.charts.grid import ChartGrid
@@ -90,14 +91,12 @@ class DataPanel(QSplitter):
             clearButtonEnabled=True,
             accessibleName="Search the series",
         )
-        self.search.textChanged.connect(self._filter)
+        self.search.textChanged.connect(self._search)
         self.list = configured(QListWidget(), uniformItemSizes=True, textElideMode=Qt.TextElideMode.ElideMiddle)
         self.list.setAccessibleName("Series")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._show_series)
-        self.remove_button = button(
-            "Remove", self._remove, tip="Forgets how the series is made. The data are not touched."
-        )
+        self.remove_button = button("Remove", self._remove)
         buttons = row(
             button("Copy", self._copy, tip="A second series from the same data, to prepare differently."),
             button("Rename…", self._rename),
@@ -150,13 +149,19 @@ class DataPanel(QSplitter):
         if names != self._names:
             self._names = names
             self.list.clear()
-            self.list.addItems(names)
+            self.list.addItems([" ".join(name.split()) for name in names])
             for index, name in enumerate(names):
                 self.list.item(index).setToolTip(tooltip(name))
             self._filter()
         self.list.setCurrentRow(names.index(select) if select in names else min(max(place, 0), len(names) - 1))
         self.list.blockSignals(False)
         self._show_series()
+
+    def _search(self) -> None:
+        self._filter()
+        shown = [index for index in range(len(self._names)) if not self.list.isRowHidden(index)]
+        if shown and self.list.currentRow() not in shown:
+            self.list.setCurrentRow(shown[0])
 
     def _filter(self) -> None:
         for index, name in enumerate(self._names):
@@ -166,6 +171,7 @@ class DataPanel(QSplitter):
         name, runner = self.name, self._document.runner()
         recipe = runner.recipe(name)
         self.form.display(recipe, Context(series={other: "" for other in self._names if other != name}))
+        self.remove_button.setText("Reset" if self._is_as_read(name) else "Remove")
         self.remove_button.setEnabled(name in runner.study.series)
         if (
             not name
@@ -252,4 +258,15 @@ class DataPanel(QSplitter):
             ask(self, str(error))
 
     def _remove(self) -> None:
-        self._edit(editing.with_series_renamed(self._document.project, self.name, None), "")
+        project, name = self._document.project, self.name
+        users = [f"'{title}'" for title, one in project.study.analyses.items() if name in one.settings.series_names()]
+        if (
+            self._is_as_read(name)
+            or not users
+            or ask(self, f"Removing '{name}' takes it out of {list_some(users)}.", "Remove")
+        ):
+            self._edit(editing.without_recipe(project, name), "")
+
+    def _is_as_read(self, name: str) -> bool:
+        main = self._document.project.data.get(MAIN)
+        return bool(main and name in main.dataset.series)

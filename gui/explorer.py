@@ -6,7 +6,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QSpinBox, QStackedWidget, QWidget
 
-from engine.result import Band, Chart, Column, Line, Responses, Table
+from engine.result import Band, Chart, Column, Line, Responses, Table, limits_without_spikes
 from engine.series.periods import parse_period
 from gui import theme
 from gui.charts.frame import ChartFrame
@@ -21,7 +21,8 @@ class Explorer(QWidget):
     def __init__(self, responses: Responses) -> None:
         super().__init__()
         self._responses, self._theme = responses, theme.current()
-        self._after = f"{parse_period(responses.periods[0]).frequency.noun.title()}s after"
+        self._frequency = parse_period(responses.periods[0]).frequency
+        self._after = f"{self._frequency.noun.title()}s after"
         self._pinned: list[int] = []
         self._surface: SurfaceView | None = None
         self._markers: list[pg.InfiniteLine] = []
@@ -95,6 +96,10 @@ class Explorer(QWidget):
         }
 
     @property
+    def _pair(self) -> str:
+        return f"Response of {self.response.currentText()} to {self.shock.currentText()}"
+
+    @property
     def _shares(self) -> bool:
         return self.kind.currentIndex() == self.kind.count() - 1
 
@@ -130,7 +135,7 @@ class Explorer(QWidget):
 
     def _draw_pair(self) -> None:
         responses, layers, step = self._responses, self._layers(), self.step.value()
-        values, pair = layers["value"], f"{self.shock.currentText()} → {self.response.currentText()}"
+        values, pair = layers["value"], self._pair
         reach = float(np.quantile(np.abs(values), 0.99)) or 1.0
         steps = [str(step) for step in range(values.shape[1])]
         field = Field(
@@ -148,9 +153,14 @@ class Explorer(QWidget):
         self._surface = surface.body
         unstable = {"unstable": responses.unstable} if responses.unstable.any() else {}
         at_step = {name: layer[:, step] for name, layer in layers.items()} | unstable
-        title = f"{pair}, after {step}" if step else f"{pair}, on impact"
+        title = f"{pair}, after {self._frequency.duration(step)}" if step else f"{pair}, on impact"
         through_time = self._chart(
-            title, "period", list(responses.periods), at_step, {"value": "Response", "unstable": "Explosive"}
+            title,
+            "period",
+            list(responses.periods),
+            at_step,
+            {"value": "Response", "unstable": "Explosive"},
+            limits_without_spikes(np.array([layer[:, step] for layer in layers.values()])),
         )
         self._markers = [pg.InfiniteLine(pen=pg.mkPen(colour, width=1.5)) for colour in ("#222222", self._theme.ink)]
         for frame, marker in zip((heat, through_time), self._markers, strict=True):
@@ -184,5 +194,5 @@ class Explorer(QWidget):
         usual = np.quantile(np.array(list(layers.values())), [0.005, 0.995])
         limits = min(usual[0], 0, *map(np.min, values.values())), max(usual[1], 0, *map(np.max, values.values()))
         names = {"value": responses.periods[date]} | {period: period for period in others}
-        title = f"{self.shock.currentText()} → {self.response.currentText()}, in {responses.periods[date]}"
+        title = f"{self._pair}, in {responses.periods[date]}"
         self.slots["dates"].put(self._chart(title, "horizon", list(range(len(values["value"]))), values, names, limits))

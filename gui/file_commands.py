@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
+from engine.errors import InputError
 from engine.progress import Progress
 from engine.project import Project, editing
-from engine.project.refresh import refresh
+from engine.project.refresh import blind_spots, refresh
 from engine.project.storage import SUFFIX, is_project, load_project, save_project
-from engine.result import Result
 from engine.runner import Data
 from engine.study import MAIN, Source, load_study, save_study
+from engine.wording import in_words
 from engine.workbook.export.tables import file_name
 from gui.autosave import Copy, abandoned_copies
 from gui.import_dialog import ImportDialog
@@ -198,23 +199,31 @@ class FileCommands:
             return
         project, runner = self._document.project, self._document.runner()
 
-        def work(progress: Progress) -> dict[str, Result]:
+        def work(progress: Progress) -> tuple[Project, dict[str, InputError]]:
             from engine.workbook.export.report import write_report  # late: openpyxl is slow to load
 
-            first = progress.part(0, 2)
-            results = {analysis: runner.result(analysis, first)} if analysis else runner.all_results(first)
-            write_report(
-                runner,
-                results if analysis else project.with_results(runner.results).all_results(),
-                path,
-                progress.part(1, 2),
-            )
-            return runner.results
+            if analysis:
+                results = {analysis: runner.result(analysis, progress.part(0, 2))}
+                done, failures = project.with_results(runner.results), dict[str, InputError]()
+            else:
+                done, failures = project.with_what_runs(progress.part(0, 2))
+                if not (results := done.all_results()):
+                    raise next(iter(failures.values()))
+            write_report(runner, results, path, progress.part(1, 2))
+            return done, failures
 
-        def exported(results: dict[str, Result]) -> None:
-            if results.keys() - project.runner().results.keys():
+        def exported(outcome: tuple[Project, dict[str, InputError]]) -> None:
+            if (results := outcome[0].runner().results).keys() - project.runner().results.keys():
                 self._document.take(results)
             self._window.say(f"Exported {path}")
+            if left_out := [
+                f"{name}: {in_words(str(error), project.study.analyses[name].settings)}"
+                for name, error in outcome[1].items()
+            ]:
+                ask(
+                    self._window,
+                    "\n\n".join(["The report was written without these analyses, which cannot run.", *left_out]),
+                )
 
         self._window.block("Exporting", work, exported)
 
@@ -240,6 +249,8 @@ class FileCommands:
             self._window.navigator.place = Place("changes") if new_round else self._window.navigator.place
             self._document.edit(new)
             self._window.say("A new round has begun." if new_round else "The data have not changed.")
+            if not new_round and (reasons := blind_spots(new)):
+                ask(self._window, " ".join(["The data have not changed.", *reasons]))
 
         self._window.block("Refreshing", lambda progress: refresh(project, progress, files), refreshed)
 

@@ -27,6 +27,8 @@ class _Field(QWidget):
         elif about.choices or about.role == "series" or suggested:
             kind = TicksEditor if option.many else ChoiceEditor
         self.editor, self.remark, self.fault = kind(option), Label(kind="muted", wrap=False), Label(kind="caution")
+        for line in self.editor.findChildren(QLineEdit):
+            line.textEdited.connect(lambda: self.fault.say(""))
         self.setToolTip(tooltip(f"{about.help}\n\nKey in the analysis file: {option.key}"))
         self.editor.setAccessibleDescription(about.help)
         label = Label(about.label * (kind is not SwitchEditor))

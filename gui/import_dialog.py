@@ -167,7 +167,7 @@ class ImportDialog(QDialog):
             f"({dataset.calendar.words}): {names}"
         )
         self.fault.say(in_words("\n".join(dataset.problems[:2])))
-        self.notes.say(in_words("\n".join([*dataset.problems[2:], *dataset.notes])))
+        self.notes.say(in_words("\n".join([*dataset.problems[2:], *dataset.notes]), self.source))
         self._settle(
             ReadOptions(
                 sheet=dataset.sheet,
@@ -184,7 +184,7 @@ class ImportDialog(QDialog):
     def _show_fault(self, error: InputError) -> None:
         question = error if isinstance(error, Question) else None
         self.summary.say("One question about this file" if question else "This could not be read")
-        self.fault.say(question.question if question else in_words(str(error)))
+        self.fault.say(question.question if question else in_words(str(error), self.source))
         self.notes.say("")
         answers = (
             [

@@ -139,9 +139,8 @@ class MainWindow(QMainWindow):
         job, blocked = self.blocker.job or self.worker.job, bool(self.blocker.job)
         self._progress.setVisible(bool(job))
         self.analysis_page.run_button.setEnabled(not self.worker.job)
-        if self._stack.isEnabled() == blocked:
-            self._stack.setEnabled(not blocked)
-            self.menus.update(blocked)
+        self._stack.setEnabled(not blocked)
+        self.menus.update(blocked)
         if job:
             left, starting = (
                 job.seconds_left,
@@ -173,6 +172,9 @@ class MainWindow(QMainWindow):
         return self.navigator.place.kind != "analysis" or not form or form.finish_editing()
 
     def run(self, *names: str) -> None:
+        if self.worker.job:
+            self.say("Another run is under way. Wait for it, or cancel it.")
+            return
         runner, panel, self._next_panel = self.document.runner(), self._next_panel, ""
         running = [names[0]]
 
@@ -225,7 +227,8 @@ class MainWindow(QMainWindow):
     def delete_analysis(self) -> None:
         name = self.navigator.place.name
         self.document.edit(editing.with_analysis_renamed(self.document.project, name, None))
-        self.say(f"Deleted '{name}'. Ctrl+Z brings it back.")
+        self.navigator.setFocus()  # A text box would take Ctrl+Z for itself.
+        self.say(f"Deleted '{name}' and any series saved from it. Ctrl+Z brings it back.")
 
     def remove_table(self, name: str) -> None:
         self.document.edit(editing.without_table(self.document.project, name))

@@ -89,8 +89,17 @@ class Menus:
                 has_data,
                 method.summary,
             )
-        self._add(analysis, "run", "&Run", window.analysis_page.run, "F5", in_analysis)
-        self._add(analysis, "run_all", "Run &all", window.run_all, "Shift+F5", has_analyses)
+        self._add(
+            analysis, "run", "&Run", window.analysis_page.run, "F5", lambda: in_analysis() and not window.worker.job
+        )
+        self._add(
+            analysis,
+            "run_all",
+            "Run &all",
+            window.run_all,
+            "Shift+F5",
+            lambda: has_analyses() and not window.worker.job,
+        )
         analysis.addSeparator()
         self._add(analysis, "duplicate", "&Duplicate", window.duplicate_analysis, "Ctrl+D", in_analysis)
         self._add(analysis, "rename", "Rena&me…", window.rename_analysis, "", in_analysis)

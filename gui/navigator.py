@@ -43,7 +43,7 @@ class Navigator(QTreeWidget):
             for name in project.study.analyses
         }
         labels = {
-            place: place.name + " (out of date)" * bool(result and not project.is_current(place.name))
+            place: "Out of date: " * bool(result and not project.is_current(place.name)) + place.name
             for place, result in results.items()
         }
         if project.changes:

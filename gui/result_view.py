@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QResizeEvent
-from PySide6.QtWidgets import QGraphicsOpacityEffect, QTabBar, QWidget
+from PySide6.QtWidgets import QTabBar, QWidget
 
 from engine.result import Panel, Result, Surface
 from engine.wording import in_words
@@ -35,8 +35,8 @@ class ResultView(QWidget):
         self._save = button("Save picture…", self._save_picture)
         self._words = scrolling()
         self.body = Slot()
-        self._fade = QGraphicsOpacityEffect(self.body, opacity=0.45)
-        self.body.setGraphicsEffect(self._fade)
+        self._veil = QWidget(self)  # Fades a result that is out of date.
+        self._veil.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.chart_grid: ChartGrid | None = None
         self.table_view: TableView | None = None
         top = row(self.heading, self.variant, self.page, self.mode, self.copy_button, self._save, grow=self.heading)
@@ -45,7 +45,9 @@ class ResultView(QWidget):
             signal.connect(self.redraw)
 
     def show_panel(self, result: Result, title: str | None, stale: bool = False) -> None:
-        self._fade.setEnabled(stale)
+        self._veil.setStyleSheet(f"background: #88{theme.current().window[1:]}")
+        self._veil.setVisible(stale)
+        self._veil.raise_()
         title = title if title in panel_titles(result) else result.panels[0].title
         panels = [panel for panel in result.panels if panel.title == title]
         if result is self._result and panels[0] is self._panels[0]:
@@ -53,6 +55,7 @@ class ResultView(QWidget):
         self._result, self._panels, variant = result, panels, self.variant.value
         if len(panels) > 1:  # Otherwise the last choice is kept, for the next panel that has variants.
             self.variant.offer((panel.variant, panel.variant) for panel in panels)
+            self.variant.setMinimumContentsLength(min(max(len(panel.variant) for panel in panels), 34))
             self.variant.choose(variant if any(panel.variant == variant for panel in panels) else panels[0].variant)
         self.page.setCurrentIndex(0)
         self.redraw()
@@ -106,12 +109,14 @@ class ResultView(QWidget):
         self._fit_words()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._veil.resize(self.size())
         self._fit_words()
 
     def _fit_words(self) -> None:
-        """The text takes what it needs, up to two fifths of the height, and scrolls beyond that."""
+        """The text takes what it needs, up to a part of the height, and scrolls beyond that."""
         if words := self._words.widget():
-            self._words.setFixedHeight(min(max(words.heightForWidth(self.width()), 0), self.height() * 2 // 5))
+            most = self.height() * (0.27 if self._panels and len(self._panels[0].charts) > 2 else 0.4)
+            self._words.setFixedHeight(min(max(words.heightForWidth(self.width()), 0), int(most)))
 
     def copy(self) -> None:
         if self.chart_grid:

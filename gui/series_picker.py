@@ -60,11 +60,8 @@ class SeriesPicker(Editor):
             ]
         for action in actions:
             shortcut(self.list, *action)
-        self._hold(
-            self.search,
-            self.list,
-            Label("Drag to reorder, or use Ctrl+Up and Ctrl+Down." * option.about.ordered, "muted", 0.92),
-        )
+        self._hint = Label(kind="muted", scale=0.92)
+        self._hold(self.search, self.list, self._hint)
 
     def items(self) -> dict[str, QTreeWidgetItem]:
         found = (self.list.topLevelItem(index) for index in range(self.list.topLevelItemCount()))
@@ -79,7 +76,7 @@ class SeriesPicker(Editor):
             current = next((name for name, item in items.items() if item is self.list.currentItem()), None)
             scrolled = self.list.verticalScrollBar().value()
             self.list.clear()
-            items = {name: QTreeWidgetItem(self.list, [name]) for name in names}
+            items = {name: QTreeWidgetItem(self.list, [" ".join(name.split())]) for name in names}
             for name, item in items.items():
                 item.setData(0, Qt.ItemDataRole.UserRole, name)
                 item.setToolTip(0, tooltip(name))
@@ -93,6 +90,10 @@ class SeriesPicker(Editor):
             item.setText(1, f"{_SHORT.get(transform, 'growth')} ▾" * (name in value))
             item.setToolTip(1, f"{TRANSFORMS[transform].words}. Click, or press F2, to change." * (name in value))
         self.list.blockSignals(False)
+        self._hint.say(
+            f"{len(value)} of {len(names)} ticked."
+            + " Drag to reorder, or use Ctrl+Up and Ctrl+Down." * self.option.about.ordered
+        )
         self.search.setVisible(len(names) > _SEARCH_FROM)
         self.list.setFixedHeight(min(max(len(names), 2), _MOST_ROWS) * max(self.list.sizeHintForRow(0), 16) + 6)
         self._filter()

@@ -1,6 +1,6 @@
 """Light and dark colours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
@@ -19,6 +19,7 @@ class Theme:
     caution: str
     caution_paper: str
     dark: bool
+    pixel_ratio: float = 1  # pyqtgraph measures its pens in device pixels
 
 
 LIGHT = Theme("#F3F4F6", "#FFFFFF", "#F7F8FA", "#1C2026", "#59616D", "#D3D7DE", "#0067A5", "#8A3D00", "#FFF3E0", False)
@@ -26,7 +27,8 @@ DARK = Theme("#2A2D33", "#1E2025", "#25282E", "#E8EAED", "#A8AFBA", "#464B55", "
 
 
 def current() -> Theme:
-    return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+    theme = DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+    return replace(theme, pixel_ratio=QGuiApplication.primaryScreen().devicePixelRatio())
 
 
 def apply(choice: str) -> None:

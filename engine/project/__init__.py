@@ -73,8 +73,18 @@ class Project:
         runner.all_results(progress)
         return self.with_results(runner.results)
 
+    def with_what_runs(self, progress: Progress) -> tuple["Project", dict[str, InputError]]:
+        """Up to date, but for analyses that fail, as one that is still being set up may; and why each fails."""
+        runner, failures = self.runner(), {}
+        for index, name in enumerate(self.study.analyses):
+            try:
+                runner.result(name, progress.part(index, len(self.study.analyses)))
+            except InputError as error:
+                failures[name] = error
+        return self.with_results(runner.results), failures
+
     def all_results(self) -> dict[str, Result]:
-        """For the report: what changed, if there is an earlier round, then every analysis that has been run."""
-        results = {name: self.outcomes[name].result for name in self.study.analyses if name in self.outcomes}
+        """For the report: what changed, if there is an earlier round, then every analysis that is up to date."""
+        results = {name: self.outcomes[name].result for name in self.study.analyses if self.is_current(name)}
         title = CHANGES + " since the last round" * (CHANGES in results)
         return {title: self.changes, **results} if self.changes else results

@@ -19,9 +19,10 @@ from engine.workbook.words import names_a
 
 
 def series_names(project: Project) -> list[str]:
-    """Series with a recipe, then the main table's others."""
+    """Series that the user has named, then the tables' own, each in its table's order."""
     raw = project.data[MAIN].dataset.series if MAIN in project.data else {}
-    return list(dict.fromkeys([*project.study.series, *raw]))
+    named = [name for name, recipe in project.study.series.items() if name not in raw and not recipe.data]
+    return list(dict.fromkeys([*named, *raw, *project.study.series]))
 
 
 def _fresh_name(project: Project, name: str) -> str:
@@ -65,6 +66,14 @@ def with_series_renamed(project: Project, old: str, new: str | None) -> Project:
         raise InputError(f"There is already a series called '{new}'. Choose another name.")
     study = project.study.with_series(old, project.runner().recipe(old))
     return replace(project, study=study.with_series_renamed(old, new))
+
+
+def without_recipe(project: Project, name: str) -> Project:
+    """A series of the main table goes back to how it was read. Any other is removed, from analyses too."""
+    if name in project.data[MAIN].dataset.series:
+        recipes = {known: recipe for known, recipe in project.study.series.items() if known != name}
+        return replace(project, study=replace(project.study, series=recipes))
+    return with_series_renamed(project, name, None)
 
 
 def with_analysis_renamed(project: Project, old: str, new: str | None) -> Project:
@@ -145,7 +154,11 @@ def with_new_analysis(project: Project, method_name: str) -> tuple[Project, str]
     name = unique_names([method.title], project.study.analyses)[0]
     project = replace(project, study=project.study.with_analysis(name, Analysis(method_name, method.settings())))
     names, kind = series_names(project), "output" if method.wants_levels else "prices"
-    names.sort(key=lambda one: method.wants_levels and project.runner().recipe(one).transform != "level")
+    names.sort(
+        key=lambda one: (
+            method.wants_levels and (project.runner().recipe(one).transform != "level", "nominal" in one.lower())
+        )
+    )
     guess = next((one for one in names if names_a(kind, one)), names[0] if len(names) == 1 else None)
     main = next(option for option in method.settings.options() if option.about.role == "series")
     return with_settings(project, name, **{main.attribute: guess} if guess else {}), name

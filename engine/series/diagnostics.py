@@ -1,5 +1,6 @@
 """What the data panel says about a series."""
 
+import re
 import warnings
 from dataclasses import dataclass
 
@@ -8,7 +9,10 @@ import numpy as np
 from engine.series.fourier import FEWEST_VALUES, fourier_kpss
 from engine.series.sample import is_constant
 from engine.series.series import Floats, Series, runs_of
-from engine.workbook.words import names_a
+from engine.workbook.words import names_a, plain
+
+_AMOUNT = re.compile("index|indice|produ|price|gdp|output|sales|شاخص")
+_EXCHANGE_RATE = re.compile(r"exchange rate|cambio|\b[a-z]{3}[_/]?(usd|eur)\b|\b(usd|eur)[_/]?[a-z]{3}\b|نرخ ارز|курс")
 
 
 @dataclass(frozen=True)
@@ -70,12 +74,15 @@ def suggest_transform(series: Series) -> tuple[str, str]:
     values = series.values[~np.isnan(series.values)]
     if len(values) < 8 or is_constant(values):
         return "level", "It is too short or too still to tell."
-    changes = np.diff(values)
-    wanders = changes.var() < 0.15 * values.var()
-    if not wanders:
-        return "level", "It returns to its mean quickly."
+    changes, words = np.diff(values), f"{series.name} {series.unit}"
     drift = abs(np.corrcoef(values, np.arange(len(values)))[0, 1])
-    is_rate = names_a("rate", f"{series.name} {series.unit}") and np.median(np.abs(values)) < 50
+    is_rate = names_a("rate", words) and np.median(np.abs(values)) < 50
+    if values.min() > 0 and (
+        _EXCHANGE_RATE.search(plain(words)) or (_AMOUNT.search(plain(words)) and not is_rate and drift > 0.6)
+    ):
+        return "log_diff_annualised", "Its name suggests an index, an amount or an exchange rate."
+    if changes.var() > 0.15 * values.var():
+        return "level", "It returns to its mean quickly."
     if is_rate or (np.abs(values).max() < 30 and np.mean(changes > 0) < 0.7):
         return "level", "It looks like a rate, which economists usually leave as it is."
     if values.min() > 0:

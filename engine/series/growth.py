@@ -1,16 +1,23 @@
 """From a rate of inflation, in any of its usual forms, to the change in the log of prices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from engine.series.periods import Frequency
-from engine.series.series import Floats
+from engine.series.series import Floats, Series
 from engine.series.transforms import TRANSFORMS
 from engine.settings import setting
 
-_RATES = {name: rule.words for name, rule in TRANSFORMS.items() if rule.operation in ("log_diff", "pct")}
+_RATES = {
+    "pct": "% on the month or quarter before",
+    "pct_annualised": "The same, annualised",
+    "pct_yoy": "% on a year before",
+    "log_diff": "100 × change in the log",
+    "log_diff_annualised": "The same in logs, annualised",
+    "log_diff_yoy": "100 × change in the log over a year",
+}
 UNKNOWN_RATE = "If it is a rate of inflation in the file already, say which kind under 'rate'."
 
 
@@ -28,17 +35,32 @@ def rate_setting(group: str = "") -> Any:
 @dataclass(frozen=True)
 class Rate:
     compounded: bool
-    periods: int  # the rate is stated as if for this many periods
+    periods: float  # the rate is stated as if for this many periods
     yearly: bool  # it compares with a year before, so no one period's change can be had from it
 
     def log_change(self, values: Floats) -> Floats:
         return (np.log1p(np.maximum(values / 100, -0.999999)) if self.compounded else values / 100) / self.periods
 
 
-def rate_of(name: str, frequency: Frequency) -> Rate | None:
-    """For the transformation of this name; None unless it makes a growth rate."""
-    per_year = frequency.per_year
-    if name not in _RATES:
+def is_rate(transform: str) -> bool:
+    return transform in _RATES
+
+
+def rate_of(series: Series, stated: str | None) -> Rate | None:
+    """From the series' own transformation if that makes a growth rate, or else as the user states it."""
+    per_year, own = series.frequency.per_year, is_rate(series.transform)
+    if not own and not stated:
         return None
-    rule = TRANSFORMS[name]
-    return Rate(rule.operation == "pct", per_year if rule.annualised else 1, rule.yearly and per_year > 1)
+    rule = TRANSFORMS[series.transform if own else stated or ""]
+    # The mean of monthly rates is still a monthly rate, though it is now listed by quarter.
+    periods = per_year if rule.annualised else 1 if own or rule.yearly else 1 / series.parts
+    return Rate(rule.operation == "pct", periods, rule.yearly and per_year > 1)
+
+
+def with_unit_of_rate(series: Series, stated: str | None) -> Series:
+    if series.unit or not stated:
+        return series
+    shorter = next(
+        (one for one in Frequency if one.per_year == series.frequency.per_year * series.parts), series.frequency
+    )
+    return replace(series, unit=TRANSFORMS[stated].unit.format(period=shorter.noun))

@@ -121,7 +121,13 @@ def aggregate(series: Series, frequency: Frequency, rule: str) -> Series:
     ]
     notes = [f"'{series.name}' is incomplete in {list_some(partial)}, which is left out."] if partial and span else []
     return replace(
-        series, frequency=frequency, first=first, values=values, faults=faults, notes=(*series.notes, *notes)
+        series,
+        frequency=frequency,
+        parts=series.parts * (1 if rule == "sum" else size),
+        first=first,
+        values=values,
+        faults=faults,
+        notes=(*series.notes, *notes),
     )
 
 

@@ -51,12 +51,13 @@ def require_same_clock(series: Sequence[Series]) -> None:
                 f"{other.calendar.words}. Their periods cover different days, so they cannot be used together. "
                 "Use series from one calendar."
             )
-        if other.frequency != first.frequency:
-            slower, faster = sorted([first, other], key=lambda one: one.frequency.per_year)
-            raise InputError(
-                f"'{faster.name}' is {faster.frequency} and '{slower.name}' is {slower.frequency}. "
-                f"Convert '{faster.name}': set its 'frequency' to {slower.frequency}."
-            )
+    slowest = min(series, key=lambda one: one.frequency.per_year)
+    if faster := [f"'{one.name}'" for one in series if one.frequency != slowest.frequency]:
+        raise InputError(
+            f"'{slowest.name}' is {slowest.frequency}, and the frequencies must agree. Convert "
+            f"{list_some(faster, 12)}: "
+            f"where the series is prepared, set 'frequency' to {slowest.frequency}."
+        )
 
 
 def limit_span(span: range, frequency: Frequency, start: str | None, end: str | None) -> range:

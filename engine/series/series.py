@@ -30,6 +30,7 @@ class Series:
     hindsight: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     transform: str = "level"  # the last one applied
+    parts: int = 1  # each value is the mean or the last of this many shorter periods
     forecast_from: int = 0  # if the series ends in a forecast, the ordinal at which that starts
 
     @property

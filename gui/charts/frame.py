@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,14 @@ from gui.theme import LIGHT, Theme
 from gui.widgets import Label, ask, column, shortcut, tooltip
 
 _PICTURE_SIZE, _PICTURE_SCALE = (860, 480), 3
+FOR_PRINT = replace(LIGHT, pixel_ratio=_PICTURE_SCALE)
 
 
 def legend_label(entries: Sequence[tuple[str, str, str]]) -> QLabel:
     """From (mark, colour, words)."""
     parts = (
         f"<span style='white-space:pre'><span style='color:{colour}'>{mark}</span> "
-        f"{html.escape(left_to_right(words))}</span>"
+        f"{html.escape(left_to_right(words)).replace('-', '‑')}</span>"
         for mark, colour, words in entries
     )
     label = QLabel("&nbsp; &nbsp;".join(parts), textFormat=Qt.TextFormat.RichText, wordWrap=True)
@@ -67,7 +69,7 @@ class ChartFrame(QFrame):
         shortcut(self, "Save chart as picture…", "Ctrl+Shift+C", self.save)
 
     def picture(self) -> QImage:
-        return picture_of(self._again(LIGHT), *_PICTURE_SIZE)
+        return picture_of(self._again(FOR_PRINT), *_PICTURE_SIZE)
 
     def copy(self) -> None:
         QGuiApplication.clipboard().setImage(self.picture())
@@ -127,6 +129,7 @@ class LabelAxis(_Axis):
             self.setStyle(autoExpandTextSpace=False, tickTextWidth=self._widest + 4)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        low, high = sorted((low, high))  # An inverted axis gives them the other way round.
         per_year, offset = (self._first.frequency.per_year, self._first.ordinal) if self._first else (1, 0)
         steps = [step for step in (1, 3, 6) if per_year % step == 0 and step < per_year]
         for step in [*steps, *(per_year * years for years in (1, 2, 5, 10, 20, 25, 50, 100, 1000))]:
@@ -148,7 +151,8 @@ class NumberAxis(_Axis):
         self.enableAutoSIPrefix(False)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        return [round_steps(low, high, min(max(size / 34, 2.6), 8))]
+        tries = (round_steps(low, high, min(max(size / 34, 2.6), 8) * finer) for finer in (1, 1.5, 2.5))
+        return [next((ticks for ticks in tries if len(ticks[1]) > 1), (high - low, []))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [f"{100 * value:z.6g}%" if self._shares else f"{value:z,.10g}" for value in values]
@@ -169,7 +173,7 @@ class Plot(pg.PlotWidget):
 
     def __init__(self, theme: Theme, bottom: Any, left: Any, describe: Callable[[int, int], str]) -> None:
         super().__init__(background=theme.paper, axisItems={"bottom": bottom, "left": left}, enableMenu=False)
-        self.describe = describe
+        self.describe, self.pixel_ratio = describe, theme.pixel_ratio
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)

@@ -8,10 +8,10 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from engine.result import Chart, HeatMap, Table
-from gui.charts.frame import ChartFrame, picture_of
+from gui.charts.frame import FOR_PRINT, ChartFrame, picture_of
 from gui.charts.heat_map import draw_field, field_of
 from gui.charts.lines import draw_chart
-from gui.theme import LIGHT, Theme
+from gui.theme import Theme
 
 PER_PAGE = 12
 
@@ -56,6 +56,6 @@ class ChartGrid(QWidget):
             QTimer.singleShot(0, self, self._add)
 
     def picture(self) -> QImage:
-        whole = ChartGrid(self._charts, self._tables, LIGHT)
+        whole = ChartGrid(self._charts, self._tables, FOR_PRINT)
         whole._add(len(self._charts))
         return picture_of(whole, 860 if self._across < 3 else 1000, max(480, 240 * self._down))

@@ -60,7 +60,7 @@ def draw_chart(chart: Chart, table: Table, theme: Theme, small: bool = False) ->
         axis_title(names, table.columns[chart.x].heading, theme)
 
     colours = [
-        blended(colour, "white", 0.72) if theme.dark and colour == palette.BAND else colour
+        blended(colour, "white", 0.5) if theme.dark and colour == palette.BAND else colour
         for colour in palette.line_colours(chart.lines, theme.ink)
     ]
     faint = [line for line in chart.lines if line.style == "faint"]
@@ -77,7 +77,9 @@ def draw_chart(chart: Chart, table: Table, theme: Theme, small: bool = False) ->
     if chart.future_from in labels:
         _shade(plot, labels.index(chart.future_from) - 1, len(labels), blended(theme.muted, theme.paper, 0.08))
     for depth, band in enumerate(chart.bands):
-        colour = blended(palette.BAND, theme.paper, (0.3 if theme.dark else 0.17) + 0.17 * depth)
+        colour = blended(
+            palette.LINES[5] if theme.dark else palette.BAND, theme.paper, (0.25 if theme.dark else 0.17) + 0.17 * depth
+        )
         _fill(plot, values[band.lower], values[band.upper], colour)
         legend.append(("■", colour, band.label))
     {"lines": _lines, "stacked": _stack, "bars": _bars}[chart.kind](plot, chart, values, colours)
@@ -121,7 +123,9 @@ def _lines(plot: Plot, chart: Chart, values: dict[str, Floats], colours: list[st
         column = values[line.column]
         width = {"solid": 2 if len(column) < 400 else 1.4, "faint": 0.8}.get(line.style, 1.4)
         pen = pg.mkPen(
-            colour, width=width, style=Qt.PenStyle.DashLine if line.style == "dashed" else Qt.PenStyle.SolidLine
+            colour,
+            width=width * plot.pixel_ratio,
+            style=Qt.PenStyle.DashLine if line.style == "dashed" else Qt.PenStyle.SolidLine,
         )
         curve = pg.PlotCurveItem(np.arange(len(column)), column, pen=pen, connect="finite", antialias=True)
         curve.setZValue({"faint": 1, "outcome": 3}.get(line.style, 2))

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
+from engine.result import limits_without_spikes
 from engine.series.series import Floats
 from gui.charts.frame import ChartFrame, LabelAxis, round_steps
 from gui.charts.heat_map import Field
@@ -50,7 +51,7 @@ class SurfaceView(QWidget):
         """From the box, -1 to 1 each way, to (screen x, screen y, distance)."""
         turn, tilt = math.radians(self.turn), math.radians(self.tilt)
         right = np.array([-math.cos(turn), math.sin(turn), 0])
-        away = np.array([-math.sin(turn), -math.cos(turn), 0]) * -1
+        away = np.array([math.sin(turn), math.cos(turn), 0])
         up = away * math.sin(tilt) + np.array([0, 0, math.cos(tilt)])
         scales = (self.width() / 2 - 62) / (np.abs(right) @ _BOX), (self.height() / 2 - 26) / (np.abs(up) @ _BOX)
         points = np.stack(np.broadcast_arrays(x, y, z), axis=-1) * _BOX
@@ -68,6 +69,8 @@ class SurfaceView(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         values = self.field.values
+        if limits := limits_without_spikes(values.T[np.abs(values).max(axis=0).argmax()]):  # as at explosive dates
+            values = np.clip(values, min(limits[0], self.field.limits[0]), max(limits[1], self.field.limits[1]))
         low, high = min(values.min(), 0), max(values.max(), 1e-12)
         heights = 2 * (values - low) / (high - low) - 1
         xs, ys = (np.linspace(-1, 1, count) for count in values.shape)

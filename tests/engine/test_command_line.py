@@ -193,3 +193,17 @@ def test_the_manual_names_every_key_and_its_analysis_files_are_valid():
         ] == []
     example = (resources.MANUAL / "analysis-file.md").read_text("utf-8").split("```toml")[1].split("```")[0]
     assert parse_study(example, ROOT).analyses
+
+
+def test_a_name_in_another_case_never_loses_its_transformation(command, folder):
+    edit(folder / "a.toml", "[series.inflation]", "[series.cpi]")
+    edit(folder / "a.toml", '"inflation"', '"CPI"')
+    assert command("run", folder / "a.toml")[::2] == (
+        2,
+        "macrodrift: Analysis 'main': There is no series 'CPI'. Did you mean 'cpi'?\n",
+    )
+
+
+def test_a_price_index_as_the_target_draws_a_warning(command, folder):
+    edit(folder / "a.toml", '"inflation"', '"cpi"')
+    assert "'cpi' looks like an index" in command("run", folder / "a.toml")[2]

@@ -332,7 +332,10 @@ def test_var_order_slider_and_surface(user, window):
     explorer.date.setValue(10)
     user.wait()
     surface = explorer.findChild(SurfaceView)
-    assert surface.marked == 10 and explorer.slots["dates"].content.title.endswith("in 1976Q4")
+    assert (
+        surface.marked == 10
+        and explorer.slots["dates"].content.title == "Response of Inflation to GDP growth, in 1976Q4"
+    )
     before = surface.grab().toImage()
     user.qtbot.mousePress(surface, Qt.MouseButton.LeftButton, pos=QPoint(50, 50))
     user.qtbot.mouseMove(surface, QPoint(120, 60))
@@ -353,3 +356,30 @@ def test_help_opens_at_the_page_of_the_method(user, window):
     window.show_help()
     assert window.help.browser.toPlainText().startswith("Inflation forecast")
     assert sorted(help_window.PAGES) == sorted(path.stem for path in resources.MANUAL.glob("*.md"))
+
+
+def test_a_heat_map_names_its_rows(user, window):
+    window.files.open_example(resources.FOLDER / "examples/us_inflation.toml", run=True)
+    user.wait()
+    window.go_to(Place("analysis", "Drivers of inflation", "Inclusion heat map"))
+    axis = window.analysis_page.view.chart_grid.frames[0].body.getAxis("left")
+    spacing, places = axis.tickValues(*axis.range, 400)[0]
+    assert sorted(axis.tickStrings(places, 1, spacing)) == sorted(result(window).settings.predictors)
+
+
+def test_an_unfinished_analysis_does_not_block_export_all(user, window, tmp_path):
+    user.click(window.welcome.examples[3])
+    user.command("tvp_var")
+    user.command("export_all", tmp_path / "all.xlsx")
+    assert "Gaps" in openpyxl.load_workbook(tmp_path / "all.xlsx") and "Time-varying VAR: A VAR needs" in user.told[0]
+
+
+def test_tab_reaches_the_settings_and_run_in_the_order_seen(user, window):
+    user.click(window.welcome.examples[0])
+    window.navigator.setFocus()
+    reached = []
+    for _ in range(12):
+        window.focusNextPrevChild(True)
+        reached.append(window.focusWidget().accessibleName() or window.focusWidget().text())
+    wanted = ["Series to forecast", "Transformation", "Predictors", "Periods ahead", "What if", "Run"]
+    assert [name for name in dict.fromkeys(reached) if name in wanted] == wanted

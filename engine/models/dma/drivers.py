@@ -57,6 +57,9 @@ def drivers_table(sample: Sample, settings: DmaSettings, contests: list[Contest]
 def drivers_in_words(table: Table, horizon: int, ahead: str) -> str:
     rows = table.frame[table.frame.horizon == horizon]
     always, sometimes = (list(rows.predictor[rows.matters == verdict]) for verdict in ("throughout", "in episodes"))
-    first = f"{list_some(always)} mattered throughout" if always else "no predictor mattered throughout"
-    second = f"{list_some(sometimes)} in episodes" if sometimes else "none in episodes"
-    return f"{ahead}, {first}; {second}."
+    said = [
+        f"{list_some(names)} mattered {when}"
+        for names, when in [(always, "throughout"), (sometimes, "in episodes")]
+        if names
+    ]
+    return f"{ahead}, {'; '.join(said) or 'no predictor mattered clearly'}."

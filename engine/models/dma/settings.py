@@ -257,7 +257,7 @@ class DmaSettings(MethodSettings):
             )
         if self.search == "all" and self.model_count > MOST_MODELS:
             raise InputError(
-                f"{self.choices} predictors and lags make {self.model_count:.3g} models, and at most {MOST_MODELS:,} "
+                f"{self.choices} predictors and lags make more than the {MOST_MODELS:,} models that "
                 "can be tried one by one. Under Model search, limit the predictors in a model ('max_size') "
                 'or use Occam\'s window (search = "occam").'
             )

@@ -17,7 +17,7 @@ from engine.models.forecast.track_record import TrackRecord, at_horizon
 from engine.models.tabulate import figure, panel, text
 from engine.progress import Progress
 from engine.result import Chart, Column, Line, Panel, Result, Table
-from engine.series.growth import UNKNOWN_RATE, Rate, rate_of
+from engine.series.growth import UNKNOWN_RATE, Rate, rate_of, with_unit_of_rate
 from engine.series.sample import Sample, common_sample, require_distinct_and_moving
 from engine.series.series import Floats, Series
 
@@ -40,7 +40,7 @@ def run(data: Mapping[str, Series], settings: ForecastSettings, progress: Progre
     low, high = settings.band_low, settings.band_high
     if (low is None) != (high is None) or (low is not None and high is not None and not -100 < low < high):
         raise InputError("The target band needs both ends, 'band_low' below 'band_high', as in 1 and 3.")
-    sample = common_sample([data[settings.target]], settings.start, settings.end)
+    sample = common_sample([with_unit_of_rate(data[settings.target], settings.rate)], settings.start, settings.end)
     settings, per_year = settings.suited_to(sample.frequency), sample.frequency.per_year
     if not settings.horizons:
         raise InputError("'horizons' (Periods ahead) is empty. Give at least one, such as 1.")
@@ -59,7 +59,7 @@ def run(data: Mapping[str, Series], settings: ForecastSettings, progress: Progre
     return _Report(
         sample,
         settings,
-        rate_of(settings.rate or data[settings.target].transform, sample.frequency),
+        rate_of(data[settings.target], settings.rate),
         predictors,
         components,
     ).result()
@@ -121,7 +121,7 @@ class _Report:
             tables=tables,
             panels=tuple(self._panels(tables)),
             findings=tuple(self._findings(tables)),
-            warnings=(*sample.warnings, *self._predictors.warnings, *self._warnings()),
+            warnings=(*sample.warnings, *self._predictors.warnings, *self._track.warnings(), *self._warnings()),
             notes=(sample.description, *self._predictors.notes, *self._notes()),
             series=series,
         )
@@ -135,7 +135,6 @@ class _Report:
             sample.span.start,
             values,
             unit,
-            hindsight=("forecast extension",),
             forecast_from=sample.span.stop,
         )
 
@@ -159,6 +158,10 @@ class _Report:
         }
         columns |= {name: tabulate.fan_columns(self._unit)[name] for name in ("forecast", "lower_90", "upper_90")}
         columns |= {} if self._what_if is None else {"what_if": Column("What if", self._unit)}
+        if self._yearly:
+            columns["year_on_year"] = Column("Year on year at its end", "%")
+            for row in rows:
+                row["year_on_year"] = self._yearly.along()[len(self._y) - 1 + row["horizon"]]
         return tabulate.stack(
             "Outlook", columns, rows, f"Forecasts of {self._settings.target} made with data to {sample.periods[-1]}."
         )
@@ -310,6 +313,11 @@ class _Report:
             notes.append(
                 f"The path includes a seasonal pattern, {tabulate.with_unit(swing, self._unit)} from low to high, "
                 "estimated from past data only."
+            )
+        if self._rate and not self._rate.compounded and self._yearly and abs(self._yearly.along()[-1]) > 5:
+            notes.append(
+                f"Figures in {self._unit} are changes in logs, which lie below ordinary percentages when inflation is "
+                "high. Year-on-year figures are ordinary percentages."
             )
         if largest_model(count) < count:
             notes.append(f"With {count} predictors, each of DMA's models has at most {largest_model(count)} of them.")

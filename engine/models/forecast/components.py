@@ -9,7 +9,14 @@ from engine.models.dma.benchmarks import trailing_mean
 from engine.models.dma.design import Design
 from engine.models.dma.fit import Averager
 from engine.models.dma.settings import DmaSettings
-from engine.models.forecast.smoothing import in_units_of, moving_mean, seasonal_factors, without_outliers
+from engine.models.forecast.smoothing import (
+    in_units_of,
+    moving_mean,
+    recent_level,
+    seasonal_factors,
+    within_reach,
+    without_outliers,
+)
 from engine.progress import Progress
 from engine.series.series import Floats
 
@@ -20,6 +27,7 @@ LABELS = {
     "autoregression": "Recursive AR(2)",
     "random_walk": "Random walk, seasons added",
 }
+WEIGHTS = {name: (1 if name == "random_walk" else 2) / 9 for name in LABELS}
 # α, λ and κ per quarter; the prior variance; and whether the models have a constant.
 _DMAS = {"dma_steady": (0.95, 0.99, 0.95, 0.02, False), "dma_quick": (0.95, 0.97, 0.94, 0.1, True)}
 _FAST, _SLOW, _ANCHOR = 0.25, 2.0, 10.0  # half-lives in years
@@ -33,7 +41,7 @@ class Components:
 
     @property
     def combined(self) -> Floats:
-        return np.mean(list(self.forecasts.values()), axis=0)
+        return np.sum([WEIGHTS[name] * matrix for name, matrix in self.forecasts.items()], axis=0)
 
 
 def signal_of(values: Floats, per_year: int) -> Floats:
@@ -53,15 +61,16 @@ def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, p
     forecasts, effects = {}, np.zeros((leads, signals.shape[1]))
     for index, name in enumerate(_DMAS):
         forecasts[name], own = _dma(adjusted, signals, per_year, leads, _DMAS[name], progress.part(index, len(_DMAS)))
-        effects += own / len(LABELS)
+        effects += WEIGHTS[name] * own
     forecasts["fading_trend"] = _fading_trend(without_outliers(adjusted, per_year), per_year, leads)
-    forecasts["autoregression"] = _autoregression(adjusted, leads)
+    forecasts["autoregression"] = _autoregression(adjusted, per_year, leads)
     forecasts["random_walk"] = trailing_mean(y, per_year)[:, None]
     return Components({name: matrix + seasons[:, 1:] for name, matrix in forecasts.items()}, effects)
 
 
 def _trends(values: Floats, per_year: int) -> list[Floats]:
-    return [values[0] + moving_mean(values - values[0], years * per_year) for years in (_FAST, _SLOW, _ANCHOR)]
+    fast, *slower = (values[0] + moving_mean(values - values[0], years * per_year) for years in (_FAST, _SLOW, _ANCHOR))
+    return [fast, *(within_reach(trend, values, per_year) for trend in slower)]
 
 
 def _fading_trend(values: Floats, per_year: int, leads: int) -> Floats:
@@ -76,10 +85,10 @@ def _fading_trend(values: Floats, per_year: int, leads: int) -> Floats:
     return anchor[:, None] + sum(np.outer(distance, share) for distance, share in fading)
 
 
-def _autoregression(values: Floats, leads: int) -> Floats:
+def _autoregression(values: Floats, per_year: int, leads: int) -> Floats:
     """An AR(2) on all data so far, iterated towards their mean. Explosive roots are pulled in to 0.99."""
     count, y = len(values), values - values[0]
-    means, coefficients = np.cumsum(y) / np.arange(1, count + 1), np.zeros((count, 2))
+    means, coefficients = within_reach(np.cumsum(y) / np.arange(1, count + 1), y, per_year), np.zeros((count, 2))
     rows = np.column_stack([y[1:-1], y[:-2], y[2:]])
     sums, seen = np.cumsum(rows, axis=0), np.arange(1, len(rows) + 1)[:, None, None]
     moments = (np.cumsum(rows[:, :, None] * rows[:, None], axis=0) - sums[:, :, None] * sums[:, None] / seen)[6:]
@@ -106,6 +115,7 @@ def _dma(
     count, predictors = signals.shape
     fast, slow, anchor = _trends(values, per_year)
     size = np.sqrt(moving_mean(np.append(np.nan, values[1:] - slow[:-1]) ** 2, 5 * per_year))
+    size = np.minimum(size, 3 * recent_level(values, per_year)[1])
     size[0] = size[1]  # Row 0 is learnt from only once row 1 is known.
     own = [np.ones(count)] * constant + [
         in_units_of(gap, size, 10) for gap in (values - fast, fast - slow, anchor - slow)

@@ -72,8 +72,8 @@ def fit_predictors(sample: Sample, data: Mapping[str, Series], settings: Forecas
             )
             if late > frequency.per_year:
                 warnings.append(f"'{name}' stopped in {dated[-1]}, so it has next to no say in this forecast.")
-            else:
-                notes[-1] += " If it is always this late, give it a publication lag, or the track record will flatter."
         elif series.span.stop > span.stop:
             notes.append(f"Values of '{name}' after {dated[-1]} are not used.")
+    if np.any((stale[-1] > 0) & (stale[-1] <= frequency.per_year)):
+        notes.append("A predictor that is always this late needs 'publication_lags', or the track record flatters.")
     return Predictors(values, tuple(dated), stale, tuple(notes), tuple(warnings))

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
-from engine.models.forecast.smoothing import moving_mean
+from engine.models.forecast.smoothing import moving_mean, recent_level
 from engine.models.scores import Forecasts
 from engine.series.series import Floats
 
 FIRST_SCORED = 2  # origins before this one have seen next to nothing
 FEWEST_ERRORS = 8
+_WIDEST = 2  # recent standard deviations
 _HALF_LIFE = 4  # years
 
 
@@ -42,6 +43,7 @@ class Paths:
         self._behind = behind = 2 * per_year
         padded = np.concatenate([np.full(behind - 1, np.nan), actual, np.full(self.leads, np.nan)])
         self._actual = sliding_window_view(padded, behind + self.leads)
+        self._calm = recent_level(actual, per_year)[1]
         self._expected = np.hstack([self._actual[:, :behind], forecasts])
 
     def record(self, weights: Floats, last: int) -> Record:
@@ -52,13 +54,15 @@ class Paths:
         errors = (self._actual - self._expected)[:, columns.stop - len(unknown) : columns.stop] @ unknown
         errors[:FIRST_SCORED] = np.nan
         errors = np.append(np.full(last, np.nan), errors[:-last])  # now dated by when each became known
+        # Errors from a high inflation that has ended would otherwise widen the bands for decades.
+        widest = np.where(self._calm > 0, _WIDEST * self._calm * unknown.sum(), np.inf)
         half_life = max(_HALF_LIFE * self._per_year, 8)
         # Overlapping errors say less than as many separate ones, so the tails are those of a t with fewer degrees of
         # freedom.
         known = np.minimum(np.cumsum(~np.isnan(errors)), 2.9 * half_life)
         freedom = 2 + known / np.sqrt(last)
         return Record(
-            Forecasts(mean, np.sqrt(moving_mean(errors**2, half_life)), freedom),
+            Forecasts(mean, np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest), freedom),
             actual,
             FIRST_SCORED + FEWEST_ERRORS - 1 + last,
         )

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.series.series import Floats
 
+_REACH = 1  # recent standard deviations
 _SEASON_HALF_LIFE = 6  # years
 _SEASON_EVIDENCE = 1.5  # an F ratio up to this counts as no seasonality
 
@@ -57,3 +59,15 @@ def without_outliers(values: Floats, per_year: int) -> Floats:
 def in_units_of(values: Floats, scale: Floats, most: float) -> Floats:
     """`values / scale` within ±`most`. Nothing has moved yet where the scale is zero."""
     return np.clip(np.divide(values, scale, out=np.where(np.isnan(values), np.nan, 0.0), where=scale > 0), -most, most)
+
+
+def recent_level(values: Floats, per_year: int) -> tuple[Floats, Floats]:
+    """The mean and standard deviation of the last three years. Unlike exponential weights, a window does forget."""
+    windows = sliding_window_view(np.append(np.full(max(3 * per_year, 8) - 1, np.nan), values), max(3 * per_year, 8))
+    return np.nanmean(windows, axis=1), np.nanstd(windows, axis=1)
+
+
+def within_reach(level: Floats, values: Floats, per_year: int) -> Floats:
+    """A long-run level, held near recent values, so that a high inflation that has ended is not expected back."""
+    mean, deviation = recent_level(values, per_year)
+    return np.clip(level, mean - _REACH * deviation, mean + _REACH * deviation)

@@ -7,7 +7,7 @@ import numpy as np
 from engine.errors import list_some
 from engine.models import tabulate
 from engine.models.dma.benchmarks import trailing_mean
-from engine.models.forecast.components import LABELS, Components
+from engine.models.forecast.components import LABELS, WEIGHTS, Components
 from engine.models.forecast.record import Record, weights_for
 from engine.models.forecast.settings import ForecastSettings
 from engine.models.scores import diebold_mariano
@@ -16,6 +16,7 @@ from engine.result import Column, Table
 from engine.series.sample import Sample
 from engine.series.series import Floats
 
+_RECENT_YEARS = 10
 _NOMINAL = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
 
@@ -43,13 +44,9 @@ class TrackRecord:
         record = self._records[horizon]
         return (record.actual - forecasts)[record.first : -horizon]
 
-    def _ratio(self, horizon: int, forecasts: Floats) -> float:
-        return float(
-            np.sqrt(
-                np.sum(self._errors(horizon, forecasts) ** 2)
-                / max(np.sum(self._errors(horizon, self._walk) ** 2), 1e-300)
-            )
-        )
+    def _ratio(self, horizon: int, forecasts: Floats, last: int = 0) -> float:
+        own, walk = (np.sum(self._errors(horizon, values)[-last:] ** 2) for values in (forecasts, self._walk))
+        return float(np.sqrt(own / max(walk, 1e-300)))
 
     def _covered(self, horizon: int, coverage: float) -> float:
         lower, upper = self._records[horizon].forecasts.interval(coverage)
@@ -91,6 +88,9 @@ class TrackRecord:
                     "scored": self._sample.frequency.describe(self._sample.span[record.first + horizon :]),
                     "rmse": np.sqrt(np.mean(errors**2)),
                     "rmse_ratio": self._ratio(horizon, record.forecasts.mean),
+                    "recent_rmse_ratio": self._ratio(
+                        horizon, record.forecasts.mean, _RECENT_YEARS * self._sample.frequency.per_year
+                    ),
                     "dm_p_value": diebold_mariano(errors**2 - self._errors(horizon, self._walk) ** 2, horizon),
                     "mean_error": errors.mean(),
                     "coverage_90": self._covered(horizon, 0.9),
@@ -101,6 +101,7 @@ class TrackRecord:
             "scored": text("Scored"),
             "rmse": Column("RMSE", self._unit),
             "rmse_ratio": Column("RMSE ÷ random walk's"),
+            "recent_rmse_ratio": Column(f"The same, last {_RECENT_YEARS} years"),
             "dm_p_value": Column("Diebold-Mariano p-value"),
             "mean_error": Column("Mean of outcome less forecast"),
             "coverage_90": share("Inside the 90% band"),
@@ -139,11 +140,11 @@ class TrackRecord:
         matrices = {LABELS[name]: matrix for name, matrix in self._components.forecasts.items()} | {
             "Combined": self._components.combined
         }
-        rows = []
+        rows, weights = [], {LABELS[name]: weight for name, weight in WEIGHTS.items()}
         for label, matrix in matrices.items():
             forecasts = {horizon: at_horizon(matrix, horizon, self._settings.target_kind) for horizon in self._records}
             rows.append(
-                {"component": label, "weight": 1.0 if label == "Combined" else 1 / len(LABELS)}
+                {"component": label, "weight": weights.get(label, 1.0)}
                 | {f"forecast_{horizon}": values[-1] for horizon, values in forecasts.items()}
                 | {f"rmse_ratio_{horizon}": self._ratio(horizon, values) for horizon, values in forecasts.items()}
             )
@@ -155,8 +156,21 @@ class TrackRecord:
             "Components",
             columns,
             rows,
-            "Each component's latest forecast, and its past RMSE over the random walk's. The weights are equal.",
+            "Each component's latest forecast, and its past RMSE over the random walk's. The weights are fixed.",
         )
+
+    def warnings(self) -> list[str]:
+        frame, count = self.tables["accuracy"].frame, self._sample.frequency.duration
+        worse = [
+            f"{row.recent_rmse_ratio - 1:.0%} at {count(row.horizon)}"
+            for row in frame.itertuples()
+            if row.recent_rmse_ratio > 1.05
+        ]
+        advice = "If inflation has changed its ways, a later 'start' may help."
+        return [
+            f"In the last {_RECENT_YEARS} years its errors were larger than the random walk's, by {list_some(worse)}. "
+            f"{advice}"
+        ] * bool(worse)
 
     def finding(self) -> str:
         frame, count = self.tables["accuracy"].frame, self._sample.frequency.duration

@@ -10,6 +10,7 @@ from engine.models.compiled import kernel
 from engine.series.series import Floats
 
 LARGEST_RHO = 1000.0
+_HOPELESS = 1e100  # the misfit of a model that cannot start
 _LOG_GRID = np.linspace(math.log(1e-7), math.log(LARGEST_RHO), 24)
 
 
@@ -96,11 +97,11 @@ def regressors(y: Floats, lags: int) -> tuple[Floats, Floats]:
 
 def likeliest_rho(x: Floats, y: Floats) -> float:
     def misfit(log_rho: float) -> float:
-        return -Als(x, y, math.exp(log_rho)).log_likelihood()
+        return min(-Als(x, y, math.exp(log_rho)).log_likelihood(), _HOPELESS)
 
     misfits = [misfit(point) for point in _LOG_GRID]
     best = int(np.argmin(misfits))
-    if not np.isfinite(misfits[best]):
+    if misfits[best] == _HOPELESS:
         return 0.0
     around = _LOG_GRID[max(best - 1, 0)], _LOG_GRID[min(best + 1, len(_LOG_GRID) - 1)]
     found = optimize.minimize_scalar(misfit, bounds=around, method="bounded", options={"xatol": 1e-6})

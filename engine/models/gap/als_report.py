@@ -130,6 +130,7 @@ def _fit(fit: als.Als, sample: Sample, settings: GapSettings) -> Table:
 def _lag_choice(y: Floats, settings: GapSettings, chosen: als.Als) -> Table:
     rho = settings.als_rho if settings.als_lags_by_aic or chosen.size > 2 else None
     compared = als.compare_lags(y, max(MOST_AIC_LAGS, chosen.size - 2), rho)
+    compared = [(fit, aic) for fit, aic in compared if np.isfinite(fit.log_likelihood())]
     least = min(aic for _, aic in compared)
     rows = []
     for fit, aic in compared:

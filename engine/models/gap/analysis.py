@@ -1,6 +1,7 @@
 """The method `output_gap`, from series to result."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,10 @@ def run(data: Mapping[str, Series], settings: GapSettings, progress: Progress) -
         raise InputError("Choose at least one method ('filters').")
     if settings.shortest_cycle >= settings.longest_cycle:
         raise InputError("'shortest_cycle' must be shorter than 'longest_cycle'.")
-    sample = common_sample([data[settings.series]], settings.start, settings.end)
+    output = data[settings.series]
+    if output.transform == "log" and settings.scale == "log":  # Its log must not be taken twice.
+        output = replace(output, values=np.exp(output.values), unit="")
+    sample = common_sample([output], settings.start, settings.end)
     settings = settings.suited_to(sample.frequency)
     per_year, y = sample.frequency.per_year, _scaled(sample, settings)
     needed = max(_FEWEST_YEARS * per_year, 24, 3 * max(settings.als_lags or 0, MOST_AIC_LAGS) + 8)
@@ -71,9 +75,17 @@ def run(data: Mapping[str, Series], settings: GapSettings, progress: Progress) -
         tables=tables,
         panels=tuple(panels),
         findings=report.findings(),
-        warnings=(*(als_warnings(fit) if fit else ()), *sample.warnings),
+        warnings=(*(als_warnings(fit) if fit else ()), *_input_warnings(output), *sample.warnings),
         notes=tuple(notes),
         series=report.series(),
+    )
+
+
+def _input_warnings(output: Series) -> list[str]:
+    if output.transform not in ("level", "log"):
+        return [f"'{output.name}' is a change or a growth rate. A gap needs the level of output."]
+    return [f"'{output.name}' is named as nominal, so its gap would mix prices with output."] * (
+        "nominal" in output.name.lower()
     )
 
 
@@ -117,10 +129,10 @@ class _Report:
         return tabulate.stack(title, period | columns, [{"period": self._sample.periods, **values}], note)
 
     def _comparison(self) -> Table:
-        common = self._gaps.dropna()
+        common, last = self._gaps.dropna(), self._gaps.dropna(how="all").index[-1]
         rows = {
             "method": list(self._labels.values()),
-            "latest": self._gaps.iloc[-1],
+            "latest": self._gaps.loc[last],
             "volatility": common.std(),
             "lowest": self._gaps.min(),
             "trough": np.array(self._sample.periods)[self._gaps.idxmin()],
@@ -128,7 +140,7 @@ class _Report:
         }
         columns = {
             "method": text("Method"),
-            "latest": Column(f"Gap in {self._sample.periods[-1]}"),
+            "latest": Column(f"Gap in {self._sample.periods[last]}"),
             "volatility": Column("Standard deviation"),
             "lowest": Column("Lowest"),
             "trough": text("Lowest in"),

@@ -17,7 +17,7 @@ from engine.models.tabulate import figure, panel, share, text
 from engine.names import unique_names
 from engine.progress import Progress
 from engine.result import Chart, Column, Line, Panel, Result, Table
-from engine.series.growth import rate_of
+from engine.series.growth import rate_of, with_unit_of_rate
 from engine.series.sample import Sample, common_sample, require_distinct_and_moving
 from engine.series.series import Floats, Series, runs_of
 
@@ -36,7 +36,9 @@ def run(data: Mapping[str, Series], settings: RegimeSettings, progress: Progress
             "The constrained model has two states and decides itself what switches. Leave 'states' and 'switching' as "
             "they were."
         )
-    sample = common_sample([data[name] for name in settings.variables], settings.start, settings.end)
+    sample = common_sample(
+        [with_unit_of_rate(data[name], settings.rate) for name in settings.variables], settings.start, settings.end
+    )
     settings = settings.suited_to(sample.frequency)
     per_equation = 1 + n * settings.lags + n
     sample.require(
@@ -55,7 +57,7 @@ def run(data: Mapping[str, Series], settings: RegimeSettings, progress: Progress
         "Regime model": fit_regimes(y, settings, functools.partial(progress.update, 0.1, "Searching for the maximum")),
         "Wilkie model": fit_one_state(y, settings.lags),
     }
-    rates = {name: rate_of(settings.rate or data[name].transform, sample.frequency) for name in settings.variables}
+    rates = {name: rate_of(data[name], settings.rate) for name in settings.variables}
     states = {state: f"{state.title()} state" for state in _STATES[settings.states]}
     outlook = Outlook(
         sample, settings, fits, rates, states, functools.partial(progress.update, 0.7, "Simulating scenarios")
@@ -274,7 +276,7 @@ class _Report:
             "flatters R². A p-value below 0.05 says that residuals are not random."
         )
         note += " AICc needs more periods than parameters." * bool(np.isnan(self._aicc(self._fit)))
-        return tabulate.stack("Against Wilkie's model", columns, [values], note)
+        return tabulate.stack("Against the Wilkie model", columns, [values], note)
 
     def _residual_table(self) -> Table:
         switching, wilkie = (self._errors(fit)[1].T for fit in self._fits.values())
@@ -298,9 +300,9 @@ class _Report:
             ("wilkie_log_likelihood", "Log-likelihood of Wilkie's model", wilkie.log_likelihood),
             ("wilkie_aicc", "AICc of Wilkie's model", self._aicc(wilkie)),
             ("observations", "Observations scored", len(self._y)),
-            ("converged", "Converged (1 is yes)", fit.converged),
+            ("converged", "Converged (1 = yes, 0 = no)", fit.converged),
             ("variance_floor", "Variance floor, as a share of the one-state variance", self._settings.variance_floor),
-            ("at_floor", "A state is at the floor (1 is yes)", fit.at_floor),
+            ("at_floor", "A state is at the floor (1 = yes, 0 = no)", fit.at_floor),
         ]
         return tabulate.figures(
             "Fit", rows, "The likelihood is conditional on the first observation, and starts from the long-run shares."

@@ -88,7 +88,7 @@ def run(data: Mapping[str, Series], settings: UncertaintySettings, progress: Pro
             [
                 ("log_likelihood", "Log-likelihood", fit.log_likelihood),
                 ("observations", "Observations scored", len(values) - 1),
-                ("converged", "Converged (1 is yes)", fit.converged),
+                ("converged", "Converged (1 = yes, 0 = no)", fit.converged),
                 (
                     "agreeing_starts",
                     f"Of the best {fit.finalists} searches, those that reached this maximum",

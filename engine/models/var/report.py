@@ -10,7 +10,7 @@ from engine.models import tabulate
 from engine.models.tabulate import figure, panel, share, text
 from engine.models.var.settings import SHOCKS, VarSettings
 from engine.names import unique_names
-from engine.result import Band, Chart, Column, Line, Panel, Responses, Result, Surface, Table
+from engine.result import Band, Chart, Column, Line, Panel, Responses, Result, Surface, Table, limits_without_spikes
 from engine.series.sample import Sample
 from engine.series.series import Floats, runs_of
 
@@ -149,10 +149,13 @@ class Report:
         return Table(table.title, table.frame, table.columns, table.note, in_workbook=False)
 
     def _grid(self) -> Table:
-        steps = {f"h{step}": Column(f"After {step}" if step else "Impact") for step in range(self._steps)}
+        steps = {
+            f"h{step}": Column(f"After {self._sample.frequency.duration(step)}" if step else "Impact")
+            for step in range(self._steps)
+        }
         blocks = (
             {
-                "pair": f"{self._names[shock]} → {self._names[response]}",
+                "pair": f"{self._names[response]} to {self._names[shock]}",
                 "period": self._periods,
                 "unstable": (self._estimate.roots >= 1).astype(int),
             }
@@ -160,7 +163,7 @@ class Report:
             for response, shock in self._pairs()
         )
         columns = {
-            "pair": text("Shock → response"),
+            "pair": text("Response to shock"),
             "period": self._period,
             **steps,
             "unstable": tabulate.count("Explosive"),
@@ -285,11 +288,12 @@ class Report:
         bands = (Band(f"lower_{dates[-1]}", f"upper_{dates[-1]}", f"{self._band}, {dates[-1]}"),) * bool(estimate.bands)
         compared = [
             Chart(
-                f"{name} → {focus}",
+                f"Shock to {name}",
                 "chosen_dates",
                 tables["chosen_dates"].rows_where("shock", name),
                 tuple(map(Line, reversed(dates))),
                 bands,
+                unit,
                 x="horizon",
             )
             for name in names
@@ -298,10 +302,21 @@ class Report:
         steps = sorted({min(step, self._steps - 1) for step in (1, self._sample.frequency.per_year, self._steps - 1)})
         through_time, surfaces = [], []
         for name in names:
-            title = f"{name} → {focus}"
-            rows = tables["response_grid"].rows_where("pair", title)
+            title, rows = (
+                f"Response of {focus} to {name}",
+                tables["response_grid"].rows_where("pair", f"{focus} to {name}"),
+            )
+            limits = limits_without_spikes(self._values[:, steps, self._focus, names.index(name)])
             through_time.append(
-                Chart(title, "response_grid", rows, tuple(Line(f"h{step}") for step in steps), shade=shade)
+                Chart(
+                    title,
+                    "response_grid",
+                    rows,
+                    tuple(Line(f"h{step}") for step in steps),
+                    unit=unit,
+                    limits=limits,
+                    shade=shade,
+                )
             )
             surfaces.append(
                 Surface(title, "response_grid", rows, tuple(f"h{step}" for step in range(self._steps)), unit)
@@ -379,7 +394,8 @@ class Report:
 
     def _most_changed(self) -> int:
         """The shock whose one-deviation effect on the variable of interest differs most between the dates compared."""
-        effects = self._estimate.by_shock["deviation"][self._estimate.dates, :, self._focus]
+        dates = self._estimate.dates if len(self._estimate.dates) > 1 else [0, -1]
+        effects = self._estimate.by_shock["deviation"][dates, :, self._focus]
         change = np.abs(effects[-1] - effects[0]).sum(axis=0)
         change[self._focus] = -1
         return int(change.argmax())

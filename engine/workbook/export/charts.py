@@ -1,12 +1,13 @@
 """Native Excel charts that point at a table's cells."""
 
 import itertools
+import math
 from typing import Any
 
 from openpyxl.chart import AreaChart, BarChart, LineChart, SurfaceChart3D
 from openpyxl.chart._3d import View3D
 from openpyxl.chart.axis import ChartLines
-from openpyxl.chart.data_source import AxDataSource, NumDataSource, NumRef, StrRef
+from openpyxl.chart.data_source import AxDataSource, NumData, NumDataSource, NumRef, NumVal, StrData, StrRef, StrVal
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.series import Series, SeriesLabel
 from openpyxl.chart.shapes import GraphicalProperties
@@ -54,8 +55,8 @@ def _fill(colour: str | None) -> GraphicalProperties:
 
 
 class _Builder:
-    def __init__(self, chart: Chart, source: TableSheet) -> None:
-        self.chart, self.source = chart, source
+    def __init__(self, chart: Chart, source: TableSheet, cached: bool = False) -> None:
+        self.chart, self.source, self._cached = chart, source, cached
         self.count = 0
         self.unlisted: list[int] = []
 
@@ -71,10 +72,21 @@ class _Builder:
             tx=SeriesLabel(v=printable(label or " ")),
             spPr=look,
         )
+        if self._cached:
+            series.val.numRef.numCache = self._copy_of(column, NumData, NumVal)
+            if worded:
+                series.cat.strRef.strCache = self._copy_of(source.column_of(chart.x), StrData, StrVal)
         plot.series.append(series)
         self.unlisted += [self.count] * (label is None)
         self.count += 1
         return series
+
+    def _copy_of(self, column: int, data: Any, point: Any) -> Any:
+        cells = (self.source.sheet.cell(self.source.HEADER_ROW + 1 + row, column).value for row in self.chart.rows)
+        return data(
+            ptCount=len(self.chart.rows),
+            pt=[point(idx=at, v=str(cell)) for at, cell in enumerate(cells) if cell is not None],
+        )
 
     def bands(self) -> Any:
         """A hidden area up to the lowest edge, then one stacked strip between each pair of edges."""
@@ -123,9 +135,10 @@ class _Builder:
         return plot
 
 
-def excel_chart(chart: Chart, source: TableSheet, small: bool) -> Any:
-    builder, table = _Builder(chart, source), source.table
-    limits = chart.limits or (_round_limits(chart, source) if chart.shade else None)
+def excel_chart(chart: Chart, source: TableSheet, small: bool, cached: bool) -> Any:
+    """A cached chart carries a copy of its numbers, for previews and Protected View, at a cost in time and size."""
+    builder, table = _Builder(chart, source, cached), source.table
+    limits = _round_limits(chart, source) if chart.limits or chart.shade else None
     # Excel lists areas, then bars, then lines, whatever their order in the file, and legend entries count that way.
     plots = [builder.bands()] if chart.bands else []
     plots += [builder.shade(limits)] if chart.shade and limits else []
@@ -160,7 +173,7 @@ def excel_chart(chart: Chart, source: TableSheet, small: bool) -> Any:
     if chart.unit:
         up.title = title(chart.unit, 9, bold=False)
     if limits:
-        up.scaling.min, up.scaling.max = (float(f"{limit:.3g}") for limit in limits)
+        up.scaling.min, up.scaling.max = limits
     return drawn
 
 
@@ -180,9 +193,9 @@ def excel_surface(surface: Surface, source: TableSheet) -> Any:
 
 def _round_limits(chart: Chart, source: TableSheet) -> tuple[float, float]:
     values = source.table.frame[[line.column for line in chart.lines]].iloc[chart.rows.start : chart.rows.stop]
-    low, high = float(values.min().min()), float(values.max().max())
-    step = float(f"1e{f'{(high - low) / 2:e}'.split('e')[1]}")
-    return low // step * step, (high // step + 1) * step
+    low, high = chart.limits or (float(values.min().min()), float(values.max().max()))
+    digits = -math.floor(math.log10((high - low) / 4 or 1))
+    return math.floor(low * 10**digits) / 10**digits, math.ceil(high * 10**digits) / 10**digits
 
 
 def _label_step(chart: Chart, source: TableSheet, labels: int) -> int:

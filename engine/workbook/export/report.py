@@ -214,7 +214,7 @@ class _Section:
             else 3
         )
         drawn = [
-            excel_chart(chart, self._tables[chart.table], across > 1)
+            excel_chart(chart, self._tables[chart.table], across > 1, cached=flow.sheet is self.summary)
             if isinstance(chart, Chart)
             else excel_surface(chart, self._tables[chart.table])
             for chart in charts[:_MOST_SMALL_CHARTS]

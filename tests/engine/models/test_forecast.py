@@ -9,8 +9,9 @@ from numpy.testing import assert_allclose
 from engine.errors import InputError
 from engine.models.forecast.components import forecast_components
 from engine.progress import Progress
+from engine.series.recipe import Recipe, prepare
 from tests.benchmarks import accuracy
-from tests.helpers import REFERENCE, SHARED, frame_of, needs_shared, run, series_from, table, us_macro
+from tests.helpers import REFERENCE, SHARED, frame_of, needs_shared, run, series, series_from, table, us_macro
 
 US = us_macro()[["inflation", "growth", "unemployment", "rate"]]
 
@@ -164,3 +165,27 @@ def test_without_a_known_rate_there_is_no_year_on_year_guess():
 def test_bad_input_is_named(frame, keys, words):
     with pytest.raises(InputError, match=words):
         forecast(frame, **keys)
+
+
+def test_a_high_inflation_that_has_ended_is_not_expected_back():
+    noise = np.random.default_rng(0).normal(size=120)
+    y = np.concatenate([200 + 40 * noise[:60], np.linspace(200, 5, 8), 5 + noise[60:100]])
+    outlook = table(forecast(frame_of(y)), "outlook")
+    assert_allclose(outlook.forecast, 5, atol=1.5)
+    assert (outlook.upper_90 < 11).all()
+
+
+@pytest.mark.parametrize("rule", ["mean", "sum", "last"])
+def test_a_monthly_rate_keeps_its_meaning_when_listed_by_quarter(rule):
+    monthly = series(0.5 + 1e-4 * np.random.default_rng(0).normal(size=120), "2000-01", "y")
+    quarterly = prepare("y", monthly, Recipe(frequency="quarterly", aggregate=rule), {})
+    yearly = table(run("forecast", {"y": quarterly}, target="y", rate="pct"), "year_on_year")
+    assert_allclose(yearly.actual.dropna(), 100 * (1.005**12 - 1), atol=0.05)
+
+
+def test_a_stated_rate_cannot_overrule_the_transformation():
+    data = series_from(US, transform="log_diff_annualised")
+    assert (
+        run("forecast", data, target="inflation", rate="pct").findings
+        == run("forecast", data, target="inflation").findings
+    )

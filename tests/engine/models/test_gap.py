@@ -12,7 +12,7 @@ from engine.models import residuals
 from engine.models.gap import als
 from engine.models.gap.trend_cycle import TrendCycle
 from engine.series.fourier import fourier_kpss
-from tests.helpers import REFERENCE, frame_of, run, table, us_macro
+from tests.helpers import REFERENCE, frame_of, run, series_from, table, us_macro
 
 GDP = us_macro()[["gdp"]]
 LOG_GDP = 100 * np.log(GDP.gdp.to_numpy())
@@ -180,3 +180,16 @@ def test_residual_tests():
 def test_bad_input_is_named(values, words):
     with pytest.raises(InputError, match=words):
         run("output_gap", frame_of(values), series="y")
+
+
+def test_output_that_is_in_logs_already_gives_the_same_gap(us):
+    logged = run("output_gap", series_from(np.log(GDP), transform="log"), series="gdp", filters=["hp"], real_time=False)
+    assert_allclose(table(logged, "gaps").hp, table(us, "gaps").hp, atol=1e-8)
+
+
+def test_lags_that_cannot_start_are_left_out_of_the_choice():
+    y = np.append(np.ones(9), np.random.default_rng(0).normal(size=50).cumsum())
+    lags = table(
+        run("output_gap", frame_of(y), series="y", scale="level", filters=["als"], real_time=False), "als_lags"
+    )
+    assert np.isfinite(lags.aic).all() and lags.lags[0] == 0

@@ -206,3 +206,37 @@ def test_transforming_a_shared_series_leaves_other_analyses_alone(tmp_path):
         project.is_current("case")
         and project.study.series[project.study.analyses[name].settings.target].transform == "pct_yoy"
     )
+
+
+def test_a_rebased_index_with_a_shorter_history_is_no_great_revision(tmp_path):
+    project = project_on(RAW[:-1], tmp_path)
+    RAW.assign(cpi=RAW.cpi / 2.5)[8:].to_csv(tmp_path / "data.csv")
+    changes = refresh(project).changes
+    assert table(changes, "forecast_change").revised_data.abs().max() < 0.1
+    assert "dropped early values" in changes.warnings[0]
+
+
+def test_dma_is_compared_by_horizon(tmp_path):
+    project, name = editing.with_new_analysis(project_on(RAW[:-1], tmp_path), "dma")
+    RAW.to_csv(tmp_path / "data.csv")
+    after = refresh(project)
+    change = table(after.changes, "outlook_change").query("analysis == @name")
+    assert_allclose(
+        [change.old, change.new],
+        [table(one, "outlook").dma for one in (after.rounds[0].results[name], after.outcomes[name].result)],
+    )
+    assert (change.revised_data == 0).all()
+
+
+def test_a_refresh_without_news_says_why_that_may_be(command, tmp_path):
+    save_project(editing.with_settings(project_on(RAW, tmp_path), "case", end="2005"), tmp_path / "a.macrodrift")
+    assert (
+        "no new round was started. The analysis 'case' is set to end in 2005"
+        in command("run", tmp_path / "a.macrodrift", "--refresh")[2]
+    )
+
+
+def test_an_older_file_is_pointed_out(tmp_path):
+    project = project_on(RAW, tmp_path)
+    RAW[:-20].to_csv(tmp_path / "data.csv")
+    assert "ends earlier than before" in refresh(project).changes.warnings[0]

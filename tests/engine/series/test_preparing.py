@@ -88,7 +88,7 @@ def test_spreads_and_ratios_align_by_period():
 def test_calendars_and_frequencies_are_never_mixed():
     with pytest.raises(InputError, match="Solar Hijri"):
         common_sample([series([1, 2]), series([1, 2], "1369Q1", "y")])
-    with pytest.raises(InputError, match="Convert 'y'"):
+    with pytest.raises(InputError, match="Convert 'y':"):
         common_sample([series([1, 2]), series([1, 2], "1990-01", "y")])
 
 

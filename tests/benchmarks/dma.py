@@ -1,0 +1,138 @@
+"""DMA's time and memory: python dev.py tests.benchmarks.dma [--large]
+
+It is set beside a plain scalar numba loop, and beside eDMA if R has that package.
+"""
+
+import math
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from engine.models.compiled import map_in_order, thread_count
+from tests.benchmarks.timing import machine, seconds
+from tests.engine.models.plain_dma import rows_of
+from tests.helpers import frame_of, run, table
+
+ROWS, PREDICTORS = 204, 15
+EDMA = """
+suppressMessages(library(eDMA)); d <- read.csv("{}", header = FALSE)
+cat(median(replicate(3, system.time(DMA(V1 ~ ., d, vDelta = 0.99, dAlpha = 0.99, vKeep = 1:3, iCores = {}))[[3]])))
+"""
+
+
+def data(predictors, rows=ROWS):
+    values = np.random.default_rng(0).normal(size=(rows + 2, predictors + 1))
+    values[1:, 0] += 0.5 * values[:-1, 1] + 0.3 * values[:-1, 2]
+    return frame_of(values)
+
+
+def analysis(frame, **keys):
+    """From prepared series to the finished result, with every table."""
+    return run("dma", frame, target="y", predictors=list(frame)[1:], horizons=[1], **keys)
+
+
+@numba.njit(nogil=True, fastmath=True)
+def scalar_loop(y, z, first, stop, noise_at_start):
+    """The EWMA filter, one model at a time. It gives only the mean and the inclusion weights."""
+    top, sums = np.full(len(y), -1e300), np.zeros((len(y), z.shape[1] + 1))
+    for model in range(first, stop):
+        own = np.array([j for j in range(z.shape[1]) if j < 3 or model >> (j - 3) & 1])
+        x, k, noise, score = np.ascontiguousarray(z[:, own]), len(own), noise_at_start, 0.0
+        theta, gain, p = np.zeros(k), np.zeros(k), 0.1 * np.eye(k)
+        for t in range(len(y)):
+            mean, variance = 0.0, noise
+            for i in range(k):
+                total = 0.0
+                for j in range(k):
+                    total += p[i, j] * x[t, j]
+                gain[i] = total / 0.99
+                mean, variance = mean + theta[i] * x[t, i], variance + gain[i] * x[t, i]
+            score *= 0.99
+            if score > top[t]:
+                sums[t] *= math.exp(top[t] - score)
+                top[t] = score
+            weight, error = math.exp(score - top[t]), y[t] - mean
+            sums[t, -1] += weight * mean
+            for i in range(k):
+                sums[t, own[i]] += weight
+                theta[i] += gain[i] * error / variance
+                for j in range(k):
+                    p[i, j] = p[i, j] / 0.99 - gain[i] * gain[j] / variance
+            score -= 0.5 * (math.log(variance) + error * error / variance)
+            noise = 0.98 * noise + 0.02 * error * error
+    return top, sums
+
+
+def scalar(y, z):
+    step = 2**PREDICTORS // 16
+    parts = list(
+        map_in_order(
+            lambda first: scalar_loop(y, z, first, first + step, y[:20].var(ddof=1)), range(0, 2**PREDICTORS, step)
+        )
+    )
+    tops, sums = map(np.array, zip(*parts, strict=True))
+    merged = np.einsum("pt,ptj->tj", np.exp(tops - tops.max(axis=0)), sums)
+    return merged[:, -1] / merged[:, 0]
+
+
+def edma(y, z):
+    if not shutil.which("Rscript"):
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(path := Path(folder, "data.csv"), np.column_stack([y, z[:, 1:]]), delimiter=",")
+        done = subprocess.run(
+            ["Rscript", "-e", EDMA.format(path.as_posix(), thread_count())], capture_output=True, text=True
+        )
+    return None if done.returncode else float(done.stdout)
+
+
+def alone(predictors, rule):
+    """In a process of its own, so that the peak memory is its own."""
+    script = f"""
+import time
+from tests.benchmarks.dma import analysis, data
+analysis(data(12), variance="{rule}")
+start = time.perf_counter()
+analysis(data({predictors}), variance="{rule}")
+print(time.perf_counter() - start, open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+"""
+    elapsed, kilobytes = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.split()
+    return f"{float(elapsed):.2f} s, {int(kilobytes) / 1024:.0f} MB"
+
+
+def main():
+    frame = data(PREDICTORS)
+    y, z = (part[:-1] for part in rows_of(frame.y.to_numpy(), frame.iloc[:, 1:].to_numpy(), 1))
+    np.testing.assert_allclose(
+        scalar(y, z)[20:], table(analysis(frame, scaling="none"), "forecasts").dma[:-1], atol=1e-9
+    )
+    times = {"eDMA": edma(y, z), "Scalar numba loop": seconds(lambda: scalar(y, z), 3)}
+    for rule in ("ewma", "recursive", "rolling", "conjugate"):
+        times[f"`{rule}`"] = seconds(lambda rule=rule: analysis(frame, variance=rule), 21)
+    print(f"{machine()}\n2^{PREDICTORS} models × {ROWS} rows\n\n| | Time | × eDMA | × scalar loop |\n|---|---|---|---|")
+    for name, elapsed in times.items():
+        ratio = f"{times['eDMA'] / elapsed:.0f}" if times["eDMA"] else "not installed"
+        if elapsed:
+            print(f"| {name} | {1000 * elapsed:,.0f} ms | {ratio} | {times['Scalar numba loop'] / elapsed:.2g} |")
+
+    if sys.platform == "linux":
+        print("\n| Models | `ewma` | `conjugate` |\n|---|---|---|")
+        for predictors in (10, 20, *[24] * ("--large" in sys.argv)):
+            print(f"| 2^{predictors} | {alone(predictors, 'ewma')} | {alone(predictors, 'conjugate')} |")
+    print("\n| 100 predictors | Time |\n|---|---|")
+    for keys in ({"max_size": 3}, {"search": "occam", "prior_inclusion": 0.1}, {"search": "occam"}):
+        start = time.perf_counter()
+        analysis(data(100), **keys)
+        print(f"| {keys} | {time.perf_counter() - start:.1f} s |")
+
+
+if __name__ == "__main__":
+    main()

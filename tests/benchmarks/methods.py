@@ -1,0 +1,138 @@
+"""The time of the other methods, of reading, and of starting: python dev.py tests.benchmarks.methods"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import resources
+from engine.models.regimes import scenarios
+from engine.models.regimes.fit import fit_regimes
+from engine.models.regimes.settings import RegimeSettings
+from tests.benchmarks.regimes_rolling import statsmodels_model
+from tests.benchmarks.timing import machine, seconds
+from tests.engine.workbook.sheets import as_text, as_xlsx, read
+from tests.helpers import frame_of, run, us_macro
+
+# Runs the program with a 10 ms timer, and prints when the window showed and the timer's longest wait during `{}`.
+WATCHED = """
+import os, sys, time
+from pathlib import Path
+from PySide6.QtCore import QTimer
+import gui.app, main
+
+real = gui.app.MainWindow.show
+def show(window):
+    real(window)
+    window.repaint()
+    shown, ticks, timer = time.time(), [time.time()], QTimer(window)
+    def tick():
+        ticks.append(time.time())
+        if len(ticks) == 5:
+            {}
+        elif len(ticks) > 5 and not any(worker.job for worker in window.findChildren(type(window.worker))):
+            print(shown, max(b - a for a, b in zip(ticks, ticks[1:])), ticks[-1] - ticks[4], flush=True)
+            os._exit(0)
+    timer.timeout.connect(tick)
+    timer.start(10)
+gui.app.MainWindow.show = show
+main.main()
+"""
+
+
+def watched(action, **environment):
+    with tempfile.TemporaryDirectory() as state:
+        if sys.platform == "linux" and "DISPLAY" not in os.environ:
+            environment["QT_QPA_PLATFORM"] = "offscreen"
+        start = time.time()
+        done = subprocess.run(
+            [sys.executable, "-c", WATCHED.format(action)],
+            env=os.environ | environment | {"MACRODRIFT_STATE": state},
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+    shown, stall, elapsed = map(float, done.stdout.split())
+    return shown - start, stall, elapsed
+
+
+def methods():
+    random = np.random.default_rng(0)
+    seven = frame_of(random.normal(size=(260, 7)))
+    output = frame_of(100 * np.exp(np.cumsum(np.convolve(random.normal(0.004, 0.005, 262), [1, 0.5, 0.3], "valid"))))
+    inflation = us_macro()[["inflation"]].to_numpy()
+    many = frame_of(random.normal(size=(780, 9)), "1960-01")
+    yield (
+        "VAR, 7 variables, 2 lags, 260 quarters",
+        seconds(lambda: run("tvp_var", seven, variables=list(seven), draws=0)),
+    )
+    yield "The same with 500-draw bands", seconds(lambda: run("tvp_var", seven, variables=list(seven)), 3)
+    yield (
+        "Output gap, all methods in real time, 260 quarters",
+        seconds(lambda: run("output_gap", output, series="y"), 3),
+    )
+    yield "Uncertainty, 202 quarters", seconds(lambda: run("uncertainty", us_macro(), series="inflation"), 3)
+    yield (
+        "Forecast, 8 predictors, 780 months",
+        seconds(lambda: run("forecast", many, target="y", predictors=list(many)[1:]), 3),
+    )
+    for starts in (20, RegimeSettings().starts):
+        own = seconds(lambda starts=starts: fit_regimes(inflation, RegimeSettings(starts=starts)), 11)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            theirs = seconds(
+                lambda starts=starts: statsmodels_model(inflation[:, 0]).fit(
+                    search_reps=starts, rng=np.random.default_rng(0)
+                ),
+                3,
+            )
+        yield f"Regime fit, 202 quarters, {starts} starts ({theirs / own:.0f}× statsmodels)", own
+    fit = fit_regimes(inflation, RegimeSettings())
+    for name, steps in [("annual", 50), ("monthly", 600)]:
+        start = scenarios.latest_lags(inflation, 1)
+        yield (
+            f"10,000 {name} paths of 50 years",
+            seconds(
+                lambda steps=steps, start=start: scenarios.simulate(
+                    fit.model, fit.filtered[-1], start, steps, 10_000, 0, lambda: None
+                )
+            ),
+        )
+
+
+def reading():
+    for periods, width in [(1000, 300), (1000, 3000)]:
+        frame = frame_of(np.random.default_rng(0).normal(100, 20, (periods, width)).round(4), "1940-01")
+        rows = [
+            ["period", *frame],
+            *([period, *row] for period, row in zip(frame.index, frame.to_numpy().tolist(), strict=True)),
+        ]
+        for name, content in [("xlsx", as_xlsx(rows)), ("CSV", as_text(rows))]:
+            elapsed = seconds(lambda content=content: read(content), 3 if width < 1000 else 1)
+            with tempfile.TemporaryDirectory() as folder:
+                (path := Path(folder, "data")).write_bytes(content)
+                stall = watched(f"window.files.open(Path({str(path)!r}))")[1]
+            yield (
+                f"Reading {periods:,} periods × {width:,} series, {name} (the window waits at most {stall:.2f} s)",
+                elapsed,
+            )
+
+
+def window():
+    yield "From a warm start to the window", float(np.median([watched("pass")[0] for _ in range(5)]))
+    with tempfile.TemporaryDirectory() as cache:
+        example = f"window.files.open_example(Path({str(next(iter(resources.EXAMPLES.values())))!r}), run=True)"
+        _, stall, elapsed = watched(example, MACRODRIFT_CACHE=cache)
+    yield f"The example's first run, compiling (the window waits at most {stall:.2f} s)", elapsed
+
+
+if __name__ == "__main__":
+    print(f"{machine()}\n\n| Work | Seconds |\n|---|---|")
+    for part in (methods, reading, window):
+        for name, elapsed in part() if part.__name__ in (sys.argv[1:] or [part.__name__]) else ():
+            print(f"| {name} | {elapsed:.2g} |", flush=True)
