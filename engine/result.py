@@ -60,7 +60,7 @@ class Table:
 
     def rows_where(self, column: str, value: object) -> range:
         """The block of rows that have this value."""
-        found = (self.frame[column] == value).to_numpy().nonzero()[0]
+        found = np.flatnonzero(self.frame[column].to_numpy() == value)
         return range(found[0], found[-1] + 1) if len(found) else range(0)
 
 

@@ -21,7 +21,6 @@ from engine.series.transforms import TRANSFORMS
 from engine.study import MAIN
 from engine.wording import in_words
 from gui import theme
-from gui.charts.grid import ChartGrid
 from gui.document import Document
 from gui.editors import Context
 from gui.form import SettingsForm
@@ -193,6 +192,8 @@ class DataPanel(QSplitter):
             part.hide()
 
     def _show_inspection(self, found: _Inspection) -> None:
+        from gui.charts.grid import ChartGrid  # late, so that the window opens sooner
+
         self.inspection, raw, prepared = found, found.raw, found.prepared
         project = self._document.project
         recipe = project.runner().recipe(self.name)

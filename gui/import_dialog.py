@@ -19,7 +19,6 @@ from engine.workbook.layout.grid import Role
 from engine.workbook.options import Question, ReadOptions
 from engine.workbook.sheet import NO_CELLS, address, cell_text, column_letters
 from gui import theme
-from gui.charts.lines import blended
 from gui.editors import Context
 from gui.form import SettingsForm
 from gui.table_view import Index
@@ -46,7 +45,7 @@ _ROLES = {
 
 
 def _colour(role: Role) -> str:
-    return blended(_ROLES[role][1], theme.current().paper, {Role.VALUE: 0.14, Role.PROBLEM: 0.55}.get(role, 0.33))
+    return theme.blended(_ROLES[role][1], theme.current().paper, {Role.VALUE: 0.14, Role.PROBLEM: 0.55}.get(role, 0.33))
 
 
 class SheetModel(QAbstractTableModel):

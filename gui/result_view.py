@@ -1,5 +1,7 @@
 """One panel of a result: findings or caption, then its charts or its table."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QResizeEvent
 from PySide6.QtWidgets import QTabBar, QWidget
@@ -7,11 +9,11 @@ from PySide6.QtWidgets import QTabBar, QWidget
 from engine.result import Panel, Result, Surface
 from engine.wording import in_words
 from gui import theme
-from gui.charts.frame import save_picture
-from gui.charts.grid import PER_PAGE, ChartGrid
-from gui.explorer import Explorer
 from gui.table_view import TableView
 from gui.widgets import Choice, Label, Slot, button, column, holding, row, scrolling
+
+if TYPE_CHECKING:
+    from gui.charts.grid import ChartGrid
 
 _ROWS_BESIDE_CHART = 4  # A headline table this short is shown under its chart.
 
@@ -63,6 +65,10 @@ class ResultView(QWidget):
     def redraw(self) -> None:
         if not (result := self._result):
             return
+        # pyqtgraph is loaded with the first chart, so that the window opens sooner.
+        from gui.charts.grid import PER_PAGE, ChartGrid
+        from gui.explorer import Explorer
+
         panel = self._panels[self.variant.currentIndex() if len(self._panels) > 1 else 0]
         headline, table = panel.title == result.panels[0].title, result.tables[panel.table].for_people()
         charts = [chart for chart in panel.charts if not isinstance(chart, Surface)]
@@ -125,5 +131,7 @@ class ResultView(QWidget):
             self.table_view.copy()
 
     def _save_picture(self) -> None:
+        from gui.charts.frame import save_picture
+
         if self.chart_grid:
             save_picture(self, self.chart_grid.picture(), self.heading.text())

@@ -74,3 +74,8 @@ def apply(choice: str) -> None:
         QToolButton[kind="fold"]:focus {{ border-color: {theme.accent}; }}
     """
     )
+
+
+def blended(colour: str, paper: str, strength: float) -> str:
+    front, back = (bytes.fromhex(QColor(one).name()[1:]) for one in (colour, paper))
+    return "#" + bytes(round(b + (f - b) * strength) for f, b in zip(front, back, strict=True)).hex()

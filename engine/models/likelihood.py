@@ -11,6 +11,7 @@ from engine.series.series import Floats
 
 _STEP = 1e-6
 _CURVATURE_STEP = 1e-4
+_VECTORS_PER_BATCH = 500
 _FLAT = 0.01  # a slope below this, for parameters of order one, counts as the top
 
 
@@ -30,20 +31,22 @@ class Likelihood:
     low: Floats
     high: Floats
 
-    def slope(self, parameters: Floats) -> tuple[float, Floats]:
-        """The value and its gradient, by central differences in one batch."""
-        count, steps = len(parameters), _STEP * np.eye(len(parameters))
-        batch = np.clip(parameters + np.vstack([steps, -steps, np.zeros(count)]), self.low, self.high)
-        values = self.score(batch)
+    def slopes(self, points: Floats) -> tuple[Floats, Floats]:
+        """The value and the gradient at each point, by central differences in one batch."""
+        count = points.shape[1]
+        steps = _STEP * np.eye(count)
+        batch = np.clip(points[:, None] + np.vstack([steps, -steps, np.zeros(count)]), self.low, self.high)
+        values = self.score(batch.reshape(-1, count)).reshape(len(points), -1)
         if not np.isfinite(values).all():
-            return -1e30, np.zeros(count)
-        return values[-1], (values[:count] - values[count:-1]) / np.diag(batch[:count] - batch[count:-1])
+            return np.full(len(points), -1e30), np.zeros(points.shape)
+        widths = np.diagonal(batch[:, :count] - batch[:, count:-1], axis1=1, axis2=2)
+        return values[:, -1], (values[:, :count] - values[:, count:-1]) / widths
 
     def climb(self, start: Floats, iterations: int = 1000, check: Callable[[], None] = lambda: None) -> Maximum:
         def descent(parameters: Floats) -> tuple[float, Floats]:
             check()
-            value, gradient = self.slope(parameters)
-            return -value, -gradient
+            values, gradients = self.slopes(parameters[None])
+            return -values[0], -gradients[0]
 
         found = optimize.minimize(
             descent,
@@ -75,11 +78,11 @@ class Likelihood:
         steps = np.eye(len(parameters))[free] * sizes[:, None]
         if not len(steps):
             return errors
-        curvature = np.zeros(steps.shape)
-        for index, step in enumerate(steps):
+        points, gradients = parameters + np.vstack([-steps, steps]), []
+        for some in np.array_split(points, min(-(-2 * points.size // _VECTORS_PER_BATCH), len(points))):
             check()
-            curvature[index] = self.slope(parameters - step)[1] - self.slope(parameters + step)[1]
-        curvature = curvature[:, free] / (2 * sizes[:, None])
+            gradients.append(self.slopes(some)[1])
+        curvature = np.subtract(*np.split(np.vstack(gradients), 2))[:, free] / (2 * sizes[:, None])
         try:
             root = np.linalg.cholesky((curvature + curvature.T) / 2)
         except np.linalg.LinAlgError:

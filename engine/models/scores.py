@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy  # Its submodules load on first use, which spares the start of the window.
 
 from engine.series.series import Floats
 
@@ -19,7 +19,9 @@ class Forecasts:
 
     def interval(self, coverage: float) -> tuple[Floats, Floats]:
         level = (1 + coverage) / 2
-        reach = self.scale * (special.ndtri(level) if self.freedom is None else special.stdtrit(self.freedom, level))
+        reach = self.scale * (
+            scipy.special.ndtri(level) if self.freedom is None else scipy.special.stdtrit(self.freedom, level)
+        )
         return self.mean - reach, self.mean + reach
 
     def log_score(self, actual: Floats) -> Floats:
@@ -35,7 +37,7 @@ class Forecasts:
 def log_density_constant(freedom: Floats | None) -> Floats:
     if freedom is None:
         return np.array(-0.5 * np.log(2 * np.pi))
-    return special.gammaln((freedom + 1) / 2) - special.gammaln(freedom / 2) - 0.5 * np.log(np.pi)
+    return scipy.special.gammaln((freedom + 1) / 2) - scipy.special.gammaln(freedom / 2) - 0.5 * np.log(np.pi)
 
 
 def diebold_mariano(loss_difference: Floats, horizon: int) -> float:
@@ -55,4 +57,4 @@ def diebold_mariano(loss_difference: Floats, horizon: int) -> float:
         return float(not loss_difference.any())
     correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
     statistic = loss_difference.mean() * np.sqrt(correction * n / long_run)
-    return float(2 * special.stdtr(n - 1, -abs(statistic)))
+    return float(2 * scipy.special.stdtr(n - 1, -abs(statistic)))

@@ -130,8 +130,8 @@ def fan_chart(
     *more: Line,
     centre: str = "forecast",
 ) -> Chart:
-    frame = tables[name].frame.iloc[rows.start : rows.stop]
-    limits = readable_limits(frame[["actual", centre]].to_numpy(), frame[["lower_90", "upper_90"]].to_numpy())
+    values = np.array([tables[name].frame[key].to_numpy()[rows] for key in ("actual", centre, "lower_90", "upper_90")])
+    limits = readable_limits(values[:2], values[2:])
     return Chart(
         title,
         name,

@@ -1,5 +1,6 @@
 """Years, quarters and months in the Gregorian and Solar Hijri calendars."""
 
+import functools
 import re
 from dataclasses import dataclass
 from enum import StrEnum
@@ -35,7 +36,12 @@ class Frequency(StrEnum):
         return self.label(span[0]) + f" to {self.label(span[-1])}" * (len(span) > 1)
 
     def labels(self, first: int, count: int) -> list[str]:
-        return [self.label(ordinal) for ordinal in range(first, first + count)]
+        return list(_labels(self, first, count))
+
+
+@functools.lru_cache(maxsize=32)
+def _labels(frequency: Frequency, first: int, count: int) -> tuple[str, ...]:
+    return tuple(map(frequency.label, range(first, first + count)))
 
 
 class Calendar(StrEnum):

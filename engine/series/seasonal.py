@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from scipy import special
+import scipy  # Its submodules load on first use, which spares the start of the window.
 
 from engine.errors import InputError
 from engine.series.sample import gap_message, is_constant
@@ -121,4 +121,4 @@ def looks_seasonal(values: Floats, per_year: int) -> bool:
     centred = ranks - ranks.mean()
     explained = sum(len(season) * season.mean() ** 2 for season in (centred[at::per_year] for at in range(per_year)))
     share = explained / (centred @ centred)
-    return bool(share > 0.25 and special.chdtrc(per_year - 1, (len(changes) - 1) * share) < 0.001)
+    return bool(share > 0.25 and scipy.special.chdtrc(per_year - 1, (len(changes) - 1) * share) < 0.001)

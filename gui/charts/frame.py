@@ -27,7 +27,7 @@ FOR_PRINT = replace(LIGHT, pixel_ratio=_PICTURE_SCALE)
 def legend_label(entries: Sequence[tuple[str, str, str]]) -> QLabel:
     """From (mark, colour, words)."""
     parts = (
-        f"<span style='white-space:pre'><span style='color:{colour}'>{mark}</span> "
+        f"<span style='white-space:pre'><span style='color:{colour}'>{mark}</span>&nbsp;"
         f"{html.escape(left_to_right(words)).replace('-', '‑')}</span>"
         for mark, colour, words in entries
     )

@@ -14,14 +14,9 @@ from engine.result import Chart, Table
 from engine.series.series import Floats, runs_of
 from gui.charts.frame import ChartFrame, LabelAxis, NumberAxis, Plot, axis_title
 from gui.table_view import shown
-from gui.theme import Theme
+from gui.theme import Theme, blended
 
 _MARKS = {"solid": "━━", "outcome": "━━", "dashed": "╍╍", "faint": "──"}
-
-
-def blended(colour: str, paper: str, strength: float) -> str:
-    front, back = QColor(colour).getRgb(), QColor(paper).getRgb()
-    return QColor(*(round(b + (f - b) * strength) for f, b in zip(front, back, strict=True))).name()  # type: ignore[call-overload]
 
 
 def draw_chart(chart: Chart, table: Table, theme: Theme, small: bool = False) -> ChartFrame:

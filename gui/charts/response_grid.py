@@ -9,8 +9,7 @@ from engine import palette
 from engine.result import Responses
 from engine.series.series import Floats
 from gui.charts.frame import ChartFrame
-from gui.charts.lines import blended
-from gui.theme import Theme
+from gui.theme import Theme, blended
 
 _LEFT, _TOP, _SCALE, _BOTTOM = 96, 36, 42, 16
 

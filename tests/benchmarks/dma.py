@@ -15,6 +15,7 @@ import numba
 import numpy as np
 
 from engine.models.compiled import map_in_order, thread_count
+from engine.models.dma.problem import VARIANCE_RULES
 from tests.benchmarks.timing import machine, seconds
 from tests.engine.models.plain_dma import rows_of
 from tests.helpers import frame_of, run, table
@@ -22,7 +23,7 @@ from tests.helpers import frame_of, run, table
 ROWS, PREDICTORS = 204, 15
 EDMA = """
 suppressMessages(library(eDMA)); d <- read.csv("{}", header = FALSE)
-cat(median(replicate(3, system.time(DMA(V1 ~ ., d, vDelta = 0.99, dAlpha = 0.99, vKeep = 1:3, iCores = {}))[[3]])))
+cat(system.time(DMA(V1 ~ ., d, vDelta = 0.99, dAlpha = 0.99, vKeep = 1:3, iCores = {}))[[3]])
 """
 
 
@@ -114,9 +115,13 @@ def main():
     np.testing.assert_allclose(
         scalar(y, z)[20:], table(analysis(frame, scaling="none"), "forecasts").dma[:-1], atol=1e-9
     )
-    times = {"eDMA": edma(y, z), "Scalar numba loop": seconds(lambda: scalar(y, z), 3)}
-    for rule in ("ewma", "recursive", "rolling", "conjugate"):
-        times[f"`{rule}`"] = seconds(lambda rule=rule: analysis(frame, variance=rule), 21)
+    # In turns, so that a shared machine's slow spells fall on all alike.
+    rounds = [
+        {"eDMA": edma(y, z), "Scalar numba loop": seconds(lambda: scalar(y, z), 2)}
+        | {f"`{rule}`": seconds(lambda rule=rule: analysis(frame, variance=rule), 9) for rule in VARIANCE_RULES}
+        for _ in range(5)
+    ]
+    times = {name: rounds[0][name] and np.median([one[name] for one in rounds]) for name in rounds[0]}
     print(f"{machine()}\n2^{PREDICTORS} models × {ROWS} rows\n\n| | Time | × eDMA | × scalar loop |\n|---|---|---|---|")
     for name, elapsed in times.items():
         ratio = f"{times['eDMA'] / elapsed:.0f}" if times["eDMA"] else "not installed"

@@ -113,7 +113,7 @@ def reading():
             *([period, *row] for period, row in zip(frame.index, frame.to_numpy().tolist(), strict=True)),
         ]
         for name, content in [("xlsx", as_xlsx(rows)), ("CSV", as_text(rows))]:
-            elapsed = seconds(lambda content=content: read(content), 3 if width < 1000 else 1)
+            elapsed = seconds(lambda content=content: read(content), 3)
             with tempfile.TemporaryDirectory() as folder:
                 (path := Path(folder, "data")).write_bytes(content)
                 stall = watched(f"window.files.open(Path({str(path)!r}))")[1]

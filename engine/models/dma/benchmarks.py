@@ -7,6 +7,7 @@ from engine.models.scores import Forecasts
 from engine.progress import Progress
 from engine.series.series import Floats
 
+_VALUES_PER_BATCH = 500_000
 SPARE_ROWS = 5  # OLS starts once it has this many more rows than coefficients
 
 
@@ -33,19 +34,23 @@ def recursive_ols(design: Design, columns: int, progress: Progress) -> Forecasts
     origins = np.arange(design.training - 1, design.rows)
     mean, scale = np.full(len(origins), np.nan), np.full(len(origins), np.nan)
     freedom = np.ones(len(origins))
-    for index in np.flatnonzero(origins + 1 >= columns + SPARE_ROWS):
+    ready = np.flatnonzero(origins + 1 >= columns + SPARE_ROWS)
+    rows, step = np.column_stack([z, y]), max(_VALUES_PER_BATCH // columns**2, 1)
+    for some in (ready[start : start + step] for start in range(0, len(ready), step)):
         progress.update(1)
-        known = slice(origins[index] + 1)
-        moments = z[known].T @ z[known]
-        norms = np.sqrt(np.diag(moments))
+        before, added = rows[: origins[some[0]]], rows[origins[some]]
+        moments = before.T @ before + np.cumsum(added[:, :, None] * added[:, None], axis=0)
+        norms = np.sqrt(np.diagonal(moments, axis1=1, axis2=2))[:, :-1].copy()
         norms[norms <= 1e-9 * np.abs(centre)] = np.inf  # a column that has not moved yet
-        roots, directions = np.linalg.eigh(moments / np.outer(norms, norms))
-        solid = roots > 1e-12 * roots[-1]
-        whitening = directions[:, solid] / np.sqrt(roots[solid]) / norms[:, None]
-        coefficients = whitening @ (whitening.T @ (z[known].T @ y[known]))
-        ahead, residuals = z[origins[index] + design.horizon], y[known] - z[known] @ coefficients
-        freedom[index] = len(residuals) - solid.sum()
-        noise = max(residuals @ residuals / freedom[index], 1e-12 * y[training].var())
-        mean[index] = level + ahead @ coefficients
-        scale[index] = np.sqrt(noise * (1 + np.sum((ahead @ whitening) ** 2)))
+        roots, directions = np.linalg.eigh(moments[:, :-1, :-1] / norms[:, :, None] / norms[:, None])
+        solid = roots > 1e-12 * roots[:, -1:]
+        whitening = directions / np.sqrt(np.where(solid, roots, np.inf))[:, None] / norms[:, :, None]
+        fitted, ahead = (
+            np.einsum("ti,tij->tj", vectors, whitening)
+            for vectors in (moments[:, :-1, -1], z[origins[some] + design.horizon])
+        )
+        freedom[some] = origins[some] + 1 - solid.sum(axis=1)
+        noise = np.maximum((moments[:, -1, -1] - np.sum(fitted**2, axis=1)) / freedom[some], 1e-12 * y[training].var())
+        mean[some] = level + np.sum(fitted * ahead, axis=1)
+        scale[some] = np.sqrt(noise * (1 + np.sum(ahead**2, axis=1)))
     return Forecasts(mean, scale, freedom)

@@ -55,8 +55,9 @@ def drivers_table(sample: Sample, settings: DmaSettings, contests: list[Contest]
 
 
 def drivers_in_words(table: Table, horizon: int, ahead: str) -> str:
-    rows = table.frame[table.frame.horizon == horizon]
-    always, sometimes = (list(rows.predictor[rows.matters == verdict]) for verdict in ("throughout", "in episodes"))
+    rows = table.rows_where("horizon", horizon)
+    names, verdicts = (table.frame[column].to_numpy()[rows] for column in ("predictor", "matters"))
+    always, sometimes = (list(names[verdicts == verdict]) for verdict in ("throughout", "in episodes"))
     said = [
         f"{list_some(names)} mattered {when}"
         for names, when in [(always, "throughout"), (sometimes, "in episodes")]

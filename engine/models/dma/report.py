@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.errors import list_some
 from engine.models import tabulate
-from engine.models.dma.comparison import Contest, Scoreboard
+from engine.models.dma.comparison import Contest
 from engine.models.dma.drivers import drivers_in_words, drivers_table
+from engine.models.dma.scoreboard import Scoreboard
 from engine.models.dma.settings import DmaSettings
 from engine.models.tabulate import figure, share, text
 from engine.result import Chart, Column, HeatMap, Line, Panel, Result, Table
@@ -214,7 +215,10 @@ class Report:
             panel("forecasts", self._forecast_chart(horizon, rows, Line("dms", "dashed"))),
         ]
         if keys := [predictor.key for predictor in self._predictors]:
-            keys.sort(key=lambda key: -tables["inclusion"].frame[key].to_numpy()[rows].mean())
+            keys = [
+                keys[at]
+                for at in np.argsort(-contest.averaged.inclusion[:, self._design.own :].mean(axis=0), kind="stable")
+            ]
             panels += [
                 panel("drivers"),
                 panel("inclusion", *each("inclusion", keys, limits=(0, 1))),
@@ -251,7 +255,7 @@ class Report:
 
     def _findings(self) -> list[str]:
         outlook = self._tables["outlook"].frame
-        row = outlook.iloc[(outlook.horizon - self._frequency.per_year).abs().argmin()]
+        row = min(outlook.itertuples(), key=lambda row: abs(row.horizon - self._frequency.per_year))
         verb, when = ("average", "over") if " to " in row.covers else ("be", "in")
         findings = [
             f"With data to {self._last_period}, {self._settings.target} is forecast to {verb} "
@@ -267,7 +271,7 @@ class Report:
     def _warnings(self) -> list[str]:
         warnings = []
         variance = self._tables["variance"].frame
-        if blind := sorted(set(variance.period[variance.noise < 0.005])):
+        if blind := sorted(set(variance.period.to_numpy()[variance.noise.to_numpy() < 0.005])):
             warnings.append(
                 f"The bands for {list_some(blind)} are extremely wide: a predictor moved far beyond its recent range, "
                 "where its coefficient was unknown. Do not rely on those forecasts."

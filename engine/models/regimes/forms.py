@@ -25,7 +25,8 @@ def persistence_gap(coefficients: Floats) -> Floats:
 
 
 def means_of(coefficients: Floats) -> Floats:
-    return (np.linalg.pinv(persistence_gap(coefficients)) @ coefficients[..., :1])[..., 0]
+    gap = persistence_gap(coefficients)
+    return np.linalg.solve(gap + 1e-14 * np.eye(gap.shape[-1]), coefficients[..., :1])[..., 0]  # finite at a unit root
 
 
 class FreeForm:

@@ -10,6 +10,7 @@ from engine.series.series import Floats
 
 AT_FLOOR = 1.001
 _SPIKE_SHARE = 0.2
+_SETTLED = 1e-3
 _ROUNDS = ((10, 0.5), (15, 0.25), (25, 0.25))  # EM steps, and the share of all starts that then go on
 
 
@@ -98,6 +99,7 @@ def candidates(
     weights = np.eye(states)[_first_guesses(rows, engine.series, states, count, random)]
     moved, weights = weights[:, :-1].swapaxes(1, 2) @ weights[:, 1:] + 0.3, weights + 1e-4
     for steps, share in _ROUNDS:
+        scores = np.full(len(weights), -np.inf)
         for _ in range(steps):
             check()
             models = _refit(products, engine.series, weights, moved, floor)
@@ -106,6 +108,9 @@ def candidates(
             found = engine.infer(models)
             # A move from the last period back to the first stands in for the ergodic start, which EM leaves out.
             weights, moved = found.smoothed, found.moved + found.smoothed[:, -1, :, None] * found.smoothed[:, 0, None]
+            gain, scores = np.abs(found.log_likelihood - scores).max(), found.log_likelihood
+            if gain < _SETTLED:
+                break
         order = np.lexsort((-found.log_likelihood, is_spike(models, weights.mean(axis=1), floor)))
         distinct = order[np.append(True, np.abs(np.diff(found.log_likelihood[order])) > 2e-3)][
             : max(int(share * count), 1)

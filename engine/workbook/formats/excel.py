@@ -24,6 +24,7 @@ from engine.workbook.sheet import UNCALCULATED, BadCell, Sheet, cells_from_rows,
 Loaders = dict[str, Callable[[], Sheet]]
 _Scan = tuple[int, int, list[tuple[int, int, BadCell]]]  # rows, columns, bad cells
 
+_BYTES_PER_STEP = 2**21
 _DAY_ZERO = {False: datetime.date(1899, 12, 30), True: datetime.date(1904, 1, 1)}
 _CELL = re.compile(rb"<(?:\w+:)?c\b([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _PLAIN_ADDRESS = re.compile(rb'<c r="([A-Z]+)\d+"[^>/]*>')
@@ -76,10 +77,15 @@ def _xml_contents(xml: bytes) -> tuple[dict[str, str], bool]:
 
 
 def _scan_xml(xml: bytes) -> _Scan:
-    letters = _PLAIN_ADDRESS.findall(xml)
-    if letters and len(letters) == xml.count(b"</c>") and not _SUSPECT.search(xml):
+    letters, plain, start = set[bytes](), True, 0
+    while plain and start < len(xml):  # In pieces, since a search keeps the window's thread waiting.
+        stop = xml.find(b"</row>", start + _BYTES_PER_STEP) % (len(xml) + 1)
+        found = _PLAIN_ADDRESS.findall(xml, start, stop)
+        plain = len(found) == xml.count(b"</c>", start, stop) and not _SUSPECT.search(xml, start, stop)
+        letters, start = letters.union(found), stop
+    if plain and letters:
         last = _ADDRESS.search(xml, xml.rfind(b"<c ", 0, xml.rfind(b"</c>")))
-        return int(last[2]) if last else 0, 1 + max(column_number(one.decode()) for one in set(letters)), []
+        return int(last[2]) if last else 0, 1 + max(column_number(one.decode()) for one in letters), []
     rows = columns = 0
     bad = []
     for row, column, attributes, body in _xml_cells(xml):

@@ -18,7 +18,7 @@ from engine.workbook.sheet import BadCell, Merge, Sheet, address, cell_text, col
 
 EMPTY, MISSING, NUMBER, TEXT, DATE, BAD = range(6)
 _CELLS_PER_STEP = 50_000
-_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,2})?")
+_PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,19})(?:[.,][0-9]{1,25})?(?:[eE][-+]?[0-9]{1,2})?")
 
 
 class Role(IntEnum):
@@ -76,15 +76,11 @@ def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
         point[numbers] = comma[numbers] = flat[numbers].astype(float)
         kinds[numbers], stored[numbers] = NUMBER, True
 
-        # Most text is a plain number, and goes in bulk. Three decimals could also be a group of thousands.
-        is_plain = np.array(
-            [type(cell) is str and cell[-4:-3] != "." and bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in flat[others]],
-            bool,
-        )
+        # Most text is a plain number, and goes in bulk.
+        is_plain = np.array([type(cell) is str and bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in flat[others]], bool)
         numbers = others[is_plain]
-        point[numbers], kinds[numbers] = flat[numbers].astype(float), NUMBER
-        whole = numbers[np.array(["." not in cell for cell in flat[numbers]], bool)]
-        comma[whole] = point[whole]
+        point[numbers], comma[numbers] = _both_readings(flat[numbers].astype(np.bytes_))
+        kinds[numbers] = NUMBER
 
         for index in others[~is_plain].tolist():
             cell = flat[index]
@@ -107,6 +103,23 @@ def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
     datelike |= ~stored & (value > 1) & (value < 13) & (np.abs(value % 1 - 0.17) < 0.05)  # 01.1990
     layers = (layer.reshape(cells.shape) for layer in (kinds, point, comma, stored, decorated, datelike))
     return Grid(sheet, cells, *layers, tuple(sheet.merges))  # type: ignore[call-arg, arg-type]
+
+
+def _both_readings(texts: NDArray[np.bytes_]) -> tuple[Floats, Floats]:
+    """Plain numbers under a decimal point and under a decimal comma. 1.234 is also 1234; 1.23 and 0.123 are not."""
+    if not len(texts):
+        return np.zeros(0), np.zeros(0)
+    values = np.strings.replace(texts, b",", b".").astype(float)
+    point_at, comma_at = np.strings.find(texts, b"."), np.strings.find(texts, b",")
+    three_decimals = np.strings.str_len(texts) - np.maximum(point_at, comma_at) == 4
+    grouped = (
+        three_decimals
+        & (np.abs(values) >= 1)
+        & (np.abs(values) < 1000)
+        & ~np.strings.isalpha(np.strings.strip(texts, b"0123456789.,+-"))
+    )
+    thousands = np.where(grouped, np.round(1000 * values), np.nan)
+    return np.where(comma_at < 0, values, thousands), np.where(point_at < 0, values, thousands)
 
 
 def _slices(cell_range: str) -> tuple[slice, slice]:
