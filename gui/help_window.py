@@ -1,6 +1,6 @@
 """The manual, read from files on this computer."""
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QImage, QTextBlockFormat, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
@@ -29,7 +29,8 @@ class HelpWindow(QDialog):
         self.setWindowTitle("MacroDrift manual")
         self.resize(1020, min(parent.height(), 760))
         self._texts = [(resources.MANUAL / f"{page}.md").read_text("utf-8") for page in PAGES]
-        self.contents = configured(QListWidget(), maximumWidth=220, spacing=2)
+        self.contents = configured(QListWidget(), maximumWidth=220, spacing=2, wordWrap=True)
+        self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.setAccessibleName("Contents")
         self.contents.addItems([text.split("\n", 1)[0].lstrip("# ") for text in self._texts])
         self.browser = _Browser(openLinks=False)

@@ -59,6 +59,8 @@ def build(embeddable: Path) -> None:
     paths.write_text(
         f"{paths.stem}.zip\n.\n..\\packages\n", "ascii"
     )  # With this file, Python ignores PYTHONPATH and the registry.
+    # Optional for Python's `platform` module, whose WMI query can stall start-up.
+    (python / "_wmi.pyd").unlink(missing_ok=True)
     version = f"3.{paths.stem.removeprefix('python3')}"
     bundle.install_packages(site, "--platform", "win_amd64", "--python-version", version)
     # The C++ runtime, which a bare Windows lacks. Python brings only the C part, and an older one than Qt's.

@@ -45,9 +45,9 @@ class Runs(NamedTuple):
 def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differences:
     added: list[dict[str, Any]] = []
     revised: list[dict[str, Any]] = []
-    warnings, calendar = [], Calendar.GREGORIAN
+    warnings = []
     for table, data in before.items():
-        now, calendar = after[table].dataset.series, data.dataset.calendar
+        now = after[table].dataset.series
         matches = {name: find_series(name, now) for name in data.dataset.series}
         lacking: dict[str, list[str]] = {
             "It no longer has": [name for name, match in matches.items() if match is None],
@@ -72,7 +72,8 @@ def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differ
                 names += [name] * bool(lost)
         if said := [f"{words} {list_some(map(repr, names), 4)}." for words, names in lacking.items() if names]:
             warnings.append(f"'{after[table].source.label}' differs in more than its values. {' '.join(said)}")
-    keys = {"series": tabulate.text("Series"), "period": tabulate.period_column(calendar)}
+    period = _period_column({data.dataset.calendar for data in before.values()})
+    keys = {"series": tabulate.text("Series"), "period": period}
     sizes = {key: Column(label, style="mixed") for key, label in [("old", "Was"), ("new", "Is"), ("change", "Change")]}
     revisions = tabulate.stack("Revisions", keys | sizes, revised, "Values that differ from the last round's.")
     return Differences(
@@ -80,6 +81,12 @@ def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differ
         replace(revisions, in_workbook=len(revisions.frame) <= _MOST_REVISIONS),
         warnings,
     )
+
+
+def _period_column(calendars: set[Calendar]) -> Column:
+    if len(calendars) == 1:
+        return tabulate.period_column(*calendars)
+    return Column("Period", "each series' own calendar", "text")
 
 
 def is_forecast(result: Result) -> bool:
@@ -97,7 +104,7 @@ def describe_changes(found: Differences, runs: Mapping[str, Runs], when: str, wa
     }
     panels = []
     if paths:
-        tables = _path_tables(paths, found.added.columns["period"]) | tables
+        tables = _path_tables(paths) | tables
         for label, (_, _, new) in paths.items():
             lines, future = (Line("new"), Line("old", "dashed")), new.frequency.label(new.forecast_from)
             rows = tables["paths"].rows_where("forecast", label)
@@ -139,7 +146,7 @@ def _split(old: Floats, middle: Floats, new: Floats) -> dict[str, Floats]:
     return {"old": old, "new": new, "change": new - old, "revised_data": middle - old, "new_data": new - middle}
 
 
-def _path_tables(paths: Mapping[str, list[Series]], period: Column) -> dict[str, Table]:
+def _path_tables(paths: Mapping[str, list[Series]]) -> dict[str, Table]:
     splits, both = [], []
     for label, (old, middle, new) in paths.items():
         span = range(old.forecast_from, min(old.span.stop, middle.span.stop, new.span.stop))
@@ -149,6 +156,7 @@ def _path_tables(paths: Mapping[str, list[Series]], period: Column) -> dict[str,
         span = range(min(old.forecast_from, new.forecast_from) - _RECENT_YEARS * old.frequency.per_year, new.span.stop)
         periods = new.frequency.labels(span.start, len(span))
         both.append({"forecast": label, "period": periods, "old": old.over(span), "new": new.over(span)})
+    period = _period_column({new.calendar for _, _, new in paths.values()})
     columns = {"forecast": tabulate.text("Forecast"), "period": period, **_ROUNDS}
     return {
         "forecast_change": tabulate.stack(

@@ -121,7 +121,7 @@ class LabelAxis(_Axis):
 
     def __init__(self, side: str, labels: Sequence[str], periods: bool) -> None:
         super().__init__(side)
-        self._labels = labels
+        self._labels = [left_to_right(label) for label in labels]
         self._first = parse_period(labels[0]) if periods else None
         metrics = QFontMetrics(QGuiApplication.font())
         self._widest, self._year_width = max(map(metrics.horizontalAdvance, labels)), metrics.horizontalAdvance("2000")

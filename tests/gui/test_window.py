@@ -76,7 +76,9 @@ def test_own_workbook_through_dma_gives_what_the_command_line_gives(user, window
     user.command("export", tmp_path / "report.xlsx")
     user.command("save_analysis", tmp_path / "a.toml")
     assert command("run", tmp_path / "a.toml", "--tables", tmp_path)[0] == 0
-    exported = pd.read_excel(tmp_path / "report.xlsx", "Forecasts", header=2)["DMA forecast (% a year)"]
+    exported = pd.read_excel(tmp_path / "report.xlsx", "Forecasts", header=2, engine="openpyxl")[
+        "DMA forecast (% a year)"
+    ]
     np.testing.assert_allclose(
         exported, pd.read_csv(tmp_path / "Dynamic model averaging/forecasts.csv").dma, rtol=1e-13
     )

@@ -93,7 +93,7 @@ def _number_format(column: Column, decimals: int, value: float) -> str:
 def put_table(sheet: Any, top: int, table: Table, rows: range | None = None) -> int:
     """Headings in row `top`, values below. Returns the last row."""
     frame = table.frame if rows is None else table.frame.iloc[rows.start : rows.stop]
-    lines = 1
+    lines, wrapped = 1, dict[int, int]()
     for number, (name, column) in enumerate(table.columns.items(), start=1):
         put_heading(sheet, top, number, column.heading, column.style == "text")
         width = sheet.column_dimensions[get_column_letter(number)].width
@@ -103,8 +103,12 @@ def put_table(sheet: Any, top: int, table: Table, rows: range | None = None) -> 
             cell = put(sheet, row, number, value)
             if isinstance(value, str):
                 cell.alignment = _WRAPPED if len(value) > width else _LEFT
+                if len(value) > width:
+                    wrapped[row] = max(wrapped.get(row, 1), math.ceil(1.1 * len(value) / width))
             else:
                 cell.number_format, cell.alignment = _number_format(column, decimals, value), _TOP
+    for row, count in wrapped.items():
+        sheet.row_dimensions[row].height = min(15 * count, 409)
     sheet.row_dimensions[top].height = 15 * min(lines, 8) + 6
     return top + len(frame)
 

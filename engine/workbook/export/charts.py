@@ -168,7 +168,7 @@ def excel_chart(chart: Chart, source: TableSheet, small: bool, cached: bool) -> 
         across.title = title(table.columns[chart.x].heading, 9, bold=False)
     up.majorGridlines = ChartLines(GraphicalProperties(ln=LineProperties(solidFill="E7E7E7")))
     up.crossBetween = "between" if chart.kind == "bars" or chart.shade else "midCat"
-    up.number_format = "0%" if table.columns[chart.lines[0].column].style == "share" else "General"
+    up.number_format = "0%" if table.columns[chart.lines[0].column].style == "share" else _axis_format(chart, source)
     up.numFmt.sourceLinked = False
     if chart.unit:
         up.title = title(chart.unit, 9, bold=False)
@@ -191,9 +191,21 @@ def excel_surface(surface: Surface, source: TableSheet) -> Any:
     return drawn
 
 
+def _extent(chart: Chart, source: TableSheet) -> tuple[float, float]:
+    columns = [line.column for line in chart.lines] + [edge for one in chart.bands for edge in (one.lower, one.upper)]
+    values = source.table.frame[columns].iloc[chart.rows.start : chart.rows.stop]
+    return chart.limits or (float(values.min().min()), float(values.max().max()))
+
+
+def _axis_format(chart: Chart, source: TableSheet) -> str:
+    """Enough decimals to tell ticks apart. The General format would show a zero that is off by rounding as 1E-16."""
+    low, high = _extent(chart, source)
+    decimals = min(-math.floor(math.log10((high - low) / 10)), 9) if high > low else 2
+    return "#,##0" + f".{'0' * decimals}" * (decimals > 0)
+
+
 def _round_limits(chart: Chart, source: TableSheet) -> tuple[float, float]:
-    values = source.table.frame[[line.column for line in chart.lines]].iloc[chart.rows.start : chart.rows.stop]
-    low, high = chart.limits or (float(values.min().min()), float(values.max().max()))
+    low, high = _extent(chart, source)
     digits = -math.floor(math.log10((high - low) / 4 or 1))
     return math.floor(low * 10**digits) / 10**digits, math.ceil(high * 10**digits) / 10**digits
 

@@ -9,15 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, OneCellAnchor
+from openpyxl.drawing.xdr import XDRPositiveSize2D
 from openpyxl.styles import Alignment
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.units import cm_to_EMU
 from openpyxl.worksheet.pagebreak import Break
 
 from engine.errors import InputError
 from engine.files import write_atomically
 from engine.names import unique_names
 from engine.progress import Progress
-from engine.result import Chart, HeatMap, Panel, Result, Surface
+from engine.result import Chart, HeatMap, Panel, Result, Surface, Table
 from engine.runner import Runner
 from engine.settings import Settings
 from engine.version import VERSION
@@ -39,6 +42,7 @@ from engine.workbook.export.cells import (
 from engine.workbook.export.charts import excel_chart, excel_surface
 
 _COLUMNS, _COLUMN_WIDTH = 6, 19  # the page of the summary and of the charts
+_PAGE_WIDTH = _COLUMNS * _COLUMN_WIDTH
 _PAGE_CM, _ROW_CM, _PAGE_POINTS = 22.2, 0.529, 930
 _MOST_SMALL_CHARTS = 12
 
@@ -122,12 +126,20 @@ class _Flow:
         self.make_room(rows)
         for index, chart in enumerate(charts):
             chart.height = rows * _ROW_CM - 0.2
-            self.sheet.add_chart(
-                chart, f"{get_column_letter(1 + index * round(_COLUMNS * chart.width / _PAGE_CM))}{self.row}"
-            )
+            size = XDRPositiveSize2D(cm_to_EMU(chart.width), cm_to_EMU(chart.height))
+            self.sheet.add_chart(chart, OneCellAnchor(self._corner(index * (chart.width + 0.1)), size))
         for row in range(self.row, self.row + rows):
             self.sheet.row_dimensions[row].height = 15
         self.row += rows
+
+    def _corner(self, cm: float) -> AnchorMarker:
+        """The point of this row that is `cm` from the left, however wide the columns are."""
+        for column in itertools.count():
+            width = self.sheet.column_dimensions[get_column_letter(column + 1)].width * _PAGE_CM / _PAGE_WIDTH
+            if cm < width - 0.01:
+                break
+            cm -= width
+        return AnchorMarker(col=column, colOff=cm_to_EMU(max(cm, 0)), row=self.row - 1)
 
     def finish(self) -> None:
         self.sheet.print_area = f"A1:{get_column_letter(max(self.sheet.max_column, _COLUMNS))}{self.row}"
@@ -169,10 +181,8 @@ class _Section:
     def _write_summary(self, headline: list[Panel]) -> None:
         result, flow = self.result, _Flow(self.summary)
         table = result.tables[headline[0].table].for_people()
-        for column in range(1, len(table.columns) + 1) if len(table.columns) > _COLUMNS else ():
-            self.summary.column_dimensions[get_column_letter(column)].width = (
-                _COLUMNS * _COLUMN_WIDTH / len(table.columns)
-            )
+        for column, width in enumerate(_shares_of_page(table), start=1):
+            self.summary.column_dimensions[get_column_letter(column)].width = width
             self.summary.cell(1, column)
         flow.say(result.title, TITLE)
         for finding in result.findings:
@@ -225,6 +235,16 @@ class _Section:
             flow.draw(drawn[start : start + across], height if len(charts) == 1 else 11 if across == 3 else 13)
         if len(charts) > len(drawn):
             flow.say(f"These are the first {len(drawn)} of {len(charts)}. The table has all of them.", NOTE)
+
+
+def _shares_of_page(table: Table) -> list[float]:
+    """Column widths that fill the page, with more room for long text."""
+    needs = [
+        min(max(table.frame[name].astype(str).str.len().max() + 3, 12), 32) if column.style == "text" else 12
+        for name, column in table.columns.items()
+    ]
+    needs += [12] * (_COLUMNS - len(needs))
+    return [need * _PAGE_WIDTH / sum(needs) for need in needs]
 
 
 def _caution(flow: _Flow, result: Result) -> None:

@@ -240,3 +240,13 @@ def test_an_older_file_is_pointed_out(tmp_path):
     project = project_on(RAW, tmp_path)
     RAW[:-20].to_csv(tmp_path / "data.csv")
     assert "ends earlier than before" in refresh(project).changes.warnings[0]
+
+
+def test_a_forecast_keeps_its_calendar_beside_a_table_in_another(tmp_path):
+    study = project_on(RAW[:-1], tmp_path).study
+    hijri = replace(study.sources[""], file=str(REFERENCE / "iran_gdp.csv"))
+    project = Project.reading(study.with_source("Iran", hijri)).brought_up_to_date()
+    RAW.to_csv(tmp_path / "data.csv")
+    tables = refresh(project).changes.tables
+    assert tables["paths"].columns["period"].heading == "Period"
+    assert tables["new_observations"].columns["period"].heading == "Period (each series' own calendar)"
