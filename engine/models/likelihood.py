@@ -68,17 +68,18 @@ class Likelihood:
         report: Callable[[Floats], Floats],
         check: Callable[[], None] = lambda: None,
     ) -> Floats:
-        """Of `report(parameters)`, from the curvature in the free parameters and the delta method.
+        """Of the figures that `report` gives for each of a batch of vectors, by the curvature and the delta method.
 
         NaN for a figure that no free parameter moves, and for all where the top is not curved in every direction.
         """
-        errors = np.full(len(report(parameters)), np.nan)
         room = np.minimum(parameters - self.low, self.high - parameters)[free]
         sizes = np.minimum(_CURVATURE_STEP, room / 2)
         steps = np.eye(len(parameters))[free] * sizes[:, None]
+        points, gradients = parameters + np.vstack([-steps, steps]), []
+        reported = report(np.vstack([parameters, points]))
+        errors = np.full(reported.shape[1], np.nan)
         if not len(steps):
             return errors
-        points, gradients = parameters + np.vstack([-steps, steps]), []
         for some in np.array_split(points, min(-(-2 * points.size // _VECTORS_PER_BATCH), len(points))):
             check()
             gradients.append(self.slopes(some)[1])
@@ -87,9 +88,7 @@ class Likelihood:
             root = np.linalg.cholesky((curvature + curvature.T) / 2)
         except np.linalg.LinAlgError:
             return errors
-        effects = np.array([report(parameters + step) - report(parameters - step) for step in steps]) / (
-            2 * sizes[:, None]
-        )
-        moved = np.abs(effects).max(axis=0) > 1e-9 * np.abs(report(parameters))
+        effects = np.subtract(*np.split(reported[1:], 2)) / (2 * sizes[:, None])
+        moved = np.abs(effects).max(axis=0) > 1e-9 * np.abs(reported[0])
         errors[moved] = np.linalg.norm(np.linalg.solve(root, effects[:, moved]), axis=0)
         return errors

@@ -18,7 +18,7 @@ def growth(levels, per_year=1):
 
 
 def cases(folder):
-    """The series that the recipe was chosen on, then others that had no part in that."""
+    """The series that the recipe was chosen on, then others that served as a check on it."""
     q, m, b, iran = (
         pd.read_csv(Path(folder, f"{name}.csv"), index_col="period")
         for name in ("us_quarterly", "us_monthly", "brazil_monthly", "iran_monthly")

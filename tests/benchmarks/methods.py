@@ -61,6 +61,17 @@ def watched(action, **environment):
     return shown - start, stall, elapsed
 
 
+def regime_times(inflation, starts):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return (
+            seconds(lambda: fit_regimes(inflation, RegimeSettings(starts=starts)), 11),
+            seconds(
+                lambda: statsmodels_model(inflation[:, 0]).fit(search_reps=starts, rng=np.random.default_rng(0)), 1
+            ),
+        )
+
+
 def methods():
     random = np.random.default_rng(0)
     seven = frame_of(random.normal(size=(260, 7)))
@@ -82,15 +93,7 @@ def methods():
         seconds(lambda: run("forecast", many, target="y", predictors=list(many)[1:]), 3),
     )
     for starts in (20, RegimeSettings().starts):
-        own = seconds(lambda starts=starts: fit_regimes(inflation, RegimeSettings(starts=starts)), 11)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            theirs = seconds(
-                lambda starts=starts: statsmodels_model(inflation[:, 0]).fit(
-                    search_reps=starts, rng=np.random.default_rng(0)
-                ),
-                3,
-            )
+        own, theirs = np.median([regime_times(inflation, starts) for _ in range(5)], axis=0)
         yield f"Regime fit, 202 quarters, {starts} starts ({theirs / own:.0f}× statsmodels)", own
     fit = fit_regimes(inflation, RegimeSettings())
     for name, steps in [("annual", 50), ("monthly", 600)]:

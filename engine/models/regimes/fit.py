@@ -34,17 +34,15 @@ class Fit:
 
 def figures(model: Models) -> Floats:
     """For each state its means, slopes, standard deviations and correlations; then the moves."""
-    deviations = np.sqrt(np.diagonal(model.covariances, axis1=1, axis2=2))
-    correlations = (model.covariances / deviations[:, :, None] / deviations[:, None])[
-        :, *np.triu_indices(deviations.shape[1], 1)
-    ]
+    deviations, batch = np.sqrt(np.diagonal(model.covariances, axis1=-2, axis2=-1)), model.moves.shape[:-2]
+    correlations = model.covariances / deviations[..., None] / deviations[..., None, :]
     by_state = [
         means_of(model.coefficients),
-        model.coefficients[..., 1:].reshape(len(deviations), -1),
+        model.coefficients[..., 1:].reshape(*deviations.shape[:-1], -1),
         deviations,
-        correlations,
+        correlations[..., *np.triu_indices(deviations.shape[-1], 1)],
     ]
-    return np.append(np.hstack(by_state), model.moves)
+    return np.concatenate([np.concatenate(by_state, -1).reshape(*batch, -1), model.moves.reshape(*batch, -1)], -1)
 
 
 def fit_one_state(y: Floats, lags: int) -> Fit:
@@ -71,11 +69,9 @@ def fit_one_state(y: Floats, lags: int) -> Fit:
 
 def _in_units(model: Models, centre: Floats, scale: Floats) -> Models:
     """A model of z as a model of centre + scale z."""
-    shape = model.coefficients.shape
-    slopes = ((scale @ model.coefficients[..., 1:]).reshape(*shape[:2], -1, len(scale)) @ np.linalg.inv(scale)).reshape(
-        *shape[:2], -1
-    )
-    coefficients = np.concatenate([scale @ model.coefficients[..., :1], slopes], axis=2)
+    shape = model.coefficients.shape[:-1]
+    slopes = (scale @ model.coefficients[..., 1:]).reshape(*shape, -1, len(scale)) @ np.linalg.inv(scale)
+    coefficients = np.concatenate([scale @ model.coefficients[..., :1], slopes.reshape(*shape, -1)], axis=-1)
     coefficients[..., 0] += persistence_gap(coefficients) @ centre
     return Models(coefficients, scale @ model.covariances @ scale.T, model.moves)
 
@@ -114,13 +110,13 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
     sizes, levels = np.linalg.slogdet(white.covariances)[1].round(9), means_of(white.coefficients)[:, 0]
     order = np.lexsort((white.coefficients[:, 0, 1], levels.round(6), sizes))
 
-    def in_order(parameters: Floats) -> Models:
-        model = _in_units(form.models(parameters[None]).pick(0), centre, scale)
-        return Models(model.coefficients[order], model.covariances[order], model.moves[np.ix_(order, order)])
+    def in_order(batch: Floats) -> Models:
+        coefficients, covariances, moves = _in_units(form.models(batch), centre, scale)
+        return Models(coefficients[:, order], covariances[:, order], moves[:, order][..., order])
 
     constrained = settings.model == "constrained"
     return Fit(
-        model=in_order(best.parameters),
+        model=in_order(best.parameters[None]).pick(0),
         log_likelihood=best.log_likelihood - len(engine.rows) * float(np.log(np.diag(scale)).sum()),
         parameter_count=len(best.parameters) + constrained * (fit_one_state(y, settings.lags).parameter_count + 2),
         filtered=inference.filtered[:, order],
@@ -129,7 +125,7 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
         at_floor=bool(np.linalg.eigvalsh(white.covariances).min() < search.AT_FLOOR * floor),
         on_bound=bool(best.on_bound.any()),
         errors=likelihood.standard_errors(
-            best.parameters, ~best.on_bound, lambda parameters: figures(in_order(parameters)), check
+            best.parameters, ~best.on_bound, lambda batch: figures(in_order(batch)), check
         ),
     )
 
