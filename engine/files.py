@@ -14,7 +14,10 @@ from engine.errors import InputError
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    target = Path(os.path.realpath(path))
+    try:
+        target = Path(os.path.realpath(path))
+    except UnicodeEncodeError:
+        raise InputError(f"This computer's locale has no letters for the name '{path}'. Use a UTF-8 locale.") from None
     if target.is_dir():
         raise InputError(f"'{path}' is a folder. Give a file name.")
     draft = target.with_name(f".macrodrift-{uuid.uuid4().hex[:8]}.tmp")

@@ -97,7 +97,8 @@ class MainWindow(QMainWindow):
         self.analysis_page.turn_asked.connect(functools.partial(setattr, self, "_next_panel"))
         for worker in (self.worker, self.blocker):
             worker.changed.connect(self._show_progress)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)))
+        frame = QSize(16, 48)  # The title bar and borders must fit on a small screen too.
+        self.resize((self.screen().availableSize() - frame).boundedTo(QSize(1500, 900)))
         if isinstance(geometry := self.preferences.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
         self._show()

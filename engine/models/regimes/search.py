@@ -10,6 +10,7 @@ from engine.series.series import Floats
 
 AT_FLOOR = 1.001
 _SPIKE_SHARE = 0.2
+_NARROW = 0.015  # a variance just above the usual floor, as a share of the one-state variance
 _SETTLED = 1e-3
 _ROUNDS = ((10, 0.5), (15, 0.25), (25, 0.25))  # EM steps, and the share of all starts that then go on
 
@@ -33,18 +34,25 @@ def _first_guesses(rows: Floats, series: int, states: int, count: int, random: n
     )
     guesses[1::4] = ((spells + (states > 2) * (spells * 7 // 5)) % states)[1::4]
     # The likelihood also peaks where one state fits a few periods closely: neighbours, or those near some line.
+    lines = iter(_crowded_lines(x, y, size, count, random))
     for index in range(3, count, 4):
         few = random.integers(x.shape[1] + 2, max(periods // 6, x.shape[1] + 5))
-        through = random.permutation(periods)[: x.shape[1]]
-        if index % 8 == 3:
-            distance = np.abs(np.arange(periods) - through[0])
-        else:
-            distance = np.sum((y - x @ np.linalg.lstsq(x[through], y[through])[0]) ** 2, axis=1)
+        distance = np.abs(np.arange(periods) - random.integers(periods)) if index % 8 == 3 else next(lines)
         guesses[index] = np.minimum(guesses[index - 1], states - 2)
         guesses[index, np.argsort(distance)[:few]] = states - 1
     for index, cut in zip(range(2, count, 8), _likeliest_breaks(rows, series), strict=False):
         guesses[index] = np.where(np.arange(periods) < cut, 0, np.maximum(guesses[index], 1))
     return guesses
+
+
+def _crowded_lines(x: Floats, y: Floats, size: Floats, count: int, random: np.random.Generator) -> Floats:
+    """Squared distances from lines through random periods. First come the lines that a narrow state gains most from."""
+    through = random.integers(len(x), size=(count, x.shape[1]))
+    slopes = np.linalg.solve(x[through] + 1e-6 * np.eye(x.shape[1]), y[through])
+    distances = np.sum((y - x @ slopes) ** 2, axis=2)
+    log_odds = 0.5 * (np.minimum(size, 8) - distances / _NARROW - y.shape[1] * np.log(_NARROW))
+    gains = np.log1p(0.1 * np.exp(np.clip(log_odds, -20, 20), dtype=np.float32)).sum(axis=1)
+    return distances[np.argsort(-gains)]
 
 
 def _likeliest_breaks(rows: Floats, series: int) -> list[int]:

@@ -49,7 +49,7 @@ class RegimeSettings(MethodSettings):
     rate: str | None = rate_setting(_SCENARIOS)
 
     starts: int = setting(
-        128, "Starting points", "More make a local maximum less likely.", low=1, high=10_000, group=_SEARCH
+        512, "Starting points", "More make a local maximum less likely.", low=1, high=10_000, group=_SEARCH
     )
     seed: int = setting(
         0, "Seed", "The same seed gives the same starting points and scenarios.", low=0, high=2**31, group=_SEARCH

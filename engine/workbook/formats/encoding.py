@@ -31,8 +31,8 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
         if known or (re.search(rb"[\xc3\xd0\xd1\xd8\xd9][\x80-\xbf]", content) and _mostly_utf8(content)):
             line = content[: error.start].count(b"\n") + 1
             raise InputError(
-                f"Line {line} of '{name}' is not valid {known or 'UTF-8'} text. Save the file again from Excel as "
-                "'CSV UTF-8', or set the right 'encoding'."
+                f"Line {line} of '{name}' is not valid {known or 'UTF-8'} text. Save the file again as UTF-8 "
+                "(in Excel, 'CSV UTF-8'), or for a data file set the right 'encoding'."
             ) from None
     codec = _code_page(name, content)
     note = f"The text was read as {ENCODINGS[codec]} ({codec}). If names look garbled, set 'encoding'."
