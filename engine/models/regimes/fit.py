@@ -93,11 +93,7 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
         models, scores, shares = search.candidates(
             engine, settings.starts, floor, "variance" not in settings.switching, random, check
         )
-        finalists = (
-            np.flatnonzero(scores > scores[0] - _NEAR_THE_TOP)[:_MOST_FINALISTS]
-            if len(settings.switching) == 3
-            else range(len(scores))[:12]
-        )
+        finalists = _finalists(scores, shares) if len(settings.switching) == 3 else list(range(len(scores))[:12])
         starts = [free.vector(models.pick(index), shares[index]) for index in finalists]
     likelihood = Likelihood(lambda batch: engine.log_likelihood(form.models(batch)), form.low, form.high)
     maxima = [likelihood.climb(start, check=check) for start in starts]
@@ -128,6 +124,13 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
             best.parameters, ~best.on_bound, lambda batch: figures(in_order(batch)), check
         ),
     )
+
+
+def _finalists(scores: Floats, shares: Floats) -> list[int]:
+    """The best few, and the best that divide the sample otherwise: the leaders often all climb the same hill."""
+    near = np.flatnonzero(scores > scores[0] - _NEAR_THE_TOP)
+    first_of_kind = np.unique(np.round(25 * np.sort(shares[near])), axis=0, return_index=True)[1]
+    return sorted({*near[:_MOST_FINALISTS], *near[np.sort(first_of_kind)[: 2 * _MOST_FINALISTS]]})
 
 
 def _constrained_form(
