@@ -78,9 +78,8 @@ def is_spike(models: Models, shares: Floats, floor: float) -> np.ndarray:
 def _refit(products: Floats, series: int, weights: Floats, moved: Floats, floor: float) -> Models:
     """EM's maximisation: weighted least squares in each state."""
     width = products.shape[1]
-    moments = (weights.swapaxes(1, 2).reshape(-1, len(products)) @ products.reshape(len(products), -1)).reshape(
-        len(weights), -1, width, width
-    )
+    # One small product per start: a single large one wakes BLAS threads, which then slow everything after it.
+    moments = (weights.swapaxes(1, 2) @ products.reshape(len(products), -1)).reshape(len(weights), -1, width, width)
     k = width - series
     coefficients = np.linalg.solve(moments[..., :k, :k] + 1e-8 * np.eye(k), moments[..., :k, k:]).swapaxes(2, 3)
     covariances = (moments[..., k:, k:] - coefficients @ moments[..., :k, k:]) / (moments[..., :1, :1] + 1e-8)
