@@ -106,12 +106,15 @@ def test_two_rounds(user, window, tmp_path):
     assert window.navigator.place == Place("changes") and window.record_view.chart_grid
     user.command("export_all", tmp_path / "report.xlsx")
 
-    change = pd.read_excel(tmp_path / "report.xlsx", "1 Change in the forecast", header=2)
+    change = pd.read_excel(tmp_path / "report.xlsx", "1 Change in the forecast", header=2, engine="openpyxl")
     np.testing.assert_allclose(
         change["From revised data"] + change["From new data"], change["This round"] - change["Last round"], atol=1e-12
     )
     assert change["From revised data"].abs().max() > 0.01 and change["From new data"].abs().max() > 0.01
-    assert pd.read_excel(tmp_path / "report.xlsx", "1 Revisions", header=2).iloc[0, :2].tolist() == ["cpi", "2009Q2"]
+    assert pd.read_excel(tmp_path / "report.xlsx", "1 Revisions", header=2, engine="openpyxl").iloc[0, :2].tolist() == [
+        "cpi",
+        "2009Q2",
+    ]
 
 
 @pytest.mark.parametrize("example", resources.EXAMPLES.values(), ids=lambda path: path.stem)
