@@ -17,7 +17,6 @@ from engine.settings import setting
 MOST_MODELS = 2**26
 MOST_REGRESSORS = 250
 SENSITIVITY_GRID = (0.9, 0.95, 0.97, 0.99, 1.0)
-TARGET_KINDS = {"average": "Average over the horizon", "period": "Value at the horizon"}
 BENCHMARKS = {
     "random_walk": "Random walk",
     "last_value": "Last value",
@@ -36,6 +35,16 @@ BY_FREQUENCY: dict[Frequency, dict[str, Any]] = {
 _LAGS, _NOISE, _SEARCH, _SCORING = "Lags and priors", "Error variance", "Model search", "Comparison"
 
 
+def target_kind_setting(**about: Any) -> Any:
+    return setting(
+        "average",
+        "What to forecast",
+        "The mean of the coming periods, or the last of them alone.",
+        choices={"average": "Average over the horizon", "period": "Value at the horizon"},
+        **about,
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class DmaSettings(MethodSettings):
     target: str = setting("", "Series to forecast", "Usually inflation: a price index as a growth rate.", role="series")
@@ -43,12 +52,7 @@ class DmaSettings(MethodSettings):
     horizons: tuple[int, ...] | None = setting(
         None, "Periods ahead", "One or more horizons, as in 1, 4, 8.", low=1, high=120
     )
-    target_kind: str = setting(
-        "average",
-        "What to forecast",
-        "The mean of the coming periods, or the last of them alone.",
-        choices=TARGET_KINDS,
-    )
+    target_kind: str = target_kind_setting()
     lambda_: float = setting(
         0.99,
         "How fast coefficients may change (λ)",

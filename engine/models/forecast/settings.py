@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.models.dma.settings import BY_FREQUENCY, TARGET_KINDS
+from engine.models.dma.settings import BY_FREQUENCY, target_kind_setting
 from engine.models.method import Method, MethodSettings
 from engine.series.growth import rate_setting
 from engine.series.periods import Frequency
@@ -21,13 +21,7 @@ class ForecastSettings(MethodSettings):
     horizons: tuple[int, ...] | None = setting(
         None, "Periods ahead", "The horizons that the track record covers.", low=1, high=60
     )
-    target_kind: str = setting(
-        "average",
-        "What to forecast",
-        "The mean of the coming periods, or the last of them alone.",
-        choices=TARGET_KINDS,
-        group=_MORE,
-    )
+    target_kind: str = target_kind_setting(group=_MORE)
     band_low: float | None = setting(
         None, "Band from, %", "The target band for year-on-year inflation.", group=_TARGET, unset="none"
     )

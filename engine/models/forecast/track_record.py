@@ -108,8 +108,7 @@ class TrackRecord:
         }
         note = (
             "The random walk is the mean of the last year's values. A ratio below 1 beats it; a p-value above 0.05 "
-            "means that "
-            "the difference may be chance, and an empty one that there are too few forecasts to test."
+            "means that the difference may be chance, and an empty one that there are too few forecasts to test."
         )
         return tabulate.stack("Accuracy", columns, rows, note)
 

@@ -78,7 +78,8 @@ def _in_units(model: Models, centre: Floats, scale: Floats) -> Models:
 
 def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] = lambda: None) -> Fit:
     # Whitened by the one-state errors, every data set looks alike to the search, and the floor is a plain number.
-    centre, scale = y.mean(axis=0), np.linalg.cholesky(fit_one_state(y, settings.lags).model.covariances[0])
+    one_state = fit_one_state(y, settings.lags)
+    centre, scale = y.mean(axis=0), np.linalg.cholesky(one_state.model.covariances[0])
     series, states, floor = y.shape[1], settings.states, settings.variance_floor
     engine = Filter(rows_of(np.linalg.solve(scale, (y - centre).T).T, settings.lags), series, states)
     random = np.random.default_rng(settings.seed)
@@ -114,7 +115,7 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
     return Fit(
         model=in_order(best.parameters[None]).pick(0),
         log_likelihood=best.log_likelihood - len(engine.rows) * float(np.log(np.diag(scale)).sum()),
-        parameter_count=len(best.parameters) + constrained * (fit_one_state(y, settings.lags).parameter_count + 2),
+        parameter_count=len(best.parameters) + constrained * (one_state.parameter_count + 2),
         filtered=inference.filtered[:, order],
         smoothed=np.minimum(inference.smoothed[0][:, order], 1),
         converged=best.converged,

@@ -101,12 +101,13 @@ def put_table(sheet: Any, top: int, table: Table, rows: range | None = None) -> 
         decimals = table.decimals(name)
         for row, value in enumerate(frame[name].tolist(), start=top + 1):
             cell = put(sheet, row, number, value)
-            if isinstance(value, str):
-                cell.alignment = _WRAPPED if len(value) > width else _LEFT
-                if len(value) > width:
-                    wrapped[row] = max(wrapped.get(row, 1), math.ceil(1.1 * len(value) / width))
-            else:
+            if not isinstance(value, str):
                 cell.number_format, cell.alignment = _number_format(column, decimals, value), _TOP
+            elif len(value) > width:
+                cell.alignment = _WRAPPED
+                wrapped[row] = max(wrapped.get(row, 1), math.ceil(1.1 * len(value) / width))
+            else:
+                cell.alignment = _LEFT
     for row, count in wrapped.items():
         sheet.row_dimensions[row].height = min(15 * count, 409)
     sheet.row_dimensions[top].height = 15 * min(lines, 8) + 6

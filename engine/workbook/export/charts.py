@@ -192,9 +192,11 @@ def excel_surface(surface: Surface, source: TableSheet) -> Any:
 
 
 def _extent(chart: Chart, source: TableSheet) -> tuple[float, float]:
+    if chart.limits:
+        return chart.limits
     columns = [line.column for line in chart.lines] + [edge for one in chart.bands for edge in (one.lower, one.upper)]
     values = source.table.frame[columns].iloc[chart.rows.start : chart.rows.stop]
-    return chart.limits or (float(values.min().min()), float(values.max().max()))
+    return float(values.min().min()), float(values.max().max())
 
 
 def _axis_format(chart: Chart, source: TableSheet) -> str:
