@@ -12,8 +12,8 @@ from engine.errors import InputError
 from engine.version import VERSION
 
 if TYPE_CHECKING:
-    from engine.result import Result
-    from engine.workbook.reader import Dataset
+    from engine.reading.reader import Dataset
+    from engine.results.result import Result
 
 __all__ = ["InputError", "read_data", "run_analyses"]
 __version__ = VERSION
@@ -24,8 +24,8 @@ def read_data(file: str | os.PathLike[str], **options: str | None) -> "Dataset":
 
     The answer has `to_frame()`, `frequency`, `calendar`, `notes` and `problems`.
     """
-    from engine.runner import read_source
-    from engine.study import Source
+    from engine.study.data import read_source
+    from engine.study.study import Source
 
     return read_source(replace(Source.from_keys(options), file=str(Path(file).absolute()))).dataset
 
@@ -41,6 +41,6 @@ def run_analyses(
 
     A result has `findings`, `warnings`, `notes`, and `tables[name].frame`, a pandas DataFrame.
     """
-    from engine.batch import run_batch
+    from engine.commands.batch import run_batch
 
     return run_batch(file, data, out, tables).all_results()

@@ -9,10 +9,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from engine.errors import InputError, suggest
+from engine.errors import InputError
+from engine.phrases import suggest
 from engine.progress import Progress
+from engine.reading.options import ReadOptions
 from engine.version import VERSION
-from engine.workbook.options import ReadOptions
 
 OpenWindow = Callable[[Path | None, bool], int]  # (file, run the example) → exit status
 _USAGE = """macrodrift [FILE] [--example]
@@ -81,7 +82,7 @@ def _read(arguments: Sequence[str]) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    from engine.batch import run_batch
+    from engine.commands.batch import run_batch
 
     parser = _Parser("macrodrift run", description="Run every analysis of a file, and print the findings.")
     parser.add_argument("file", type=Path, help="an analysis file (.toml) or a project")
@@ -118,7 +119,7 @@ def _run(arguments: Sequence[str]) -> int:
 
 
 def _self_test(arguments: Sequence[str]) -> int:
-    from engine.selftest import self_test
+    from engine.commands.selftest import self_test
 
     _Parser("macrodrift self-test", description="Run every method against its reference values.").parse_args(arguments)
     return 0 if self_test(lambda line: print(line, flush=True)) else 1

@@ -1,9 +1,30 @@
-"""Users' names: making them unique, and setting them in sentences."""
+"""Users' names: matching them, making them unique, and setting them in sentences."""
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Collection, Iterable
 
 _RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+_DIGITS = {ord(digit): str(index % 10) for index, digit in enumerate("۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩")}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u061c\ufeff\u0640"))
+_FOOTNOTES = dict.fromkeys(map(ord, "¹²³⁰⁴⁵⁶⁷⁸⁹⁽⁾ᵖʳᵉ"), "*")
+_PLAIN = _DIGITS | _INVISIBLE | _FOOTNOTES | dict.fromkeys(map(ord, "−–—‐‑‒"), "-") | str.maketrans("يىكı’", "ییکi'")
+
+
+def plain(text: str) -> str:
+    """Lower case, Western digits, no accents, and one form of the letters that Persian and Arabic keyboards share."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", text.translate(_PLAIN))
+        text = "".join(letter for letter in text if not unicodedata.combining(letter)).translate(_PLAIN)
+    return text.strip().casefold()
+
+
+def find_name(name: str, known: Collection[str]) -> str | None:
+    """The name itself, or the only one that differs from it just in case, accents or spacing."""
+    if name in known:
+        return name
+    alike = [other for other in known if plain(other).split() == plain(name).split()]
+    return alike[0] if len(alike) == 1 else None
 
 
 def unique_names(names: Iterable[str], taken: Iterable[str] = (), longest: int | None = None) -> list[str]:

@@ -24,11 +24,3 @@ class Progress:
     def part(self, index: int, count: int, label: str = "") -> "Progress":
         """The progress of step `index` among `count` equal steps."""
         return Progress(lambda done, message: self.update((index + done) / count, message or label))
-
-
-def duration_in_words(seconds: float) -> str:
-    if seconds < 1:
-        return "under a second"
-    size, unit = (1, "second") if seconds < 90 else (60, "minute") if seconds < 5400 else (3600, "hour")
-    count = round(seconds / size)
-    return f"about {count:,} {unit}{'s' * (count > 1)}"

@@ -1,6 +1,7 @@
 """Settings as frozen dataclasses that describe themselves.
 
-One declaration gives the analysis file its keys and checks, the window its form, and the report its record.
+One declaration gives the analysis file its keys and checks, the window its form, the runner its inputs, and the
+report its record.
 """
 
 import dataclasses
@@ -9,115 +10,206 @@ import math
 import numbers
 import types
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self, cast
+from enum import Enum
+from typing import Any, Literal, Self, TypeAlias, TypeVar
 
-from engine.errors import InputError, list_some, suggest
+from engine.errors import InputError, located
+from engine.messages import Key
+from engine.phrases import list_some, nearest, suggest
+
+Value: TypeAlias = Any  # of a setting; its type is known only from the setting's declaration
+Role = Literal["series", "analysis", "period"]
+Default = TypeVar("Default")
 
 
 @dataclass(frozen=True)
 class About:
-    """What a user needs to know about one setting."""
+    """What a user, and the rest of the program, need to know about one setting."""
 
     label: str
     help: str
     low: float | None = None
     high: float | None = None
     choices: Mapping[str, str] | None = None  # value in the file → words in the window
-    role: Literal["series", "period"] | None = None
     group: str = ""  # the window folds named groups away
-    applies: Callable[[Any], bool] = lambda settings: True
-    explain: Callable[[Any, str], str] | None = None  # (value, word for periods) → a remark beside the value
-    ordered: bool = False  # the order of a list of series matters
+    applies: Callable[[Value], bool] = lambda settings: True
+    explain: Callable[[Value, str], str] | None = None  # (value, word for periods) → a remark beside the value
     unset: str = "automatic"  # what None means
 
+    role: Role | None = None  # what its text names. The runner supplies each series and each analysis's result.
+    ordered: bool = False  # the order of a list of series matters
+    among: str = ""  # the setting that lists the series which this one may name
+    apart_from: str = ""  # the setting whose series this one may not name
+    replaces_latest: bool = False  # each of its numbers stands in for a series' latest value
+    rate_of: str = ""  # it says what kind of rate this setting's series are, if their transformation does not
 
-def setting(default: Any, label: str, help: str, **details: Any) -> Any:
+
+def setting(default: Default, label: str, help: str, **details: Value) -> Default:
     return dataclasses.field(default=default, metadata={"about": About(label, help, **details)})
+
+
+class Shape(Enum):
+    ONE = "a value"
+    LIST = "a tuple of values"
+    BY_SERIES = "a tuple of (series, number) pairs"
+    ROWS = "a tuple of settings: a small table of the user's, whose columns are those settings' options"
 
 
 @dataclass(frozen=True)
 class Option:
     attribute: str
-    default: Any
-    kind: type
-    many: bool
+    default: Value
+    kind: type  # of one value, or of one row
+    shape: Shape
     optional: bool
-    by_name: bool  # a value for each of some series, held as pairs
     about: About
 
     @property
     def key(self) -> str:
         return self.attribute.rstrip("_")  # `lambda` is a Python keyword
 
-    def checked(self, value: Any) -> Any:
+    @property
+    def mention(self) -> Key:
+        return Key(self.key, label=self.about.label)
+
+    @property
+    def row_type(self) -> "type[Settings]":
+        assert issubclass(self.kind, Settings)
+        return self.kind
+
+    def checked(self, value: Value) -> Value:
         if value is None and self.optional:
             return None
-        if self.by_name:
-            if not isinstance(value, Mapping | tuple):
-                raise InputError(f"{self._title} must give numbers by series, as in {{ unemployment = 7.5 }}.")
-            return tuple((str(name), self._checked_item(number)) for name, number in dict(value).items())
-        if not self.many:
-            return self._checked_item(value)
-        items = tuple(map(self._checked_item, value if isinstance(value, list | tuple) else [value]))
-        for index, item in enumerate(items):
-            if item in items[:index]:
-                raise InputError(f"{self._title} lists {item!r} twice. Remove one.")
-        return items
+        match self.shape:
+            case Shape.ONE:
+                return self._checked_item(value)
+            case Shape.LIST:
+                return self._checked_list(value)
+            case Shape.BY_SERIES:
+                return self._checked_pairs(value)
+            case Shape.ROWS:
+                return self._checked_rows(value)
 
-    def in_words(self, value: Any) -> str | float:
+    def in_file(self, value: Value) -> Value:
+        match self.shape:
+            case Shape.ONE:
+                return value
+            case Shape.LIST:
+                return list(value)
+            case Shape.BY_SERIES:
+                return dict(value)
+            case Shape.ROWS:
+                return [row.to_keys() for row in value]
+
+    def in_words(self, value: Value) -> str | float:
         if value is None:
             return self.about.unset
-        if self.by_name:
-            return ", ".join(f"{name} = {number:g}" for name, number in value) or "none"
-        if self.many:
-            return ", ".join(map(str, value)) or "none"
+        match self.shape:
+            case Shape.LIST:
+                return ", ".join(map(str, value)) or "none"
+            case Shape.BY_SERIES:
+                return _pairs_in_words(value) or "none"
+            case Shape.ROWS:
+                return "; ".join(_pairs_in_words(row.to_keys().items()) for row in value) or "none"
         if self.kind is bool:
             return "yes" if value else "no"
         return self.about.choices[value] if self.about.choices else value
 
-    @property
-    def _title(self) -> str:
-        return f"'{self.key}' ({self.about.label})"
+    def names_in(self, value: Value) -> list[str]:
+        """The series, analyses or periods that this value names."""
+        if self.shape is Shape.BY_SERIES:
+            return [name for name, _ in value]
+        if not value:
+            return []
+        return [value] if self.shape is Shape.ONE else list(value)
 
-    def _checked_item(self, value: Any) -> Any:
-        about = self.about
-        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-        if self.kind is str and isinstance(value, int) and is_number and not about.choices:
-            value = str(value)  # start = 1990, sheet = 2020
+    def with_name_changed(self, value: Value, old: str, new: str | None) -> Value:
+        """With None, the name is removed."""
+        if self.shape is Shape.ONE:
+            return (new or self.default) if value == old else value
+        if self.shape is Shape.BY_SERIES:
+            pairs = [(new if name == old else name, number) for name, number in value]
+            return tuple(pair for pair in pairs if pair[0])
+        return tuple(filter(None, (new if name == old else name for name in value)))
+
+    def _checked_list(self, value: Value) -> tuple[Value, ...]:
+        items = tuple(map(self._checked_item, value if isinstance(value, list | tuple) else [value]))
+        for index, item in enumerate(items):
+            if item in items[:index]:
+                raise InputError(self.mention, f" lists {item!r} twice. Remove one.")
+        return items
+
+    def _checked_pairs(self, value: Value) -> tuple[tuple[str, Value], ...]:
+        if not isinstance(value, Mapping | tuple):
+            raise InputError(self.mention, " must give numbers by series, as in { unemployment = 7.5 }.")
+        return tuple((str(name), self._checked_item(number)) for name, number in dict(value).items())
+
+    def _checked_rows(self, value: Value) -> "tuple[Settings, ...]":
+        given = value if isinstance(value, list | tuple) else [value]
+        if not all(isinstance(row, Mapping | self.row_type) for row in given):
+            raise InputError(self.mention, f" must be sections: a line [[analysis.{self.key}]] above each one's keys.")
+        rows = []
+        for number, row in enumerate(given, start=1):
+            with located(f"{self.about.label}, row {number}"):
+                rows.append(self.row_type.from_keys(row) if isinstance(row, Mapping) else row)
+        return tuple(rows)
+
+    def _checked_item(self, value: Value) -> Value:
         if self.kind in (int, float):
-            if not is_number or not math.isfinite(value) or (self.kind is int and value != int(value)):
-                wanted = "a whole number" if self.kind is int else "a number"
-                raise InputError(f"{self._title} must be {wanted}, not {value!r}.")
-            if (about.low is not None and value < about.low) or (about.high is not None and value > about.high):
-                raise InputError(f"{self._title} must be between {about.low:g} and {about.high:g}, not {value:g}.")
-            return self.kind(value)
+            return self._checked_number(value)
+        if self.kind is str and type(value) is int and not self.about.choices:
+            return str(value)  # start = 1990, sheet = 2020
         if not isinstance(value, self.kind):
             wanted = "true or false" if self.kind is bool else "text in quotes"
-            example = ', such as "1990Q1" or "1990-01"' if about.role == "period" else ""
-            raise InputError(f"{self._title} must be {wanted}{example}, not {value}.")
-        if about.choices is None:
+            example = ', such as "1990Q1" or "1990-01"' if self.about.role == "period" else ""
+            raise InputError(self.mention, f" must be {wanted}{example}, not {value}.")
+        return self._checked_choice(str(value), self.about.choices) if self.about.choices else value
+
+    def _checked_number(self, value: Value) -> float:
+        low, high = self.about.low, self.about.high
+        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+        if not is_number or (self.kind is int and value != int(value)):
+            wanted = "a whole number" if self.kind is int else "a number"
+            raise InputError(self.mention, f" must be {wanted}, not {value!r}.")
+        if (low is not None and value < low) or (high is not None and value > high):
+            raise InputError(self.mention, f" must be between {low:g} and {high:g}, not {value:g}.")
+        return self.kind(value)
+
+    def _checked_choice(self, value: str, choices: Mapping[str, str]) -> str:
+        if value in choices:
             return value
-        if value not in about.choices:
-            allowed = list_some(map(repr, about.choices), 20)
-            hint = suggest(str(value), about.choices)
-            raise InputError(f"{self._title} cannot be {value!r}. The choices are {allowed}. {hint * ('?' in hint)}")
-        return str(value)
+        hint = f" {suggest(value, choices)}" if nearest(value, choices) else ""
+        allowed = list_some(map(repr, choices), 20)
+        raise InputError(self.mention, f" cannot be {value!r}. The choices are {allowed}.{hint}")
+
+
+def _pairs_in_words(pairs: Iterable[tuple[str, Value]]) -> str:
+    return ", ".join(
+        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}" for name, value in pairs
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     def __post_init__(self) -> None:
-        for option in self.options():
-            object.__setattr__(self, option.attribute, option.checked(getattr(self, option.attribute)))
+        for option, value in self.values():
+            object.__setattr__(self, option.attribute, option.checked(value))
 
     @classmethod
     def options(cls) -> tuple[Option, ...]:
-        return _options_of(cast(Any, cls))
+        return _options_of(typing.cast(type, cls))
 
     @classmethod
-    def from_keys(cls, keys: Mapping[str, Any], other_keys: tuple[str, ...] = ()) -> Self:
+    def option(cls, key: str) -> Option | None:
+        return next((option for option in cls.options() if option.key == key), None)
+
+    def values(self) -> list[tuple[Option, Value]]:
+        return [(option, getattr(self, option.attribute)) for option in self.options()]
+
+    @classmethod
+    def from_keys(cls, keys: Mapping[str, Value], other_keys: tuple[str, ...] = ()) -> Self:
         """Settings from a table of the analysis file. `other_keys` are the caller's own."""
         attributes = {option.key: option.attribute for option in cls.options()}
         for key in keys:
@@ -125,53 +217,75 @@ class Settings:
                 raise InputError(f"'{key}' is not a known key. {suggest(key, [*attributes, *other_keys], 40)}")
         return cls(**{attributes[key]: value for key, value in keys.items() if key in attributes})
 
-    def to_keys(self, with_defaults: bool = False) -> dict[str, Any]:
-        values = [(option, getattr(self, option.attribute)) for option in self.options()]
+    def to_keys(self, with_defaults: bool = False) -> dict[str, Value]:
         return {
-            option.key: dict(value) if option.by_name else list(value) if option.many else value
-            for option, value in values
+            option.key: option.in_file(value)
+            for option, value in self.values()
             if value is not None and (with_defaults or value != option.default)
         }
 
-    def series_names(self) -> list[str]:
-        """Every series that these settings name, once."""
-        names: list[str] = []
-        for option in self.options():
-            value = getattr(self, option.attribute)
-            if option.about.role == "series" and value:
-                names.extend(value if option.many else [value])
-        return list(dict.fromkeys(names))
+    def mentions(self, role: Role) -> Iterator[tuple[Option, str]]:
+        """Each name of this role, in rows too, with the option that holds it."""
+        for option, value in self.values():
+            if option.shape is Shape.ROWS:
+                for row in value:
+                    yield from row.mentions(role)
+            elif option.about.role == role:
+                yield from ((option, name) for name in option.names_in(value))
 
-    def with_series_renamed(self, old: str, new: str | None) -> Self:
-        """These settings after a series gets another name or, with None, is removed."""
-        changes: dict[str, Any] = {}
-        for option in self.options():
-            value = getattr(self, option.attribute)
-            if option.by_name:
-                changes[option.attribute] = tuple(
-                    (new if name == old else name, x) for name, x in value if new or name != old
-                )
-            if option.about.role != "series":
-                continue
-            if option.many:
-                changes[option.attribute] = tuple(filter(None, (new if name == old else name for name in value)))
-            elif value == old:
-                changes[option.attribute] = new or option.default
+    def series_names(self) -> list[str]:
+        return list(dict.fromkeys(name for _, name in self.mentions("series")))
+
+    def analysis_names(self) -> list[str]:
+        return list(dict.fromkeys(name for _, name in self.mentions("analysis")))
+
+    def names_under(self, key: str) -> list[str]:
+        """What the setting `key` names; nothing if `key` is empty."""
+        option = self.option(key)
+        return option.names_in(getattr(self, option.attribute)) if option else []
+
+    def series_on_offer(self, option: Option, known: Iterable[str]) -> list[str]:
+        """Those of the known series that `option` may name."""
+        offered = self.names_under(option.about.among) if option.about.among else known
+        barred = self.names_under(option.about.apart_from)
+        return [name for name in offered if name not in barred]
+
+    def with_renamed(self, role: Role, old: str, new: str | None) -> Self:
+        """These settings after a series or an analysis gets another name or, with None, is removed."""
+        changes = {}
+        for option, value in self.values():
+            if option.shape is Shape.ROWS:
+                changes[option.attribute] = tuple(row.with_renamed(role, old, new) for row in value)
+            elif option.about.role == role or (option.shape is Shape.BY_SERIES and role == "series"):
+                changes[option.attribute] = option.with_name_changed(value, old, new)
         return dataclasses.replace(self, **changes)
+
+    def without_leftovers(self, before: "Settings") -> Self:
+        """After an edit: a series that has left one setting leaves those that draw on it, or that it now bars."""
+        settings = self
+        for option in self.options():
+            about, value = option.about, getattr(settings, option.attribute)
+            gone = set(before.names_under(about.among)) - set(settings.names_under(about.among))
+            for name in gone.union(settings.names_under(about.apart_from)):
+                value = option.with_name_changed(value, name, None)
+            settings = dataclasses.replace(settings, **{option.attribute: value})
+        return settings
 
 
 @functools.cache
-def _options_of(settings: type[Settings]) -> tuple[Option, ...]:
+def _options_of(settings: type) -> tuple[Option, ...]:
     hints = typing.get_type_hints(settings)
-    options = []
-    for field in dataclasses.fields(settings):
-        hint = hints[field.name]
-        optional = isinstance(hint, types.UnionType)
-        if optional:
-            hint = typing.get_args(hint)[0]
-        many = typing.get_origin(hint) is tuple
-        kind = typing.get_args(hint)[0] if many else hint
-        by_name = typing.get_origin(kind) is tuple
-        kind = typing.get_args(kind)[1] if by_name else kind
-        options.append(Option(field.name, field.default, kind, many, optional, by_name, field.metadata["about"]))
-    return tuple(options)
+    return tuple(_option(field, hints[field.name]) for field in dataclasses.fields(settings))
+
+
+def _option(field: dataclasses.Field[Value], hint: Value) -> Option:
+    optional = isinstance(hint, types.UnionType)
+    if optional:
+        hint = typing.get_args(hint)[0]
+    if typing.get_origin(hint) is not tuple:
+        kind, shape = hint, Shape.ONE
+    elif typing.get_origin(item := typing.get_args(hint)[0]) is tuple:
+        kind, shape = typing.get_args(item)[1], Shape.BY_SERIES
+    else:
+        kind, shape = item, Shape.ROWS if issubclass(item, Settings) else Shape.LIST
+    return Option(field.name, field.default, kind, shape, optional, field.metadata["about"])

@@ -17,9 +17,9 @@ import resources
 from engine.errors import InputError
 from engine.files import state_folder
 from engine.version import VERSION
-from gui.main_window import MainWindow
-from gui.widgets import ask
-from gui.worker import THREAD_NAME
+from gui.shell.main_window import MainWindow
+from gui.widgets.basic import ask
+from gui.work.worker import THREAD_NAME
 
 _log = logging.getLogger("macrodrift")
 

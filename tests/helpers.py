@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import resources
-from engine.models import METHODS
+from engine.methods.catalogue import METHODS
+from engine.methods.method import Inputs
 from engine.progress import Progress
 from engine.series.periods import Calendar, parse_period
 from engine.series.series import Series
@@ -33,7 +34,7 @@ def run(method, data, **keys):
     """`data` is a DataFrame indexed by period, or series by name."""
     data = series_from(data) if isinstance(data, pd.DataFrame) else data
     settings = METHODS[method].settings.from_keys(keys)
-    return METHODS[method].run({name: data[name] for name in settings.series_names()}, settings, Progress())
+    return METHODS[method].run(Inputs({name: data[name] for name in settings.series_names()}), settings, Progress())
 
 
 def table(result, name):

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 from gui.app import collect_garbage_on_this_thread
-from gui.main_window import MainWindow
-from gui.navigator import Place
-from gui.worker import Worker
+from gui.shell.main_window import MainWindow
+from gui.shell.navigator import Place
+from gui.work.worker import Worker
 
 
 def settle(window):

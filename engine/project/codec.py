@@ -4,91 +4,110 @@ import dataclasses
 import io
 from collections.abc import Callable, Mapping
 from enum import StrEnum
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from engine import result
-from engine.models import METHODS
+from engine.messages import Key, Message
+from engine.methods.catalogue import METHODS
+from engine.reading.reader import Dataset
+from engine.results import result
+from engine.results.forecast import Forecast, Horizon
+from engine.series.growth import Rate
 from engine.series.periods import Calendar, Frequency
 from engine.series.series import Series
 from engine.settings import Settings
-from engine.workbook.reader import Dataset
+
+Json: TypeAlias = Any
 
 # These tags and the fields of these classes are part of the project format: add fields with defaults, rename none.
-_RECORDS: dict[str, Any] = {
+_RECORDS: dict[str, type] = {
     "band": result.Band,
     "chart": result.Chart,
     "column": result.Column,
     "dataset": Dataset,
+    "forecast": Forecast,
     "heat_map": result.HeatMap,
+    "horizon": Horizon,
+    "key": Key,
     "line": result.Line,
     "panel": result.Panel,
+    "rate": Rate,
     "responses": result.Responses,
     "result": result.Result,
     "series": Series,
     "surface": result.Surface,
     "table": result.Table,
 }
-_ENUMS: dict[str, Any] = {"calendar": Calendar, "frequency": Frequency}
-_TAGS = {kind: tag for tag, kind in (_RECORDS | _ENUMS).items()}
-_METHOD_OF: dict[type, str] = {method.settings: name for name, method in METHODS.items()}
+_ENUMS: dict[str, type[StrEnum]] = {"calendar": Calendar, "frequency": Frequency}
+_TAGS = {kind: tag for tag, kind in [*_RECORDS.items(), *_ENUMS.items()]}
+_RETIRED_FIELDS = {("series", "forecast_from")}
 
 
-def encode(value: Any, store: Callable[[bytes], str]) -> Any:
+def encode(value: object, store: Callable[[bytes], str]) -> Json:
     """`store` keeps an array's bytes and returns a name for them."""
 
-    def walk(value: Any) -> Any:
-        if isinstance(value, StrEnum):
-            return {_TAGS[type(value)]: value.value}
-        if isinstance(value, Settings):
-            return {"settings": [_METHOD_OF.get(type(value)), value.to_keys(with_defaults=True)]}
+    def walk(value: object) -> Json:
+        match value:
+            case StrEnum():
+                return {_TAGS[type(value)]: value.value}
+            case Message():
+                return {"message": walk(value.parts)}
+            case Settings():
+                return {"settings": [_method_of(value), value.to_keys(with_defaults=True)]}
+            case pd.DataFrame():
+                return {"frame": {name: column(value[name]) for name in value}}
+            case np.ndarray():
+                return {"array": store(_as_npy(value))}
+            case range():
+                return {"range": [int(value.start), int(value.stop)]}
+            case Mapping():
+                return {"pairs": walk(list(value.items()))}
+            case tuple() | list():
+                return list(map(walk, value))
         if dataclasses.is_dataclass(value):
-            return {
-                _TAGS[type(value)]: {
-                    field.name: walk(getattr(value, field.name)) for field in dataclasses.fields(value)
-                }
-            }
-        if isinstance(value, pd.DataFrame):
-            numeric = {name: pd.api.types.is_numeric_dtype(value[name]) for name in value}
-            return {
-                "frame": {
-                    name: walk(value[name].to_numpy()) if numeric[name] else value[name].tolist() for name in value
-                }
-            }
-        if isinstance(value, np.ndarray):
-            file = io.BytesIO()
-            np.save(file, value, allow_pickle=False)
-            return {"array": store(file.getvalue())}
-        if isinstance(value, range):
-            return {"range": [int(value.start), int(value.stop)]}
-        if isinstance(value, Mapping):
-            return {"pairs": [[walk(key), walk(item)] for key, item in value.items()]}
-        if isinstance(value, tuple | list):
-            return list(map(walk, value))
+            fields = {field.name: walk(getattr(value, field.name)) for field in dataclasses.fields(value)}
+            return {_TAGS[type(value)]: fields}
         return value.item() if isinstance(value, np.generic) else value
+
+    def column(values: pd.Series) -> Json:
+        return walk(values.to_numpy()) if pd.api.types.is_numeric_dtype(values) else values.tolist()
 
     return walk(value)
 
 
-def decode(value: Any, fetch: Callable[[str], bytes]) -> Any:
-    def walk(value: Any) -> Any:
+def _method_of(settings: Settings) -> str | None:
+    return next((name for name, method in METHODS.items() if isinstance(settings, method.settings)), None)
+
+
+def _as_npy(array: np.ndarray) -> bytes:
+    file = io.BytesIO()
+    np.save(file, array, allow_pickle=False)
+    return file.getvalue()
+
+
+def decode(value: Json, fetch: Callable[[str], bytes]) -> Json:
+    def walk(value: Json) -> Json:
         if isinstance(value, list):
             return tuple(map(walk, value))
         if not isinstance(value, dict):
             return value
         ((tag, body),) = value.items()
         if tag in _RECORDS:
-            return _RECORDS[tag](**{name: walk(item) for name, item in body.items()})
-        if tag == "settings":
-            return (METHODS[body[0]].settings if body[0] else Settings).from_keys(body[1])
-        if tag == "frame":
-            return pd.DataFrame({name: walk(item) if isinstance(item, dict) else item for name, item in body.items()})
-        if tag == "array":
-            return np.load(io.BytesIO(fetch(body)), allow_pickle=False)
-        if tag == "pairs":
-            return dict(map(walk, body))
-        return range(*body) if tag == "range" else _ENUMS[tag](body)
+            fields = {name: walk(item) for name, item in body.items() if (tag, name) not in _RETIRED_FIELDS}
+            return _RECORDS[tag](**fields)
+        return _ENUMS[tag](body) if tag in _ENUMS else others[tag](body)
 
+    def column(values: Json) -> Json:
+        return walk(values) if isinstance(values, dict) else values
+
+    others: dict[str, Callable[[Json], object]] = {
+        "array": lambda name: np.load(io.BytesIO(fetch(name)), allow_pickle=False),
+        "frame": lambda columns: pd.DataFrame({name: column(values) for name, values in columns.items()}),
+        "message": lambda parts: Message(*walk(parts)),
+        "pairs": lambda pairs: dict(walk(pairs)),
+        "range": lambda ends: range(*ends),
+        "settings": lambda body: (METHODS[body[0]].settings if body[0] else Settings).from_keys(body[1]),
+    }
     return walk(value)

@@ -1,21 +1,20 @@
 """Edits to a project that involve more than one setting."""
 
 from dataclasses import replace
-from typing import Any
 
 from engine.errors import InputError
-from engine.models import METHODS
-from engine.models.method import MethodSettings
+from engine.methods.catalogue import METHODS
 from engine.names import unique_names
 from engine.progress import Progress
-from engine.project import Project
-from engine.runner import Data
+from engine.project.project import Project
 from engine.series.diagnostics import suggest_transform
+from engine.series.meanings import Meaning, is_named_as
 from engine.series.periods import Frequency
 from engine.series.recipe import Recipe
 from engine.series.transforms import TRANSFORMS
-from engine.study import MAIN, Analysis
-from engine.workbook.words import names_a
+from engine.settings import Value
+from engine.study.data import Data
+from engine.study.study import MAIN, Analysis
 
 
 def series_names(project: Project) -> list[str]:
@@ -35,8 +34,10 @@ def with_table(project: Project, data: Data, name: str | None = None) -> Project
         stem = data.source.label.rsplit(".", 1)[0]
         name = unique_names([stem], project.data)[0] if MAIN in project.data else MAIN
     project = project.with_data(name, data)
+    if name == MAIN:
+        return project
     used = {recipe.source or known for known, recipe in project.study.series.items() if recipe.data == name}
-    new = [source for source in data.dataset.series if source not in used] if name != MAIN else []
+    new = [source for source in data.dataset.series if source not in used]
     recipes = {
         unique: Recipe(source=source, data=name)
         for unique, source in zip(unique_names(new, series_names(project)), new, strict=True)
@@ -56,9 +57,11 @@ def with_recipe(project: Project, name: str, recipe: Recipe) -> Project:
     return replace(project, study=project.study.with_series(name, recipe))
 
 
-def with_copy_of_series(project: Project, name: str, called: str | None = None, **changes: Any) -> tuple[Project, str]:
-    recipe, copy = project.runner().recipe(name), _fresh_name(project, called or name)
-    return with_recipe(project, copy, replace(recipe, source=recipe.source or name, **changes)), copy
+def with_copy_of_series(
+    project: Project, name: str, called: str | None = None, **changes: Value
+) -> tuple[Project, str]:
+    copy = _fresh_name(project, called or name)
+    return with_recipe(project, copy, replace(_explicit_recipe(project, name), **changes)), copy
 
 
 def with_series_renamed(project: Project, old: str, new: str | None) -> Project:
@@ -80,7 +83,8 @@ def with_analysis_renamed(project: Project, old: str, new: str | None) -> Projec
     if new and new.casefold() in [name.casefold() for name in project.study.analyses if name != old]:
         raise InputError(f"There is already an analysis called '{new}'. Choose another name.")
     outcomes = {name: outcome for name, outcome in project.outcomes.items() if name != old}
-    outcomes |= {new: project.outcomes[old]} if new and old in project.outcomes else {}
+    if new and old in project.outcomes:
+        outcomes[new] = project.outcomes[old]
     return replace(project, study=project.study.with_analysis_renamed(old, new), outcomes=outcomes)
 
 
@@ -101,26 +105,27 @@ def with_transform(project: Project, analysis: str, series: str, transform: str)
     users = [one.settings for name, one in study.analyses.items() if name != analysis] + list(study.series.values())
     if not any(series in user.series_names() for user in users):
         return with_recipe(project, series, replace(recipe, transform=transform))
-    wanted = replace(recipe, source=recipe.source or series, transform=transform)
-    own, runner = study.analyses[analysis], project.runner()
-    twins = [
-        name
-        for name in series_names(project)
-        if replace(runner.recipe(name), source=runner.recipe(name).source or name) == wanted
-    ]
-    twins = [name for name in twins if name not in own.settings.series_names()]
-    if not twins:
+    own = study.analyses[analysis]
+    wanted = replace(_explicit_recipe(project, series), transform=transform)
+    free = (name for name in series_names(project) if name not in own.settings.series_names())
+    twin = next((name for name in free if _explicit_recipe(project, name) == wanted), None)
+    if twin is None:
         words = "level" if transform == "level" else TRANSFORMS[transform].words.split(",")[0].lower()
-        project, copy = with_copy_of_series(project, series, f"{wanted.source}, {words}", transform=transform)
-        twins = [copy]
-    changed = replace(own, settings=own.settings.with_series_renamed(series, twins[0]))
+        project, twin = with_copy_of_series(project, series, f"{wanted.source}, {words}", transform=transform)
+    changed = replace(own, settings=own.settings.with_renamed("series", series, twin))
     return replace(project, study=project.study.with_analysis(analysis, changed))
 
 
-def with_settings(project: Project, analysis: str, **changes: Any) -> Project:
+def _explicit_recipe(project: Project, name: str) -> Recipe:
+    """With its source spelt out, so that it means the same under another name."""
+    recipe = project.runner().recipe(name)
+    return replace(recipe, source=recipe.source or name)
+
+
+def with_settings(project: Project, analysis: str, **changes: Value) -> Project:
     """Change settings. A series that is used for the first time gets the transformation that suits it."""
     old = project.study.analyses[analysis]
-    settings = _without_leftovers(replace(old.settings, **changes), old.settings)
+    settings = replace(old.settings, **changes).without_leftovers(old.settings)
     in_use = {name for one in project.study.analyses.values() for name in one.settings.series_names()}
     project = replace(project, study=project.study.with_analysis(analysis, replace(old, settings=settings)))
     for name in settings.series_names():
@@ -136,32 +141,27 @@ def with_settings(project: Project, analysis: str, **changes: Any) -> Project:
     return project
 
 
-def _without_leftovers(settings: MethodSettings, before: MethodSettings) -> MethodSettings:
-    """A series that has been unticked, or has become the target, leaves the settings that depended on its old place."""
-    for key in ("predictors", "variables"):
-        target = getattr(settings, "target", "")
-        for name in getattr(before, key, ()):
-            if name not in getattr(settings, key) or name == target:
-                settings = settings.with_series_renamed(name, None)
-        if target:
-            settings = settings.from_keys(settings.to_keys() | {"target": target})
-    return settings
-
-
 def with_new_analysis(project: Project, method_name: str) -> tuple[Project, str]:
     """An analysis whose main series is a first guess: prices, or output."""
     method = METHODS[method_name]
     name = unique_names([method.title], project.study.analyses)[0]
     project = replace(project, study=project.study.with_analysis(name, Analysis(method_name, method.settings())))
-    names, kind = series_names(project), "output" if method.wants_levels else "prices"
-    names.sort(
-        key=lambda one: (
-            method.wants_levels and (project.runner().recipe(one).transform != "level", "nominal" in one.lower())
-        )
-    )
-    guess = next((one for one in names if names_a(kind, one)), names[0] if len(names) == 1 else None)
-    main = next(option for option in method.settings.options() if option.about.role == "series")
-    return with_settings(project, name, **{main.attribute: guess} if guess else {}), name
+    guess = _guess_of_output(project) if method.wants_levels else _guess(series_names(project), "prices")
+    main = next((option for option in method.settings.options() if option.about.role == "series"), None)
+    if guess and main:
+        project = with_settings(project, name, **{main.attribute: guess})
+    return project, name
+
+
+def _guess_of_output(project: Project) -> str | None:
+    def drawbacks(name: str) -> tuple[bool, bool]:
+        return project.runner().recipe(name).transform != "level", "nominal" in name.lower()
+
+    return _guess(sorted(series_names(project), key=drawbacks), "output")
+
+
+def _guess(names: list[str], meaning: Meaning) -> str | None:
+    return names[0] if len(names) == 1 else next((name for name in names if is_named_as(meaning, name)), None)
 
 
 def frequency_of(project: Project, series: str | None) -> Frequency:

@@ -6,12 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.errors import InputError, list_some
+from engine.errors import InputError
+from engine.messages import Message
+from engine.phrases import list_names
 from engine.progress import Progress
-from engine.project import Project, Round
-from engine.project.changes import Runs, describe_changes, differences, is_forecast
-from engine.runner import Data, find_series, open_book, read_source
-from engine.study import Source
+from engine.project.changes import Runs, describe_changes
+from engine.project.differences import differences, paired
+from engine.project.project import Project, Round
+from engine.results.result import Result
+from engine.study.data import Data, open_book, read_source
+from engine.study.study import Source
 
 
 def refresh(project: Project, progress: Progress | None = None, files: Mapping[str, str] | None = None) -> Project:
@@ -27,35 +31,53 @@ def refresh(project: Project, progress: Progress | None = None, files: Mapping[s
     before = project.with_what_runs(progress.part(0, 3, "The earlier round"))[0]
     earlier = {name: outcome.result for name, outcome in before.outcomes.items() if before.is_current(name)}
     after, failures = replace(fresh, outcomes=before.outcomes).with_what_runs(progress.part(1, 3, "The new round"))
-    for name in failures.keys() & earlier.keys():
-        raise InputError(f"With the new data, the analysis '{name}' cannot run. {failures[name]} Nothing was changed.")
+    for name, error in failures.items():
+        if name in earlier:
+            raise InputError(
+                f"With the new data, the analysis '{name}' cannot run. ", error.message, " Nothing was changed."
+            )
+    runs, unsplit = _runs(earlier, before, after, progress.part(2, 3, "Splitting the change"))
     warnings = [
         *blind_spots(after),
-        *(f"The analysis '{name}' was not run. {error}" for name, error in failures.items()),
+        *(Message(f"The analysis '{name}' was not run. ", error.message) for name, error in failures.items()),
+        *unsplit,
+        *_shifted_suppositions(earlier),
     ]
-
-    between = replace(
-        before, data={name: _as_far_as(after.data[name], data) for name, data in before.data.items()}
-    ).runner()
-    runs = {}
-    for name, old in earlier.items():
-        try:
-            if is_forecast(old):
-                runs[name] = Runs(
-                    old, between.result(name, progress.part(2, 3, "Splitting the change")), after.outcomes[name].result
-                )
-        except InputError as error:
-            warnings.append(
-                f"The change in '{name}' cannot be split, since it does not run without the new values. {error}"
-            )
-        if supposed := [f"'{series}'" for series, _ in getattr(old.settings, "what_if", ())]:
-            warnings.append(
-                f"The what-if of '{name}' now stands for the new latest value of {list_some(supposed)}. Check it."
-            )
     when = datetime.datetime.now().strftime("%Y-%m-%d %H:%M")
     return replace(
         after, rounds=(*project.rounds, Round(when, earlier)), changes=describe_changes(found, runs, when, warnings)
     )
+
+
+def _runs(
+    earlier: Mapping[str, Result], before: Project, after: Project, progress: Progress
+) -> tuple[dict[str, Runs], list[str]]:
+    """For each analysis that has headline forecasts; and warnings about those whose change cannot be split."""
+    between = replace(before, data={name: _as_far_as(after.data[name], data) for name, data in before.data.items()})
+    runner, runs, warnings = between.runner(), {}, list[str]()
+    for name, result in earlier.items():
+        old, new = result.forecast, after.outcomes[name].result.forecast
+        if not (old and new and new.horizons):
+            continue
+        try:
+            middle = runner.result(name, progress).forecast
+        except InputError as error:
+            reason = f"The change in '{name}' cannot be split, since it does not run without the new values. "
+            warnings.append(reason + error.message)
+        else:
+            assert middle
+            runs[name] = Runs(old, middle, new)
+    return runs, warnings
+
+
+def _shifted_suppositions(earlier: Mapping[str, Result]) -> list[str]:
+    return [
+        f"The what-if of '{name}' now stands for the new latest value of "
+        f"{list_names(option.names_in(value))}. Check it."
+        for name, result in earlier.items()
+        for option, value in result.settings.values()
+        if option.about.replaces_latest and value
+    ]
 
 
 def blind_spots(project: Project) -> list[str]:
@@ -100,9 +122,8 @@ def _as_far_as(new: Data, old: Data) -> Data:
     Early values that the new file has dropped go too: after a rebasing they would not join up with the rest.
     """
     series = dict(old.dataset.series)
-    for name, was in series.items():
-        if now := new.dataset.series.get(find_series(name, new.dataset.series) or ""):
-            ordinals = range(was.first, was.first + len(was.values))
-            keep = np.isnan(was.values) | (np.array(ordinals) >= now.span.stop)
-            series[name] = replace(was, values=np.where(keep, was.values, now.over(ordinals)))
+    for name, (was, now) in paired(old, new).items():
+        ordinals = range(was.first, was.first + len(was.values))
+        keep = np.isnan(was.values) | (np.array(ordinals) >= now.span.stop)
+        series[name] = replace(was, values=np.where(keep, was.values, now.over(ordinals)))
     return replace(old, dataset=replace(old.dataset, series=series))

@@ -7,16 +7,18 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from engine.errors import InputError
+from engine.errors import InputError, located
 from engine.files import write_atomically
-from engine.project import Outcome, Project, Round
-from engine.project.codec import decode, encode
-from engine.runner import Data, Runner
-from engine.study import located, parse_study, study_text
+from engine.project.codec import Json, decode, encode
+from engine.project.project import Outcome, Project, Round
+from engine.project.upgrades import upgraded
+from engine.reading.formats import open_archive
+from engine.results.result import Result
+from engine.study.analysis_file import parse_study, study_text
+from engine.study.data import Data
+from engine.study.runner import Runner
 from engine.version import VERSION
-from engine.workbook.formats import open_archive
 
 FORMAT = 1
 SUFFIX = ".macrodrift"
@@ -44,7 +46,7 @@ def save_project(project: Project, path: Path) -> None:
 
         return store
 
-    def put(value: Any) -> str:
+    def put(value: object) -> str:
         return storing("objects", ".json")(
             json.dumps(encode(value, storing("arrays", ".npy")), ensure_ascii=False).encode()
         )
@@ -99,9 +101,12 @@ def load_project(path: Path) -> Project:
         ) from error
 
 
-def _read(archive: zipfile.ZipFile, manifest: dict[str, Any], folder: Path) -> Project:
-    def get(part: str) -> Any:
+def _read(archive: zipfile.ZipFile, manifest: Json, folder: Path) -> Project:
+    def get(part: str) -> Json:
         return decode(json.loads(archive.read(part)), archive.read)
+
+    def result(part: str) -> Result:
+        return upgraded(get(part))
 
     study = parse_study(archive.read(_STUDY).decode(), folder)
     data = {}
@@ -111,10 +116,10 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any], folder: Path) -> P
     # Fingerprints are made afresh, so that a later release is free to make them differently.
     runner = Runner(study, data)
     outcomes = {
-        name: Outcome(runner.fingerprint(name) if entry["current"] else f"out of date: {name}", get(entry["result"]))
+        name: Outcome(runner.fingerprint(name) if entry["current"] else f"out of date: {name}", result(entry["result"]))
         for name, entry in manifest["results"].items()
     }
     rounds = tuple(
-        Round(one["ended"], {name: get(part) for name, part in one["results"].items()}) for one in manifest["rounds"]
+        Round(one["ended"], {name: result(part) for name, part in one["results"].items()}) for one in manifest["rounds"]
     )
     return Project(study, data, outcomes, rounds, manifest["changes"] and get(manifest["changes"]))

@@ -1,18 +1,14 @@
 """What the data panel says about a series."""
 
-import re
 import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
+from engine.numerics.arrays import Floats, is_constant, runs_of
 from engine.series.fourier import FEWEST_VALUES, fourier_kpss
-from engine.series.sample import is_constant
-from engine.series.series import Floats, Series, runs_of
-from engine.workbook.words import names_a, plain
-
-_AMOUNT = re.compile("index|indice|produ|price|gdp|output|sales|شاخص")
-_EXCHANGE_RATE = re.compile(r"exchange rate|cambio|\b[a-z]{3}[_/]?(usd|eur)\b|\b(usd|eur)[_/]?[a-z]{3}\b|نرخ ارز|курс")
+from engine.series.meanings import is_named_as
+from engine.series.series import Series
 
 
 @dataclass(frozen=True)
@@ -54,7 +50,7 @@ def stationarity_tests(series: Series) -> list[Fact]:
         adf, adf_p = adfuller(values)[:2]
         level, level_p = kpss(values)[:2]
         fourier = {"Fourier KPSS": fourier_kpss(values, False), "Fourier KPSS, trend": fourier_kpss(values, True)}
-    bound = "≤" if level_p <= 0.01 else "≥" if level_p >= 0.1 else "="
+    bound = {0.01: "≤", 0.1: "≥"}.get(level_p, "=")  # the ends of its table
     return [
         Fact("ADF", f"{adf:.2f}, p = {adf_p:.3f}", "stationary" if adf_p < 0.05 else "a unit root is not rejected"),
         Fact(
@@ -76,17 +72,23 @@ def suggest_transform(series: Series) -> tuple[str, str]:
         return "level", "It is too short or too still to tell."
     changes, words = np.diff(values), f"{series.name} {series.unit}"
     drift = abs(np.corrcoef(values, np.arange(len(values)))[0, 1])
-    is_rate = names_a("rate", words) and np.median(np.abs(values)) < 50
-    if values.min() > 0 and (
-        _EXCHANGE_RATE.search(plain(words)) or (_AMOUNT.search(plain(words)) and not is_rate and drift > 0.6)
-    ):
+    named_as_rate = is_named_as("rate", words) and np.median(np.abs(values)) < 50
+    named_as_amount = is_named_as("amount", words) and not named_as_rate and drift > 0.6
+    if values.min() > 0 and (named_as_amount or is_named_as("exchange_rate", words)):
         return "log_diff_annualised", "Its name suggests an index, an amount or an exchange rate."
     if changes.var() > 0.15 * values.var():
         return "level", "It returns to its mean quickly."
-    if is_rate or (np.abs(values).max() < 30 and np.mean(changes > 0) < 0.7):
+    if named_as_rate or (np.abs(values).max() < 30 and np.mean(changes > 0) < 0.7):
         return "level", "It looks like a rate, which economists usually leave as it is."
-    if values.min() > 0:
-        if drift < 0.6 and values.max() < 100:
-            return "level", "It moves within a range, like a ratio or a survey."
-        return "log_diff_annualised", "It is positive and trends or wanders, like an index or an amount."
-    return ("diff", "It trends, and is not always positive.") if drift > 0.8 else ("level", "It has no clear trend.")
+    return _for_a_wandering_series(values, drift)
+
+
+def _for_a_wandering_series(values: Floats, drift: float) -> tuple[str, str]:
+    """`drift` is the size of its correlation with time."""
+    if values.min() <= 0:
+        return (
+            ("diff", "It trends, and is not always positive.") if drift > 0.8 else ("level", "It has no clear trend.")
+        )
+    if drift < 0.6 and values.max() < 100:
+        return "level", "It moves within a range, like a ratio or a survey."
+    return "log_diff_annualised", "It is positive and trends or wanders, like an index or an amount."

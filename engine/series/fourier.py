@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import resources
-from engine.series.series import Floats
+from engine.numerics.arrays import Floats
 
 FEWEST_VALUES = 24
 
@@ -31,7 +31,7 @@ class FourierKpss:
 def fourier_kpss(values: Floats, trend: bool) -> FourierKpss:
     count = len(values)
     time = np.arange(1, count + 1)
-    base = [np.ones(count), time][: 1 + trend]
+    base = [np.ones(count), time] if trend else [np.ones(count)]
 
     def fit(*extra: Floats) -> tuple[float, Floats, Floats]:
         regressors = np.column_stack([*base, *extra])

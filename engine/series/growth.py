@@ -1,12 +1,13 @@
 """From a rate of inflation, in any of its usual forms, to the change in the log of prices."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from engine.messages import Key, Message
+from engine.numerics.arrays import Floats
 from engine.series.periods import Frequency
-from engine.series.series import Floats, Series
+from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
 from engine.settings import setting
 
@@ -18,15 +19,17 @@ _RATES = {
     "log_diff_annualised": "The same in logs, annualised",
     "log_diff_yoy": "100 × change in the log over a year",
 }
-UNKNOWN_RATE = "If it is a rate of inflation in the file already, say which kind under 'rate'."
+UNKNOWN_RATE = Message("If it is a rate of inflation in the file already, say which kind under ", Key("rate"), ".")
+YEAR_ON_YEAR = "% year on year"
 
 
-def rate_setting(group: str = "") -> Any:
+def rate_setting(series_key: str, group: str = "") -> str | None:
     return setting(
         None,
         "Kind of rate",
         "Only for a series that is a rate of inflation in the file already: which kind it is.",
         choices=_RATES,
+        rate_of=series_key,
         group=group,
         unset="from its transformation",
     )
@@ -41,6 +44,19 @@ class Rate:
     def log_change(self, values: Floats) -> Floats:
         return (np.log1p(np.maximum(values / 100, -0.999999)) if self.compounded else values / 100) / self.periods
 
+    def year_weights(self, per_year: int) -> Floats:
+        """Which of the latest log changes add up to that over a year."""
+        return np.ones(1 if self.yearly else per_year)
+
+    def year_on_year(self, values: Floats, per_year: int) -> Floats:
+        """In ordinary percent. NaN until a year has passed."""
+        year = self.year_weights(per_year)
+        return percent(np.append(np.full(len(year) - 1, np.nan), np.convolve(self.log_change(values), year, "valid")))
+
+
+def percent(log_change: Floats) -> Floats:
+    return 100 * np.expm1(np.minimum(log_change, 600))
+
 
 def is_rate(transform: str) -> bool:
     return transform in _RATES
@@ -52,8 +68,9 @@ def rate_of(series: Series, stated: str | None) -> Rate | None:
     if not own and not stated:
         return None
     rule = TRANSFORMS[series.transform if own else stated or ""]
-    # The mean of monthly rates is still a monthly rate, though it is now listed by quarter.
-    periods = per_year if rule.annualised else 1 if own or rule.yearly else 1 / series.parts
+    periods: float = per_year if rule.annualised else 1
+    if not (own or rule.annualised or rule.yearly):
+        periods = 1 / series.parts  # The mean of monthly rates is still a monthly rate, though now listed by quarter.
     return Rate(rule.operation == "pct", periods, rule.yearly and per_year > 1)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from engine.errors import InputError
+from engine.phrases import counted
 
 
 class Frequency(StrEnum):
@@ -23,7 +24,7 @@ class Frequency(StrEnum):
 
     def duration(self, periods: int) -> str:
         """'1 quarter', '4 quarters'."""
-        return f"{periods:,} {self.noun}{'' if periods == 1 else 's'}"
+        return counted(periods, self.noun)
 
     def label(self, ordinal: int) -> str:
         year, part = divmod(ordinal, self.per_year)
@@ -33,10 +34,13 @@ class Frequency(StrEnum):
 
     def describe(self, span: range) -> str:
         """'1990Q1 to 1995Q4', or the one period."""
-        return self.label(span[0]) + f" to {self.label(span[-1])}" * (len(span) > 1)
+        return f"{self.label(span[0])} to {self.label(span[-1])}" if len(span) > 1 else self.label(span[0])
 
     def labels(self, first: int, count: int) -> list[str]:
         return list(_labels(self, first, count))
+
+
+FREQUENCIES = {frequency.value: frequency.title() for frequency in Frequency}
 
 
 @functools.lru_cache(maxsize=32)
@@ -73,5 +77,8 @@ def parse_period(text: str) -> Period:
     if not match:
         raise InputError(f"'{text}' is not a period. Write it as 1990, 1990Q1 or 1990-01.")
     year, quarter, month = match.groups()
-    frequency = Frequency.QUARTERLY if quarter else Frequency.MONTHLY if month else Frequency.ANNUAL
-    return Period(frequency, int(year) * frequency.per_year + int(quarter or month or 1) - 1)
+    if quarter:
+        return Period(Frequency.QUARTERLY, 4 * int(year) + int(quarter) - 1)
+    if month:
+        return Period(Frequency.MONTHLY, 12 * int(year) + int(month) - 1)
+    return Period(Frequency.ANNUAL, int(year))

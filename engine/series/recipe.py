@@ -4,13 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.errors import InputError, list_some
-from engine.series.periods import Frequency
-from engine.series.sample import gap_message, require_same_clock
-from engine.series.series import Series, runs_of
+from engine.errors import InputError
+from engine.messages import Message
+from engine.numerics.arrays import runs_of
+from engine.phrases import list_some
+from engine.series.alignment import AGGREGATES, START_OR_END, converted, gap_message, overlap, require_same_clock
+from engine.series.periods import FREQUENCIES, Frequency
+from engine.series.seasonal import adjust
+from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS, transform
 from engine.settings import Settings, setting
-from engine.workbook.options import AGGREGATES, FREQUENCIES
 
 _MORE = "More steps"
 
@@ -59,14 +62,12 @@ def prepare(name: str, source: Series, recipe: Recipe, others: dict[str, Series]
     series = replace(source, name=source.name if source.name == name else f"{name}' from '{source.name}")
     series = interpolate(series) if recipe.interpolate else _with_gaps_explained(series)
     if recipe.frequency:
-        series = aggregate(series, Frequency(recipe.frequency), recipe.aggregate)
+        series = converted(series, Frequency(recipe.frequency), recipe.aggregate)
     if recipe.minus:
         series = _combine(series, others[recipe.minus], divide=False)
     if recipe.divided_by:
         series = _combine(series, others[recipe.divided_by], divide=True)
     if recipe.seasonal_adjustment != "none":
-        from engine.series.seasonal import adjust
-
         series = adjust(series, recipe.seasonal_adjustment)
     return replace(transform(series, recipe.transform), name=name)
 
@@ -95,54 +96,20 @@ def interpolate(series: Series) -> Series:
     return replace(series, values=values, hindsight=(*series.hindsight, "interpolation"), notes=(*series.notes, note))
 
 
-def aggregate(series: Series, frequency: Frequency, rule: str) -> Series:
-    size, span = series.frequency.per_year // frequency.per_year, series.span
-    if size == 1:
-        return series
-    if size == 0:
-        raise InputError(
-            f"'{series.name}' is {series.frequency} and cannot be made {frequency}: that would invent values. "
-            f"Convert the other series to {series.frequency} instead."
-        )
-    # A period counts only if all that the rule needs of it lies inside the series.
-    first = span.start // size if rule == "last" else -(-span.start // size)
-    whole = range(first, max(span.stop // size, first))
-    parts = series.over(range(whole.start * size, whole.stop * size)).reshape(-1, size)
-    values = parts[:, -1] if rule == "last" else parts.sum(axis=1) if rule == "sum" else parts.mean(axis=1)
-    faults = {
-        ordinal // size: fault
-        for ordinal, fault in series.faults.items()
-        if ordinal // size in whole and np.isnan(values[ordinal // size - first])
-    }
-    partial = [
-        frequency.label(ordinal)
-        for ordinal in dict.fromkeys([span.start // size, (span.stop - 1) // size])
-        if ordinal not in whole
-    ]
-    notes = [f"'{series.name}' is incomplete in {list_some(partial)}, which is left out."] if partial and span else []
-    return replace(
-        series,
-        frequency=frequency,
-        parts=series.parts * (1 if rule == "sum" else size),
-        first=first,
-        values=values,
-        faults=faults,
-        notes=(*series.notes, *notes),
-    )
-
-
 def _combine(series: Series, other: Series, divide: bool) -> Series:
     require_same_clock([series, other])
-    span = range(max(series.span.start, other.span.start), min(series.span.stop, other.span.stop))
+    span = overlap(series.span, other.span)
     if not span:
         raise InputError(f"'{series.name}' and '{other.name}' have no period in common, so they cannot be combined.")
     left, right = series.over(span), other.over(span)
     faults = {ordinal: fault for ordinal, fault in {**other.faults, **series.faults}.items() if ordinal in span}
-    for index in np.flatnonzero(right == 0) if divide else ():
+    for index in np.flatnonzero(divide & (right == 0)):
         right[index] = np.nan
-        faults[span[index]] = (
+        faults[span[index]] = Message(
             f"'{series.name}' is divided by '{other.name}', which is zero in {series.frequency.label(span[index])}. "
-            "Leave that period out with 'start' or 'end'."
+            "Leave that period out with ",
+            START_OR_END,
+            ".",
         )
     return replace(
         series,

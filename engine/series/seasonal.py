@@ -10,8 +10,10 @@ import numpy as np
 import scipy  # Its submodules load on first use, which spares the start of the window.
 
 from engine.errors import InputError
-from engine.series.sample import gap_message, is_constant
-from engine.series.series import Floats, Series
+from engine.messages import Key
+from engine.numerics.arrays import Floats, first_true, is_constant
+from engine.series.alignment import gap_message
+from engine.series.series import Series
 
 _FEWEST_YEARS = 3
 _X13_MOST_VALUES = 780
@@ -28,9 +30,11 @@ def adjust(series: Series, method: str) -> Series:
     values = series.over(span)
     if per_year == 1:
         raise InputError(f"'{series.name}' is annual, so it has no seasons. Turn its seasonal adjustment off.")
-    for index in np.flatnonzero(np.isnan(values))[:1]:
-        fault = series.faults.get(span[index]) or gap_message(series.name, series.frequency.label(span[index]))
-        raise InputError(f"Seasonal adjustment needs the whole series, whatever 'start' and 'end' say. {fault}")
+    if (gap := first_true(np.isnan(values))) is not None:
+        fault = series.faults.get(span[gap]) or gap_message(series.name, series.frequency.label(span[gap]))
+        raise InputError(
+            "Seasonal adjustment needs the whole series, whatever ", Key("start"), " and ", Key("end"), " say. ", fault
+        )
     if len(values) < _FEWEST_YEARS * per_year:
         raise InputError(
             f"'{series.name}' has {series.frequency.duration(len(values))}, and seasonal adjustment needs "

@@ -1,15 +1,12 @@
 """One time series."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.numerics.arrays import Floats
 from engine.series.periods import Calendar, Frequency
-
-Floats = NDArray[Any]  # float64; numpy's own annotations lose the width too often to insist on it
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +28,6 @@ class Series:
     notes: tuple[str, ...] = ()
     transform: str = "level"  # the last one applied
     parts: int = 1  # each value is the mean or the last of this many shorter periods
-    forecast_from: int = 0  # if the series ends in a forecast, the ordinal at which that starts
 
     @property
     def periods(self) -> list[str]:
@@ -52,12 +48,10 @@ class Series:
             values[low - span.start : high - span.start] = self.values[low - self.first : high - self.first]
         return values
 
+    def within(self, span: range) -> "Series":
+        faults = {ordinal: fault for ordinal, fault in self.faults.items() if ordinal in span}
+        return replace(self, first=span.start, values=self.over(span), faults=faults)
+
     def describe(self, span: range | None = None) -> str:
         span = self.span if span is None else span
         return self.frequency.describe(span) if span else "no values"
-
-
-def runs_of(flags: NDArray[np.bool_]) -> list[range]:
-    """The stretches in which `flags` is true."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return [range(start, stop) for start, stop in edges.reshape(-1, 2)]

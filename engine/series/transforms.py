@@ -5,6 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from engine.messages import Key, Message
+from engine.numerics.arrays import Floats
+from engine.series.alignment import START_OR_END
 from engine.series.series import Series
 
 
@@ -34,29 +37,14 @@ def transform(series: Series, name: str) -> Series:
     rule = TRANSFORMS[name]
     if rule.operation == "level":
         return series
-    per_year = series.frequency.per_year
-    lag = 0 if rule.operation == "log" else per_year if rule.yearly else 1
-    times = per_year if rule.annualised else 1
-    span = series.span
+    span, lag = series.span, _lag(rule, series.frequency.per_year)
     now, before = series.over(span), series.over(range(span.start - lag, span.stop - lag))
     faults = dict(series.faults)
     if rule.operation != "diff":
-        what = "a percentage change" if rule.operation == "pct" else "a logarithm"
-        for index in np.flatnonzero(now <= 0):
-            faults[span[index]] = (
-                f"'{series.name}' is {now[index]:g} in {series.frequency.label(span[index])}, and {what} needs values "
-                "above zero. Use the transformation 'level' or 'diff', or leave that period out with 'start' or 'end'."
-            )
+        faults |= {span[index]: _not_positive(series, span[index], rule) for index in np.flatnonzero(now <= 0)}
         now, before = np.where(now > 0, now, np.nan), np.where(before > 0, before, np.nan)
     with np.errstate(over="ignore"):
-        if rule.operation == "log":
-            values = np.log(now)
-        elif rule.operation == "diff":
-            values = now - before
-        elif rule.operation == "log_diff":
-            values = 100 * times * (np.log(now) - np.log(before))
-        else:
-            values = 100 * ((now / before) ** times - 1)
+        values = _compared(now, before, rule, series.frequency.per_year)
     for index in np.flatnonzero(np.isinf(values)):
         period = series.frequency.label(span[index])
         faults[span[index]] = f"The growth of '{series.name}' in {period} is too large to compute. Check that value."
@@ -70,4 +58,36 @@ def transform(series: Series, name: str) -> Series:
         transform=name,
         unit=rule.unit.format(period=series.frequency.noun),
         faults={ordinal: fault for ordinal, fault in spoiled.items() if ordinal in span[lag:]},
+    )
+
+
+def _lag(rule: Transform, per_year: int) -> int:
+    if rule.operation == "log":
+        return 0
+    return per_year if rule.yearly else 1
+
+
+def _compared(now: Floats, before: Floats, rule: Transform, per_year: int) -> Floats:
+    times = per_year if rule.annualised else 1
+    match rule.operation:
+        case "log":
+            return np.log(now)
+        case "diff":
+            return now - before
+        case "log_diff":
+            return 100 * times * (np.log(now) - np.log(before))
+    return 100 * ((now / before) ** times - 1)
+
+
+def _not_positive(series: Series, ordinal: int, rule: Transform) -> Message:
+    what = "a percentage change" if rule.operation == "pct" else "a logarithm"
+    return Message(
+        f"'{series.name}' is {series.values[ordinal - series.first]:g} in {series.frequency.label(ordinal)}, and "
+        f"{what} needs values above zero. Use ",
+        Key("transform", "level", of="series"),
+        " or ",
+        Key("transform", "diff", of="series"),
+        ", or leave that period out with ",
+        START_OR_END,
+        ".",
     )

@@ -15,10 +15,10 @@ from PySide6.QtWidgets import QFileDialog, QFrame, QLabel, QSizePolicy, QToolTip
 from engine.errors import InputError
 from engine.files import write_atomically
 from engine.names import left_to_right
+from engine.reports.csv_tables import file_name
 from engine.series.periods import parse_period
-from engine.workbook.export.tables import file_name
-from gui.theme import LIGHT, Theme
-from gui.widgets import Label, ask, column, shortcut, tooltip
+from gui.widgets.basic import Label, ask, column, shortcut, tooltip
+from gui.widgets.theme import LIGHT, Theme
 
 _PICTURE_SIZE, _PICTURE_SCALE = (860, 480), 3
 FOR_PRINT = replace(LIGHT, pixel_ratio=_PICTURE_SCALE)

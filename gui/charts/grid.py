@@ -7,11 +7,11 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from engine.result import Chart, HeatMap, Table
+from engine.results.result import Chart, HeatMap, Table
 from gui.charts.frame import FOR_PRINT, ChartFrame, picture_of
 from gui.charts.heat_map import draw_field, field_of
 from gui.charts.lines import draw_chart
-from gui.theme import Theme
+from gui.widgets.theme import Theme
 
 PER_PAGE = 12
 

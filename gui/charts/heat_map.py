@@ -8,12 +8,12 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from engine import palette
-from engine.result import HeatMap, Table
-from engine.series.series import Floats
+from engine.numerics.arrays import Floats
+from engine.results import palette
+from engine.results.result import HeatMap, Table
 from gui.charts.frame import ChartFrame, LabelAxis, NumberAxis, Plot, axis_title
-from gui.table_view import shown
-from gui.theme import Theme
+from gui.results.table_view import shown
+from gui.widgets.theme import Theme
 
 _MOST_NUMBERED_CELLS = 60
 

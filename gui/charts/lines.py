@@ -9,12 +9,12 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem
 
-from engine import palette
-from engine.result import Chart, Table
-from engine.series.series import Floats, runs_of
+from engine.numerics.arrays import Floats, runs_of
+from engine.results import palette
+from engine.results.result import Chart, Table
 from gui.charts.frame import ChartFrame, LabelAxis, NumberAxis, Plot, axis_title
-from gui.table_view import shown
-from gui.theme import Theme, blended
+from gui.results.table_view import shown
+from gui.widgets.theme import Theme, blended
 
 _MARKS = {"solid": "━━", "outcome": "━━", "dashed": "╍╍", "faint": "──"}
 

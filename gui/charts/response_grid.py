@@ -5,11 +5,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from engine import palette
-from engine.result import Responses
-from engine.series.series import Floats
+from engine.numerics.arrays import Floats
+from engine.results import palette
+from engine.results.result import Responses
 from gui.charts.frame import ChartFrame
-from gui.theme import Theme, blended
+from gui.widgets.theme import Theme, blended
 
 _LEFT, _TOP, _SCALE, _BOTTOM = 96, 36, 42, 16
 

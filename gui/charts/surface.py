@@ -7,11 +7,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from engine.result import limits_without_spikes
-from engine.series.series import Floats
+from engine.numerics.arrays import Floats
+from engine.results.result import limits_without_spikes
 from gui.charts.frame import ChartFrame, LabelAxis, round_steps
 from gui.charts.heat_map import Field
-from gui.theme import Theme
+from gui.widgets.theme import Theme
 
 _MOST_FACETS = 90, 25  # along dates and horizons; more would only slow the dragging
 _BOX = np.array([1.5, 1.0, 0.62])  # half its length, depth and height

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from engine.models import METHODS
+from engine.methods.catalogue import METHODS
 from engine.progress import Progress
 from tests.helpers import series_from
 

@@ -14,10 +14,10 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from engine.models.compiled import map_in_order, thread_count
-from engine.models.dma.problem import VARIANCE_RULES
+from engine.methods.dma.problem import VARIANCE_RULES
+from engine.numerics.compiled import map_in_order, thread_count
 from tests.benchmarks.timing import machine, seconds
-from tests.engine.models.plain_dma import rows_of
+from tests.engine.methods.plain_dma import rows_of
 from tests.helpers import frame_of, run, table
 
 ROWS, PREDICTORS = 204, 15

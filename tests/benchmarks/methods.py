@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 import resources
-from engine.models.regimes import scenarios
-from engine.models.regimes.fit import fit_regimes
-from engine.models.regimes.settings import RegimeSettings
+from engine.methods.regimes import scenarios
+from engine.methods.regimes.fit import fit_regimes
+from engine.methods.regimes.settings import RegimeSettings
 from tests.benchmarks.regimes_rolling import statsmodels_model
 from tests.benchmarks.timing import machine, seconds
-from tests.engine.workbook.sheets import as_text, as_xlsx, read
+from tests.engine.reading.sheets import as_text, as_xlsx, read
 from tests.helpers import frame_of, run, us_macro
 
 # Runs the program with a 10 ms timer, and prints when the window showed and the timer's longest wait during `{}`.

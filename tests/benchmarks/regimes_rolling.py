@@ -6,8 +6,8 @@ import warnings
 import numpy as np
 import statsmodels.api as sm
 
-from engine.models.regimes.fit import fit_one_state, fit_regimes
-from engine.models.regimes.settings import RegimeSettings
+from engine.methods.regimes.fit import fit_one_state, fit_regimes
+from engine.methods.regimes.settings import RegimeSettings
 from tests.helpers import shared_data
 
 

@@ -12,8 +12,8 @@ import pytest
 
 import engine
 import resources
-from engine.models import METHODS
-from engine.study import load_study, parse_study, save_study
+from engine.methods.catalogue import METHODS
+from engine.study.analysis_file import load_study, parse_study, save_study
 from tests.helpers import REFERENCE, table
 
 ROOT = resources.FOLDER.parent
@@ -180,8 +180,8 @@ def test_every_package_is_installed():
 
 
 def test_the_manual_names_every_key_and_its_analysis_files_are_valid():
+    from engine.reading.options import ReadOptions
     from engine.series.recipe import Recipe
-    from engine.workbook.options import ReadOptions
 
     pages = {"importing": ReadOptions, "series": Recipe} | {name: method.settings for name, method in METHODS.items()}
     for page, settings in pages.items():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.selftest import CASES, compare_case
+from engine.commands.selftest import CASES, compare_case
 
 
 @pytest.mark.parametrize("case", sorted(path.parent.name for path in CASES.glob("*/analysis.toml")))

@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
-from gui.main_window import MainWindow
-from gui.worker import Worker
+from gui.shell.main_window import MainWindow
+from gui.work.worker import Worker
 
 
 class User:

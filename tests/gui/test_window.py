@@ -12,14 +12,14 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
 import resources
-from engine.models.method import Method
-from engine.study import load_study
+from engine.methods.method import Method
+from engine.study.analysis_file import load_study
 from gui import app, help_window
 from gui.charts.surface import SurfaceView
-from gui.explorer import Explorer
-from gui.navigator import Place
-from gui.result_view import panel_titles
-from gui.worker import THREAD_NAME
+from gui.results.explorer import Explorer
+from gui.results.view import panel_titles
+from gui.shell.navigator import Place
+from gui.work.worker import THREAD_NAME
 from tests.helpers import REFERENCE, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
@@ -212,7 +212,7 @@ def test_closing_while_the_kernels_first_compile_is_clean(tmp_path):
     script = """
 import sys, main
 from PySide6.QtCore import QTimer
-from gui.main_window import MainWindow
+from gui.shell.main_window import MainWindow
 
 real = MainWindow.run
 MainWindow.run = lambda window, *names: (real(window, *names), QTimer.singleShot(1500, window.close))
@@ -253,8 +253,9 @@ def test_work_is_recovered_after_a_kill(user):
     script = """
 import os, resources
 from PySide6.QtWidgets import QApplication
-from engine.project import Project, editing
-from engine.study import load_study
+from engine.project.project import Project
+from engine.project import editing
+from engine.study.analysis_file import load_study
 from gui import autosave, main_window
 
 app, autosave.DELAY_MS = QApplication([]), 10

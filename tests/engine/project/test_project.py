@@ -16,12 +16,15 @@ from numpy.testing import assert_allclose
 
 import resources
 from engine.errors import InputError
-from engine.models.method import Method
-from engine.project import Project, editing
+from engine.messages import Message
+from engine.methods.method import Method
+from engine.project import editing
+from engine.project.project import Project
 from engine.project.refresh import refresh
 from engine.project.storage import load_project, save_project
-from engine.study import load_study
-from tests.engine.workbook.sheets import with_part_changed
+from engine.settings import Settings
+from engine.study.analysis_file import load_study
+from tests.engine.reading.sheets import with_part_changed
 from tests.helpers import REFERENCE, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
@@ -37,7 +40,12 @@ def project_on(frame, folder):
 
 
 def assert_same(one, other):
-    if dataclasses.is_dataclass(one):
+    if isinstance(one, Settings):
+        assert one.to_keys(with_defaults=True) == other.to_keys(with_defaults=True)
+        assert isinstance(one, type(other))  # A run's resolved settings come back as the plain kind.
+    elif isinstance(one, Message):
+        assert one.parts == other.parts
+    elif dataclasses.is_dataclass(one):
         assert type(one) is type(other)
         assert_same(vars(one), vars(other))
     elif isinstance(one, pd.DataFrame):
@@ -120,7 +128,7 @@ def test_a_process_killed_while_saving_leaves_the_old_project_whole(tmp_path):
     script = """
 import os, sys, time
 from pathlib import Path
-from engine.project import Project
+from engine.project.project import Project
 from engine.project.storage import load_project, save_project
 
 def stall(descriptor):
@@ -149,7 +157,7 @@ def revised():
 
 def test_the_change_splits_into_revised_and_new_data(tmp_path):
     old, middle, new = (
-        project_on(frame, tmp_path).outcomes["case"].result.series["year_on_year_path"].values
+        project_on(frame, tmp_path).outcomes["case"].result.forecast.year_on_year().values
         for frame in (RAW[:-1], revised()[:-1], revised())
     )
     project = project_on(RAW[:-1], tmp_path)

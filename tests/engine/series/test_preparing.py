@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose
 
 from engine.errors import InputError
 from engine.series import diagnostics, seasonal
+from engine.series.alignment import common_sample
 from engine.series.periods import Frequency, parse_period
 from engine.series.recipe import Recipe, prepare
-from engine.series.sample import common_sample
 from tests.helpers import REFERENCE, series
 
 

@@ -1,0 +1,13 @@
+"""The list of methods, in the order in which they are offered."""
+
+from engine.methods.dma.settings import DMA
+from engine.methods.forecast.settings import FORECAST
+from engine.methods.gap.settings import OUTPUT_GAP
+from engine.methods.method import Method
+from engine.methods.regimes.settings import REGIMES
+from engine.methods.uncertainty.settings import UNCERTAINTY
+from engine.methods.var.settings import TVP_VAR
+
+METHODS: dict[str, Method] = {
+    method.name: method for method in [FORECAST, DMA, TVP_VAR, UNCERTAINTY, REGIMES, OUTPUT_GAP]
+}

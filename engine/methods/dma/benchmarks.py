@@ -1,0 +1,50 @@
+"""The simple forecasts that a model has to beat. Each uses only what was known at its origin."""
+
+import numpy as np
+
+from engine.methods.dma.design import Design
+from engine.numerics.arrays import Floats, trailing_mean
+from engine.numerics.scores import Forecasts
+from engine.progress import Progress
+
+_VALUES_PER_BATCH = 500_000
+SPARE_ROWS = 5  # OLS starts once it has this many more rows than coefficients
+
+
+def carried_forward(design: Design, values: Floats, periods: int) -> Forecasts:
+    """The recent mean as the forecast. Its variance is its own mean squared error so far."""
+    mean = trailing_mean(values, periods)[-len(design.y) :]
+    past = np.cumsum((design.y - mean)[: design.rows] ** 2) / np.arange(1, design.rows + 1)
+    floor = 1e-12 * design.y[: design.training].var()
+    return Forecasts(mean[design.forecast_rows], np.sqrt(np.maximum(past[design.training - 1 :], floor)))
+
+
+def recursive_ols(design: Design, columns: int, progress: Progress) -> Forecasts:
+    """OLS on the first `columns` regressors over all rows so far, with its Student t prediction interval."""
+    training = slice(design.training)
+    centre = np.append(0.0, design.z[training, 1:columns].mean(axis=0))
+    z, level = design.z[:, :columns] - centre, design.y[training].mean()
+    y = design.y - level
+    origins = np.arange(design.training - 1, design.rows)
+    mean, scale = np.full(len(origins), np.nan), np.full(len(origins), np.nan)
+    freedom = np.ones(len(origins))
+    ready = np.flatnonzero(origins + 1 >= columns + SPARE_ROWS)
+    rows, step = np.column_stack([z, y]), max(_VALUES_PER_BATCH // columns**2, 1)
+    for some in (ready[start : start + step] for start in range(0, len(ready), step)):
+        progress.update(1)
+        before, added = rows[: origins[some[0]]], rows[origins[some]]
+        moments = before.T @ before + np.cumsum(added[:, :, None] * added[:, None], axis=0)
+        norms = np.sqrt(np.diagonal(moments, axis1=1, axis2=2))[:, :-1].copy()
+        norms[norms <= 1e-9 * np.abs(centre)] = np.inf  # a column that has not moved yet
+        roots, directions = np.linalg.eigh(moments[:, :-1, :-1] / norms[:, :, None] / norms[:, None])
+        solid = roots > 1e-12 * roots[:, -1:]
+        whitening = directions / np.sqrt(np.where(solid, roots, np.inf))[:, None] / norms[:, :, None]
+        fitted, ahead = (
+            np.einsum("ti,tij->tj", vectors, whitening)
+            for vectors in (moments[:, :-1, -1], z[origins[some] + design.horizon])
+        )
+        freedom[some] = origins[some] + 1 - solid.sum(axis=1)
+        noise = np.maximum((moments[:, -1, -1] - np.sum(fitted**2, axis=1)) / freedom[some], 1e-12 * y[training].var())
+        mean[some] = level + np.sum(fitted * ahead, axis=1)
+        scale[some] = np.sqrt(noise * (1 + np.sum(ahead**2, axis=1)))
+    return Forecasts(mean, scale, freedom)

@@ -1,0 +1,326 @@
+"""Settings of dynamic model averaging."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from engine.errors import InputError
+from engine.methods.method import Method, MethodSettings, Preset, half_life
+from engine.phrases import duration_in_words
+from engine.series.alignment import common_sample
+from engine.series.periods import Frequency
+from engine.series.series import Series
+from engine.settings import setting
+
+MOST_MODELS = 2**26
+MOST_REGRESSORS = 250
+SENSITIVITY_GRID = (0.9, 0.95, 0.97, 0.99, 1.0)
+BENCHMARKS = {
+    "random_walk": "Random walk",
+    "last_value": "Last value",
+    "recursive_ar": "Recursive AR",
+    "recursive_ols": "Recursive OLS",
+    "tvp_ar": "TVP-AR",
+    "tvp": "TVP, all predictors",
+    "bma": "BMA",
+}
+BY_FREQUENCY: dict[Frequency, dict[str, Any]] = {
+    Frequency.ANNUAL: {"horizons": (1, 2), "kappa": 0.95, "training": 10, "window": 10},
+    Frequency.QUARTERLY: {"horizons": (1, 4, 8), "kappa": 0.98, "training": 20, "window": 20},
+    Frequency.MONTHLY: {"horizons": (1, 6, 12), "kappa": 0.97, "training": 36, "window": 24},
+}
+
+_LAGS, _NOISE, _SEARCH, _SCORING = "Lags and priors", "Error variance", "Model search", "Comparison"
+
+
+def target_kind_setting(**about: Any) -> Any:
+    return setting(
+        "average",
+        "What to forecast",
+        "The mean of the coming periods, or the last of them alone.",
+        choices={"average": "Average over the horizon", "period": "Value at the horizon"},
+        **about,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DmaSettings(MethodSettings):
+    target: str = setting("", "Series to forecast", "Usually inflation: a price index as a growth rate.", role="series")
+    predictors: tuple[str, ...] = setting(
+        (), "Predictors", "Every combination of them is a model.", role="series", apart_from="target"
+    )
+    horizons: tuple[int, ...] | None = setting(
+        None, "Periods ahead", "One or more horizons, as in 1, 4, 8.", low=1, high=120
+    )
+    target_kind: str = target_kind_setting()
+    lambda_: float = setting(
+        0.99,
+        "How fast coefficients may change (λ)",
+        "Each period, older data keep this share of their weight. 1 holds coefficients fixed.",
+        low=0.5,
+        high=1,
+        explain=half_life,
+        applies=lambda settings: not settings.lambda_grid,
+    )
+    alpha: float = setting(
+        0.99,
+        "How fast the best model may change (α)",
+        "Each period, a model's past record keeps this share of its weight.",
+        low=0.01,
+        high=1,
+        explain=half_life,
+    )
+
+    own_lags: int = setting(2, "Lags of the target", "Every model has these.", low=0, high=36, group=_LAGS)
+    predictor_lags: int = setting(
+        1,
+        "Lags of each predictor",
+        "1 is the latest value. Each lag enters or leaves on its own.",
+        low=1,
+        high=24,
+        group=_LAGS,
+    )
+    training: int | None = setting(
+        None, "Training periods", "Learnt from before the first forecast is made.", low=2, high=10_000, group=_LAGS
+    )
+    scaling: str = setting(
+        "training",
+        "Scaling",
+        "Standardising over the training periods makes results independent of units.",
+        choices={"training": "Standardise over training", "none": "None, as in the articles"},
+        group=_LAGS,
+    )
+    prior_variance: float = setting(
+        0.1,
+        "Prior variance of coefficients",
+        "Smaller values pull early coefficients towards zero. The articles use 100, unscaled.",
+        low=1e-8,
+        high=1e10,
+        group=_LAGS,
+    )
+    lambda_grid: tuple[float, ...] = setting(
+        (),
+        "Average over these λ",
+        "As in 0.95, 0.97, 0.99, 1. Each is weighted by its record so far. Replaces the single λ.",
+        low=0.5,
+        high=1,
+        group=_LAGS,
+    )
+
+    variance: str = setting(
+        "ewma",
+        "Rule",
+        "How each model tracks the size of its errors.",
+        choices={
+            "ewma": "Moving average (EWMA)",
+            "recursive": "All past errors",
+            "rolling": "Rolling window",
+            "conjugate": "Conjugate (fastest)",
+        },
+        group=_NOISE,
+    )
+    kappa: float | None = setting(
+        None,
+        "How fast it may change (κ)",
+        "Each period, older errors keep this share of their weight.",
+        low=0.5,
+        high=1,
+        explain=half_life,
+        group=_NOISE,
+        applies=lambda settings: settings.variance in ("ewma", "conjugate"),
+    )
+    window: int | None = setting(
+        None,
+        "Window",
+        "The number of past errors that the rolling rule uses.",
+        low=1,
+        high=10_000,
+        group=_NOISE,
+        applies=lambda settings: settings.variance == "rolling",
+    )
+    initial_variance: float | None = setting(
+        None,
+        "Starting value",
+        "After scaling. By default, the target's variance over the training periods.",
+        low=1e-30,
+        high=1e30,
+        group=_NOISE,
+    )
+
+    forced: tuple[str, ...] = setting(
+        (),
+        "Always included",
+        "Predictors that every model has.",
+        role="series",
+        among="predictors",
+        apart_from="target",
+        group=_SEARCH,
+    )
+    prior_inclusion: float = setting(
+        0.5,
+        "Prior inclusion probability",
+        "Below 0.5 favours small models, in every period.",
+        low=0.001,
+        high=0.999,
+        group=_SEARCH,
+    )
+    max_size: int | None = setting(
+        None,
+        "Most predictors in a model",
+        "Lags count one each; those always included do not count.",
+        low=0,
+        high=MOST_REGRESSORS,
+        group=_SEARCH,
+        unset="no limit",
+    )
+    search: str = setting(
+        "all",
+        "Search",
+        "Occam's window follows the best models and their neighbours, which suits many predictors.",
+        choices={"all": "Every model", "occam": "Dynamic Occam's window"},
+        group=_SEARCH,
+    )
+    occam_size: int = setting(
+        20,
+        "Models kept in the window",
+        "At most this many pass to the next period, with their neighbours.",
+        low=1,
+        high=1000,
+        group=_SEARCH,
+        applies=lambda settings: settings.search == "occam",
+    )
+    occam_threshold: float = setting(
+        0.05,
+        "Least weight kept",
+        "As a share of the best model's weight.",
+        low=0,
+        high=1,
+        group=_SEARCH,
+        applies=lambda settings: settings.search == "occam",
+    )
+
+    compare: bool = setting(
+        False, "Compare with other methods", "Adds the literature's table of methods and settings.", group=_SCORING
+    )
+    sensitivity: bool = setting(
+        True,
+        "Map accuracy over α and λ",
+        "25 more runs per horizon.",
+        group=_SCORING,
+        applies=lambda settings: settings.compare,
+    )
+    benchmark: str = setting(
+        "random_walk",
+        "Benchmark",
+        "What accuracy is measured against. The random walk is the mean of the last year's values.",
+        choices=BENCHMARKS,
+        group=_SCORING,
+    )
+    evaluation_start: str | None = setting(
+        None,
+        "Score from",
+        "The first period whose forecast is scored.",
+        role="period",
+        group=_SCORING,
+        unset="earliest",
+    )
+    evaluation_end: str | None = setting(
+        None, "Score to", "The last period whose forecast is scored.", role="period", group=_SCORING, unset="latest"
+    )
+
+    @property
+    def optional_predictors(self) -> tuple[str, ...]:
+        return tuple(name for name in self.predictors if name not in self.forced)
+
+    @property
+    def choices(self) -> int:
+        """How many regressors a model may have or lack."""
+        return len(self.optional_predictors) * self.predictor_lags
+
+    @property
+    def largest_size(self) -> int:
+        return self.choices if self.max_size is None else min(self.max_size, self.choices)
+
+    @property
+    def model_count(self) -> int:
+        return sum(math.comb(self.choices, size) for size in range(self.largest_size + 1))
+
+    def suited_to(self, frequency: Frequency) -> "DmaSettings":
+        filled = self.resolved(type(self), BY_FREQUENCY[frequency])
+        if not filled.horizons:
+            raise InputError("'horizons' (Periods ahead) is empty. Give at least one, such as 1.")
+        return replace(filled, horizons=tuple(sorted(filled.horizons)))
+
+    def check_workable(self) -> None:
+        if not self.target:
+            raise InputError("Choose the series to forecast ('target').")
+        if self.target in (*self.predictors, *self.forced):
+            raise InputError(
+                f"'{self.target}' is both the target and a predictor. Take it out of the predictors: "
+                "its own past enters through 'own_lags'."
+            )
+        regressors = 1 + self.own_lags + len(self.forced) * self.predictor_lags + self.choices
+        if regressors > MOST_REGRESSORS:
+            raise InputError(
+                f"These predictors and lags make {regressors} regressors, and the limit is {MOST_REGRESSORS}. "
+                "Use fewer predictors or lags."
+            )
+        if self.search == "all" and self.model_count > MOST_MODELS:
+            raise InputError(
+                f"{self.choices} predictors and lags make more than the {MOST_MODELS:,} models that "
+                "can be tried one by one. Under Model search, limit the predictors in a model ('max_size') "
+                'or use Occam\'s window (search = "occam").'
+            )
+
+
+def describe_work(data: Mapping[str, Series], settings: DmaSettings) -> str:
+    settings.check_workable()
+    sample = common_sample(list(data.values()), settings.start, settings.end)
+    settings = settings.suited_to(sample.frequency)
+    rows, models = len(sample.span), settings.model_count
+    kept = 1 + settings.own_lags + len(settings.forced) * settings.predictor_lags
+    words = f"{models:,} model{'s' * (models > 1)}"
+    if settings.search == "occam":
+        models = min(models, settings.occam_size * (settings.choices + 1))
+        words = f"Up to {models:,} models a period"
+        models, width = models * rows // 2, kept + min(settings.largest_size, 5 + rows / 12) + 6
+    elif settings.largest_size < settings.choices:
+        width = kept + settings.largest_size + 7
+    else:
+        width = kept + settings.choices / 2 + 1.5
+    in_tree = settings.variance == "conjugate" and settings.search == "all" and models == 2**settings.choices
+    nanoseconds = 8 if in_tree else 10 + 0.12 * width**2  # per model and row, on an ordinary core
+    runs = max(len(settings.lambda_grid), 1) + settings.compare * (25 if settings.sensitivity else 10)
+    seconds = 1e-9 * nanoseconds * models * rows * runs * len(settings.horizons or ()) / (os.cpu_count() or 1)
+    return f"{words}, {duration_in_words(seconds)}"
+
+
+DMA = Method(
+    "dma",
+    "Dynamic model averaging",
+    "Forecast with every combination of predictors, and see which mattered when.",
+    DmaSettings,
+    "engine.methods.dma.analysis",
+    presets={
+        "quarterly_two_lags": Preset(
+            "Quarterly, two lags of each predictor",
+            {"own_lags": 1, "predictor_lags": 2, "horizons": [1, 4, 8], "variance": "ewma"},
+        ),
+        "monthly_phillips_curve": Preset(
+            "Monthly Phillips curve",
+            {
+                "own_lags": 2,
+                "predictor_lags": 1,
+                "horizons": [1, 6, 12],
+                "variance": "rolling",
+                "window": 24,
+                "prior_variance": 100.0,
+                "scaling": "none",
+            },
+        ),
+    },
+    follow_up=Preset("Compare methods", {"compare": True}, panel="Accuracy"),
+    describe_work=describe_work,
+)

@@ -1,0 +1,147 @@
+"""The forecasts that are combined. Each is a matrix (origin, lead from 1), made from the data up to each origin."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.methods.dma.design import Design
+from engine.methods.dma.fit import Averager
+from engine.methods.dma.settings import DmaSettings
+from engine.methods.forecast.smoothing import (
+    in_units_of,
+    moving_mean,
+    recent_level,
+    seasonal_factors,
+    within_reach,
+    without_outliers,
+)
+from engine.numerics.arrays import Floats, trailing_mean
+from engine.progress import Progress
+
+LABELS = {
+    "dma_steady": "DMA, steady",
+    "dma_quick": "DMA, quick",
+    "fading_trend": "Fading trend",
+    "autoregression": "Recursive AR(2)",
+    "random_walk": "Random walk, seasons added",
+}
+WEIGHTS = {name: (1 if name == "random_walk" else 2) / 9 for name in LABELS}
+# α, λ and κ per quarter; the prior variance; and whether the models have a constant.
+_DMAS = {"dma_steady": (0.95, 0.99, 0.95, 0.02, False), "dma_quick": (0.95, 0.97, 0.94, 0.1, True)}
+_FAST, _SLOW, _ANCHOR = 0.25, 2.0, 10.0  # half-lives in years
+_FIRST_ROWS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    forecasts: Mapping[str, Floats]
+    effects: Floats  # (lead, predictor): what one unit of each signal adds to the combination at the last origin
+
+    @property
+    def combined(self) -> Floats:
+        return np.sum([WEIGHTS[name] * matrix for name, matrix in self.forecasts.items()], axis=0)
+
+
+def signal_of(values: Floats, per_year: int) -> Floats:
+    """A predictor's recent distance from its moving trend, in its own standard deviations; 0 before it starts."""
+    signal, start = np.zeros(len(values)), int(np.isnan(values).sum())
+    if start < len(values):
+        own = values[start:] - values[start]
+        recent = moving_mean(own - seasonal_factors(own, per_year, 0)[:, 0], per_year / 8)
+        distance = recent - moving_mean(recent, 5 * per_year)
+        signal[start:] = in_units_of(distance, np.sqrt(moving_mean(distance**2, 10 * per_year)), 3)
+    return signal
+
+
+def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, progress: Progress) -> Components:
+    seasons = seasonal_factors(y, per_year, leads)
+    adjusted = y - seasons[:, 0]
+    forecasts, effects = {}, np.zeros((leads, signals.shape[1]))
+    for index, name in enumerate(_DMAS):
+        forecasts[name], own = _dma(adjusted, signals, per_year, leads, _DMAS[name], progress.part(index, len(_DMAS)))
+        effects += WEIGHTS[name] * own
+    forecasts["fading_trend"] = _fading_trend(without_outliers(adjusted, per_year), per_year, leads)
+    forecasts["autoregression"] = _autoregression(adjusted, per_year, leads)
+    forecasts["random_walk"] = trailing_mean(y, per_year)[:, None]
+    return Components({name: matrix + seasons[:, 1:] for name, matrix in forecasts.items()}, effects)
+
+
+def _trends(values: Floats, per_year: int) -> list[Floats]:
+    fast, *slower = (values[0] + moving_mean(values - values[0], years * per_year) for years in (_FAST, _SLOW, _ANCHOR))
+    return [fast, *(within_reach(trend, values, per_year) for trend in slower)]
+
+
+def _fading_trend(values: Floats, per_year: int, leads: int) -> Floats:
+    """Three exponential smoothers. The distance of each from the next slower one fades, the quicker ones sooner."""
+    fast, slow, anchor = _trends(values, per_year)
+    lead = np.arange(1, leads + 1)
+    fading = [
+        (slow - anchor, 0.5 ** (lead / (2 * per_year))),
+        (fast - slow, 0.9 * 0.5 ** (lead / per_year)),
+        (values - fast, 0.3**lead),
+    ]
+    return anchor[:, None] + sum(np.outer(distance, share) for distance, share in fading)
+
+
+def _autoregression(values: Floats, per_year: int, leads: int) -> Floats:
+    """An AR(2) on all data so far, iterated towards their mean. Explosive roots are pulled in to 0.99."""
+    count, y = len(values), values - values[0]
+    means, coefficients = within_reach(np.cumsum(y) / np.arange(1, count + 1), y, per_year), np.zeros((count, 2))
+    rows = np.column_stack([y[1:-1], y[:-2], y[2:]])
+    sums, seen = np.cumsum(rows, axis=0), np.arange(1, len(rows) + 1)[:, None, None]
+    moments = (np.cumsum(rows[:, :, None] * rows[:, None], axis=0) - sums[:, :, None] * sums[:, None] / seen)[6:]
+    coefficients[8:] = (np.linalg.pinv(moments[:, :2, :2], 1e-10) @ moments[:, :2, 2:])[:, :, 0]
+    first, second = coefficients.T
+    root = np.abs((np.abs(first) + np.sqrt(first**2 + 4 * second + 0j)) / 2)
+    shrink = 0.99 / np.maximum(root, 0.99)
+    path = [np.append(0, y[:-1]) - means, y - means]
+    for _ in range(leads):
+        path.append(first * shrink * path[-1] + second * shrink**2 * path[-2])
+    return values[0] + means[:, None] + np.column_stack(path[2:])
+
+
+def _dma(
+    values: Floats,
+    signals: Floats,
+    per_year: int,
+    leads: int,
+    tuning: tuple[float, float, float, float, bool],
+    progress: Progress,
+) -> tuple[Floats, Floats]:
+    """DMA on the distance from the slow trend, in units of that distance's recent size, directly for each lead."""
+    alpha, forgetting, kappa, prior_variance, constant = tuning
+    count, predictors = signals.shape
+    fast, slow, anchor = _trends(values, per_year)
+    size = np.sqrt(moving_mean(np.append(np.nan, values[1:] - slow[:-1]) ** 2, 5 * per_year))
+    size = np.minimum(size, 3 * recent_level(values, per_year)[1])
+    size[0] = size[1]  # Row 0 is learnt from only once row 1 is known.
+    own = [np.ones(count)] * constant + [
+        in_units_of(gap, size, 10) for gap in (values - fast, fast - slow, anchor - slow)
+    ]
+    quarters = min(4 / per_year, 2)
+    settings = DmaSettings(
+        predictors=tuple(map(str, range(predictors))),
+        alpha=alpha**quarters,
+        lambda_=forgetting**quarters,
+        kappa=kappa**quarters,
+        window=1,
+        scaling="none",
+        prior_variance=prior_variance,
+        initial_variance=1.0,
+        max_size=largest_model(predictors),
+    )
+    z = np.column_stack([*own, signals])
+    forecasts, effects = np.tile(slow[:, None], leads), np.zeros((leads, predictors))
+    for lead in range(1, leads + 1):
+        target = in_units_of(np.append(values[lead:], np.full(lead, np.nan)) - slow, size, 5)
+        design = Design(lead, _FIRST_ROWS, 0, target, z, (), len(own), len(own))
+        averaged = Averager(design, settings).as_set(progress.part(lead - 1, leads))
+        forecasts[design.forecast_rows, lead - 1] += averaged.dma.mean * size[design.forecast_rows]
+        effects[lead - 1] = averaged.coefficients[-1, len(own) :] * size[-1]
+    return forecasts, effects
+
+
+def largest_model(predictors: int) -> int:
+    """Keeps the number of models in the thousands."""
+    return predictors if predictors <= 12 else 3 if predictors <= 30 else 2 if predictors <= 90 else 1

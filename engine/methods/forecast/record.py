@@ -1,0 +1,72 @@
+"""Bands from the forecast's own past errors, as they were known at each origin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import special
+
+from engine.methods.forecast.smoothing import moving_mean, recent_level
+from engine.numerics.arrays import Floats
+from engine.numerics.scores import Forecasts
+
+FIRST_SCORED = 2  # origins before this one have seen next to nothing
+FEWEST_ERRORS = 8
+_WIDEST = 2  # recent standard deviations
+_HALF_LIFE = 4  # years
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One quantity's forecast from every origin, and its outcome where that is known."""
+
+    forecasts: Forecasts
+    actual: Floats
+    first: int  # the first origin that has a band
+
+    def latest(self) -> Forecasts:
+        whole = self.forecasts
+        return Forecasts(whole.mean[-1:], whole.scale[-1:], None if whole.freedom is None else whole.freedom[-1:])
+
+    def chance_between(self, low: float, high: float) -> float:
+        latest = self.latest()
+        if latest.scale[0] == 0:
+            return float(low <= latest.mean[0] <= high)
+        return float(np.diff(special.stdtr(latest.freedom, (np.array([low, high]) - latest.mean) / latest.scale))[0])
+
+
+class Paths:
+    """History and forecasts side by side, so that any average over past and coming periods has a track record."""
+
+    def __init__(self, actual: Floats, forecasts: Floats, per_year: int) -> None:
+        self._per_year, self.leads = per_year, forecasts.shape[1]
+        self._behind = behind = 2 * per_year
+        padded = np.concatenate([np.full(behind - 1, np.nan), actual, np.full(self.leads, np.nan)])
+        self._actual = sliding_window_view(padded, behind + self.leads)
+        self._calm = recent_level(actual, per_year)[1]
+        self._expected = np.hstack([self._actual[:, :behind], forecasts])
+
+    def record(self, weights: Floats, last: int) -> Record:
+        """For the weighted sum of the periods up to lead `last`. Lead 0 is the origin."""
+        columns = slice(self._behind + last - len(weights), self._behind + last)
+        mean, actual = self._expected[:, columns] @ weights, self._actual[:, columns] @ weights
+        unknown = weights[max(len(weights) - last, 0) :]
+        errors = (self._actual - self._expected)[:, columns.stop - len(unknown) : columns.stop] @ unknown
+        errors[:FIRST_SCORED] = np.nan
+        errors = np.append(np.full(last, np.nan), errors[:-last])  # now dated by when each became known
+        # Errors from a high inflation that has ended would otherwise widen the bands for decades.
+        widest = np.where(self._calm > 0, _WIDEST * self._calm * unknown.sum(), np.inf)
+        half_life = max(_HALF_LIFE * self._per_year, 8)
+        # Overlapping errors say less than as many separate ones, so the tails are those of a t with fewer degrees of
+        # freedom.
+        known = np.minimum(np.cumsum(~np.isnan(errors)), 2.9 * half_life)
+        freedom = 2 + known / np.sqrt(last)
+        return Record(
+            Forecasts(mean, np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest), freedom),
+            actual,
+            FIRST_SCORED + FEWEST_ERRORS - 1 + last,
+        )
+
+
+def weights_for(horizon: int, kind: str) -> Floats:
+    return np.full(horizon, 1 / horizon) if kind == "average" else np.ones(1)

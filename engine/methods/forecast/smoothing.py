@@ -1,0 +1,73 @@
+"""One-sided smoothers: the value at each period depends on the data up to it only."""
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from engine.numerics.arrays import Floats
+
+_REACH = 1  # recent standard deviations
+_SEASON_HALF_LIFE = 6  # years
+_SEASON_EVIDENCE = 1.5  # an F ratio up to this counts as no seasonality
+
+
+def moving_mean(values: Floats, half_life: float) -> Floats:
+    """Exponentially weighted down the first axis. NaN is passed over."""
+    return pd.DataFrame(values).ewm(halflife=half_life).mean().to_numpy().reshape(values.shape)
+
+
+def seasonal_factors(values: Floats, per_year: int, leads: int) -> Floats:
+    """(origin, lead from 0): what each season adds, as estimated at each origin, shrunk to nothing where it may be
+    chance.
+    """
+    count = len(values)
+    if per_year == 1:
+        return np.zeros((count, leads + 1))
+    # Each value is compared with the year centred on it, which is known half a year later.
+    half, series = per_year // 2, pd.Series(values)
+    centred = series.rolling(per_year).mean().rolling(2).mean()
+    swings = (series.shift(half) - centred).to_numpy()
+    usual = np.append(np.inf, moving_mean(np.abs(swings), _SEASON_HALF_LIFE * per_year)[:-1])
+    swings = np.where(
+        np.arange(count) >= 2 * per_year, np.clip(swings, -4 * usual, 4 * usual), swings
+    )  # A crisis is no season.
+    by_season = np.full((count, per_year), np.nan)
+    by_season[np.arange(count), (np.arange(count) - half) % per_year] = swings
+    means, squares = (moving_mean(table, _SEASON_HALF_LIFE * per_year) for table in (by_season, by_season**2))
+    decay, years = 0.5 ** (1 / _SEASON_HALF_LIFE), np.cumsum(~np.isnan(by_season), axis=0).min(axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        effective = (1 + decay) / (1 - decay) * (1 - decay**years) / (1 + decay**years)
+        ratio = (effective - 1) * means.var(axis=1, ddof=1) / np.maximum(np.mean(squares - means**2, axis=1), 1e-300)
+        kept = np.where((years >= 2) & (ratio > _SEASON_EVIDENCE), 1 - _SEASON_EVIDENCE / ratio, 0)
+    factors = np.nan_to_num(means - means.mean(axis=1, keepdims=True)) * kept[:, None]
+    return np.take_along_axis(factors, (np.arange(count)[:, None] + np.arange(leads + 1)) % per_year, axis=1)
+
+
+def without_outliers(values: Floats, per_year: int) -> Floats:
+    """Each value, held within 2.5 recent standard deviations of the recent level."""
+    held, level, variance = values.copy(), values[0], 0.0
+    for t in range(1, len(values)):
+        surprise = values[t] - level
+        if t > per_year and variance > 0:
+            surprise = min(max(surprise, -2.5 * variance**0.5), 2.5 * variance**0.5)
+        held[t] = level + surprise
+        level += max(1 - 0.5 ** (2 / per_year), 1 / (t + 1)) * surprise
+        variance += max(1 - 0.5 ** (0.5 / per_year), 1 / t) * (surprise**2 - variance)
+    return held
+
+
+def in_units_of(values: Floats, scale: Floats, most: float) -> Floats:
+    """`values / scale` within ±`most`. Nothing has moved yet where the scale is zero."""
+    return np.clip(np.divide(values, scale, out=np.where(np.isnan(values), np.nan, 0.0), where=scale > 0), -most, most)
+
+
+def recent_level(values: Floats, per_year: int) -> tuple[Floats, Floats]:
+    """The mean and standard deviation of the last three years. Unlike exponential weights, a window does forget."""
+    windows = sliding_window_view(np.append(np.full(max(3 * per_year, 8) - 1, np.nan), values), max(3 * per_year, 8))
+    return np.nanmean(windows, axis=1), np.nanstd(windows, axis=1)
+
+
+def within_reach(level: Floats, values: Floats, per_year: int) -> Floats:
+    """A long-run level, held near recent values, so that a high inflation that has ended is not expected back."""
+    mean, deviation = recent_level(values, per_year)
+    return np.clip(level, mean - _REACH * deviation, mean + _REACH * deviation)

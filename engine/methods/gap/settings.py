@@ -1,0 +1,102 @@
+"""Settings of the output gap."""
+
+from dataclasses import dataclass
+
+from engine.methods.method import Method, MethodSettings, Preset
+from engine.series.periods import Frequency
+from engine.settings import setting
+
+FILTERS = {
+    "als": "ALS, filtered",
+    "als_smoothed": "ALS, smoothed",
+    "linear": "Linear trend",
+    "hp": "HP",
+    "hp_one_sided": "HP, one-sided",
+    "hamilton": "Hamilton",
+    "baxter_king": "Baxter-King",
+    "christiano_fitzgerald": "Christiano-Fitzgerald",
+    "kalman": "Kalman trend-cycle",
+}
+MEMORY_YEARS = 5
+_ALS, _OTHERS = "Adaptive least squares (ALS)", "Other filters"
+
+
+def effective_sample(rho: float) -> float:
+    return 0.5 + (0.25 + 1 / rho) ** 0.5 if rho else float("inf")
+
+
+def _memory_in_words(rho: float | None, period: str) -> str:
+    return "" if rho is None else f"remembers {effective_sample(rho):,.1f} {period}s" if rho else "never forgets"
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapSettings(MethodSettings):
+    series: str = setting("", "Output", "Real GDP or production as a level, seasonally adjusted.", role="series")
+    scale: str = setting(
+        "log",
+        "Gap in",
+        "Percent filters 100 times the log of the series.",
+        choices={"log": "Percent of potential", "level": "The series' own units"},
+    )
+    filters: tuple[str, ...] = setting(tuple(FILTERS), "Methods", "The gaps to estimate and compare.", choices=FILTERS)
+    real_time: bool = setting(True, "Check real-time reliability", "Re-estimates each method at every date.")
+    als_lags: int | None = setting(
+        None,
+        "Lags of output",
+        f"Left empty: a local trend that remembers {MEMORY_YEARS} years. Given, even as 0: ρ is estimated, which "
+        "usually makes the gap tiny.",
+        low=0,
+        high=12,
+        group=_ALS,
+        unset="local trend",
+        applies=lambda settings: not settings.als_lags_by_aic,
+    )
+    als_lags_by_aic: bool = setting(False, "Choose the lags by AIC", "From 0 to 4.", group=_ALS)
+    als_rho: float | None = setting(
+        None,
+        "How fast coefficients may change (ρ)",
+        "0 holds them fixed. Left empty, it is estimated when lags are given.",
+        low=0,
+        high=1000,
+        group=_ALS,
+        explain=_memory_in_words,
+    )
+    hp_lambda: float | None = setting(
+        None, "HP smoothing (λ)", "Larger gives a straighter trend.", low=0.01, high=1e9, group=_OTHERS
+    )
+    shortest_cycle: float = setting(
+        1.5, "Shortest cycle, years", "For Baxter-King and Christiano-Fitzgerald.", low=0.2, high=50, group=_OTHERS
+    )
+    longest_cycle: float = setting(
+        8.0, "Longest cycle, years", "Slower movements count as trend.", low=2.5, high=100, group=_OTHERS
+    )
+
+    def suited_to(self, frequency: Frequency) -> "GapSettings":
+        memory = MEMORY_YEARS * frequency.per_year
+        local_trend = {"als_lags": 0, "als_rho": 1 / (memory * (memory - 1))}
+        automatic = self.als_lags is None and not self.als_lags_by_aic
+        return self.resolved(
+            type(self), {"hp_lambda": 6.25 * frequency.per_year**4, **(local_trend if automatic else {})}
+        )
+
+
+OUTPUT_GAP = Method(
+    "output_gap",
+    "Output gap",
+    "Potential output by adaptive least squares and the standard filters, and how far to trust them.",
+    GapSettings,
+    "engine.methods.gap.analysis",
+    presets={
+        "published_als": Preset(
+            "Published ALS model (all but interpolates)",
+            {
+                "scale": "level",
+                "filters": ["als", "linear", "hp"],
+                "als_lags": 3,
+                "als_lags_by_aic": False,
+                "als_rho": 2.129583,
+            },
+        )
+    },
+    wants_levels=True,
+)

@@ -1,0 +1,85 @@
+"""What the rest of the program knows about a method."""
+
+import importlib
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from engine.errors import InputError
+from engine.progress import Progress
+from engine.results.result import Result
+from engine.series.periods import Frequency, parse_period
+from engine.series.series import Series
+from engine.settings import Settings, Value, setting
+
+Resolved = TypeVar("Resolved", bound="MethodSettings")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What the settings name, by those names. The user's small tables are in the settings themselves."""
+
+    series: Mapping[str, Series]
+    results: Mapping[str, Result] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodSettings(Settings):
+    start: str | None = setting(
+        None, "First period", "Leave out earlier data, as in 1990Q1.", role="period", group="Sample", unset="earliest"
+    )
+    end: str | None = setting(
+        None, "Last period", "Leave out later data, as in 2019Q4.", role="period", group="Sample", unset="latest"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for option, period in self.mentions("period"):
+            try:
+                parse_period(period)
+            except InputError as error:
+                raise InputError(option.mention, ": ", error.message) from None
+
+    def suited_to(self, frequency: Frequency) -> "MethodSettings":
+        """These settings with the automatic ones filled in."""
+        return self
+
+    def resolved(self, kind: type[Resolved], automatic: Mapping[str, Value]) -> Resolved:
+        """As `kind`, a subclass that annotates the automatic settings as not optional, and so refuses None."""
+        given = {option.attribute: value for option, value in self.values()}
+        return kind(**given | {attribute: value for attribute, value in automatic.items() if given[attribute] is None})
+
+
+@dataclass(frozen=True)
+class Preset:
+    """Named values for some settings. Keys given beside a preset win over it."""
+
+    title: str
+    keys: Mapping[str, Value]
+    panel: str = ""  # where its effect shows
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    title: str
+    summary: str
+    settings: type[MethodSettings]
+    module: str  # has run(inputs, settings, progress); imported late, since numba and statsmodels load slowly
+    presets: Mapping[str, Preset] = field(default_factory=dict)
+    follow_up: Preset | None = None  # offered beside a result, as one click
+    wants_levels: bool = False  # its series are not turned into growth rates
+    handles_seasons: bool = False
+    describe_work: Callable[[Mapping[str, Series], Value], str] | None = None  # (series, settings) → a few words
+
+    def run(self, inputs: Inputs, settings: MethodSettings, progress: Progress) -> Result:
+        result: Result = importlib.import_module(self.module).run(inputs, settings, progress)
+        return result
+
+
+def half_life(factor: float | None, period: str) -> str:
+    """How long a discount factor takes to halve an observation's weight."""
+    if factor is None:
+        return ""
+    return "never forgets" if factor == 1 else f"half-life {math.log(0.5) / math.log(factor):,.0f} {period}s"

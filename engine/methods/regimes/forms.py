@@ -1,0 +1,93 @@
+"""Between a vector of free parameters and the model that it stands for."""
+
+from typing import Protocol
+
+import numpy as np
+
+from engine.methods.regimes.hamilton import Models
+from engine.numerics.arrays import Floats
+
+RAREST = 1e-8  # no move between states is quite impossible
+_MOVE_UNIT = 0.25  # The likelihood is more curved in probabilities than in the rest; this evens that out.
+
+
+class Form(Protocol):
+    low: Floats
+    high: Floats
+
+    def models(self, batch: Floats) -> Models: ...
+
+
+def persistence_gap(coefficients: Floats) -> Floats:
+    """I - ΣΨ, which turns a state's mean into its intercept."""
+    series = coefficients.shape[-2]
+    return np.eye(series) - coefficients[..., 1:].reshape(*coefficients.shape[:-1], -1, series).sum(axis=-2)
+
+
+def means_of(coefficients: Floats) -> Floats:
+    gap = persistence_gap(coefficients)
+    return np.linalg.solve(gap + 1e-14 * np.eye(gap.shape[-1]), coefficients[..., :1])[..., 0]  # finite at a unit root
+
+
+class FreeForm:
+    """For whitened data. A covariance is floor × I + L L', so no bound is needed to keep it above the floor."""
+
+    def __init__(self, series: int, lags: int, states: int, switching: tuple[str, ...], floor: float) -> None:
+        self._series, self._states, self._floor = series, states, floor
+        self._common_mean = "mean" not in switching
+        self._triangle = np.tril_indices(series)
+        copies = [states if part in switching else 1 for part in ("mean", "persistence", "variance")]
+        self._shapes = [
+            (copies[0], series, 1),
+            (copies[1], series, series * lags),
+            (copies[2], len(self._triangle[0])),
+            (states, states - 1),
+        ]
+        ends = np.cumsum([np.prod(shape) for shape in self._shapes])
+        self._parts = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+        self.low, self.high = np.full(ends[-1], -1e4), np.full(ends[-1], 1e4)
+        self.low[self._parts[3]], self.high[self._parts[3]] = RAREST / _MOVE_UNIT, (1 - RAREST) / _MOVE_UNIT
+
+    def models(self, batch: Floats) -> Models:
+        level, slopes, triangles, cuts = (
+            batch[:, part].reshape(-1, *shape) for part, shape in zip(self._parts, self._shapes, strict=True)
+        )
+        coefficients = np.empty((len(batch), self._states, self._series, 1 + slopes.shape[-1]))
+        coefficients[..., 1:] = slopes
+        coefficients[..., :1] = persistence_gap(coefficients) @ level if self._common_mean else level
+        roots = np.zeros((len(batch), self._states, self._series, self._series))
+        roots[..., *self._triangle] = triangles
+        # Each state but the last takes a share of what the earlier ones left.
+        moves = np.ones((len(batch), self._states, self._states))
+        for state in range(self._states - 1):
+            moves[..., state] *= _MOVE_UNIT * cuts[..., state]
+            moves[..., state + 1 :] *= 1 - _MOVE_UNIT * cuts[..., state, None]
+        return Models(coefficients, self._floor * np.eye(self._series) + roots @ roots.swapaxes(2, 3), moves)
+
+    def vector(self, model: Models, shares: Floats) -> Floats:
+        """The parameters nearest to one model. What may not switch is averaged over states."""
+        level = np.zeros_like(model.coefficients[..., :1]) if self._common_mean else model.coefficients[..., :1]
+        covariances = model.covariances if self._shapes[2][0] > 1 else np.tensordot(shares, model.covariances, 1)[None]
+        roots = np.linalg.cholesky(covariances - 0.98 * self._floor * np.eye(self._series))[..., *self._triangle]
+        slopes = model.coefficients[..., 1:]
+        if self._shapes[1][0] == 1:
+            slopes = np.tensordot(shares, slopes, 1)
+        cuts = (model.moves / np.cumsum(model.moves[:, ::-1], axis=1)[:, ::-1])[:, :-1] / _MOVE_UNIT
+        return np.concatenate([part.ravel() for part in (level[: self._shapes[0][0]], slopes, roots, cuts)])
+
+
+class ConstrainedForm:
+    """Only the shock state's mean μ and its multiple σ of the normal errors are free."""
+
+    def __init__(self, slopes: Floats, covariance: Floats, moves: Floats) -> None:
+        self._coefficients = np.column_stack([np.zeros(len(slopes)), slopes])
+        self._covariance, self._moves = covariance, moves
+        self.low, self.high = np.append(np.full(len(slopes), -1e4), 1.0), np.full(len(slopes) + 1, 1e4)
+
+    def models(self, batch: Floats) -> Models:
+        coefficients = np.tile(self._coefficients, (len(batch), 2, 1, 1))
+        coefficients[:, 1, :, 0] = batch[:, :-1] @ persistence_gap(self._coefficients).T
+        multiples = np.column_stack([np.ones(len(batch)), batch[:, -1] ** 2])
+        return Models(
+            coefficients, multiples[:, :, None, None] * self._covariance, np.tile(self._moves, (len(batch), 1, 1))
+        )

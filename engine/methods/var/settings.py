@@ -1,0 +1,141 @@
+"""Settings of the time-varying VAR."""
+
+from dataclasses import dataclass
+
+from engine.methods.method import Method, MethodSettings, half_life
+from engine.series.periods import Frequency
+from engine.settings import setting
+
+SHOCKS = {"deviation": "One standard deviation", "unit": "One unit", "generalised": "Generalised"}
+_BY_FREQUENCY = {
+    Frequency.ANNUAL: {"training": 10, "horizon": 5},
+    Frequency.QUARTERLY: {"training": 20, "horizon": 10},
+    Frequency.MONTHLY: {"training": 36, "horizon": 24},
+}
+_RESPONSES, _DRIFT = "Responses and bands", "Drift and priors"
+
+
+@dataclass(frozen=True, kw_only=True)
+class VarSettings(MethodSettings):
+    variables: tuple[str, ...] = setting(
+        (),
+        "Variables, slowest first",
+        "A shock moves only itself and later variables within its own period.",
+        role="series",
+        ordered=True,
+    )
+    lags: int = setting(2, "Lags", "Of every variable, in every equation.", low=1, high=24)
+    lambda_: float = setting(
+        0.99,
+        "How fast coefficients may change (λ)",
+        "Each period, older data keep this share of their weight. 1 holds coefficients fixed.",
+        low=0.8,
+        high=1,
+        explain=half_life,
+        applies=lambda settings: settings.drift == "forgetting" and not settings.choose,
+    )
+    choose: bool = setting(False, "Choose λ and shrinkage", "By one-step predictive likelihood over the sample.")
+    estimate: str = setting(
+        "filtered",
+        "Coefficients at each date use",
+        "Smoothed paths are steadier, and use later data.",
+        choices={"filtered": "Data up to then (filtered)", "smoothed": "All data (smoothed)"},
+    )
+
+    response: str | None = setting(
+        None,
+        "Variable of interest",
+        "Its responses lead the findings and the report's charts.",
+        role="series",
+        among="variables",
+        group=_RESPONSES,
+    )
+    shock: str = setting(
+        "deviation",
+        "Size of shock",
+        "A unit shock separates changed transmission from changed volatility. Generalised responses need no order.",
+        choices=SHOCKS,
+        group=_RESPONSES,
+    )
+    cumulate: bool = setting(False, "Cumulate responses", "Adds them up over the horizon.", group=_RESPONSES)
+    horizon: int | None = setting(
+        None, "Periods after the shock", "Also how far forecasts go.", low=1, high=120, group=_RESPONSES
+    )
+    dates: tuple[str, ...] = setting(
+        (),
+        "Dates to compare",
+        "As in 1975Q1, 1995Q1. By default, early, middle and last.",
+        role="period",
+        group=_RESPONSES,
+    )
+    draws: int = setting(
+        500, "Draws for bands", "0 leaves the responses without bands.", low=0, high=10_000, group=_RESPONSES
+    )
+    coverage: float = setting(
+        0.68, "Band covers", "As a share, such as 0.68 or 0.9.", low=0.1, high=0.99, group=_RESPONSES
+    )
+    seed: int = setting(0, "Seed", "The same seed gives the same draws.", low=0, high=2**31, group=_RESPONSES)
+    stability: str = setting(
+        "report",
+        "At explosive dates",
+        "Dates at which the VAR has a root of modulus 1 or more.",
+        choices={"report": "Mark them", "hold": "Hold the last stable coefficients"},
+        group=_RESPONSES,
+    )
+
+    drift: str = setting(
+        "forgetting",
+        "Drift rule",
+        "How the coefficients' uncertainty grows from period to period.",
+        choices={"forgetting": "Forgetting factor", "ewma": "Average of recent changes"},
+        group=_DRIFT,
+    )
+    drift_decay: float = setting(
+        0.99,
+        "Memory of changes (δ)",
+        "Each period, older changes keep this share of their weight.",
+        low=0.8,
+        high=1,
+        explain=half_life,
+        group=_DRIFT,
+        applies=lambda settings: settings.drift == "ewma",
+    )
+    kappa: float = setting(
+        0.96,
+        "How fast volatility may change (κ)",
+        "Each period, older errors keep this share of their weight.",
+        low=0.8,
+        high=1,
+        explain=half_life,
+        group=_DRIFT,
+    )
+    shrinkage: float = setting(
+        0.1,
+        "Prior variance at lag 1",
+        "Smaller values pull coefficients towards zero.",
+        low=1e-8,
+        high=1e8,
+        group=_DRIFT,
+        applies=lambda settings: not settings.choose,
+    )
+    intercept_variance: float = setting(
+        4.0, "Prior variance of intercepts", "After standardising.", low=1e-8, high=1e8, group=_DRIFT
+    )
+    training: int | None = setting(
+        None, "Training periods", "They set the scale and the first covariance.", low=3, high=10_000, group=_DRIFT
+    )
+
+    def suited_to(self, frequency: Frequency) -> "VarSettings":
+        defaults = _BY_FREQUENCY[frequency]
+        return self.resolved(
+            type(self), defaults | {"training": max(defaults["training"], 2 * len(self.variables), self.lags + 1)}
+        )
+
+
+TVP_VAR = Method(
+    "tvp_var",
+    "Time-varying VAR",
+    "See how the effect of each shock on inflation has changed over the years.",
+    VarSettings,
+    "engine.methods.var.analysis",
+)

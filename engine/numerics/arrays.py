@@ -1,0 +1,30 @@
+"""Names for arrays, and small questions about them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[Any]  # float64; numpy's own annotations lose the width too often to insist on it
+Flags = NDArray[np.bool_]
+
+
+def runs_of(flags: Flags) -> list[range]:
+    """The stretches in which `flags` is true."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return [range(start, stop) for start, stop in edges.reshape(-1, 2)]
+
+
+def first_true(flags: Flags) -> int | None:
+    return int(np.argmax(flags)) if np.any(flags) else None
+
+
+def is_constant(values: Floats) -> Flags:
+    """Whether a vector, or each column of a matrix, moves by no more than rounding."""
+    return np.ptp(values, axis=0) <= 1e-10 * np.abs(values).max(axis=0)
+
+
+def trailing_mean(values: Floats, periods: int) -> Floats:
+    """The mean of the last `periods` values, or of as many as there are."""
+    sums = np.convolve(values, np.ones(periods))[: len(values)]
+    return sums / np.minimum(np.arange(1, len(values) + 1), periods)

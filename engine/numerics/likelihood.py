@@ -1,0 +1,94 @@
+"""Maximum likelihood for models whose kernels score many parameter vectors at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize
+
+from engine.numerics.arrays import Floats
+
+_STEP = 1e-6
+_CURVATURE_STEP = 1e-4
+_VECTORS_PER_BATCH = 500
+_FLAT = 0.01  # a slope below this, for parameters of order one, counts as the top
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    parameters: Floats
+    log_likelihood: float
+    converged: bool
+    on_bound: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """`score` maps (vectors, parameters) to a log-likelihood each. Parameters should be of order one."""
+
+    score: Callable[[Floats], Floats]
+    low: Floats
+    high: Floats
+
+    def slopes(self, points: Floats) -> tuple[Floats, Floats]:
+        """The value and the gradient at each point, by central differences in one batch."""
+        count = points.shape[1]
+        steps = _STEP * np.eye(count)
+        batch = np.clip(points[:, None] + np.vstack([steps, -steps, np.zeros(count)]), self.low, self.high)
+        values = self.score(batch.reshape(-1, count)).reshape(len(points), -1)
+        if not np.isfinite(values).all():
+            return np.full(len(points), -1e30), np.zeros(points.shape)
+        widths = np.diagonal(batch[:, :count] - batch[:, count:-1], axis1=1, axis2=2)
+        return values[:, -1], (values[:, :count] - values[:, count:-1]) / widths
+
+    def climb(self, start: Floats, iterations: int = 1000, check: Callable[[], None] = lambda: None) -> Maximum:
+        def descent(parameters: Floats) -> tuple[float, Floats]:
+            check()
+            values, gradients = self.slopes(parameters[None])
+            return -values[0], -gradients[0]
+
+        found = optimize.minimize(
+            descent,
+            np.clip(start, self.low, self.high),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=optimize.Bounds(self.low, self.high),
+            options={"maxiter": iterations, "ftol": 1e-12, "gtol": 1e-4, "maxcor": 25},
+        )
+        at_low, at_high = found.x <= self.low + 1e-7, found.x >= self.high - 1e-7
+        blocked = (at_low & (found.jac > 0)) | (at_high & (found.jac < 0))
+        flat = np.abs(found.jac[~blocked]).max(initial=0) < _FLAT * max(1, abs(found.fun) / 50)
+        return Maximum(found.x, -float(found.fun), bool(flat and found.fun < 1e29), at_low | at_high)
+
+    def standard_errors(
+        self,
+        parameters: Floats,
+        free: NDArray[np.bool_],
+        report: Callable[[Floats], Floats],
+        check: Callable[[], None] = lambda: None,
+    ) -> Floats:
+        """Of the figures that `report` gives for each of a batch of vectors, by the curvature and the delta method.
+
+        NaN for a figure that no free parameter moves, and for all where the top is not curved in every direction.
+        """
+        room = np.minimum(parameters - self.low, self.high - parameters)[free]
+        sizes = np.minimum(_CURVATURE_STEP, room / 2)
+        steps = np.eye(len(parameters))[free] * sizes[:, None]
+        points, gradients = parameters + np.vstack([-steps, steps]), []
+        reported = report(np.vstack([parameters, points]))
+        errors = np.full(reported.shape[1], np.nan)
+        if not len(steps):
+            return errors
+        for some in np.array_split(points, min(-(-2 * points.size // _VECTORS_PER_BATCH), len(points))):
+            check()
+            gradients.append(self.slopes(some)[1])
+        curvature = np.subtract(*np.split(np.vstack(gradients), 2))[:, free] / (2 * sizes[:, None])
+        try:
+            root = np.linalg.cholesky((curvature + curvature.T) / 2)
+        except np.linalg.LinAlgError:
+            return errors
+        effects = np.subtract(*np.split(reported[1:], 2)) / (2 * sizes[:, None])
+        moved = np.abs(effects).max(axis=0) > 1e-9 * np.abs(reported[0])
+        errors[moved] = np.linalg.norm(np.linalg.solve(root, effects[:, moved]), axis=0)
+        return errors

@@ -1,0 +1,231 @@
+"""Eight float64 values as one number: all of the project's vector code.
+
+Inside a kernel a `Lanes` value works with + - * / like a float, and a float beside it counts in every lane.
+It is LLVM's portable <8 x double>, which becomes one AVX-512 register, two AVX ones, or four SSE2 or NEON ones.
+Nothing here names a processor. numba's own vectoriser cannot be relied on for loops as irregular as the filters'.
+
+Memory comes from `allocate`, an (n, 8) array. `vectors(array)` points at its rows; like any pointer it is
+unchecked.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from engine.numerics.arrays import Floats
+from engine.numerics.compiled import inline
+
+WIDTH = 8
+Lanes: TypeAlias = Any
+Vectors: TypeAlias = Any
+
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+_LANES = _LanesType()
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+
+
+def allocate(count: int) -> Floats:
+    """Zeroed memory for `count` vectors, aligned as vector loads require."""
+    memory = np.zeros((count + 1) * WIDTH)
+    skip = -memory.ctypes.data % (8 * WIDTH) // 8
+    return memory[skip : skip + count * WIDTH].reshape(count, WIDTH)
+
+
+@intrinsic
+def vectors(typing: Any, array: Any) -> Any:
+    pointer = types.CPointer(_LANES)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        return builder.bitcast(data, context.get_value_type(pointer))
+
+    return pointer(array), generate
+
+
+@intrinsic
+def advance(typing: Any, pointer: Any, count: Any) -> Any:
+    """The pointer `count` vectors further on."""
+    return pointer(pointer, types.intp), lambda context, builder, _, values: builder.gep(values[0], [values[1]])
+
+
+@intrinsic
+def lane(typing: Any, value: Any, index: Any) -> Any:
+    return types.float64(_LANES, types.intp), lambda context, builder, _, values: builder.extract_element(*values)
+
+
+@intrinsic
+def short_loop(typing: Any) -> Any:
+    """Put in a loop of few turns. It emits nothing, but stops LLVM unrolling the loop, which would slow it."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
+def _widen(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if kind == _LANES:
+        return value
+    scalar = context.cast(builder, value, kind, types.float64)
+    first = builder.insert_element(ir.Constant(_DOUBLES, ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+
+
+def _define(name: Any, operands: int, emit: Callable[..., Any], result: Any = _LANES) -> Any:
+    """Teach numba that `name`, given lanes and floats, compiles to `emit(builder, *vectors)`."""
+    is_operator = name is not None
+    name = name or (lambda *values: NotImplemented)
+
+    def typer(*kinds: Any) -> Any:
+        numeric = all(kind == _LANES or isinstance(kind, types.Number) for kind in kinds)
+        return result if numeric and (_LANES in kinds or not is_operator) else None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, *(_widen(context, builder, *pair) for pair in zip(signature.args, values, strict=True)))
+
+    typers = {1: lambda a: typer(a), 2: lambda a, b: typer(a, b), 3: lambda a, b, c: typer(a, b, c)}
+    type_callable(name)(lambda context: typers[operands])
+    if is_operator:
+        for pair in [(_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)]:
+            lower_builtin(name, *pair)(generate)
+    else:
+        lower_builtin(name, *[types.Any] * operands)(generate)
+    return name
+
+
+def _arithmetic(instruction: str) -> Callable[..., Any]:
+    # "contract" lets a*b + c fuse where the processor can; nothing is reordered.
+    return lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",))
+
+
+for _name, _instruction in [("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")]:
+    _define(getattr(operator, _name), 2, _arithmetic(_instruction))
+    _define(getattr(operator, "i" + _name), 2, _arithmetic(_instruction))
+
+
+def _call(builder: Any, name: str, result: Any, value: Any) -> Any:
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, ir.FunctionType(result, [value.type]), name), [value]
+    )
+
+
+def _any_above(builder: Any, a: Any, b: Any) -> Any:
+    return _call(builder, f"llvm.vector.reduce.or.v{WIDTH}i1", ir.IntType(1), builder.fcmp_ordered(">", a, b))
+
+
+def _on_bits(operation: Callable[..., Any]) -> Callable[..., Any]:
+    def emit(builder: Any, *values: Any) -> Any:
+        return builder.bitcast(operation(builder, *(builder.bitcast(value, _INTEGERS) for value in values)), _DOUBLES)
+
+    return emit
+
+
+def _each(number: int) -> Any:
+    return ir.Constant(_INTEGERS, [number] * WIDTH)
+
+
+broadcast = _define(None, 1, lambda builder, a: a)  # a float in every lane
+sqrt = _define(None, 1, lambda builder, a: _call(builder, f"llvm.sqrt.v{WIDTH}f64", _DOUBLES, a))
+maximum = _define(None, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+minimum = _define(None, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+any_above = _define(None, 2, _any_above, types.boolean)
+# if_positive(test, a, b) is a in the lanes where test > 0, and b in the others.
+if_positive = _define(
+    None,
+    3,
+    lambda builder, test, a, b: builder.select(builder.fcmp_ordered(">", test, ir.Constant(_DOUBLES, None)), a, b),
+)
+
+
+@inline
+def total(value: Lanes) -> float:
+    low = (lane(value, 0) + lane(value, 4)) + (lane(value, 2) + lane(value, 6))
+    return low + ((lane(value, 1) + lane(value, 5)) + (lane(value, 3) + lane(value, 7)))
+
+
+@inline
+def top_lane(value: Lanes) -> int:
+    """The first lane that holds the largest value."""
+    best = 0
+    for index in range(1, WIDTH):
+        if lane(value, index) > lane(value, best):
+            best = index
+    return best
+
+
+# exp and log split a float into its exponent bits and a remainder that a short polynomial covers.
+_LN2 = math.log(2)
+_ROUNDER = 1.5 * 2.0**52  # adding it rounds to a whole number, which then sits in the lowest bits
+_ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
+_SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_times_power_of_two = _define(None, 2, _on_bits(lambda b, x, rounded: b.add(x, b.shl(rounded, _each(52)))))
+_over_power_of_two = _define(None, 2, _on_bits(lambda b, x, rounded: b.sub(x, b.shl(rounded, _each(52)))))
+_nearest_exponent = _define(
+    None, 1, _on_bits(lambda b, x: b.add(b.ashr(b.sub(x, _each(_SQRT_HALF_BITS)), _each(52)), _each(_ROUNDER_BITS)))
+)
+
+
+def _shortened(series: list[float], low: float, high: float, degree: int) -> tuple[float, ...]:
+    """The polynomial of this degree that stays closest to a long power series on [low, high] (Chebyshev)."""
+    chebyshev = np.polynomial.Polynomial(series).convert(kind=np.polynomial.Chebyshev, domain=[low, high])
+    return tuple(map(float, chebyshev.truncate(degree + 1).convert(kind=np.polynomial.Polynomial).coef))
+
+
+_EXP = _shortened([1 / math.factorial(n + 1) for n in range(18)], -_LN2 / 2, _LN2 / 2, 9)  # (e^r - 1) / r
+_LOG = _shortened([2 / (2 * n + 1) for n in range(14)], 0, (3 - 2 * math.sqrt(2)) ** 2, 6)  # 2 atanh(s) / s, in s²
+_SMALLEST_POWER = -500.0  # products with e^-500 stay clear of the slow subnormal numbers
+
+
+@inline
+def exp(x: Lanes) -> Lanes:
+    """e^x for x up to 700, within 1e-13 of it in proportion; e^-500 for anything lower."""
+    x = maximum(x, _SMALLEST_POWER)
+    rounded = x * (1 / _LN2) + _ROUNDER
+    r = x - (rounded - _ROUNDER) * _LN2
+    c, r2 = _EXP, r * r
+    r4 = r2 * r2
+    low = (c[0] + c[1] * r) + r2 * (c[2] + c[3] * r)
+    high = (c[4] + c[5] * r) + r2 * (c[6] + c[7] * r)
+    return _times_power_of_two(1.0 + r * (low + r4 * (high + r4 * (c[8] + c[9] * r))), rounded)
+
+
+@inline
+def log(x: Lanes) -> Lanes:
+    """ln x for positive, normal x, within 1e-14 of it in proportion."""
+    rounded = _nearest_exponent(x)
+    near_one = _over_power_of_two(x, rounded)
+    s = (near_one - 1.0) / (near_one + 1.0)
+    c, s2 = _LOG, s * s
+    s4 = s2 * s2
+    series = (c[0] + c[1] * s2) + s4 * ((c[2] + c[3] * s2) + s4 * ((c[4] + c[5] * s2) + s4 * c[6]))
+    return (rounded - _ROUNDER) * _LN2 + s * series
+
+
+def pack(batch: Floats) -> Floats:
+    """Lay out (items, …) as vectors: eight items at a time, entry by entry. The last item fills the spare lanes."""
+    flat = batch.reshape(len(batch), -1)
+    groups = -(-len(flat) // WIDTH)
+    packed = allocate(groups * flat.shape[1])
+    order = np.minimum(np.arange(groups * WIDTH), len(flat) - 1).reshape(groups, WIDTH)
+    packed.reshape(groups, -1, WIDTH)[:] = flat[order].transpose(0, 2, 1)
+    return packed
+
+
+def unpack(packed: Floats, items: int, *shape: int) -> Floats:
+    return packed.reshape(-(-items // WIDTH), -1, WIDTH).transpose(0, 2, 1).reshape(-1, *shape)[:items]

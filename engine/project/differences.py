@@ -1,0 +1,91 @@
+"""How the data of two rounds differ."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.names import find_name
+from engine.phrases import list_some
+from engine.results import tabulate
+from engine.results.result import Column, Table
+from engine.series.periods import Calendar
+from engine.series.series import Series
+from engine.study.data import Data
+
+_MOST_REVISIONS = 50_000  # in a workbook
+
+Pairs = Mapping[str, tuple[Series, Series]]  # each series as it was and as it is, by its old name
+
+
+@dataclass(frozen=True, eq=False)
+class Differences:
+    added: Table
+    revised: Table
+    warnings: list[str]
+
+    def __bool__(self) -> bool:
+        return bool(len(self.added.frame) or len(self.revised.frame) or self.warnings)
+
+
+def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differences:
+    added, revised, warnings = [], [], []
+    for table, data in before.items():
+        pairs = paired(data, after[table])
+        for name, (old, new) in pairs.items():
+            fresh, changed = _compared(old, new)
+            added.append({"series": name, **fresh})
+            revised.append({"series": name, **changed})
+        if said := _beyond_values(data, after[table], pairs):
+            warnings.append(f"'{after[table].source.label}' differs in more than its values. {said}")
+    keys = {
+        "series": tabulate.text("Series"),
+        "period": period_column({one.dataset.calendar for one in before.values()}),
+    }
+    sizes = {key: Column(label, style="mixed") for key, label in [("old", "Was"), ("new", "Is"), ("change", "Change")]}
+    revisions = tabulate.stack("Revisions", keys | sizes, revised, "Values that differ from the last round's.")
+    return Differences(
+        tabulate.stack("New observations", keys | {"value": Column("Value", style="mixed")}, added, "As in the file."),
+        replace(revisions, in_workbook=len(revisions.frame) <= _MOST_REVISIONS),
+        warnings,
+    )
+
+
+def paired(before: Data, after: Data) -> Pairs:
+    now = after.dataset.series
+    matches = {name: find_name(name, now) for name in before.dataset.series}
+    return {name: (before.dataset.series[name], now[match]) for name, match in matches.items() if match is not None}
+
+
+def _compared(old: Series, new: Series) -> tuple[tabulate.Block, tabulate.Block]:
+    """The new observations, and the revised ones."""
+    span = range(min(old.span.start, new.span.start), max(old.span.stop, new.span.stop))
+    was, value = old.over(span), new.over(span)
+    periods = np.array(old.frequency.labels(span.start, len(span)))
+    fresh, differs = np.isnan(was) & ~np.isnan(value), np.abs(value - was) > 1e-12 * np.abs(was)
+    amounts = {"period": periods, "old": was, "new": value, "change": value - was}
+    return {"period": periods[fresh], "value": value[fresh]}, {key: column[differs] for key, column in amounts.items()}
+
+
+def _beyond_values(before: Data, after: Data, pairs: Pairs) -> str:
+    matched = {new.name for _, new in pairs.values()}
+    found = {
+        "It no longer has": [name for name in before.dataset.series if name not in pairs],
+        "It also has": [name for name in after.dataset.series if name not in matched],
+    }
+    for words, has_lost in _LOSSES.items():
+        found[words] = [name for name, pair in pairs.items() if has_lost(*pair)]
+    return " ".join(f"{words} {list_some(map(repr, names), 4)}." for words, names in found.items() if names)
+
+
+_LOSSES: dict[str, Callable[[Series, Series], bool]] = {
+    "It has dropped early values, which counts as a revision, of": lambda old, new: new.span.start > old.span.start,
+    "It ends earlier than before, as an older file would, for": lambda old, new: new.span.stop < old.span.stop,
+    "It has new gaps in": lambda old, new: bool(np.any(np.isnan(new.over(new.span)) & ~np.isnan(old.over(new.span)))),
+}
+
+
+def period_column(calendars: set[Calendar]) -> Column:
+    if len(calendars) == 1:
+        return tabulate.period_column(*calendars)
+    return Column("Period", "each series' own calendar", "text")

@@ -1,0 +1,64 @@
+"""Bringing results that an earlier release stored up to today's form."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from engine.results.fans import BAND_LEVELS
+from engine.results.forecast import Forecast, Horizon
+from engine.results.result import Result
+from engine.series.growth import Rate
+from engine.series.periods import Calendar, parse_period
+from engine.series.series import Series
+
+_STORED_PATHS = ("path", "year_on_year_path")
+
+
+def upgraded(result: Result) -> Result:
+    """Release 0.1.0 had no forecast record. It kept one in the table `outlook` and the series `_STORED_PATHS`."""
+    if result.forecast or "outlook" not in result.tables:
+        return result
+    outlook = result.tables["outlook"].frame
+    values = outlook["forecast" if "forecast" in outlook else "dma"]
+    horizons = tuple(map(_horizon, outlook.horizon, outlook.covers, values))
+    first_coming = horizons[0].covers.stop - horizons[0].steps
+    path, yearly = map(result.series.get, _STORED_PATHS)
+    if path:
+        forecast = _with_path(result, path, first_coming, horizons)
+    else:
+        forecast = Forecast(_no_history(result, first_coming), horizons=horizons)
+    if yearly:
+        forecast = replace(forecast, rate=_rate_that_gives(yearly, forecast.by_period()))
+    series = {key: one for key, one in result.series.items() if key not in _STORED_PATHS}
+    return replace(result, forecast=forecast, series=series)
+
+
+def _horizon(steps: int, covers: str, value: float) -> Horizon:
+    ends = [parse_period(period).ordinal for period in covers.split(" to ")]
+    return Horizon(int(steps), range(ends[0], ends[-1] + 1), float(value))
+
+
+def _with_path(result: Result, path: Series, first_coming: int, horizons: tuple[Horizon, ...]) -> Forecast:
+    coming = path.over(range(first_coming, path.span.stop))
+    fan = result.tables["path"].frame.tail(len(coming))
+    quantiles = {level: fan[column].to_numpy() for column, level in BAND_LEVELS.items()}
+    return Forecast(path.within(range(path.first, first_coming)), coming, quantiles, horizons)
+
+
+def _no_history(result: Result, first_coming: int) -> Series:
+    """Model averaging stored no more of its target than the clock and the unit."""
+    table = result.tables["forecasts"]
+    frequency = parse_period(table.frame.period.iloc[0]).frequency
+    calendar = Calendar.SOLAR_HIJRI if table.columns["period"].unit else Calendar.GREGORIAN
+    name = result.settings.series_names()[0]
+    return Series(name, frequency, calendar, first_coming, np.zeros(0), table.columns["dma"].unit)
+
+
+def _rate_that_gives(yearly: Series, path: Series) -> Rate | None:
+    per_year = path.frequency.per_year
+    kinds = itertools.product((False, True), (1, per_year, 1 / 3, 1 / 4, 1 / 12), (False, True))
+    for rate in itertools.starmap(Rate, kinds):
+        if np.allclose(rate.year_on_year(path.values, per_year), yearly.values, 1e-12, 1e-12, equal_nan=True):
+            return rate
+    return None

@@ -1,0 +1,116 @@
+"""Opening a file of any supported format, told by its content."""
+
+import hashlib
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.phrases import suggest
+from engine.reading.formats import delimited, excel, markup
+from engine.reading.formats.encoding import decode
+from engine.reading.sheet import MOST_FILE_BYTES, MOST_UNPACKED_BYTES, Sheet
+
+_FORMATS = "Excel (xlsx, xlsm, xls, xlsb, XML), OpenDocument (ods), CSV or TSV"
+_ODS_MANIFEST = "META-INF/manifest.xml"
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"'{path}' is a folder. Choose a file in it.")
+        with path.open("rb") as file:
+            content = file.read(MOST_FILE_BYTES + 1) if path.stat().st_size <= MOST_FILE_BYTES else None
+    except FileNotFoundError:
+        raise InputError(f"There is no file '{path}'. Check the name and the folder.") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise InputError(
+            f"Cannot open '{path}': {cause.lower()}. If another program has it open, close it there."
+        ) from error
+    if content is None or len(content) > MOST_FILE_BYTES:
+        raise InputError(
+            f"'{path.name}' is larger than the limit of {MOST_FILE_BYTES // 2**20} MB. Copy the series you need to a "
+            "new file."
+        )
+    return content
+
+
+class Book:
+    """A file's sheets, each loaded when it is first asked for."""
+
+    def __init__(self, name: str, content: bytes, encoding: str | None = None) -> None:
+        self.name, self.content = name, content
+        self.sha256 = hashlib.sha256(content).hexdigest()
+        self._loaded: dict[str, Sheet] = {}
+        with self._damage_explained():
+            self._loaders = _open(name, content, encoding)
+
+    @property
+    def sheet_names(self) -> list[str]:
+        """Visible sheets first."""
+        return list(self._loaders)
+
+    def sheet(self, name: str) -> Sheet:
+        alike = [known for known in self._loaders if known.strip().casefold() == name.strip().casefold()]
+        if name not in self._loaders and not alike:
+            raise InputError(f"'{self.name}' has no sheet '{name}'. {suggest(name, self._loaders)}")
+        name = name if name in self._loaders else alike[0]
+        if name not in self._loaded:
+            with self._damage_explained():
+                self._loaded[name] = self._loaders[name]()
+        return self._loaded[name]
+
+    @contextmanager
+    def _damage_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # Parsers fail in many ways, and a panic in calamine is no Exception.
+            raise InputError(
+                f"'{self.name}' is damaged or incomplete ({str(error)[:100] or type(error).__name__}). "
+                "Open it in Excel and save it again, or get a fresh copy."
+            ) from error
+
+
+def _open(name: str, content: bytes, encoding: str | None) -> Mapping[str, Callable[[], Sheet]]:
+    if not content.strip():
+        raise InputError(f"'{name}' is empty.")
+    if content.startswith(b"PK\x03\x04"):
+        archive = open_archive(name, content)
+        parts = {part.lower().replace("\\", "/") for part in archive.namelist()}
+        if "content.xml" in parts:
+            if _ODS_MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_ODS_MANIFEST):
+                raise InputError(f"'{name}' is protected by a password. Remove the password and save a copy.")
+            return markup.open_ods(archive)
+        if any(re.search(r"workbook\d*\.(xml|bin)$", part) for part in parts):
+            return excel.open_zipped(archive, content)
+        raise InputError(
+            f"'{name}' is a zip archive but not a workbook. Unpack it, and open the {_FORMATS} file inside."
+        )
+    if content.startswith(b"\xd0\xcf\x11\xe0") or re.match(rb"\x09[\x00\x02\x04\x08].\x00", content[:4]):
+        return excel.open_xls(name, content)
+    if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc")):
+        raise InputError(f"'{name}' is a PDF, image or archive, not a table. Open an {_FORMATS} file.")
+    text, notes = decode(name, content, encoding)
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:4000])) > 2:
+        raise InputError(f"'{name}' is neither a workbook nor text. Open an {_FORMATS} file.")
+    if text.lstrip().startswith("<"):
+        if "urn:schemas-microsoft-com:office:spreadsheet" in text[:5000] and "Workbook" in text[:5000]:
+            return markup.open_excel_xml(text)
+        if re.search(r"<table\b", text, re.IGNORECASE):
+            return {name: lambda: markup.read_html(name, text, notes)}
+    return {name: lambda: delimited.read_delimited(name, text, notes)}
+
+
+def open_archive(name: str, content: bytes, most: int = MOST_UNPACKED_BYTES) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(part.file_size for part in archive.infolist()) > most:
+        raise InputError(
+            f"'{name}' unpacks to more than the limit of {most // 2**20:,} MB. Copy the series you need to a new file."
+        )
+    return archive

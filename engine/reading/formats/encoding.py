@@ -1,0 +1,66 @@
+"""Bytes to text."""
+
+import codecs
+import math
+import re
+
+from engine.errors import InputError
+from engine.reading.options import ENCODINGS, Question
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+# Each script's letters, commonest first.
+_LETTERS = {"cp1251": "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфіъё", "cp1256": "ايرلندمهوتبسكکشعزخقفصجحةگطپآغضأىذچثظإئژءؤ"}
+
+
+def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding was inferred. A byte-order mark outranks `encoding`."""
+    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    start = content[:2000]
+    if not marked and start.count(0) > len(start) / 4:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](windows-125\d|iso-8859-\d+)""", start, re.IGNORECASE)
+    known = marked or encoding or (declared and declared[1].decode())
+    try:
+        return content.decode(known or "utf-8"), []
+    except UnicodeDecodeError as error:
+        if known or (re.search(rb"[\xc3\xd0\xd1\xd8\xd9][\x80-\xbf]", content) and _mostly_utf8(content)):
+            line = content[: error.start].count(b"\n") + 1
+            raise InputError(
+                f"Line {line} of '{name}' is not valid {known or 'UTF-8'} text. Save the file again as UTF-8 "
+                "(in Excel, 'CSV UTF-8'), or for a data file set the right 'encoding'."
+            ) from None
+    codec = _code_page(name, content)
+    note = f"The text was read as {ENCODINGS[codec]} ({codec}). If names look garbled, set 'encoding'."
+    return content.decode(codec, "replace"), [note]
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    text = content[:1_000_000].decode("utf-8", "replace")
+    return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 3 * text.count("\ufffd")
+
+
+def _code_page(name: str, content: bytes) -> str:
+    words = set(re.findall(rb"[A-Za-z\x81\x8d\x8e\x90\x98\xa8\xb8\xc0-\xff]{2,}", content[:2_000_000]))
+    foreign = [word for word in words if not re.search(rb"[A-Za-z]", word)]
+    accented = [word for word in words if not word.isascii()]
+    if 2 * len(foreign) <= len(accented):  # Western accents sit inside Latin words.
+        return "cp1252"
+    scores = {
+        codec: sum(_likelihood(word.decode(codec, "replace"), letters) for word in foreign)
+        for codec, letters in _LETTERS.items()
+    }
+    if abs(scores["cp1251"] - scores["cp1256"]) < 1:
+        cyrillic, persian = (max(foreign, key=len).decode(codec, "replace") for codec in _LETTERS)
+        raise Question(f"Does '{name}' say '{cyrillic}' or '{persian}'?", "encoding", *_LETTERS)
+    return max(scores, key=scores.__getitem__)
+
+
+def _likelihood(word: str, letters: str) -> float:
+    odd_case = word not in (word.lower(), word.upper(), word.capitalize())
+    ranks = [letters.find(letter) for letter in word.lower()]
+    return -sum(math.log(rank + 4) if rank >= 0 else 7 for rank in ranks) - 4 * odd_case - 5 * ("آ" in word[1:])

@@ -1,0 +1,101 @@
+"""The rows above a table: its headings and its titles."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.reading.layout.blocks import Block
+from engine.reading.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
+from engine.reading.words import names_a
+
+_TALLEST = 40
+_COLUMN_NUMBER = re.compile(r"\(?\d\d?\)?( ?=[^a-z]+)?")  # (2), or 4 = 2 + 3
+_PLACEHOLDER = re.compile(r"Unnamed: \d+(_level_\d)?")  # what pandas writes for an empty heading
+
+
+@dataclass(frozen=True)
+class Heading:
+    """One row above the table, with merged cells spread over their columns."""
+
+    row: int
+    stub: str  # what the row is called in the axis's column
+    texts: dict[int, str]  # by column
+    numeric: bool
+    merged: bool
+
+    def over(self, columns: Sequence[int]) -> list[str]:
+        return [self.texts.get(column, "") for column in columns]
+
+    def variety(self, columns: Sequence[int]) -> int:
+        return len(set(self.over(columns)) - {""})
+
+    def gives_units(self, columns: Sequence[int]) -> bool:
+        texts = [text for text in self.over(columns) if text]
+        return names_a("unit", self.stub) or sum(names_a("unit", text) for text in texts) > len(texts) / 2
+
+
+def headings_of(grid: Grid, block: Block, values: list[int]) -> list[Heading]:
+    """From the top down. A table that has none of its own shares those of the table above."""
+    found: list[Heading] = []
+    merges = [merge for merge in grid.merges if block.floor <= merge[0] < block.top]
+    for row in range(block.top - 1, max(block.floor, block.top - _TALLEST) - 1, -1):
+        filled = [column for column in block.columns if grid.kinds[row, column] != EMPTY]
+        texts = {column: text for column in filled if not _PLACEHOLDER.fullmatch(text := grid.text(row, column))}
+        spans = [(left, right) for top, left, _, right in merges if top == row and left in texts and right > left]
+        for left, right in spans:
+            texts |= dict.fromkeys(range(left, min(right + 1, block.axis.stop)), texts[left])
+        stub = " ".join(grid.text(row, column) for column in block.axis.columns[:2]).strip()
+        if not any(column in texts for column in values):
+            if _ends_headings(grid, block, row, stub, found, values):
+                break
+            continue
+        kinds = grid.kinds[row, values]
+        numeric = np.isin(kinds, (NUMBER, DATE, BAD)).sum() > (kinds == TEXT).sum() or all(
+            _COLUMN_NUMBER.fullmatch(texts.get(column, "")) for column in values
+        )
+        found.append(Heading(row, stub, texts, bool(numeric), bool(spans)))
+    if block.above and not any(one.variety(values) >= min(len(values), 2) for one in found):
+        return headings_of(grid, block.above, values)
+    return found[::-1]
+
+
+def heading_of(headings: list[Heading], column: int) -> str:
+    return next((one.texts[column] for one in reversed(headings) if column in one.texts and not one.numeric), "")
+
+
+def _ends_headings(grid: Grid, block: Block, row: int, stub: str, below: list[Heading], values: list[int]) -> bool:
+    """Whether a row with nothing over the values is the top of the headings, rather than a gap in them."""
+    if grid.across or all(one.numeric or one.gives_units(values) for one in below):
+        return False
+    if stub and below[-1].stub and (len(below) > 1 or not names_a("period", below[-1].stub)):
+        return False  # an attribute that no series has
+    if not below[0].stub or names_a("period", below[0].stub):
+        return True
+    return not any(
+        names_a("title", grid.text(above, block.axis.columns[0])) and (grid.kinds[above, values] == TEXT).all()
+        for above in range(max(block.floor, block.top - _TALLEST), row)
+        if len(below) > 1
+    )
+
+
+def title_lines(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:
+    """The lines of text above a table as the sheet shows it, from the top down."""
+    upright = grid.turned() if grid.across else grid
+    if grid.across:
+        stop, left, right = min(block.axis.columns), 0, upright.cells.shape[1]
+        start = 1 + max(np.flatnonzero((upright.kinds[:stop] == NUMBER).sum(axis=1) > 1), default=-1)
+    else:
+        own = [one.row for one in headings if one.row >= block.floor and len(one.texts) > 1]
+        start, stop = block.floor, min(own, default=block.top)
+        left, right = min(*block.columns, *block.axis.columns), block.axis.stop
+    lines = []
+    for row in range(max(start, stop - _TALLEST), stop):
+        texts = [
+            upright.text(row, left + column) for column in np.flatnonzero(upright.kinds[row, left:right] == TEXT)[:2]
+        ]
+        if len(texts) == 2 and names_a("title", texts[0]):
+            return texts[1:]
+        lines += [texts[-1] if texts[0].endswith(":") else texts[0]] if texts else []
+    return lines

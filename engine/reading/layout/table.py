@@ -1,0 +1,51 @@
+"""A block once it is understood: the cells of each of its series."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+from engine.reading.layout.blocks import Block
+from engine.series.periods import Frequency
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """The cells of one series in one block, each with its period."""
+
+    name: str
+    unit: str
+    frequency: Frequency
+    rows: Integers
+    columns: Integers
+    ordinals: Integers
+
+    def where(self, keep: NDArray[np.bool_] | Integers) -> "Piece":
+        return replace(self, rows=self.rows[keep], columns=self.columns[keep], ordinals=self.ordinals[keep])
+
+
+@dataclass(eq=False)
+class Table:
+    block: Block
+    pieces: list[Piece] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+    name_cells: list[tuple[int, int]] = field(default_factory=list)
+    period_cells: list[tuple[int, int]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    doubt: InputError | None = None
+
+
+def column_pieces(block: Block, names: list[str], units: list[str], columns: list[int]) -> list[Piece]:
+    pieces = []
+    for frequency in Frequency:
+        periods = {row: period.ordinal for row, period in block.periods.items() if period.frequency is frequency}
+        rows, ordinals = np.fromiter(periods, np.int64), np.fromiter(periods.values(), np.int64)
+        if periods:
+            pieces += [
+                Piece(name, unit, frequency, rows, np.full(len(rows), column), ordinals)
+                for name, unit, column in zip(names, units, columns, strict=True)
+            ]
+    return pieces

@@ -1,0 +1,71 @@
+"""Giving each month or quarter its year, where the two are written apart."""
+
+import itertools
+
+import numpy as np
+
+from engine.reading.layout.fiscal import fiscal_shift
+from engine.reading.layout.timeline import Labels
+from engine.reading.options import ReadOptions
+from engine.reading.period_labels import Form, Label
+
+
+def last_month(label: Label) -> int:
+    return label.part * (3 if label.form is Form.QUARTER else 1)
+
+
+def turns_the_year(before: Label, after: Label) -> bool:
+    return before.form is after.form and last_month(before) == 12 and after.part == 1
+
+
+def date_parts(years: Labels, parts: Labels, options: ReadOptions) -> tuple[dict[int, Label], int]:
+    """The parts with their years. Also a row where the months wrap round inside one listed year, or else 0."""
+    if all(row in years for row in parts):
+        return _year_on_every_row(years, parts, options)
+    dated: dict[int, Label] = {}
+    for form in (Form.MONTH, Form.QUARTER):
+        if own := {row: label for row, label in parts.items() if label.form is form}:
+            dated |= _year_given_once(years, own)
+    return dated, 0
+
+
+def _year_on_every_row(years: Labels, parts: Labels, options: ReadOptions) -> tuple[dict[int, Label], int]:
+    year = {row: years[row].year or 0 for row in parts}
+    steps = list(itertools.pairwise(parts))
+    wraps = [row for above, row in steps if year[above] == year[row] and turns_the_year(parts[above], parts[row])]
+    openings = {last_month(parts[row]) for above, row in steps if year[row] == year[above] + 1}
+    if (
+        wraps
+        and len(openings) == 1
+        and not any(parts[row].part == 1 for above, row in steps if year[row] > year[above])
+    ):
+        opening = openings.pop()
+        year = {row: year[row] + fiscal_shift(options, last_month(label) < opening) for row, label in parts.items()}
+    else:
+        wraps = [0]
+    return {row: label._replace(year=year[row]) for row, label in parts.items()}, wraps[0]
+
+
+def _year_given_once(years: Labels, parts: Labels) -> dict[int, Label]:
+    """The year stands anywhere beside its months, or on a row above or below them. It turns where they wrap round."""
+    steps = np.diff([label.part for label in parts.values()])
+    forwards = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+    runs = [run.tolist() for run in np.split(np.array(list(parts)), np.flatnonzero(steps * forwards < 0) + 1)]
+    marks = sorted(years)
+    year = years[marks[0]].year or 0
+    unmarked = sum(run[-1] < marks[0] for run in runs)
+    if unmarked and marks[0] not in parts:  # Each year closes its months, as a total does.
+        closing = {run[-1]: mark for run in runs for mark in marks if run[-1] < mark <= run[-1] + 2}
+        years = {row: years[mark] for row, mark in closing.items()} or years
+        marks, unmarked = sorted(years), unmarked - 1
+    year -= forwards * (unmarked + 1)
+    dated, above = {}, -1
+    for run in runs:
+        within = marks[np.searchsorted(marks, above, "right") : np.searchsorted(marks, run[-1], "right")]
+        year = (years[within[0]].year or 0) if within else year + forwards
+        for row in run:
+            if passed := [mark for mark in within if mark <= row]:
+                year = years[passed[-1]].year or 0
+            dated[row] = parts[row]._replace(year=year)
+        above = run[-1]
+    return dated

@@ -1,0 +1,78 @@
+"""Numbers stored as text."""
+
+import functools
+import math
+import re
+from typing import NamedTuple
+
+from engine.names import plain
+
+_MISSING = frozenset(
+    plain(
+        "na|n/a|n.a.|n.a|#n/a|#na|#n/a "
+        "n/a|#n/d|#nv|#н/д|<na>|(na)|nan|null|none|nil|missing|nd|n.d.|n.d|n/d|s/d|s.d.|nc|n.c."
+        "|n/e|n.e.|n/c|ns|n.s.|k.a.|н/д|н.д.|x|(x)|х|×|/|*|**|?|n.p.|np|not available|no data|\\n"
+    ).split("|")
+)
+_MISSING_SIGNS = re.compile(r"\(?[-.:_ ]+\)?(?: ?[a-z]{1,3})?|\(\w\)")
+_NUMBER = re.compile(
+    r"(?P<open>\()?(?P<sign>[-+]?) ?(?:[$€£¥₽]|r\$|us\$)? ?(?P<late_sign>-?)"
+    r"(?P<digits>\d[\d.,' ٫٬]*?|[.,٫]\d+)(?P<exponent>e[-+]?\d{1,3})?"
+    r" ?(?P<percent>[%٪])? ?[$€£¥₽]?(?(open)\)|(?P<end_sign>-)?)"
+    r"(?P<flag> ?[*†‡#]+| ?[(\[](?:[a-z]{1,4}|\d)[)\]]| (?!bn)[bcdefnprsuz]{1,3}|[pref])?"
+)
+_SHAPES = {
+    decimal: re.compile(
+        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?:[{group}' ٬]\d{{3}})+|"
+        rf"[1-9]\d?(?:,\d\d)+[{group}]\d{{3}})(?:[{decimal}٫](?P<part>\d*))?"
+    )
+    for decimal, group in (".,", ",.")
+}
+
+
+class Number(NamedTuple):
+    """What a text means with a decimal point and with a decimal comma. None where it makes no sense."""
+
+    point: float | None
+    comma: float | None
+    percent: bool = False
+    flag: str = ""
+
+
+def unwrapped(text: str) -> str:
+    """Without the marks that keep Excel from converting a text: a leading apostrophe, or ="…"."""
+    text = plain(text)
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1].strip()
+    return text.strip("'\"").strip()
+
+
+@functools.lru_cache(maxsize=4096)
+def is_missing_mark(text: str) -> bool:
+    text = unwrapped(text)
+    return not text or text in _MISSING or bool(_MISSING_SIGNS.fullmatch(text))
+
+
+@functools.lru_cache(maxsize=65536)
+def read_number(text: str) -> Number | None:
+    body = unwrapped(text)
+    if re.search("[۰-۹]", text) and body.count("/") == 1:  # Persian writes its decimal mark as a slash.
+        body = body.replace("/", "٫")
+    if body.startswith(("%", "٪")):
+        body = body[1:].strip() + "%"
+    match = _NUMBER.fullmatch(body)
+    if not match:
+        return None
+    signs = [sign for sign in match.group("open", "sign", "late_sign", "end_sign") if sign]
+    if len(signs) > 1 and signs != ["(", "-"]:
+        return None
+    values: list[float | None] = []
+    for shape in _SHAPES.values():
+        parts = shape.fullmatch(match["digits"])
+        value = math.inf
+        if parts:
+            value = float(f"0{re.sub(r'[^0-9]', '', parts['whole'])}.{parts['part'] or 0}{match['exponent'] or ''}")
+        values.append(None if math.isinf(value) else -value if signs and signs != ["+"] else value)
+    if values == [None, None]:
+        return None
+    return Number(values[0], values[1], bool(match["percent"]), (match["flag"] or "").strip())

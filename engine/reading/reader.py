@@ -1,0 +1,256 @@
+"""Reading series from a sheet: cells, then periods, then series and their names."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+from engine.phrases import list_some
+from engine.progress import Progress
+from engine.reading.formats import Book
+from engine.reading.layout.axes import AxisFinder
+from engine.reading.layout.blocks import blocks_of
+from engine.reading.layout.grid import BAD, NUMBER, Grid, Role, classify
+from engine.reading.layout.joining import name_series
+from engine.reading.layout.pieces import read_table
+from engine.reading.layout.table import Piece, Table
+from engine.reading.layout.values import ValueReader
+from engine.reading.options import Question, ReadOptions
+from engine.reading.sheet import MOST_CELLS, UNCALCULATED, Sheet
+from engine.reading.words import names_a
+from engine.series.periods import Calendar, Frequency
+from engine.series.series import Series
+
+_REAL_TABLE = 8  # periods; a sheet with fewer may be a list of contents, so later sheets are tried first
+_MOST_PROBLEMS_LISTED = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """The series of one sheet, at one frequency, in one calendar."""
+
+    series: Mapping[str, Series]
+    frequency: Frequency
+    calendar: Calendar
+    sheet: str
+    orientation: str
+    notes: tuple[str, ...]
+    problems: tuple[str, ...]  # cells that should hold a number and do not
+    roles: NDArray[np.uint8]  # a Role for each cell of the sheet
+
+    @property
+    def span(self) -> range:
+        spans = [one.span for one in self.series.values()]
+        return range(min(span.start for span in spans), max(span.stop for span in spans))
+
+    def to_frame(self) -> pd.DataFrame:
+        span = self.span
+        periods = pd.Index(self.frequency.labels(span.start, len(span)), name="period")
+        return pd.DataFrame(
+            np.column_stack([one.over(span) for one in self.series.values()]), periods, list(self.series)
+        )
+
+
+def read_dataset(book: Book, options: ReadOptions, progress: Progress | None = None) -> Dataset:
+    progress = progress or Progress()
+    names = [options.sheet] if options.sheet else book.sheet_names
+    best: tuple[tuple[bool, int], Grid, list[Table]] | None = None
+    for name in names:
+        progress.update(0, f"Reading {name}")
+        grid, tables = _find_tables(classify(book.sheet(name), options.range, progress.part(0, 2)), options, progress)
+        pieces = [piece for table in tables for piece in table.pieces]
+        longest = max((len(set(piece.ordinals)) for piece in pieces[:50]), default=0)
+        merit = any(options.frequency in (None, piece.frequency) for piece in pieces), longest
+        if longest and (best is None or merit > best[0]):
+            best = merit, grid, tables
+        if merit >= (True, _REAL_TABLE):
+            break
+    if best is None:
+        raise _no_table(book, [book.sheet(name) for name in names], options)
+    try:
+        dataset = _assemble(*best[1:], options, progress.part(1, 2))
+    except Question as question:
+        question.sheet = best[1].sheet.name
+        raise
+    if others := [f"'{name}'" for name in book.sheet_names if name != dataset.sheet and not options.sheet]:
+        note = f"Read the sheet '{dataset.sheet}'. The file also has {list_some(others)}."
+        dataset = replace(dataset, notes=(note, *dataset.notes))
+    return dataset
+
+
+def _find_tables(upright: Grid, options: ReadOptions, progress: Progress) -> tuple[Grid, list[Table]]:
+    """The tables of whichever orientation explains more of the sheet's numbers."""
+    best: tuple[float, Grid, list[Table]] = 0, upright, []
+    for grid in (upright, upright.turned()):
+        if options.orientation not in (None, "across" if grid.across else "down"):
+            continue
+        tables, merit = [], 0.0
+        for index, axis in enumerate(AxisFinder(grid, options).find()):
+            for block in blocks_of(grid, axis, min(axis.columns) if index else 0):
+                progress.update(0.5)
+                table = read_table(grid, block, options)
+                tables += [table] * bool(table.pieces)
+                found = sum(np.isin(grid.kinds[one.rows, one.columns], (NUMBER, BAD)).sum() for one in table.pieces)
+                merit += (found + len(block.periods)) * axis.weight * bool(found)
+        if merit > best[0]:
+            best = merit, grid, tables
+        if best[0] >= 1.2 * (grid.kinds == NUMBER).sum():
+            break
+    return best[1:]
+
+
+def _no_table(book: Book, sheets: list[Sheet], options: ReadOptions) -> InputError:
+    where = f"the sheet '{options.sheet}' of '{book.name}'" if options.sheet else f"'{book.name}'"
+    where = f"the range {options.range} of {where}" if options.range else where
+    if any(cell is UNCALCULATED for sheet in sheets for cell in sheet.cells.flat):
+        return InputError(
+            f"No table was found in {where}, which has formulas without a stored value. Open it in Excel and save it."
+        )
+    running = f" running {options.orientation}" if options.orientation else ""
+    return InputError(
+        f"No table of series was found in {where}. It needs numbers beside periods{running}, written for example as "
+        "1990, 1990Q1, 1990-01, Jan 1990 or as dates. If the table is there, give its 'range'."
+    )
+
+
+def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: Progress) -> Dataset:
+    frequency, notes = _choose_frequency(grid, tables, options)
+    sparse = {piece: _at_own_frequency(grid, piece) for table in tables for piece in table.pieces}
+    chosen = {
+        table: [one for piece in table.pieces for one in (piece, sparse[piece]) if one and one.frequency is frequency]
+        for table in tables
+    }
+    chosen = {table: pieces for table, pieces in chosen.items() if pieces}
+    for table in chosen:
+        if table.doubt:
+            raise table.doubt
+    calendars = Counter(table.block.axis.timeline.calendar for table in chosen)
+    calendar = max(calendars, key=lambda one: (one == options.calendar, calendars[one]))
+    if len(calendars) > 1:
+        notes.append(
+            f"The sheet has tables in both calendars. The {calendar.words} ones were read; 'calendar' picks the others."
+        )
+        chosen = {table: pieces for table, pieces in chosen.items() if table.block.axis.timeline.calendar is calendar}
+    elif calendar is Calendar.SOLAR_HIJRI and not options.calendar:
+        notes.append("The periods were read in the Solar Hijri calendar, and stay in it.")
+
+    named = name_series(grid, chosen, notes)
+    if sum(np.ptp(piece.ordinals) for _, piece in named) > MOST_CELLS:
+        raise InputError(
+            f"The series in '{grid.sheet.name}' span more than {MOST_CELLS:,} values. Read a part with 'range'."
+        )
+    reader = ValueReader(grid, options, [piece for _, piece in named])
+    orphans = {table: dict(_orphans(grid, table, frequency, reader, notes)) for table in chosen}
+    series = {}
+    for index, (table, piece) in enumerate(named):
+        progress.update(index / len(named))
+        one = reader.read(piece, calendar, table.block.axis.timeline.days)
+        if one.span:
+            lost = {ordinal: fault for ordinal, fault in orphans[table].items() if ordinal in one.span}
+            series[one.name] = replace(one, faults={**lost, **one.faults})
+    if not series:
+        raise InputError(f"The table in '{grid.sheet.name}' has periods but no numbers.")
+
+    for table in chosen:
+        notes += [*table.block.axis.timeline.notes, *table.notes]
+    problems = list(reader.problems.values())
+    if len(problems) > _MOST_PROBLEMS_LISTED:
+        rest = [grid.address(*cell) for cell in reader.problems][_MOST_PROBLEMS_LISTED:]
+        problems[_MOST_PROBLEMS_LISTED:] = [f"More cells hold no number: {list_some(rest, 30)}."]
+    return Dataset(
+        series=series,
+        frequency=frequency,
+        calendar=calendar,
+        sheet=grid.sheet.name,
+        orientation="across" if grid.across else "down",
+        notes=tuple(dict.fromkeys([*grid.sheet.notes, *notes, *reader.notes, *_skipped_periods(chosen, frequency)])),
+        problems=tuple(problems),
+        roles=_roles(grid, chosen, reader),
+    )
+
+
+def _at_own_frequency(grid: Grid, piece: Piece) -> Piece | None:
+    """A quarterly or annual series that is written on every third or twelfth row of a finer table."""
+    filled = piece.where(grid.kinds[piece.rows, piece.columns] == NUMBER)
+    if not 4 <= len(filled.rows) <= len(piece.rows) / 2:
+        return None
+    steps = np.diff(np.unique(filled.ordinals)).astype(int)
+    for frequency in (Frequency.ANNUAL, Frequency.QUARTERLY):
+        step = piece.frequency.per_year // frequency.per_year
+        if step > 1 and len(steps) and not np.any(steps % step) and steps.min() == step:
+            aligned = piece.where((piece.ordinals - filled.ordinals[0]) % step == 0)
+            return replace(aligned, frequency=frequency, ordinals=aligned.ordinals // step)
+    return None
+
+
+def _choose_frequency(grid: Grid, tables: list[Table], options: ReadOptions) -> tuple[Frequency, list[str]]:
+    sizes: Counter[Frequency] = Counter()
+    for piece in (piece for table in tables for piece in table.pieces):
+        own = _at_own_frequency(grid, piece) or piece
+        sizes[own.frequency] += int(np.isin(grid.kinds[own.rows, own.columns], (NUMBER, BAD)).sum())
+        sizes[piece.frequency] += 0
+    found = list(+sizes or sizes)
+    if not options.frequency:
+        frequency = max(found, key=lambda one: (sizes[one], one.per_year))
+        others = list_some(one for one in found if one is not frequency)
+        return frequency, [
+            f"Read the {frequency} series. The sheet also has {others} ones; 'frequency' picks those."
+        ] * bool(others)
+    if options.frequency not in sizes:
+        raise InputError(
+            f"The periods in '{grid.sheet.name}' are {list_some(found)}, not {options.frequency}. Leave "
+            "'frequency' unset. "
+            "To convert a series after reading it, give that series a 'frequency'."
+        )
+    return Frequency(options.frequency), []
+
+
+def _orphans(
+    grid: Grid, table: Table, frequency: Frequency, reader: ValueReader, notes: list[str]
+) -> Iterator[tuple[int, str]]:
+    """Report rows that have numbers but no period. One that stands where a period is missing is that period's fault."""
+    block, rows, unread = table.block, table.block.rows, []
+    for row in block.orphans:
+        cell = row, block.axis.columns[0]
+        label = " ".join(grid.text(row, column) for column in block.axis.columns[:2]).strip()
+        near = [block.periods[at] for at in rows[max(np.searchsorted(rows, row) - 1, 0) :][:2].tolist()]
+        missing = range(min(one.ordinal for one in near) + 1, max(one.ordinal for one in near))
+        ends_table = len(near) == 1 and any(map(str.isdigit, label)) and not names_a("total", label)
+        if ends_table or (missing and near[0].frequency is near[-1].frequency):
+            reader.problems[cell] = fault = (
+                f"Cell {grid.address(*cell)} of '{grid.sheet.name}' ('{label}') is not a period, so the numbers "
+                "beside it were not read. Correct the cell."
+            )
+            yield from ((ordinal, fault) for ordinal in missing if near[0].frequency is frequency)
+        else:
+            unread.append(f"{grid.address(*cell)} ('{label}')")
+    if unread:
+        notes.append(f"Numbers without a period were not read, beside {list_some(unread, 4)}.")
+
+
+def _skipped_periods(chosen: dict[Table, list[Piece]], frequency: Frequency) -> list[str]:
+    ordinals = np.unique(np.concatenate([piece.ordinals for pieces in chosen.values() for piece in pieces]))
+    gaps = [
+        frequency.describe(range(before + 1, after))
+        for before, after in itertools.pairwise(ordinals.tolist())
+        if after - before > 1
+    ]
+    return [f"The table skips {list_some(gaps)}."] if gaps else []
+
+
+def _roles(grid: Grid, chosen: dict[Table, list[Piece]], reader: ValueReader) -> NDArray[np.uint8]:
+    roles = np.zeros(grid.cells.shape, np.uint8)
+    for table, pieces in chosen.items():
+        for piece in pieces:
+            roles[piece.rows, piece.columns] = Role.VALUE
+        rows = np.unique(np.concatenate([piece.rows for piece in pieces]))
+        roles[np.ix_(rows, np.array(table.block.axis.columns))] = Role.PERIOD
+        for cells, role in [(table.name_cells, Role.NAME), (table.period_cells, Role.PERIOD)]:
+            roles[tuple(np.array(cells, int).reshape(-1, 2).T)] = role
+    roles[tuple(np.array(list(reader.problems), int).reshape(-1, 2).T)] = Role.PROBLEM
+    return roles.T if grid.across else roles

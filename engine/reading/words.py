@@ -1,0 +1,121 @@
+"""The words that tables use, in the languages that the reader knows."""
+
+import functools
+import re
+
+from engine.names import plain
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(plain(words).split())
+
+
+def _numbered(*lists: str) -> dict[str, int]:
+    return {
+        word: number
+        for words in lists
+        for number, spellings in enumerate(plain(words).split(), start=1)
+        for word in spellings.split("/")
+    }
+
+
+def _with_abbreviations(names: dict[str, int]) -> dict[str, int]:
+    meanings: dict[str, set[int]] = {}
+    for name, number in names.items():
+        for length in range(3, len(name)):
+            meanings.setdefault(name[:length], set()).add(number)
+    return {short: numbers.pop() for short, numbers in meanings.items() if len(numbers) == 1} | names
+
+
+MONTHS = _with_abbreviations(
+    _numbered(
+        "january february march april may june july august september october november december",
+        "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+        "enero febrero marzo abril mayo junio julio agosto septiembre/setiembre octubre noviembre diciembre",
+        "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+        "januar/jänner februar märz/maerz/mrz/mrt april mai/mei juni juli august september oktober november dezember",
+        "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+        "januari februari maart/maret april maj juni juli augustus/agustus september oktober november desember",
+        "январь/января февраль/февраля март/марта апрель/апреля май/мая июнь/июня июль/июля август/августа "
+        "сентябрь/сентября октябрь/октября ноябрь/ноября декабрь/декабря",
+    )
+) | _numbered(
+    "ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık",
+    "ژانویه فوریه مارس آوریل مه/می ژوئن ژوئیه/جولای اوت/آگوست سپتامبر اکتبر نوامبر دسامبر",
+    "يناير فبراير مارس أبريل مايو يونيو يوليو أغسطس سبتمبر أكتوبر نوفمبر ديسمبر",
+)
+HIJRI_MONTHS = _numbered(
+    "فروردین اردیبهشت خرداد تیر مرداد/امرداد شهریور مهر آبان آذر دی بهمن اسفند",
+    "farvardin ordibehesht khordad tir mordad/amordad shahrivar mehr aban azar dey/dei bahman esfand",
+)
+HIJRI_SEASONS = _numbered("بهار تابستان پاییز/پائیز زمستان")
+ORDINALS = _numbered(
+    "first second third fourth",
+    "primeiro/primer/primero segundo terceiro/tercer/tercero quarto/cuarto",
+    "premier deuxième troisième quatrième",
+    "erstes zweites drittes viertes",
+    "первый второй третий четвертый",
+    "اول/نخست دوم سوم چهارم",
+)
+ROMAN = _numbered("i ii iii iv v vi vii viii ix x xi xii")
+QUARTER_WORDS = _set(
+    "q qtr qr qu quarter t tr tri trim trimestre quartal vj vierteljahr k kv kw квартал кв فصل ماهه سهماهه ç çeyrek"
+)
+MONTH_WORDS = _set("m mm month mês mes mois monat месяц")
+HALF_WORDS = _set("h s half sem semester semestre halbjahr полугодие")
+FILLERS = _set(
+    "de del of the year yr fy cy ano année jahr г год года سال ماه سه st nd rd th er ère ème e o a º ª й do to "
+    "p r f prov provisional prelim preliminary rev revised est estimate end"
+)
+
+
+def _pattern(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d_])(?:{'|'.join(plain(words).split())})(?![^\W\d_])")
+
+
+_HEADINGS = {
+    "period": _pattern(
+        "dates? sasdate periods? time timestamp years? months? quarters? obs yyyymm data fecha datum períodos? période "
+        "ano années? jahr zeit mês mois monat trimestre quartal год дата период месяц квартал سال تاریخ دوره ماه فصل "
+        "anno mese tarih"
+    ),
+    "month": _pattern("months? mon mm? mês mese mois monat месяц ماه"),
+    "day": re.compile("^(day|dd|dia|jour|giorno|tag|день|روز)$"),
+    "counter": re.compile(plain(r"^(|#|№|n|no|nr|num|id|index|obs|row|line|unnamed: 0|x|\.+1|ردیف|no п/п)\.?$")),
+    "release": re.compile("releas|publi|vintage|updated?|realtime|announce|revis"),
+    "group": _pattern("id code region country state group sector industry firm bank quartile quintile decile rating"),
+    "attribute": _pattern("source frequency adjustment scale currency dimension collection"),
+    "quarter": _pattern("quarters? qtr q trim trimestre quartal квартал فصل"),
+    "title": _pattern(
+        "title name description desc label titre libellé titel título nome nombre наименование название عنوان نام شرح"
+    ),
+    "value": re.compile(r"^(obs.?|observation.)?(values?|valor|valeur|wert|значение|مقدار)$"),
+    "key": _pattern("series variable indicator country area geo location region item measure subject concept name"),
+    "flag": _pattern("status flags? footnotes? notes? comments? remarks? conf symbol quality updated?"),
+    "total": _pattern(
+        "total annual average avg mean sum year anual média promedio moyenne jahr год итого جمع میانگین سالانه"
+    ),
+    "unit": re.compile(
+        r"^[(\[].*[)\]]$|%|= ?100|[$€£]|^(in |en |em )?(units?|index|indice|percent\w*|per cent|pct|[mb]illi\w+|"
+        r"thousands?"
+        r"|bn|mn|mio|mrd|usd|eur|gbp|persons|ratio|sa|nsa|млн|млрд|درصد|میلیارد|میلیون)\b"
+    ),
+}
+
+
+_BESIDE_PERIODS = FILLERS | _set(
+    "fiscal financial calendar reference ref observation ending ended and day id gregorian iranian persian solar hijri "
+    "jalali shamsi شمسی میلادی هجری"
+)
+
+
+def names_only_a_period(heading: str) -> bool:
+    """True of 'Fiscal year' and 'TIME_PERIOD', but not of 'Time deposits'."""
+    own = re.findall(r"[^\W\d_]+", re.sub(r"(?<=.)\(.*\)", "", plain(heading)))
+    return names_a("period", heading) and all(word in _BESIDE_PERIODS or names_a("period", word) for word in own)
+
+
+@functools.lru_cache(maxsize=4096)
+def names_a(kind: str, heading: str) -> bool:
+    """Whether a heading uses a word for a period, a value, a unit and so on."""
+    return bool(_HEADINGS[kind].search(plain(heading)))

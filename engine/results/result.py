@@ -1,0 +1,171 @@
+"""What a method returns. The window, the workbook and the CSV files all render this one object."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from engine.numerics.arrays import Floats
+from engine.results.forecast import Forecast
+from engine.series.series import Series
+from engine.settings import Settings
+
+
+def decimals_for(value: float) -> int:
+    size = int(np.floor(np.log10(abs(value)))) if 1e-9 < abs(value) < np.inf else 0
+    return min(max(2 - size, 2 if size < 3 else 0), 9)
+
+
+def limits_without_spikes(values: Floats) -> tuple[float, float] | None:
+    """Axis limits that cut off a few extreme values which would flatten the rest; None if there are none."""
+    low, high = np.quantile(values, [0.02, 0.98])
+    if np.ptp(values) <= 3 * (high - low) or low == high:
+        return None
+    return float(max(low - (high - low) / 2, values.min())), float(min(high + (high - low) / 2, values.max()))
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    unit: str = ""
+    style: Literal["number", "mixed", "integer", "share", "text"] = "number"  # mixed: numbers of unrelated sizes
+    for_programs: bool = False  # in CSV files, but not shown to people
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Periods are text in the data's own calendar. A cell is empty only where no value exists."""
+
+    title: str
+    frame: pd.DataFrame
+    columns: Mapping[str, Column]
+    note: str = ""
+    in_workbook: bool = True  # False for a long table that is meant for programs
+
+    def for_people(self) -> "Table":
+        return replace(self, columns={name: column for name, column in self.columns.items() if not column.for_programs})
+
+    def decimals(self, column: str) -> int:
+        """How many decimals show about three digits of a typical value."""
+        style = self.columns[column].style
+        if style not in ("number", "mixed"):
+            return int(style == "share")
+        sizes = np.abs(self.frame[column].to_numpy(float))
+        sizes = sizes[np.isfinite(sizes) & (sizes > 1e-12)]
+        return decimals_for(np.quantile(sizes, 0.75) if len(sizes) else 1.0)
+
+    def rows_where(self, column: str, value: object) -> range:
+        """The block of rows that have this value."""
+        found = np.flatnonzero(self.frame[column].to_numpy() == value)
+        return range(found[0], found[-1] + 1) if len(found) else range(0)
+
+
+@dataclass(frozen=True)
+class Line:
+    column: str
+    style: Literal["solid", "dashed", "outcome", "faint"] = "solid"
+    label: str = ""  # By default the column's. Lines with one label share a colour and a legend entry.
+
+
+@dataclass(frozen=True)
+class Band:
+    lower: str
+    upper: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Lines and bands over consecutive rows of a table, against its column `x`. List the widest band first."""
+
+    title: str
+    table: str
+    rows: range
+    lines: tuple[Line, ...]
+    bands: tuple[Band, ...] = ()
+    unit: str = ""
+    limits: tuple[float, float] | None = None
+    kind: Literal["lines", "stacked", "bars"] = "lines"
+    x: str = "period"
+    shade: str | None = None  # a column that is 1 where the background is shaded
+    future_from: str | None = None  # the first period that has no outcome yet
+
+    def legend_entry(self, line: Line, table: Table) -> str | None:
+        if line.label and line != next(other for other in self.lines if other.label == line.label):
+            return None
+        return line.label or table.columns[line.column].label
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """Cells of a table coloured by value: its rows run across, labelled by column `across`, and `columns` run down."""
+
+    title: str
+    table: str
+    rows: range
+    columns: tuple[str, ...]
+    limits: tuple[float, float]
+    across: str = "period"
+    diverging: bool = False
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A three-dimensional chart for the workbook: periods by `columns`, with their values as heights."""
+
+    title: str
+    table: str
+    rows: range
+    columns: tuple[str, ...]
+    unit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """Impulse responses through time, which the window lets the user explore. Arrays are date × horizon × response ×
+    shock.
+    """
+
+    periods: tuple[str, ...]
+    variables: tuple[str, ...]
+    units: tuple[str, ...]
+    kinds: Mapping[str, Floats]  # by their name in words; the first is the one in the settings
+    bands: tuple[Floats, ...]  # lower and upper, for the first kind; or none
+    band_label: str
+    unstable: Floats  # 1 at dates whose VAR is explosive
+    focus: tuple[int, int]  # the response and shock to show first
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One view of a result. Panels that share a title are alternatives, told apart by `variant`."""
+
+    title: str
+    caption: str
+    table: str
+    rows: range | None = None
+    charts: tuple[Chart | HeatMap | Surface, ...] = ()
+    variant: str = ""
+    responses: Responses | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The first panel is the headline: its table and charts stand beside the findings."""
+
+    title: str
+    settings: Settings  # with every automatic choice filled in
+    tables: Mapping[str, Table]
+    panels: tuple[Panel, ...]
+    findings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    seasonal: tuple[str, ...] = ()  # inputs that look seasonal
+    series: Mapping[str, Series] = field(default_factory=dict)  # estimates that other analyses may use
+    forecast: Forecast | None = None

@@ -1,0 +1,92 @@
+"""Helpers for building a result's tables and charts."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from engine.results.result import Chart, Column, HeatMap, Panel, Surface, Table
+from engine.series.periods import Calendar, Frequency
+
+Block = Mapping[str, object]  # of rows: for each column its values, or one value for all its rows
+
+
+def text(label: str) -> Column:
+    return Column(label, style="text")
+
+
+def share(label: str) -> Column:
+    return Column(label, style="share")
+
+
+def count(label: str, unit: str = "") -> Column:
+    return Column(label, unit, "integer")
+
+
+def period_column(calendar: Calendar, label: str = "Period") -> Column:
+    return Column(label, "" if calendar is Calendar.GREGORIAN else calendar.words, "text")
+
+
+def horizon_column(frequency: Frequency) -> Column:
+    return count("Horizon", f"{frequency.noun}s")
+
+
+def stack(title: str, columns: Mapping[str, Column], blocks: Iterable[Block], note: str = "") -> Table:
+    parts: dict[str, list[np.ndarray]] = {name: [] for name in columns}
+    for block in blocks:
+        arrays = {
+            name: np.asarray(block[name], dtype=object if columns[name].style == "text" else None) for name in columns
+        }
+        length = max((len(array) for array in arrays.values() if array.ndim), default=1)
+        if not length:
+            continue
+        for name, array in arrays.items():
+            parts[name].append(array if array.ndim else np.full(length, array))
+    frame = pd.DataFrame({name: np.concatenate(arrays) if arrays else [] for name, arrays in parts.items()})
+    return Table(title, frame, dict(columns), note)
+
+
+def figure(value: float) -> str:
+    """A number for a sentence: three significant digits or so, and never an exponent."""
+    if value == 0 or abs(value) >= 100:
+        return f"{value:,.0f}"
+    decimals = 2 if abs(value) >= 0.1 else min(1 - int(np.floor(np.log10(abs(value)))), 9)
+    return f"{value:.{decimals}f}"
+
+
+def with_unit(value: float, unit: str) -> str:
+    return figure(value) + unit_after_number(unit)
+
+
+def unit_after_number(unit: str) -> str:
+    """Only percentages read well in a sentence."""
+    return unit if unit.startswith("%") else ""
+
+
+def figures(title: str, rows: Iterable[tuple[str, str, float]], note: str = "") -> Table:
+    """Single figures, each with a key for programs and words for people. One that does not exist is left out."""
+    blocks = [
+        {"label": label, "value": float(value), "name": name} for name, label, value in rows if not np.isnan(value)
+    ]
+    return stack(
+        title,
+        {
+            "label": text("Figure"),
+            "value": Column("Value", style="mixed"),
+            "name": Column("Key", style="text", for_programs=True),
+        },
+        blocks,
+        note,
+    )
+
+
+def panel(
+    tables: Mapping[str, Table],
+    name: str,
+    *charts: Chart | HeatMap | Surface,
+    title: str = "",
+    rows: range | None = None,
+    variant: str = "",
+) -> Panel:
+    """A panel that takes its title and caption from its table."""
+    return Panel(title or tables[name].title, tables[name].note, name, rows, charts, variant)

@@ -1,0 +1,33 @@
+"""A study's tables of data, as read."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.progress import Progress
+from engine.reading.formats import Book, read_bytes
+from engine.reading.reader import Dataset, read_dataset
+from engine.study.study import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """A source as it was when it was read."""
+
+    source: Source
+    content: bytes
+    sha256: str
+    dataset: Dataset
+
+
+def open_book(source: Source, content: bytes | None = None) -> Book:
+    if content is None:
+        if not source.file and source.text is None:
+            raise InputError("No data are named. Give 'file' under [data], or use --data.")
+        content = read_bytes(Path(source.file)) if source.file else (source.text or "").encode()
+    return Book(source.label, content, source.encoding)
+
+
+def read_source(source: Source, progress: Progress | None = None, book: Book | None = None) -> Data:
+    book = book or open_book(source)
+    return Data(source, book.content, book.sha256, read_dataset(book, source.read_options, progress))

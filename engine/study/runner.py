@@ -1,0 +1,164 @@
+"""Running a study: file → dataset → prepared series → method → result."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from engine.errors import InputError, located
+from engine.methods.catalogue import METHODS
+from engine.methods.method import Inputs
+from engine.names import find_name
+from engine.phrases import suggest
+from engine.progress import Progress
+from engine.results.result import Result
+from engine.series.recipe import Recipe, prepare
+from engine.series.series import Series
+from engine.settings import Role
+from engine.study.data import Data, read_source
+from engine.study.input_checks import with_input_remarks
+from engine.study.study import MAIN, Source, Study
+
+Trail = tuple[tuple[Role, str], ...]  # the series and analyses that led here
+
+
+@dataclass(frozen=True, eq=False)
+class Runner:
+    """Makes a study's series and results on demand.
+
+    `results` is keyed by fingerprint, so it may outlive edits to the study: a result is used again exactly when
+    nothing that it depends on has changed.
+    """
+
+    study: Study
+    data: Mapping[str, Data]
+    results: dict[str, Result] = field(default_factory=dict)
+
+    @classmethod
+    def reading(cls, study: Study, progress: Progress | None = None) -> "Runner":
+        sources = study.sources or {MAIN: Source()}
+        progress = progress or Progress()
+        return cls(
+            study,
+            {
+                name: read_source(source, progress.part(at, len(sources)))
+                for at, (name, source) in enumerate(sources.items())
+            },
+        )
+
+    def recipe(self, name: str) -> Recipe:
+        """A name without a recipe stands for that series of the data, as it is."""
+        return self.study.series.get(name) or Recipe()
+
+    def source_series(self, name: str, progress: Progress) -> Series:
+        recipe = self.recipe(name)
+        wanted = recipe.source or name
+        if recipe.analysis:
+            offered, place = self.result(recipe.analysis, progress).series, f"The analysis '{recipe.analysis}'"
+        else:
+            data = self._data_for(name)
+            offered, place = data.dataset.series, f"'{data.source.label}'"
+        found = find_name(wanted, offered)
+        if found != name and name not in self.study.series and (defined := find_name(name, self.study.series)):
+            raise InputError(f"There is no series '{name}'. Did you mean '{defined}'?")
+        if found is None and recipe.source in self.study.series:
+            raise InputError(
+                f"The 'source' of '{name}' must be in {place}, not a prepared series. Repeat the steps of '{wanted}'."
+            )
+        if found is None:
+            known = [*offered] if name in self.study.series else [*self.study.series, *offered]
+            raise InputError(f"{place} has no series '{wanted}'. {suggest(wanted, known)}")
+        return offered[found]
+
+    def series(self, name: str, progress: Progress | None = None) -> Series:
+        progress = progress or Progress()
+        self.series_fingerprint(name)  # refuses circles
+        recipe = self.recipe(name)
+        others = {other: self.series(other, progress) for other in recipe.series_names()}
+        progress.update(0, "Preparing series")
+        return prepare(name, self.source_series(name, progress), recipe, others)
+
+    def inputs(self, analysis: str, progress: Progress) -> Inputs:
+        settings, sliver = self.study.analyses[analysis].settings, progress.part(0, 1000)
+        return Inputs(
+            {name: self.series(name, sliver) for name in settings.series_names()},
+            {name: self.result(name, sliver) for name in settings.analysis_names()},
+        )
+
+    def result(self, name: str, progress: Progress | None = None) -> Result:
+        progress = progress or Progress()
+        fingerprint = self.fingerprint(name)
+        if fingerprint not in self.results:
+            analysis, inputs = self.study.analyses[name], self.inputs(name, progress)
+            method = METHODS[analysis.method]
+            result = method.run(inputs, analysis.settings, progress)
+            self.results[fingerprint] = with_input_remarks(result, method, list(inputs.series.values()))
+        return self.results[fingerprint]
+
+    def all_results(self, progress: Progress | None = None) -> dict[str, Result]:
+        progress, results = progress or Progress(), {}
+        for index, name in enumerate(self.study.analyses):
+            with located(f"Analysis '{name}'"):
+                results[name] = self.result(name, progress.part(index, len(self.study.analyses), name))
+        return results
+
+    def behind(self, analyses: Iterable[str]) -> tuple[list[str], list[str]]:
+        """Every series that these analyses use, directly or not; and these analyses with all others that they use."""
+        series: dict[str, None] = {}
+        found = list(analyses)
+        for analysis in found:  # Both lists grow as they are walked.
+            settings = self.study.analyses[analysis].settings
+            names, used = settings.series_names(), settings.analysis_names()
+            for name in names:
+                recipe = self.recipe(name)
+                names += [other for other in recipe.series_names() if other not in names]
+                used += [recipe.analysis] if recipe.analysis else []
+            series |= dict.fromkeys(names)
+            found += [other for other in dict.fromkeys(used) if other not in found]
+        return list(series), found
+
+    def fingerprint(self, name: str, trail: Trail = ()) -> str:
+        if name not in self.study.analyses:
+            raise InputError(f"There is no analysis '{name}'. {suggest(name, self.study.analyses)}")
+        analysis, trail = self.study.analyses[name], _followed(trail, "analysis", name)
+        settings = analysis.settings
+        series = [self.series_fingerprint(one, trail) for one in settings.series_names()]
+        results = [self.fingerprint(one, trail) for one in settings.analysis_names()]
+        return _digest(analysis.method, settings.to_keys(), series, results)
+
+    def series_fingerprint(self, name: str, trail: Trail = ()) -> str:
+        recipe, trail = self.recipe(name), _followed(trail, "series", name)
+        if recipe.analysis:
+            origin = self.fingerprint(recipe.analysis, trail)
+        else:
+            offered = self._data_for(name).dataset.series
+            one = offered.get(find_name(recipe.source or name, offered) or "")
+            origin = _digest(
+                one and (one.frequency, one.calendar, one.first, one.unit, one.values.tobytes(), one.faults)
+            )
+        return _digest(
+            name, recipe.to_keys(), origin, [self.series_fingerprint(one, trail) for one in recipe.series_names()]
+        )
+
+    def _data_for(self, name: str) -> Data:
+        table = self.recipe(name).data or MAIN
+        if table not in self.data:
+            missing = f"[more_data.{table}]" if table else "[data]"
+            raise InputError(
+                f"The series '{name}' needs the table {missing}, which is not there. "
+                f"{suggest(table, filter(None, self.data))}"
+            )
+        return self.data[table]
+
+
+def _followed(trail: Trail, role: Role, name: str) -> Trail:
+    """The trail one step longer, unless that step closes a circle."""
+    if (role, name) not in trail:
+        return (*trail, (role, name))
+    circle = trail[trail.index((role, name)) :]
+    steps = " → ".join(f"'{step}'" for _, step in (*circle, circle[0]))
+    what = "A series" if any(kind == "series" for kind, _ in circle) else "An analysis"
+    raise InputError(f"{what} cannot be made from itself: {steps}. Change one of them.")
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

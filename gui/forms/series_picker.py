@@ -1,0 +1,140 @@
+"""Choosing several series: tick them, transform them, and where order matters drag them."""
+
+import functools
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QTreeWidget, QTreeWidgetItem
+
+from engine.names import plain
+from engine.series.transforms import TRANSFORMS
+from engine.settings import Option
+from gui.forms.editors import Context, Editor
+from gui.widgets.basic import Label, configured, shortcut, tooltip
+
+_SEARCH_FROM, _MOST_ROWS = 12, 9
+_SHORT = {"level": "level", "diff": "change", "log": "log", "log_diff_yoy": "yearly %", "pct_yoy": "yearly %"}
+
+
+def matches(search: str, name: str) -> bool:
+    return all(word in plain(name) for word in plain(search).split())
+
+
+class _List(QTreeWidget):
+    dropped = Signal()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        super().dropEvent(event)
+        QTimer.singleShot(0, self, self.dropped.emit)
+
+
+class SeriesPicker(Editor):
+    def __init__(self, option: Option) -> None:
+        super().__init__(option)
+        self._chosen: tuple[str, ...] = ()
+        self._context = Context()
+        self.search = configured(
+            QLineEdit(), placeholderText="Search", clearButtonEnabled=True, accessibleName="Search the series"
+        )
+        self.search.textChanged.connect(self._filter)
+        self.list = configured(_List(), columnCount=2, headerHidden=True, rootIsDecorated=False, uniformRowHeights=True)
+        self.list.setAccessibleName(option.about.label)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.list.header().setStretchLastSection(False)
+        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.list.setColumnWidth(1, self.fontMetrics().horizontalAdvance("yearly % ▾") + 14)
+        self.list.itemChanged.connect(lambda: QTimer.singleShot(0, self, self.edited.emit))
+        self.list.itemClicked.connect(lambda item, column: self._choose_transform() if column else None)
+        actions = [
+            ("Transformation…", "F2", self._choose_transform),
+            ("Tick all shown", "Ctrl+A", lambda: self._tick_shown(True)),
+            ("Untick all shown", "Ctrl+Shift+A", lambda: self._tick_shown(False)),
+        ]
+        if option.about.ordered:
+            self.list.setDragDropMode(QTreeWidget.DragDropMode.InternalMove)
+            self.list.dropped.connect(self.edited)
+            actions += [
+                ("Move up", "Ctrl+Up", lambda: self.move_current(-1)),
+                ("Move down", "Ctrl+Down", lambda: self.move_current(1)),
+            ]
+        for action in actions:
+            shortcut(self.list, *action)
+        self._hint = Label(kind="muted", scale=0.92)
+        self._hold(self.search, self.list, self._hint)
+
+    def items(self) -> dict[str, QTreeWidgetItem]:
+        found = (self.list.topLevelItem(index) for index in range(self.list.topLevelItemCount()))
+        return {item.data(0, Qt.ItemDataRole.UserRole): item for item in found if item}
+
+    def display(self, value: Any, context: Context) -> None:
+        self._chosen, self._context = value, context
+        offered = [*context.suggestions.get(self.option.key, context.series), *value]
+        names, items = list(dict.fromkeys([*value, *offered] if self.option.about.ordered else offered)), self.items()
+        self.list.blockSignals(True)
+        if names != list(items):
+            current = next((name for name, item in items.items() if item is self.list.currentItem()), None)
+            scrolled = self.list.verticalScrollBar().value()
+            self.list.clear()
+            items = {name: QTreeWidgetItem(self.list, [" ".join(name.split())]) for name in names}
+            for name, item in items.items():
+                item.setData(0, Qt.ItemDataRole.UserRole, name)
+                item.setToolTip(0, tooltip(name))
+                item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsDropEnabled)
+            if current in items:
+                self.list.setCurrentItem(items[current])
+            self.list.verticalScrollBar().setValue(scrolled)
+        for name, item in items.items():
+            transform = context.series.get(name, "level")
+            item.setCheckState(0, Qt.CheckState.Checked if name in value else Qt.CheckState.Unchecked)
+            item.setText(1, f"{_SHORT.get(transform, 'growth')} ▾" * (name in value))
+            item.setToolTip(1, f"{TRANSFORMS[transform].words}. Click, or press F2, to change." * (name in value))
+        self.list.blockSignals(False)
+        self._hint.say(
+            f"{len(value)} of {len(names)} ticked."
+            + " Drag to reorder, or use Ctrl+Up and Ctrl+Down." * self.option.about.ordered
+        )
+        self.search.setVisible(len(names) > _SEARCH_FROM)
+        self.list.setFixedHeight(min(max(len(names), 2), _MOST_ROWS) * max(self.list.sizeHintForRow(0), 16) + 6)
+        self._filter()
+
+    def value(self) -> Any:
+        ticked = [name for name, item in self.items().items() if item.checkState(0) == Qt.CheckState.Checked]
+        if self.option.about.ordered:
+            return tuple(ticked)
+        return tuple(dict.fromkeys([*(name for name in self._chosen if name in ticked), *ticked]))
+
+    def move_current(self, step: int) -> None:
+        index = self.list.currentIndex().row()
+        if (
+            0 <= index < len(self._chosen)
+            and 0 <= index + step < len(self._chosen)
+            and (item := self.list.takeTopLevelItem(index))
+        ):
+            self.list.insertTopLevelItem(index + step, item)
+            self.list.setCurrentItem(item)
+            self.edited.emit()
+
+    def _filter(self) -> None:
+        for name, item in self.items().items():
+            item.setHidden(not matches(self.search.text(), name))
+
+    def _tick_shown(self, ticked: bool) -> None:
+        self.list.blockSignals(True)
+        for item in self.items().values():
+            if not item.isHidden():
+                item.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+        self.list.blockSignals(False)
+        self.edited.emit()
+
+    def _choose_transform(self) -> None:
+        item = self.list.currentItem()
+        if not item or (name := item.data(0, Qt.ItemDataRole.UserRole)) not in self._chosen:
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for key, rule in TRANSFORMS.items():
+            action = menu.addAction(rule.words, functools.partial(self.transformed.emit, name, key))
+            action.setCheckable(True)
+            action.setChecked(key == self._context.series.get(name))
+        menu.popup(self.list.viewport().mapToGlobal(self.list.visualItemRect(item).bottomRight()))

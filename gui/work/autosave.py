@@ -1,0 +1,97 @@
+"""Copies of unsaved work, which outlive a crash."""
+
+import uuid
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+
+from engine.errors import InputError
+from engine.files import state_folder, write_atomically
+from engine.progress import Progress
+from engine.project.project import Project
+from engine.project.storage import SUFFIX, save_project
+from gui.work.document import Document
+from gui.work.worker import Worker
+
+DELAY_MS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Copy:
+    """Its window holds the lock. A lock whose process has died can be taken, and that marks a copy as abandoned."""
+
+    path: Path
+    lock: QLockFile
+
+    @classmethod
+    def claim(cls, path: Path) -> "Copy | None":
+        lock = QLockFile(str(path.with_suffix(".lock")))
+        lock.setStaleLockTime(0)
+        return cls(path, lock) if lock.tryLock(0) else None
+
+    @property
+    def origin(self) -> Path | None:
+        """The project file that it is a newer version of."""
+        note = self.path.with_suffix(".origin")
+        return Path(text) if note.exists() and (text := note.read_text("utf-8")) else None
+
+    def delete(self) -> None:
+        for path in (self.path, self.path.with_suffix(".origin")):
+            path.unlink(missing_ok=True)
+
+
+def abandoned_copies() -> list[Copy]:
+    """Newest first."""
+    paths = sorted(state_folder().glob(f"autosave-*{SUFFIX}"), key=lambda path: -path.stat().st_mtime)
+    return list(filter(None, map(Copy.claim, paths)))
+
+
+class Autosave(QObject):
+    failed = Signal(str)
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self.worker = document, Worker(self)
+        self.copy = Copy.claim(state_folder() / f"autosave-{uuid.uuid4().hex[:12]}{SUFFIX}")
+        self._saved: Project | None = None
+        self._wanted = False
+        self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
+        self._timer.timeout.connect(self.save_now)
+        document.changed.connect(self._follow)
+
+    def adopt(self, recovered: Copy) -> None:
+        """A recovered copy stays on disk until the work in it is saved or given up."""
+        self.discard()
+        self.copy, self._wanted = recovered, True
+
+    def _follow(self) -> None:
+        if not self._document.unsaved:
+            self.discard()
+        elif not self._timer.isActive():
+            self._timer.start()
+
+    def save_now(self) -> None:
+        project, origin, copy = self._document.project, self._document.path, self.copy
+        if self.worker.job:
+            self._timer.start()
+        elif copy and project is not self._saved:
+            self._saved, self._wanted = project, True
+
+            def work(_: Progress) -> None:
+                write_atomically(copy.path.with_suffix(".origin"), str(origin or "").encode())
+                save_project(project, copy.path)
+                if not self._wanted:  # discarded meanwhile
+                    copy.delete()
+
+            self.worker.start("", work, lambda _: None, self._failed)
+
+    def _failed(self, error: InputError) -> None:
+        self._saved = None
+        self.failed.emit(f"Autosave failed. {error}")
+
+    def discard(self) -> None:
+        self._timer.stop()
+        self._saved, self._wanted = None, False
+        if self.copy:
+            self.copy.delete()

@@ -1,0 +1,72 @@
+"""The open project, with undo."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.project.project import Project
+from engine.results.result import Result
+from engine.study.runner import Runner
+
+_UNDO_STEPS = 200
+_RECENT_RESULTS = 8
+
+
+class Document(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.project = Project()
+        self.path: Path | None = None
+        self.unsaved = False
+        self._undo: list[Project] = []
+        self._redo: list[Project] = []
+        self._recent: dict[str, Result] = {}  # by fingerprint, so that undoing an edit brings its result back
+
+    def open(self, project: Project, path: Path | None = None, unsaved: bool = False) -> None:
+        self.path, self._undo, self._redo, self._recent = path, [], [], {}
+        self._become(project, unsaved)
+
+    def edit(self, project: Project) -> None:
+        if project.study != self.project.study or project.data != self.project.data:
+            self._undo, self._redo = [*self._undo[-_UNDO_STEPS:], self.project], []
+            self._become(project)
+
+    def take(self, results: Mapping[str, Result]) -> None:
+        """Results, by fingerprint. The project may have been edited while they were made."""
+        self._recent |= results
+        self._become(self.project, self.unsaved or self.path is not None)
+
+    def saved(self, project: Project, path: Path) -> None:
+        self.path, self.unsaved = path, project is not self.project
+        self.changed.emit()
+
+    def runner(self) -> Runner:
+        """A snapshot that another thread may use."""
+        return self.project.runner()
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
+    def undo(self) -> None:
+        self._step(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._step(self._redo, self._undo)
+
+    def _step(self, source: list[Project], target: list[Project]) -> None:
+        if source:
+            target.append(self.project)
+            self._become(source.pop())
+
+    def _become(self, project: Project, unsaved: bool = True) -> None:
+        self.project, self.unsaved = project.with_results(self._recent), unsaved
+        self._recent = dict(list(self._recent.items())[-_RECENT_RESULTS:]) | self.project.runner().results
+        self.changed.emit()
