@@ -4,8 +4,6 @@ The names in `__all__` are the public interface. Every submodule is internal, an
 """
 
 import os
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.errors import InputError
@@ -24,10 +22,9 @@ def read_data(file: str | os.PathLike[str], **options: str | None) -> "Dataset":
 
     The answer has `to_frame()`, `frequency`, `calendar`, `notes` and `problems`.
     """
-    from engine.study.data import read_source
-    from engine.study.study import Source
+    from engine.study.data import read_file
 
-    return read_source(replace(Source.from_keys(options), file=str(Path(file).absolute()))).dataset
+    return read_file(file, options)
 
 
 def run_analyses(

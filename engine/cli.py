@@ -62,7 +62,7 @@ def _window(arguments: Sequence[str], open_window: OpenWindow) -> int:
 
 
 def _read(arguments: Sequence[str]) -> int:
-    from engine import read_data
+    from engine.study.data import read_file
 
     parser = _Parser("macrodrift read", description="Print a file's series as CSV, with notes on stderr.")
     parser.add_argument("file", help="a workbook or text file")
@@ -71,7 +71,8 @@ def _read(arguments: Sequence[str]) -> int:
         parser.add_argument(
             f"--{option.key.replace('_', '-')}", choices=choices, help=f"{option.about.label}. {option.about.help}"
         )
-    dataset = read_data(**vars(parser.parse_args(arguments)))
+    options = vars(parser.parse_args(arguments))
+    dataset = read_file(options.pop("file"), options)
     for note in dataset.notes:
         _say(f"Note: {note}")
     for problem in dataset.problems:

@@ -14,7 +14,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 import resources
-from engine.errors import InputError
 from engine.files import state_folder
 from engine.version import VERSION
 from gui.shell.main_window import MainWindow
@@ -67,8 +66,6 @@ def collect_garbage_on_this_thread(app: QApplication) -> QTimer:
 
 
 def run_window(file: Path | None, example: bool) -> int:
-    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
-        raise InputError("There is no display for the window. The commands 'read' and 'run' work without one.")
     # Each call into Qt gives up the interpreter lock. At the default 5 ms to get it back, painting would stall
     # whenever a worker runs Python, as numba's compiler does.
     sys.setswitchinterval(0.0002)

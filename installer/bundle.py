@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 DIST = ROOT / "dist"
-_SOURCES = ("main.py", "pyproject.toml", "README.md", "engine", "gui", "resources", "docs")
+_SOURCES = ("main.py", "pyproject.toml", "setup.py", "README.md", "engine", "gui", "resources", "docs")
 _QT_MODULES = "Core|Gui|Widgets|Svg|OpenGL|OpenGLWidgets|DBus|XcbQpa"
 _QT_PLUGINS = r"(lib)?q(windows|xcb|offscreen|svg|svgicon|ico)\.|composeplatforminputcontext"
 

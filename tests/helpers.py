@@ -13,6 +13,7 @@ from engine.progress import Progress
 from engine.series.periods import Calendar, parse_period
 from engine.series.series import Series
 
+ROOT = resources.FOLDER.parent
 REFERENCE = resources.FOLDER / "reference"
 SHARED = Path(__file__).parents[2] / "shared"
 needs_shared = pytest.mark.skipif(

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 import resources
-from engine import read_data, run_analyses
+from engine.commands.batch import run_batch
 from engine.numerics.arrays import first_true
 from engine.series.seasonal import adjust, looks_seasonal
+from engine.study.data import read_file
 from engine.version import VERSION
 
 CASES = resources.FOLDER / "reference"
@@ -37,12 +38,12 @@ def compare_case(case: Path, written: Path) -> list[str]:
 
 
 def _case(case: Path, folder: Path) -> list[str]:
-    run_analyses(case / "analysis.toml", tables=folder)
+    run_batch(case / "analysis.toml", tables=folder)
     return compare_case(case, folder / "case")
 
 
 def _x13(folder: Path) -> list[str]:
-    raw = read_data(CASES / "iran_gdp.csv").series["real_gdp"]
+    raw = read_file(CASES / "iran_gdp.csv", {}).series["real_gdp"]
     adjusted = adjust(raw, "x13")
     if "STL" in adjusted.notes[-1]:
         return [adjusted.notes[-1]]
@@ -51,8 +52,9 @@ def _x13(folder: Path) -> list[str]:
 
 
 def _excel(folder: Path) -> list[str]:
-    result = run_analyses(CASES / "gap_published" / "analysis.toml", out=folder / "report.xlsx")["case"]
-    written, gaps = read_data(folder / "report.xlsx", sheet="Gaps").to_frame(), result.tables["gaps"].frame.als.dropna()
+    result = run_batch(CASES / "gap_published" / "analysis.toml", out=folder / "report.xlsx").all_results()["case"]
+    written = read_file(folder / "report.xlsx", {"sheet": "Gaps"}).to_frame()
+    gaps = result.tables["gaps"].frame.als.dropna()
     return [] if np.allclose(written.iloc[:, 0], gaps) else ["the report does not hold the result"]
 
 

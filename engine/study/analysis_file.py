@@ -89,7 +89,8 @@ def _table(value: object, heading: str) -> dict[str, Value]:
 
 def _analyses(tables: object) -> dict[str, Analysis]:
     analyses: dict[str, Analysis] = {}
-    for table in tables if isinstance(tables, list) else [tables]:
+    sections = tables if isinstance(tables, list) else [tables]  # [analysis] is taken for [[analysis]]
+    for table in sections:
         keys = _table(table, "[analysis]")
         name = str(keys.get("name", keys.get("method", "analysis")))
         with located(f"analysis '{name}'"):

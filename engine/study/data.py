@@ -1,6 +1,8 @@
 """A study's tables of data, as read."""
 
-from dataclasses import dataclass
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.errors import InputError
@@ -31,3 +33,8 @@ def open_book(source: Source, content: bytes | None = None) -> Book:
 def read_source(source: Source, progress: Progress | None = None, book: Book | None = None) -> Data:
     book = book or open_book(source)
     return Data(source, book.content, book.sha256, read_dataset(book, source.read_options, progress))
+
+
+def read_file(file: str | os.PathLike[str], options: Mapping[str, str | None]) -> Dataset:
+    """`options` are the keys of an analysis file's [data] section."""
+    return read_source(replace(Source.from_keys(options), file=str(Path(file).absolute()))).dataset

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from engine.errors import InputError, located
+from engine.messages import Key
 from engine.methods.catalogue import METHODS
 from engine.methods.method import Inputs
 from engine.names import find_name
@@ -62,7 +63,9 @@ class Runner:
             raise InputError(f"There is no series '{name}'. Did you mean '{defined}'?")
         if found is None and recipe.source in self.study.series:
             raise InputError(
-                f"The 'source' of '{name}' must be in {place}, not a prepared series. Repeat the steps of '{wanted}'."
+                "The ",
+                Key("source", of="series"),
+                f" of '{name}' must be in {place}, not a prepared series. Repeat the steps of '{wanted}'.",
             )
         if found is None:
             known = [*offered] if name in self.study.series else [*self.study.series, *offered]

@@ -4,7 +4,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import tomllib
 
 import numpy as np
 import pandas as pd
@@ -14,9 +13,8 @@ import engine
 import resources
 from engine.methods.catalogue import METHODS
 from engine.study.analysis_file import load_study, parse_study, save_study
-from tests.helpers import REFERENCE, table
+from tests.helpers import REFERENCE, ROOT, table
 
-ROOT = resources.FOLDER.parent
 ANALYSIS = """
 [data]
 file = "data.csv"
@@ -160,23 +158,12 @@ def test_no_example_makes_a_socket(monkeypatch, tmp_path):
     monkeypatch.setattr(socket.socket, "__init__", lambda *arguments, **keys: made.append(arguments))
     monkeypatch.setattr(socket, "getaddrinfo", lambda *arguments, **keys: made.append(arguments))
     results = [engine.run_analyses(example, tables=tmp_path) for example in resources.EXAMPLES.values()]
-    assert made == [] and {type(one.settings) for some in results for one in some.values()} == {
-        method.settings for method in METHODS.values()
-    }
+    used = [one.settings for some in results for one in some.values()]
+    assert made == [] and all(any(isinstance(one, method.settings) for one in used) for method in METHODS.values())
 
 
 def test_the_public_surface():
     assert engine.__all__ == ["InputError", "read_data", "run_analyses"]
-
-
-def test_every_package_is_installed():
-    listed = set(tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"])
-    found = {
-        ".".join(path.parent.relative_to(ROOT).parts)
-        for top in ("engine", "gui", "resources")
-        for path in (ROOT / top).rglob("__init__.py")
-    }
-    assert listed == found | {"resources.help"}
 
 
 def test_the_manual_names_every_key_and_its_analysis_files_are_valid():

@@ -114,6 +114,20 @@ def test_the_project_of_format_1_opens_whole(monkeypatch, command, tmp_path):
     assert load_study(VERSION_1 / "saved.toml") == project.study
 
 
+def test_results_stored_without_a_forecast_record_get_one():
+    project = load_project(VERSION_1 / "saved.macrodrift")
+    stored = [*project.all_results().values(), *project.rounds[0].results.values()]
+    with_outlook = [result for result in stored if "outlook" in result.tables]
+    assert len(with_outlook) == 4
+    for result in with_outlook:
+        record, outlook = result.forecast, table(result, "outlook")
+        assert [record.history.describe(one.covers) for one in record.horizons] == list(outlook.covers)
+        assert [one.value for one in record.horizons] == list(outlook.iloc[:, 2]) and not result.series
+        if "path" in result.tables:
+            assert_allclose(record.quantiles[0.95], table(result, "path").upper_90[-8:])
+            assert_allclose(record.year_on_year().values[-8:], table(result, "year_on_year").forecast[-8:])
+
+
 def test_a_newer_or_damaged_project_gets_a_clear_message(tmp_path):
     saved = (VERSION_1 / "saved.macrodrift").read_bytes()
     newer = with_part_changed(saved, "macrodrift.json", lambda text: text.replace(b'"format": 1', b'"format": 2'))
