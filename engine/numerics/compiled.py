@@ -6,9 +6,10 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numba
+from numba.core.dispatcher import Dispatcher
 
 from engine.errors import InputError
 from engine.files import cache_folder
@@ -30,16 +31,17 @@ def _kernel_cache() -> str:
 _CACHE = _kernel_cache()
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., object]) -> Dispatcher:
     """A cached numba function that releases the interpreter lock. It cannot allocate: callers pass it its memory."""
-    shared_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
+    shared_setting = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _CACHE
     try:
         return numba.njit(function, nogil=True, cache=True, error_model="numpy", _nrt=False)
     finally:
         numba.config.CACHE_DIR = shared_setting
 
 
-def inline(function: Callable[..., Any]) -> Any:
+def inline(function: Callable[..., object]) -> Dispatcher:
     """A helper that is compiled into the kernels that call it."""
     return numba.njit(function, forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)
 

@@ -1,18 +1,20 @@
 """Maximum likelihood for models whose kernels score many parameter vectors at once."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize
 
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Flags, Floats
 
 _STEP = 1e-6
 _CURVATURE_STEP = 1e-4
 _VECTORS_PER_BATCH = 500
 _FLAT = 0.01  # a slope below this, for parameters of order one, counts as the top
+_ON_BOUND = 1e-7
+_IMPOSSIBLE = -1e30  # stands in for a log-likelihood that is not finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +22,7 @@ class Maximum:
     parameters: Floats
     log_likelihood: float
     converged: bool
-    on_bound: NDArray[np.bool_]
+    on_bound: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class Likelihood:
         batch = np.clip(points[:, None] + np.vstack([steps, -steps, np.zeros(count)]), self.low, self.high)
         values = self.score(batch.reshape(-1, count)).reshape(len(points), -1)
         if not np.isfinite(values).all():
-            return np.full(len(points), -1e30), np.zeros(points.shape)
+            return np.full(len(points), _IMPOSSIBLE), np.zeros(points.shape)
         widths = np.diagonal(batch[:, :count] - batch[:, count:-1], axis1=1, axis2=2)
         return values[:, -1], (values[:, :count] - values[:, count:-1]) / widths
 
@@ -56,15 +58,16 @@ class Likelihood:
             bounds=optimize.Bounds(self.low, self.high),
             options={"maxiter": iterations, "ftol": 1e-12, "gtol": 1e-4, "maxcor": 25},
         )
-        at_low, at_high = found.x <= self.low + 1e-7, found.x >= self.high - 1e-7
+        at_low, at_high = found.x <= self.low + _ON_BOUND, found.x >= self.high - _ON_BOUND
         blocked = (at_low & (found.jac > 0)) | (at_high & (found.jac < 0))
         flat = np.abs(found.jac[~blocked]).max(initial=0) < _FLAT * max(1, abs(found.fun) / 50)
-        return Maximum(found.x, -float(found.fun), bool(flat and found.fun < 1e29), at_low | at_high)
+        possible = -found.fun > _IMPOSSIBLE / 10
+        return Maximum(found.x, -float(found.fun), bool(flat and possible), at_low | at_high)
 
     def standard_errors(
         self,
         parameters: Floats,
-        free: NDArray[np.bool_],
+        free: Flags,
         report: Callable[[Floats], Floats],
         check: Callable[[], None] = lambda: None,
     ) -> Floats:
@@ -75,15 +78,12 @@ class Likelihood:
         room = np.minimum(parameters - self.low, self.high - parameters)[free]
         sizes = np.minimum(_CURVATURE_STEP, room / 2)
         steps = np.eye(len(parameters))[free] * sizes[:, None]
-        points, gradients = parameters + np.vstack([-steps, steps]), []
+        points = parameters + np.vstack([-steps, steps])
         reported = report(np.vstack([parameters, points]))
         errors = np.full(reported.shape[1], np.nan)
         if not len(steps):
             return errors
-        for some in np.array_split(points, min(-(-2 * points.size // _VECTORS_PER_BATCH), len(points))):
-            check()
-            gradients.append(self.slopes(some)[1])
-        curvature = np.subtract(*np.split(np.vstack(gradients), 2))[:, free] / (2 * sizes[:, None])
+        curvature = np.subtract(*np.split(self._gradients(points, check), 2))[:, free] / (2 * sizes[:, None])
         try:
             root = np.linalg.cholesky((curvature + curvature.T) / 2)
         except np.linalg.LinAlgError:
@@ -92,3 +92,12 @@ class Likelihood:
         moved = np.abs(effects).max(axis=0) > 1e-9 * np.abs(reported[0])
         errors[moved] = np.linalg.norm(np.linalg.solve(root, effects[:, moved]), axis=0)
         return errors
+
+    def _gradients(self, points: Floats, check: Callable[[], None]) -> Floats:
+        """A few points at a time, so that memory stays small and stopping is quick."""
+        batches = min(math.ceil(2 * points.size / _VECTORS_PER_BATCH), len(points))
+        gradients = []
+        for some in np.array_split(points, batches):
+            check()
+            gradients.append(self.slopes(some)[1])
+        return np.vstack(gradients)

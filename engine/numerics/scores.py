@@ -19,9 +19,8 @@ class Forecasts:
 
     def interval(self, coverage: float) -> tuple[Floats, Floats]:
         level = (1 + coverage) / 2
-        reach = self.scale * (
-            scipy.special.ndtri(level) if self.freedom is None else scipy.special.stdtrit(self.freedom, level)
-        )
+        quantile = scipy.special.ndtri(level) if self.freedom is None else scipy.special.stdtrit(self.freedom, level)
+        reach = self.scale * quantile
         return self.mean - reach, self.mean + reach
 
     def log_score(self, actual: Floats) -> Floats:

@@ -10,21 +10,28 @@ unchecked.
 
 import math
 import operator
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from engine.numerics.arrays import Floats
 from engine.numerics.compiled import inline
 
 WIDTH = 8
-Lanes: TypeAlias = Any
-Vectors: TypeAlias = Any
+# For annotating kernels. These values exist only in compiled code, so they have numba's types and none of Python's.
+Lanes: TypeAlias = types.Type
+Vectors: TypeAlias = types.CPointer
+
+_Generate: TypeAlias = Callable[[BaseContext, ir.IRBuilder, Signature, Sequence[ir.Value]], ir.Value]
+_Intrinsic: TypeAlias = tuple[Signature, _Generate]
+_Emit: TypeAlias = Callable[..., ir.Value]  # (builder, *vectors) → the instruction's result
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
@@ -47,39 +54,43 @@ def allocate(count: int) -> Floats:
 
 
 @intrinsic
-def vectors(typing: Any, array: Any) -> Any:
+def vectors(typing: Context, array: types.Array) -> _Intrinsic:
     pointer = types.CPointer(_LANES)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        data = context.make_array(array)(context, builder, values[0]).data
         return builder.bitcast(data, context.get_value_type(pointer))
 
     return pointer(array), generate
 
 
 @intrinsic
-def advance(typing: Any, pointer: Any, count: Any) -> Any:
+def advance(typing: Context, pointer: types.CPointer, count: types.Integer) -> _Intrinsic:
     """The pointer `count` vectors further on."""
     return pointer(pointer, types.intp), lambda context, builder, _, values: builder.gep(values[0], [values[1]])
 
 
 @intrinsic
-def lane(typing: Any, value: Any, index: Any) -> Any:
+def lane(typing: Context, value: types.Type, index: types.Integer) -> _Intrinsic:
     return types.float64(_LANES, types.intp), lambda context, builder, _, values: builder.extract_element(*values)
 
 
 @intrinsic
-def short_loop(typing: Any) -> Any:
+def short_loop(typing: Context) -> _Intrinsic:
     """Put in a loop of few turns. It emits nothing, but stops LLVM unrolling the loop, which would slow it."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
         builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
         return context.get_dummy_value()
 
     return types.none(), generate
 
 
-def _widen(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+def _widen(context: BaseContext, builder: ir.IRBuilder, kind: types.Type, value: ir.Value) -> ir.Value:
     if kind == _LANES:
         return value
     scalar = context.cast(builder, value, kind, types.float64)
@@ -87,70 +98,86 @@ def _widen(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
 
 
-def _define(name: Any, operands: int, emit: Callable[..., Any], result: Any = _LANES) -> Any:
-    """Teach numba that `name`, given lanes and floats, compiles to `emit(builder, *vectors)`."""
-    is_operator = name is not None
-    name = name or (lambda *values: NotImplemented)
-
-    def typer(*kinds: Any) -> Any:
-        numeric = all(kind == _LANES or isinstance(kind, types.Number) for kind in kinds)
-        return result if numeric and (_LANES in kinds or not is_operator) else None
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _on_widened(emit: _Emit) -> _Generate:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
         return emit(builder, *(_widen(context, builder, *pair) for pair in zip(signature.args, values, strict=True)))
 
+    return generate
+
+
+def _are_numeric(*kinds: types.Type) -> bool:
+    return all(kind == _LANES or isinstance(kind, types.Number) for kind in kinds)
+
+
+def _define_operator(operation: Callable[..., object], emit: _Emit) -> None:
+    """Teach numba that `operation`, with lanes on either side, compiles to `emit(builder, a, b)`."""
+
+    def typer(a: types.Type, b: types.Type) -> types.Type | None:
+        return _LANES if _are_numeric(a, b) and _LANES in (a, b) else None
+
+    type_callable(operation)(lambda context: typer)
+    for pair in [(_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)]:
+        lower_builtin(operation, *pair)(_on_widened(emit))
+
+
+def _function(operands: int, emit: _Emit, result: types.Type = _LANES) -> Callable[..., Lanes]:
+    """A function for kernels that, given lanes and floats, compiles to `emit(builder, *vectors)`."""
+
+    def function(*values: Lanes) -> Lanes:
+        return NotImplemented
+
+    def typer(*kinds: types.Type) -> types.Type | None:
+        return result if _are_numeric(*kinds) else None
+
+    # numba reads the number of operands from the typer's signature.
     typers = {1: lambda a: typer(a), 2: lambda a, b: typer(a, b), 3: lambda a, b, c: typer(a, b, c)}
-    type_callable(name)(lambda context: typers[operands])
-    if is_operator:
-        for pair in [(_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)]:
-            lower_builtin(name, *pair)(generate)
-    else:
-        lower_builtin(name, *[types.Any] * operands)(generate)
-    return name
+    type_callable(function)(lambda context: typers[operands])
+    lower_builtin(function, *[types.Any for _ in range(operands)])(_on_widened(emit))
+    return function
 
 
-def _arithmetic(instruction: str) -> Callable[..., Any]:
+def _arithmetic(instruction: str) -> _Emit:
     # "contract" lets a*b + c fuse where the processor can; nothing is reordered.
     return lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",))
 
 
 for _name, _instruction in [("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")]:
-    _define(getattr(operator, _name), 2, _arithmetic(_instruction))
-    _define(getattr(operator, "i" + _name), 2, _arithmetic(_instruction))
+    _define_operator(getattr(operator, _name), _arithmetic(_instruction))
+    _define_operator(getattr(operator, "i" + _name), _arithmetic(_instruction))
 
 
-def _call(builder: Any, name: str, result: Any, value: Any) -> Any:
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, ir.FunctionType(result, [value.type]), name), [value]
-    )
+def _call(builder: ir.IRBuilder, name: str, result: ir.Type, value: ir.Value) -> ir.Value:
+    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(result, [value.type]), name)
+    return builder.call(function, [value])
 
 
-def _any_above(builder: Any, a: Any, b: Any) -> Any:
+def _if_positive(builder: ir.IRBuilder, test: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.select(builder.fcmp_ordered(">", test, ir.Constant(_DOUBLES, None)), a, b)
+
+
+def _any_above(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
     return _call(builder, f"llvm.vector.reduce.or.v{WIDTH}i1", ir.IntType(1), builder.fcmp_ordered(">", a, b))
 
 
-def _on_bits(operation: Callable[..., Any]) -> Callable[..., Any]:
-    def emit(builder: Any, *values: Any) -> Any:
+def _on_bits(operation: _Emit) -> _Emit:
+    def emit(builder: ir.IRBuilder, *values: ir.Value) -> ir.Value:
         return builder.bitcast(operation(builder, *(builder.bitcast(value, _INTEGERS) for value in values)), _DOUBLES)
 
     return emit
 
 
-def _each(number: int) -> Any:
+def _each(number: int) -> ir.Constant:
     return ir.Constant(_INTEGERS, [number] * WIDTH)
 
 
-broadcast = _define(None, 1, lambda builder, a: a)  # a float in every lane
-sqrt = _define(None, 1, lambda builder, a: _call(builder, f"llvm.sqrt.v{WIDTH}f64", _DOUBLES, a))
-maximum = _define(None, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-minimum = _define(None, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-any_above = _define(None, 2, _any_above, types.boolean)
-# if_positive(test, a, b) is a in the lanes where test > 0, and b in the others.
-if_positive = _define(
-    None,
-    3,
-    lambda builder, test, a, b: builder.select(builder.fcmp_ordered(">", test, ir.Constant(_DOUBLES, None)), a, b),
-)
+broadcast = _function(1, lambda builder, a: a)  # a float in every lane
+sqrt = _function(1, lambda builder, a: _call(builder, f"llvm.sqrt.v{WIDTH}f64", _DOUBLES, a))
+maximum = _function(2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+minimum = _function(2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+any_above = _function(2, _any_above, types.boolean)
+if_positive = _function(3, _if_positive)  # (test, a, b): a in the lanes where test > 0, and b in the others
 
 
 @inline
@@ -174,10 +201,10 @@ _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2.0**52  # adding it rounds to a whole number, which then sits in the lowest bits
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-_times_power_of_two = _define(None, 2, _on_bits(lambda b, x, rounded: b.add(x, b.shl(rounded, _each(52)))))
-_over_power_of_two = _define(None, 2, _on_bits(lambda b, x, rounded: b.sub(x, b.shl(rounded, _each(52)))))
-_nearest_exponent = _define(
-    None, 1, _on_bits(lambda b, x: b.add(b.ashr(b.sub(x, _each(_SQRT_HALF_BITS)), _each(52)), _each(_ROUNDER_BITS)))
+_times_power_of_two = _function(2, _on_bits(lambda b, x, rounded: b.add(x, b.shl(rounded, _each(52)))))
+_over_power_of_two = _function(2, _on_bits(lambda b, x, rounded: b.sub(x, b.shl(rounded, _each(52)))))
+_nearest_exponent = _function(
+    1, _on_bits(lambda b, x: b.add(b.ashr(b.sub(x, _each(_SQRT_HALF_BITS)), _each(52)), _each(_ROUNDER_BITS)))
 )
 
 
