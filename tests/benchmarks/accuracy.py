@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.methods.catalogue import METHODS
+from engine.methods.method import Inputs
 from engine.progress import Progress
 from tests.helpers import series_from
 
@@ -58,7 +59,7 @@ def score(target, predictors):
     data, method = series_from(frame), METHODS["forecast"]
     settings = method.settings(target="target", predictors=list(frame)[1:])
     walk = frame.target.rolling(data["target"].frequency.per_year).mean()
-    for horizon, rows in method.run(data, settings, Progress()).tables["forecasts"].frame.groupby("horizon"):
+    for horizon, rows in method.run(Inputs(data), settings, Progress()).tables["forecasts"].frame.groupby("horizon"):
         rows = rows[rows.period.isin(frame.index[FIRST_SCORED:])]
         assert len(rows) == len(frame) - FIRST_SCORED
         ratio = np.sqrt(
@@ -67,22 +68,21 @@ def score(target, predictors):
         yield horizon, ratio, rows.actual.between(rows.lower_90, rows.upper_90).mean()
 
 
+def listed(values, style):
+    return ", ".join(format(value, style) for value in values)
+
+
 def main(folder):
     for group in cases(folder):
         print("\n| Series | Horizons | RMSE ÷ random walk's | Inside the 90% band |\n|---|---|---|---|")
         scores = {name: np.array(list(score(*case))).T for name, case in group.items()}
         for name, (horizons, ratios, covered) in scores.items():
-            cells = (
-                ", ".join(format(value, style) for value in values)
-                for values, style in [(horizons, ".0f"), (ratios, ".2f"), (covered, ".0%")]
-            )
-            print(f"| {name} | {' | '.join(cells)} |")
+            print(f"| {name} | {listed(horizons, '.0f')} | {listed(ratios, '.2f')} | {listed(covered, '.0%')} |")
         _, ratios, covered = np.hstack(list(scores.values()))
         mean = np.exp(np.log(ratios).mean())
-        print(
-            f"| **All {len(ratios)}** | | **{mean:.3f}** (worst {ratios.max():.2f}) | **{covered.mean():.1%}** (worst "
-            f"{covered.min():.0%}) |"
-        )
+        accuracy = f"**{mean:.3f}** (worst {ratios.max():.2f})"
+        coverage = f"**{covered.mean():.1%}** (worst {covered.min():.0%})"
+        print(f"| **All {len(ratios)}** | | {accuracy} | {coverage} |")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from engine.methods.dma.problem import VARIANCE_RULES
+from engine.methods.dma.kernels.problem import VARIANCE_RULES
 from engine.numerics.compiled import map_in_order, thread_count
 from tests.benchmarks.timing import machine, seconds
 from tests.engine.methods.plain_dma import rows_of
@@ -109,7 +109,7 @@ print(time.perf_counter() - start, open("/proc/self/status").read().split("VmHWM
     return f"{float(elapsed):.2f} s, {int(kilobytes) / 1024:.0f} MB"
 
 
-def main():
+def print_speed_against_others():
     frame = data(PREDICTORS)
     y, z = (part[:-1] for part in rows_of(frame.y.to_numpy(), frame.iloc[:, 1:].to_numpy(), 1))
     np.testing.assert_allclose(
@@ -128,15 +128,27 @@ def main():
         if elapsed:
             print(f"| {name} | {1000 * elapsed:,.0f} ms | {ratio} | {times['Scalar numba loop'] / elapsed:.2g} |")
 
-    if sys.platform == "linux":
-        print("\n| Models | `ewma` | `conjugate` |\n|---|---|---|")
-        for predictors in (10, 20, *[24] * ("--large" in sys.argv)):
-            print(f"| 2^{predictors} | {alone(predictors, 'ewma')} | {alone(predictors, 'conjugate')} |")
+
+def print_time_and_memory():
+    print("\n| Models | `ewma` | `conjugate` |\n|---|---|---|")
+    sizes = (10, 20, 24) if "--large" in sys.argv else (10, 20)
+    for predictors in sizes:
+        print(f"| 2^{predictors} | {alone(predictors, 'ewma')} | {alone(predictors, 'conjugate')} |")
+
+
+def print_many_predictors():
     print("\n| 100 predictors | Time |\n|---|---|")
     for keys in ({"max_size": 3}, {"search": "occam", "prior_inclusion": 0.1}, {"search": "occam"}):
         start = time.perf_counter()
         analysis(data(100), **keys)
         print(f"| {keys} | {time.perf_counter() - start:.1f} s |")
+
+
+def main():
+    print_speed_against_others()
+    if sys.platform == "linux":
+        print_time_and_memory()
+    print_many_predictors()
 
 
 if __name__ == "__main__":

@@ -30,21 +30,25 @@ def recursive_ols(design: Design, columns: int, progress: Progress) -> Forecasts
     freedom = np.ones(len(origins))
     ready = np.flatnonzero(origins + 1 >= columns + SPARE_ROWS)
     rows, step = np.column_stack([z, y]), max(_VALUES_PER_BATCH // columns**2, 1)
-    for some in (ready[start : start + step] for start in range(0, len(ready), step)):
+    for start in range(0, len(ready), step):
+        some = ready[start : start + step]
         progress.update(1)
         before, added = rows[: origins[some[0]]], rows[origins[some]]
         moments = before.T @ before + np.cumsum(added[:, :, None] * added[:, None], axis=0)
-        norms = np.sqrt(np.diagonal(moments, axis1=1, axis2=2))[:, :-1].copy()
-        norms[norms <= 1e-9 * np.abs(centre)] = np.inf  # a column that has not moved yet
-        roots, directions = np.linalg.eigh(moments[:, :-1, :-1] / norms[:, :, None] / norms[:, None])
-        solid = roots > 1e-12 * roots[:, -1:]
-        whitening = directions / np.sqrt(np.where(solid, roots, np.inf))[:, None] / norms[:, :, None]
-        fitted, ahead = (
-            np.einsum("ti,tij->tj", vectors, whitening)
-            for vectors in (moments[:, :-1, -1], z[origins[some] + design.horizon])
-        )
-        freedom[some] = origins[some] + 1 - solid.sum(axis=1)
+        whitening, rank = _whitening(moments[:, :-1, :-1], centre)
+        fitted = np.einsum("ti,tij->tj", moments[:, :-1, -1], whitening)
+        ahead = np.einsum("ti,tij->tj", z[origins[some] + design.horizon], whitening)
+        freedom[some] = origins[some] + 1 - rank
         noise = np.maximum((moments[:, -1, -1] - np.sum(fitted**2, axis=1)) / freedom[some], 1e-12 * y[training].var())
         mean[some] = level + np.sum(fitted * ahead, axis=1)
         scale[some] = np.sqrt(noise * (1 + np.sum(ahead**2, axis=1)))
     return Forecasts(mean, scale, freedom)
+
+
+def _whitening(moments: Floats, centre: Floats) -> tuple[Floats, Floats]:
+    """For each Z'Z, a W such that W W' is its inverse in the directions that the data span; and how many those are."""
+    norms = np.sqrt(np.diagonal(moments, axis1=1, axis2=2))
+    norms[norms <= 1e-9 * np.abs(centre)] = np.inf  # a column that has not moved yet
+    roots, directions = np.linalg.eigh(moments / norms[:, :, None] / norms[:, None])
+    solid = roots > 1e-12 * roots[:, -1:]
+    return directions / np.sqrt(np.where(solid, roots, np.inf))[:, None] / norms[:, :, None], solid.sum(axis=1)

@@ -1,17 +1,27 @@
 """Running DMA beside other methods and settings."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from engine.methods.dma import benchmarks
-from engine.methods.dma.fit import Averaged, Averager
-from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID
+from engine.methods.dma.averaging import Averaged, Averager
+from engine.methods.dma.design import Design
+from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID, ResolvedDma
 from engine.numerics.arrays import Floats
 from engine.numerics.scores import Forecasts
 from engine.progress import Progress
 from engine.series.sample import Sample
 
-_PUBLISHED = ((0.99, 0.99), (0.95, 0.95), (0.99, 0.95), (0.95, 0.99))
+
+class Factors(NamedTuple):
+    alpha: float
+    forgetting: float
+
+
+_PUBLISHED = (Factors(0.99, 0.99), Factors(0.95, 0.95), Factors(0.99, 0.95), Factors(0.95, 0.99))
+_BMA = Factors(1.0, 1.0)
 LABELS = {
     "dma": "DMA, as set",
     "dms": "DMS, as set",
@@ -31,31 +41,56 @@ LABELS = {
 class Contest:
     """Everything that was estimated at one horizon."""
 
-    averager: Averager
+    design: Design
     averaged: Averaged
     entrants: dict[str, Forecasts]
-    sensitivity: dict[tuple[float, float], Floats]
+    sensitivity: dict[Factors, Floats]
 
 
-def run_contest(sample: Sample, averager: Averager, progress: Progress) -> Contest:
-    design, settings = averager.design, averager.settings
-    wanted = set(LABELS) if settings.compare else {"random_walk", "recursive_ar", settings.benchmark}
-    mapped = settings.compare and settings.sensitivity
-    grid = [(alpha, forgetting) for alpha in SENSITIVITY_GRID for forgetting in SENSITIVITY_GRID] if mapped else []
-    pairs = [(settings.alpha, forgetting) for forgetting in settings.lambda_grid or [settings.lambda_]]
-    if settings.compare:
-        pairs += [*_PUBLISHED, *((settings.alpha, forgetting) for forgetting in SENSITIVITY_GRID), *grid]
-    pairs = list(dict.fromkeys(pairs + [(1.0, 1.0)] * ("bma" in wanted)))
-    at = {
-        pair: averager.average(pair[0], pair[1:], progress.part(index, len(pairs))) for index, pair in enumerate(pairs)
+def run_contest(sample: Sample, design: Design, settings: ResolvedDma, progress: Progress) -> Contest:
+    averager, needed = Averager(design, settings), _factors_needed(settings)
+    runs = {
+        factors: averager.average(factors.alpha, [factors.forgetting], progress.part(index, len(needed)))
+        for index, factors in enumerate(needed)
     }
-    done = Progress()  # The averager remembers each pair, so nothing below runs the models again.
-    averaged = averager.as_set(done)
+    # The averager remembers each run, so nothing below goes through all the models again.
+    averaged = averager.as_set(Progress())
+    entrants = {"dma": averaged.dma, "dms": averaged.dms, "median_model": averager.median_model(averaged)}
+    if settings.compare:
+        for factors in _PUBLISHED:
+            entrants[f"dma_{factors.alpha}_{factors.forgetting}"] = runs[factors].dma
+            entrants[f"dms_{factors.alpha}_{factors.forgetting}"] = runs[factors].dms
+    entrants |= _rivals(sample, averager, runs, progress)
+    return Contest(design, averaged, entrants, {factors: runs[factors].dma.mean for factors in _map_of(settings)})
+
+
+def _map_of(settings: ResolvedDma) -> list[Factors]:
+    """The cells of the sensitivity map, if there is one."""
+    if not (settings.compare and settings.sensitivity):
+        return []
+    return [Factors(*cell) for cell in itertools.product(SENSITIVITY_GRID, repeat=2)]
+
+
+def _factors_needed(settings: ResolvedDma) -> list[Factors]:
+    needed = [Factors(settings.alpha, forgetting) for forgetting in settings.lambdas]
+    if settings.compare:
+        needed += _PUBLISHED
+        needed += [Factors(settings.alpha, forgetting) for forgetting in SENSITIVITY_GRID]
+        needed += _map_of(settings)
+    if settings.compare or settings.benchmark == "bma":
+        needed.append(_BMA)
+    return list(dict.fromkeys(needed))
+
+
+def _rivals(
+    sample: Sample, averager: Averager, runs: dict[Factors, Averaged], progress: Progress
+) -> dict[str, Forecasts]:
+    design, settings = averager.design, averager.settings
     values, regressors = sample.values[settings.target], design.z.shape[1]
     makers: dict[str, Callable[[], Forecasts]] = {
-        "dma_fixed": lambda: at[settings.alpha, 1.0].dma,
-        "dma_lambda_grid": lambda: averager.average(settings.alpha, SENSITIVITY_GRID, done).dma,
-        "bma": lambda: at[1.0, 1.0].dma,
+        "dma_fixed": lambda: runs[Factors(settings.alpha, 1.0)].dma,
+        "dma_lambda_grid": lambda: averager.average(settings.alpha, SENSITIVITY_GRID, Progress()).dma,
+        "bma": lambda: runs[_BMA].dma,
         "tvp": lambda: averager.single_model(regressors, settings.lambda_),
         "tvp_ar": lambda: averager.single_model(design.own, settings.lambda_),
         "recursive_ols": lambda: benchmarks.recursive_ols(design, regressors, progress),
@@ -63,9 +98,5 @@ def run_contest(sample: Sample, averager: Averager, progress: Progress) -> Conte
         "last_value": lambda: benchmarks.carried_forward(design, values, 1),
         "random_walk": lambda: benchmarks.carried_forward(design, values, sample.frequency.per_year),
     }
-    entrants = {"dma": averaged.dma, "dms": averaged.dms, "median_model": averager.median_model(averaged)}
-    for alpha, forgetting in _PUBLISHED if settings.compare else ():
-        entrants[f"dma_{alpha}_{forgetting}"] = at[alpha, forgetting].dma
-        entrants[f"dms_{alpha}_{forgetting}"] = at[alpha, forgetting].dms
-    entrants |= {name: make() for name, make in makers.items() if name in wanted}
-    return Contest(averager, averaged, entrants, {pair: at[pair].dma.mean for pair in grid})
+    always = ("random_walk", "recursive_ar", settings.benchmark)
+    return {name: make() for name, make in makers.items() if settings.compare or name in always}

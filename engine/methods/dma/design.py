@@ -1,12 +1,13 @@
 """From a sample to one horizon's rows of target and regressors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.errors import InputError
-from engine.methods.dma.settings import DmaSettings
+from engine.messages import Key
+from engine.methods.dma.settings import ResolvedDma
 from engine.names import unique_names
 from engine.numerics.arrays import Floats, is_constant
 from engine.series.sample import Sample
@@ -48,9 +49,9 @@ class Design:
 @dataclass(frozen=True, eq=False)
 class Scale:
     y_centre: float
-    y_spread: float
+    y_deviation: float
     z_centre: Floats
-    z_spread: Floats
+    z_deviation: Floats
 
 
 def target_over(values: Floats, horizon: int, kind: str) -> Floats:
@@ -59,60 +60,75 @@ def target_over(values: Floats, horizon: int, kind: str) -> Floats:
     return coming.mean(axis=1) if kind == "average" else coming[:, -1].copy()
 
 
-def build_design(sample: Sample, settings: DmaSettings, horizon: int) -> Design:
-    assert settings.training is not None
+def build_design(sample: Sample, settings: ResolvedDma, horizon: int) -> Design:
     names = (*settings.forced, *settings.optional_predictors)
-    lags = settings.predictor_lags
     lagged = [(settings.target, lag) for lag in range(settings.own_lags)]
-    lagged += [(name, lag) for name in names for lag in range(lags)]
+    lagged += [(name, lag) for name in names for lag in range(settings.predictor_lags)]
     first_origin = max((lag for _, lag in lagged), default=0)
+    _require_length(sample, settings, horizon, first_origin)
     length = len(sample.span)
-    needed = first_origin + settings.training + 2 * horizon
-    if length < needed:
-        count = sample.frequency.duration
-        raise InputError(
-            f"The sample is too short to forecast '{settings.target}' {count(horizon)} ahead. {sample.description} "
-            f"With {count(settings.training)} of training and the lags, that needs at least {needed}. "
-            "Use a longer sample, a shorter horizon or fewer 'training' periods."
-        )
     columns = [sample.values[name][first_origin - lag : length - lag] for name, lag in lagged]
-    numbered = [name == settings.target or lags > 1 for name, _ in lagged]
-    keys = [f"{name}_lag{lag}" if has_lag else name for (name, lag), has_lag in zip(lagged, numbered, strict=True)]
-    regressors = [
-        Regressor(key, f"{name}, lag {lag}" if has_lag else name, name)
-        for key, (name, lag), has_lag in zip(
-            unique_names(keys, taken=["horizon", "period", "constant"]), lagged, numbered, strict=True
-        )
-    ]
     design = Design(
         horizon=horizon,
         training=settings.training,
         first_period=sample.span[first_origin] + horizon,
         y=target_over(sample.values[settings.target], horizon, settings.target_kind)[first_origin:],
         z=np.column_stack([np.ones(length - first_origin), *columns]),
-        regressors=(Regressor("constant", "Constant", ""), *regressors),
+        regressors=_regressors(lagged, settings),
         own=1 + settings.own_lags,
-        kept=1 + settings.own_lags + len(settings.forced) * lags,
+        kept=settings.kept,
     )
-    if is_constant(design.y[: design.training]):
-        last = sample.frequency.label(design.first_period + design.training - 1)
-        raise InputError(
-            f"'{settings.target}' does not move in the training periods, up to {last}, so the size of its errors "
-            "cannot be learnt. Use more 'training' periods or a later 'start'."
-        )
+    _require_moving_target(sample, settings.target, design)
     return design
 
 
+def _regressors(lagged: list[tuple[str, int]], settings: ResolvedDma) -> tuple[Regressor, ...]:
+    regressors = []
+    for name, lag in lagged:
+        if name == settings.target or settings.predictor_lags > 1:
+            regressors.append(Regressor(f"{name}_lag{lag}", f"{name}, lag {lag}", name))
+        else:
+            regressors.append(Regressor(name, name, name))
+    keys = unique_names([regressor.key for regressor in regressors], taken=["horizon", "period", "constant"])
+    distinct = [replace(regressor, key=key) for regressor, key in zip(regressors, keys, strict=True)]
+    return (Regressor("constant", "Constant", ""), *distinct)
+
+
+def _require_length(sample: Sample, settings: ResolvedDma, horizon: int, first_origin: int) -> None:
+    needed, duration = first_origin + settings.training + 2 * horizon, sample.frequency.duration
+    if len(sample.span) < needed:
+        raise InputError(
+            f"The sample is too short to forecast '{settings.target}' {duration(horizon)} ahead. {sample.description} "
+            f"With {duration(settings.training)} of training and the lags, that needs at least {needed}. "
+            "Use a longer sample or a shorter horizon, or lower ",
+            Key("training"),
+            ".",
+        )
+
+
+def _require_moving_target(sample: Sample, target: str, design: Design) -> None:
+    if is_constant(design.y[: design.training]):
+        last = sample.frequency.label(design.first_period + design.training - 1)
+        raise InputError(
+            f"'{target}' does not move in the training periods, up to {last}, "
+            "so the size of its errors cannot be learnt. Raise ",
+            Key("training"),
+            ", or use a later ",
+            Key("start"),
+            ".",
+        )
+
+
 def scale_of(design: Design, scaling: str) -> Scale:
-    centre, spread = np.zeros(design.z.shape[1]), np.ones(design.z.shape[1])
+    centre, deviation = np.zeros(design.z.shape[1]), np.ones(design.z.shape[1])
     if scaling == "none":
-        return Scale(0.0, 1.0, centre, spread)
+        return Scale(0.0, 1.0, centre, deviation)
     y, z = design.y[: design.training], design.z[: design.training]
-    centre[1:], spread[1:] = z[:, 1:].mean(axis=0), z[:, 1:].std(axis=0, ddof=1)
+    centre[1:], deviation[1:] = z[:, 1:].mean(axis=0), z[:, 1:].std(axis=0, ddof=1)
     for column in 1 + np.flatnonzero(is_constant(z[:, 1:])):
         # A dummy, say. It is zero until it first moves, so that move can be its unit without any look-ahead.
         centre[column] = z[0, column]
         moves = np.abs(design.z[:, column] - centre[column])
         moves = moves[moves > 1e-9 * abs(centre[column])]
-        spread[column] = moves[0] if len(moves) else max(abs(centre[column]), 1.0)
-    return Scale(float(y.mean()), float(y.std(ddof=1)), centre, spread)
+        deviation[column] = moves[0] if len(moves) else max(abs(centre[column]), 1.0)
+    return Scale(float(y.mean()), float(y.std(ddof=1)), centre, deviation)

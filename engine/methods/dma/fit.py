@@ -1,154 +1,54 @@
-"""Dynamic model averaging at one horizon (Raftery, Kárný and Ettler 2010; Koop and Korobilis 2012)."""
+"""All the numbers of dynamic model averaging: each horizon's forecasts, their scores, and what drove them."""
 
-import functools
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from engine.methods.dma import totals as at
-from engine.methods.dma.design import Design, scale_of
-from engine.methods.dma.lanes import Members, filter_models
-from engine.methods.dma.problem import CONJUGATE, VARIANCE_RULES, Problem
-from engine.methods.dma.search import sum_over_models
-from engine.methods.dma.settings import DmaSettings
-from engine.numerics.arrays import Floats, is_constant
-from engine.numerics.scores import Forecasts, log_density_constant
+from engine.methods.dma.comparison import Contest, run_contest
+from engine.methods.dma.design import Regressor, build_design
+from engine.methods.dma.drivers import Drivers, find_drivers
+from engine.methods.dma.scoreboard import Scoreboard, score_contests
+from engine.methods.dma.settings import ResolvedDma
 from engine.progress import Progress
-
-# Forgetting inflates the variance of a coefficient that the data say nothing about, such as a dormant dummy's,
-# without end. It stops at this multiple of the prior variance, or of the variance that the data's units suggest.
-VARIANCE_CEILING = 1e6
+from engine.results.forecast import periods_covered
+from engine.series.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)
-class Averaged:
-    """In the data's units, one row per period of the design's `forecast_span`."""
+class Fit:
+    sample: Sample
+    settings: ResolvedDma
+    contests: list[Contest]  # one per horizon, the shortest first
+    scoreboard: Scoreboard
+    drivers: Drivers
 
-    dma: Forecasts
-    dms: Forecasts
-    inclusion: Floats
-    coefficients: Floats
-    best_model: NDArray[np.bool_]
-    best_probability: Floats
-    variance_parts: Floats  # noise, coefficient and model uncertainty
-    lambdas: tuple[float, ...]
-    lambda_weights: Floats
+    @property
+    def unit(self) -> str:
+        return self.sample.units[self.settings.target]
+
+    @property
+    def regressors(self) -> tuple[Regressor, ...]:
+        return self.contests[0].design.regressors
+
+    @property
+    def own(self) -> int:
+        """How many regressors are the constant and the target's lags."""
+        return self.contests[0].design.own
+
+    @property
+    def predictors(self) -> tuple[Regressor, ...]:
+        return self.regressors[self.own :]
+
+    def covered_at(self, horizon: int) -> range:
+        """The periods that the latest forecast at this horizon is for."""
+        return periods_covered(self.sample.span.stop, horizon, self.settings.target_kind)
 
 
-class Averager:
-    """Runs one design at any α and λ, each pair once."""
-
-    def __init__(self, design: Design, settings: DmaSettings) -> None:
-        assert settings.kappa is not None and settings.window is not None
-        self.design, self.settings = design, settings
-        self.scale = scale = scale_of(design, settings.scaling)
-        y, z = (design.y - scale.y_centre) / scale.y_spread, (design.z - scale.z_centre) / scale.z_spread
-        rule = VARIANCE_RULES.index(settings.variance)
-        y_variance, training = float(y[: design.training].var(ddof=1)), z[: design.training]
-        z_variance = np.where(is_constant(training), 1.0, training.var(axis=0, ddof=1))
-        natural = (1.0 if rule == CONJUGATE else y_variance) / z_variance
-        self.problem = Problem(
-            y=y,
-            z=np.ascontiguousarray(z),
-            ceiling=VARIANCE_CEILING * np.maximum(natural, settings.prior_variance),
-            freedom=np.cumsum(settings.kappa ** np.arange(design.rows + 1))[1:],
-            rows=design.rows,
-            first_origin=design.training - 1,
-            horizon=design.horizon,
-            kept=design.kept,
-            rule=rule,
-            window=settings.window,
-            alpha=settings.alpha,
-            forgetting=settings.lambda_,
-            kappa=settings.kappa,
-            prior_variance=settings.prior_variance,
-            initial_variance=settings.initial_variance or y_variance,
-            log_prior_odds=math.log(settings.prior_inclusion / (1 - settings.prior_inclusion)),
-        )
-        ahead = self.problem.freedom[design.training - 1 :] * settings.kappa**design.horizon
-        self.freedom = ahead if rule == CONJUGATE else None
-        self._totals: dict[tuple[float, float], Floats] = {}
-
-    def as_set(self, progress: Progress) -> Averaged:
-        return self.average(self.settings.alpha, self.settings.lambda_grid or [self.settings.lambda_], progress)
-
-    def average(self, alpha: float, lambdas: Sequence[float], progress: Progress) -> Averaged:
-        """With several λ, every model runs at each of them and all compete for weight."""
-        for index, forgetting in enumerate(lambdas):
-            if (alpha, forgetting) not in self._totals:
-                problem = self.problem._replace(alpha=alpha, forgetting=forgetting)
-                self._totals[alpha, forgetting] = sum_over_models(
-                    problem, self.settings, progress.part(index, len(lambdas))
-                )
-        parts = [self._totals[alpha, forgetting] for forgetting in lambdas]
-        totals = parts[0].copy()
-        for part in parts[1:]:
-            at.merge(totals, part)
-        weight, top = totals[:, at.WEIGHT], totals[:, at.BEST_LOG_WEIGHT]
-        shares = [part[:, at.WEIGHT] * np.exp(part[:, at.BEST_LOG_WEIGHT] - top) / weight for part in parts]
-        included, weighted, best = np.split(totals[:, at.BLOCKS :], 3, axis=1)
-        scale = self.scale
-        slopes = weighted / weight[:, None] * scale.y_spread / scale.z_spread
-        slopes[:, 0] += scale.y_centre - slopes @ scale.z_centre
-        dma, variance_parts = self._mixture(totals)
-        return Averaged(
-            dma=dma,
-            dms=self._in_units(*totals[:, [at.BEST_MEAN, at.BEST_NOISE, at.BEST_DOUBT]].T),
-            inclusion=np.minimum(included / weight[:, None], 1),
-            coefficients=slopes,
-            best_model=best > 0,
-            best_probability=np.minimum(1 / weight, 1),
-            variance_parts=variance_parts,
-            lambdas=tuple(lambdas),
-            lambda_weights=np.column_stack(shares),
-        )
-
-    def single_model(self, columns: int, forgetting: float) -> Forecasts:
-        """The time-varying regression on the first `columns` regressors."""
-        members = (np.arange(self.design.z.shape[1]) < columns).astype(np.uint8)[None]
-        problem = self.problem._replace(forgetting=forgetting, kept=columns)
-        return self._in_units(*filter_models(problem, members, keep_paths=True).paths[0].T)
-
-    def median_model(self, averaged: Averaged) -> Forecasts:
-        """At each origin, the model of the predictors whose probability is then above a half (at the likeliest λ)."""
-        chosen: Members = (averaged.inclusion > 0.5 + 1e-9).astype(np.uint8)
-        likeliest = averaged.lambda_weights.argmax(axis=1)
-        picked = np.zeros((len(chosen), 3))
-        for index in np.unique(likeliest):
-            origins = np.flatnonzero(likeliest == index)
-            numbers: dict[bytes, int] = {}
-            which = [numbers.setdefault(model.tobytes(), len(numbers)) for model in chosen[origins]]
-            members = np.frombuffer(bytearray(b"".join(numbers)), np.uint8).reshape(len(numbers), -1)
-            problem = self.problem._replace(forgetting=averaged.lambdas[index])
-            picked[origins] = filter_models(problem, members, keep_paths=True).paths[which, origins]
-        return self._in_units(*picked.T)
-
-    @functools.cached_property
-    def tail_factor(self) -> Floats:
-        """Variance over squared scale. A t with two degrees of freedom or fewer has no variance, and keeps 1."""
-        if self.freedom is None:
-            return np.ones(1)
-        return np.divide(self.freedom, self.freedom - 2, out=np.ones_like(self.freedom), where=self.freedom > 2)
-
-    def _mixture(self, totals: Floats) -> tuple[Forecasts, Floats]:
-        """The band is that of one normal, or t, with the mixture's mean and variance. The log score is exact."""
-        mean, square, noise, doubt = totals[:, [at.MEAN, at.SQUARE, at.NOISE, at.DOUBT]].T / totals[:, at.WEIGHT]
-        spread = self.scale.y_spread
-        parts = spread**2 * np.column_stack(
-            [noise * self.tail_factor, doubt * self.tail_factor, np.maximum(square - mean**2, 0)]
-        )
-        log_score = np.full(len(totals), np.nan)
-        past = totals[: -self.design.horizon]
-        log_score[: len(past)] = (
-            np.log(past[:, at.SCORE] / past[:, at.WEIGHT]) + past[:, at.SCORE_SHIFT] - past[:, at.BEST_LOG_WEIGHT]
-        )
-        log_score += log_density_constant(self.freedom) - math.log(spread)
-        scale = np.sqrt(parts.sum(axis=1) / self.tail_factor)
-        return Forecasts(self.scale.y_centre + spread * mean, scale, self.freedom, log_score), parts
-
-    def _in_units(self, mean: Floats, noise: Floats, doubt: Floats) -> Forecasts:
-        spread = self.scale.y_spread
-        return Forecasts(self.scale.y_centre + spread * mean, spread * np.sqrt(noise + doubt), self.freedom)
+def fit_dma(sample: Sample, settings: ResolvedDma, progress: Progress) -> Fit:
+    # The longest horizon first, so that a sample that is too short is told all that it needs.
+    designs = {horizon: build_design(sample, settings, horizon) for horizon in reversed(settings.horizons)}
+    contests = []
+    for index, horizon in enumerate(settings.horizons):
+        part = progress.part(index, len(designs), f"Averaging models, {sample.frequency.duration(horizon)} ahead")
+        contests.append(run_contest(sample, designs[horizon], settings, part))
+    scoreboard = score_contests(sample, settings, contests)
+    drivers = find_drivers(contests, settings.prior_inclusion, sample.frequency.per_year)
+    return Fit(sample, settings, contests, scoreboard, drivers)

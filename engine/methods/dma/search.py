@@ -7,18 +7,20 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
-from engine.methods.dma import totals as at
-from engine.methods.dma import tree
-from engine.methods.dma.lanes import Members, filter_models
-from engine.methods.dma.problem import CONJUGATE, Problem
+from engine.methods.dma.kernels import totals as at
+from engine.methods.dma.kernels import tree
+from engine.methods.dma.kernels.lanes import Members, filter_models
+from engine.methods.dma.kernels.problem import CONJUGATE, Problem
 from engine.methods.dma.settings import DmaSettings
 from engine.numerics.arrays import Floats
 from engine.numerics.compiled import map_in_order
 from engine.progress import Progress
+
+Task = TypeVar("Task")
 
 _TASKS = 16  # at least this many, if the models allow it, so that all cores have work
 _WORK_PER_TASK = 2**28  # models × rows × regressors²: some tens of milliseconds, so that Cancel is prompt
@@ -28,22 +30,33 @@ def sum_over_models(problem: Problem, settings: DmaSettings, progress: Progress)
     choices, largest = problem.z.shape[1] - problem.kept, settings.largest_size
     if settings.search == "occam" and largest > 0:
         return _occams_window(problem, settings, progress)
-    count = settings.model_count
     if largest < choices:
-        step = _models_per_task(problem, count, problem.kept + largest + 7)
-        return _merged(
-            problem,
-            lambda members: filter_models(problem, members).totals,
-            _capped(problem, largest, step),
-            math.ceil(count / step),
-            progress,
-        )
+        return _sum_small_models(problem, largest, settings.model_count, progress)
     if problem.rule == CONJUGATE and choices > tree.LANE_PREDICTORS:
-        matrices = tree.bordered_matrices(problem)
-        block = 2 ** (tree.LANE_PREDICTORS + tree.depth_for(choices))
-        step = max(_models_per_task(problem, count, 6) // block, 1)
-        blocks = [range(count // block)[start : start + step] for start in range(0, count // block, step)]
-        return _merged(problem, lambda some: tree.sum_blocks(problem, matrices, some), blocks, len(blocks), progress)
+        return _sum_by_tree(problem, choices, progress)
+    return _sum_by_lanes(problem, choices, progress)
+
+
+def _sum_small_models(problem: Problem, largest: int, count: int, progress: Progress) -> Floats:
+    step = _models_per_task(problem, count, problem.kept + largest + 7)
+    tasks = _small_models(problem, largest, step)
+    return _merged(
+        problem, lambda members: filter_models(problem, members).totals, tasks, math.ceil(count / step), progress
+    )
+
+
+def _sum_by_tree(problem: Problem, choices: int, progress: Progress) -> Floats:
+    count, matrices = 2**choices, tree.bordered_matrices(problem)
+    per_block = 2 ** (tree.LANE_PREDICTORS + tree.depth_for(choices))
+    step = max(_models_per_task(problem, count, 6) // per_block, 1)
+    blocks = range(count // per_block)
+    tasks = [blocks[start : start + step] for start in blocks[::step]]
+    return _merged(problem, lambda some: tree.sum_blocks(problem, matrices, some), tasks, len(tasks), progress)
+
+
+def _sum_by_lanes(problem: Problem, choices: int, progress: Progress) -> Floats:
+    """The bits of a model's number say which predictors it has."""
+    count = 2**choices
     step = min(_models_per_task(problem, count, problem.z.shape[1]), count)
 
     def from_number(start: int) -> Floats:
@@ -62,7 +75,7 @@ def _models_per_task(problem: Problem, models: int, width: int) -> int:
 
 
 def _merged(
-    problem: Problem, work: Callable[[Any], Floats], tasks: Iterable[Any], count: int, progress: Progress
+    problem: Problem, work: Callable[[Task], Floats], tasks: Iterable[Task], count: int, progress: Progress
 ) -> Floats:
     totals = at.no_models(problem.rows - problem.first_origin, problem.z.shape[1])
     progress.update(0)
@@ -72,7 +85,7 @@ def _merged(
     return totals
 
 
-def _capped(problem: Problem, largest: int, step: int) -> Iterator[Members]:
+def _small_models(problem: Problem, largest: int, step: int) -> Iterator[Members]:
     regressors = problem.z.shape[1]
     optional = range(problem.kept, regressors)
     # Padding with column 0, the constant, gives every model the same length.

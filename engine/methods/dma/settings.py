@@ -4,15 +4,15 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 from engine.errors import InputError
+from engine.messages import Key
 from engine.methods.method import Method, MethodSettings, Preset, half_life
-from engine.phrases import duration_in_words
+from engine.phrases import counted, duration_in_words
 from engine.series.alignment import common_sample
 from engine.series.periods import Frequency
 from engine.series.series import Series
-from engine.settings import setting
+from engine.settings import Value, setting
 
 MOST_MODELS = 2**26
 MOST_REGRESSORS = 250
@@ -26,7 +26,7 @@ BENCHMARKS = {
     "tvp": "TVP, all predictors",
     "bma": "BMA",
 }
-BY_FREQUENCY: dict[Frequency, dict[str, Any]] = {
+BY_FREQUENCY: dict[Frequency, dict[str, Value]] = {
     Frequency.ANNUAL: {"horizons": (1, 2), "kappa": 0.95, "training": 10, "window": 10},
     Frequency.QUARTERLY: {"horizons": (1, 4, 8), "kappa": 0.98, "training": 20, "window": 20},
     Frequency.MONTHLY: {"horizons": (1, 6, 12), "kappa": 0.97, "training": 36, "window": 24},
@@ -35,13 +35,13 @@ BY_FREQUENCY: dict[Frequency, dict[str, Any]] = {
 _LAGS, _NOISE, _SEARCH, _SCORING = "Lags and priors", "Error variance", "Model search", "Comparison"
 
 
-def target_kind_setting(**about: Any) -> Any:
+def target_kind_setting(group: str = "") -> str:
     return setting(
         "average",
         "What to forecast",
         "The mean of the coming periods, or the last of them alone.",
         choices={"average": "Average over the horizon", "period": "Value at the horizon"},
-        **about,
+        group=group,
     )
 
 
@@ -235,6 +235,10 @@ class DmaSettings(MethodSettings):
         return tuple(name for name in self.predictors if name not in self.forced)
 
     @property
+    def lambdas(self) -> tuple[float, ...]:
+        return self.lambda_grid or (self.lambda_,)
+
+    @property
     def choices(self) -> int:
         """How many regressors a model may have or lack."""
         return len(self.optional_predictors) * self.predictor_lags
@@ -247,54 +251,99 @@ class DmaSettings(MethodSettings):
     def model_count(self) -> int:
         return sum(math.comb(self.choices, size) for size in range(self.largest_size + 1))
 
-    def suited_to(self, frequency: Frequency) -> "DmaSettings":
-        filled = self.resolved(type(self), BY_FREQUENCY[frequency])
-        if not filled.horizons:
-            raise InputError("'horizons' (Periods ahead) is empty. Give at least one, such as 1.")
+    @property
+    def kept(self) -> int:
+        """How many regressors every model has."""
+        return 1 + self.own_lags + len(self.forced) * self.predictor_lags
+
+    @property
+    def has_too_many_models(self) -> bool:
+        return self.search == "all" and self.model_count > MOST_MODELS
+
+    def suited_to(self, frequency: Frequency) -> "ResolvedDma":
+        filled = self.resolved(ResolvedDma, BY_FREQUENCY[frequency])
+        require_horizons(filled.horizons)
         return replace(filled, horizons=tuple(sorted(filled.horizons)))
 
     def check_workable(self) -> None:
-        if not self.target:
-            raise InputError("Choose the series to forecast ('target').")
+        require_target(self.target)
         if self.target in (*self.predictors, *self.forced):
             raise InputError(
-                f"'{self.target}' is both the target and a predictor. Take it out of the predictors: "
-                "its own past enters through 'own_lags'."
+                f"'{self.target}' is both the target and a predictor. ",
+                "Take it out of the predictors: its own past enters through ",
+                Key("own_lags"),
+                ".",
             )
-        regressors = 1 + self.own_lags + len(self.forced) * self.predictor_lags + self.choices
+        regressors = self.kept + self.choices
         if regressors > MOST_REGRESSORS:
             raise InputError(
                 f"These predictors and lags make {regressors} regressors, and the limit is {MOST_REGRESSORS}. "
                 "Use fewer predictors or lags."
             )
-        if self.search == "all" and self.model_count > MOST_MODELS:
+        if self.has_too_many_models:
             raise InputError(
-                f"{self.choices} predictors and lags make more than the {MOST_MODELS:,} models that "
-                "can be tried one by one. Under Model search, limit the predictors in a model ('max_size') "
-                'or use Occam\'s window (search = "occam").'
+                f"{self.choices} predictors and lags make more than the {MOST_MODELS:,} models "
+                "that can be tried one by one. Under Model search, limit the predictors in a model (",
+                Key("max_size"),
+                ") or use Occam's window (",
+                Key("search", "occam"),
+                ").",
             )
 
 
+class ResolvedDma(DmaSettings):
+    horizons: tuple[int, ...]
+    training: int
+    kappa: float
+    window: int
+
+
+def require_target(target: str) -> None:
+    if not target:
+        raise InputError("Choose the series to forecast (", Key("target"), ").")
+
+
+def require_horizons(horizons: tuple[int, ...]) -> None:
+    if not horizons:
+        raise InputError(Key("horizons", label="Periods ahead"), " is empty. Give at least one, such as 1.")
+
+
 def describe_work(data: Mapping[str, Series], settings: DmaSettings) -> str:
+    if settings.has_too_many_models:
+        return "Too many models: see Model search"
     settings.check_workable()
     sample = common_sample(list(data.values()), settings.start, settings.end)
-    settings = settings.suited_to(sample.frequency)
-    rows, models = len(sample.span), settings.model_count
-    kept = 1 + settings.own_lags + len(settings.forced) * settings.predictor_lags
-    words = f"{models:,} model{'s' * (models > 1)}"
+    duration = duration_in_words(_expected_seconds(settings.suited_to(sample.frequency), len(sample.span)))
     if settings.search == "occam":
-        models = min(models, settings.occam_size * (settings.choices + 1))
-        words = f"Up to {models:,} models a period"
-        models, width = models * rows // 2, kept + min(settings.largest_size, 5 + rows / 12) + 6
+        return f"Up to {_models_in_window(settings):,} models a period, {duration}"
+    return f"{counted(settings.model_count, 'model')}, {duration}"
+
+
+def _models_in_window(settings: DmaSettings) -> int:
+    return min(settings.model_count, settings.occam_size * (settings.choices + 1))
+
+
+def _expected_seconds(settings: ResolvedDma, rows: int) -> float:
+    # Occam's window filters its models afresh in each period, over half the rows on average.
+    models = _models_in_window(settings) * rows // 2 if settings.search == "occam" else settings.model_count
+    runs = len(settings.lambdas)
+    if settings.compare:
+        runs += 25 if settings.sensitivity else 10
+    nanoseconds = _nanoseconds_per_model_and_row(settings, rows)
+    return 1e-9 * nanoseconds * models * rows * runs * len(settings.horizons) / (os.cpu_count() or 1)
+
+
+def _nanoseconds_per_model_and_row(settings: DmaSettings, rows: int) -> float:
+    """On an ordinary core. `width` is how many regressors eight neighbouring models use between them."""
+    if settings.search == "occam":
+        width = settings.kept + min(settings.largest_size, 5 + rows / 12) + 6
     elif settings.largest_size < settings.choices:
-        width = kept + settings.largest_size + 7
+        width = settings.kept + settings.largest_size + 7
+    elif settings.variance == "conjugate":
+        return 8  # the tree, whose cost does not grow with the width
     else:
-        width = kept + settings.choices / 2 + 1.5
-    in_tree = settings.variance == "conjugate" and settings.search == "all" and models == 2**settings.choices
-    nanoseconds = 8 if in_tree else 10 + 0.12 * width**2  # per model and row, on an ordinary core
-    runs = max(len(settings.lambda_grid), 1) + settings.compare * (25 if settings.sensitivity else 10)
-    seconds = 1e-9 * nanoseconds * models * rows * runs * len(settings.horizons or ()) / (os.cpu_count() or 1)
-    return f"{words}, {duration_in_words(seconds)}"
+        width = settings.kept + settings.choices / 2 + 1.5
+    return 10 + 0.12 * width**2
 
 
 DMA = Method(

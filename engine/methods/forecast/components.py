@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.methods.dma.averaging import Averager
 from engine.methods.dma.design import Design
-from engine.methods.dma.fit import Averager
-from engine.methods.dma.settings import DmaSettings
+from engine.methods.dma.settings import ResolvedDma
 from engine.methods.forecast.smoothing import (
     in_units_of,
     moving_mean,
@@ -27,10 +27,25 @@ LABELS = {
     "random_walk": "Random walk, seasons added",
 }
 WEIGHTS = {name: (1 if name == "random_walk" else 2) / 9 for name in LABELS}
-# α, λ and κ per quarter; the prior variance; and whether the models have a constant.
-_DMAS = {"dma_steady": (0.95, 0.99, 0.95, 0.02, False), "dma_quick": (0.95, 0.97, 0.94, 0.1, True)}
 _FAST, _SLOW, _ANCHOR = 0.25, 2.0, 10.0  # half-lives in years
 _FIRST_ROWS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Tuning:
+    """α, λ and κ are per quarter."""
+
+    alpha: float
+    forgetting: float
+    kappa: float
+    prior_variance: float
+    has_constant: bool
+
+
+_DMAS = {
+    "dma_steady": _Tuning(alpha=0.95, forgetting=0.99, kappa=0.95, prior_variance=0.02, has_constant=False),
+    "dma_quick": _Tuning(alpha=0.95, forgetting=0.97, kappa=0.94, prior_variance=0.1, has_constant=True),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +73,8 @@ def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, p
     seasons = seasonal_factors(y, per_year, leads)
     adjusted = y - seasons[:, 0]
     forecasts, effects = {}, np.zeros((leads, signals.shape[1]))
-    for index, name in enumerate(_DMAS):
-        forecasts[name], own = _dma(adjusted, signals, per_year, leads, _DMAS[name], progress.part(index, len(_DMAS)))
+    for index, (name, tuning) in enumerate(_DMAS.items()):
+        forecasts[name], own = _dma(adjusted, signals, per_year, leads, tuning, progress.part(index, len(_DMAS)))
         effects += WEIGHTS[name] * own
     forecasts["fading_trend"] = _fading_trend(without_outliers(adjusted, per_year), per_year, leads)
     forecasts["autoregression"] = _autoregression(adjusted, per_year, leads)
@@ -87,10 +102,11 @@ def _fading_trend(values: Floats, per_year: int, leads: int) -> Floats:
 def _autoregression(values: Floats, per_year: int, leads: int) -> Floats:
     """An AR(2) on all data so far, iterated towards their mean. Explosive roots are pulled in to 0.99."""
     count, y = len(values), values - values[0]
-    means, coefficients = within_reach(np.cumsum(y) / np.arange(1, count + 1), y, per_year), np.zeros((count, 2))
+    means = within_reach(np.cumsum(y) / np.arange(1, count + 1), y, per_year)
     rows = np.column_stack([y[1:-1], y[:-2], y[2:]])
     sums, seen = np.cumsum(rows, axis=0), np.arange(1, len(rows) + 1)[:, None, None]
     moments = (np.cumsum(rows[:, :, None] * rows[:, None], axis=0) - sums[:, :, None] * sums[:, None] / seen)[6:]
+    coefficients = np.zeros((count, 2))
     coefficients[8:] = (np.linalg.pinv(moments[:, :2, :2], 1e-10) @ moments[:, :2, 2:])[:, :, 0]
     first, second = coefficients.T
     root = np.abs((np.abs(first) + np.sqrt(first**2 + 4 * second + 0j)) / 2)
@@ -102,46 +118,52 @@ def _autoregression(values: Floats, per_year: int, leads: int) -> Floats:
 
 
 def _dma(
-    values: Floats,
-    signals: Floats,
-    per_year: int,
-    leads: int,
-    tuning: tuple[float, float, float, float, bool],
-    progress: Progress,
+    values: Floats, signals: Floats, per_year: int, leads: int, tuning: _Tuning, progress: Progress
 ) -> tuple[Floats, Floats]:
     """DMA on the distance from the slow trend, in units of that distance's recent size, directly for each lead."""
-    alpha, forgetting, kappa, prior_variance, constant = tuning
     count, predictors = signals.shape
     fast, slow, anchor = _trends(values, per_year)
     size = np.sqrt(moving_mean(np.append(np.nan, values[1:] - slow[:-1]) ** 2, 5 * per_year))
     size = np.minimum(size, 3 * recent_level(values, per_year)[1])
     size[0] = size[1]  # Row 0 is learnt from only once row 1 is known.
-    own = [np.ones(count)] * constant + [
-        in_units_of(gap, size, 10) for gap in (values - fast, fast - slow, anchor - slow)
-    ]
-    quarters = min(4 / per_year, 2)
-    settings = DmaSettings(
-        predictors=tuple(map(str, range(predictors))),
-        alpha=alpha**quarters,
-        lambda_=forgetting**quarters,
-        kappa=kappa**quarters,
-        window=1,
-        scaling="none",
-        prior_variance=prior_variance,
-        initial_variance=1.0,
-        max_size=largest_model(predictors),
-    )
+    own = [in_units_of(gap, size, 10) for gap in (values - fast, fast - slow, anchor - slow)]
+    if tuning.has_constant:
+        own.insert(0, np.ones(count))
+    settings = _dma_settings(tuning, predictors, per_year, leads)
     z = np.column_stack([*own, signals])
     forecasts, effects = np.tile(slow[:, None], leads), np.zeros((leads, predictors))
-    for lead in range(1, leads + 1):
+    for lead in settings.horizons:
         target = in_units_of(np.append(values[lead:], np.full(lead, np.nan)) - slow, size, 5)
-        design = Design(lead, _FIRST_ROWS, 0, target, z, (), len(own), len(own))
+        design = Design(
+            lead, settings.training, first_period=0, y=target, z=z, regressors=(), own=len(own), kept=len(own)
+        )
         averaged = Averager(design, settings).as_set(progress.part(lead - 1, leads))
         forecasts[design.forecast_rows, lead - 1] += averaged.dma.mean * size[design.forecast_rows]
         effects[lead - 1] = averaged.coefficients[-1, len(own) :] * size[-1]
     return forecasts, effects
 
 
+def _dma_settings(tuning: _Tuning, predictors: int, per_year: int, leads: int) -> ResolvedDma:
+    quarters = min(4 / per_year, 2)
+    return ResolvedDma(
+        predictors=tuple(map(str, range(predictors))),
+        horizons=tuple(range(1, leads + 1)),
+        training=_FIRST_ROWS,
+        alpha=tuning.alpha**quarters,
+        lambda_=tuning.forgetting**quarters,
+        kappa=tuning.kappa**quarters,
+        window=1,
+        scaling="none",
+        prior_variance=tuning.prior_variance,
+        initial_variance=1.0,
+        max_size=largest_model(predictors),
+    )
+
+
 def largest_model(predictors: int) -> int:
     """Keeps the number of models in the thousands."""
-    return predictors if predictors <= 12 else 3 if predictors <= 30 else 2 if predictors <= 90 else 1
+    if predictors <= 12:
+        return predictors
+    if predictors <= 30:
+        return 3
+    return 2 if predictors <= 90 else 1

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
-from engine.methods.dma.settings import BY_FREQUENCY, target_kind_setting
+from engine.errors import InputError
+from engine.messages import Key
+from engine.methods.dma.settings import BY_FREQUENCY, require_horizons, require_target, target_kind_setting
 from engine.methods.method import Method, MethodSettings
+from engine.phrases import suggest
 from engine.series.growth import rate_setting
 from engine.series.periods import Frequency
 from engine.settings import setting
 
+_MOST_PREDICTORS = 240
 _TARGET, _WHAT_IF, _MORE = "Inflation target", "What if", "More"
 
 
@@ -46,8 +50,51 @@ class ForecastSettings(MethodSettings):
         group=_MORE,
     )
 
-    def suited_to(self, frequency: Frequency) -> "ForecastSettings":
-        return self.resolved(type(self), {"horizons": BY_FREQUENCY[frequency]["horizons"]})
+    @property
+    def band(self) -> tuple[float, float] | None:
+        """The target band, if both its ends are given."""
+        if self.band_low is None or self.band_high is None:
+            return None
+        return self.band_low, self.band_high
+
+    def suited_to(self, frequency: Frequency) -> "ResolvedForecast":
+        filled = self.resolved(ResolvedForecast, {"horizons": BY_FREQUENCY[frequency]["horizons"]})
+        require_horizons(filled.horizons)
+        return filled
+
+    def check_workable(self) -> None:
+        require_target(self.target)
+        if self.target in self.predictors:
+            raise InputError(
+                f"'{self.target}' is both the target and a predictor. "
+                "Take it out of the predictors: its own past is always used."
+            )
+        if len(self.predictors) > _MOST_PREDICTORS:
+            raise InputError(
+                f"There are {len(self.predictors)} predictors, and the limit is {_MOST_PREDICTORS}. Use fewer."
+            )
+        self._check_band()
+        self._require_among_predictors("what_if")
+        self._require_among_predictors("publication_lags")
+
+    def _check_band(self) -> None:
+        if self.band_low is None and self.band_high is None:
+            return
+        if self.band is None or not -100 < self.band[0] < self.band[1]:
+            raise InputError(
+                "The target band needs both ends, ", Key("band_low"), " below ", Key("band_high"), ", as in 1 and 3."
+            )
+
+    def _require_among_predictors(self, key: str) -> None:
+        for name in self.names_under(key):
+            if name not in self.predictors:
+                raise InputError(
+                    Key(key), f" names '{name}', which is not one of the predictors. {suggest(name, self.predictors)}"
+                )
+
+
+class ResolvedForecast(ForecastSettings):
+    horizons: tuple[int, ...]
 
 
 FORECAST = Method(

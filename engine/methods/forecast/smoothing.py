@@ -17,9 +17,7 @@ def moving_mean(values: Floats, half_life: float) -> Floats:
 
 
 def seasonal_factors(values: Floats, per_year: int, leads: int) -> Floats:
-    """(origin, lead from 0): what each season adds, as estimated at each origin, shrunk to nothing where it may be
-    chance.
-    """
+    """(origin, lead from 0): what each season adds, as estimated at each origin. What may be chance is shrunk away."""
     count = len(values)
     if per_year == 1:
         return np.zeros((count, leads + 1))
@@ -28,9 +26,8 @@ def seasonal_factors(values: Floats, per_year: int, leads: int) -> Floats:
     centred = series.rolling(per_year).mean().rolling(2).mean()
     swings = (series.shift(half) - centred).to_numpy()
     usual = np.append(np.inf, moving_mean(np.abs(swings), _SEASON_HALF_LIFE * per_year)[:-1])
-    swings = np.where(
-        np.arange(count) >= 2 * per_year, np.clip(swings, -4 * usual, 4 * usual), swings
-    )  # A crisis is no season.
+    # A crisis is no season.
+    swings = np.where(np.arange(count) >= 2 * per_year, np.clip(swings, -4 * usual, 4 * usual), swings)
     by_season = np.full((count, per_year), np.nan)
     by_season[np.arange(count), (np.arange(count) - half) % per_year] = swings
     means, squares = (moving_mean(table, _SEASON_HALF_LIFE * per_year) for table in (by_season, by_season**2))
@@ -63,7 +60,8 @@ def in_units_of(values: Floats, scale: Floats, most: float) -> Floats:
 
 def recent_level(values: Floats, per_year: int) -> tuple[Floats, Floats]:
     """The mean and standard deviation of the last three years. Unlike exponential weights, a window does forget."""
-    windows = sliding_window_view(np.append(np.full(max(3 * per_year, 8) - 1, np.nan), values), max(3 * per_year, 8))
+    length = max(3 * per_year, 8)
+    windows = sliding_window_view(np.append(np.full(length - 1, np.nan), values), length)
     return np.nanmean(windows, axis=1), np.nanstd(windows, axis=1)
 
 

@@ -39,8 +39,8 @@ def one_model(y, z, horizon, alpha, forgetting, rule, kappa, window, prior, nois
             noise = estimate if estimate > 0 else noise
         score, theta, p = alpha * score + density, theta + gain * error / f, p - np.outer(gain, gain) / f
         ahead = z[t + horizon]
-        doubt = ahead @ p @ ahead / forgetting**horizon * (noise if rule == "conjugate" else 1)
-        out.append([alpha**horizon * score, ahead @ theta, noise, doubt, n * kappa**horizon, *theta])
+        mean_variance = ahead @ p @ ahead / forgetting**horizon * (noise if rule == "conjugate" else 1)
+        out.append([alpha**horizon * score, ahead @ theta, noise, mean_variance, n * kappa**horizon, *theta])
     return np.array(out)
 
 
@@ -71,12 +71,12 @@ def plain_dma(
         one_model(y, z[:, own], horizon, alpha, keep, rule, kappa, window, prior, noise)[training - 1 :]
         for keep, own in models
     ]
-    score, mean, noise, doubt, freedom = np.array([run[:, :5] for run in runs]).transpose(2, 0, 1)
+    score, mean, noise, mean_variance, freedom = np.array([run[:, :5] for run in runs]).transpose(2, 0, 1)
     members, theta = np.zeros((len(models), z.shape[1])), np.zeros((*mean.shape, z.shape[1]))
     for index, (_, own) in enumerate(models):
         members[index, own], theta[index][:, own] = 1, runs[index][:, 5:]
     weights = special.softmax(score + np.log(inclusion / (1 - inclusion)) * members.sum(axis=1)[:, None], axis=0)
-    actual, scale, origins = y[training - 1 + horizon :], np.sqrt(noise + doubt), range(mean.shape[1])
+    actual, scale, origins = y[training - 1 + horizon :], np.sqrt(noise + mean_variance), range(mean.shape[1])
     density = (
         stats.t.logpdf(actual, freedom, mean, scale) if rule == "conjugate" else stats.norm.logpdf(actual, mean, scale)
     )
@@ -95,7 +95,7 @@ def plain_dma(
         "variance": np.array(
             [
                 tails * np.sum(weights * noise, 0),
-                tails * np.sum(weights * doubt, 0),
+                tails * np.sum(weights * mean_variance, 0),
                 np.sum(weights * (mean - dma) ** 2, 0),
             ]
         ).T,

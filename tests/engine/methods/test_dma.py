@@ -12,8 +12,10 @@ from scipy import stats
 from statsmodels.tsa.stattools import diebold_mariano_test
 
 from engine.errors import Cancelled, InputError
+from engine.messages import Key
 from engine.methods.catalogue import METHODS
-from engine.methods.dma import fit
+from engine.methods.dma import averaging
+from engine.methods.method import Inputs
 from engine.numerics.scores import diebold_mariano
 from engine.progress import Progress
 from tests.engine.methods.plain_dma import plain_dma, rows_of
@@ -210,7 +212,7 @@ def hard_case():
 
 
 def test_the_filter_matches_high_precision_arithmetic_on_a_hard_case(monkeypatch):
-    monkeypatch.setattr(fit, "VARIANCE_CEILING", 1e60)
+    monkeypatch.setattr(averaging, "VARIANCE_CEILING", 1e60)
     frame = hard_case()
     result = dma(frame, forced=list(frame)[1:], kappa=0.97, **UNSCALED, **{"lambda": 0.9})
     y, z = rows_of(frame.y.to_numpy(), frame.iloc[:, 1:].to_numpy(), 1)
@@ -317,7 +319,9 @@ def test_cancel_stops_a_huge_run_at_its_next_report():
     frame, method = simulated(predictors=24), METHODS["dma"]
     with pytest.raises(Cancelled):
         method.run(
-            series_from(frame), method.settings(target="y", predictors=list(frame)[1:]), Progress(report, cancel)
+            Inputs(series_from(frame)),
+            method.settings(target="y", predictors=list(frame)[1:]),
+            Progress(report, cancel),
         )
     assert 0 < reports[-1] < 0.001
 
@@ -339,6 +343,15 @@ def test_cancel_stops_a_huge_run_at_its_next_report():
 def test_bad_input_is_named(change, keys, words):
     with pytest.raises(InputError, match=words):
         dma(change(simulated()), **keys)
+
+
+def test_too_many_models_are_described_before_a_run_and_refused_in_it():
+    frame, method = simulated(), METHODS["dma"]
+    chosen = method.settings(target="y", predictors=list(frame)[1:], predictor_lags=7)
+    assert method.describe_work(series_from(frame), chosen) == "Too many models: see Model search"
+    with pytest.raises(InputError) as refusal:
+        dma(frame, predictor_lags=7)
+    assert refusal.value.setting == Key("max_size")
 
 
 def test_ragged_series_use_the_common_span_and_say_so():

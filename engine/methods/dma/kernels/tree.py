@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.methods.dma import totals as at
-from engine.methods.dma.problem import SMALLEST_NOISE, Problem
+from engine.methods.dma.kernels import totals as at
+from engine.methods.dma.kernels.problem import SMALLEST_NOISE, Problem
 from engine.numerics import simd
 from engine.numerics.arrays import Floats
 from engine.numerics.compiled import inline, kernel
@@ -226,31 +226,8 @@ def _weigh(problem: Problem, seen: int, size: int, depth: int, prior: Lanes, mem
     scored = seen - 1 + horizon < problem.rows
     highest = broadcast(at.NOTHING)
     if scored and horizon > 1:
-        outcome, decay = problem.y[seen - 1 + horizon], problem.kappa**horizon
-        half_freedom = 0.5 * decay / per_freedom
-        for index in range(count):
-            leaf = advance(leaves, index * _LEAF)
-            error, scale = (
-                outcome - leaf[_MEAN_AHEAD],
-                decay * leaf[_SQUARES] * (1.0 + (leaf[_F_AHEAD] - 1.0) * inflate),
-            )
-            leaf[_EXPONENT] = (
-                leaf[_WEIGHT] + half_freedom * simd.log(scale) - (half_freedom + 0.5) * simd.log(scale + error * error)
-            )
-            highest = simd.maximum(highest, leaf[_EXPONENT])
-
-    weights = means = squares = noises = spreads = broadcast(0.0)
-    for index in range(count):
-        leaf = advance(leaves, index * _LEAF)
-        weight = leaf[_WEIGHT] = simd.exp(leaf[_WEIGHT] - shift)
-        weighted_mean, weighted_noise = weight * leaf[_MEAN_AHEAD], weight * leaf[_SQUARES]
-        weights += weight
-        means += weighted_mean
-        squares += weighted_mean * leaf[_MEAN_AHEAD]
-        noises += weighted_noise
-        spreads += weighted_noise * (leaf[_F_AHEAD] - 1.0)
-    head[at.WEIGHT], head[at.MEAN], head[at.SQUARE] = simd.total(weights), simd.total(means), simd.total(squares)
-    head[at.NOISE], head[at.DOUBT] = simd.total(noises) * per_freedom, simd.total(spreads) * per_freedom * inflate
+        highest = _score_ahead(problem, problem.y[seen - 1 + horizon], leaves, count, per_freedom, inflate)
+    _sum_leaves(leaves, count, shift, per_freedom, inflate, head)
 
     if seen < problem.rows:
         step = _step_at(problem, seen)
@@ -262,9 +239,47 @@ def _weigh(problem: Problem, seen: int, size: int, depth: int, prior: Lanes, mem
                 highest = simd.maximum(highest, leaf[_EXPONENT])
 
     shift, score = lane(highest, simd.top_lane(highest)), broadcast(0.0)
-    for index in range(count if scored else 0):
-        score += simd.exp(leaves[index * _LEAF + _EXPONENT] - shift)
+    if scored:
+        for index in range(count):
+            score += simd.exp(leaves[index * _LEAF + _EXPONENT] - shift)
     head[at.SCORE], head[at.SCORE_SHIFT] = simd.total(score), shift
+
+
+@inline
+def _score_ahead(
+    problem: Problem, outcome: float, leaves: Vectors, count: int, per_freedom: float, inflate: float
+) -> Lanes:
+    """Leave each leaf the log of its weight × its forecast's density at the outcome. Returns the highest."""
+    decay = problem.kappa**problem.horizon
+    half_freedom = 0.5 * decay / per_freedom
+    highest = broadcast(at.NOTHING)
+    for index in range(count):
+        leaf = advance(leaves, index * _LEAF)
+        error = outcome - leaf[_MEAN_AHEAD]
+        scale = decay * leaf[_SQUARES] * (1.0 + (leaf[_F_AHEAD] - 1.0) * inflate)
+        leaf[_EXPONENT] = (
+            leaf[_WEIGHT] + half_freedom * simd.log(scale) - (half_freedom + 0.5) * simd.log(scale + error * error)
+        )
+        highest = simd.maximum(highest, leaf[_EXPONENT])
+    return highest
+
+
+@inline
+def _sum_leaves(leaves: Vectors, count: int, shift: float, per_freedom: float, inflate: float, head: Floats) -> None:
+    """Turn each leaf's log weight into a weight relative to exp(`shift`), and sum the forecasts into `head`."""
+    weights = means = squares = noises = mean_variances = broadcast(0.0)
+    for index in range(count):
+        leaf = advance(leaves, index * _LEAF)
+        weight = leaf[_WEIGHT] = simd.exp(leaf[_WEIGHT] - shift)
+        weighted_mean, weighted_noise = weight * leaf[_MEAN_AHEAD], weight * leaf[_SQUARES]
+        weights += weight
+        means += weighted_mean
+        squares += weighted_mean * leaf[_MEAN_AHEAD]
+        noises += weighted_noise
+        mean_variances += weighted_noise * (leaf[_F_AHEAD] - 1.0)
+    head[at.WEIGHT], head[at.MEAN], head[at.SQUARE] = simd.total(weights), simd.total(means), simd.total(squares)
+    head[at.NOISE] = simd.total(noises) * per_freedom
+    head[at.MEAN_VARIANCE] = simd.total(mean_variances) * per_freedom * inflate
 
 
 @inline
@@ -281,7 +296,7 @@ def _note_best(
     head, leaf = memory.head, advance(vectors(memory.leaves), best * _LEAF)
     head[at.BEST_LOG_WEIGHT], head[at.BEST_MEAN] = log_weight, lane(leaf[_MEAN_AHEAD], best_lane)
     head[at.BEST_NOISE] = lane(leaf[_SQUARES], best_lane) * per_freedom
-    head[at.BEST_DOUBT] = head[at.BEST_NOISE] * (lane(leaf[_F_AHEAD], best_lane) - 1) * inflate
+    head[at.BEST_MEAN_VARIANCE] = head[at.BEST_NOISE] * (lane(leaf[_F_AHEAD], best_lane) - 1) * inflate
     for index in range(at.BLOCKS, len(head)):
         head[index] = 0.0
     for i in range(size):

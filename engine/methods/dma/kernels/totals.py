@@ -11,11 +11,11 @@ import numpy as np
 from engine.numerics.arrays import Floats
 from engine.numerics.compiled import inline, kernel
 
-# Sums of weight × (1, mean, mean², noise variance, coefficient variance), relative to the best model's weight.
-WEIGHT, MEAN, SQUARE, NOISE, DOUBT = range(5)
+# Sums of weight × (1, mean, mean², noise variance H, the mean's variance z'Pz), relative to the best model's weight.
+WEIGHT, MEAN, SQUARE, NOISE, MEAN_VARIANCE = range(5)
 SCORE = 5  # Σ weight × density at the outcome, relative to exp(SCORE_SHIFT) and without the density's constant factor
 SUMS = 6
-SCORE_SHIFT, BEST_LOG_WEIGHT, BEST_MEAN, BEST_NOISE, BEST_DOUBT = range(SUMS, SUMS + 5)
+SCORE_SHIFT, BEST_LOG_WEIGHT, BEST_MEAN, BEST_NOISE, BEST_MEAN_VARIANCE = range(SUMS, SUMS + 5)
 # Then three blocks with an entry per regressor: Σ weight × included, Σ weight × coefficient, and the best model.
 BLOCKS = SUMS + 5
 NOTHING = -1e300  # the log weight of no model; finite, so that differences are never NaN

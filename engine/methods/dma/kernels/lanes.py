@@ -6,13 +6,13 @@ lacks, so nothing is gathered or scattered. The covariance is held as P = U D U'
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.methods.dma import totals as at
-from engine.methods.dma.problem import CONJUGATE, EWMA, RECURSIVE, ROLLING, SMALLEST_NOISE, Problem
+from engine.methods.dma.kernels import totals as at
+from engine.methods.dma.kernels.problem import CONJUGATE, EWMA, RECURSIVE, ROLLING, SMALLEST_NOISE, Problem
 from engine.numerics import simd
 from engine.numerics.arrays import Floats
 from engine.numerics.compiled import inline, kernel
@@ -24,7 +24,7 @@ Members = NDArray[np.uint8]  # (models, regressors): 1 where a model has a regre
 class Filtered(NamedTuple):
     totals: Floats
     log_weights: Floats  # of each model at the last origin
-    paths: Floats  # (models, origins, 3): each model's mean, noise and doubt, if asked for
+    paths: Floats  # (models, origins, 3): each model's mean, H and z'Pz, if asked for
 
 
 class _Memory(NamedTuple):
@@ -97,29 +97,22 @@ def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memor
     size = _fill_lanes(problem, members, first, memory)
     columns, present, upper = memory.columns, vectors(memory.present), vectors(memory.upper)
     diagonal = vectors(memory.state)  # already divided by λ for the coming row
-    theta, rotated = advance(diagonal, size), advance(diagonal, 2 * size)
-    gain, z = advance(diagonal, 3 * size), advance(diagonal, 4 * size)
+    theta, gain, z = advance(diagonal, size), advance(diagonal, 3 * size), advance(diagonal, 4 * size)
     recent, prior = vectors(memory.recent), vectors(memory.prior)[0]
     horizon, kappa, conjugate = problem.horizon, problem.kappa, problem.rule == CONJUGATE
     inflate = 1 / problem.forgetting
     inflate_ahead, flatten_ahead = inflate ** (horizon - 1), problem.alpha**horizon
 
-    for index in range(size * (size - 1) // 2):
-        upper[index] = broadcast(0.0)
-    for j in range(size):
-        diagonal[j] = broadcast(problem.prior_variance * inflate)
-        theta[j] = broadcast(0.0)
-        rotated[j] = present[j] * problem.z[0, columns[j]]
+    _start_from_prior(problem, size, memory)
     noise = broadcast(problem.initial_variance)
     mean = log_likelihood = log_weight = lap_sum = broadcast(0.0)
     slot = 0
 
     for row in range(problem.rows):
         error = problem.y[row] - mean
-        for j in range(size):
-            z[j] = present[j] * problem.z[row + 1, columns[j]]
+        _load_row(problem, row + 1, columns, size, present, z)
         own_noise = broadcast(1.0) if conjugate else noise
-        variance, precision, doubt = _absorb_row(problem, columns, size, upper, diagonal, own_noise, inflate)
+        variance, precision, mean_variance = _absorb_row(problem, columns, size, upper, diagonal, own_noise, inflate)
         step = error * precision
         mean = broadcast(0.0)
         for j in range(size):
@@ -127,11 +120,7 @@ def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memor
             mean += theta[j] * z[j]
 
         if conjugate:
-            freedom = problem.freedom[row] - 1
-            before = freedom * noise
-            after = before + error * step
-            log_density = -0.5 * (simd.log(before * variance) + (freedom + 1) * simd.log(after / before))
-            noise = after / (freedom + 1)
+            log_density, noise = _conjugate_update(problem.freedom[row] - 1, noise, variance, error, step)
         else:
             log_density = -0.5 * (simd.log(variance) + error * step)
             excess = error * error - (variance - noise)
@@ -151,25 +140,57 @@ def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memor
         if row >= problem.first_origin:
             forecast = mean
             if horizon > 1:
-                for j in range(size):
-                    z[j] = present[j] * problem.z[row + horizon, columns[j]]
-                forecast, doubt = _look_ahead(size, upper, diagonal, theta, z)
-                doubt *= inflate_ahead
+                _load_row(problem, row + horizon, columns, size, present, z)
+                forecast, mean_variance = _look_ahead(size, upper, diagonal, theta, z)
+                mean_variance *= inflate_ahead
             if conjugate:
-                doubt *= noise
+                mean_variance *= noise
             log_weight = flatten_ahead * log_likelihood + prior
-            _add_forecast(problem, members, first, memory, out, size, row, log_weight, forecast, noise, doubt)
+            _add_forecast(problem, members, first, memory, out, size, row, log_weight, forecast, noise, mean_variance)
     for index in range(min(WIDTH, len(members) - first)):
         out.log_weights[first + index] = lane(log_weight, index)
 
 
 @inline
+def _start_from_prior(problem: Problem, size: int, memory: _Memory) -> None:
+    upper, diagonal = vectors(memory.upper), vectors(memory.state)
+    theta, rotated = advance(diagonal, size), advance(diagonal, 2 * size)
+    for index in range(size * (size - 1) // 2):
+        upper[index] = broadcast(0.0)
+    for j in range(size):
+        diagonal[j] = broadcast(problem.prior_variance * (1 / problem.forgetting))
+        theta[j] = broadcast(0.0)
+    _load_row(problem, 0, memory.columns, size, vectors(memory.present), rotated)
+
+
+@inline
+def _load_row(problem: Problem, row: int, columns: NDArray[np.int64], size: int, present: Vectors, z: Vectors) -> None:
+    for j in range(size):
+        z[j] = present[j] * problem.z[row, columns[j]]
+
+
+@inline
+def _conjugate_update(freedom: float, noise: Lanes, variance: Lanes, error: Lanes, step: Lanes) -> tuple[Lanes, Lanes]:
+    """The outcome's log density, without its constant, and the new H. `step` is e / F."""
+    before = freedom * noise
+    after = before + error * step
+    log_density = -0.5 * (simd.log(before * variance) + (freedom + 1) * simd.log(after / before))
+    return log_density, after / (freedom + 1)
+
+
+@inline
 def _absorb_row(
-    problem: Problem, columns: Any, size: int, upper: Vectors, diagonal: Vectors, noise: Lanes, inflate: float
+    problem: Problem,
+    columns: NDArray[np.int64],
+    size: int,
+    upper: Vectors,
+    diagonal: Vectors,
+    noise: Lanes,
+    inflate: float,
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Update U and D by this row, and in the same sweep rotate the next row's z. Returns F, 1/F and the next q."""
     rotated, gain, z = advance(diagonal, 2 * size), advance(diagonal, 3 * size), advance(diagonal, 4 * size)
-    variance, precision, doubt = noise, 1.0 / noise, broadcast(0.0)
+    variance, precision, mean_variance = noise, 1.0 / noise, broadcast(0.0)
     start = size % 2
     if start:  # The first column has nothing above its diagonal; the rest go in pairs, which halves the loads.
         gain[0] = diagonal[0] * rotated[0]
@@ -177,7 +198,7 @@ def _absorb_row(
         precision = 1.0 / variance
         diagonal[0] = simd.minimum(diagonal[0] * inflate * noise * precision, problem.ceiling[columns[0]])
         rotated[0] = z[0]
-        doubt = diagonal[0] * z[0] * z[0]
+        mean_variance = diagonal[0] * z[0] * z[0]
     for j in range(start, size, 2):
         left, right = upper, advance(upper, j)
         upper = advance(upper, 2 * j + 1)
@@ -203,18 +224,18 @@ def _absorb_row(
         left_d = simd.minimum(diagonal[j] * inflate * variance * middle_precision, problem.ceiling[columns[j]])
         right_d = simd.minimum(diagonal[j + 1] * inflate * middle * after_precision, problem.ceiling[columns[j + 1]])
         diagonal[j], diagonal[j + 1], rotated[j], rotated[j + 1] = left_d, right_d, left_next, right_next
-        doubt += left_d * left_next * left_next + right_d * right_next * right_next
+        mean_variance += left_d * left_next * left_next + right_d * right_next * right_next
         variance, precision = after, after_precision
-    return variance, precision, doubt
+    return variance, precision, mean_variance
 
 
 @inline
 def _look_ahead(size: int, upper: Vectors, diagonal: Vectors, theta: Vectors, z: Vectors) -> tuple[Lanes, Lanes]:
     """z'θ and z'Pz."""
-    mean = doubt = broadcast(0.0)
+    mean = mean_variance = broadcast(0.0)
     start = size % 2
     if start:
-        mean, doubt = theta[0] * z[0], diagonal[0] * z[0] * z[0]
+        mean, mean_variance = theta[0] * z[0], diagonal[0] * z[0] * z[0]
     for j in range(start, size, 2):
         left, right = upper, advance(upper, j)
         upper = advance(upper, 2 * j + 1)
@@ -223,8 +244,8 @@ def _look_ahead(size: int, upper: Vectors, diagonal: Vectors, theta: Vectors, z:
             left_sum += left[i] * z[i]
             right_sum += right[i] * z[i]
         mean += theta[j] * z[j] + theta[j + 1] * z[j + 1]
-        doubt += diagonal[j] * left_sum * left_sum + diagonal[j + 1] * right_sum * right_sum
-    return mean, doubt
+        mean_variance += diagonal[j] * left_sum * left_sum + diagonal[j + 1] * right_sum * right_sum
+    return mean, mean_variance
 
 
 @inline
@@ -255,7 +276,7 @@ def _add_forecast(
     log_weight: Lanes,
     mean: Lanes,
     noise: Lanes,
-    doubt: Lanes,
+    mean_variance: Lanes,
 ) -> None:
     origin, regressors = row - problem.first_origin, members.shape[1]
     head = out.totals[origin]
@@ -267,7 +288,7 @@ def _add_forecast(
             if index != at.SCORE:
                 sums[index] *= shrink
         head[at.BEST_LOG_WEIGHT], head[at.BEST_MEAN] = lane(log_weight, best), lane(mean, best)
-        head[at.BEST_NOISE], head[at.BEST_DOUBT] = lane(noise, best), lane(doubt, best)
+        head[at.BEST_NOISE], head[at.BEST_MEAN_VARIANCE] = lane(noise, best), lane(mean_variance, best)
         for column in range(regressors):
             head[at.BLOCKS + 2 * regressors + column] = members[first + best, column]
 
@@ -276,7 +297,7 @@ def _add_forecast(
     sums[at.MEAN] += weight * mean
     sums[at.SQUARE] += weight * mean * mean
     sums[at.NOISE] += weight * noise
-    sums[at.DOUBT] += weight * doubt
+    sums[at.MEAN_VARIANCE] += weight * mean_variance
     theta, present = advance(vectors(memory.state), size), vectors(memory.present)
     for j in range(problem.kept):
         sums[at.SUMS + 2 * j + 1] += weight * theta[j]
@@ -289,10 +310,10 @@ def _add_forecast(
         error = problem.y[row + problem.horizon] - mean
         if problem.rule == CONJUGATE:
             freedom = problem.freedom[row] * problem.kappa**problem.horizon
-            precision = 1.0 / (freedom * (noise + doubt))
+            precision = 1.0 / (freedom * (noise + mean_variance))
             exponent = log_weight - 0.5 * (freedom + 1) * simd.log(1.0 + error * error * precision)
         else:
-            precision = 1.0 / (noise + doubt)
+            precision = 1.0 / (noise + mean_variance)
             exponent = log_weight - 0.5 * error * error * precision
         if simd.any_above(exponent, head[at.SCORE_SHIFT]):
             shift = lane(exponent, simd.top_lane(exponent))
@@ -302,4 +323,4 @@ def _add_forecast(
 
     for index in range(min(WIDTH, len(out.paths) - first)):
         path = out.paths[first + index, origin]
-        path[0], path[1], path[2] = lane(mean, index), lane(noise, index), lane(doubt, index)
+        path[0], path[1], path[2] = lane(mean, index), lane(noise, index), lane(mean_variance, index)

@@ -9,6 +9,7 @@ from scipy import special
 from engine.methods.forecast.smoothing import moving_mean, recent_level
 from engine.numerics.arrays import Floats
 from engine.numerics.scores import Forecasts
+from engine.results import fans
 
 FIRST_SCORED = 2  # origins before this one have seen next to nothing
 FEWEST_ERRORS = 8
@@ -17,22 +18,44 @@ _HALF_LIFE = 4  # years
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class Backtest:
     """One quantity's forecast from every origin, and its outcome where that is known."""
 
     forecasts: Forecasts
     actual: Floats
     first: int  # the first origin that has a band
 
+    @property
+    def latest_mean(self) -> float:
+        return float(self.forecasts.mean[-1])
+
     def latest(self) -> Forecasts:
         whole = self.forecasts
         return Forecasts(whole.mean[-1:], whole.scale[-1:], None if whole.freedom is None else whole.freedom[-1:])
+
+    def latest_bands(self) -> dict[str, float]:
+        return {name: float(edge[0]) for name, edge in fans.bands_of(self.latest()).items()}
 
     def chance_between(self, low: float, high: float) -> float:
         latest = self.latest()
         if latest.scale[0] == 0:
             return float(low <= latest.mean[0] <= high)
         return float(np.diff(special.stdtr(latest.freedom, (np.array([low, high]) - latest.mean) / latest.scale))[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Fan:
+    """One measure of inflation over the sample, and its forecast for each coming period."""
+
+    history: Floats
+    forecast: Floats
+    bands: dict[str, Floats]  # by the names in `fans.BAND_LEVELS`
+    what_if: Floats | None
+    inside_band: Floats | None = None  # the chance of being inside the target band
+
+
+def stacked_bands(by_lead: list[dict[str, float]]) -> dict[str, Floats]:
+    return {name: np.array([bands[name] for bands in by_lead]) for name in fans.BAND_LEVELS}
 
 
 class Paths:
@@ -46,7 +69,7 @@ class Paths:
         self._calm = recent_level(actual, per_year)[1]
         self._expected = np.hstack([self._actual[:, :behind], forecasts])
 
-    def record(self, weights: Floats, last: int) -> Record:
+    def backtest(self, weights: Floats, last: int) -> Backtest:
         """For the weighted sum of the periods up to lead `last`. Lead 0 is the origin."""
         columns = slice(self._behind + last - len(weights), self._behind + last)
         mean, actual = self._expected[:, columns] @ weights, self._actual[:, columns] @ weights
@@ -57,16 +80,21 @@ class Paths:
         # Errors from a high inflation that has ended would otherwise widen the bands for decades.
         widest = np.where(self._calm > 0, _WIDEST * self._calm * unknown.sum(), np.inf)
         half_life = max(_HALF_LIFE * self._per_year, 8)
-        # Overlapping errors say less than as many separate ones, so the tails are those of a t with fewer degrees of
-        # freedom.
+        # Overlapping errors say less than as many separate ones, so the t has fewer degrees of freedom.
         known = np.minimum(np.cumsum(~np.isnan(errors)), 2.9 * half_life)
         freedom = 2 + known / np.sqrt(last)
-        return Record(
-            Forecasts(mean, np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest), freedom),
-            actual,
-            FIRST_SCORED + FEWEST_ERRORS - 1 + last,
-        )
+        scale = np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest)
+        return Backtest(Forecasts(mean, scale, freedom), actual, FIRST_SCORED + FEWEST_ERRORS - 1 + last)
+
+    def by_lead(self, weights: Floats) -> list[Backtest]:
+        return [self.backtest(weights, lead) for lead in range(1, self.leads + 1)]
 
 
 def weights_for(horizon: int, kind: str) -> Floats:
     return np.full(horizon, 1 / horizon) if kind == "average" else np.ones(1)
+
+
+def at_horizon(by_lead: Floats, horizon: int, kind: str) -> Floats:
+    """What is forecast at a horizon, from values whose last axis is the lead."""
+    weights = weights_for(horizon, kind)
+    return by_lead[..., horizon - len(weights) : horizon] @ weights

@@ -1,0 +1,111 @@
+"""The panels of dynamic model averaging: one set for each horizon."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from engine.methods.dma.comparison import Contest
+from engine.methods.dma.fit import Fit
+from engine.methods.dma.tables import SENSITIVITY_COLUMNS, VARIANCE_PARTS, lambda_columns
+from engine.results import fans, tabulate
+from engine.results.result import Chart, HeatMap, Line, Panel, Table
+
+_RECENT_YEARS = 10
+_CHARTED_GAINS = ("dma", "dms", "bma", "tvp", "tvp_ar", "recursive_ar", "random_walk")
+
+
+def panels_of(fit: Fit, tables: Mapping[str, Table]) -> list[Panel]:
+    return [panel for contest in fit.contests for panel in _HorizonPanels(fit, tables, contest).in_order()]
+
+
+class _HorizonPanels:
+    def __init__(self, fit: Fit, tables: Mapping[str, Table], contest: Contest) -> None:
+        self._fit, self._tables = fit, tables
+        self._horizon = contest.design.horizon
+        self._ahead = f"{fit.sample.frequency.duration(self._horizon)} ahead"
+        likeliest_first = np.argsort(-contest.averaged.inclusion[:, fit.own :].mean(axis=0), kind="stable")
+        self._predictors = [fit.predictors[index].key for index in likeliest_first]
+
+    def in_order(self) -> list[Panel]:
+        panels = [self._outlook(), self._panel("forecasts", self._fan(self._rows("forecasts"), Line("dms", "dashed")))]
+        if self._predictors:
+            panels += [self._panel("drivers"), *self._inclusion()]
+        panels.append(self._coefficients())
+        if self._predictors:
+            panels += [self._model_size(), self._panel("best_model")]
+        panels.append(self._shares("variance", "Shares of forecast variance", VARIANCE_PARTS))
+        if "lambda_weights" in self._tables:
+            panels.append(self._shares("lambda_weights", "Weights of λ", lambda_columns(self._fit)))
+        panels += [self._panel("accuracy"), self._gains()]
+        if "sensitivity" in self._tables:
+            panels.append(self._sensitivity())
+        return panels
+
+    def _rows(self, table: str) -> range:
+        return self._tables[table].rows_where("horizon", self._horizon)
+
+    def _panel(self, table: str, *charts: Chart | HeatMap, title: str = "") -> Panel:
+        return tabulate.panel(self._tables, table, *charts, title=title, rows=self._rows(table), variant=self._ahead)
+
+    def _chart_each(self, table: str, keys: list[str], limits: tuple[float, float] | None = None) -> list[Chart]:
+        columns, rows = self._tables[table].columns, self._rows(table)
+        return [Chart(columns[key].label, table, rows, (Line(key),), limits=limits) for key in keys]
+
+    def _fan(self, rows: range, *more: Line) -> Chart:
+        sample, settings = self._fit.sample, self._fit.settings
+        if settings.target_kind == "average" and self._horizon > 1:
+            title = f"{settings.target}: average over {sample.frequency.duration(self._horizon)}"
+        else:
+            title = f"{settings.target}: {self._ahead}"
+        future = sample.frequency.label(sample.span.stop)
+        return fans.fan_chart(title, self._tables, "forecasts", rows, self._fit.unit, future, *more, centre="dma")
+
+    def _outlook(self) -> Panel:
+        shown = _RECENT_YEARS * self._fit.sample.frequency.per_year + self._horizon
+        return tabulate.panel(self._tables, "outlook", self._fan(self._rows("forecasts")[-shown:]), variant=self._ahead)
+
+    def _inclusion(self) -> list[Panel]:
+        title = f"Inclusion probabilities, {self._ahead}"
+        heat_map = HeatMap(title, "inclusion", self._rows("inclusion"), tuple(self._predictors), limits=(0, 1))
+        return [
+            self._panel("inclusion", *self._chart_each("inclusion", self._predictors, limits=(0, 1))),
+            self._panel("inclusion", heat_map, title="Inclusion heat map"),
+        ]
+
+    def _coefficients(self) -> Panel:
+        constant, *lags = (regressor.key for regressor in self._fit.regressors[: self._fit.own])
+        return self._panel("coefficients", *self._chart_each("coefficients", [*self._predictors, *lags, constant]))
+
+    def _model_size(self) -> Panel:
+        charts = self._chart_each("forecasts", ["expected_size", "best_probability"])
+        caption = (
+            "How many predictors the average model has, and the weight of the single best model. "
+            "A small weight means that many models are about as good."
+        )
+        return replace(self._panel("forecasts", *charts, title="Model size and weight"), caption=caption)
+
+    def _shares(self, table: str, title: str, keys: Iterable[str]) -> Panel:
+        lines = tuple(map(Line, keys))
+        chart = Chart(f"{title}, {self._ahead}", table, self._rows(table), lines, limits=(0, 1), kind="stacked")
+        return self._panel(table, chart)
+
+    def _gains(self) -> Panel:
+        table = "cumulated_errors"
+        lines = tuple(Line(name) for name in _CHARTED_GAINS if name in self._tables[table].columns)
+        title = f"Squared error saved against the benchmark, {self._ahead}"
+        return self._panel(table, Chart(title, table, self._rows(table), lines, unit="cumulated"))
+
+    def _sensitivity(self) -> Panel:
+        ratios = np.array(list(self._fit.scoreboard.by_horizon[self._horizon].sensitivity.values()))
+        reach = float(np.clip(np.abs(ratios - 1).max(), 0.01, 1))
+        heat_map = HeatMap(
+            f"MSFE ratio by α and λ, with hindsight, {self._ahead}",
+            "sensitivity",
+            self._rows("sensitivity"),
+            tuple(SENSITIVITY_COLUMNS),
+            limits=(1 - reach, 1 + reach),
+            across="alpha",
+            diverging=True,
+        )
+        return self._panel("sensitivity", heat_map)

@@ -1,0 +1,271 @@
+"""The tables of dynamic model averaging."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from engine.methods.dma.comparison import LABELS, Contest, Factors
+from engine.methods.dma.drivers import THROUGHOUT
+from engine.methods.dma.fit import Fit
+from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID
+from engine.numerics.arrays import Floats
+from engine.results import fans, tabulate
+from engine.results.result import Column, Table
+from engine.results.tabulate import Block, share, text
+
+VARIANCE_PARTS = {"noise": "Noise", "coefficients": "Uncertain coefficients", "models": "Models disagree"}
+SENSITIVITY_COLUMNS = {f"lambda_{forgetting:g}": forgetting for forgetting in SENSITIVITY_GRID}
+
+
+def tables_of(fit: Fit) -> dict[str, Table]:
+    tables = {"outlook": _outlook(fit), "forecasts": _forecasts(fit)}
+    if fit.predictors:
+        tables |= {"drivers": _drivers(fit), "inclusion": _inclusion(fit), "best_model": _best_model(fit)}
+    tables |= {"coefficients": _coefficients(fit), "variance": _variance(fit)}
+    if fit.settings.lambda_grid:
+        tables["lambda_weights"] = _lambda_weights(fit)
+    tables |= {"accuracy": _accuracy(fit), "cumulated_errors": _cumulated_errors(fit)}
+    if fit.contests[0].sensitivity:
+        tables["sensitivity"] = _sensitivity(fit)
+    return tables
+
+
+def lambda_columns(fit: Fit) -> dict[str, Column]:
+    return {f"lambda_{value!r}": share(f"λ = {value:g}") for value in fit.settings.lambda_grid}
+
+
+def _horizon_and_period(fit: Fit) -> dict[str, Column]:
+    return {
+        "horizon": tabulate.horizon_column(fit.sample.frequency),
+        "period": tabulate.period_column(fit.sample.calendar),
+    }
+
+
+def _by_period(
+    fit: Fit, title: str, columns: Mapping[str, Column], values: Callable[[Contest], Block], note: str
+) -> Table:
+    blocks = [
+        {"horizon": contest.design.horizon, "period": _periods(fit, contest), **values(contest)}
+        for contest in fit.contests
+    ]
+    return tabulate.stack(title, {**_horizon_and_period(fit), **columns}, blocks, note)
+
+
+def _periods(fit: Fit, contest: Contest, earlier: int = 0) -> list[str]:
+    span = contest.design.forecast_span
+    return fit.sample.frequency.labels(span.start - earlier, len(span))
+
+
+def _forecast_columns(unit: str) -> dict[str, Column]:
+    return {
+        "dma": Column("DMA forecast", unit),
+        **fans.band_columns(unit),
+        "dms": Column("Best model (DMS)", unit),
+        "median_model": Column("Median model", unit),
+    }
+
+
+def _forecast_values(contest: Contest) -> dict[str, Floats]:
+    means = {name: contest.entrants[name].mean for name in ("dma", "dms", "median_model")}
+    return means | fans.bands_of(contest.averaged.dma)
+
+
+def _outlook(fit: Fit) -> Table:
+    frequency, rows = fit.sample.frequency, []
+    for contest in fit.contests:
+        horizon = contest.design.horizon
+        latest = {name: values[-1] for name, values in _forecast_values(contest).items()}
+        rows.append({"horizon": horizon, "covers": frequency.describe(fit.covered_at(horizon)), **latest})
+    columns = {
+        "horizon": tabulate.horizon_column(frequency),
+        "covers": text("Average over" if fit.settings.target_kind == "average" else "Period"),
+        **{name: _forecast_columns(fit.unit)[name] for name in ("dma", "lower_90", "upper_90", "dms")},
+    }
+    note = f"Forecasts made with data to {frequency.label(fit.sample.span[-1])}."
+    return tabulate.stack("Outlook", columns, rows, note)
+
+
+def _forecasts(fit: Fit) -> Table:
+    def values(contest: Contest) -> Block:
+        design, averaged = contest.design, contest.averaged
+        return {
+            "origin": _periods(fit, contest, earlier=design.horizon),
+            "actual": design.y[design.forecast_rows],
+            **_forecast_values(contest),
+            "log_score": averaged.dma.exact_log_score,
+            "expected_size": averaged.inclusion[:, design.own :].sum(axis=1),
+            "best_probability": averaged.best_probability,
+        }
+
+    columns = {
+        "origin": text("Made in"),
+        "actual": Column("Outcome", fit.unit),
+        **_forecast_columns(fit.unit),
+        "log_score": Column("Log score"),
+        "expected_size": Column("Expected number of predictors"),
+        "best_probability": share("Best model's probability"),
+    }
+    note = "Each forecast uses only data up to the period it was made in, and is dated by the period it is for."
+    if fit.settings.target_kind == "average":
+        note += " Outcomes and forecasts are averages over the horizon."
+    return _by_period(fit, "Forecasts", columns, values, note)
+
+
+def _drivers(fit: Fit) -> Table:
+    frequency, bar = fit.sample.frequency, fit.drivers.bar
+    rows = [
+        {
+            "horizon": horizon,
+            "predictor": driver.regressor.label,
+            "matters": driver.verdict,
+            "mean": driver.probability.mean(),
+            "latest": driver.probability[-1],
+            "share_of_periods": driver.share_of_periods,
+            "episodes": "; ".join(map(frequency.describe, driver.episodes)) or "none",
+        }
+        for horizon, drivers in fit.drivers.by_horizon.items()
+        for driver in drivers
+    ]
+    columns = {
+        "horizon": tabulate.horizon_column(frequency),
+        "predictor": text("Predictor"),
+        "matters": text("Matters"),
+        "mean": share("Mean probability"),
+        "latest": share("Latest probability"),
+        "share_of_periods": share(f"Time at {bar:.0%} or more"),
+        "episodes": text("Episodes"),
+    }
+    note = (
+        f"A predictor matters when its inclusion probability is {bar:.0%} or more. "
+        f"It matters throughout if that holds in {THROUGHOUT:.0%} of periods, "
+        f"and in episodes if it holds for {frequency.duration(fit.drivers.shortest_episode)} in a row. "
+        "This shows what helped to predict, not what caused."
+    )
+    return tabulate.stack("Which predictors matter", columns, rows, note)
+
+
+def _inclusion(fit: Fit) -> Table:
+    def values(contest: Contest) -> Block:
+        return dict(zip(columns, contest.averaged.inclusion[:, fit.own :].T, strict=True))
+
+    columns = {predictor.key: share(predictor.label) for predictor in fit.predictors}
+    note = (
+        "The weight of the models that have each predictor, in the forecast for each period. "
+        f"{fit.settings.prior_inclusion:.0%} is where it starts, and means no evidence either way."
+    )
+    return _by_period(fit, "Inclusion probabilities", columns, values, note)
+
+
+def _coefficients(fit: Fit) -> Table:
+    def values(contest: Contest) -> Block:
+        return dict(zip(columns, contest.averaged.coefficients.T, strict=True))
+
+    columns = {regressor.key: Column(regressor.label) for regressor in fit.regressors}
+    note = (
+        f"The change in the forecast of {fit.settings.target} for one more unit of each regressor, "
+        "averaged over models. A model without the predictor counts as zero. Lag 0 is the latest value known."
+    )
+    return _by_period(fit, "Coefficients", columns, values, note)
+
+
+def _best_model(fit: Fit) -> Table:
+    labels = np.array([predictor.label for predictor in fit.predictors], object)
+
+    def values(contest: Contest) -> Block:
+        members = contest.averaged.best_model[:, fit.own :]
+        return {
+            "probability": contest.averaged.best_probability,
+            "size": members.sum(axis=1),
+            "predictors": ["; ".join(labels[model]) or "none" for model in members],
+        }
+
+    columns = {"probability": share("Probability"), "size": tabulate.count("Size"), "predictors": text("Predictors")}
+    note = "The model with the most weight when each forecast was made. It also has the constant and the target's lags."
+    return _by_period(fit, "Best model", columns, values, note)
+
+
+def _variance(fit: Fit) -> Table:
+    def values(contest: Contest) -> Block:
+        parts = contest.averaged.variance_parts
+        total = parts.sum(axis=1)
+        return {"total": total, **dict(zip(VARIANCE_PARTS, parts.T / total, strict=True))}
+
+    columns = {"total": Column("Forecast variance"), **{name: share(label) for name, label in VARIANCE_PARTS.items()}}
+    note = (
+        "Shares of the forecast's variance: "
+        "noise that no model explains, doubt about coefficients, and disagreement among models."
+    )
+    return _by_period(fit, "Sources of uncertainty", columns, values, note)
+
+
+def _lambda_weights(fit: Fit) -> Table:
+    def values(contest: Contest) -> Block:
+        weights = contest.averaged.lambda_weights
+        return {"expected": weights @ fit.settings.lambda_grid, **dict(zip(columns, weights.T, strict=True))}
+
+    columns = lambda_columns(fit)
+    note = "The weight of each λ, from its record when each forecast was made."
+    return _by_period(fit, "Weights of λ", {"expected": Column("Expected λ"), **columns}, values, note)
+
+
+def _accuracy(fit: Fit) -> Table:
+    frequency, board = fit.sample.frequency, fit.scoreboard
+    rows = [
+        {"horizon": horizon, "method": LABELS[name], **score._asdict()}
+        for horizon, standings in board.by_horizon.items()
+        for name, score in standings.scores.items()
+    ]
+    columns = {
+        "horizon": tabulate.horizon_column(frequency),
+        "method": text("Method"),
+        "msfe": Column("MSFE"),
+        "msfe_ratio": Column("MSFE ÷ benchmark's"),
+        "dm_p_value": Column("Diebold-Mariano p-value"),
+        "mafe": Column("MAFE"),
+        "log_score": Column("Mean log score"),
+        "coverage_90": share("Inside the 90% band"),
+        "forecasts": tabulate.count("Forecasts"),
+    }
+    note = (
+        f"Mean squared and absolute forecast errors, {frequency.describe(board.window)}. "
+        f"Benchmark: {BENCHMARKS[fit.settings.benchmark]}. "
+        "A ratio below 1 beats it; a p-value above 0.05 means that the difference may be chance. "
+        "A higher log score is better."
+    )
+    if any(np.isnan(row["dm_p_value"]) for row in rows):
+        note += " An empty p-value means too few forecasts for the test."
+    return tabulate.stack("Accuracy", columns, rows, note)
+
+
+def _cumulated_errors(fit: Fit) -> Table:
+    board, benchmark = fit.scoreboard, fit.settings.benchmark
+    periods = fit.sample.frequency.labels(board.window.start, len(board.window))
+    blocks = [
+        {"horizon": horizon, "period": periods, **standings.gains} for horizon, standings in board.by_horizon.items()
+    ]
+    columns = _horizon_and_period(fit) | {name: Column(LABELS[name]) for name in board.scored if name != benchmark}
+    note = (
+        f"The benchmark's squared errors ({BENCHMARKS[benchmark]}) less each method's, added up over time. "
+        "A method is winning while its line rises."
+    )
+    return tabulate.stack("Gains over time", columns, blocks, note)
+
+
+def _sensitivity(fit: Fit) -> Table:
+    frequency, rows = fit.sample.frequency, []
+    for horizon, standings in fit.scoreboard.by_horizon.items():
+        for alpha in SENSITIVITY_GRID:
+            ratios = {
+                name: standings.sensitivity[Factors(alpha, forgetting)]
+                for name, forgetting in SENSITIVITY_COLUMNS.items()
+            }
+            rows.append({"horizon": horizon, "alpha": alpha, **ratios})
+    columns = {"horizon": tabulate.horizon_column(frequency), "alpha": Column("α")}
+    columns |= {name: Column(f"λ = {forgetting:g}") for name, forgetting in SENSITIVITY_COLUMNS.items()}
+    note = (
+        f"DMA's mean squared error over the benchmark's ({BENCHMARKS[fit.settings.benchmark]}), "
+        f"{frequency.describe(fit.scoreboard.window)}. "
+        "This is hindsight: nobody could have picked the best cell in advance, "
+        "so its accuracy is not a forecast record."
+    )
+    return tabulate.stack("Sensitivity (hindsight)", columns, rows, note)
