@@ -23,10 +23,8 @@ def price_series():
     found = {}
     for file, (pattern, width) in files.items():
         for name, column in shared_data(file).filter(regex=pattern).items():
-            found[f"{file} {name}"] = (
-                (column if name.endswith("mom") else 100 * np.log(column).diff()).dropna().to_numpy(),
-                width,
-            )
+            inflation = column if name.endswith("mom") else 100 * np.log(column).diff()
+            found[f"{file} {name}"] = (inflation.dropna().to_numpy(), width)
     return found
 
 
@@ -52,15 +50,15 @@ def shortfalls(values, width, windows):
             yield theirs.llf - own.log_likelihood
 
 
-if __name__ == "__main__":
-    gaps = {
-        name: list(shortfalls(*case, int(sys.argv[1]) if sys.argv[1:] else 30)) for name, case in price_series().items()
-    }
+def main(windows):
+    gaps = {name: list(shortfalls(values, width, windows)) for name, (values, width) in price_series().items()}
     every = np.concatenate(list(gaps.values()))
-    print(
-        f"{len(gaps)} series, {len(every)} windows compared: higher in {np.sum(every < -1e-3)}, lower in "
-        f"{np.sum(every > 1e-3)}"
-    )
+    higher, lower = np.sum(every < -1e-3), np.sum(every > 1e-3)
+    print(f"{len(gaps)} series, {len(every)} windows compared: higher in {higher}, lower in {lower}")
     for name, own in gaps.items():
         if max(own, default=0) > 1e-3:
             print(f"  {name}: lower by {np.round([gap for gap in own if gap > 1e-3], 3)}")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 30)

@@ -1,7 +1,7 @@
 """Fitting the switching model, in any units."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from engine.errors import InputError
 from engine.methods.regimes import search
 from engine.methods.regimes.forms import ConstrainedForm, Form, FreeForm, means_of, persistence_gap
 from engine.methods.regimes.hamilton import Filter, Models, rows_of
-from engine.methods.regimes.settings import RegimeSettings
-from engine.numerics.arrays import Floats
-from engine.numerics.likelihood import Likelihood
+from engine.methods.regimes.settings import SWITCHES, RegimeSettings
+from engine.numerics.arrays import Flags, Floats
+from engine.numerics.likelihood import Likelihood, Maximum
 
 _NEAR_THE_TOP = 1.0  # EM only approximates the ergodic start, so it may misrank maxima as close as this.
 _MOST_FINALISTS = 4
+_MOST_RESTRICTED_CLIMBS = 12  # for a model that EM does not fit, so that its ranking says little
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +30,47 @@ class Fit:
     converged: bool = True
     at_floor: bool = False
     on_bound: bool = False
-    errors: Floats | None = None  # of `figures(model)`
+    errors: Floats = field(default_factory=lambda: np.zeros(0))  # of `figures(model)`; none for Wilkie's model
+
+    @property
+    def aicc(self) -> float:
+        n, k = len(self.filtered), self.parameter_count
+        return -2 * self.log_likelihood + 2 * n * k / (n - k - 1) if n > k + 1 else np.nan
+
+    @property
+    def in_shock(self) -> Flags:
+        return self.smoothed[:, -1] >= 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """The regime model and Wilkie's, fitted to the same data."""
+
+    y: Floats  # (period, series)
+    lags: int
+    regimes: Fit
+    wilkie: Fit
+
+    @property
+    def scored(self) -> Floats:
+        return self.y[self.lags :]
+
+    def residuals(self, fit: Fit) -> tuple[Floats, Floats]:
+        """Under each period's likelier state: as they are, and in that state's standard deviations."""
+        x = rows_of(self.y, self.lags)[:, : -self.y.shape[1]]
+        state = fit.smoothed.argmax(axis=1)
+        errors = self.scored - np.einsum("tik,tk->ti", fit.model.coefficients[state], x)
+        return errors, errors / np.sqrt(np.diagonal(fit.model.covariances, axis1=1, axis2=2))[state]
+
+
+def fit_both(y: Floats, settings: RegimeSettings, check: Callable[[], None]) -> Fits:
+    return Fits(y, settings.lags, fit_regimes(y, settings, check), fit_one_state(y, settings.lags))
 
 
 def figures(model: Models) -> Floats:
     """For each state its means, slopes, standard deviations and correlations; then the moves."""
-    deviations, batch = np.sqrt(np.diagonal(model.covariances, axis1=-2, axis2=-1)), model.moves.shape[:-2]
+    batch = model.moves.shape[:-2]
+    deviations = np.sqrt(np.diagonal(model.covariances, axis1=-2, axis2=-1))
     correlations = model.covariances / deviations[..., None] / deviations[..., None, :]
     by_state = [
         means_of(model.coefficients),
@@ -46,25 +82,22 @@ def figures(model: Models) -> Floats:
 
 
 def fit_one_state(y: Floats, lags: int) -> Fit:
-    centre, spread, series = y.mean(axis=0), y.std(axis=0), y.shape[1]
-    rows = rows_of((y - centre) / spread, lags)
+    series = y.shape[1]
+    centre, deviation = y.mean(axis=0), y.std(axis=0)
+    rows = rows_of((y - centre) / deviation, lags)
     coefficients = np.linalg.lstsq(rows[:, :-series], rows[:, -series:])[0].T
     errors = rows[:, -series:] - rows[:, :-series] @ coefficients.T
     covariance = errors.T @ errors / len(rows)
     if np.linalg.eigvalsh(covariance)[0] < 1e-12:
         raise InputError(
-            "A series follows exactly from its own past or from the others, so it has no shocks. Check its "
-            "transformation."
+            "A series follows exactly from its own past or from the others, so it has no shocks. "
+            "Check its transformation."
         )
-    model = _in_units(Models(coefficients[None], covariance[None], np.ones((1, 1))), centre, np.diag(spread))
+    model = _in_units(Models(coefficients[None], covariance[None], np.ones((1, 1))), centre, np.diag(deviation))
     score = -len(rows) / 2 * (series * (np.log(2 * np.pi) + 1) + np.linalg.slogdet(model.covariances[0])[1])
-    return Fit(
-        model,
-        float(score),
-        coefficients.size + series * (series + 1) // 2,
-        np.ones((len(rows), 1)),
-        np.ones((len(rows), 1)),
-    )
+    parameter_count = coefficients.size + series * (series + 1) // 2
+    certain = np.ones((len(rows), 1))
+    return Fit(model, float(score), parameter_count, filtered=certain, smoothed=certain)
 
 
 def _in_units(model: Models, centre: Floats, scale: Floats) -> Models:
@@ -80,51 +113,70 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
     # Whitened by the one-state errors, every data set looks alike to the search, and the floor is a plain number.
     one_state = fit_one_state(y, settings.lags)
     centre, scale = y.mean(axis=0), np.linalg.cholesky(one_state.model.covariances[0])
-    series, states, floor = y.shape[1], settings.states, settings.variance_floor
-    engine = Filter(rows_of(np.linalg.solve(scale, (y - centre).T).T, settings.lags), series, states)
-    random = np.random.default_rng(settings.seed)
-    form: Form
-    if settings.model == "constrained":
-        form = _constrained_form(y, engine, settings, check)
-        starts = [
-            np.append(random.normal(0, 2, series), random.uniform(1.2, 3)) for _ in range(min(settings.starts, 12))
-        ]
+    whitened = np.linalg.solve(scale, (y - centre).T).T
+    hamilton = Filter(rows_of(whitened, settings.lags), y.shape[1], settings.states)
+
+    if settings.constrained:
+        form, starts = _constrained_problem(y, hamilton, settings, check)
     else:
-        form = free = FreeForm(series, settings.lags, states, settings.switching, floor)
-        models, scores, shares = search.candidates(
-            engine, settings.starts, floor, "variance" not in settings.switching, random, check
-        )
-        finalists = _finalists(scores, shares) if len(settings.switching) == 3 else list(range(len(scores))[:12])
-        starts = [free.vector(models.pick(index), shares[index]) for index in finalists]
-    likelihood = Likelihood(lambda batch: engine.log_likelihood(form.models(batch)), form.low, form.high)
+        form, starts = _free_problem(hamilton, settings, check)
+    likelihood = Likelihood(lambda batch: hamilton.log_likelihood(form.models(batch)), form.low, form.high)
     maxima = [likelihood.climb(start, check=check) for start in starts]
-    reached = form.models(np.array([one.parameters for one in maxima]))
-    spikes = search.is_spike(reached, engine.infer(reached).smoothed.mean(axis=1), floor)
-    best = max(zip(maxima, spikes, strict=True), key=lambda pair: (not pair[1], pair[0].log_likelihood))[0]
+    best = _best(maxima, form, hamilton, settings.variance_floor)
 
     found = form.models(best.parameters[None])
-    inference, white = engine.infer(found), found.pick(0)
-    sizes, levels = np.linalg.slogdet(white.covariances)[1].round(9), means_of(white.coefficients)[:, 0]
-    order = np.lexsort((white.coefficients[:, 0, 1], levels.round(6), sizes))
+    inference = hamilton.infer(found)
+    order = _order_of_states(found.pick(0))
 
     def in_order(batch: Floats) -> Models:
         coefficients, covariances, moves = _in_units(form.models(batch), centre, scale)
         return Models(coefficients[:, order], covariances[:, order], moves[:, order][..., order])
 
-    constrained = settings.model == "constrained"
+    parameter_count = len(best.parameters)
+    if settings.constrained:  # Its first two steps estimated two moves and the one-state model.
+        parameter_count += 2 + one_state.parameter_count
     return Fit(
         model=in_order(best.parameters[None]).pick(0),
-        log_likelihood=best.log_likelihood - len(engine.rows) * float(np.log(np.diag(scale)).sum()),
-        parameter_count=len(best.parameters) + constrained * (one_state.parameter_count + 2),
+        log_likelihood=best.log_likelihood - len(hamilton.rows) * float(np.log(np.diag(scale)).sum()),
+        parameter_count=parameter_count,
         filtered=inference.filtered[:, order],
         smoothed=np.minimum(inference.smoothed[0][:, order], 1),
         converged=best.converged,
-        at_floor=bool(np.linalg.eigvalsh(white.covariances).min() < search.AT_FLOOR * floor),
+        at_floor=bool(np.linalg.eigvalsh(found.covariances).min() < search.AT_FLOOR * settings.variance_floor),
         on_bound=bool(best.on_bound.any()),
         errors=likelihood.standard_errors(
             best.parameters, ~best.on_bound, lambda batch: figures(in_order(batch)), check
         ),
     )
+
+
+def _best(maxima: list[Maximum], form: Form, hamilton: Filter, floor: float) -> Maximum:
+    """The highest that is no spike, if there is one."""
+    reached = form.models(np.array([one.parameters for one in maxima]))
+    spikes = search.is_spike(reached, hamilton.infer(reached).smoothed.mean(axis=1), floor)
+    sound = [one for one, spike in zip(maxima, spikes, strict=True) if not spike]
+    return max(sound or maxima, key=lambda one: one.log_likelihood)
+
+
+def _order_of_states(model: Models) -> np.ndarray:
+    """By variance; where that is common by mean, and then by persistence."""
+    variances = np.linalg.slogdet(model.covariances)[1].round(9)
+    means = means_of(model.coefficients)[:, 0].round(6)
+    return np.lexsort((model.coefficients[:, 0, 1], means, variances))
+
+
+def _free_problem(hamilton: Filter, settings: RegimeSettings, check: Callable[[], None]) -> tuple[Form, list[Floats]]:
+    """The full model's form, and the starts from which to climb."""
+    floor, switching = settings.variance_floor, settings.switching
+    form = FreeForm(hamilton.series, settings.lags, settings.states, switching, floor)
+    random = np.random.default_rng(settings.seed)
+    common_variance = "variance" not in switching
+    models, scores, shares = search.candidates(hamilton, settings.starts, floor, common_variance, random, check)
+    if len(switching) == len(SWITCHES):
+        finalists = _finalists(scores, shares)
+    else:
+        finalists = list(range(min(len(scores), _MOST_RESTRICTED_CLIMBS)))
+    return form, [form.vector(models.pick(index), shares[index]) for index in finalists]
 
 
 def _finalists(scores: Floats, shares: Floats) -> list[int]:
@@ -134,14 +186,18 @@ def _finalists(scores: Floats, shares: Floats) -> list[int]:
     return sorted({*near[:_MOST_FINALISTS], *near[np.sort(first_of_kind)[: 2 * _MOST_FINALISTS]]})
 
 
-def _constrained_form(
-    y: Floats, engine: Filter, settings: RegimeSettings, check: Callable[[], None]
-) -> ConstrainedForm:
+def _constrained_problem(
+    y: Floats, hamilton: Filter, settings: RegimeSettings, check: Callable[[], None]
+) -> tuple[Form, list[Floats]]:
     """Steps one and two: average the one-series fits' moves, and fit the ordinary VAR to the demeaned series."""
-    moves = np.mean(
-        [fit_regimes(column[:, None], replace(settings, model="full"), check).model.moves for column in y.T], axis=0
-    )
-    x, now = engine.rows[:, 1 : -engine.series], engine.rows[:, -engine.series :]
+    full = replace(settings, model="full")
+    moves = np.mean([fit_regimes(column[:, None], full, check).model.moves for column in y.T], axis=0)
+    x, now = hamilton.rows[:, 1 : -hamilton.series], hamilton.rows[:, -hamilton.series :]
     slopes = np.linalg.lstsq(x, now)[0].T
     errors = now - x @ slopes.T
-    return ConstrainedForm(slopes, errors.T @ errors / len(errors), moves)
+    random = np.random.default_rng(settings.seed)
+    starts = [
+        np.append(random.normal(0, 2, hamilton.series), random.uniform(1.2, 3))
+        for _ in range(min(settings.starts, _MOST_RESTRICTED_CLIMBS))
+    ]
+    return ConstrainedForm(slopes, errors.T @ errors / len(errors), moves), starts

@@ -1,14 +1,29 @@
 """Between a vector of free parameters and the model that it stands for."""
 
-from typing import Protocol
+import itertools
+import math
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from engine.methods.regimes.hamilton import Models
+from engine.methods.regimes.settings import SWITCHES
 from engine.numerics.arrays import Floats
 
 RAREST = 1e-8  # no move between states is quite impossible
+_FAR = 1e4  # the bound of a parameter that needs none
 _MOVE_UNIT = 0.25  # The likelihood is more curved in probabilities than in the rest; this evens that out.
+
+Part = TypeVar("Part")
+
+
+class _Parts(NamedTuple, Generic[Part]):
+    """The four parts of a free model's vector, in order."""
+
+    level: Part
+    slopes: Part
+    roots: Part  # the lower triangles of the matrices L
+    cuts: Part  # of the moves: each state but the last takes a share of what the earlier ones left
 
 
 class Form(Protocol):
@@ -35,29 +50,31 @@ class FreeForm:
     def __init__(self, series: int, lags: int, states: int, switching: tuple[str, ...], floor: float) -> None:
         self._series, self._states, self._floor = series, states, floor
         self._common_mean = "mean" not in switching
+        self._common_persistence = "persistence" not in switching
+        self._common_variance = "variance" not in switching
         self._triangle = np.tril_indices(series)
-        copies = [states if part in switching else 1 for part in ("mean", "persistence", "variance")]
-        self._shapes = [
-            (copies[0], series, 1),
-            (copies[1], series, series * lags),
-            (copies[2], len(self._triangle[0])),
-            (states, states - 1),
-        ]
-        ends = np.cumsum([np.prod(shape) for shape in self._shapes])
-        self._parts = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
-        self.low, self.high = np.full(ends[-1], -1e4), np.full(ends[-1], 1e4)
-        self.low[self._parts[3]], self.high[self._parts[3]] = RAREST / _MOVE_UNIT, (1 - RAREST) / _MOVE_UNIT
+        copies = {part: states if part in switching else 1 for part in SWITCHES}
+        self._shapes = _Parts[tuple[int, ...]](
+            level=(copies["mean"], series, 1),
+            slopes=(copies["persistence"], series, series * lags),
+            roots=(copies["variance"], len(self._triangle[0])),
+            cuts=(states, states - 1),
+        )
+        edges = np.cumsum([0, *map(math.prod, self._shapes)])
+        self._places = _Parts(*itertools.starmap(slice, itertools.pairwise(edges)))
+        self.low, self.high = np.full(edges[-1], -_FAR), np.full(edges[-1], _FAR)
+        self.low[self._places.cuts] = RAREST / _MOVE_UNIT
+        self.high[self._places.cuts] = (1 - RAREST) / _MOVE_UNIT
 
     def models(self, batch: Floats) -> Models:
         level, slopes, triangles, cuts = (
-            batch[:, part].reshape(-1, *shape) for part, shape in zip(self._parts, self._shapes, strict=True)
+            batch[:, place].reshape(-1, *shape) for place, shape in zip(self._places, self._shapes, strict=True)
         )
         coefficients = np.empty((len(batch), self._states, self._series, 1 + slopes.shape[-1]))
         coefficients[..., 1:] = slopes
         coefficients[..., :1] = persistence_gap(coefficients) @ level if self._common_mean else level
         roots = np.zeros((len(batch), self._states, self._series, self._series))
         roots[..., *self._triangle] = triangles
-        # Each state but the last takes a share of what the earlier ones left.
         moves = np.ones((len(batch), self._states, self._states))
         for state in range(self._states - 1):
             moves[..., state] *= _MOVE_UNIT * cuts[..., state]
@@ -66,14 +83,16 @@ class FreeForm:
 
     def vector(self, model: Models, shares: Floats) -> Floats:
         """The parameters nearest to one model. What may not switch is averaged over states."""
-        level = np.zeros_like(model.coefficients[..., :1]) if self._common_mean else model.coefficients[..., :1]
-        covariances = model.covariances if self._shapes[2][0] > 1 else np.tensordot(shares, model.covariances, 1)[None]
-        roots = np.linalg.cholesky(covariances - 0.98 * self._floor * np.eye(self._series))[..., *self._triangle]
-        slopes = model.coefficients[..., 1:]
-        if self._shapes[1][0] == 1:
+        level, slopes, covariances = model.coefficients[..., :1], model.coefficients[..., 1:], model.covariances
+        if self._common_mean:
+            level = np.zeros(self._shapes.level)
+        if self._common_persistence:
             slopes = np.tensordot(shares, slopes, 1)
+        if self._common_variance:
+            covariances = np.tensordot(shares, covariances, 1)[None]
+        roots = np.linalg.cholesky(covariances - 0.98 * self._floor * np.eye(self._series))[..., *self._triangle]
         cuts = (model.moves / np.cumsum(model.moves[:, ::-1], axis=1)[:, ::-1])[:, :-1] / _MOVE_UNIT
-        return np.concatenate([part.ravel() for part in (level[: self._shapes[0][0]], slopes, roots, cuts)])
+        return np.concatenate([part.ravel() for part in _Parts(level, slopes, roots, cuts)])
 
 
 class ConstrainedForm:
@@ -82,7 +101,8 @@ class ConstrainedForm:
     def __init__(self, slopes: Floats, covariance: Floats, moves: Floats) -> None:
         self._coefficients = np.column_stack([np.zeros(len(slopes)), slopes])
         self._covariance, self._moves = covariance, moves
-        self.low, self.high = np.append(np.full(len(slopes), -1e4), 1.0), np.full(len(slopes) + 1, 1e4)
+        self.low = np.append(np.full(len(slopes), -_FAR), 1.0)
+        self.high = np.full(len(slopes) + 1, _FAR)
 
     def models(self, batch: Floats) -> Models:
         coefficients = np.tile(self._coefficients, (len(batch), 2, 1, 1))

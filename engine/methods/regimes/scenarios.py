@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.methods.regimes.hamilton import Models
+from engine.methods.regimes.kernels.simulation import fill_paths
 from engine.numerics.arrays import Floats
-from engine.numerics.compiled import kernel
 
 _PATHS_PER_BATCH = 2000
 
@@ -16,7 +16,8 @@ def _companions(model: Models) -> Floats:
     states, series, size = model.coefficients.shape
     companions = np.tile(np.eye(size, k=-series), (states, 1, 1))
     companions[:, :, 0] = 0
-    companions[:, 0, 0], companions[:, 1 : 1 + series] = 1, model.coefficients
+    companions[:, 0, 0] = 1
+    companions[:, 1 : 1 + series] = model.coefficients
     return companions
 
 
@@ -29,17 +30,18 @@ def exact_moments(model: Models, chances: Floats, start: Floats, steps: int) -> 
 
     The recursion is on E[x x' 1(state)] for x = (1, lags), whose first row holds the probability and the means.
     """
-    companions, own = _companions(model), slice(1, 1 + model.coefficients.shape[1])
-    moments, found = chances[:, None, None] * np.outer(start, start), []
+    companions = _companions(model)
+    own = slice(1, 1 + model.coefficients.shape[1])
+    moments = chances[:, None, None] * np.outer(start, start)
+    probabilities, means, variances = [], [], []
     for _ in range(steps):
         moments = companions @ np.tensordot(model.moves.T, moments, 1) @ companions.swapaxes(1, 2)
         moments[:, own, own] += moments[:, :1, :1] * model.covariances
         total = moments.sum(axis=0)
-        found.append(
-            (moments[:, 0, 0], total[0, own], np.sqrt(np.maximum(np.diag(total)[own] - total[0, own] ** 2, 0)))
-        )
-    probabilities, means, deviations = map(np.array, zip(*found, strict=True))
-    return probabilities, means, deviations
+        probabilities.append(moments[:, 0, 0])
+        means.append(total[0, own])
+        variances.append(np.diag(total)[own] - total[0, own] ** 2)
+    return np.array(probabilities), np.array(means), np.sqrt(np.maximum(variances, 0))
 
 
 def is_stable(model: Models) -> bool:
@@ -55,51 +57,20 @@ def is_stable(model: Models) -> bool:
     return bool(np.mean(growth[500:]) < 0)
 
 
-@kernel
-def _simulate(
-    coefficients: Floats, roots: Floats, reached: Floats, start: Floats, uniform: Floats, paths: Floats
-) -> None:
-    """`paths` (step, series, path) comes in as normal draws. `reached` holds cumulated moves; its last row is the first
-    step's.
-    """
-    states, series, size = coefficients.shape
-    for path in range(paths.shape[2]):
-        uniform[-1, path] = states
-    for step in range(len(paths)):
-        for path in range(paths.shape[2]):
-            before, state = int(uniform[-1, path]), 0
-            while state < states - 1 and uniform[step, path] > reached[before, state]:
-                state += 1
-            uniform[-1, path] = state
-            for i in range(series - 1, -1, -1):  # Backwards, since series i needs the draws of those before it.
-                value = coefficients[state, i, 0]
-                for j in range(i + 1):
-                    value += roots[state, i, j] * paths[step, j, path]
-                for lag in range((size - 1) // series):
-                    for j in range(series):
-                        past = paths[step - 1 - lag, j, path] if lag < step else start[1 + (lag - step) * series + j]
-                        value += coefficients[state, i, 1 + lag * series + j] * past
-                paths[step, i, path] = value
-
-
 def simulate(
     model: Models, chances: Floats, start: Floats, steps: int, count: int, seed: int, check: Callable[[], None]
 ) -> Floats:
     """Paths as (step, series, path)."""
-    random, series = np.random.default_rng(seed), model.coefficients.shape[1]
+    random = np.random.default_rng(seed)
+    series = model.coefficients.shape[1]
+    coefficients = np.ascontiguousarray(model.coefficients)
+    roots = np.linalg.cholesky(model.covariances)
     reached = np.cumsum(np.vstack([model.moves, chances @ model.moves]), axis=1)
     paths = np.empty((steps, series, count))
     for first in range(0, count, _PATHS_PER_BATCH):
         check()
         batch = random.standard_normal((steps, series, min(_PATHS_PER_BATCH, count - first)))
         uniform = random.random((steps + 1, batch.shape[2]))
-        _simulate(
-            np.ascontiguousarray(model.coefficients),
-            np.linalg.cholesky(model.covariances),
-            reached,
-            start,
-            uniform,
-            batch,
-        )
+        fill_paths(coefficients, roots, reached, start, uniform, batch)
         paths[:, :, first : first + batch.shape[2]] = batch
     return paths

@@ -9,6 +9,7 @@ from engine.settings import setting
 
 SWITCHES = {"mean": "Mean", "persistence": "Persistence", "variance": "Variance"}
 _SCENARIOS, _SEARCH = "Scenarios", "Search"
+_YEARS_AHEAD = {Frequency.ANNUAL: 30, Frequency.QUARTERLY: 10, Frequency.MONTHLY: 5}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,10 +64,16 @@ class RegimeSettings(MethodSettings):
         group=_SEARCH,
     )
 
-    def suited_to(self, frequency: Frequency) -> "RegimeSettings":
-        return self.resolved(
-            type(self), {"years": {Frequency.ANNUAL: 30, Frequency.QUARTERLY: 10, Frequency.MONTHLY: 5}[frequency]}
-        )
+    @property
+    def constrained(self) -> bool:
+        return self.model == "constrained"
+
+    def suited_to(self, frequency: Frequency) -> "ResolvedRegimeSettings":
+        return self.resolved(ResolvedRegimeSettings, {"years": _YEARS_AHEAD[frequency]})
+
+
+class ResolvedRegimeSettings(RegimeSettings):
+    years: int
 
 
 REGIMES = Method(

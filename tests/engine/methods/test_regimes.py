@@ -3,13 +3,15 @@ import itertools
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 from engine.errors import InputError
+from engine.messages import Key
 from engine.methods.regimes import scenarios
 from engine.methods.regimes.fit import figures, fit_one_state, fit_regimes
 from engine.methods.regimes.hamilton import Models, ergodic
 from engine.methods.regimes.settings import RegimeSettings
+from engine.results.fans import BAND_LEVELS
 from tests.benchmarks.regimes_rolling import price_series, shortfalls, statsmodels_model
 from tests.helpers import frame_of, needs_shared, run, series_from, shared_data, table, us_macro
 
@@ -147,6 +149,33 @@ def test_scenarios_price_level_and_threshold_agree_with_the_exported_paths():
     assert table(run("regimes", data, **keys), "paths").equals(table(result, "paths"))
     fit = table(result, "fit").set_index("name").value
     assert fit["aicc"] == pytest.approx(-2 * fit["log_likelihood"] + 2 * 200 * 10 / (200 - 10 - 1))
+
+
+@pytest.mark.parametrize(
+    ("variables", "case"), [(["inflation"], "Regime model"), (["money", "inflation"], "money, regime model")]
+)
+def test_the_forecast_record_is_the_first_series_under_the_regime_model(variables, case):
+    data = series_from(us_macro(), transform="log_diff_annualised")
+    result = run("regimes", data, variables=variables, years=2, paths=500, starts=16)
+    forecast, own = result.forecast, table(result, "scenarios").query("case == @case")
+    past, coming = own[:-8], own[-8:]
+    assert forecast.history.name == variables[0]
+    assert_array_equal(forecast.history.values, data[variables[0]].values)
+    assert_array_equal(forecast.history.values[-len(past) :], past.actual)
+    assert forecast.by_period().periods[-8:] == list(coming.period)
+    assert_array_equal(forecast.path, coming.forecast)
+    levels = {"p01": 0.01, "median": 0.5, "p99": 0.99, **BAND_LEVELS}
+    assert set(forecast.quantiles) == set(levels.values())
+    for column, level in levels.items():
+        assert_array_equal(forecast.quantiles[level], coming[column])
+    assert forecast.year_on_year().values[-1] == pytest.approx(100 * np.expm1(coming.forecast[-4:].sum() / 400))
+    assert forecast.horizons == ()
+
+
+def test_a_series_of_unknown_kind_has_no_rate_and_the_note_names_the_setting():
+    result = run("regimes", INFLATION, variables=["inflation"], paths=100, starts=16)
+    assert result.forecast.rate is None and "price_level" not in result.tables
+    assert Key("rate") in result.notes[-1].parts
 
 
 def test_repeated_values_meet_the_floor_and_it_is_said():

@@ -1,0 +1,223 @@
+"""The tables of the fitted regime model."""
+
+import itertools
+
+import numpy as np
+
+from engine.methods.regimes.fit import Fit, Fits, figures
+from engine.methods.regimes.hamilton import ergodic
+from engine.methods.regimes.names import REGIME_MODEL, STATES, WILKIE_MODEL
+from engine.methods.regimes.settings import RegimeSettings
+from engine.names import unique_names
+from engine.numerics import residuals
+from engine.numerics.arrays import runs_of
+from engine.results import tabulate
+from engine.results.estimates import ESTIMATE_COLUMNS
+from engine.results.result import Column, Table
+from engine.results.tabulate import Block, share, text
+from engine.series.sample import Sample
+
+
+def fit_tables(sample: Sample, settings: RegimeSettings, fits: Fits) -> dict[str, Table]:
+    return {
+        "states": _states(sample, settings, fits.regimes),
+        "probabilities": _probabilities(sample, settings, fits),
+        "episodes": _episodes(sample, settings, fits),
+        "parameters": _parameters(settings, fits),
+        "comparison": _comparison(sample, fits),
+        "residuals": _residuals(sample, fits),
+        "fit": _fit(settings, fits),
+    }
+
+
+def series_keys(settings: RegimeSettings) -> list[str]:
+    """The series' columns in the table of probabilities, which must not clash with its others."""
+    chances = [f"{state}_{kind}" for state in STATES[settings.states] for kind in ("filtered", "smoothed")]
+    return unique_names(settings.variables, ["period", "shock_period", "state", *chances])
+
+
+def _states(sample: Sample, settings: RegimeSettings, fit: Fit) -> Table:
+    states, moves = STATES[settings.states], fit.model.moves
+    columns = {
+        "state": text("State"),
+        **{f"to_{state}": share(f"Moves to {state}") for state in states},
+        "duration": Column("Expected duration", f"{sample.frequency.noun}s"),
+        "long_run_share": share("Long-run share"),
+    }
+    block = {
+        "state": [state.title() for state in states],
+        **{f"to_{state}": moves[:, at] for at, state in enumerate(states)},
+        "duration": 1 / (1 - np.diag(moves)),
+        "long_run_share": ergodic(moves),
+    }
+    note = (
+        "The transition matrix, by the state that is left. "
+        f"The shock state is the one with the {_mark_of_shock(settings)}."
+    )
+    return tabulate.stack("States", columns, [block], note)
+
+
+def _mark_of_shock(settings: RegimeSettings) -> str:
+    if "variance" in settings.switching:
+        return "larger variance"
+    return "higher mean" if "mean" in settings.switching else "higher persistence"
+
+
+def _probabilities(sample: Sample, settings: RegimeSettings, fits: Fits) -> Table:
+    fit = fits.regimes
+    columns = {"period": tabulate.period_column(sample.calendar)}
+    block: dict[str, object] = {"period": sample.periods[fits.lags :]}
+    for key, name, values in zip(series_keys(settings), settings.variables, fits.scored.T, strict=True):
+        columns[key] = Column(name, sample.units[name])
+        block[key] = values
+    for at, state in reversed(list(enumerate(STATES[settings.states]))):
+        for kind, chances in [("smoothed", fit.smoothed), ("filtered", fit.filtered)]:
+            columns[f"{state}_{kind}"] = share(f"{state.title()}, {kind}")
+            block[f"{state}_{kind}"] = chances[:, at]
+    columns["shock_period"] = tabulate.count("Shock period")
+    block["shock_period"] = fit.in_shock.astype(int)
+    note = (
+        "Smoothed probabilities use all the data. "
+        "Filtered ones use data up to their date, with parameters from all of it."
+    )
+    return tabulate.stack("Probabilities", columns, [block], note)
+
+
+def _episodes(sample: Sample, settings: RegimeSettings, fits: Fits) -> Table:
+    periods = sample.periods[fits.lags :]
+    rows = [
+        {
+            "start": periods[episode[0]],
+            "end": periods[episode[-1]],
+            "length": len(episode),
+            "mean": fits.scored[episode, 0].mean(),
+            "highest": fits.scored[episode, 0].max(),
+            "probability": fits.regimes.smoothed[episode, -1].mean(),
+        }
+        for episode in runs_of(fits.regimes.in_shock)
+    ]
+    columns = {
+        "start": text("From"),
+        "end": text("To"),
+        "length": tabulate.count("Length", f"{sample.frequency.noun}s"),
+        "mean": Column(f"Mean of {settings.variables[0]}"),
+        "highest": Column("Highest"),
+        "probability": share("Mean probability"),
+    }
+    note = "Periods whose smoothed probability of the shock state is at least a half."
+    return tabulate.stack("Shock episodes", columns, rows, note)
+
+
+def _parameters(settings: RegimeSettings, fits: Fits) -> Table:
+    states, terms = STATES[settings.states], _terms(settings)
+    labelled = [(f"{state}_{key}", f"{state.title()}: {label}") for state in states for key, label in terms]
+    labelled += [(f"{old}_to_{new}", f"Moves from {old} to {new}") for old, new in itertools.product(states, repeat=2)]
+    why_no_error = "from steps 1 and 2" if settings.constrained else "no standard error"
+    rows = [
+        _estimate(key, label, value, error, why_no_error if np.isnan(error) else "")
+        for (key, label), value, error in zip(labelled, figures(fits.regimes.model), fits.regimes.errors, strict=True)
+    ]
+    rows += [
+        _estimate(f"wilkie_{key}", f"Wilkie: {label}", value, np.nan, "for comparison")
+        for (key, label), value in zip(terms, figures(fits.wilkie.model), strict=False)
+    ]
+    note = (
+        "A state's mean is where the series would settle if that state lasted. "
+        "It is poorly known where persistence is near 1."
+    )
+    return tabulate.stack("Parameters", ESTIMATE_COLUMNS, rows, note)
+
+
+def _estimate(name: str, label: str, value: float, error: float, remark: str) -> Block:
+    return {"name": name, "label": label, "estimate": value, "standard_error": error, "remark": remark}
+
+
+def _terms(settings: RegimeSettings) -> list[tuple[str, str]]:
+    """The key and the label of each of one state's `figures`."""
+    lags = range(1, settings.lags + 1)
+    if len(settings.variables) == 1:
+        slopes = [(f"lag{lag}_1_1", f"coefficient on lag {lag}") for lag in lags]
+        return [("mean_1", "mean"), *slopes, ("sd_1", "standard deviation")]
+    numbered = list(enumerate(settings.variables, start=1))
+    means = [(f"mean_{i}", f"mean of {name}") for i, name in numbered]
+    slopes = [
+        (f"lag{lag}_{i}_{j}", f"{name} on {other}, lag {lag}")
+        for (i, name), lag, (j, other) in itertools.product(numbered, lags, numbered)
+    ]
+    deviations = [(f"sd_{i}", f"standard deviation of {name}") for i, name in numbered]
+    correlations = [
+        (f"correlation_{i}_{j}", f"correlation of {name} and {other}")
+        for (i, name), (j, other) in itertools.combinations(numbered, 2)
+    ]
+    return [*means, *slopes, *deviations, *correlations]
+
+
+def _comparison(sample: Sample, fits: Fits) -> Table:
+    regimes, wilkie = _measures(sample, fits, fits.regimes), _measures(sample, fits, fits.wilkie)
+    columns = {
+        "measure": text("Measure"),
+        "regimes": Column(REGIME_MODEL, style="mixed"),
+        "wilkie": Column(WILKIE_MODEL, style="mixed"),
+    }
+    block = {"measure": list(regimes), "regimes": list(regimes.values()), "wilkie": list(wilkie.values())}
+    note = (
+        "Wilkie's model has one state. "
+        "Residuals are those of each period's likelier state, standardised; picking it with hindsight flatters R². "
+        "A p-value below 0.05 says that residuals are not random."
+    )
+    if np.isnan(fits.regimes.aicc):
+        note += " AICc needs more periods than parameters."
+    return tabulate.stack("Against the Wilkie model", columns, [block], note)
+
+
+def _measures(sample: Sample, fits: Fits, fit: Fit) -> dict[str, float]:
+    lags = residuals.portmanteau_lags(len(fits.scored), sample.frequency.per_year)
+    measures = {
+        "Log-likelihood": fit.log_likelihood,
+        "Parameters": fit.parameter_count,
+        "AICc (lower is better)": fit.aicc,
+    }
+    errors, standardised = fits.residuals(fit)
+    for at, name in enumerate(sample.values):
+        prefix = f"{name}: " if len(sample.values) > 1 else ""
+        own = standardised[:, at]
+        measures |= {
+            f"{prefix}R²": 1 - np.mean(errors[:, at] ** 2) / fits.scored[:, at].var(),
+            f"{prefix}Skewness of residuals": residuals.skewness(own),
+            f"{prefix}Portmanteau test, {lags} lags, p-value": residuals.ljung_box(own, lags)[1],
+            f"{prefix}Turning-point test, p-value": residuals.turning_points(own)[1],
+            f"{prefix}Difference-sign test, p-value": residuals.difference_sign(own)[1],
+        }
+    return measures
+
+
+def _residuals(sample: Sample, fits: Fits) -> Table:
+    _, regimes = fits.residuals(fits.regimes)
+    _, wilkie = fits.residuals(fits.wilkie)
+    blocks = [
+        {"series": name, "period": sample.periods[fits.lags :], "regimes": regimes[:, at], "wilkie": wilkie[:, at]}
+        for at, name in enumerate(sample.values)
+    ]
+    columns = {
+        "series": text("Series"),
+        "period": tabulate.period_column(sample.calendar),
+        "regimes": Column(REGIME_MODEL),
+        "wilkie": Column(WILKIE_MODEL),
+    }
+    return tabulate.stack("Residuals", columns, blocks, "In standard deviations of each period's likelier state.")
+
+
+def _fit(settings: RegimeSettings, fits: Fits) -> Table:
+    fit, wilkie = fits.regimes, fits.wilkie
+    rows = [
+        ("log_likelihood", "Log-likelihood", fit.log_likelihood),
+        ("aicc", "AICc", fit.aicc),
+        ("wilkie_log_likelihood", "Log-likelihood of Wilkie's model", wilkie.log_likelihood),
+        ("wilkie_aicc", "AICc of Wilkie's model", wilkie.aicc),
+        ("observations", "Observations scored", len(fits.scored)),
+        ("converged", "Converged (1 = yes, 0 = no)", fit.converged),
+        ("variance_floor", "Variance floor, as a share of the one-state variance", settings.variance_floor),
+        ("at_floor", "A state is at the floor (1 = yes, 0 = no)", fit.at_floor),
+    ]
+    note = "The likelihood is conditional on the first observation, and starts from the long-run shares."
+    return tabulate.figures("Fit", rows, note)
