@@ -21,7 +21,7 @@ Outcome = TypeVar("Outcome")
 def _kernel_cache() -> str:
     # numba notices a change to a kernel's own file only, not to the code that it inlines from others.
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
         if b"@kernel" in source or b"@inline" in source:
             digest.update(source)
