@@ -49,12 +49,12 @@ def absorb(
     before, after = small[0], small[1]
     for i in range(n):
         for j in range(n):
-            doubt = 0.0
+            from_beta = 0.0  # Z P Z'
             for inner in range(k):
-                doubt += work[i, j * k + inner] * x[inner]
-            before[i, j] = q[i, j] + doubt
+                from_beta += work[i, j * k + inner] * x[inner]
+            before[i, j] = q[i, j] + from_beta
             q[i, j] = kappa * q[i, j] + (1 - kappa) * work[i, size] * work[j, size]
-            after[i, j] = q[i, j] + doubt
+            after[i, j] = q[i, j] + from_beta
 
     _cholesky(before)
     log_density, whitened = -0.5 * n * math.log(2 * math.pi), small[2, 0]
@@ -80,10 +80,10 @@ def absorb(
 
 @kernel
 def propagate(slopes: Floats, out: Floats) -> None:
-    """Carry the impact in out[0] forward. `slopes` is (lag, response, variable, item), `out` (horizon, response, shock,
-    item).
+    """Carry the impact in out[0] forward.
 
-    Items, which are dates or draws, come last so that the innermost loop is long and runs on vectors.
+    `slopes` is (lag, response, variable, item) and `out` is (horizon, response, shock, item). Items, which are dates
+    or draws, come last so that the innermost loop is long and runs on vectors.
     """
     lags, n, _, items = slopes.shape
     for step in range(1, len(out)):

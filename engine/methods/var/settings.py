@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from engine.methods.method import Method, MethodSettings, half_life
+from engine.series.meanings import is_named_as
 from engine.series.periods import Frequency
 from engine.settings import setting
 
@@ -125,11 +126,28 @@ class VarSettings(MethodSettings):
         None, "Training periods", "They set the scale and the first covariance.", low=3, high=10_000, group=_DRIFT
     )
 
-    def suited_to(self, frequency: Frequency) -> "VarSettings":
-        defaults = _BY_FREQUENCY[frequency]
-        return self.resolved(
-            type(self), defaults | {"training": max(defaults["training"], 2 * len(self.variables), self.lags + 1)}
-        )
+    def suited_to(self, frequency: Frequency) -> "ResolvedVar":
+        usual = _BY_FREQUENCY[frequency]
+        automatic = {
+            "response": _of_most_interest(self.variables),
+            "horizon": usual["horizon"],
+            "training": max(usual["training"], 2 * len(self.variables), self.lags + 1),
+        }
+        return self.resolved(ResolvedVar, automatic)
+
+
+class ResolvedVar(VarSettings):
+    response: str
+    horizon: int
+    training: int
+
+
+def _of_most_interest(names: tuple[str, ...]) -> str:
+    """The first that is named as prices, or else the last."""
+    for name in names:
+        if is_named_as("prices", name) and not is_named_as("uncertainty", name):
+            return name
+    return names[-1] if names else ""
 
 
 TVP_VAR = Method(

@@ -1,16 +1,18 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from statsmodels.tsa.api import VAR
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from engine.errors import InputError
-from engine.methods.var import fit, responses
+from engine.methods.var import kalman, responses
 from engine.methods.var.settings import VarSettings
 from engine.progress import Progress
-from tests.helpers import frame_of, run, table, us_macro
+from engine.results.fans import BAND_LEVELS
+from engine.study.wording import in_words
+from tests.helpers import frame_of, run, series_from, table, us_macro
 
 DATA = us_macro()[["growth", "inflation", "rate"]]
 FIXED = {"lambda": 1, "kappa": 1, "shrinkage": 1e7, "intercept_variance": 1e7}
@@ -27,10 +29,10 @@ def cube(result):
 def test_fixed_coefficients_give_the_responses_and_bands_of_statsmodels():
     ols, y = VAR(DATA.to_numpy()).fit(2), DATA.to_numpy()
     settings, ones = VarSettings.from_keys(FIXED | {"horizon": 6, "draws": 6000}), np.ones(3)
-    paths = fit.run_filter(y, ols.sigma_u, settings, True, lambda: None)
+    paths = kalman.run_filter(y, ols.sigma_u, settings, lambda: None, keep_p=True)
     assert_allclose(paths.coefficients[-1], ols.params.T, atol=1e-6)
-    assert_allclose(np.diag(paths.doubts[-1]) ** 0.5, ols.stderr.T.ravel(), rtol=1e-5)
-    impact = responses.impacts(paths.covariances[-1:], "deviation", ones)
+    assert_allclose(np.diag(paths.coefficient_covariances[-1]) ** 0.5, ols.stderr.T.ravel(), rtol=1e-5)
+    impact = responses.impacts(paths.error_covariances[-1:], "deviation", ones)
     found = responses.responses(paths.coefficients[-1:], impact, 6, ones)
     assert_allclose(found[0], ols.irf(6).orth_irfs, atol=1e-6)
     assert_allclose(responses.variance_shares(found)[0].swapaxes(0, 1), ols.fevd(7).decomp, atol=1e-6)
@@ -46,31 +48,54 @@ def test_coefficients_and_forecasts_come_back_in_the_data_s_units():
     assert_allclose(ahead, ols.forecast(DATA.to_numpy()[-2:], 10), atol=1e-4)
 
 
+@pytest.mark.parametrize(("keys", "name"), [({}, "inflation"), ({"response": "rate"}, "rate")])
+def test_the_forecast_record_agrees_with_the_table(keys, name):
+    result = var(end="2005Q4", **keys)
+    record, rows = result.forecast, table(result, "forecasts").query("variable == @name")
+    past, ahead = rows.query("actual.notna()"), rows.query("actual.isna()")
+    assert record.history.name == name
+    assert_array_equal(record.history.values, DATA[name][:"2005Q4"])
+    assert_array_equal(record.history.values[-len(past) :], past.actual)
+    assert record.by_period().periods[-len(rows) :] == list(rows.period)
+    assert_array_equal(record.path, ahead.forecast)
+    assert list(record.quantiles) == list(BAND_LEVELS.values())
+    for column, level in BAND_LEVELS.items():
+        assert_array_equal(record.quantiles[level], ahead[column])
+    assert record.horizons == ()
+    assert record.rate is None
+
+
+def test_the_forecast_of_a_growth_rate_converts_to_year_on_year():
+    data = series_from(DATA) | series_from(DATA[["inflation"]], transform="log_diff_annualised")
+    record = var(data).forecast
+    assert record.year_on_year().values[-1] == pytest.approx(100 * np.expm1(record.path[-4:].sum() / 400))
+
+
 @pytest.mark.parametrize("drift", ["forgetting", "ewma"])
 def test_filter_and_smoother_equal_statsmodels_given_the_same_variances(drift):
     y = ((DATA - DATA.mean()) / DATA.std()).to_numpy()[:60, :2]
     settings = VarSettings(drift=drift, lambda_=0.95, drift_decay=0.9, lags=1)
-    paths, x = fit.run_filter(y, np.eye(2), settings, True, lambda: None), fit.lagged(y, 1)[:-1]
+    paths, x = kalman.run_filter(y, np.eye(2), settings, lambda: None, keep_p=True), kalman.lagged(y, 1)[:-1]
     noise, moving = np.zeros((59, 6, 6)), np.zeros((6, 6))
     for t, change in enumerate(paths.changes):
         moving = 0.9 * moving + 0.1 * np.outer(change, change)
-        noise[t] = paths.doubts[t] * (1 / 0.95 - 1) if drift == "forgetting" else moving
+        noise[t] = paths.coefficient_covariances[t] * (1 / 0.95 - 1) if drift == "forgetting" else moving
     model = KalmanSmoother(2, 6, nobs=59, transition=np.eye(6), selection=np.eye(6))
     model.bind(np.ascontiguousarray(y[1:]))
     model["design"] = np.stack([np.kron(np.eye(2), row) for row in x], axis=2)
-    model["obs_cov"], model["state_cov"] = paths.covariances.transpose(1, 2, 0), noise.transpose(1, 2, 0)
+    model["obs_cov"], model["state_cov"] = paths.error_covariances.transpose(1, 2, 0), noise.transpose(1, 2, 0)
     model.initialize_known(np.zeros(6), np.diag([4, 0.1, 0.1] * 2) / (0.95 if drift == "forgetting" else 1))
     same = model.smooth()
     # The predictive density must use Q from before the observation.
-    before = same.forecasts_error_cov.T - paths.covariances + np.array([np.eye(2), *paths.covariances[:-1]])
+    before = same.forecasts_error_cov.T - paths.error_covariances + np.array([np.eye(2), *paths.error_covariances[:-1]])
     densities = [
         stats.multivariate_normal.logpdf(error, cov=cov)
         for error, cov in zip(same.forecasts_error.T, before, strict=True)
     ]
     assert_allclose(paths.log_densities, densities, atol=1e-9)
-    fit.smooth(paths, settings, lambda: None)
+    kalman.smooth(paths, settings, lambda: None)
     assert_allclose(paths.coefficients.reshape(59, 6), same.smoothed_state.T, atol=1e-8)
-    assert_allclose(paths.doubts, same.smoothed_state_cov.T, atol=1e-8)
+    assert_allclose(paths.coefficient_covariances, same.smoothed_state_cov.T, atol=1e-8)
 
 
 def with_break():
@@ -137,3 +162,19 @@ def test_explosive_dates_are_marked_or_held():
 def test_bad_input_is_named(frame, keys, words):
     with pytest.raises(InputError, match=words):
         var(frame, **keys)
+
+
+@pytest.mark.parametrize(
+    ("frame", "keys", "setting"),
+    [
+        (DATA[["rate"]], {}, "variables"),
+        (DATA, {"dates": ["1960Q1"]}, "dates"),
+        (DATA, {"training": 3}, "training"),
+        (DATA.assign(rate=DATA.rate.where(DATA.index > "1970Q1", 3)), {}, "training"),
+    ],
+)
+def test_an_error_carries_its_setting(frame, keys, setting):
+    with pytest.raises(InputError) as caught:
+        var(frame, **keys)
+    assert caught.value.setting.name == setting
+    assert VarSettings.option(setting).about.label in in_words(caught.value.message, VarSettings())

@@ -1,0 +1,96 @@
+"""What the time-varying VAR refuses, and why."""
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.messages import Key
+from engine.methods.var.kalman import Paths
+from engine.methods.var.settings import ResolvedVar, VarSettings
+from engine.numerics.arrays import first_true, is_constant
+from engine.series.periods import parse_period
+from engine.series.sample import Sample, require_distinct_and_moving
+
+_FEWEST_AFTER_TRAINING = 4
+_MOST_VALUES = 2e8  # in the largest array: 1.6 GB
+
+
+def require_variables(settings: VarSettings) -> None:
+    if len(settings.variables) < 2:
+        raise InputError("A VAR needs at least two ", Key("variables"), ".")
+    if settings.response and settings.response not in settings.variables:
+        raise InputError(
+            f"'{settings.response}' is the variable of interest (",
+            Key("response"),
+            "), so it must be among the ",
+            Key("variables"),
+            ".",
+        )
+
+
+def require_usable_sample(sample: Sample, settings: ResolvedVar) -> None:
+    fewest = max(len(settings.variables), settings.lags) + 1
+    if settings.training < fewest:
+        raise InputError(Key("training"), f" must be more than the number of variables and of lags: at least {fewest}.")
+    sample.require(settings.training + _FEWEST_AFTER_TRAINING, "this VAR")
+    require_distinct_and_moving(sample)
+    _require_room(len(sample.span), settings)
+    _require_informative_training(sample, settings.training)
+    _require_dates_after_training(sample, settings)
+
+
+def _require_room(periods: int, settings: ResolvedVar) -> None:
+    n = len(settings.variables)
+    coefficients = n * (1 + n * settings.lags)
+    responses = (settings.horizon + 1) * n * n
+    for_dates = periods * max(coefficients**2, 30 * responses)
+    for_draws = settings.draws * responses * 8
+    if max(for_dates, for_draws) > _MOST_VALUES:
+        raise InputError(
+            f"With {coefficients:,} coefficients this VAR is too large. "
+            "Use fewer variables, lags or draws, or a shorter horizon."
+        )
+
+
+def _require_informative_training(sample: Sample, training: int) -> None:
+    names = list(sample.values)
+    values = np.column_stack(list(sample.values.values()))[:training]
+    when = f"in the training periods, up to {sample.periods[training - 1]}"
+    if (still := first_true(is_constant(values))) is not None:
+        raise InputError(
+            f"'{names[still]}' does not move {when}. Raise ", Key("training"), " or use a later ", Key("start"), "."
+        )
+    standardised = (values - values.mean(axis=0)) / values.std(axis=0, ddof=1)
+    left_over = np.abs(np.diag(np.linalg.qr(standardised, mode="r")))
+    if (redundant := first_true(left_over < 1e-6)) is not None:
+        raise InputError(
+            f"'{names[redundant]}' is an exact combination of the variables before it {when}. Leave one of them out."
+        )
+
+
+def _require_dates_after_training(sample: Sample, settings: ResolvedVar) -> None:
+    span = sample.span[settings.training :]
+    for date in settings.dates:
+        if parse_period(date).within(sample.frequency)[-1] not in span:
+            raise InputError(
+                Key("dates"),
+                f" has {date}, but responses exist from {sample.frequency.describe(span)}. Choose one of those.",
+            )
+
+
+def require_precision(paths: Paths, sample: Sample, lags: int) -> None:
+    sound = np.isfinite(paths.log_densities) & np.isfinite(paths.coefficients).all(axis=(1, 2))
+    if (lost := first_true(~sound)) is not None:
+        raise _lost_precision(f" in {sample.periods[lags + lost]}")
+    if np.linalg.eigvalsh(paths.error_covariances).min() <= 1e-13 * paths.error_covariances.max():
+        raise _lost_precision("")
+
+
+def _lost_precision(when: str) -> InputError:
+    return InputError(
+        f"The filter lost its precision{when}: a variable stops moving, explodes, or repeats the others. ",
+        "Check the transformations, or bring ",
+        Key("lambda"),
+        " and ",
+        Key("kappa"),
+        " closer to 1.",
+    )

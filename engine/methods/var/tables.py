@@ -1,0 +1,213 @@
+"""The tables of the time-varying VAR."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from engine.methods.var.fit import VarFit
+from engine.methods.var.labels import band_label, kind_label, lag_key, pair_label, step_key, variable_keys
+from engine.numerics.arrays import Floats
+from engine.results import fans
+from engine.results.result import Column, Table
+from engine.results.tabulate import count, horizon_column, period_column, share, stack, text
+
+_YEARS_OF_HISTORY = 8  # before a forecast
+
+
+def all_tables(fit: VarFit) -> dict[str, Table]:
+    tables = {
+        "effects": _peak_effects(fit),
+        "responses": _all_responses(fit),
+        "response_grid": _response_grid(fit),
+        "chosen_dates": _chosen_dates(fit),
+        "variance_decomposition": _variance_decomposition(fit),
+        "coefficients": _coefficients(fit),
+        "volatility": _volatility(fit),
+        "forecasts": _forecasts(fit),
+    }
+    if fit.scores:
+        tables["choice"] = _choice(fit)
+    return tables
+
+
+def _about_responses(fit: VarFit) -> str:
+    settings = fit.settings
+    kind = kind_label(settings.shock, settings.cumulate).lower()
+    return f"Shock: {kind}. Coefficients are {settings.estimate}, and held fixed over the horizon."
+
+
+def _horizon_in_words(fit: VarFit) -> str:
+    return fit.sample.frequency.duration(fit.settings.horizon)
+
+
+def _pairs(fit: VarFit) -> list[tuple[int, int]]:
+    """(response, shock), with the variable of interest first."""
+    variables = range(len(fit.settings.variables))
+    return sorted(itertools.product(variables, variables), key=lambda pair: pair[0] != fit.focus)
+
+
+def _band_edges(fit: VarFit) -> dict[str, Floats]:
+    if not fit.bands:
+        return {}
+    lower, upper = fit.bands
+    return {"lower": lower, "upper": upper}
+
+
+def _peak_effects(fit: VarFit) -> Table:
+    peaks = {f"peak_{fit.periods[date]}": Column(f"Peak effect in {fit.periods[date]}") for date in fit.dates}
+    columns = {"shock": text("Shock to"), **peaks, "share": share(f"Share of variance in {fit.periods[-1]}")}
+    shares = fit.shares[-1, -1, fit.focus]
+    rows = [
+        {"shock": name, **dict(zip(peaks, fit.peaks(shock), strict=True)), "share": shares[shock]}
+        for shock, name in enumerate(fit.settings.variables)
+    ]
+    note = f"The largest response of {fit.settings.response} within {_horizon_in_words(fit)}. {_about_responses(fit)}"
+    return stack("Peak effects", columns, rows, note)
+
+
+def _all_responses(fit: VarFit) -> Table:
+    names, steps = fit.settings.variables, fit.settings.horizon + 1
+    layers = {"value": fit.responses, **_band_edges(fit)}
+    columns = {
+        "period": period_column(fit.sample.calendar),
+        "shock": text("Shock"),
+        "response": text("Response"),
+        "horizon": horizon_column(fit.sample.frequency),
+        **{key: Column(key.title()) for key in layers},
+    }
+    periods = np.repeat(np.array(fit.periods, object), steps)
+    horizons = np.tile(np.arange(steps), len(fit.periods))
+    blocks = (
+        {
+            "period": periods,
+            "shock": names[shock],
+            "response": names[response],
+            "horizon": horizons,
+            **{key: layer[:, :, response, shock].ravel() for key, layer in layers.items()},
+        }
+        for response, shock in _pairs(fit)
+    )
+    return replace(stack("All responses", columns, blocks, _about_responses(fit)), in_workbook=False)
+
+
+def _response_grid(fit: VarFit) -> Table:
+    names, frequency = fit.settings.variables, fit.sample.frequency
+    steps = {
+        step_key(step): Column(f"After {frequency.duration(step)}" if step else "Impact")
+        for step in range(fit.settings.horizon + 1)
+    }
+    columns = {
+        "pair": text("Response to shock"),
+        "period": period_column(fit.sample.calendar),
+        **steps,
+        "unstable": count("Explosive"),
+    }
+    blocks = (
+        {
+            "pair": pair_label(names[response], names[shock]),
+            "period": fit.periods,
+            **dict(zip(steps, fit.responses[:, :, response, shock].T, strict=True)),
+            "unstable": fit.explosive.astype(int),
+        }
+        for response, shock in _pairs(fit)
+    )
+    note = f"By date and by {frequency.noun}s after the shock. {_about_responses(fit)}"
+    return stack("Responses", columns, blocks, note)
+
+
+def _chosen_dates(fit: VarFit) -> Table:
+    columns = {"shock": text("Shock to"), "horizon": count(f"{fit.sample.frequency.noun.title()}s after the shock")}
+    values = {}  # by column: (horizon, shock)
+    for date in fit.dates:
+        period = fit.periods[date]
+        columns[period] = Column(period)
+        values[period] = fit.responses[date, :, fit.focus]
+        for side, edge in _band_edges(fit).items():
+            columns[f"{side}_{period}"] = Column(f"{side.title()} {period}")
+            values[f"{side}_{period}"] = edge[date, :, fit.focus]
+    horizons = np.arange(fit.settings.horizon + 1)
+    blocks = (
+        {"shock": name, "horizon": horizons, **{key: paths[:, shock] for key, paths in values.items()}}
+        for shock, name in enumerate(fit.settings.variables)
+    )
+    note = f"Responses of {fit.settings.response}. {_about_responses(fit)}"
+    if fit.bands:
+        note += f" The {band_label(fit.settings)} reflects doubt about the coefficients only."
+    return stack("Responses at chosen dates", columns, blocks, note)
+
+
+def _variance_decomposition(fit: VarFit) -> Table:
+    names = fit.settings.variables
+    shocks = {key: share(name) for key, name in zip(variable_keys(fit.settings), names, strict=True)}
+    columns = {"response": text("Variable"), "period": period_column(fit.sample.calendar), **shocks}
+    blocks = (
+        {"response": name, "period": fit.periods, **dict(zip(shocks, fit.shares[:, -1, response].T, strict=True))}
+        for response, name in enumerate(names)
+    )
+    note = f"Each shock's share of the forecast error variance {_horizon_in_words(fit)} on. It depends on the order."
+    return stack("Variance decomposition", columns, blocks, note)
+
+
+def _coefficients(fit: VarFit) -> Table:
+    settings = fit.settings
+    terms = {"constant": Column("Constant")}
+    for lag in range(1, settings.lags + 1):
+        for key, name in zip(variable_keys(settings), settings.variables, strict=True):
+            terms[lag_key(key, lag)] = Column(f"{name}, lag {lag}")
+    columns = {"equation": text("Equation"), "period": period_column(fit.sample.calendar), **terms}
+    blocks = (
+        {"equation": name, "period": fit.periods, **dict(zip(terms, fit.coefficients[:, equation].T, strict=True))}
+        for equation, name in enumerate(settings.variables)
+    )
+    note = f"In the data's units, {settings.estimate}. Charts show up to four lags."
+    return stack("Coefficients", columns, blocks, note)
+
+
+def _volatility(fit: VarFit) -> Table:
+    keys = variable_keys(fit.settings)
+    columns = {
+        "period": period_column(fit.sample.calendar),
+        **{key: Column(name) for key, name in zip(keys, fit.settings.variables, strict=True)},
+        "largest_root": Column("Largest root"),
+        "unstable": count("Explosive"),
+    }
+    block = {
+        "period": fit.periods,
+        **dict(zip(keys, fit.volatility.T, strict=True)),
+        "largest_root": fit.roots,
+        "unstable": fit.explosive.astype(int),
+    }
+    note = (
+        "The standard deviation of each variable's one-step error, and the VAR's largest root. "
+        "From 1 up it is explosive."
+    )
+    return stack("Volatility and stability", columns, [block], note)
+
+
+def _forecasts(fit: VarFit) -> Table:
+    sample, ahead = fit.sample, fit.settings.horizon
+    past = min(len(sample.span), max(_YEARS_OF_HISTORY * sample.frequency.per_year, 2 * ahead))
+    periods = sample.frequency.labels(sample.span.stop - past, past + ahead)
+    blocks = []
+    for at, name in enumerate(fit.settings.variables):
+        future = {"forecast": fit.forecast[:, at], **fans.quantile_bands(fit.forecast_draws[:, :, at])}
+        blocks.append({"variable": name, "period": periods, **fans.history_then(sample.values[name][-past:], future)})
+    columns = {"variable": text("Variable"), "period": period_column(sample.calendar), **fans.fan_columns("")}
+    note = (
+        f"Iterated from the coefficients of {sample.periods[-1]}. "
+        "Bands cover shocks and doubt about those coefficients, but not their further drift."
+    )
+    return stack("Forecasts", columns, blocks, note)
+
+
+def _choice(fit: VarFit) -> Table:
+    columns = {
+        "lambda": Column("λ"),
+        "shrinkage": Column("Shrinkage"),
+        "log_score": Column("Log predictive likelihood"),
+    }
+    ranked = sorted(fit.scores.items(), key=lambda item: -item[1])
+    rows = [{"lambda": lambda_, "shrinkage": shrinkage, "log_score": score} for (lambda_, shrinkage), score in ranked]
+    note = "Summed over one-step forecasts after the training periods, best first."
+    return stack("Choice of λ and shrinkage", columns, rows, note)
