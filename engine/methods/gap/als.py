@@ -2,41 +2,24 @@
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
 
+from engine.methods.gap.kernels import rotate_in
 from engine.numerics.arrays import Floats
-from engine.numerics.compiled import kernel
 
 LARGEST_RHO = 1000.0
+NEAR_LARGEST_RHO = 0.99 * LARGEST_RHO  # counts as on the bound
+MOST_AIC_LAGS = 4
 _HOPELESS = 1e100  # the misfit of a model that cannot start
 _LOG_GRID = np.linspace(math.log(1e-7), math.log(LARGEST_RHO), 24)
 
 
-@kernel
-def _rotate_in(
-    rows: Floats, rho: float, roots: Floats, work: Floats, errors: Floats, log_scales: Floats, decays: Floats
-) -> None:
-    """Keep R with R'R = W by Givens rotations, since W itself is badly conditioned for raw GDP.
-
-    `rows` is (x, y). `roots[t]` receives (R, R b). What the rotations leave of y is the scaled error u.
-    """
-    size, effective = rows.shape[1] - 1, 0.0
-    for t in range(len(rows)):
-        decay = decays[t] = 1 / (1 + rho * effective)
-        effective, shrink, cosines = decay * effective + 1, math.sqrt(decay), 1.0
-        for j in range(size + 1):
-            work[j] = rows[t, j]
-        for i in range(size):
-            pivot = shrink * roots[t - 1, i, i] if t else 0.0
-            length = math.sqrt(pivot * pivot + work[i] * work[i])
-            cosine, sine = (pivot / length, work[i] / length) if length > 0 and i <= t else (1.0, 0.0)
-            cosines *= cosine
-            for j in range(i, size + 1):
-                old = shrink * roots[t - 1, i, j] if t else 0.0
-                roots[t, i, j], work[j] = cosine * old + sine * work[j], cosine * work[j] - sine * old
-        errors[t], log_scales[t] = work[size], -math.log(cosines) if cosines > 0 else math.inf
+class Path(NamedTuple):
+    coefficients: Floats
+    variances: Floats
 
 
 class Als:
@@ -47,42 +30,49 @@ class Als:
         count, self.size = x.shape
         self._roots = np.zeros((count, self.size, self.size + 1))
         errors, log_scales, self._decays = np.zeros((3, count))
-        _rotate_in(
-            np.column_stack([x, y]), float(rho), self._roots, np.zeros(self.size + 1), errors, log_scales, self._decays
-        )
+        work = np.zeros(self.size + 1)
+        rotate_in(np.column_stack([x, y]), float(rho), self._roots, work, errors, log_scales, self._decays)
         self.scaled_errors, self._log_scales = errors[self.size :], log_scales[self.size :]
+
+    @property
+    def lags(self) -> int:
+        """The regressors after the constant and the trend."""
+        return self.size - 2
 
     def log_likelihood(self, last: int | None = None) -> float:
         """Of all scaled errors, or of the last few, so that models of different sizes can be compared."""
         used = slice(-last if last else None, None)
         errors = self.scaled_errors[used]
-        return float(
-            -len(errors) / 2 * (np.log(2 * np.pi * np.maximum(np.mean(errors**2), 1e-300)) + 1)
-            - self._log_scales[used].sum()
-        )
+        variance = np.maximum(np.mean(errors**2), 1e-300)
+        return float(-len(errors) / 2 * (np.log(2 * np.pi * variance) + 1) - self._log_scales[used].sum())
 
     @functools.cached_property
-    def filtered(self) -> tuple[Floats, Floats]:
-        """Coefficients and their variances."""
+    def filtered(self) -> Path:
         coefficients, variances = np.full((2, *self.x.shape), np.nan)
         triangles = self._roots[:, :, :-1]
         solid = np.abs(np.diagonal(triangles, axis1=1, axis2=2)).min(axis=1) > 0
         inverses = np.linalg.inv(triangles[solid])
         coefficients[solid] = (inverses @ self._roots[solid, :, -1:])[:, :, 0]
         variances[solid] = np.mean(self.scaled_errors**2) * np.sum(inverses**2, axis=2)
-        return coefficients, variances
+        return Path(coefficients, variances)
 
     @functools.cached_property
-    def smoothed(self) -> tuple[Floats, Floats]:
+    def smoothed(self) -> Path:
         coefficients, variances = (path.copy() for path in self.filtered)
         for t in range(len(self.y) - 2, -1, -1):
             decay = self._decays[t + 1]
             coefficients[t] = (1 - decay) * coefficients[t] + decay * coefficients[t + 1]
             variances[t] = (1 - decay) * variances[t] + decay**2 * variances[t + 1]
-        return coefficients, variances
+        return Path(coefficients, variances)
 
     def gap(self, smoothed: bool = False) -> Floats:
-        return self.y - np.sum(self.x * (self.smoothed if smoothed else self.filtered)[0], axis=1)
+        path = self.smoothed if smoothed else self.filtered
+        return self.y - np.sum(self.x * path.coefficients, axis=1)
+
+
+class Candidate(NamedTuple):
+    model: Als
+    aic: float
 
 
 def regressors(y: Floats, lags: int) -> tuple[Floats, Floats]:
@@ -110,7 +100,7 @@ def likeliest_rho(x: Floats, y: Floats) -> float:
 
 def rho_standard_error(fit: Als) -> float:
     """NaN on a bound, where the curvature means nothing."""
-    if not 0 < fit.rho < 0.99 * LARGEST_RHO:
+    if not 0 < fit.rho < NEAR_LARGEST_RHO:
         return math.nan
     step = 0.01 * fit.rho
     sides = sum(Als(fit.x, fit.y, fit.rho + move).log_likelihood() for move in (-step, step))
@@ -123,9 +113,9 @@ def fit_als(y: Floats, lags: int, rho: float | None) -> Als:
     return Als(x, explained, likeliest_rho(x, explained) if rho is None else rho)
 
 
-def compare_lags(y: Floats, most: int, rho: float | None) -> list[tuple[Als, float]]:
+def compare_lags(y: Floats, most: int, rho: float | None) -> list[Candidate]:
     """Each model from 0 lags up with its AIC, all scored on the observations that the largest can score."""
     fits = [fit_als(y, lags, rho) for lags in range(most + 1)]
-    return [
-        (fit, 2 * (fit.size + 1 + (rho is None)) - 2 * fit.log_likelihood(len(fits[-1].scaled_errors))) for fit in fits
-    ]
+    scored = len(fits[-1].scaled_errors)
+    other_parameters = 2 if rho is None else 1  # the errors' variance, and ρ if it is estimated
+    return [Candidate(fit, 2 * (fit.size + other_parameters) - 2 * fit.log_likelihood(scored)) for fit in fits]

@@ -11,17 +11,15 @@ from statsmodels.tsa.filters.hamilton_filter import hamilton_filter
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from engine.methods.gap import als
-from engine.methods.gap.settings import GapSettings
+from engine.methods.gap.settings import ResolvedGap
 from engine.methods.gap.trend_cycle import TrendCycle
 from engine.numerics.arrays import Floats
-
-MOST_AIC_LAGS = 4
 
 
 class Filters:
     """`end` is how many observations a method may see."""
 
-    def __init__(self, y: Floats, settings: GapSettings, per_year: int, check: Callable[[], None]) -> None:
+    def __init__(self, y: Floats, settings: ResolvedGap, per_year: int, check: Callable[[], None]) -> None:
         self._y, self._settings, self._per_year, self._check = y, settings, per_year, check
         self._band = max(settings.shortest_cycle * per_year, 2), settings.longest_cycle * per_year
         self._reach = 3 * per_year  # Baxter-King's leads and lags
@@ -46,9 +44,10 @@ class Filters:
 
     def _fit_als(self, end: int) -> als.Als:
         y, settings = self._y[:end], self._settings
-        if settings.als_lags_by_aic:
-            return min(als.compare_lags(y, MOST_AIC_LAGS, settings.als_rho), key=lambda pair: pair[1])[0]
-        return als.fit_als(y, settings.als_lags or 0, settings.als_rho)
+        if settings.als_lags_by_aic or settings.als_lags is None:
+            candidates = als.compare_lags(y, als.MOST_AIC_LAGS, settings.als_rho)
+            return min(candidates, key=lambda candidate: candidate.aic).model
+        return als.fit_als(y, settings.als_lags, settings.als_rho)
 
     def _gap(self, name: str, end: int) -> Floats:
         self._check()
@@ -74,7 +73,8 @@ class Filters:
 def _extended(y: Floats, periods: int, lags: int) -> Floats:
     """`y` continued by an autoregression in its changes, since Baxter-King cannot reach the end of a sample."""
     changes = np.diff(y)
-    mean, windows = changes.mean(), sliding_window_view(changes - changes.mean(), lags + 1)
+    mean = changes.mean()
+    windows = sliding_window_view(changes - mean, lags + 1)
     coefficients = np.linalg.lstsq(windows[:, :-1], windows[:, -1])[0]
     path = list(windows[-1, 1:])
     for _ in range(periods):

@@ -21,12 +21,19 @@ MEMORY_YEARS = 5
 _ALS, _OTHERS = "Adaptive least squares (ALS)", "Other filters"
 
 
+def usual_hp_lambda(per_year: int) -> float:
+    """1,600 for quarters, scaled by the fourth power of the frequency."""
+    return 6.25 * per_year**4
+
+
 def effective_sample(rho: float) -> float:
     return 0.5 + (0.25 + 1 / rho) ** 0.5 if rho else float("inf")
 
 
 def _memory_in_words(rho: float | None, period: str) -> str:
-    return "" if rho is None else f"remembers {effective_sample(rho):,.1f} {period}s" if rho else "never forgets"
+    if rho is None:
+        return ""
+    return f"remembers {effective_sample(rho):,.1f} {period}s" if rho else "never forgets"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,13 +78,18 @@ class GapSettings(MethodSettings):
         8.0, "Longest cycle, years", "Slower movements count as trend.", low=2.5, high=100, group=_OTHERS
     )
 
-    def suited_to(self, frequency: Frequency) -> "GapSettings":
-        memory = MEMORY_YEARS * frequency.per_year
-        local_trend = {"als_lags": 0, "als_rho": 1 / (memory * (memory - 1))}
-        automatic = self.als_lags is None and not self.als_lags_by_aic
-        return self.resolved(
-            type(self), {"hp_lambda": 6.25 * frequency.per_year**4, **(local_trend if automatic else {})}
-        )
+    def suited_to(self, frequency: Frequency) -> "ResolvedGap":
+        automatic = {"hp_lambda": usual_hp_lambda(frequency.per_year)}
+        if self.als_lags is None and not self.als_lags_by_aic:  # a local trend
+            memory = MEMORY_YEARS * frequency.per_year
+            automatic |= {"als_lags": 0, "als_rho": 1 / (memory * (memory - 1))}
+        return self.resolved(ResolvedGap, automatic)
+
+
+class ResolvedGap(GapSettings):
+    """`als_lags` and `als_rho` stay None where the data are to choose them."""
+
+    hp_lambda: float
 
 
 OUTPUT_GAP = Method(

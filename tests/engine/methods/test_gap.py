@@ -12,6 +12,7 @@ from engine.methods.gap import als
 from engine.methods.gap.trend_cycle import TrendCycle
 from engine.numerics import residuals
 from engine.series.fourier import fourier_kpss
+from engine.study.wording import in_words
 from tests.helpers import REFERENCE, frame_of, run, series_from, table, us_macro
 
 GDP = us_macro()[["gdp"]]
@@ -136,6 +137,7 @@ def test_the_published_model_draws_its_warning():
     data = read_data(REFERENCE / "iran_gdp.csv").series
     result = run("output_gap", data, series="real_gdp", scale="level", filters=["als"], als_lags=3, als_rho=2.129583)
     assert "effective sample of 1.35 observations for 5 coefficients" in result.warnings[0]
+    assert "Leave “Lags of output” and" in in_words(result.warnings[0], result.settings)
 
 
 def test_the_published_fourier_example():

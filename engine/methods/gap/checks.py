@@ -1,0 +1,54 @@
+"""What the output gap refuses, and why."""
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.messages import Key
+from engine.methods.gap.als import Als
+from engine.methods.gap.output import fewest_periods, scaled_output
+from engine.methods.gap.settings import GapSettings
+from engine.numerics.arrays import first_true, is_constant
+from engine.series.sample import Sample
+
+
+def require_complete_settings(settings: GapSettings) -> None:
+    if not settings.series:
+        raise InputError("Choose the output series (", Key("series"), ").")
+    if not settings.filters:
+        raise InputError("Choose at least one method (", Key("filters"), ").")
+    if settings.shortest_cycle >= settings.longest_cycle:
+        raise InputError(Key("shortest_cycle"), " must be shorter than ", Key("longest_cycle"), ".")
+
+
+def require_usable_sample(sample: Sample, settings: GapSettings) -> None:
+    if settings.scale == "log":
+        _require_positive(sample, settings.series)
+    needed = fewest_periods(settings, sample.frequency.per_year)
+    sample.require(needed, "an output gap")
+    y = scaled_output(sample, settings)
+    if is_constant(np.diff(y[:needed])) or is_constant(np.diff(y)):
+        raise InputError(
+            f"'{settings.series}' is constant or grows at one fixed rate, "
+            f"at least in its first {sample.frequency.duration(needed)}, so it has no cycle to find. "
+            "Check the series, or set a later ",
+            Key("start"),
+            ".",
+        )
+
+
+def _require_positive(sample: Sample, name: str) -> None:
+    values = sample.values[name]
+    if (bad := first_true(values <= 0)) is not None:
+        raise InputError(
+            f"'{name}' is {values[bad]:g} in {sample.periods[bad]}, and a gap in percent needs its logarithm. "
+            "Give output as a level, not a growth rate, or set ",
+            Key("scale", "level"),
+            ".",
+        )
+
+
+def require_started(model: Als, name: str) -> None:
+    if not np.isfinite(model.log_likelihood()):
+        raise InputError(
+            f"The first values of '{name}' lie on a straight line, so ALS cannot start. Set a later ", Key("start"), "."
+        )

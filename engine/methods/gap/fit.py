@@ -1,0 +1,127 @@
+"""Everything that the output gap estimates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.methods.gap import als
+from engine.methods.gap.checks import require_started
+from engine.methods.gap.filters import Filters
+from engine.methods.gap.output import fewest_periods, scaled_output, unscaled
+from engine.methods.gap.settings import ResolvedGap
+from engine.numerics.arrays import Floats
+from engine.progress import Progress
+from engine.series.fourier import FourierKpss, fourier_kpss
+from engine.series.sample import Sample
+
+_YEARS_BEFORE_REAL_TIME = 10
+_FEWEST_REAL_TIME_YEARS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class AlsFit:
+    model: als.Als
+    likeliest_rho: float
+    rho_standard_error: float
+    likelihood_ratio: float  # of the likeliest ρ against fixed coefficients
+    candidates: list[als.Candidate]  # by number of lags, without those that cannot start
+
+
+@dataclass(frozen=True)
+class Revisions:
+    """From one method's real-time gaps to its final ones."""
+
+    mean_absolute_revision: float
+    rms_revision: float
+    noise_to_signal: float
+    correlation: float
+    sign_changes: float  # a share of the dates
+
+
+@dataclass(frozen=True, eq=False)
+class GapFit:
+    """Frames have a row per period of the sample and a column per method, with NaN where it gives no gap."""
+
+    sample: Sample
+    settings: ResolvedGap
+    gaps: pd.DataFrame
+    potentials: dict[str, Floats]  # in output's own units
+    real_time: pd.DataFrame  # empty unless it was asked for and the sample is long enough
+    revisions: dict[str, Revisions]  # likewise
+    als: AlsFit | None
+    output_stationarity: FourierKpss  # around a trend
+    gap_stationarity: dict[str, FourierKpss]
+
+    @property
+    def mean_gap(self) -> pd.Series:
+        return self.gaps.mean(axis=1)
+
+
+def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFit:
+    y = scaled_output(sample, settings)
+    per_year = sample.frequency.per_year
+    done = 0.0
+    filters = Filters(y, settings, per_year, lambda: progress.update(done, "Estimating the gaps"))
+    gaps = pd.DataFrame({name: filters.final(name) for name in settings.filters})
+    als_fit = None
+    if {"als", "als_smoothed"} & set(settings.filters):
+        model = filters.als(len(y))
+        require_started(model, settings.series)
+        als_fit = _examine_als(model, y, settings)
+
+    ends = _real_time_ends(len(y), settings, per_year)
+    latest = {}
+    for count, end in enumerate(ends):
+        done = count / len(ends)
+        latest[end - 1] = {name: filters.real_time(name, end) for name in settings.filters}
+    real_time = pd.DataFrame.from_dict(latest, orient="index").reindex(gaps.index)
+
+    return GapFit(
+        sample=sample,
+        settings=settings,
+        gaps=gaps,
+        potentials={name: unscaled(y - gaps[name].to_numpy(), settings) for name in gaps},
+        real_time=real_time,
+        revisions={name: _revisions(real_time[name], gaps[name]) for name in real_time},
+        als=als_fit,
+        output_stationarity=fourier_kpss(y, trend=True),
+        gap_stationarity={name: fourier_kpss(gaps[name].dropna().to_numpy(), trend=False) for name in gaps},
+    )
+
+
+def _real_time_ends(periods: int, settings: ResolvedGap, per_year: int) -> range:
+    """The lengths of sample at which each method is estimated again."""
+    first = max(min(_YEARS_BEFORE_REAL_TIME * per_year, periods // 2), fewest_periods(settings, per_year))
+    if settings.real_time and periods - first > _FEWEST_REAL_TIME_YEARS * per_year:
+        return range(first, periods + 1)
+    return range(0)
+
+
+def _revisions(real_time: pd.Series, gap: pd.Series) -> Revisions:
+    first, final = pd.concat([real_time, gap], axis=1).dropna().to_numpy().T
+    size = np.sqrt(np.mean((final - first) ** 2))
+    return Revisions(
+        mean_absolute_revision=np.abs(final - first).mean(),
+        rms_revision=size,
+        noise_to_signal=size / final.std(),
+        correlation=np.corrcoef(first, final)[0, 1],
+        sign_changes=np.mean(first * final < 0),
+    )
+
+
+def _examine_als(model: als.Als, y: Floats, settings: ResolvedGap) -> AlsFit:
+    likeliest = model
+    if settings.als_rho is not None:
+        likeliest = als.Als(model.x, model.y, als.likeliest_rho(model.x, model.y))
+    fixed = als.Als(model.x, model.y, 0)
+    # A local trend's ρ says nothing about models with lags, so each of those gets its own.
+    rho = settings.als_rho if settings.als_lags_by_aic or model.lags else None
+    candidates = als.compare_lags(y, max(als.MOST_AIC_LAGS, model.lags), rho)
+    return AlsFit(
+        model=model,
+        likeliest_rho=likeliest.rho,
+        rho_standard_error=als.rho_standard_error(likeliest),
+        likelihood_ratio=max(2 * (likeliest.log_likelihood() - fixed.log_likelihood()), 0),
+        candidates=[one for one in candidates if np.isfinite(one.model.log_likelihood())],
+    )

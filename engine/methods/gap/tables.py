@@ -1,0 +1,149 @@
+"""The tables that compare the methods' gaps."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from engine.methods.gap.als_tables import als_tables
+from engine.methods.gap.fit import GapFit
+from engine.methods.gap.labels import gap_unit, method_labels
+from engine.methods.gap.settings import FILTERS
+from engine.results.result import Column, Table
+from engine.results.tabulate import Block, count, period_column, share, stack, text
+
+
+def all_tables(fit: GapFit) -> dict[str, Table]:
+    tables = {"comparison": _comparison(fit), "gaps": _gaps(fit), "potential": _potential(fit)}
+    if len(fit.settings.filters) > 1:
+        tables |= {"correlations": _correlations(fit), "sign_agreement": _sign_agreement(fit)}
+    if fit.revisions:
+        tables |= {"reliability": _reliability(fit), "real_time": _first_and_final(fit)}
+    tables["stationarity"] = _stationarity(fit)
+    if fit.als:
+        tables |= als_tables(fit.als, fit.sample, fit.settings)
+    return tables
+
+
+def _comparison(fit: GapFit) -> Table:
+    sample, gaps = fit.sample, fit.gaps
+    common = gaps.dropna()
+    last = gaps.dropna(how="all").index[-1]
+    columns = {
+        "method": text("Method"),
+        "latest": Column(f"Gap in {sample.periods[last]}"),
+        "volatility": Column("Standard deviation"),
+        "lowest": Column("Lowest"),
+        "trough": text("Lowest in"),
+        "rss": Column("Residual sum of squares"),
+    }
+    block = {
+        "method": list(method_labels(fit).values()),
+        "latest": gaps.loc[last],
+        "volatility": common.std(),
+        "lowest": gaps.min(),
+        "trough": np.array(sample.periods)[gaps.idxmin()],
+        "rss": (common**2).sum(),
+    }
+    span = sample.frequency.describe(sample.span[common.index[0] : common.index[-1] + 1])
+    note = (
+        f"Deviation and sum of squares cover {span}, where every method has a gap. "
+        "A smaller sum does not make a gap better."
+    )
+    if "baxter_king" in gaps:
+        note += " Baxter-King gives none for the last three years."
+    return stack("The methods compared", columns, [block], note)
+
+
+def _by_period(fit: GapFit, title: str, labels: Mapping[str, str], values: Block, note: str) -> Table:
+    columns = {"period": period_column(fit.sample.calendar), **{key: Column(label) for key, label in labels.items()}}
+    return stack(title, columns, [{"period": fit.sample.periods, **values}], note)
+
+
+def _gaps(fit: GapFit) -> Table:
+    labels = method_labels(fit) | {"mean": "Mean of the methods", "lowest": "Lowest", "highest": "Highest"}
+    values = {**fit.gaps, "mean": fit.mean_gap, "lowest": fit.gaps.min(axis=1), "highest": fit.gaps.max(axis=1)}
+    unit = gap_unit(fit)
+    meaning = f"Output less potential, {unit}." if unit else "Output less potential."
+    note = (
+        f"{meaning} Only filtered ALS with a fixed ρ and the one-sided HP use no later data. "
+        "A cell is empty where a method gives no estimate."
+    )
+    return _by_period(fit, "Gaps", labels, values, note)
+
+
+def _potential(fit: GapFit) -> Table:
+    labels = {"output": fit.settings.series, **method_labels(fit)}
+    values = {"output": fit.sample.values[fit.settings.series], **fit.potentials}
+    return _by_period(fit, "Potential output", labels, values, "Output, and each method's potential.")
+
+
+def _by_pair(fit: GapFit, title: str, values: pd.DataFrame, column: Callable[[str], Column], note: str) -> Table:
+    columns = {"method": text("Method"), **{name: column(FILTERS[name]) for name in fit.gaps}}
+    return stack(title, columns, [{"method": list(method_labels(fit).values()), **values}], note)
+
+
+def _correlations(fit: GapFit) -> Table:
+    return _by_pair(fit, "Correlations", fit.gaps.corr(), Column, "Between each pair of gaps.")
+
+
+def _sign_agreement(fit: GapFit) -> Table:
+    same_sign = np.sign(fit.gaps).corr(lambda a, b: np.mean(a == b))
+    note = "The share of periods in which two methods agree on whether output is above potential."
+    return _by_pair(fit, "Agreement in sign", same_sign, share, note)
+
+
+def _reliability(fit: GapFit) -> Table:
+    columns = {
+        "method": text("Method"),
+        "mean_absolute_revision": Column("Mean absolute revision"),
+        "rms_revision": Column("RMS revision"),
+        "noise_to_signal": Column("Revision ÷ gap's deviation"),
+        "correlation": Column("Correlation, first with final"),
+        "sign_changes": share("Sign changed"),
+    }
+    rows = [{"method": label, **asdict(fit.revisions[name])} for name, label in method_labels(fit).items()]
+    note = (
+        "Each method was re-estimated at every date on the data up to then, and compared with its final estimate. "
+        "A one-sided method is never revised, which does not make it right. "
+        "Revisions to the data themselves come on top."
+    )
+    return stack("Real-time reliability", columns, rows, note)
+
+
+def _first_and_final(fit: GapFit) -> Table:
+    columns = {
+        "method": text("Method"),
+        "period": period_column(fit.sample.calendar),
+        "real_time": Column("At the time"),
+        "final": Column("Final"),
+    }
+    known = fit.real_time.notna().any(axis=1)
+    periods = np.array(fit.sample.periods)[known]
+    blocks = [
+        {"method": label, "period": periods, "real_time": fit.real_time[name][known], "final": fit.gaps[name][known]}
+        for name, label in method_labels(fit).items()
+    ]
+    note = "The gap as it would have been estimated at each date, and as it is estimated now."
+    return stack("First and final gaps", columns, blocks, note)
+
+
+def _stationarity(fit: GapFit) -> Table:
+    columns = {
+        "series": text("Series"),
+        "frequency": count("Frequency k"),
+        "statistic": Column("τ"),
+        "critical": Column("5% value"),
+        "verdict": text("Verdict"),
+        "f_statistic": Column("F for smooth breaks"),
+        "f_critical": Column("Its 5% value"),
+    }
+    tests = {f"{fit.settings.series}, around a trend": fit.output_stationarity}
+    tests |= {f"Gap: {label}": fit.gap_stationarity[name] for name, label in method_labels(fit).items()}
+    rows = [{"series": tested, "verdict": test.verdict, **asdict(test)} for tested, test in tests.items()]
+    note = (
+        "The Fourier KPSS test allows smooth breaks. A τ above its 5% value rejects stationarity. "
+        "F holds only where that is not rejected."
+    )
+    return stack("Stationarity", columns, rows, note)
