@@ -137,5 +137,7 @@ def window():
 if __name__ == "__main__":
     print(f"{machine()}\n\n| Work | Seconds |\n|---|---|")
     for part in (methods, reading, window):
-        for name, elapsed in part() if part.__name__ in (sys.argv[1:] or [part.__name__]) else ():
+        if sys.argv[1:] and part.__name__ not in sys.argv[1:]:
+            continue
+        for name, elapsed in part():
             print(f"| {name} | {elapsed:.2g} |", flush=True)
