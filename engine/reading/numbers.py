@@ -9,9 +9,9 @@ from engine.names import plain
 
 _MISSING = frozenset(
     plain(
-        "na|n/a|n.a.|n.a|#n/a|#na|#n/a "
-        "n/a|#n/d|#nv|#н/д|<na>|(na)|nan|null|none|nil|missing|nd|n.d.|n.d|n/d|s/d|s.d.|nc|n.c."
-        "|n/e|n.e.|n/c|ns|n.s.|k.a.|н/д|н.д.|x|(x)|х|×|/|*|**|?|n.p.|np|not available|no data|\\n"
+        "na|n/a|n.a.|n.a|#n/a|#na|#n/a n/a|#n/d|#nv|#н/д|<na>|(na)|nan|null|none|nil|missing"
+        "|nd|n.d.|n.d|n/d|s/d|s.d.|nc|n.c.|n/e|n.e.|n/c|ns|n.s.|k.a.|н/д|н.д."
+        "|x|(x)|х|×|/|*|**|?|n.p.|np|not available|no data|\\n"
     ).split("|")
 )
 _MISSING_SIGNS = re.compile(r"\(?[-.:_ ]+\)?(?: ?[a-z]{1,3})?|\(\w\)")
@@ -66,13 +66,20 @@ def read_number(text: str) -> Number | None:
     signs = [sign for sign in match.group("open", "sign", "late_sign", "end_sign") if sign]
     if len(signs) > 1 and signs != ["(", "-"]:
         return None
-    values: list[float | None] = []
-    for shape in _SHAPES.values():
-        parts = shape.fullmatch(match["digits"])
-        value = math.inf
-        if parts:
-            value = float(f"0{re.sub(r'[^0-9]', '', parts['whole'])}.{parts['part'] or 0}{match['exponent'] or ''}")
-        values.append(None if math.isinf(value) else -value if signs and signs != ["+"] else value)
-    if values == [None, None]:
+    negative = bool(signs) and signs != ["+"]
+    point, comma = (_value(match, shape, negative) for shape in _SHAPES.values())
+    if point is None and comma is None:
         return None
-    return Number(values[0], values[1], bool(match["percent"]), (match["flag"] or "").strip())
+    return Number(point, comma, bool(match["percent"]), (match["flag"] or "").strip())
+
+
+def _value(number: re.Match[str], shape: re.Pattern[str], negative: bool) -> float | None:
+    """Under one decimal mark, whose way of grouping digits is `shape`."""
+    parts = shape.fullmatch(number["digits"])
+    if not parts:
+        return None
+    whole = re.sub(r"[^0-9]", "", parts["whole"])
+    value = float(f"0{whole}.{parts['part'] or 0}{number['exponent'] or ''}")
+    if math.isinf(value):
+        return None
+    return -value if negative else value

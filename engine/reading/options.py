@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.errors import InputError
+from engine.messages import Key
 from engine.series.alignment import AGGREGATES
 from engine.series.periods import FREQUENCIES, Calendar
 from engine.settings import Settings, setting
@@ -98,6 +99,11 @@ class ReadOptions(Settings):
     )
 
 
+def reading_key(name: str, value: str = "") -> Key:
+    """A mention of one of these options in a message."""
+    return Key(name, value, of="data")
+
+
 class Question(InputError):
     """The file can be read in more than one way. One of `answers`, as the option `key`, settles it."""
 
@@ -107,3 +113,8 @@ class Question(InputError):
         self.answers: Mapping[str, str] = {answer: choices[answer] for answer in answers or choices}
         flags = " or ".join(f"--{key.replace('_', '-')} {answer}" for answer in self.answers)
         super().__init__(f"{question} Settle it with {flags} (in an analysis file, the key '{key}' under [data]).")
+
+    @property
+    def setting(self) -> Key:
+        """Not a mention in the message, which spells the key as it is to be typed."""
+        return Key(self.key, of="data")

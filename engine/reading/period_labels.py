@@ -2,14 +2,20 @@
 
 import datetime
 import functools
+import itertools
 import re
 from enum import Enum, IntEnum, auto
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from engine.reading import words
 from engine.reading.numbers import unwrapped
 
 FIRST_YEAR, LAST_YEAR = 1200, 2200
+SERIAL_DATES = range(3000, 80_000)  # Excel's numbers for the days from 1908 to 2119
+_LONGEST_LABEL = 47  # characters; a longer text is a title or a note
+_ANNUAL_AVERAGE = 13  # M13, in the files of the US Bureau of Labor Statistics
+_DIGITS_OF_PART = {3: 1, 5: 1, 6: 2}  # by the length of a number that runs into its year: Q190, Q11990, M011990
+_UNIT_WORDS = words.QUARTER_WORDS | words.MONTH_WORDS | words.HALF_WORDS
 
 
 class Form(Enum):
@@ -44,9 +50,9 @@ class Label(NamedTuple):
     by_months: bool = False  # a quarter written as Jan-Mar, which is the same in any fiscal year
 
 
-def read_label(cell: Any) -> Label | None:
+def read_label(cell: object) -> Label | None:
     if isinstance(cell, str):
-        return _from_text(cell) if len(cell) < 48 else None
+        return _from_text(cell) if len(cell) <= _LONGEST_LABEL else None
     if isinstance(cell, datetime.date):
         return Label(Form.DATE, cell.year, cell.month, cell.day)
     return _from_number(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None
@@ -66,7 +72,7 @@ def _from_number(number: float) -> Label | None:
         return Label(Form.SMALL, None, whole, numeric=True)
     if _is_year(whole):
         return Label(Form.YEAR, whole, numeric=True)
-    if 3000 <= whole < 80_000:
+    if whole in SERIAL_DATES:
         return Label(Form.FIVE_DIGITS, None, whole, numeric=True)
     if _is_year(whole // 100) and 1 <= whole % 100 <= 12:
         return Label(Form.PAIR, whole // 100, whole % 100, numeric=True)
@@ -92,24 +98,45 @@ _IDEOGRAPHS = [
 
 @functools.lru_cache(maxsize=65536)
 def _from_text(text: str) -> Label | None:
-    text = unwrapped(text)
-    if not re.search(r"\((?:q\d|[iv]+|[1-4])\)$", text) or not re.match(r"\d{4} ?\(", text):
-        text = _NOTE.sub("", text)
-    if re.fullmatch(r"\d+(?:[.,]\d+)?", text, re.ASCII) and not re.fullmatch(r"\d\d?\.(1[2-9]|2[01])\d\d", text):
+    text = _without_note(unwrapped(text))
+    if _is_bare_number(text):
         return _from_number(float(text.replace(",", ".")))
-    midnight_elsewhere = False
-    if (clock := _TIME.search(text)) and len(re.findall(r"\d+|[a-z]+", text[: clock.start()])) >= 3:
-        text = text[: clock.start()]
-        midnight_elsewhere = clock[3] in ("z", "utc", "+00:00") and int(clock[1]) > 12 and clock[2] in ("00", "30")
+    text, midnight_elsewhere = _without_clock(text)
     if re.search(r"[%=<>+$]|^-", text):
         return None
     label = _from_month_numbers(text) or _part_of_two_years(text) or _from_words(text)
-    if label and label.form is Form.DATE and midnight_elsewhere and label.year:  # local midnight, written in UTC
+    if label and label.form is Form.DATE and midnight_elsewhere and label.year:
         try:
             return read_label(datetime.date(label.year, label.part, label.day) + datetime.timedelta(days=1))
         except ValueError:
             return None
     return label
+
+
+def _without_note(text: str) -> str:
+    """The brackets of 1990 (Q1) or 1990 (iv) hold no note."""
+    if re.search(r"\((?:q\d|[iv]+|[1-4])\)$", text) and re.match(r"\d{4} ?\(", text):
+        return text
+    return _NOTE.sub("", text)
+
+
+def _is_bare_number(text: str) -> bool:
+    """01.1990 is not: it is a month and its year."""
+    return bool(re.fullmatch(r"\d+(?:[.,]\d+)?", text, re.ASCII)) and not re.fullmatch(
+        r"\d\d?\.(1[2-9]|2[01])\d\d", text
+    )
+
+
+def _without_clock(text: str) -> tuple[str, bool]:
+    """A date without its time of day. Also whether that time is the next day's local midnight, written in UTC."""
+    clock = _TIME.search(text)
+    if not clock:
+        return text, False
+    date = text[: clock.start()]
+    if len(re.findall(r"\d+|[a-z]+", date)) < 3:  # In 1990 12:30 no whole date comes before the colon.
+        return text, False
+    hour, minute, zone = clock.groups()
+    return date, zone in ("z", "utc", "+00:00") and int(hour) > 12 and minute in ("00", "30")
 
 
 def _from_month_numbers(text: str) -> Label | None:
@@ -142,46 +169,64 @@ def _from_words(text: str) -> Label | None:
 
 def _from_tokens(tokens: list[str]) -> Label | None:
     numbers = [token for token in tokens if token.isascii() and token.isdigit()]
-    names = [token for token in tokens if token not in numbers and token not in words.FILLERS]
-    names = [name.removesuffix("ماه") for name in names]
+    names = [token.removesuffix("ماه") for token in tokens if token not in numbers and token not in words.FILLERS]
     if not names:
         return _from_numbers(numbers)
     months = [words.MONTHS.get(name) or words.HIJRI_MONTHS.get(name, 0) for name in names]
     hijri = any(name in words.HIJRI_MONTHS or name in words.HIJRI_SEASONS for name in names)
     if all(months):
         return _from_month_names(months, numbers, hijri)
+    return _from_counted_part(tokens, names, numbers, hijri)
 
-    units = [name for name in names if name in words.QUARTER_WORDS | words.MONTH_WORDS | words.HALF_WORDS]
-    parts = [
-        words.ORDINALS.get(name) or words.HIJRI_SEASONS.get(name) or words.ROMAN.get(name.removesuffix("t"), 0)
-        for name in names
-        if name not in units
-    ]
-    if len(units) > 1 or not all(parts) or len(parts) > 1:
+
+def _from_counted_part(tokens: list[str], names: list[str], numbers: list[str], hijri: bool) -> Label | None:
+    """A part of the year that is counted rather than named: 1990 Q1, first quarter, 1990 IV."""
+    units = [name for name in names if name in _UNIT_WORDS]
+    spelled = [_spelled_number(name) for name in names if name not in _UNIT_WORDS]
+    if len(units) > 1 or len(spelled) > 1 or not all(spelled):
         return None
-    if not parts:
-        if not numbers:
-            return None
-        # The year is the longer number; between equals, the one that is not right after the Q or M.
-        after = tokens[tokens.index(units[0]) + 1 :][:1] if units[0] in tokens else []
-        digits = min(numbers, key=lambda number: (len(number), [number] != after))
-        numbers.remove(digits)
-        if len(digits) in (3, 5, 6) and not numbers:  # Q11990, M011990
-            cut = 2 if len(digits) == 6 else 1
-            digits, numbers = digits[:cut], [digits[cut:]]
-        parts = [int(digits)]
-    year = _year(numbers[0]) if numbers else None
-    if len(numbers) > 1 or (numbers and year is None):
+    unit = units[0] if units else ""
+    if spelled:
+        part, years = spelled[0], numbers
+    elif numbers:
+        part, years = _part_and_years(tokens, unit, numbers)
+    else:
         return None
-    part, unit = parts[0], units[0] if units else ""
+    if not years:
+        return _part_label(unit, None, part, hijri)
+    year = _year(years[0])
+    if len(years) > 1 or year is None:
+        return None
+    return _part_label(unit, year, part, hijri)
+
+
+def _spelled_number(name: str) -> int:
+    """An ordinal, a season or a Roman numeral; else 0."""
+    return words.ORDINALS.get(name) or words.HIJRI_SEASONS.get(name) or words.ROMAN.get(name.removesuffix("t"), 0)
+
+
+def _part_and_years(tokens: list[str], unit: str, numbers: list[str]) -> tuple[int, list[str]]:
+    """The part is the shortest number; between equals, the one right after the Q or M. The rest may be years."""
+    after_unit = next((token for before, token in itertools.pairwise(tokens) if before == unit), None)
+    digits = min(numbers, key=lambda number: (len(number), number != after_unit))
+    others = list(numbers)
+    others.remove(digits)
+    if not others and (cut := _DIGITS_OF_PART.get(len(digits))):
+        return int(digits[:cut]), [digits[cut:]]
+    return int(digits), others
+
+
+def _part_label(unit: str, year: int | None, part: int, hijri: bool) -> Label | None:
     coded = len(unit) == 1
-    if unit in words.HALF_WORDS or (unit in words.MONTH_WORDS and part == 13):
-        return Label(Form.HALF, year, part) if part in (1, 2, 13) else None
+    if unit in words.HALF_WORDS or (unit in words.MONTH_WORDS and part == _ANNUAL_AVERAGE):
+        return Label(Form.HALF, year, part) if part in (1, 2, _ANNUAL_AVERAGE) else None
     if unit in words.MONTH_WORDS:
         return Label(Form.MONTH, year, part, coded=coded) if 1 <= part <= 12 else None
     if unit or hijri:
         return Label(Form.QUARTER, year, part, hijri=hijri, coded=coded) if 1 <= part <= 4 else None
-    return Label(Form.SMALL, None, part) if year is None else Label(Form.PAIR, year, part) if year > 99 else None
+    if year is None:
+        return Label(Form.SMALL, None, part)
+    return Label(Form.PAIR, year, part) if _is_year(year) else None
 
 
 def _year(digits: str) -> int | None:
@@ -205,26 +250,42 @@ def _from_month_names(months: list[int], numbers: list[str], hijri: bool) -> Lab
 
 
 def _from_numbers(numbers: list[str]) -> Label | None:
-    values, lengths = [int(number) for number in numbers], [len(number) for number in numbers]
-    long = [value for value, length in zip(values, lengths, strict=True) if length > 2]
-    if not all(map(_is_year, long)):
+    if any(_is_long(number) and not _is_year(int(number)) for number in numbers):
         return None
-    if len(numbers) == 1:
-        return (
-            Label(Form.YEAR, long[0]) if long else Label(Form.SMALL, None, values[0]) if 1 <= values[0] <= 12 else None
-        )
-    if len(numbers) == 2 and long:
-        other = values[1] if lengths[0] > 2 else values[0]
-        if 1 <= other <= 12:
-            return Label(Form.PAIR, long[0], other)
-        if lengths[0] > 2 and other in (long[0] + 1, (long[0] + 1) % 100):
-            return Label(Form.YEAR, long[0], fiscal=Fiscal.SPAN)
-    if len(numbers) == 2 and max(lengths) == 2 and min(values) <= 12:
-        return Label(Form.LOOSE_PAIR, values[0], values[1], numeric=True)
-    if len(numbers) == 3 and len(long) <= 1 and lengths[1] <= 2:
-        if lengths[0] <= 2:
-            return Label(Form.LOOSE_DATE, values[0], values[1], values[2]) if min(values[:2]) <= 12 else None
-        return (
-            Label(Form.DATE, values[0], values[1], values[2]) if 1 <= values[1] <= 12 and 1 <= values[2] <= 31 else None
-        )
+    match numbers:
+        case [year] if _is_long(year):
+            return Label(Form.YEAR, int(year))
+        case [part] if 1 <= int(part) <= 12:
+            return Label(Form.SMALL, None, int(part))
+        case [first, second]:
+            return _from_two_numbers(first, second)
+        case [first, second, third]:
+            return _from_three_numbers(first, second, third)
     return None
+
+
+def _is_long(digits: str) -> bool:
+    """Too long for a day or a month, and so a year if anything."""
+    return len(digits) > 2
+
+
+def _from_two_numbers(first: str, second: str) -> Label | None:
+    left, right = int(first), int(second)
+    if _is_long(first):
+        if 1 <= right <= 12:
+            return Label(Form.PAIR, left, right)
+        return Label(Form.YEAR, left, fiscal=Fiscal.SPAN) if right in (left + 1, (left + 1) % 100) else None
+    if _is_long(second):
+        return Label(Form.PAIR, right, left) if 1 <= left <= 12 else None
+    if max(len(first), len(second)) == 2 and min(left, right) <= 12:
+        return Label(Form.LOOSE_PAIR, left, right, numeric=True)
+    return None
+
+
+def _from_three_numbers(first: str, second: str, third: str) -> Label | None:
+    if _is_long(second) or (_is_long(first) and _is_long(third)):
+        return None
+    left, middle, right = int(first), int(second), int(third)
+    if _is_long(first):
+        return Label(Form.DATE, left, middle, right) if 1 <= middle <= 12 and 1 <= right <= 31 else None
+    return Label(Form.LOOSE_DATE, left, middle, right) if min(left, middle) <= 12 else None

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,24 +10,30 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.errors import InputError
-from engine.phrases import list_some
+from engine.messages import Key, Message
+from engine.phrases import list_names, list_some
 from engine.progress import Progress
 from engine.reading.formats import Book
 from engine.reading.layout.axes import AxisFinder
 from engine.reading.layout.blocks import blocks_of
 from engine.reading.layout.grid import BAD, NUMBER, Grid, Role, classify
-from engine.reading.layout.joining import name_series
+from engine.reading.layout.joining import Placed, name_series
 from engine.reading.layout.pieces import read_table
 from engine.reading.layout.table import Piece, Table
 from engine.reading.layout.values import ValueReader
-from engine.reading.options import Question, ReadOptions
+from engine.reading.options import Question, ReadOptions, reading_key
 from engine.reading.sheet import MOST_CELLS, UNCALCULATED, Sheet
 from engine.reading.words import names_a
 from engine.series.periods import Calendar, Frequency
 from engine.series.series import Series
 
 _REAL_TABLE = 8  # periods; a sheet with fewer may be a list of contents, so later sheets are tried first
-_MOST_PROBLEMS_LISTED = 20
+_PIECES_MEASURED = 50  # enough to tell how long a sheet's tables are
+_CONVINCING = 1.2  # merit for each number of the sheet; only a strong axis that explains most of them reaches it
+_FEWEST_SPARSE_VALUES = 4  # fewer may fall on every third row by chance
+_MOST_PROBLEMS_LISTED, _MOST_CELLS_LISTED = 20, 30
+
+_Chosen = dict[Table, list[Piece]]  # the tables that are read, and of each the pieces
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,50 +64,72 @@ class Dataset:
 
 def read_dataset(book: Book, options: ReadOptions, progress: Progress | None = None) -> Dataset:
     progress = progress or Progress()
+    grid, tables = _best_sheet(book, options, progress)
+    try:
+        dataset = _assemble(grid, tables, options, progress.part(1, 2))
+    except Question as question:
+        question.sheet = grid.sheet.name
+        raise
+    others = [name for name in book.sheet_names if name != dataset.sheet]
+    if options.sheet or not others:
+        return dataset
+    note = f"Read the sheet '{dataset.sheet}'. The file also has {list_names(others)}."
+    return replace(dataset, notes=(note, *dataset.notes))
+
+
+def _best_sheet(book: Book, options: ReadOptions, progress: Progress) -> tuple[Grid, list[Table]]:
+    """The first sheet with a real table of the frequency asked for, or else the one that comes nearest."""
     names = [options.sheet] if options.sheet else book.sheet_names
-    best: tuple[tuple[bool, int], Grid, list[Table]] | None = None
+    best, best_merit = None, (False, 0)
     for name in names:
         progress.update(0, f"Reading {name}")
         grid, tables = _find_tables(classify(book.sheet(name), options.range, progress.part(0, 2)), options, progress)
         pieces = [piece for table in tables for piece in table.pieces]
-        longest = max((len(set(piece.ordinals)) for piece in pieces[:50]), default=0)
-        merit = any(options.frequency in (None, piece.frequency) for piece in pieces), longest
-        if longest and (best is None or merit > best[0]):
-            best = merit, grid, tables
-        if merit >= (True, _REAL_TABLE):
+        longest = max((len(set(piece.ordinals)) for piece in pieces[:_PIECES_MEASURED]), default=0)
+        has_frequency = any(options.frequency in (None, piece.frequency) for piece in pieces)
+        if longest and (has_frequency, longest) > best_merit:
+            best, best_merit = (grid, tables), (has_frequency, longest)
+        if has_frequency and longest >= _REAL_TABLE:
             break
     if best is None:
         raise _no_table(book, [book.sheet(name) for name in names], options)
-    try:
-        dataset = _assemble(*best[1:], options, progress.part(1, 2))
-    except Question as question:
-        question.sheet = best[1].sheet.name
-        raise
-    if others := [f"'{name}'" for name in book.sheet_names if name != dataset.sheet and not options.sheet]:
-        note = f"Read the sheet '{dataset.sheet}'. The file also has {list_some(others)}."
-        dataset = replace(dataset, notes=(note, *dataset.notes))
-    return dataset
+    return best
 
 
 def _find_tables(upright: Grid, options: ReadOptions, progress: Progress) -> tuple[Grid, list[Table]]:
     """The tables of whichever orientation explains more of the sheet's numbers."""
-    best: tuple[float, Grid, list[Table]] = 0, upright, []
+    best: tuple[Grid, list[Table]] = upright, []
+    best_merit = 0.0
     for grid in (upright, upright.turned()):
-        if options.orientation not in (None, "across" if grid.across else "down"):
+        if options.orientation not in (None, _orientation(grid)):
             continue
-        tables, merit = [], 0.0
-        for index, axis in enumerate(AxisFinder(grid, options).find()):
-            for block in blocks_of(grid, axis, min(axis.columns) if index else 0):
-                progress.update(0.5)
-                table = read_table(grid, block, options)
-                tables += [table] * bool(table.pieces)
-                found = sum(np.isin(grid.kinds[one.rows, one.columns], (NUMBER, BAD)).sum() for one in table.pieces)
-                merit += (found + len(block.periods)) * axis.weight * bool(found)
-        if merit > best[0]:
-            best = merit, grid, tables
-        if best[0] >= 1.2 * (grid.kinds == NUMBER).sum():
+        tables = list(_tables_in(grid, options, progress))
+        merit = 0.0
+        for table in tables:
+            if numbers := sum(_numbers_in(grid, piece) for piece in table.pieces):
+                merit += (numbers + len(table.block.periods)) * table.block.axis.weight
+        if merit > best_merit:
+            best, best_merit = (grid, tables), merit
+        if best_merit >= _CONVINCING * (grid.kinds == NUMBER).sum():
             break
-    return best[1:]
+    return best
+
+
+def _tables_in(grid: Grid, options: ReadOptions, progress: Progress) -> Iterator[Table]:
+    for index, axis in enumerate(AxisFinder(grid, options).find()):
+        for block in blocks_of(grid, axis, min(axis.columns) if index else 0):
+            progress.update(0.5)
+            table = read_table(grid, block, options)
+            if table.pieces:
+                yield table
+
+
+def _orientation(grid: Grid) -> str:
+    return "across" if grid.across else "down"
+
+
+def _numbers_in(grid: Grid, piece: Piece) -> int:
+    return int(np.isin(grid.kinds[piece.rows, piece.columns], (NUMBER, BAD)).sum())
 
 
 def _no_table(book: Book, sheets: list[Sheet], options: ReadOptions) -> InputError:
@@ -114,70 +142,83 @@ def _no_table(book: Book, sheets: list[Sheet], options: ReadOptions) -> InputErr
     running = f" running {options.orientation}" if options.orientation else ""
     return InputError(
         f"No table of series was found in {where}. It needs numbers beside periods{running}, written for example as "
-        "1990, 1990Q1, 1990-01, Jan 1990 or as dates. If the table is there, give its 'range'."
+        "1990, 1990Q1, 1990-01, Jan 1990 or as dates. If the table is there, give its ",
+        reading_key("range"),
+        ".",
     )
 
 
 def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: Progress) -> Dataset:
-    frequency, notes = _choose_frequency(grid, tables, options)
-    sparse = {piece: _at_own_frequency(grid, piece) for table in tables for piece in table.pieces}
-    chosen = {
-        table: [one for piece in table.pieces for one in (piece, sparse[piece]) if one and one.frequency is frequency]
-        for table in tables
-    }
-    chosen = {table: pieces for table, pieces in chosen.items() if pieces}
+    notes: list[str] = []
+    frequency = _choose_frequency(grid, tables, options, notes)
+    chosen = {table: pieces for table in tables if (pieces := _pieces_at(frequency, grid, table))}
     for table in chosen:
-        if table.doubt:
-            raise table.doubt
-    calendars = Counter(table.block.axis.timeline.calendar for table in chosen)
-    calendar = max(calendars, key=lambda one: (one == options.calendar, calendars[one]))
-    if len(calendars) > 1:
-        notes.append(
-            f"The sheet has tables in both calendars. The {calendar.words} ones were read; 'calendar' picks the others."
-        )
-        chosen = {table: pieces for table, pieces in chosen.items() if table.block.axis.timeline.calendar is calendar}
-    elif calendar is Calendar.SOLAR_HIJRI and not options.calendar:
-        notes.append("The periods were read in the Solar Hijri calendar, and stay in it.")
+        if table.deferred_error:
+            raise table.deferred_error
+    calendar = _choose_calendar(chosen, options, notes)
+    chosen = {table: pieces for table, pieces in chosen.items() if table.block.axis.timeline.calendar is calendar}
 
     named = name_series(grid, chosen, notes)
-    if sum(np.ptp(piece.ordinals) for _, piece in named) > MOST_CELLS:
-        raise InputError(
-            f"The series in '{grid.sheet.name}' span more than {MOST_CELLS:,} values. Read a part with 'range'."
-        )
+    _require_modest_span(grid, named)
     reader = ValueReader(grid, options, [piece for _, piece in named])
-    orphans = {table: dict(_orphans(grid, table, frequency, reader, notes)) for table in chosen}
-    series = {}
-    for index, (table, piece) in enumerate(named):
-        progress.update(index / len(named))
-        one = reader.read(piece, calendar, table.block.axis.timeline.days)
-        if one.span:
-            lost = {ordinal: fault for ordinal, fault in orphans[table].items() if ordinal in one.span}
-            series[one.name] = replace(one, faults={**lost, **one.faults})
+    lost = {table: dict(_orphans(grid, table, frequency, reader, notes)) for table in chosen}
+    series = _read_series(reader, named, calendar, lost, progress)
     if not series:
         raise InputError(f"The table in '{grid.sheet.name}' has periods but no numbers.")
 
     for table in chosen:
         notes += [*table.block.axis.timeline.notes, *table.notes]
-    problems = list(reader.problems.values())
-    if len(problems) > _MOST_PROBLEMS_LISTED:
-        rest = [grid.address(*cell) for cell in reader.problems][_MOST_PROBLEMS_LISTED:]
-        problems[_MOST_PROBLEMS_LISTED:] = [f"More cells hold no number: {list_some(rest, 30)}."]
     return Dataset(
         series=series,
         frequency=frequency,
         calendar=calendar,
         sheet=grid.sheet.name,
-        orientation="across" if grid.across else "down",
+        orientation=_orientation(grid),
         notes=tuple(dict.fromkeys([*grid.sheet.notes, *notes, *reader.notes, *_skipped_periods(chosen, frequency)])),
-        problems=tuple(problems),
+        problems=_listed_problems(grid, reader.problems),
         roles=_roles(grid, chosen, reader),
     )
+
+
+def _require_modest_span(grid: Grid, named: list[Placed]) -> None:
+    if sum(np.ptp(piece.ordinals) for _, piece in named) > MOST_CELLS:
+        raise InputError(
+            f"The series in '{grid.sheet.name}' span more than {MOST_CELLS:,} values. Read a part with ",
+            reading_key("range"),
+            ".",
+        )
+
+
+def _read_series(
+    reader: ValueReader, named: list[Placed], calendar: Calendar, lost: dict[Table, dict[int, str]], progress: Progress
+) -> dict[str, Series]:
+    """Those that are not empty. `lost` has each table's faults of periods whose rows could not be dated."""
+    series = {}
+    for index, (table, piece) in enumerate(named):
+        progress.update(index / len(named))
+        one = reader.read(piece, calendar, table.block.axis.timeline.days)
+        if one.span:
+            faults = {ordinal: fault for ordinal, fault in lost[table].items() if ordinal in one.span}
+            series[one.name] = replace(one, faults={**faults, **one.faults})
+    return series
+
+
+def _listed_problems(grid: Grid, problems: dict[tuple[int, int], str]) -> tuple[str, ...]:
+    listed = list(problems.values())[:_MOST_PROBLEMS_LISTED]
+    if rest := [grid.address(*cell) for cell in list(problems)[_MOST_PROBLEMS_LISTED:]]:
+        listed.append(f"More cells hold no number: {list_some(rest, _MOST_CELLS_LISTED)}.")
+    return tuple(listed)
+
+
+def _pieces_at(frequency: Frequency, grid: Grid, table: Table) -> list[Piece]:
+    readings = (one for piece in table.pieces for one in (piece, _at_own_frequency(grid, piece)))
+    return [one for one in readings if one and one.frequency is frequency]
 
 
 def _at_own_frequency(grid: Grid, piece: Piece) -> Piece | None:
     """A quarterly or annual series that is written on every third or twelfth row of a finer table."""
     filled = piece.where(grid.kinds[piece.rows, piece.columns] == NUMBER)
-    if not 4 <= len(filled.rows) <= len(piece.rows) / 2:
+    if not _FEWEST_SPARSE_VALUES <= len(filled.rows) <= len(piece.rows) / 2:
         return None
     steps = np.diff(np.unique(filled.ordinals)).astype(int)
     for frequency in (Frequency.ANNUAL, Frequency.QUARTERLY):
@@ -188,36 +229,52 @@ def _at_own_frequency(grid: Grid, piece: Piece) -> Piece | None:
     return None
 
 
-def _choose_frequency(grid: Grid, tables: list[Table], options: ReadOptions) -> tuple[Frequency, list[str]]:
+def _choose_frequency(grid: Grid, tables: list[Table], options: ReadOptions, notes: list[str]) -> Frequency:
+    """The one asked for, or else the one with the most numbers."""
     sizes: Counter[Frequency] = Counter()
     for piece in (piece for table in tables for piece in table.pieces):
         own = _at_own_frequency(grid, piece) or piece
-        sizes[own.frequency] += int(np.isin(grid.kinds[own.rows, own.columns], (NUMBER, BAD)).sum())
-        sizes[piece.frequency] += 0
+        sizes[own.frequency] += _numbers_in(grid, own)
+        sizes.setdefault(piece.frequency, 0)  # A sparse series can still be asked for at its table's frequency.
     found = list(+sizes or sizes)
     if not options.frequency:
         frequency = max(found, key=lambda one: (sizes[one], one.per_year))
-        others = list_some(one for one in found if one is not frequency)
-        return frequency, [
-            f"Read the {frequency} series. The sheet also has {others} ones; 'frequency' picks those."
-        ] * bool(others)
+        if others := list_some(one for one in found if one is not frequency):
+            read = f"Read the {frequency} series. The sheet also has {others} ones; "
+            notes.append(Message(read, reading_key("frequency"), " picks those."))
+        return frequency
     if options.frequency not in sizes:
         raise InputError(
-            f"The periods in '{grid.sheet.name}' are {list_some(found)}, not {options.frequency}. Leave "
-            "'frequency' unset. "
-            "To convert a series after reading it, give that series a 'frequency'."
+            f"The periods in '{grid.sheet.name}' are {list_some(found)}, not {options.frequency}. Leave ",
+            reading_key("frequency"),
+            " unset. To convert a series after reading it, give that series a ",
+            Key("frequency", of="series"),
+            ".",
         )
-    return Frequency(options.frequency), []
+    return Frequency(options.frequency)
+
+
+def _choose_calendar(tables: Iterable[Table], options: ReadOptions, notes: list[str]) -> Calendar:
+    """The one asked for, or else that of most tables."""
+    calendars = Counter(table.block.axis.timeline.calendar for table in tables)
+    calendar = max(calendars, key=lambda one: (one == options.calendar, calendars[one]))
+    if len(calendars) > 1:
+        read = f"The sheet has tables in both calendars. The {calendar.words} ones were read; "
+        notes.append(Message(read, reading_key("calendar"), " picks the others."))
+    elif calendar is Calendar.SOLAR_HIJRI and not options.calendar:
+        notes.append("The periods were read in the Solar Hijri calendar, and stay in it.")
+    return calendar
 
 
 def _orphans(
     grid: Grid, table: Table, frequency: Frequency, reader: ValueReader, notes: list[str]
 ) -> Iterator[tuple[int, str]]:
     """Report rows that have numbers but no period. One that stands where a period is missing is that period's fault."""
-    block, rows, unread = table.block, table.block.rows, []
+    block, rows = table.block, table.block.rows
+    unread = []
     for row in block.orphans:
         cell = row, block.axis.columns[0]
-        label = " ".join(grid.text(row, column) for column in block.axis.columns[:2]).strip()
+        label = grid.joined_text(row, block.axis.label_columns)
         near = [block.periods[at] for at in rows[max(np.searchsorted(rows, row) - 1, 0) :][:2].tolist()]
         missing = range(min(one.ordinal for one in near) + 1, max(one.ordinal for one in near))
         ends_table = len(near) == 1 and any(map(str.isdigit, label)) and not names_a("total", label)
@@ -226,14 +283,15 @@ def _orphans(
                 f"Cell {grid.address(*cell)} of '{grid.sheet.name}' ('{label}') is not a period, so the numbers "
                 "beside it were not read. Correct the cell."
             )
-            yield from ((ordinal, fault) for ordinal in missing if near[0].frequency is frequency)
+            if near[0].frequency is frequency:
+                yield from ((ordinal, fault) for ordinal in missing)
         else:
             unread.append(f"{grid.address(*cell)} ('{label}')")
     if unread:
         notes.append(f"Numbers without a period were not read, beside {list_some(unread, 4)}.")
 
 
-def _skipped_periods(chosen: dict[Table, list[Piece]], frequency: Frequency) -> list[str]:
+def _skipped_periods(chosen: _Chosen, frequency: Frequency) -> list[str]:
     ordinals = np.unique(np.concatenate([piece.ordinals for pieces in chosen.values() for piece in pieces]))
     gaps = [
         frequency.describe(range(before + 1, after))
@@ -243,7 +301,7 @@ def _skipped_periods(chosen: dict[Table, list[Piece]], frequency: Frequency) -> 
     return [f"The table skips {list_some(gaps)}."] if gaps else []
 
 
-def _roles(grid: Grid, chosen: dict[Table, list[Piece]], reader: ValueReader) -> NDArray[np.uint8]:
+def _roles(grid: Grid, chosen: _Chosen, reader: ValueReader) -> NDArray[np.uint8]:
     roles = np.zeros(grid.cells.shape, np.uint8)
     for table, pieces in chosen.items():
         for piece in pieces:

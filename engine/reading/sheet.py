@@ -2,9 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +41,9 @@ class Sheet:
     notes: Sequence[str] = field(default=())
 
 
+Loaders = dict[str, Callable[[], Sheet]]  # by the name of the sheet
+
+
 def require_size(rows: int, columns: int, name: str) -> None:
     if rows * columns > MOST_CELLS:
         raise InputError(
@@ -50,7 +52,7 @@ def require_size(rows: int, columns: int, name: str) -> None:
         )
 
 
-def cells_from_rows(rows: Sequence[Sequence[Any]], name: str) -> NDArray[np.object_]:
+def cells_from_rows(rows: Sequence[Sequence[object]], name: str) -> NDArray[np.object_]:
     width = max(map(len, rows), default=0)
     require_size(len(rows), width, name)
     cells = np.full((len(rows), width), "", object)
@@ -59,7 +61,7 @@ def cells_from_rows(rows: Sequence[Sequence[Any]], name: str) -> NDArray[np.obje
     return cells
 
 
-def with_cells(cells: NDArray[np.object_], placed: Iterable[tuple[int, int, Any]], name: str) -> NDArray[np.object_]:
+def with_cells(cells: NDArray[np.object_], placed: Iterable[tuple[int, int, object]], name: str) -> NDArray[np.object_]:
     """`cells` with these (row, column, value) put in, and grown to hold them."""
     placed = list(placed)
     height = max(len(cells), max((row + 1 for row, _, _ in placed), default=0))
@@ -87,7 +89,7 @@ def address(row: int, column: int) -> str:
     return f"{column_letters(column)}{row + 1}"
 
 
-def cell_text(cell: Any) -> str:
+def cell_text(cell: object) -> str:
     """A cell as one line of text."""
     if isinstance(cell, float):
         return f"{cell:.15g}"

@@ -96,9 +96,8 @@ _HEADINGS = {
         "total annual average avg mean sum year anual média promedio moyenne jahr год итого جمع میانگین سالانه"
     ),
     "unit": re.compile(
-        r"^[(\[].*[)\]]$|%|= ?100|[$€£]|^(in |en |em )?(units?|index|indice|percent\w*|per cent|pct|[mb]illi\w+|"
-        r"thousands?"
-        r"|bn|mn|mio|mrd|usd|eur|gbp|persons|ratio|sa|nsa|млн|млрд|درصد|میلیارد|میلیون)\b"
+        r"^[(\[].*[)\]]$|%|= ?100|[$€£]|^(in |en |em )?(units?|index|indice|percent\w*|per cent|pct|[mb]illi\w+"
+        r"|thousands?|bn|mn|mio|mrd|usd|eur|gbp|persons|ratio|sa|nsa|млн|млрд|درصد|میلیارد|میلیون)\b"
     ),
 }
 

@@ -4,7 +4,7 @@ import hashlib
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,10 +12,18 @@ from engine.errors import InputError
 from engine.phrases import suggest
 from engine.reading.formats import delimited, excel, markup
 from engine.reading.formats.encoding import decode
-from engine.reading.sheet import MOST_FILE_BYTES, MOST_UNPACKED_BYTES, Sheet
+from engine.reading.sheet import MOST_FILE_BYTES, MOST_UNPACKED_BYTES, Loaders, Sheet
 
 _FORMATS = "Excel (xlsx, xlsm, xls, xlsb, XML), OpenDocument (ods), CSV or TSV"
 _ODS_MANIFEST = "META-INF/manifest.xml"
+_CONTROL_PROBE, _STRAY_CONTROLS = 4000, 2  # Text has hardly a control character among its first few thousand.
+_XML_OPENING = 5000  # characters, within which the root element stands
+
+# How files begin.
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # xls, or a workbook with a password
+_BARE_XLS = re.compile(rb"\x09[\x00\x02\x04\x08].\x00")  # Excel's records, outside a compound file
+_NO_TABLES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc")  # PDF, PNG, JPEG, gzip, RAR, 7z
 
 
 def read_bytes(path: Path) -> bytes:
@@ -77,30 +85,37 @@ class Book:
             ) from error
 
 
-def _open(name: str, content: bytes, encoding: str | None) -> Mapping[str, Callable[[], Sheet]]:
+def _open(name: str, content: bytes, encoding: str | None) -> Loaders:
     if not content.strip():
         raise InputError(f"'{name}' is empty.")
-    if content.startswith(b"PK\x03\x04"):
-        archive = open_archive(name, content)
-        parts = {part.lower().replace("\\", "/") for part in archive.namelist()}
-        if "content.xml" in parts:
-            if _ODS_MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_ODS_MANIFEST):
-                raise InputError(f"'{name}' is protected by a password. Remove the password and save a copy.")
-            return markup.open_ods(archive)
-        if any(re.search(r"workbook\d*\.(xml|bin)$", part) for part in parts):
-            return excel.open_zipped(archive, content)
-        raise InputError(
-            f"'{name}' is a zip archive but not a workbook. Unpack it, and open the {_FORMATS} file inside."
-        )
-    if content.startswith(b"\xd0\xcf\x11\xe0") or re.match(rb"\x09[\x00\x02\x04\x08].\x00", content[:4]):
+    if content.startswith(_ZIP):
+        return _open_zipped(name, content)
+    if content.startswith(_COMPOUND_FILE) or _BARE_XLS.match(content):
         return excel.open_xls(name, content)
-    if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc")):
+    if content.startswith(_NO_TABLES):
         raise InputError(f"'{name}' is a PDF, image or archive, not a table. Open an {_FORMATS} file.")
+    return _open_text(name, content, encoding)
+
+
+def _open_zipped(name: str, content: bytes) -> Loaders:
+    archive = open_archive(name, content)
+    parts = {part.lower().replace("\\", "/") for part in archive.namelist()}
+    if "content.xml" in parts:
+        if _ODS_MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_ODS_MANIFEST):
+            raise InputError(f"'{name}' is protected by a password. Remove the password and save a copy.")
+        return markup.open_ods(archive)
+    if any(re.search(r"workbook\d*\.(xml|bin)$", part) for part in parts):
+        return excel.open_zipped(archive, content)
+    raise InputError(f"'{name}' is a zip archive but not a workbook. Unpack it, and open the {_FORMATS} file inside.")
+
+
+def _open_text(name: str, content: bytes, encoding: str | None) -> Loaders:
     text, notes = decode(name, content, encoding)
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:4000])) > 2:
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:_CONTROL_PROBE])) > _STRAY_CONTROLS:
         raise InputError(f"'{name}' is neither a workbook nor text. Open an {_FORMATS} file.")
     if text.lstrip().startswith("<"):
-        if "urn:schemas-microsoft-com:office:spreadsheet" in text[:5000] and "Workbook" in text[:5000]:
+        opening = text[:_XML_OPENING]
+        if "urn:schemas-microsoft-com:office:spreadsheet" in opening and "Workbook" in opening:
             return markup.open_excel_xml(text)
         if re.search(r"<table\b", text, re.IGNORECASE):
             return {name: lambda: markup.read_html(name, text, notes)}

@@ -31,20 +31,22 @@ def read_delimited(name: str, text: str, notes: Sequence[str]) -> Sheet:
         raise InputError(
             f"Row {len(rows) + 1} of '{name}' cannot be read ({error}). Look for an unclosed quote."
         ) from None
-    for index, row in enumerate(rows if '"' in text else ()):
-        if any(
-            cell.count("\n") > 1 and cell.count(separator) > cell.count("\n") - 2 and _holds_rows(cell, separator)
-            for cell in row
-        ):
-            raise InputError(
-                f"A quote opens in row {index + 1} of '{name}' and swallows the rows below. Close or remove it."
-            )
+    if '"' in text:
+        _refuse_unclosed_quote(name, rows, separator)
     if _lacks_corner(filled := [row for row in rows if row]):
         filled[0].insert(0, "")
         notes = [*notes, "The first row is one cell short, so its headings were moved one column to the right."]
     elif separator == ",":
         notes = [*notes, *_overlong_rows(name, rows)]
     return Sheet(name, cells_from_rows(rows, name), separator=separator, notes=notes)
+
+
+def _refuse_unclosed_quote(name: str, rows: list[list[str]], separator: str) -> None:
+    for number, row in enumerate(rows, start=1):
+        if any(cell.count("\n") > 1 and _holds_rows(cell, separator) for cell in row):
+            raise InputError(
+                f"A quote opens in row {number} of '{name}' and swallows the rows below. Close or remove it."
+            )
 
 
 def _lacks_corner(rows: list[list[str]]) -> bool:
@@ -65,16 +67,26 @@ def _overlong_rows(name: str, rows: list[list[str]]) -> list[str]:
         return []
     body = {index: row for index, row in enumerate(rows[first:], first + 1) if row and read_label(row[0])}
     overlong = [number for number, row in body.items() if any(map(read_number, row[width:]))]
-    for number in overlong if len(overlong) < len(body) else ():
-        if cut := _CUT_NUMBER.search(",".join(["", *body[number][1:], ""])):
-            raise InputError(
-                f"Row {number} of '{name}' has more cells than the headings, perhaps because '{cut[1]}' is one "
-                "number. Put such numbers in quotes, or give every column a heading."
-            )
-    return [f"Row {number} has more cells than the headings. Check it for decimal commas." for number in overlong[:1]]
+    if not overlong:
+        return []
+    if len(overlong) < len(body):  # Where every row is too long, a heading is missing.
+        for number in overlong:
+            _refuse_cut_number(name, number, body[number])
+    return [f"Row {overlong[0]} has more cells than the headings. Check it for decimal commas."]
+
+
+def _refuse_cut_number(name: str, number: int, row: list[str]) -> None:
+    if cut := _CUT_NUMBER.search(",".join(["", *row[1:], ""])):
+        raise InputError(
+            f"Row {number} of '{name}' has more cells than the headings, perhaps because '{cut[1]}' is one number. "
+            "Put such numbers in quotes, or give every column a heading."
+        )
 
 
 def _holds_rows(cell: str, separator: str) -> bool:
+    """Whether a cell of several lines has about a separator to each, and several that start with a period."""
+    if cell.count(separator) < cell.count("\n") - 1:
+        return False
     return sum(read_label(line.split(separator)[0]) is not None for line in cell.splitlines()[1:]) > 1
 
 

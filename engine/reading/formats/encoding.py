@@ -5,7 +5,8 @@ import math
 import re
 
 from engine.errors import InputError
-from engine.reading.options import ENCODINGS, Question
+from engine.messages import Message
+from engine.reading.options import ENCODINGS, Question, reading_key
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +16,11 @@ _MARKS = [
 ]
 # Each script's letters, commonest first.
 _LETTERS = {"cp1251": "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфіъё", "cp1256": "ايرلندمهوتبسكکشعزخقفصجحةگطپآغضأىذچثظإئژءؤ"}
+_RANK_OFFSET = 4  # The commonest few letters are about as common as each other.
+# What marks a word as decoded wrongly, in the units of a log likelihood.
+_FOREIGN_LETTER_COST = 7
+_ODD_CASE_COST = 4  # Persian read as Cyrillic mixes capitals in.
+_INNER_MADDA_COST = 5  # This letter nearly always begins its word.
 
 
 def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[str]]:
@@ -32,10 +38,14 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
             line = content[: error.start].count(b"\n") + 1
             raise InputError(
                 f"Line {line} of '{name}' is not valid {known or 'UTF-8'} text. Save the file again as UTF-8 "
-                "(in Excel, 'CSV UTF-8'), or for a data file set the right 'encoding'."
+                "(in Excel, 'CSV UTF-8'), or for a data file set the right ",
+                reading_key("encoding"),
+                ".",
             ) from None
     codec = _code_page(name, content)
-    note = f"The text was read as {ENCODINGS[codec]} ({codec}). If names look garbled, set 'encoding'."
+    note = Message(
+        f"The text was read as {ENCODINGS[codec]} ({codec}). If names look garbled, set ", reading_key("encoding"), "."
+    )
     return content.decode(codec, "replace"), [note]
 
 
@@ -61,6 +71,11 @@ def _code_page(name: str, content: bytes) -> str:
 
 
 def _likelihood(word: str, letters: str) -> float:
-    odd_case = word not in (word.lower(), word.upper(), word.capitalize())
+    """In logs, with a letter's frequency falling off as one over its rank."""
     ranks = [letters.find(letter) for letter in word.lower()]
-    return -sum(math.log(rank + 4) if rank >= 0 else 7 for rank in ranks) - 4 * odd_case - 5 * ("آ" in word[1:])
+    cost = sum(math.log(rank + _RANK_OFFSET) if rank >= 0 else _FOREIGN_LETTER_COST for rank in ranks)
+    if word not in (word.lower(), word.upper(), word.capitalize()):
+        cost += _ODD_CASE_COST
+    if "آ" in word[1:]:
+        cost += _INNER_MADDA_COST
+    return -cost

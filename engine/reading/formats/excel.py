@@ -11,26 +11,42 @@ import posixpath
 import re
 import struct
 import zipfile
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 from xml.etree import ElementTree
 
 import xlrd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from engine.errors import InputError
-from engine.reading.sheet import UNCALCULATED, BadCell, Sheet, cells_from_rows, column_number, require_size, with_cells
+from engine.reading.sheet import (
+    UNCALCULATED,
+    BadCell,
+    Loaders,
+    Sheet,
+    cells_from_rows,
+    column_number,
+    require_size,
+    with_cells,
+)
 
-Loaders = dict[str, Callable[[], Sheet]]
 _Scan = tuple[int, int, list[tuple[int, int, BadCell]]]  # rows, columns, bad cells
 
 _BYTES_PER_STEP = 2**21
+_LAST_SERIAL_DATE = 200_000  # in the 25th century; a larger number only has the format of a date
 _DAY_ZERO = {False: datetime.date(1899, 12, 30), True: datetime.date(1904, 1, 1)}
 _CELL = re.compile(rb"<(?:\w+:)?c\b([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _PLAIN_ADDRESS = re.compile(rb'<c r="([A-Z]+)\d+"[^>/]*>')
 _ADDRESS = re.compile(rb"""\br=["']([A-Z]*)(\d+)""")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)(?: [^>]*)?>([^<]+)<")
 _SUSPECT = re.compile(rb"""t=["']e["']|f>\s*(?!<v>[^<])<(?:/|v)|<f[^>]*/>\s*(?!<v>[^<])""")
+
+# Types of xlsb record.
+_ROW = 0
+_ERROR = 3
+_FORMULA_ERROR = 11
+_WORKBOOK_PROPERTIES = 153
+_SHEET = 156
+_CELLS_WITH_VALUES = range(2, 12)
 
 
 def open_zipped(archive: zipfile.ZipFile, content: bytes) -> Loaders:
@@ -77,15 +93,29 @@ def _xml_contents(xml: bytes) -> tuple[dict[str, str], bool]:
 
 
 def _scan_xml(xml: bytes) -> _Scan:
-    letters, plain, start = set[bytes](), True, 0
-    while plain and start < len(xml):  # In pieces, since a search keeps the window's thread waiting.
-        stop = xml.find(b"</row>", start + _BYTES_PER_STEP) % (len(xml) + 1)
+    return _scan_plain_xml(xml) or _scan_each_cell(xml)
+
+
+def _scan_plain_xml(xml: bytes) -> _Scan | None:
+    """The quick way, for a sheet whose cells all have an address, and none of which looks bad."""
+    letters: set[bytes] = set()
+    start = 0
+    while start < len(xml):  # In pieces, since a search keeps the window's thread waiting.
+        stop = xml.find(b"</row>", start + _BYTES_PER_STEP)
+        if stop < 0:
+            stop = len(xml)
         found = _PLAIN_ADDRESS.findall(xml, start, stop)
-        plain = len(found) == xml.count(b"</c>", start, stop) and not _SUSPECT.search(xml, start, stop)
-        letters, start = letters.union(found), stop
-    if plain and letters:
-        last = _ADDRESS.search(xml, xml.rfind(b"<c ", 0, xml.rfind(b"</c>")))
-        return int(last[2]) if last else 0, 1 + max(column_number(one.decode()) for one in letters), []
+        if len(found) != xml.count(b"</c>", start, stop) or _SUSPECT.search(xml, start, stop):
+            return None
+        letters.update(found)
+        start = stop
+    if not letters:
+        return None
+    last = _ADDRESS.search(xml, xml.rfind(b"<c ", 0, xml.rfind(b"</c>")))
+    return int(last[2]) if last else 0, 1 + max(column_number(one.decode()) for one in letters), []
+
+
+def _scan_each_cell(xml: bytes) -> _Scan:
     rows = columns = 0
     bad = []
     for row, column, attributes, body in _xml_cells(xml):
@@ -135,9 +165,9 @@ def _binary_contents(data: bytes) -> tuple[dict[str, str], bool]:
 
     links, from_1904 = {}, False
     for kind, at in _records(data):
-        if kind == 153:  # the workbook's properties
+        if kind == _WORKBOOK_PROPERTIES:
             from_1904 = bool(data[at] & 1)
-        elif kind == 156:  # a sheet
+        elif kind == _SHEET:
             link, at = text_at(at + 8)
             links[text_at(at)[0]] = link
     return links, from_1904
@@ -147,12 +177,12 @@ def _scan_binary(data: bytes) -> _Scan:
     row = rows = columns = 0
     bad = []
     for kind, at in _records(data):
-        if kind == 0:
+        if kind == _ROW:
             row = struct.unpack_from("<I", data, at)[0]
-        elif 2 <= kind <= 11:  # a cell with a value; 3 and 11 are errors
+        elif kind in _CELLS_WITH_VALUES:
             column = struct.unpack_from("<I", data, at)[0]
             rows, columns = max(rows, row + 1), max(columns, column + 1)
-            if kind in (3, 11):
+            if kind in (_ERROR, _FORMULA_ERROR):
                 bad.append((row, column, BadCell(xlrd.error_text_from_code.get(data[at + 8], "an error"))))
     return rows, columns, bad
 
@@ -176,14 +206,14 @@ def open_xls(name: str, content: bytes) -> Loaders:
         fallback = CalamineWorkbook.from_filelike(io.BytesIO(content))
         return {sheet: functools.partial(_from_calamine, fallback, sheet, [], False) for sheet in _worksheets(fallback)}
 
-    def value(cell: Any) -> Any:
+    def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return BadCell(xlrd.error_text_from_code.get(cell.value, "an error"))
-        if cell.ctype == xlrd.XL_CELL_DATE and 0 < cell.value < 200_000:
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 < cell.value < _LAST_SERIAL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    def load(sheet: Any) -> Sheet:
+    def load(sheet: xlrd.sheet.Sheet) -> Sheet:
         cells = cells_from_rows([list(map(value, row)) for row in sheet.get_rows()], sheet.name)
         merges = [(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells]
         return Sheet(sheet.name, cells, merges, _DAY_ZERO[bool(book.datemode)])

@@ -9,10 +9,9 @@ import re
 import zipfile
 from collections.abc import Callable, Sequence
 from html.parser import HTMLParser
-from typing import Any
 from xml.etree import ElementTree
 
-from engine.reading.sheet import NO_CELLS, UNCALCULATED, BadCell, Merge, Sheet, require_size, with_cells
+from engine.reading.sheet import NO_CELLS, UNCALCULATED, BadCell, Loaders, Merge, Sheet, require_size, with_cells
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -24,10 +23,10 @@ _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 class _Collector:
     def __init__(self, name: str) -> None:
         self.name = name
-        self.placed: list[tuple[int, int, Any]] = []
+        self.placed: list[tuple[int, int, object]] = []
         self.merges: list[Merge] = []
 
-    def put(self, row: int, column: int, value: Any, rows: int = 1, columns: int = 1) -> None:
+    def put(self, row: int, column: int, value: object, rows: int = 1, columns: int = 1) -> None:
         """Place a value, merged over this many rows and columns."""
         if value != "":
             self.placed.append((row, column, value))
@@ -38,8 +37,8 @@ class _Collector:
         return Sheet(self.name, with_cells(NO_CELLS, self.placed, self.name), self.merges, notes=notes)
 
 
-def open_ods(archive: zipfile.ZipFile) -> dict[str, Callable[[], Sheet]]:
-    sheets: dict[str, Callable[[], Sheet]] = {}
+def open_ods(archive: zipfile.ZipFile) -> Loaders:
+    sheets: Loaders = {}
     found, row = _Collector("The sheet"), 0
     for _, element in ElementTree.iterparse(archive.open("content.xml")):
         if element.tag == _TABLE + "table-row":
@@ -61,7 +60,7 @@ def open_ods(archive: zipfile.ZipFile) -> dict[str, Callable[[], Sheet]]:
     return sheets
 
 
-def _ods_value(cell: ElementTree.Element) -> Any:
+def _ods_value(cell: ElementTree.Element) -> object:
     kind = cell.get(_OFFICE + "value-type")
     if kind in ("float", "percentage", "currency") and cell.get(_CALC_TYPE) != "error":
         return float(cell.get(_OFFICE + "value", ""))
@@ -75,7 +74,7 @@ def _ods_value(cell: ElementTree.Element) -> Any:
     return UNCALCULATED if kind is None and not len(cell) and cell.get(_TABLE + "formula") else text
 
 
-def open_excel_xml(text: str) -> dict[str, Callable[[], Sheet]]:
+def open_excel_xml(text: str) -> Loaders:
     root = ElementTree.fromstring(re.sub(r"^\s*<\?xml .*?\?>", "", text))
     return {
         sheet.get(_SS + "Name", ""): functools.partial(_read_excel_xml, sheet) for sheet in root.iter(_SS + "Worksheet")
@@ -95,12 +94,12 @@ def _read_excel_xml(sheet: ElementTree.Element) -> Sheet:
     return found.sheet()
 
 
-def _excel_xml_value(cell: ElementTree.Element) -> Any:
+def _excel_xml_value(cell: ElementTree.Element) -> object:
     data = cell.find(_SS + "Data")
     if data is None:
         return UNCALCULATED if cell.get(_SS + "Formula") else ""
     text = "".join(data.itertext())
-    readers: dict[str, Callable[[str], Any]] = {
+    readers: dict[str, Callable[[str], object]] = {
         "Number": float,
         "DateTime": datetime.datetime.fromisoformat,
         "Error": BadCell,

@@ -1,41 +1,41 @@
 """Finding the columns that hold the periods."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from engine.errors import InputError
+from engine.reading.layout.axis import Axis
+from engine.reading.layout.dating import read_timeline
 from engine.reading.layout.fiscal import fiscal_question, knowing
 from engine.reading.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
-from engine.reading.layout.timeline import HIJRI_YEARS, Labels, Timeline, read_timeline, settle_fiscal_years
+from engine.reading.layout.notations import settle_fiscal_years
+from engine.reading.layout.rival_axes import one_per_table
+from engine.reading.layout.timeline import Labels, Timeline
 from engine.reading.layout.years import date_parts
-from engine.reading.options import Question, ReadOptions
-from engine.reading.period_labels import FIRST_YEAR, LAST_YEAR, Form, Label, read_label
+from engine.reading.options import ReadOptions
+from engine.reading.period_labels import FIRST_YEAR, LAST_YEAR, Fiscal, Form, Label, read_label
 from engine.reading.words import names_a, names_only_a_period
-from engine.series.periods import Calendar
 
 _MOST_CANDIDATES = 3000
 _PROBE = 40  # labels tried before a column of bare numbers is read in full
 _PARTNER_REACH = 4  # how far a month column may stand from its year column
+_LONGEST_HEADING = 3  # words; more make a title
+_YEARS_IN_THEIR_COLUMN = 0.8  # of its labels; the rest may be totals, or numbers in notes
+_PARTS_IN_THEIR_COLUMN = 0.6  # of its labels; the rest may be half-years or annual averages
+_PARTS_PER_YEAR = 1.5  # Fewer small numbers than this beside each year are data, not months.
+_MONEY_SUPPLIES = 4  # M1 to M4 name series as often as months.
 
-
-@dataclass(frozen=True, eq=False)
-class Axis:
-    columns: tuple[int, ...]  # one, or a year's and a month's; and any that repeat them in another form
-    timeline: Timeline
-    strong: bool  # written as periods, or headed as such; a column of bare numbers might be data
-    skipped: frozenset[int] = frozenset()  # rows of half-years and the like
-    stop: int = 0  # its table ends before this column
-
-    @property
-    def weight(self) -> float:
-        """How far to trust it. Bare years that keep recurring are more often an attribute, such as a base year."""
-        periods = self.timeline.periods
-        return 1.5 if self.strong else 1 if len(set(periods.values())) > len(periods) / 2 else 0.4
-
-    @property
-    def finest(self) -> int:
-        return max(period.frequency.per_year for period in self.timeline.periods.values())
+# How orderly a column must be to count as periods. The less its cells and its heading say, the more is asked.
+_PROMISING = 0.5  # regularity or density, in the probe of bare numbers
+_SOMEWHAT_REGULAR = 0.4  # for a table with gaps, or with several rows to a period
+_DENSE_IF_WRITTEN = 0.5  # for rows that are sorted by something other than time
+_DENSE_IF_HEADED = 0.2  # for bare years under 'Year', such as every fifth
+_FEWEST_ORDERED = 6  # Written periods that are only in order, and no more, may be a few dates in notes.
+_REGULAR_IF_BARE = 0.75  # Data seldom count up by one for long.
+_REGULAR_IF_BARE_PARTS = 0.9  # Ratings and regions do, now and then.
+_DISTINCT_IF_DECIMAL = 0.9  # Data such as 1990.1 and 1990.2 recur, and periods do not.
+_STRAYS_IF_BARE = 0.25  # other numbers among the periods, as a share of them
 
 
 def is_part(label: Label) -> bool:
@@ -57,10 +57,10 @@ class AxisFinder:
         grid = self._grid
         datelike, numbers = grid.datelike.sum(axis=0), (grid.kinds == NUMBER).sum(axis=0)
         axes: list[Axis] = []
-        for column in np.flatnonzero((datelike >= 1) & (datelike >= 0.5 * numbers))[:_MOST_CANDIDATES].tolist():
+        for column in np.flatnonzero((datelike >= 1) & (datelike >= numbers / 2))[:_MOST_CANDIDATES].tolist():
             if self._is_promising(column) and (axis := self._year_and_part(column) or self._alone(column)):
                 axes.append(axis)
-        tables = self._one_per_table(axes)
+        tables = one_per_table(grid, axes, self._options)
         stops = [min(axis.columns) for axis in tables[1:]] + [grid.cells.shape[1]]
         return [replace(axis, stop=stop) for axis, stop in zip(tables, stops, strict=False)]
 
@@ -73,35 +73,32 @@ class AxisFinder:
             self._labels[column] = labels
         return labels
 
-    def _heading(self, column: int, row: int) -> str:
-        above = np.flatnonzero(self._grid.kinds[:row, column] == TEXT)
-        return self._grid.text(above[-1], column) if len(above) and row - above[-1] < 12 else ""
-
     def _is_headed(self, column: int, row: int) -> bool:
-        heading = self._heading(column, row)
-        if row > 1 and (self._grid.kinds[row - 2 : row, column] == TEXT).all():  # a heading on two lines
-            heading = f"{self._grid.text(row - 2, column)} {heading}" if not names_a("period", heading) else heading
-        return len(heading.split()) <= 3 and names_a("period", heading) and not names_a("unit", heading)
+        heading = self._grid.heading_above(row, column)
+        on_two_lines = row > 1 and (self._grid.kinds[row - 2 : row, column] == TEXT).all()
+        if on_two_lines and not names_a("period", heading):
+            heading = f"{self._grid.text(row - 2, column)} {heading}"
+        return len(heading.split()) <= _LONGEST_HEADING and names_a("period", heading) and not names_a("unit", heading)
 
     def _is_promising(self, column: int) -> bool:
         """A quick look, so that columns of data are not read in full."""
         labels = self._labels_in(column, _PROBE)
+        if not labels:
+            return False
         # One period over many bare numbers is the heading of a table that runs the other way.
-        written = sum(not label.numeric for label in labels.values())
-        if not labels or written > (len(labels) == _PROBE) or self._is_headed(column, min(labels)):
-            return bool(labels)
-        labels = {row: label for row, label in labels.items() if label.numeric}
-        timeline = self._timeline(labels, column)
-        return bool(timeline and (timeline.regularity >= 0.5 or timeline.density >= 0.5))
+        enough_written = 2 if len(labels) == _PROBE else 1
+        if sum(not label.numeric for label in labels.values()) >= enough_written or self._is_headed(
+            column, min(labels)
+        ):
+            return True
+        timeline = self._timeline({row: label for row, label in labels.items() if label.numeric}, column)
+        return bool(timeline and (timeline.regularity >= _PROMISING or timeline.density >= _PROMISING))
 
     def _timeline(self, labels: Labels, *columns: int) -> Timeline | None:
         grid = self._grid
 
         def cite(row: int) -> str:
-            return (
-                f"'{' '.join(grid.text(row, column) for column in columns).strip()}' (cell "
-                f"{grid.address(row, columns[-1])})"
-            )
+            return f"'{grid.joined_text(row, columns)}' (cell {grid.address(row, columns[-1])})"
 
         return read_timeline(labels, self._options, grid.sheet.day_zero, cite)
 
@@ -109,24 +106,21 @@ class AxisFinder:
         labels = self._labels_in(column)
         if axis := self._years_among_parts(settle_fiscal_years(labels), column):
             return axis
-        kinds = self._grid.kinds[:, column]
+        numbers_beside = self._numbers_in_row - (self._grid.kinds[:, column] == NUMBER)
         # A date by itself, in a title or a footer, is no row of the table.
         labels = {
             row: label
             for row, label in labels.items()
-            if self._numbers_in_row[row] > (kinds[row] == NUMBER)
-            or (row - 1 in labels and row + 1 in labels)
-            or self._continues(labels, row)
+            if numbers_beside[row] or (row - 1 in labels and row + 1 in labels) or self._continues(labels, row)
         }
         return self._accepted(labels, column)
 
     def _years_among_parts(self, labels: Labels, column: int) -> Axis | None:
         """One column that gives the year now and then: 1990, Jan, Feb or 1990 I, II, III."""
         bare = [label for label in labels.values() if is_part(label)]
-        openers = {row: label for row, label in labels.items() if label.form is Form.PAIR and not label.numeric}
-        if len(bare) <= len(openers):
-            openers = {}
+        openers = _year_openers(labels, len(bare))
         years = {row: label for row, label in labels.items() if label.year is not None}
+        # Bare numbers count as parts only where several years open with one.
         if not years or len({label.part for label in bare if len(openers) > 1 or not label.numeric}) < 2:
             return None
         parts = {
@@ -147,76 +141,89 @@ class AxisFinder:
         )
 
     def _year_and_part(self, column: int) -> Axis | None:
+        """Years in this column, and months or quarters in one nearby."""
         labels = settle_fiscal_years(self._labels_in(column))
         years = {row: label for row, label in labels.items() if label.form is Form.YEAR}
-        if not years or len(years) < 0.8 * len(labels):
+        if not years or len(years) < _YEARS_IN_THEIR_COLUMN * len(labels):
             return None
-        top, width = min(years), self._grid.cells.shape[1]
-        near = (column + side * distance for distance in range(1, _PARTNER_REACH + 1) for side in (1, -1))
-        headings = {partner: self._heading(partner, top) for partner in near if 0 <= partner < width}
-        for partner in sorted(headings, key=lambda one: not _names_parts(headings[one])):
-            parts = self._parts_in(partner)
-            if not parts or names_a("day", headings[partner]):
-                continue
-            heading = self._heading(partner, min(parts))
-            spelled = sum(not label.numeric for label in parts.values()) > len(parts) / 2
-            # Small numbers beside one row per year are data, not months.
-            if not spelled and len(parts) <= 1.5 * len({label.year for label in years.values()}):
-                continue
-            money = all(label.coded and label.form is Form.MONTH and label.part < 5 for label in parts.values())
-            axis = self._joined(years, parts, column, partner)
-            if axis and (
-                (spelled and not money) or _names_parts(heading) or self._counts_periods(axis, years, parts, heading)
-            ):
+        for partner in self._partners(column, min(years)):
+            if axis := self._with_partner(years, column, partner):
                 return axis
         return None
+
+    def _partners(self, column: int, top: int) -> list[int]:
+        """The columns that may hold the months or quarters: those headed so, then the nearest."""
+        width = self._grid.cells.shape[1]
+        near = (column + side * distance for distance in range(1, _PARTNER_REACH + 1) for side in (1, -1))
+        headings = {partner: self._grid.heading_above(top, partner) for partner in near if 0 <= partner < width}
+        partners = [partner for partner, heading in headings.items() if not names_a("day", heading)]
+        return sorted(partners, key=lambda partner: not _names_parts(headings[partner]))
+
+    def _with_partner(self, years: Labels, column: int, partner: int) -> Axis | None:
+        parts = self._parts_in(partner)
+        if not parts:
+            return None
+        spelled = sum(not label.numeric for label in parts.values()) > len(parts) / 2
+        if not spelled and len(parts) <= _PARTS_PER_YEAR * len({label.year for label in years.values()}):
+            return None
+        axis = self._joined(years, parts, column, partner)
+        if not axis:
+            return None
+        heading = self._grid.heading_above(min(parts), partner)
+        evident = (spelled and not _may_be_money(parts)) or _names_parts(heading)
+        return axis if evident or self._counts_periods(axis, years, parts, heading) else None
 
     def _parts_in(self, column: int) -> Labels:
         """The months or quarters of a column that holds little else."""
         found = self._labels_in(column)
         parts = {row: label for row, label in found.items() if is_part(label)}
-        if len({label.part for label in parts.values()}) < 2 or len(parts) < 0.6 * len(found):
+        if len({label.part for label in parts.values()}) < 2 or len(parts) < _PARTS_IN_THEIR_COLUMN * len(found):
             return {}
         filled = np.count_nonzero(self._grid.kinds[min(found) :, column])
-        return parts if len(found) >= 0.5 * filled else {}
+        return parts if len(found) >= filled / 2 else {}
 
     def _counts_periods(self, axis: Axis, years: Labels, parts: Labels, heading: str) -> bool:
         """Whether small numbers that nothing calls months or quarters are such, and not ratings or regions."""
         timeline = axis.timeline
         dated = len(years) > 1 or parts.keys() <= years.keys()
-        if names_a("group", heading) or not dated or timeline.regularity < 0.9:
+        if names_a("group", heading) or not dated or timeline.regularity < _REGULAR_IF_BARE_PARTS:
             return False
         if heading and not self._grid.across:
             timeline.notes.append(f"The numbers under '{heading}' were read as parts of the year.")
         return True
 
     def _joined(self, years: Labels, parts: Labels, *columns: int) -> Axis | None:
+        """An axis of years and parts that are written apart, in one column or in two."""
         form = self._meaning_of_numbers(parts, columns[-1])
         parts = {row: label._replace(form=form) if label.form is Form.SMALL else label for row, label in parts.items()}
         fiscal = max(label.fiscal for label in years.values())
         options = knowing(fiscal, self._options)
         labels, wraps_within_year = date_parts(years, parts, options)
-        if fiscal and not wraps_within_year:  # Numbered quarters count from the start of the fiscal year.
-            labels = {
-                row: label._replace(fiscal=fiscal) if label.form is Form.QUARTER and not label.by_months else label
-                for row, label in labels.items()
-            }
-        halves = {row: label for row, label in self._labels_in(columns[-1]).items() if label.form is Form.HALF}
-        labels |= {
+        if fiscal and not wraps_within_year:
+            labels = _with_fiscal_quarters(labels, fiscal)
+        axis = self._completed(labels, years, parts, columns)
+        if not axis:
+            return None
+        if wraps_within_year and not options.fiscal_year:
+            axis.timeline.deferred_error = fiscal_question(self._grid.address(wraps_within_year, columns[-1]))
+        if len(columns) > 1 and len(years) == 1 and (error := self._shared_months(min(years), columns[0])):
+            axis.timeline.deferred_error = error
+        return axis
+
+    def _completed(self, dated: Labels, years: Labels, parts: Labels, columns: tuple[int, ...]) -> Axis | None:
+        """The axis of the dated parts, with the whole years and half-years among them, and any column of days."""
+        halves = _half_years(self._labels_in(columns[-1]))
+        whole_years = {
             row: label
             for row, label in years.items()
             if label.form is Form.YEAR and row not in parts and row not in halves and self._is_annual(row, columns)
         }
+        labels = {**dated, **whole_years}
         if len(columns) > 1 and (day_column := self._day_column(labels, columns)) is not None:
             days = self._grid.point[:, day_column]
             labels = {row: label._replace(form=Form.DATE, day=int(days[row])) for row, label in labels.items()}
             columns = (*columns, day_column)
-        axis = self._accepted(dict(sorted((labels | halves).items())), *columns, joined=True)
-        if axis and wraps_within_year and not options.fiscal_year:
-            axis.timeline.doubt = fiscal_question(self._grid.address(wraps_within_year, columns[:2][-1]))
-        if axis and len(columns) > 1 and len(years) == 1:
-            axis.timeline.doubt = self._shared_months(min(years), columns[0]) or axis.timeline.doubt
-        return axis
+        return self._accepted(dict(sorted({**labels, **halves}.items())), *columns, joined=True)
 
     def _shared_months(self, row: int, column: int) -> InputError | None:
         """Several years that head sections under one line of months would all be given the same year."""
@@ -244,7 +251,7 @@ class AxisFinder:
 
     def _meaning_of_numbers(self, parts: Labels, column: int) -> Form:
         """Numbers that stop at four are quarters, unless something says that they are months."""
-        heading = self._heading(column, min(parts))
+        heading = self._grid.heading_above(min(parts), column)
         if any(label.form is Form.SMALL and label.part > 4 for label in parts.values()):
             return Form.MONTH
         said_months = names_a("month", heading) or self._options.frequency == "monthly"
@@ -254,110 +261,79 @@ class AxisFinder:
         if not months or any(label.form is not Form.MONTH for label in months.values()):
             return None
         for column in range(max(min(columns) - 1, 0), min(max(columns) + 2, self._grid.cells.shape[1])):
-            headed = names_a("day", self._heading(column, min(months)))
+            headed = names_a("day", self._grid.heading_above(min(months), column))
             if headed and np.isin(self._grid.point[list(months), column], range(1, 32)).all():
                 return column
         return None
 
     def _accepted(self, labels: Labels, *columns: int, joined: bool = False) -> Axis | None:
+        """The axis of these labels, if they are orderly enough for what they look like."""
         timeline = self._timeline(labels, *columns) if labels else None
         if not timeline:
             return None
-        rows, distinct = list(timeline.periods), len(set(timeline.periods.values()))
+        rows = list(timeline.periods)
         written = sum(not labels[row].numeric for row in rows) > len(rows) / 2
         if written or joined:
             headed = self._is_headed(columns[0], rows[0])
         else:  # Bare numbers may be data: under 'Time deposits', or under an attribute such as 'Frequency: Month'.
             top = next(row for row in rows if labels[row].numeric)
-            headed = names_only_a_period(self._heading(columns[0], top))
-        regularity, density = timeline.regularity, timeline.density
+            headed = names_only_a_period(self._grid.heading_above(top, columns[0]))
         if written:
-            ordinals = np.diff([period.ordinal for period in timeline.periods.values()])
-            in_order = bool(np.all(ordinals >= 0) or np.all(ordinals <= 0))
-            fits = (distinct >= 2 or headed) and (
-                regularity >= 0.4 or density >= 0.5 or (in_order and (headed or len(rows) > 5))
-            )
+            fits = _fits_as_written(timeline, headed)
         elif headed:
-            fits = distinct >= 2 and (regularity >= 0.4 or density >= 0.2)
+            fits = _fits_as_headed(timeline)
         else:
-            others = np.isin(self._grid.kinds[rows[0] : rows[-1], columns[-1]], (NUMBER, DATE, BAD)).sum() - len(rows)
-            repeats = distinct < 0.9 * len(rows) and any(label.form is Form.DECIMAL for label in labels.values())
-            fits = (
-                distinct >= 3 and not repeats and regularity >= 0.75 and others <= len(rows) / 4 and not timeline.days
-            )
-        skipped = frozenset(row for row, label in labels.items() if label.form is Form.HALF)
-        return Axis(columns, timeline, written or headed or joined, skipped) if fits else None
+            fits = self._fits_as_bare(timeline, labels, columns[-1])
+        if not fits:
+            return None
+        return Axis(columns, timeline, written or headed or joined, frozenset(_half_years(labels)))
 
-    def _one_per_table(self, axes: list[Axis]) -> list[Axis]:
-        tables: list[Axis] = []
-        for axis in sorted(axes, key=lambda one: (not one.strong, min(one.columns))):
-            rival = min(tables, key=lambda table: _distance(table, axis), default=None)
-            if rival is None or len(axis.timeline.periods.keys() & rival.timeline.periods.keys()) < 2:
-                tables.append(axis)
-            elif self._repeats(rival, axis):
-                keep = self._better(rival, axis)
-                self._explain_choice(keep, axis if keep is rival else rival)
-                columns = tuple(dict.fromkeys(keep.columns + rival.columns + axis.columns))
-                tables[tables.index(rival)] = replace(keep, columns=columns)
-            elif axis.strong or self._stands_apart(axis):
-                tables.append(axis)
-        return sorted(tables, key=lambda table: min(table.columns))
-
-    def _better(self, first: Axis, second: Axis) -> Axis:
-        """Of two ways in which a table dates its rows, the one to go by."""
-        agree, wanted = _agree(first, second), self._options.calendar
-
-        def merit(axis: Axis) -> tuple[bool, bool, int, bool, bool, bool]:
-            timeline = axis.timeline
-            period = next(iter(timeline.periods.values()))
-            hijri = period.ordinal // period.frequency.per_year in HIJRI_YEARS
-            return (
-                bool(wanted) and hijri == (wanted == Calendar.SOLAR_HIJRI),
-                not names_a("release", self._heading(axis.columns[0], min(timeline.periods))),
-                axis.finest,
-                len(timeline.periods) > 1.5 * len(first.timeline.periods),
-                agree and bool(timeline.days),
-                not (isinstance(timeline.doubt, Question) and timeline.doubt.key == "calendar"),
-            )
-
-        return max(first, second, key=merit)
-
-    def _explain_choice(self, kept: Axis, other: Axis) -> None:
-        if kept.timeline.calendar is not other.timeline.calendar or _agree(kept, other) or _agree(other, kept):
-            return
-        if not set(other.columns) & set(kept.columns):
-            chosen, ignored = (self._grid.column_name(axis.columns[0]) for axis in (kept, other))
-            kept.timeline.notes.append(f"The periods were taken from {chosen}. Those in {ignored} differ.")
-
-    def _stands_apart(self, axis: Axis) -> bool:
-        """Whether bare numbers open a table of their own: after an empty column, and under no name of a series."""
-        rows, column = list(axis.timeline.periods), min(axis.columns)
-        heading, kinds = self._heading(column, rows[0]), self._grid.kinds[rows]
-        named = bool(heading) and not self._grid.across and not names_a("period", heading)
-        followed = np.any(kinds[:, column + 1 : column + 2] if named else kinds[:, column + 1 :])
-        return bool(followed) and not np.any(kinds[:, column - 1])
-
-    def _repeats(self, table: Axis, axis: Axis) -> bool:
-        """Whether an axis only dates a table's rows once more."""
-        if axis.strong:
-            return _agree(table, axis) or not self._values_between(table, axis)
-        whole = np.all(self._grid.point[list(axis.timeline.periods), axis.columns[0]] % 1 == 0)
-        return bool(whole or axis.finest == table.finest > 1) and _agree(table, axis)
-
-    def _values_between(self, one: Axis, other: Axis) -> bool:
-        left, right = sorted((one.columns[0], other.columns[0]))
-        between = [column for column in range(left, right) if column not in one.columns + other.columns]
-        return bool(np.any(self._grid.kinds[np.ix_(list(one.timeline.periods), between)] == NUMBER))
+    def _fits_as_bare(self, timeline: Timeline, labels: Labels, column: int) -> bool:
+        """Numbers that nothing but their order marks as periods."""
+        rows = list(timeline.periods)
+        if timeline.distinct < 3 or timeline.days:
+            return False
+        decimals = any(label.form is Form.DECIMAL for label in labels.values())
+        if decimals and timeline.distinct < _DISTINCT_IF_DECIMAL * len(rows):
+            return False
+        strays = np.isin(self._grid.kinds[rows[0] : rows[-1], column], (NUMBER, DATE, BAD)).sum() - len(rows)
+        return timeline.regularity >= _REGULAR_IF_BARE and strays <= _STRAYS_IF_BARE * len(rows)
 
 
-def _distance(table: Axis, axis: Axis) -> tuple[bool, int]:
-    gap = min(axis.columns) - min(table.columns)
-    return gap < 0, abs(gap)
-
-
-def _agree(one: Axis, other: Axis) -> bool:
-    """Whether two columns date the same rows alike, one perhaps more coarsely."""
-    first, second = one.timeline.periods, other.timeline.periods
-    if first.keys() != second.keys():
+def _fits_as_written(timeline: Timeline, headed: bool) -> bool:
+    """Labels such as 1990Q1, which can only be periods, but may be dates in notes."""
+    if timeline.distinct < 2 and not headed:
         return False
-    return all(second[row].ordinal in period.within(second[row].frequency) for row, period in first.items())
+    if timeline.regularity >= _SOMEWHAT_REGULAR or timeline.density >= _DENSE_IF_WRITTEN:
+        return True
+    steps = np.diff([period.ordinal for period in timeline.periods.values()])
+    in_order = bool(np.all(steps >= 0) or np.all(steps <= 0))
+    return in_order and (headed or len(timeline.periods) >= _FEWEST_ORDERED)
+
+
+def _fits_as_headed(timeline: Timeline) -> bool:
+    """Bare numbers under a heading such as 'Year'."""
+    orderly = timeline.regularity >= _SOMEWHAT_REGULAR or timeline.density >= _DENSE_IF_HEADED
+    return timeline.distinct >= 2 and orderly
+
+
+def _half_years(labels: Labels) -> Labels:
+    return {row: label for row, label in labels.items() if label.form is Form.HALF}
+
+
+def _year_openers(labels: Labels, bare_parts: int) -> set[int]:
+    """The rows such as '1990 I' that bare parts follow. Where those are few, such pairs are periods by themselves."""
+    openers = {row for row, label in labels.items() if label.form is Form.PAIR and not label.numeric}
+    return openers if bare_parts > len(openers) else set()
+
+
+def _may_be_money(parts: Labels) -> bool:
+    return all(label.coded and label.form is Form.MONTH and label.part <= _MONEY_SUPPLIES for label in parts.values())
+
+
+def _with_fiscal_quarters(labels: Labels, fiscal: Fiscal) -> dict[int, Label]:
+    """Numbered quarters count from the start of the fiscal year."""
+    return {
+        row: label._replace(fiscal=fiscal) if label.form is Form.QUARTER and not label.by_months else label
+        for row, label in labels.items()
+    }

@@ -1,14 +1,17 @@
 """Cutting an axis into the tables that stand one below the other."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.reading.layout.axes import Axis
+from engine.reading.layout.axis import Axis
 from engine.reading.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid
 from engine.reading.words import names_a
 from engine.series.periods import Period
+
+_DISTINCT_IN_ONE_TABLE = 0.8  # of its rows; where more periods recur, the table is in long format
 
 
 @dataclass(eq=False)
@@ -31,45 +34,63 @@ class Block:
 
 
 def blocks_of(grid: Grid, axis: Axis, first_column: int) -> list[Block]:
-    columns = [column for column in range(first_column, axis.stop) if column not in axis.columns]
-    kinds = grid.kinds[:, columns]
-    has_numbers = ((kinds == NUMBER) | (kinds == BAD)).any(axis=1)
-    periods = _with_continued_rows(grid, axis, has_numbers, (kinds == MISSING).any(axis=1))
-    rows = list(periods)
-    numeric = kinds[rows] == NUMBER
-    worded = (kinds[:, numeric.any(axis=0)] == TEXT).sum(axis=1)
-    values = int(numeric.any(axis=0).sum())
+    return _Cutter(grid, axis, first_column).blocks()
 
-    blocks = [Block(axis, columns, 0)]
-    seen: set[Period] = set()
-    for index, row in enumerate(rows):
-        above = rows[index - 1] if index else row
-        between = [gap for gap in range(above + 1, row) if gap not in axis.skipped]
-        if between:
-            restarts = (
-                all(periods[later] in seen for later in rows[index : index + 2]) and periods[row] != periods[above]
-            )
-            new_frequency = periods[row].frequency != periods[above].frequency
-            headed = any(
-                not has_numbers[gap]
-                and worded[gap] >= max(values / 2, 1)
-                and (worded[gap] > 1 or new_frequency or names_a("period", grid.text(gap, axis.columns[0])))
-                for gap in between
-            )
-            if headed and _is_remark(grid, blocks[-1], between, periods[above], periods[row]):
-                blocks[-1].remarks += between
-            elif headed or (restarts and index + 1 < len(rows) and len(seen) > 0.8 * len(blocks[-1].periods)):
-                blocks.append(Block(axis, columns, above + 1, above=blocks[-1]))
-                seen = set()
-            else:
-                blocks[-1].orphans += [gap for gap in between if has_numbers[gap]]
-        blocks[-1].periods[row] = periods[row]
-        seen.add(periods[row])
-    row = rows[-1] + 1
-    while row < len(kinds) and has_numbers[row]:
-        blocks[-1].orphans += [row] * (row not in axis.skipped)
-        row += 1
-    return blocks
+
+class _Cutter:
+    """Walks down an axis, and decides at each gap in its periods whether a new table begins."""
+
+    def __init__(self, grid: Grid, axis: Axis, first_column: int) -> None:
+        self._grid, self._axis = grid, axis
+        self._columns = [column for column in range(first_column, axis.stop) if column not in axis.columns]
+        kinds = grid.kinds[:, self._columns]
+        self._has_numbers = ((kinds == NUMBER) | (kinds == BAD)).any(axis=1)
+        self._periods = _with_continued_rows(grid, axis, self._has_numbers, (kinds == MISSING).any(axis=1))
+        self._rows = list(self._periods)
+        holds_values = (kinds[self._rows] == NUMBER).any(axis=0)
+        self._value_columns = int(holds_values.sum())
+        self._texts_over_values = (kinds[:, holds_values] == TEXT).sum(axis=1)  # by row
+
+    def blocks(self) -> list[Block]:
+        axis, periods, rows = self._axis, self._periods, self._rows
+        blocks = [Block(axis, self._columns, 0)]
+        seen: set[Period] = set()  # in the last block
+        for index, row in enumerate(rows):
+            above = rows[index - 1] if index else row
+            if between := [gap for gap in range(above + 1, row) if gap not in axis.skipped]:
+                block = blocks[-1]
+                new_frequency = periods[row].frequency != periods[above].frequency
+                headed = any(self._is_heading(gap, new_frequency) for gap in between)
+                if headed and _is_remark(self._grid, block, between, periods[above], periods[row]):
+                    block.remarks += between
+                elif headed or self._starts_again(index, block, seen):
+                    blocks.append(Block(axis, self._columns, above + 1, above=block))
+                    seen = set()
+                else:
+                    block.orphans += [gap for gap in between if self._has_numbers[gap]]
+            blocks[-1].periods[row] = periods[row]
+            seen.add(periods[row])
+        blocks[-1].orphans += self._numbers_below(rows[-1])
+        return blocks
+
+    def _is_heading(self, row: int, new_frequency: bool) -> bool:
+        """Text over at least half of the values. A single text may be a remark, and needs another sign."""
+        texts = self._texts_over_values[row]
+        if self._has_numbers[row] or texts < max(self._value_columns / 2, 1):
+            return False
+        return texts > 1 or new_frequency or names_a("period", self._grid.text(row, self._axis.columns[0]))
+
+    def _starts_again(self, index: int, block: Block, seen: set[Period]) -> bool:
+        """Whether the next two periods have both been in a block that otherwise has each about once."""
+        coming = [self._periods[row] for row in self._rows[index : index + 2]]
+        if len(coming) < 2 or coming[0] == self._periods[self._rows[index - 1]]:
+            return False
+        return seen.issuperset(coming) and len(seen) > _DISTINCT_IN_ONE_TABLE * len(block.periods)
+
+    def _numbers_below(self, last: int) -> list[int]:
+        """The rows of numbers that follow the last period without a break."""
+        below = itertools.takewhile(lambda row: self._has_numbers[row], range(last + 1, len(self._has_numbers)))
+        return [row for row in below if row not in self._axis.skipped]
 
 
 def _is_remark(grid: Grid, block: Block, between: list[int], before: Period, after: Period) -> bool:
@@ -90,7 +111,7 @@ def _with_continued_rows(
 ) -> dict[int, Period]:
     """Where a period is written once for several rows, such as a flag and a value, give it to each."""
     periods = axis.timeline.periods
-    unlabelled = ~np.isin(grid.kinds[:, axis.columns[:2]], (NUMBER, TEXT, DATE, BAD)).any(axis=1)
+    unlabelled = ~np.isin(grid.kinds[:, axis.label_columns], (NUMBER, TEXT, DATE, BAD)).any(axis=1)
     continued: dict[int, Period] = {}
     for row in np.flatnonzero(unlabelled & (has_numbers | has_marks)).tolist():
         if period := periods.get(row - 1) or continued.get(row - 1):

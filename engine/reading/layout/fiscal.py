@@ -14,7 +14,8 @@ def fiscal_question(cell: str) -> Question:
 
 def fiscal_shift(options: ReadOptions, turned: bool) -> int:
     """What to add to a fiscal year's number, before and after the calendar year has turned."""
-    return turned - (options.fiscal_year == "ends")
+    before_turning = -1 if options.fiscal_year == "ends" else 0
+    return before_turning + 1 if turned else before_turning
 
 
 def knowing(fiscal: Fiscal, options: ReadOptions) -> ReadOptions:
@@ -22,7 +23,7 @@ def knowing(fiscal: Fiscal, options: ReadOptions) -> ReadOptions:
     return replace(options, fiscal_year="starts") if fiscal is Fiscal.SPAN else options
 
 
-def fiscal_doubt(fiscal: Fiscal, options: ReadOptions, example: str) -> Question | None:
+def open_fiscal_question(fiscal: Fiscal, options: ReadOptions, example: str) -> Question | None:
     """What must still be asked before `in_calendar_year` can be trusted."""
     if not options.fiscal_start:
         return Question(f"{example} is part of a fiscal year. In which month does that year start?", "fiscal_start")
@@ -38,7 +39,8 @@ def in_calendar_year(label: Label, options: ReadOptions) -> Label:
         return label._replace(fiscal=Fiscal.NO)
     part = label.part
     if label.form is Form.QUARTER and not label.by_months:
-        turned, part = part + quarters_late > 4, (part + quarters_late - 1) % 4 + 1
+        turned = part + quarters_late > 4
+        part = (part + quarters_late - 1) % 4 + 1
     else:
         turned = part <= quarters_late * (1 if label.form is Form.QUARTER else 3)
     year = (label.year or 0) + fiscal_shift(knowing(label.fiscal, options), turned)

@@ -2,22 +2,23 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Flags, Floats
 from engine.progress import Progress
 from engine.reading.numbers import is_missing_mark, read_number
-from engine.reading.period_labels import FIRST_YEAR, LAST_YEAR, read_label
+from engine.reading.period_labels import FIRST_YEAR, LAST_YEAR, SERIAL_DATES, read_label
 from engine.reading.sheet import BadCell, Merge, Sheet, address, cell_text, column_letters, column_number
 
 EMPTY, MISSING, NUMBER, TEXT, DATE, BAD = range(6)
 _CELLS_PER_STEP = 50_000
+_HEADING_REACH = 11  # rows; text further up belongs to something else
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,19})(?:[.,][0-9]{1,25})?(?:[eE][-+]?[0-9]{1,2})?")
 
 
@@ -45,9 +46,18 @@ class Grid:
     across: bool = False
 
     def turned(self) -> "Grid":
-        layers: dict[str, Any] = {name: layer.T for name, layer in vars(self).items() if isinstance(layer, np.ndarray)}
-        merges = tuple((left, top, right, bottom) for top, left, bottom, right in self.merges)
-        return replace(self, **layers, merges=merges, across=not self.across)
+        return replace(
+            self,
+            cells=self.cells.T,
+            kinds=self.kinds.T,
+            point=self.point.T,
+            comma=self.comma.T,
+            stored=self.stored.T,
+            decorated=self.decorated.T,
+            datelike=self.datelike.T,
+            merges=tuple((left, top, right, bottom) for top, left, bottom, right in self.merges),
+            across=not self.across,
+        )
 
     def address(self, row: int, column: int) -> str:
         return address(column, row) if self.across else address(row, column)
@@ -58,6 +68,13 @@ class Grid:
     def text(self, row: int, column: int) -> str:
         return cell_text(self.cells[row, column])
 
+    def joined_text(self, row: int, columns: Iterable[int]) -> str:
+        return " ".join(self.text(row, column) for column in columns).strip()
+
+    def heading_above(self, row: int, column: int) -> str:
+        above = np.flatnonzero(self.kinds[:row, column] == TEXT)
+        return self.text(above[-1], column) if len(above) and row - above[-1] <= _HEADING_REACH else ""
+
 
 def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
     cells = sheet.cells
@@ -65,44 +82,82 @@ def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
         inside = _slices(cell_range)
         cells = np.full(cells.shape, "", object)
         cells[inside] = sheet.cells[inside]
-    flat = cells.ravel()
-    kinds, point, comma = np.zeros(flat.size, np.uint8), np.full(flat.size, np.nan), np.full(flat.size, np.nan)
-    stored, decorated, datelike = (np.zeros(flat.size, bool) for _ in range(3))
-    for start in range(0, flat.size, _CELLS_PER_STEP):
-        progress.update(start / flat.size)
-        filled = start + np.flatnonzero(flat[start : start + _CELLS_PER_STEP] != "")
-        is_float = np.array([type(cell) is float for cell in flat[filled]], bool)
-        numbers, others = filled[is_float], filled[~is_float]
-        point[numbers] = comma[numbers] = flat[numbers].astype(float)
-        kinds[numbers], stored[numbers] = NUMBER, True
+    layers = _Layers(cells.ravel())
+    for start in range(0, cells.size, _CELLS_PER_STEP):
+        progress.update(start / cells.size)
+        layers.sort_cells(start, start + _CELLS_PER_STEP)
+    layers.kinds[layers.stored & ~np.isfinite(layers.point)] = BAD
+    layers.datelike |= _may_be_periods(np.fmin(layers.point, layers.comma), layers.stored)
+    return Grid(
+        sheet,
+        cells,
+        kinds=layers.kinds.reshape(cells.shape),
+        point=layers.point.reshape(cells.shape),
+        comma=layers.comma.reshape(cells.shape),
+        stored=layers.stored.reshape(cells.shape),
+        decorated=layers.decorated.reshape(cells.shape),
+        datelike=layers.datelike.reshape(cells.shape),
+        merges=tuple(sheet.merges),
+    )
+
+
+class _Layers:
+    """A grid's arrays, flat, while they are being filled."""
+
+    def __init__(self, cells: NDArray[np.object_]) -> None:
+        self.cells = cells
+        self.kinds = np.full(cells.size, EMPTY, np.uint8)
+        self.point = np.full(cells.size, np.nan)
+        self.comma = np.full(cells.size, np.nan)
+        self.stored = np.zeros(cells.size, bool)
+        self.decorated = np.zeros(cells.size, bool)
+        self.datelike = np.zeros(cells.size, bool)
+
+    def sort_cells(self, start: int, stop: int) -> None:
+        cells = self.cells
+        filled = start + np.flatnonzero(cells[start:stop] != "")
+        is_float = np.array([type(cell) is float for cell in cells[filled]], bool)
+        floats, others = filled[is_float], filled[~is_float]
+        self.point[floats] = self.comma[floats] = cells[floats].astype(float)
+        self.kinds[floats], self.stored[floats] = NUMBER, True
 
         # Most text is a plain number, and goes in bulk.
-        is_plain = np.array([type(cell) is str and bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in flat[others]], bool)
-        numbers = others[is_plain]
-        point[numbers], comma[numbers] = _both_readings(flat[numbers].astype(np.bytes_))
-        kinds[numbers] = NUMBER
+        is_plain = np.array([type(cell) is str and bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in cells[others]], bool)
+        plain = others[is_plain]
+        self.point[plain], self.comma[plain] = _both_readings(cells[plain].astype(np.bytes_))
+        self.kinds[plain] = NUMBER
 
         for index in others[~is_plain].tolist():
-            cell = flat[index]
-            if isinstance(cell, str) and (number := read_number(cell)):
-                kinds[index], decorated[index] = NUMBER, number.percent or bool(number.flag)
-                point[index], comma[index] = (np.nan if value is None else value for value in number[:2])
-                datelike[index] = bool(number.flag) and read_label(cell) is not None
-            elif isinstance(cell, str | BadCell) and is_missing_mark(str(cell)):
-                kinds[index] = MISSING if cell_text(cell) else EMPTY
-            elif isinstance(cell, int):  # TRUE and FALSE make a dummy
-                point[index] = comma[index] = cell
-                kinds[index], stored[index] = NUMBER, True
-            else:
-                kinds[index] = BAD if isinstance(cell, BadCell) else DATE if isinstance(cell, datetime.date) else TEXT
-                datelike[index] = read_label(cell) is not None
-    kinds[stored & ~np.isfinite(point)] = BAD
-    value = np.fmin(point, comma)
-    whole = value == np.round(value)
-    datelike |= (value >= FIRST_YEAR) & (value < LAST_YEAR) | whole & (value >= 1) & ((value <= 12) | (value >= 3000))
-    datelike |= ~stored & (value > 1) & (value < 13) & (np.abs(value % 1 - 0.17) < 0.05)  # 01.1990
-    layers = (layer.reshape(cells.shape) for layer in (kinds, point, comma, stored, decorated, datelike))
-    return Grid(sheet, cells, *layers, tuple(sheet.merges))  # type: ignore[call-arg, arg-type]
+            self._sort_cell(index)
+
+    def _sort_cell(self, index: int) -> None:
+        cell = self.cells[index]
+        if isinstance(cell, str) and (number := read_number(cell)):
+            self.kinds[index] = NUMBER
+            self.point[index] = np.nan if number.point is None else number.point
+            self.comma[index] = np.nan if number.comma is None else number.comma
+            self.decorated[index] = number.percent or bool(number.flag)
+            self.datelike[index] = bool(number.flag) and read_label(cell) is not None
+        elif isinstance(cell, str | BadCell) and is_missing_mark(str(cell)):
+            self.kinds[index] = MISSING if cell_text(cell) else EMPTY
+        elif isinstance(cell, int):  # TRUE and FALSE make a dummy
+            self.point[index] = self.comma[index] = cell
+            self.kinds[index], self.stored[index] = NUMBER, True
+        elif isinstance(cell, BadCell):
+            self.kinds[index] = BAD
+        else:
+            self.kinds[index] = DATE if isinstance(cell, datetime.date) else TEXT
+            self.datelike[index] = read_label(cell) is not None
+
+
+def _may_be_periods(numbers: Floats, stored: Flags) -> Flags:
+    years = (numbers >= FIRST_YEAR) & (numbers < LAST_YEAR)
+    whole = numbers == np.round(numbers)
+    parts = whole & (numbers >= 1) & (numbers <= 12)
+    coded = whole & (numbers >= SERIAL_DATES.start)  # Excel's numbers for dates, 19903, 199003 and 19900331
+    # The text 01.1990 reads as a number whose decimals are a year, from .12 to .22.
+    month_and_year = ~stored & (numbers > 1) & (numbers < 13) & (np.abs(numbers % 1 - 0.17) < 0.05)
+    return years | parts | coded | month_and_year
 
 
 def _both_readings(texts: NDArray[np.bytes_]) -> tuple[Floats, Floats]:

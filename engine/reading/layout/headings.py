@@ -8,9 +8,10 @@ import numpy as np
 
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
+from engine.reading.sheet import Merge
 from engine.reading.words import names_a
 
-_TALLEST = 40
+_TALLEST = 40  # rows of headings, or of titles
 _COLUMN_NUMBER = re.compile(r"\(?\d\d?\)?( ?=[^a-z]+)?")  # (2), or 4 = 2 + 3
 _PLACEHOLDER = re.compile(r"Unnamed: \d+(_level_\d)?")  # what pandas writes for an empty heading
 
@@ -40,25 +41,33 @@ def headings_of(grid: Grid, block: Block, values: list[int]) -> list[Heading]:
     """From the top down. A table that has none of its own shares those of the table above."""
     found: list[Heading] = []
     merges = [merge for merge in grid.merges if block.floor <= merge[0] < block.top]
-    for row in range(block.top - 1, max(block.floor, block.top - _TALLEST) - 1, -1):
-        filled = [column for column in block.columns if grid.kinds[row, column] != EMPTY]
-        texts = {column: text for column in filled if not _PLACEHOLDER.fullmatch(text := grid.text(row, column))}
-        spans = [(left, right) for top, left, _, right in merges if top == row and left in texts and right > left]
-        for left, right in spans:
-            texts |= dict.fromkeys(range(left, min(right + 1, block.axis.stop)), texts[left])
-        stub = " ".join(grid.text(row, column) for column in block.axis.columns[:2]).strip()
-        if not any(column in texts for column in values):
-            if _ends_headings(grid, block, row, stub, found, values):
-                break
-            continue
-        kinds = grid.kinds[row, values]
-        numeric = np.isin(kinds, (NUMBER, DATE, BAD)).sum() > (kinds == TEXT).sum() or all(
-            _COLUMN_NUMBER.fullmatch(texts.get(column, "")) for column in values
-        )
-        found.append(Heading(row, stub, texts, bool(numeric), bool(spans)))
+    for row in reversed(range(max(block.floor, block.top - _TALLEST), block.top)):
+        texts, merged = _texts_in(grid, block, row, merges)
+        stub = grid.joined_text(row, block.axis.label_columns)
+        if any(column in texts for column in values):
+            found.append(Heading(row, stub, texts, _is_numeric(grid, row, texts, values), merged))
+        elif _ends_headings(grid, block, row, stub, found, values):
+            break
     if block.above and not any(one.variety(values) >= min(len(values), 2) for one in found):
         return headings_of(grid, block.above, values)
     return found[::-1]
+
+
+def _texts_in(grid: Grid, block: Block, row: int, merges: list[Merge]) -> tuple[dict[int, str], bool]:
+    """A row's texts by column, and whether any is merged over several."""
+    filled = [column for column in block.columns if grid.kinds[row, column] != EMPTY]
+    texts = {column: text for column in filled if not _PLACEHOLDER.fullmatch(text := grid.text(row, column))}
+    spans = [(left, right) for top, left, _, right in merges if top == row and left in texts and right > left]
+    for left, right in spans:
+        texts |= dict.fromkeys(range(left, min(right + 1, block.axis.stop)), texts[left])
+    return texts, bool(spans)
+
+
+def _is_numeric(grid: Grid, row: int, texts: dict[int, str], values: list[int]) -> bool:
+    kinds = grid.kinds[row, values]
+    if np.isin(kinds, (NUMBER, DATE, BAD)).sum() > (kinds == TEXT).sum():
+        return True
+    return all(_COLUMN_NUMBER.fullmatch(texts.get(column, "")) for column in values)
 
 
 def heading_of(headings: list[Heading], column: int) -> str:
@@ -73,10 +82,9 @@ def _ends_headings(grid: Grid, block: Block, row: int, stub: str, below: list[He
         return False  # an attribute that no series has
     if not below[0].stub or names_a("period", below[0].stub):
         return True
-    return not any(
+    return len(below) == 1 or not any(
         names_a("title", grid.text(above, block.axis.columns[0])) and (grid.kinds[above, values] == TEXT).all()
         for above in range(max(block.floor, block.top - _TALLEST), row)
-        if len(below) > 1
     )
 
 
@@ -97,5 +105,6 @@ def title_lines(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:
         ]
         if len(texts) == 2 and names_a("title", texts[0]):
             return texts[1:]
-        lines += [texts[-1] if texts[0].endswith(":") else texts[0]] if texts else []
+        if texts:
+            lines.append(texts[-1] if texts[0].endswith(":") else texts[0])
     return lines

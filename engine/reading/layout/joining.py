@@ -79,4 +79,6 @@ def _fallback_name(grid: Grid, table: Table, piece: Piece, alone: bool) -> str:
     if not alone:
         return grid.column_name(piece.columns[0]).title()
     worded = (line for line in table.titles if any(map(str.isalpha, line)))
-    return next(worded, grid.sheet.name.rsplit(".", bool(grid.sheet.separator))[0])
+    sheet = grid.sheet
+    # The sheet of a text file is named for the file, extension and all.
+    return next(worded, sheet.name.rsplit(".", 1)[0] if sheet.separator else sheet.name)

@@ -5,12 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from engine.numerics.arrays import Flags
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.grid import BAD, EMPTY, NUMBER, Grid
 from engine.reading.layout.headings import Heading, heading_of
-from engine.reading.layout.table import Piece
+from engine.reading.layout.table import Integers, Piece
 from engine.reading.sheet import cell_text
 from engine.reading.words import names_a
+
+_WIDE_TABLE = 30  # columns of numbers; so many are series side by side, and none is a code
+_ROWS_PER_CODE = 3  # A numeric code recurs on at least this many rows, on average.
+_REPEATS_FOR_CODES = 3  # Numbers are believed to be keys only if one row in this many repeats a period.
 
 
 def _key_texts(grid: Grid, block: Block, column: int) -> list[str]:
@@ -19,52 +24,94 @@ def _key_texts(grid: Grid, block: Block, column: int) -> list[str]:
     codes, distinct = pd.factorize(cells)
     texts = np.array([cell_text(cell) for cell in distinct], object)[codes]
     filled = texts != ""
-    return (
-        list(texts[np.maximum.accumulate(np.where(filled, np.arange(len(texts)), 0))])
-        if filled[0] and filled.mean() <= 0.5
-        else list(texts)
-    )
+    if filled[0] and filled.mean() <= 0.5:
+        last_filled = np.maximum.accumulate(np.where(filled, np.arange(len(texts)), 0))
+        return list(texts[last_filled])
+    return list(texts)
 
 
 def key_columns(grid: Grid, block: Block, headings: list[Heading], values: list[int], worded: list[int]) -> list[int]:
     """In long format, the columns that say which series a row belongs to."""
-    rows, days = block.rows, block.axis.timeline.days
-    used = np.isin(grid.kinds[np.ix_(rows, np.array(values))], (NUMBER, BAD)).any(axis=1)
-    when = np.array(
-        [(one.ordinal * 13 + one.frequency.per_year) * 32 + days.get(row, 0) for row, one in block.periods.items()]
-    )
+    kinds = grid.kinds[np.ix_(block.rows, np.array(values))]
+    used = ((kinds == NUMBER) | (kinds == BAD)).any(axis=1)
+    times = _times(block)[used]
+    repeats = len(times) - len(set(times))
     candidates = [column for column in worded if not names_a("flag", heading_of(headings, column))]
     named = [column for column in candidates if names_a("key", heading_of(headings, column))]
-    if len(set(when[used])) == used.sum() and not (named and len(values) == 1):
+    if not repeats and not (named and len(values) == 1):
         return []
-    for column in values[:-1] if len(values) < 30 else ():  # numeric codes
-        numbers = grid.point[rows, column]
-        if np.all(numbers == np.round(numbers)) and len(set(numbers)) <= len(rows) / 3:
-            candidates.append(column)
-    texts = {column: _key_texts(grid, block, column) for column in candidates}
-    codes = {column: pd.factorize(np.array(texts[column], object)[used])[0] for column in candidates}
+    entries = _Entries(grid, block, candidates + _numeric_codes(grid, block, values), used, times)
+    plausible = entries.plausible_keys()
+    keys = _fewest_keys(entries, plausible, named, worded)
+    if set(keys).isdisjoint(values):
+        return keys
+    if repeats >= len(times) / _REPEATS_FOR_CODES and entries.observations(plausible) == len(times):
+        return keys
+    return [column for column in keys if column in worded]
 
-    def distinct(columns: list[int], dated: bool = True) -> int:
-        combined = when[used] * dated
-        for column in columns:
-            combined = pd.factorize(combined)[0] * len(rows) + codes[column]
+
+def _times(block: Block) -> Integers:
+    """For each row a number that it shares with the rows of the same period, frequency and day."""
+    days = block.axis.timeline.days
+    return np.array(
+        [(one.ordinal * 13 + one.frequency.per_year) * 32 + days.get(row, 0) for row, one in block.periods.items()]
+    )
+
+
+def _numeric_codes(grid: Grid, block: Block, values: list[int]) -> list[int]:
+    """The columns of whole numbers that keep recurring. The last column is always values."""
+    if len(values) >= _WIDE_TABLE:
+        return []
+    rows, codes = block.rows, []
+    for column in values[:-1]:
+        numbers = grid.point[rows, column]
+        if np.all(numbers == np.round(numbers)) and len(set(numbers)) <= len(rows) / _ROWS_PER_CODE:
+            codes.append(column)
+    return codes
+
+
+class _Entries:
+    """What some columns hold, and how far that tells apart the rows that have numbers."""
+
+    def __init__(self, grid: Grid, block: Block, columns: list[int], used: Flags, times: Integers) -> None:
+        self._grid, self._rows, self._times = grid, block.rows, times
+        self._texts = {column: _key_texts(grid, block, column) for column in columns}
+        self._codes = {column: pd.factorize(np.array(texts, object)[used])[0] for column, texts in self._texts.items()}
+
+    def series(self, keys: list[int]) -> int:
+        """How many series these keys make."""
+        return self._combinations(np.zeros_like(self._times), keys)
+
+    def observations(self, keys: list[int]) -> int:
+        """How many rows these keys and the periods tell apart."""
+        return self._combinations(self._times, keys)
+
+    def plausible_keys(self) -> list[int]:
+        """A key names a series of several periods, which a remark on one row does not."""
+        return [
+            column
+            for column, texts in self._texts.items()
+            if 1 < self.series([column]) <= len(self._times) / 2
+            and (np.mean(self._grid.kinds[self._rows, column] != EMPTY) > 0.5 or all(texts))
+        ]
+
+    def has_lower_case(self, column: int) -> bool:
+        return any(letter.islower() for text in set(self._texts[column]) for letter in text)
+
+    def _combinations(self, combined: Integers, keys: list[int]) -> int:
+        for column in keys:
+            combined = pd.factorize(combined)[0] * len(self._rows) + self._codes[column]
         return len(pd.unique(combined))
 
-    def wordiness(column: int) -> tuple[bool, bool, int]:
-        return column in worded, any(letter.islower() for text in set(texts[column]) for letter in text), -column
 
-    # A key names a series of several periods, which a remark on one row does not.
-    keys = [column for column in candidates if 1 < distinct([column], dated=False) <= used.sum() / 2]
-    keys = [column for column in keys if np.mean(grid.kinds[rows, column] != EMPTY) > 0.5 or all(texts[column])]
-    most = distinct(keys)
-    for column in sorted(keys, key=wordiness):
+def _fewest_keys(entries: _Entries, keys: list[int], named: list[int], worded: list[int]) -> list[int]:
+    """Without the keys that add nothing. Codes go before words, and one headed as a key only if others imply it."""
+    most = entries.observations(keys)
+    for column in sorted(keys, key=lambda column: (column in worded, entries.has_lower_case(column), -column)):
         rest = [other for other in keys if other != column]
-        implied = distinct(rest, dated=False) == distinct(keys, dated=False)
-        if distinct(rest) == most and (implied or column not in named):
+        implied = entries.series(rest) == entries.series(keys)
+        if entries.observations(rest) == most and (implied or column not in named):
             keys = rest
-    repeats = used.sum() - distinct([])
-    if any(column in values for column in keys) and (repeats < used.sum() / 3 or most < used.sum()):
-        return [column for column in keys if column in worded]
     return keys
 
 
@@ -78,7 +125,8 @@ def split_by_keys(grid: Grid, block: Block, pieces: list[Piece], keys: list[int]
         own = codes[np.searchsorted(rows, piece.rows)]
         order = np.argsort(own, kind="stable")
         shared = sum(other.frequency is piece.frequency for other in pieces) > 1
+        suffix = piece.name if shared else ""
         for members in np.split(order, np.flatnonzero(np.diff(own[order])) + 1):
-            name = " | ".join(filter(None, [distinct[own[members[0]]], piece.name * shared]))
+            name = " | ".join(filter(None, [distinct[own[members[0]]], suffix]))
             split.append(replace(piece.where(members), name=name))
     return split

@@ -8,7 +8,7 @@ from engine.errors import InputError
 from engine.phrases import list_some
 from engine.reading.layout.axes import is_part
 from engine.reading.layout.blocks import Block
-from engine.reading.layout.fiscal import fiscal_doubt, fiscal_question, fiscal_shift, in_calendar_year, knowing
+from engine.reading.layout.fiscal import fiscal_question, fiscal_shift, in_calendar_year, knowing, open_fiscal_question
 from engine.reading.layout.grid import Grid
 from engine.reading.layout.headings import Heading
 from engine.reading.layout.table import Integers, Piece, Table, column_pieces
@@ -17,6 +17,9 @@ from engine.reading.options import ReadOptions
 from engine.reading.period_labels import Form, Label, read_label
 from engine.reading.words import names_a
 from engine.series.periods import Calendar, Frequency
+
+_Run = tuple[str, list[int]]  # the name of one series, and its columns
+_COLUMNS_PER_GROUP = 4  # A heading that changes more often than once in four columns names single ones.
 
 
 def row_of_months(
@@ -41,20 +44,26 @@ def row_of_months(
 def _with_numbers_as_parts(labels: dict[int, Label], headings: list[Heading], options: ReadOptions) -> dict[int, Label]:
     """1 to 12 are months and I to IV quarters, unless they only number columns that have names."""
     small = {column: label for column, label in labels.items() if label.form is Form.SMALL}
-    if any(
-        not one.numeric and _names_groups(one, small) and one.variety(list(small)) > len(small) / 4 for one in headings
-    ):
+    if any(_names_single_columns(one, small) for one in headings):
         return labels
-    said_quarters = (
-        not any(label.numeric for label in labels.values())
-        or options.frequency == "quarterly"
-        or names_a("quarter", " ".join(" ".join([one.stub, *one.texts.values()]) for one in headings))
-    )
     numbers = {label.part for label in small.values()}
-    if numbers != set(range(1, 13)) and not (numbers == {1, 2, 3, 4} and said_quarters):
+    if numbers == set(range(1, 13)):
+        form = Form.MONTH
+    elif numbers == {1, 2, 3, 4} and _said_to_be_quarters(labels, headings, options):
+        form = Form.QUARTER
+    else:
         return labels
-    form = Form.MONTH if len(numbers) == 12 else Form.QUARTER
     return labels | {column: label._replace(form=form) for column, label in small.items()}
+
+
+def _names_single_columns(heading: Heading, parts: dict[int, Label]) -> bool:
+    return _names_groups(heading, parts) and heading.variety(list(parts)) > len(parts) / _COLUMNS_PER_GROUP
+
+
+def _said_to_be_quarters(labels: dict[int, Label], headings: list[Heading], options: ReadOptions) -> bool:
+    roman = not any(label.numeric for label in labels.values())
+    wording = " ".join(text for one in headings for text in (one.stub, *one.texts.values()))
+    return roman or options.frequency == "quarterly" or names_a("quarter", wording)
 
 
 def _calendar_run(labels: dict[int, Label], heading: Heading) -> dict[int, Label]:
@@ -85,19 +94,36 @@ def grid_pieces(
     values: list[int],
     options: ReadOptions,
 ) -> list[Piece]:
-    block, rows = table.block, table.block.rows
-    first = next(iter(parts))
-    mixed = any(label.hijri for label in parts.values()) != (block.axis.timeline.calendar is Calendar.SOLAR_HIJRI)
-    if mixed and (
-        parts[first].hijri or (parts[first].form is Form.MONTH and not parts[first].coded and not months.numeric)
-    ):
-        table.doubt = InputError(
-            f"The month in cell {grid.address(months.row, first)} and the year in cell "
-            f"{grid.address(block.top, block.axis.columns[0])} belong to different calendars. Correct one of them."
-        )
-    # A run of columns is one series: it ends where a month comes round again.
-    groups = [one for one in headings if not one.numeric and _names_groups(one, parts)]
-    runs: list[tuple[str, list[int]]] = []
+    rows = table.block.rows
+    table.deferred_error = _mixed_calendars(grid, table.block, months, parts) or table.deferred_error
+    runs = _named_from_the_left(_runs(headings, parts), months, parts)
+    pieces = []
+    for name, run in runs:
+        frequency = Frequency.MONTHLY if parts[run[0]].form is Form.MONTH else Frequency.QUARTERLY
+        ordinals = _grid_ordinals(grid, table, months.row, {column: parts[column] for column in run}, options)
+        pieces.append(Piece(name, "", frequency, np.repeat(rows, len(run)), np.tile(run, len(rows)), ordinals.ravel()))
+    in_runs = {column for _, run in runs for column in run}
+    return pieces + _annual_totals(grid, table, months, [column for column in values if column not in in_runs])
+
+
+def _mixed_calendars(grid: Grid, block: Block, months: Heading, parts: dict[int, Label]) -> InputError | None:
+    hijri_parts = any(label.hijri for label in parts.values())
+    hijri_years = block.axis.timeline.calendar is Calendar.SOLAR_HIJRI
+    column, first = next(iter(parts.items()))
+    # Numbers, M1 and quarters fit either calendar.
+    named = first.hijri or (first.form is Form.MONTH and not first.coded and not months.numeric)
+    if hijri_parts == hijri_years or not named:
+        return None
+    return InputError(
+        f"The month in cell {grid.address(months.row, column)} and the year in cell "
+        f"{grid.address(block.top, block.axis.columns[0])} belong to different calendars. Correct one of them."
+    )
+
+
+def _runs(headings: list[Heading], parts: dict[int, Label]) -> list[_Run]:
+    """A run of columns is one series: it ends where a month comes round again."""
+    groups = [one for one in headings if _names_groups(one, parts)]
+    runs: list[_Run] = []
     name = ""
     for column, label in parts.items():
         name = " | ".join(filter(None, (one.texts.get(column) for one in groups))) or name
@@ -106,28 +132,35 @@ def grid_pieces(
             fitting[-1].append(column)
         else:
             runs.append((name, [column]))
+    return [(name, run) for name, run in runs if len(run) > 1]
 
-    pieces = []
-    whole_runs = [(name, run) for name, run in runs if len(run) > 1]
-    several = len({parts[run[0]].form for _, run in whole_runs}) < len(whole_runs)
-    for name, run in whole_runs:
-        if several and not name:
-            name = next((text for at, text in reversed(months.texts.items()) if at < run[0] and at not in parts), "")
-        frequency = Frequency.MONTHLY if parts[run[0]].form is Form.MONTH else Frequency.QUARTERLY
-        ordinals = _grid_ordinals(grid, table, months.row, {column: parts[column] for column in run}, options)
-        pieces.append(Piece(name, "", frequency, np.repeat(rows, len(run)), np.tile(run, len(rows)), ordinals.ravel()))
-    others = [column for column in values if not any(column in run for _, run in whole_runs)]
+
+def _named_from_the_left(runs: list[_Run], months: Heading, parts: dict[int, Label]) -> list[_Run]:
+    """Where runs share a frequency, one without a name takes the last text before it in the row of months."""
+    if len({parts[run[0]].form for _, run in runs}) == len(runs):
+        return runs
+
+    def text_before(column: int) -> str:
+        return next((text for at, text in reversed(months.texts.items()) if at < column and at not in parts), "")
+
+    return [(name or text_before(run[0]), run) for name, run in runs]
+
+
+def _annual_totals(grid: Grid, table: Table, months: Heading, others: list[int]) -> list[Piece]:
+    """Of the columns beside the grid, totals are read, and the rest are noted."""
     totals = [column for column in others if names_a("total", months.texts.get(column, ""))]
-    pieces += column_pieces(block, [months.texts[column] for column in totals], [""] * len(totals), totals)
-    if unread := [
+    unread = [
         f"{grid.column_name(column)} ('{months.texts.get(column, '')}')" for column in others if column not in totals
-    ]:
+    ]
+    if unread:
         table.notes.append(f"Not part of the grid of months, and not read: {list_some(unread)}.")
-    return pieces
+    return column_pieces(table.block, [months.texts[column] for column in totals], [""] * len(totals), totals)
 
 
 def _names_groups(heading: Heading, parts: dict[int, Label]) -> bool:
     """Whether a row tells runs of months apart, and is not the months again in another language."""
+    if heading.numeric:
+        return False
     texts = set(heading.over(list(parts))) - {""}
     return len(texts) > 1 and sum(bool((label := read_label(text)) and is_part(label)) for text in texts) < 3
 
@@ -135,16 +168,17 @@ def _names_groups(heading: Heading, parts: dict[int, Label]) -> bool:
 def _grid_ordinals(grid: Grid, table: Table, row: int, run: dict[int, Label], options: ReadOptions) -> Integers:
     """The period of each cell, by year and column, under one run of months or quarters."""
     fiscal = table.block.axis.timeline.fiscal
-    options, (first_column, first) = knowing(fiscal, options), next(iter(run.items()))
+    options = knowing(fiscal, options)
+    first_column, first = next(iter(run.items()))
     labels = [label._replace(year=0) for label in run.values()]
     if turn := next((b for a, b in itertools.pairwise(run) if turns_the_year(run[a], run[b])), None):
         labels = [label._replace(year=fiscal_shift(options, column >= turn)) for column, label in run.items()]
         if not options.fiscal_year:
-            table.doubt = fiscal_question(grid.address(row, turn))
+            table.deferred_error = fiscal_question(grid.address(row, turn))
     elif fiscal and table.block.axis.timeline.calendar is Calendar.GREGORIAN:
         labels = [in_calendar_year(label._replace(fiscal=fiscal), options) for label in labels]
         example = f"'{grid.text(row, first_column)}' (cell {grid.address(row, first_column)})"
-        table.doubt = table.doubt or fiscal_doubt(fiscal, options, example)
+        table.deferred_error = table.deferred_error or open_fiscal_question(fiscal, options, example)
     per_year = 12 if first.form is Form.MONTH else 4
     years = np.array([period.ordinal for period in table.block.periods.values()], np.int64)
     return years[:, None] * per_year + np.array([(label.year or 0) * per_year + label.part - 1 for label in labels])

@@ -18,12 +18,10 @@ _LONGEST_CODE_THAT_IS_A_WORD = 4  # GDP, HICP
 
 def name_columns(headings: list[Heading], columns: list[int], across: bool) -> tuple[list[str], list[str]]:
     """Names from as few rows as tell the columns apart, and units."""
-    rows = [one for one in headings if not one.numeric or numbers_are_names(one, columns)] or headings[-1:]
+    rows = _worded_rows(headings, columns, across)
     units = [""] * len(columns)
     if not rows:
         return [""] * len(columns), units
-    if len(rows) > 1 and not across and _is_caption(rows[0], columns):
-        rows = rows[1:]
     main = _main_row(rows, columns)
     attributes = _lists_attributes(rows, main, columns, across)
     if unit_rows := [one for one in rows[1:] if one is not main and one.gives_units(columns)]:
@@ -35,6 +33,14 @@ def name_columns(headings: list[Heading], columns: list[int], across: bool) -> t
     else:
         names = _stacked_names(_stacked_rows(rows, main, columns, across), columns, across)
     return [re.sub(r" {3,}", " ", name) for name in names], units
+
+
+def _worded_rows(headings: list[Heading], columns: list[int], across: bool) -> list[Heading]:
+    """The rows that may give names or units. Where all are numbers, the last."""
+    rows = [one for one in headings if not one.numeric or numbers_are_names(one, columns)] or headings[-1:]
+    if len(rows) > 1 and not across and _is_caption(rows[0], columns):
+        return rows[1:]
+    return rows
 
 
 def numbers_are_names(heading: Heading, columns: list[int]) -> bool:
@@ -81,12 +87,13 @@ def _is_spelled_out(code: Heading, later: list[Heading], columns: list[int]) -> 
     if not _is_code(code, columns) or names_a("title", code.stub):
         return False
     variety = code.variety(columns)
+    labels = later if variety > 1 else later[:1]  # Any row matches a code that never changes.
     return any(
         all(label.over(columns))
         and variety == label.variety(columns) == len(set(_joined([code, label], columns, "|")))
         and not (_is_code(label, columns) or label.gives_units(columns))
         and not (names_a("flag", label.stub) or names_a("attribute", label.stub))
-        for label in (later if variety > 1 else later[:1])  # Any row matches a code that never changes.
+        for label in labels
     )
 
 
@@ -105,13 +112,20 @@ def _stacked_rows(rows: list[Heading], main: Heading | None, columns: list[int],
     if main and _tells_apart([main], columns) and not names_a("value", main.texts[columns[0]]):
         rows = [one for one in rows if one is main or (one.merged and len(set(one.over(columns))) > 1)]
     elif len(columns) > 1:
-        lone = 1 if _tells_apart(rows[-1:], columns) else 0  # A single cell over distinct names is a title.
-        varying = [one for one in rows if len(set(one.over(columns))) > 1 and sum(map(bool, one.over(columns))) > lone]
-        rows = varying or rows[-1:]
-        if across:
-            rows = [one for one in rows if one.variety(columns) > 1] or rows
+        rows = _varying_rows(rows, columns, across)
     if len(rows) > 1 and not _tells_apart(rows, columns):
         rows = [*(_spread_right(one, columns) for one in rows[:-1]), rows[-1]]
+    return rows
+
+
+def _varying_rows(rows: list[Heading], columns: list[int], across: bool) -> list[Heading]:
+    fewest_cells = 2 if _tells_apart(rows[-1:], columns) else 1  # A single cell over distinct names is a title.
+    varying = [
+        one for one in rows if len(set(one.over(columns))) > 1 and sum(map(bool, one.over(columns))) >= fewest_cells
+    ]
+    rows = varying or rows[-1:]
+    if across:
+        return [one for one in rows if one.variety(columns) > 1] or rows
     return rows
 
 

@@ -35,7 +35,7 @@ class Table:
     name_cells: list[tuple[int, int]] = field(default_factory=list)
     period_cells: list[tuple[int, int]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    doubt: InputError | None = None
+    deferred_error: InputError | None = None
 
 
 def column_pieces(block: Block, names: list[str], units: list[str], columns: list[int]) -> list[Piece]:

@@ -5,18 +5,32 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
+from engine.messages import Message
 from engine.numerics.arrays import Floats
 from engine.phrases import list_some
 from engine.reading.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid
-from engine.reading.layout.table import Piece
+from engine.reading.layout.table import Integers, Piece
 from engine.reading.numbers import read_number
-from engine.reading.options import Question, ReadOptions
+from engine.reading.options import Question, ReadOptions, reading_key
 from engine.reading.sheet import UNCALCULATED
 from engine.series.periods import Calendar
 from engine.series.series import Series
 
 _MISSING_CODES = (-99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
+_CODE_STANDS_OUT = 3  # times the largest other value; nearer than that, -999 may be a true one
+_CLEAR_MAJORITY = 0.95  # of the cells in other series that fit one decimal mark only
+_QUOTED_LENGTH = 40  # characters of a cell, in a message
+_MOST_REPEATS_KEPT = 4  # three to list, and one to show that there are more
+_DAY_SLOTS = 32  # more than a month has days, so that a period and a day make one number
+_THIN_MONTH = 0.6  # of the usual number of days; holidays alone do not take so many
+# The days that may lie between a month's edge and its nearest value, by how many values a month usually exceeds.
+_SLACK_DAYS = {
+    6: 3,  # daily data: a long weekend
+    3: 6,  # weekly
+    1: 15,  # fortnightly
+}
 
 
 class ValueReader:
@@ -25,7 +39,7 @@ class ValueReader:
         self._evidence = sum((self._marks_in(piece) for piece in pieces), Counter[str]())
         self._flags: set[str] = set()
         self._missing_marks: set[str] = set()
-        self._repeats: dict[str, None] = {}
+        self._repeats: dict[str, str] = {}  # by period
         self._notes: dict[str, None] = {}
         self.problems: dict[tuple[int, int], str] = {}  # by cell
 
@@ -33,7 +47,9 @@ class ValueReader:
     def notes(self) -> list[str]:
         notes = list(self._notes)
         if self._repeats:
-            notes.append(f"Repeated periods were read once: {list_some(self._repeats, 3)}.")
+            notes.append(
+                f"Repeated periods were read once: {list_some(self._repeats.values(), _MOST_REPEATS_KEPT - 1)}."
+            )
         if self._flags:
             notes.append(f"Flags beside values were dropped: {list_some(map(repr, sorted(self._flags)))}.")
         if self._missing_marks:
@@ -42,53 +58,65 @@ class ValueReader:
 
     def read(self, piece: Piece, periods_in: Calendar, days: Mapping[int, int]) -> Series:
         grid, where = self._grid, (piece.rows, piece.columns)
-        kinds = grid.kinds[where]
         values = self._numbers(piece)
-        reasons = {int(at): "which is not a number" for at in np.flatnonzero(np.isin(kinds, (TEXT, DATE, BAD)))}
-        for at in np.flatnonzero((kinds == NUMBER) & np.isnan(values)).tolist():
-            reasons[at] = "whose decimal mark differs from the others'"
-        coded = np.isin(values, _MISSING_CODES)
-        for at in np.flatnonzero(
-            coded & (values < -3 * np.abs(values[~coded & ~np.isnan(values)]).max(initial=0))
-        ).tolist():
-            reasons[at] = "which looks like a code for a missing value"
-        percent = []
-        for at in np.flatnonzero(grid.decorated[where]).tolist():
-            number = read_number(grid.cells[piece.rows[at], piece.columns[at]])
-            assert number is not None
-            self._flags.update([number.flag] if number.flag else [])
-            percent += [at] * number.percent
-        if percent and grid.stored[where].any():
-            reasons |= dict.fromkeys(percent, "a text among stored numbers, so it may be 100 times off")
-        elif percent:
+        reasons = _unreadable(grid.kinds[where], values)
+        percentages = self._percentages(piece)
+        if percentages and grid.stored[where].any():
+            reasons |= dict.fromkeys(percentages, "a text among stored numbers, so it may be 100 times off")
+        elif percentages:
             self._notes["A text such as 5% was read as 5."] = None
-        self._missing_marks.update(str(cell).strip() for cell in set(grid.cells[where][kinds == MISSING]))
+        self._missing_marks.update(str(cell).strip() for cell in set(grid.cells[where][grid.kinds[where] == MISSING]))
 
-        faults = {}
+        faults = self._faults(piece, reasons)
+        values[list(reasons)] = np.nan
+        present = ~np.isnan(values)
+        ordinals, values = self._one_per_period(piece.where(present), values[present], days)
+        first, unbroken = _with_gaps(ordinals, values, faults)
+        faults = {ordinal: fault for ordinal, fault in faults.items() if np.isnan(unbroken[ordinal - first])}
+        unit = piece.unit or ("%" if percentages else "")
+        return Series(piece.name, piece.frequency, periods_in, first, unbroken, unit, faults)
+
+    def _percentages(self, piece: Piece) -> list[int]:
+        """Which cells are texts such as 5%. Flags beside numbers are collected on the way."""
+        found = []
+        for at in np.flatnonzero(self._grid.decorated[piece.rows, piece.columns]).tolist():
+            number = read_number(self._grid.cells[piece.rows[at], piece.columns[at]])
+            assert number is not None
+            if number.flag:
+                self._flags.add(number.flag)
+            if number.percent:
+                found.append(at)
+        return found
+
+    def _faults(self, piece: Piece, reasons: dict[int, str]) -> dict[int, str]:
+        """By period, what is wrong with each unreadable cell, unless such cells are to count as missing."""
+        grid = self._grid
+        faults: dict[int, str] = {}
         for at, reason in sorted(reasons.items()):
-            values[at] = np.nan
-            cell, ordinal = (int(piece.rows[at]), int(piece.columns[at])), int(piece.ordinals[at])
+            cell = int(piece.rows[at]), int(piece.columns[at])
             if self._options.unreadable:
                 self._missing_marks.add(grid.text(*cell))
                 continue
-            content = f"holds '{grid.text(*cell)[:40]}', {reason}. Correct or clear the cell"
             if grid.cells[cell] is UNCALCULATED:
                 content = f"holds {UNCALCULATED}. Open the file in Excel and save it"
-            self.problems[cell] = faults[ordinal] = (
+            else:
+                content = f"holds '{grid.text(*cell)[:_QUOTED_LENGTH]}', {reason}. Correct or clear the cell"
+            ordinal = int(piece.ordinals[at])
+            self.problems[cell] = faults[ordinal] = Message(
                 f"Cell {grid.address(*cell)} of '{grid.sheet.name}' ('{piece.name}', {piece.frequency.label(ordinal)}) "
-                f'{content}, or read such cells as missing (unreadable = "missing").'
+                f"{content}, or read such cells as missing (",
+                reading_key("unreadable", "missing"),
+                ").",
             )
-        piece, values = piece.where(~np.isnan(values)), values[~np.isnan(values)]
+        return faults
+
+    def _one_per_period(self, piece: Piece, values: Floats, days: Mapping[int, int]) -> tuple[Integers, Floats]:
+        """Periods in order of time, and their values."""
         day = np.array([days.get(row, 0) for row in piece.rows.tolist()], int) if days else np.zeros(len(values), int)
-        kept = self._without_repeats(piece, values, piece.ordinals * 32 + day)
-        ordinals, values = piece.ordinals[kept], values[kept]
-        if days and len(values):
-            ordinals, values = self._by_month(piece, ordinals, day[kept], values)
-        first = int(min([*ordinals[:1], *faults], default=0))
-        spread = np.full(max([*ordinals[-1:], *faults], default=first - 1) - first + 1, np.nan)
-        spread[ordinals - first] = values
-        faults = {ordinal: fault for ordinal, fault in faults.items() if np.isnan(spread[ordinal - first])}
-        return Series(piece.name, piece.frequency, periods_in, first, spread, piece.unit or "%" * bool(percent), faults)
+        kept = self._without_repeats(piece, values, piece.ordinals * _DAY_SLOTS + day)
+        if days and len(kept):
+            return self._by_month(piece, piece.ordinals[kept], day[kept], values[kept])
+        return piece.ordinals[kept], values[kept]
 
     def _marks_in(self, piece: Piece) -> Counter[str]:
         """How many of the cells make sense with one decimal mark only."""
@@ -111,7 +139,7 @@ class ValueReader:
             if min(distance.values()) < 1:
                 return readings[min(distance, key=distance.__getitem__)]
         for mark, votes in self._evidence.items():
-            if votes >= 0.95 * self._evidence.total():
+            if votes >= _CLEAR_MAJORITY * self._evidence.total():
                 return readings[mark]
         if grid.sheet.separator == "," and np.all(
             np.abs(readings["point"][unclear]) < np.abs(readings["comma"][unclear])
@@ -124,7 +152,7 @@ class ValueReader:
             f"Is '{grid.text(*cell)}' in cell {grid.address(*cell)} about {smaller:.0f} or {larger:.0f}?", "decimal"
         )
 
-    def _without_repeats(self, piece: Piece, values: Floats, when: np.ndarray) -> np.ndarray:
+    def _without_repeats(self, piece: Piece, values: Floats, when: Integers) -> Integers:
         """The indices of one value for each period, in order of time."""
         order = np.argsort(when, kind="stable")
         repeated = np.diff(when[order]) == 0
@@ -134,34 +162,58 @@ class ValueReader:
             cells = " and ".join(self._grid.address(piece.rows[index], piece.columns[index]) for index in (one, other))
             if values[one] != values[other] and not self._options.duplicates:
                 raise Question(
-                    f"The period {period} appears twice for '{piece.name}', as {values[one]:g} and "
-                    f"{values[other]:g}, in "
-                    f"cells {cells} of '{self._grid.sheet.name}'. Remove the duplicate, or say which counts.",
+                    f"The period {period} appears twice for '{piece.name}', "
+                    f"as {values[one]:g} and {values[other]:g}, in cells {cells} of '{self._grid.sheet.name}'. "
+                    "Remove the duplicate, or say which counts.",
                     "duplicates",
                 )
-            if not any(known.startswith(period + " ") for known in list(self._repeats)[:4]) and len(self._repeats) < 4:
-                self._repeats[f"{period} (cells {cells})"] = None
+            if len(self._repeats) < _MOST_REPEATS_KEPT:
+                self._repeats.setdefault(period, f"{period} (cells {cells})")
         keep = np.append(~repeated, True) if self._options.duplicates == "last" else np.append(True, ~repeated)
         return order[keep[: len(order)]]
 
-    def _by_month(
-        self, piece: Piece, months: np.ndarray, days: np.ndarray, values: Floats
-    ) -> tuple[np.ndarray, Floats]:
+    def _by_month(self, piece: Piece, months: Integers, days: Integers, values: Floats) -> tuple[Integers, Floats]:
         starts = np.flatnonzero(np.diff(months, prepend=-1))
         stops = np.append(starts[1:], len(months))
-        sums = np.add.reduceat(values, starts)
-        monthly = {"mean": sums / (stops - starts), "sum": sums}.get(self._options.daily or "", values[stops - 1])
         counts = stops - starts
+        sums = np.add.reduceat(values, starts)
+        monthly = {"mean": sums / counts, "sum": sums}.get(self._options.daily or "", values[stops - 1])
         usual = np.median(counts)
-        # The days that may lie between a month's edge and its nearest value: a weekend, a week or a fortnight.
-        slack = 3 if usual > 6 else 6 if usual > 3 else 15 if usual > 1 else 31
-        year, month = divmod(int(months[-1]), 12)
-        whole = slice(
-            int(days[0] > slack + 1), len(starts) - int(days[-1] < calendar.monthrange(year, month + 1)[1] - slack)
-        )
+        whole = _whole_months(months, days, usual)
         self._notes[
             f"Days were made into months by their {self._options.daily}. An incomplete first or last month is left out."
         ] = None
-        if thin := [piece.frequency.label(month) for month in months[starts][whole][counts[whole] < 0.6 * usual - 1]]:
+        kept = months[starts][whole]
+        if thin := [piece.frequency.label(month) for month in kept[counts[whole] < _THIN_MONTH * usual - 1]]:
             self._notes[f"Many days are missing from {list_some(thin)}."] = None
-        return months[starts][whole], monthly[whole]
+        return kept, monthly[whole]
+
+
+def _whole_months(months: Integers, days: Integers, usual_count: float) -> slice:
+    """Leaves out a first month whose values start late, and a last month whose values end early."""
+    slack = next((slack for count, slack in _SLACK_DAYS.items() if usual_count > count), 31)
+    year, month = divmod(int(months[-1]), 12)
+    starts_late = days[0] > slack + 1
+    ends_early = days[-1] < calendar.monthrange(year, month + 1)[1] - slack
+    return slice(1 if starts_late else 0, -1 if ends_early else None)
+
+
+def _unreadable(kinds: NDArray[np.uint8], values: Floats) -> dict[int, str]:
+    """Which of a series' cells cannot be taken as numbers, and why."""
+    codes = np.isin(values, _MISSING_CODES)
+    largest = np.abs(values[~codes & ~np.isnan(values)]).max(initial=0)
+    cells_by_reason = {
+        "which is not a number": np.isin(kinds, (TEXT, DATE, BAD)),
+        "whose decimal mark differs from the others'": (kinds == NUMBER) & np.isnan(values),
+        "which looks like a code for a missing value": codes & (values < -_CODE_STANDS_OUT * largest),
+    }
+    return {at: reason for reason, cells in cells_by_reason.items() for at in np.flatnonzero(cells).tolist()}
+
+
+def _with_gaps(ordinals: Integers, values: Floats, faults: Mapping[int, str]) -> tuple[int, Floats]:
+    """The first period with a value or a fault, and a value or NaN for each from there to the last."""
+    first = int(min([*ordinals[:1], *faults], default=0))
+    last = max([*ordinals[-1:], *faults], default=first - 1)
+    unbroken = np.full(last - first + 1, np.nan)
+    unbroken[ordinals - first] = values
+    return first, unbroken

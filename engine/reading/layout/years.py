@@ -9,6 +9,8 @@ from engine.reading.layout.timeline import Labels
 from engine.reading.options import ReadOptions
 from engine.reading.period_labels import Form, Label
 
+_CLOSING_REACH = 2  # rows from a year's last month to its total, which allows for an empty one
+
 
 def last_month(label: Label) -> int:
     return label.part * (3 if label.form is Form.QUARTER else 1)
@@ -48,16 +50,14 @@ def _year_on_every_row(years: Labels, parts: Labels, options: ReadOptions) -> tu
 
 def _year_given_once(years: Labels, parts: Labels) -> dict[int, Label]:
     """The year stands anywhere beside its months, or on a row above or below them. It turns where they wrap round."""
-    steps = np.diff([label.part for label in parts.values()])
-    forwards = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
-    runs = [run.tolist() for run in np.split(np.array(list(parts)), np.flatnonzero(steps * forwards < 0) + 1)]
+    runs, forwards = _runs_within_years(parts)
     marks = sorted(years)
     year = years[marks[0]].year or 0
     unmarked = sum(run[-1] < marks[0] for run in runs)
-    if unmarked and marks[0] not in parts:  # Each year closes its months, as a total does.
-        closing = {run[-1]: mark for run in runs for mark in marks if run[-1] < mark <= run[-1] + 2}
-        years = {row: years[mark] for row, mark in closing.items()} or years
-        marks, unmarked = sorted(years), unmarked - 1
+    if unmarked and marks[0] not in parts:
+        years = _closing_years(years, runs) or years
+        marks = sorted(years)
+        unmarked -= 1
     year -= forwards * (unmarked + 1)
     dated, above = {}, -1
     for run in runs:
@@ -69,3 +69,17 @@ def _year_given_once(years: Labels, parts: Labels) -> dict[int, Label]:
             dated[row] = parts[row]._replace(year=year)
         above = run[-1]
     return dated
+
+
+def _runs_within_years(parts: Labels) -> tuple[list[list[int]], int]:
+    """The rows, cut wherever the parts wrap round. Also 1 if time runs down the rows, and -1 if up."""
+    steps = np.diff([label.part for label in parts.values()])
+    forwards = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+    runs = np.split(np.array(list(parts)), np.flatnonzero(steps * forwards < 0) + 1)
+    return [run.tolist() for run in runs], forwards
+
+
+def _closing_years(years: Labels, runs: list[list[int]]) -> Labels:
+    """Where each year closes its months, as a total does: the years, moved up to the last of their months."""
+    marks = sorted(years)
+    return {run[-1]: years[mark] for run in runs for mark in marks if run[-1] < mark <= run[-1] + _CLOSING_REACH}

@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 from engine.errors import InputError
+from engine.messages import Key
 from engine.reading import formats
 from engine.reading.options import Question
 from tests.engine.reading.sheets import FORMATS, as_text, as_xlsx, read, values, with_part_changed
@@ -214,3 +215,14 @@ def test_an_ods_file_with_a_password_says_so():
         archive.writestr("META-INF/manifest.xml", "<manifest:encryption-data/>")
     with pytest.raises(InputError, match="protected by a password"):
         read(content.getvalue())
+
+
+def test_notes_problems_and_errors_mention_reading_options_as_data():
+    dataset = read("year,café\n2000,1\n2001,oops\n2002,3\n2003,4\n".encode("cp1252"))
+    assert Key("encoding", of="data") in dataset.notes[0].parts
+    assert Key("unreadable", "missing", of="data") in dataset.problems[0].parts
+    assert dataset.series["café"].faults[2001].parts == dataset.problems[0].parts
+    for text, key in [("only,words\nhere,too\n", "range"), ("year,a\n2000,1\n2000,2\n2001,3\n", "duplicates")]:
+        with pytest.raises(InputError) as caught:
+            read(text)
+        assert caught.value.setting == Key(key, of="data")
