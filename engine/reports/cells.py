@@ -3,12 +3,13 @@
 import math
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
+from openpyxl.cell import Cell
 from openpyxl.formatting.rule import ColorScaleRule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.errors import InputError
 from engine.names import left_to_right
@@ -27,7 +28,15 @@ _RULE = Border(top=Side(style="thin", color="8C8C8C"))
 _LEFT = Alignment(horizontal="left", vertical="top", indent=1)
 _WRAPPED = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
 _TOP = Alignment(vertical="top")
-_WIDEST = 70
+ROW_POINTS = 15  # the height of one line
+_TALLEST_ROW = 409  # points; Excel allows no more
+_ROOM_FOR_HELPERS = 20  # columns
+# Widths, in characters.
+_NARROWEST, _WIDEST = 10, 70
+_WIDEST_FOR_HEADING = 28  # A longer heading takes more lines instead.
+_NOTE_WIDTH = 110  # a line that is still easy to read
+_WIDEST_FROZEN = 50  # More would leave a small screen no room to scroll.
+_WIDEST_UPRIGHT = 100  # A wider table is printed in landscape.
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_TEXT = 1_048_576, 16_384, 32_767
 
 
@@ -35,7 +44,7 @@ def printable(text: str) -> str:
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)[:_EXCEL_TEXT]
 
 
-def put(sheet: Any, row: int, column: int, value: Any, font: Font | None = None) -> Any:
+def put(sheet: Worksheet, row: int, column: int, value: str | float | None, font: Font | None = None) -> Cell:
     """Text stays text, whatever it starts with."""
     cell = sheet.cell(row, column)
     if isinstance(value, str):
@@ -50,12 +59,14 @@ def put(sheet: Any, row: int, column: int, value: Any, font: Font | None = None)
     return cell
 
 
-def put_link(sheet: Any, row: int, column: int, target: str) -> None:
+def put_link(sheet: Worksheet, row: int, column: int, target: str) -> None:
     cell = put(sheet, row, column, target, _LINK)
     cell.hyperlink = Hyperlink(cell.coordinate, location=f"{quote_sheetname(target)}!A1")
 
 
-def put_paragraph(sheet: Any, row: int, text: str, columns: int, font: Font | None = None, first: int = 1) -> None:
+def put_paragraph(
+    sheet: Worksheet, row: int, text: str, columns: int, font: Font | None = None, first: int = 1
+) -> None:
     """Wrapped over several columns. Excel does not size merged rows itself."""
     put(sheet, row, first, left_to_right(text), font).alignment = Alignment(
         wrap_text=True, vertical="top", horizontal="left", readingOrder=1
@@ -63,10 +74,12 @@ def put_paragraph(sheet: Any, row: int, text: str, columns: int, font: Font | No
     sheet.merge_cells(start_row=row, end_row=row, start_column=first, end_column=columns)
     width = sum(sheet.column_dimensions[get_column_letter(column)].width for column in range(first, columns + 1))
     size = font.size if font else 11
-    sheet.row_dimensions[row].height = min(1.38 * size * math.ceil(len(text) * size / 11.6 / width or 1) + 3, 409)
+    sheet.row_dimensions[row].height = min(
+        1.38 * size * math.ceil(len(text) * size / 11.6 / width or 1) + 3, _TALLEST_ROW
+    )
 
 
-def set_up_page(sheet: Any, landscape: bool) -> None:
+def set_up_page(sheet: Worksheet, landscape: bool) -> None:
     sheet.page_setup.orientation = "landscape" if landscape else "portrait"
     sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
     sheet.page_setup.fitToHeight = 0
@@ -76,7 +89,7 @@ def set_up_page(sheet: Any, landscape: bool) -> None:
     sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&A", "Page &P of &N"
 
 
-def put_heading(sheet: Any, row: int, column: int, text: str, left: bool, colour: str = NAVY) -> None:
+def put_heading(sheet: Worksheet, row: int, column: int, text: str, left: bool, colour: str = NAVY) -> None:
     cell = put(sheet, row, column, text, _COLUMN_FONT)
     cell.fill = PatternFill("solid", fgColor=colour)
     cell.alignment = Alignment(
@@ -84,16 +97,22 @@ def put_heading(sheet: Any, row: int, column: int, text: str, left: bool, colour
     )
 
 
+def fixed_format(decimals: int) -> str:
+    """Excel's format for a number with grouped thousands."""
+    return "#,##0." + "0" * decimals if decimals > 0 else "#,##0"
+
+
 def _number_format(column: Column, decimals: int, value: float) -> str:
     if column.style == "mixed":
-        decimals = decimals_for(value) * (not float(value).is_integer())
-    return {"share": "0.0%", "integer": "0"}.get(column.style) or "#,##0" + f".{'0' * decimals}" * bool(decimals)
+        decimals = 0 if float(value).is_integer() else decimals_for(value)
+    return {"share": "0.0%", "integer": "0"}.get(column.style) or fixed_format(decimals)
 
 
-def put_table(sheet: Any, top: int, table: Table, rows: range | None = None) -> int:
+def put_table(sheet: Worksheet, top: int, table: Table, rows: range | None = None) -> int:
     """Headings in row `top`, values below. Returns the last row."""
     frame = table.frame if rows is None else table.frame.iloc[rows.start : rows.stop]
-    lines, wrapped = 1, dict[int, int]()
+    lines = 1  # of the tallest heading
+    wrapped: dict[int, int] = {}  # lines, by row
     for number, (name, column) in enumerate(table.columns.items(), start=1):
         put_heading(sheet, top, number, column.heading, column.style == "text")
         width = sheet.column_dimensions[get_column_letter(number)].width
@@ -109,47 +128,65 @@ def put_table(sheet: Any, top: int, table: Table, rows: range | None = None) -> 
             else:
                 cell.alignment = _LEFT
     for row, count in wrapped.items():
-        sheet.row_dimensions[row].height = min(15 * count, 409)
-    sheet.row_dimensions[top].height = 15 * min(lines, 8) + 6
+        sheet.row_dimensions[row].height = min(ROW_POINTS * count, _TALLEST_ROW)
+    sheet.row_dimensions[top].height = ROW_POINTS * min(lines, 8) + 6
     return top + len(frame)
+
+
+def _column_width(table: Table, name: str) -> float:
+    """Room for the longest value, for the longest word of the heading, and for the heading on two lines."""
+    column = table.columns[name]
+    if column.style == "text":
+        longest = max(map(len, map(str, table.frame[name])), default=0) + 4
+    else:
+        longest = len(f"{table.frame[name].abs().max():,.{table.decimals(name)}f}") + 3
+    word = max(map(len, column.heading.split()), default=0) + 3
+    half_heading = min(len(column.heading) / 2 + 4, _WIDEST_FOR_HEADING)
+    return min(max(longest, word, half_heading, _NARROWEST), _WIDEST)
 
 
 @dataclass
 class TableSheet:
     """A table on a sheet of its own, which charts can point into."""
 
-    sheet: Any
+    sheet: Worksheet
     table: Table
     _helpers: dict[str, int] = field(default_factory=dict)
     HEADER_ROW = 3
 
     def write(self) -> None:
         sheet, table = self.sheet, self.table
-        if len(table.frame) + self.HEADER_ROW > _EXCEL_ROWS or len(table.columns) + 20 > _EXCEL_COLUMNS:
+        last_row = self.HEADER_ROW + len(table.frame)
+        if last_row > _EXCEL_ROWS or len(table.columns) + _ROOM_FOR_HELPERS > _EXCEL_COLUMNS:
             raise InputError(f"The table '{table.title}' is larger than an Excel sheet. Ask for less, or use --tables.")
-        widths = []
-        for number, (name, column) in enumerate(table.columns.items(), start=1):
-            if column.style == "text":
-                longest = max(map(len, map(str, table.frame[name])), default=0) + 4
-            else:
-                longest = len(f"{table.frame[name].abs().max():,.{table.decimals(name)}f}") + 3
-            word = max(map(len, column.heading.split()), default=0) + 3
-            widths.append(min(max(longest, word, min(len(column.heading) / 2 + 4, 28), 10), _WIDEST))
-            sheet.column_dimensions[get_column_letter(number)].width = widths[-1]
+        widths = [_column_width(table, name) for name in table.columns]
+        for number, width in enumerate(widths, start=1):
+            sheet.column_dimensions[get_column_letter(number)].width = width
         put(sheet, 1, 1, table.title, TITLE)
-        span = next((count for count in range(1, len(widths)) if sum(widths[:count]) > 110), max(len(widths), 2))
+        span = next(
+            (count for count in range(1, len(widths)) if sum(widths[:count]) > _NOTE_WIDTH), max(len(widths), 2)
+        )
         put_paragraph(sheet, 2, table.note, span, NOTE)
         put_table(sheet, self.HEADER_ROW, table)
-        names = list(table.columns)
-        keys = next((at for at, name in enumerate(names[:2]) if table.columns[name].style == "text"), 0) + 1
-        sheet.freeze_panes = sheet.cell(self.HEADER_ROW + 1, keys + 1 if sum(widths[:keys]) < 50 else 1)
+        self._freeze_headings(widths)
         sheet.print_title_rows = f"{self.HEADER_ROW}:{self.HEADER_ROW}"
-        sheet.print_area = f"A1:{get_column_letter(max(len(names), span))}{self.HEADER_ROW + len(table.frame)}"
-        set_up_page(sheet, landscape=sum(widths) > 100)
-        if names[0] == "horizon" and table.frame.horizon.duplicated().any():
-            for index in table.frame.index[table.frame.horizon.diff().fillna(0) != 0]:
+        sheet.print_area = f"A1:{get_column_letter(max(len(widths), span))}{last_row}"
+        set_up_page(sheet, landscape=sum(widths) > _WIDEST_UPRIGHT)
+        self._rule_off_horizons()
+
+    def _freeze_headings(self, widths: list[float]) -> None:
+        """Also the one or two columns that name a row."""
+        styles = [column.style for column in self.table.columns.values()]
+        keys = styles.index("text") + 1 if "text" in styles[:2] else 1
+        frozen = keys if sum(widths[:keys]) < _WIDEST_FROZEN else 0
+        self.sheet.freeze_panes = self.sheet.cell(self.HEADER_ROW + 1, frozen + 1)
+
+    def _rule_off_horizons(self) -> None:
+        frame, names = self.table.frame, list(self.table.columns)
+        if names[0] == "horizon" and frame.horizon.duplicated().any():
+            for index in frame.index[frame.horizon.diff().fillna(0) != 0]:
                 for number in range(1, len(names) + 1):
-                    sheet.cell(self.HEADER_ROW + 1 + index, number).border = _RULE
+                    self.sheet.cell(self.HEADER_ROW + 1 + index, number).border = _RULE
 
     def column_of(self, name: str) -> int:
         return list(self.table.columns).index(name) + 1
@@ -174,7 +211,6 @@ class TableSheet:
     def colour(self, heat: HeatMap) -> None:
         low, middle, high = (colour[1:] for colour in (palette.DIVERGING if heat.diverging else palette.SEQUENTIAL))
         numbers = [self.column_of(name) for name in heat.columns]
-        rule = ColorScaleRule(
-            "num", heat.limits[0], low, "num", sum(heat.limits) / 2, middle, "num", heat.limits[1], high
-        )
+        least, most = heat.limits
+        rule = ColorScaleRule("num", least, low, "num", (least + most) / 2, middle, "num", most, high)
         self.sheet.conditional_formatting.add(self.cells(min(numbers), heat.rows, max(numbers)).replace("$", ""), rule)
