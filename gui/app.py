@@ -17,7 +17,7 @@ import resources
 from engine.files import state_folder
 from engine.version import VERSION
 from gui.shell.main_window import MainWindow
-from gui.widgets.basic import ask
+from gui.widgets.dialogs import ask
 from gui.work.worker import THREAD_NAME
 
 _log = logging.getLogger("macrodrift")

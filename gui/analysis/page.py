@@ -3,59 +3,70 @@
 import functools
 from dataclasses import replace
 
-import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QMenu, QPushButton, QSplitter
+from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QWidget
 
 from engine.errors import InputError
 from engine.methods.catalogue import METHODS
 from engine.methods.method import Method, MethodSettings, Preset
-from engine.progress import Progress
 from engine.project import editing
 from engine.results.result import Result
-from engine.series.growth import is_rate
-from gui.forms.editors import Context
+from engine.study.wording import in_words
+from gui.analysis.context import Preview, form_context, preview
 from gui.forms.form import SettingsForm
 from gui.results.view import ResultView
-from gui.widgets.basic import Choice, Label, button, column, holding, menu_text, row, scrolling
+from gui.widgets.controls import Choice, Label, button
+from gui.widgets.layout import column, holding, row, scrolling
+from gui.widgets.text import menu_text
 from gui.work.document import Document
 from gui.work.worker import Worker
 
+_OUT_OF_DATE = "Out of date: the settings or data have changed since this was run. Press Run."
+
 
 class AnalysisPage(QSplitter):
-    run_asked = Signal(str)
-    turn_asked = Signal(str)  # the panel to show once there is a new result
+    run_asked = Signal(str, str)  # the analysis, and any panel to turn to once there is a new result
     said = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__(childrenCollapsible=False)
-        self._document, self.name, self._panel = document, "", ""
+        self._document = document
+        self.name = ""
+        self._panel = ""
         self._shown_for: tuple[str, str] | None = None
         self.form: SettingsForm | None = None
-        self._estimator, self._estimated = Worker(self), ""
-        self._latest: list[str] = []
+        # Forms of analyses out of view that hold a refused entry, which is nowhere in the project.
+        self._set_aside: dict[tuple[str, str], SettingsForm] = {}
+        document.replaced.connect(self._forget_forms)
+        self._previewer = Worker(self)
+        self._previewed = ""  # the state of the project that the preview is of
+        self._preview = Preview()
+        self.settings_pane = self._make_settings_pane()
+        self.addWidget(self.settings_pane)
+        self.addWidget(self._make_results_pane())
+        self.setStretchFactor(1, 1)
+        self.setSizes([290, 900])
 
-        self._method_title, self._settings_area = Label("Settings", scale=1.1, bold=True), scrolling()
+    def _make_settings_pane(self) -> QWidget:
+        self._method_title = Label("Settings", scale=1.1, bold=True)
+        self._settings_area = scrolling()
         self.presets = Choice("Published set-ups")
         self.presets.activated.connect(lambda: self._apply(self.presets.value))
         self.workload = Label(kind="muted")
         self.run_button = button("Run", self.run, "primary", "Run this analysis (F5)")
-        self.settings_pane = holding(
-            column(
-                self._method_title,
-                self.presets,
-                self._settings_area,
-                row(self.run_button, self.workload, grow=self.workload),
-                grow=self._settings_area,
-                margin=8,
-            )
-        )
-        self.settings_pane.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
+        foot = row(self.run_button, self.workload, grow=self.workload)
+        parts = self._method_title, self.presets, self._settings_area, foot
+        pane = holding(column(*parts, grow=self._settings_area, margin=8))
+        pane.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
+        return pane
 
-        self.fault, self.stale = Label(kind="caution"), Label(kind="caution")
-        self.view, self._invitation = ResultView(), Label(kind="muted", scale=1.15)
+    def _make_results_pane(self) -> QWidget:
+        self.fault = Label(kind="caution")
+        self.stale = Label(kind="caution")
+        self.view = ResultView()
+        self._invitation = Label(kind="muted", scale=1.15)
         self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.follow_up = button("", lambda: self._apply(self._method.follow_up, run=True))
+        self.follow_up = button("", self._follow_up)
         self.adjust = button("Adjust for seasons and run again", self._adjust_for_seasons)
         self.save_series = QPushButton("Save as series")
         self.save_series.setToolTip("Makes an estimate a series that other analyses can use.")
@@ -71,10 +82,7 @@ class AnalysisPage(QSplitter):
         )
         for part in (self.view, self._invitation):
             results.setStretchFactor(part, 1)
-        self.addWidget(self.settings_pane)
-        self.addWidget(holding(results))
-        self.setStretchFactor(1, 1)
-        self.setSizes([290, 900])
+        return holding(results)
 
     @property
     def _method(self) -> Method:
@@ -92,56 +100,56 @@ class AnalysisPage(QSplitter):
     def show_analysis(self, name: str, panel: str) -> None:
         self.name, self._panel = name, panel
         if self._shown_for != (name, self._method.name):
-            self._shown_for = name, self._method.name
-            self.form = SettingsForm(self._method.settings)
-            self.form.changed.connect(self._change)
-            self.form.transformed.connect(self._transform)
-            self._settings_area.setWidget(holding(column(self.form, None, margin=2)))
-            self._method_title.say(self._method.title)
-            self.presets.offer(
-                [
-                    (None, "Start from a published set-up…"),
-                    *((preset, preset.title) for preset in self._method.presets.values()),
-                ]
-            )
-            self.presets.setVisible(bool(self._method.presets))
+            self._change_form()
         self._show_settings()
         self._show_result()
-        self._estimate()
+        self._start_preview()
+
+    def show_failure(self, error: InputError, settings: MethodSettings) -> None:
+        """Of a run with these settings."""
+        self.fault.say(in_words(error.message, settings))
+        if self.form and error.setting and error.setting.of == "analysis":
+            self.form.reveal(error.setting.name)
+
+    def _forget_forms(self) -> None:
+        self._set_aside.clear()
+        self._shown_for = None
+
+    def _new_form(self) -> SettingsForm:
+        form = SettingsForm(self._method.settings)
+        form.changed.connect(self._change)
+        form.transformed.connect(self._transform)
+        return form
+
+    def _change_form(self) -> None:
+        method = self._method
+        if self._shown_for and self.form and self.form.has_refused_entry:
+            self._set_aside[self._shown_for] = self.form
+            self.form.setParent(None)
+        self._shown_for = self.name, method.name
+        self.form = self._set_aside.pop(self._shown_for, None) or self._new_form()
+        self._settings_area.setWidget(holding(column(self.form, None, margin=2)))
+        self._method_title.say(method.title)
+        presets = [(preset, preset.title) for preset in method.presets.values()]
+        self.presets.offer([(None, "Start from a published set-up…"), *presets])
+        self.presets.setVisible(bool(presets))
 
     def _show_settings(self) -> None:
-        project, settings = self._document.project, self._settings
-        runner, used = project.runner(), settings.series_names()
-        names = [name for name in editing.series_names(project) if runner.recipe(name).analysis != self.name]
-        frequency = editing.frequency_of(project, used[0] if used else None)
-        try:
-            automatic = settings.suited_to(frequency)
-        except InputError:
-            automatic = settings
-        others = [name for name in names if name != getattr(settings, "target", None)]
-        predictors, variables = getattr(settings, "predictors", ()), getattr(settings, "variables", ())
-        transforms = {name: runner.recipe(name).transform for name in names}
-        known_rates = all(is_rate(transforms.get(name, "")) for name in variables or used[:1])
-        context = Context(
-            series=transforms,
-            period=frequency.noun,
-            automatic=automatic,
-            suggestions={"predictors": others, "forced": predictors, "response": variables, "what_if": self._latest},
-            predictors=predictors,
-            transformable=True,
-            hidden=frozenset(["rate"] * known_rates),
-        )
         assert self.form
-        self.form.display(settings, context)
+        self.form.display(self._settings, form_context(self._document.project, self.name, self._preview.latest))
 
     def _show_result(self) -> None:
-        result, current, follow_up = self._result, self._document.project.is_current(self.name), self._method.follow_up
+        result, method = self._result, self._method
+        current = self._document.project.is_current(self.name)
         self.view.setVisible(bool(result))
-        self._invitation.say(f"{self._method.summary}\n\nChoose the series on the left, then press Run." * (not result))
-        self.stale.say(
-            "Out of date: the settings or data have changed since this was run. Press Run."
-            * bool(result and not current)
-        )
+        self._invitation.say("" if result else f"{method.summary}\n\nChoose the series on the left, then press Run.")
+        self.stale.say(_OUT_OF_DATE if result and not current else "")
+        self._offer_next_steps(result, current)
+        if result:
+            self.view.show_panel(result, self._panel, stale=not current)
+
+    def _offer_next_steps(self, result: Result | None, current: bool) -> None:
+        follow_up = self._method.follow_up
         self.adjust.setVisible(bool(result and result.seasonal and current))
         self.follow_up.setVisible(bool(result and follow_up and self._with(follow_up) != self._settings))
         self.follow_up.setText(follow_up.title if follow_up else "")
@@ -150,34 +158,26 @@ class AnalysisPage(QSplitter):
         self.series_menu.clear()
         for key, series in offered.items():
             self.series_menu.addAction(menu_text(series.name), functools.partial(self._save_series, key))
-        if result:
-            self.view.show_panel(result, self._panel, not current)
 
-    def _estimate(self) -> None:
-        """Off the window's thread, since preparing a series may run X-13 or another analysis."""
-        runner, name, method, settings = self._document.runner(), self.name, self._method, self._settings
-        if (state := repr((name, runner.study, list(map(id, runner.data.values()))))) == self._estimated:
+    def _start_preview(self) -> None:
+        runner, name = self._document.runner(), self.name
+        state = repr((name, runner.study, list(map(id, runner.data.values()))))
+        if state == self._previewed:
             return
-        self._estimated = state
+        self._previewed = state
         self.fault.say("")
-
-        def work(progress: Progress) -> tuple[str, list[str]]:
-            data = runner.inputs(name, progress).series if method.describe_work or hasattr(settings, "what_if") else {}
-            values = (data[one].values[~np.isnan(data[one].values)] for one in getattr(settings, "predictors", ()))
-            return method.describe_work(data, settings) if method.describe_work else "", [
-                f"{one[-1]:.4g}" if len(one) else "" for one in values
-            ]
-
-        def show(workload: str, latest: list[str]) -> None:
-            self.workload.say(workload)
-            if latest != self._latest and name == self.name and name in self._document.project.study.analyses:
-                self._latest = latest
-                self._show_settings()
-
-        too_many = "Too many models: see Model search"
-        self._estimator.start(
-            "", work, lambda found: show(*found), lambda error: show(too_many * ("max_size" in str(error)), [])
+        self._previewer.start(
+            "",
+            functools.partial(preview, runner, name),
+            self._show_preview,
+            lambda _: self._show_preview(Preview()),  # A run will say what is wrong.
         )
+
+    def _show_preview(self, found: Preview) -> None:
+        before, self._preview = self._preview, found
+        self.workload.say(found.workload)
+        if found.latest != before.latest and self.name in self._document.project.study.analyses:
+            self._show_settings()
 
     def _change(self, attribute: str, value: object) -> None:
         self._document.edit(editing.with_settings(self._document.project, self.name, **{attribute: value}))
@@ -188,21 +188,24 @@ class AnalysisPage(QSplitter):
     def _with(self, preset: Preset) -> MethodSettings:
         return self._settings.from_keys(self._settings.to_keys() | dict(preset.keys))
 
-    def _apply(self, preset: Preset | None, run: bool = False) -> None:
+    def _apply(self, preset: Preset | None) -> None:
         self.presets.setCurrentIndex(0)
         if preset:
             self._document.edit(editing.with_settings(self._document.project, self.name, **vars(self._with(preset))))
             self.said.emit(f"Applied: {preset.title}")
-        if preset and run:
-            self.turn_asked.emit(preset.panel)
-            self.run()
+
+    def _follow_up(self) -> None:
+        if preset := self._method.follow_up:
+            self._apply(preset)
+            self.run(preset.panel)
 
     def _adjust_for_seasons(self) -> None:
+        if not self._result:
+            return
         project = self._document.project
-        for name in self._result.seasonal if self._result else ():
-            project = editing.with_recipe(
-                project, name, replace(project.runner().recipe(name), seasonal_adjustment="x13")
-            )
+        for name in self._result.seasonal:
+            recipe = replace(project.runner().recipe(name), seasonal_adjustment="x13")
+            project = editing.with_recipe(project, name, recipe)
         self._document.edit(project)
         self.run()
 
@@ -211,7 +214,7 @@ class AnalysisPage(QSplitter):
         self._document.edit(project)
         self.said.emit(f"'{name}' is now a series, which other analyses can use.")
 
-    def run(self) -> None:
+    def run(self, then_panel: str = "") -> None:
         if self.form and self.form.finish_editing():
             self.fault.say("")
-            self.run_asked.emit(self.name)
+            self.run_asked.emit(self.name, then_panel)

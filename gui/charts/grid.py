@@ -16,6 +16,12 @@ from gui.widgets.theme import Theme
 PER_PAGE = 12
 
 
+def _charts_to_a_row(count: int) -> int:
+    if count <= 2:
+        return 1
+    return 2 if count <= 4 else 3
+
+
 class ChartGrid(QWidget):
     """Charts are made a few at a time, so the window keeps answering."""
 
@@ -24,7 +30,7 @@ class ChartGrid(QWidget):
         self._charts, self._tables, self._theme = charts, tables, theme
         self.frames: list[ChartFrame] = []
         self._legend: QLabel | None = None
-        self._across = 1 if len(charts) <= 2 else 2 if len(charts) <= 4 else 3
+        self._across = _charts_to_a_row(len(charts))
         self._down = math.ceil(len(charts) / self._across)
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -37,23 +43,28 @@ class ChartGrid(QWidget):
 
     def _add(self, count: int = 2) -> None:
         for chart in self._charts[len(self.frames) :][:count]:
-            table = self._tables[chart.table]
-            frame = (
-                draw_chart(chart, table, self._theme, self._across > 2)
-                if isinstance(chart, Chart)
-                else draw_field(field_of(chart, table), self._theme)
-            )
+            frame = self._draw(chart)
             self._grid.addWidget(frame, *divmod(len(self.frames), self._across))
             self.frames.append(frame)
-            if frame.legend and len(self._charts) > 2:  # Small charts with the same legend share it.
-                if not self._legend:
-                    self._legend = frame.legend
-                    self._legend.setStyleSheet(f"color: {self._theme.ink}")
-                    self._grid.addWidget(self._legend, self._down, 0, 1, self._across)
-                elif frame.legend.text() == self._legend.text():
-                    frame.legend.hide()
+            if frame.legend and len(self._charts) > 2:
+                self._share_legend(frame.legend)
         if len(self.frames) < len(self._charts):
             QTimer.singleShot(0, self, self._add)
+
+    def _draw(self, chart: Chart | HeatMap) -> ChartFrame:
+        table = self._tables[chart.table]
+        if isinstance(chart, HeatMap):
+            return draw_field(field_of(chart, table), self._theme)
+        return draw_chart(chart, table, self._theme, small=self._across > 2)
+
+    def _share_legend(self, legend: QLabel) -> None:
+        """The first moves below all the charts, and stands for any that are like it."""
+        if not self._legend:
+            self._legend = legend
+            legend.setStyleSheet(f"color: {self._theme.ink}")
+            self._grid.addWidget(legend, self._down, 0, 1, self._across)
+        elif legend.text() == self._legend.text():
+            legend.hide()
 
     def picture(self) -> QImage:
         whole = ChartGrid(self._charts, self._tables, FOR_PRINT)

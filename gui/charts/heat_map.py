@@ -1,6 +1,5 @@
 """Drawing values as colours."""
 
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,8 +10,9 @@ from PySide6.QtCore import QRectF
 from engine.numerics.arrays import Floats
 from engine.results import palette
 from engine.results.result import HeatMap, Table
-from gui.charts.frame import ChartFrame, LabelAxis, NumberAxis, Plot, axis_title
-from gui.results.table_view import shown
+from gui.charts.axes import LabelAxis, NumberAxis, Plot, axis_title, shortened
+from gui.charts.frame import ChartFrame
+from gui.widgets.cells import shown
 from gui.widgets.theme import Theme
 
 _MOST_NUMBERED_CELLS = 60
@@ -54,20 +54,30 @@ def field_of(heat: HeatMap, table: Table) -> Field:
 
 
 def draw_field(field: Field, theme: Theme) -> ChartFrame:
-    values, style = field.values, "share" if field.shares else "mixed"
+    values = field.values
+    style = "share" if field.shares else "mixed"
 
     def describe(x: int, y: int) -> str:
         inside = 0 <= x < values.shape[0] and 0 <= y < values.shape[1]
         return f"{field.across[x]}, {field.down[y]}: {shown(values[x, y], style, 2)}" if inside else ""
 
     across = LabelAxis("bottom", field.across, field.periods)
-    down = LabelAxis("left", [textwrap.shorten(label, 34, placeholder="…") for label in field.down], False)
+    down = LabelAxis("left", shortened(field.down), periods=False)
     plot = Plot(theme, across, down, describe)
     axis_title(across, field.across_title, theme)
     axis_title(down, field.down_title, theme)
     image = pg.ImageItem(np.ascontiguousarray(values), axisOrder="col-major")
     image.setRect(QRectF(-0.5, -0.5, *values.shape))
     plot.addItem(image)
+    _add_scale(plot, image, field, theme)
+    if values.size <= _MOST_NUMBERED_CELLS and not field.periods:
+        _write_values(plot, values)
+    plot.setRange(xRange=(-0.5, len(field.across) - 0.5), yRange=(-0.5, len(field.down) - 0.5), padding=0)
+    plot.invertY(not field.down_title)  # Names read from the top; a numbered axis rises.
+    return ChartFrame(field.title, plot, theme, lambda other: draw_field(field, other))
+
+
+def _add_scale(plot: Plot, image: pg.ImageItem, field: Field, theme: Theme) -> None:
     scale = pg.ColorBarItem(
         field.limits, width=12, colorMap=field.colours, interactive=False, colorMapMenu=False, pen=theme.muted
     )
@@ -76,10 +86,10 @@ def draw_field(field: Field, theme: Theme) -> ChartFrame:
     spacing, places = ticks.tickValues(*field.limits, 200)[0]
     scale.axis.setTicks([list(zip(places, ticks.tickStrings(places, 1, spacing), strict=True))])
     scale.axis.setTextPen(theme.muted)
-    for (x, y), value in np.ndenumerate(values) if values.size <= _MOST_NUMBERED_CELLS and not field.periods else ():
+
+
+def _write_values(plot: Plot, values: Floats) -> None:
+    for (x, y), value in np.ndenumerate(values):
         number = pg.TextItem(f"{value:.3f}", "black", anchor=(0.5, 0.5))
         number.setPos(x, y)
         plot.addItem(number)
-    plot.setRange(xRange=(-0.5, len(field.across) - 0.5), yRange=(-0.5, len(field.down) - 0.5), padding=0)
-    plot.invertY(not field.down_title)  # Names read from the top; a numbered axis rises.
-    return ChartFrame(field.title, plot, theme, lambda other: draw_field(field, other))

@@ -1,7 +1,7 @@
 """Drawing a Chart: lines and bands, stacked shares, or bars."""
 
-import textwrap
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,89 +11,151 @@ from PySide6.QtWidgets import QGraphicsPolygonItem
 
 from engine.numerics.arrays import Floats, runs_of
 from engine.results import palette
-from engine.results.result import Chart, Table
-from gui.charts.frame import ChartFrame, LabelAxis, NumberAxis, Plot, axis_title
-from gui.results.table_view import shown
+from engine.results.result import Chart, Line, Table
+from gui.charts.axes import LabelAxis, NumberAxis, Plot, axis_title, shortened
+from gui.charts.frame import ChartFrame, LegendEntry
+from gui.widgets.cells import shown
 from gui.widgets.theme import Theme, blended
 
 _MARKS = {"solid": "━━", "outcome": "━━", "dashed": "╍╍", "faint": "──"}
+_BLOCK = "■"
+_MARGIN = 0.04  # of the values' range, kept free at either end
+_BARS_THICKNESS = 0.75  # of the distance between two names
+
+
+@dataclass(frozen=True, eq=False)
+class _Plotted:
+    """A chart with the part of its table that it shows."""
+
+    chart: Chart
+    table: Table
+    labels: list[str]
+    values: Mapping[str, Floats]  # of each line and each edge of a band, by column
+
+    @classmethod
+    def of(cls, chart: Chart, table: Table) -> "_Plotted":
+        frame = table.frame.iloc[chart.rows.start : chart.rows.stop]
+        names = [line.column for line in chart.lines]
+        names += [edge for band in chart.bands for edge in (band.lower, band.upper)]
+        labels = [str(label) for label in frame[chart.x]]
+        return cls(chart, table, labels, {name: frame[name].to_numpy(float) for name in names})
+
+    def describe(self, at: int) -> str:
+        if not 0 <= at < len(self.labels):
+            return ""
+        columns = self.table.columns
+        decimals = self.table.decimals(self.chart.lines[0].column)
+        texts = {name: shown(values[at], columns[name].style, decimals) for name, values in self.values.items()}
+        said = [self.labels[at]]
+        for line in self.chart.lines:
+            if texts[line.column] and line.style != "faint":
+                said.append(f"{columns[line.column].label}: {texts[line.column]}")
+        for band in self.chart.bands:
+            if texts[band.lower]:
+                said.append(f"{band.label}: {texts[band.lower]} to {texts[band.upper]}")
+        return "\n".join(said)
+
+    def limits(self) -> tuple[float, float]:
+        """Faint lines may run off the chart. Bars start from zero."""
+        if self.chart.limits:
+            return self.chart.limits
+        faint = {line.column for line in self.chart.lines if line.style == "faint"}
+        in_view = [values[np.isfinite(values)] for name, values in self.values.items() if name not in faint]
+        if self.chart.kind == "bars":
+            in_view.append(np.zeros(1))
+        known = np.concatenate([np.empty(0), *in_view])
+        return (known.min(), known.max()) if len(known) else (0, 1)
 
 
 def draw_chart(chart: Chart, table: Table, theme: Theme, small: bool = False) -> ChartFrame:
     """A small chart is one of many, and leaves out the title of its time axis."""
-    frame = table.frame.iloc[chart.rows.start : chart.rows.stop]
-    labels, bars = [str(label) for label in frame[chart.x]], chart.kind == "bars"
-    edges = [name for band in chart.bands for name in (band.lower, band.upper)]
-    values = {name: frame[name].to_numpy(float) for name in (*(line.column for line in chart.lines), *edges)}
-    decimals = table.decimals(chart.lines[0].column)
+    plotted = _Plotted.of(chart, table)
+    plot = _empty_plot(plotted, theme, small)
+    colours = _line_colours(chart, theme)
+    legend = _line_legend(plotted, colours)
+    legend += _draw_shading(plot, plotted, theme)
+    legend += _draw_bands(plot, plotted, theme)
+    draw = {"lines": _lines, "stacked": _stack, "bars": _bars}[chart.kind]
+    draw(plot, chart, plotted.values, colours)
+    _set_ranges(plot, plotted, theme)
+    return ChartFrame(chart.title, plot, theme, lambda other: draw_chart(chart, table, other), legend)
 
-    def describe(x: int, y: int) -> str:
-        at = y if bars else x
-        if not 0 <= at < len(labels):
-            return ""
-        texts = {name: shown(column[at], table.columns[name].style, decimals) for name, column in values.items()}
-        said = [
-            f"{table.columns[one.column].label}: {texts[one.column]}"
-            for one in chart.lines
-            if texts[one.column] and one.style != "faint"
-        ]
-        said += [
-            f"{band.label}: {texts[band.lower]} to {texts[band.upper]}" for band in chart.bands if texts[band.lower]
-        ]
-        return "\n".join([labels[at], *said])
 
-    numbers = NumberAxis("bottom" if bars else "left", table.columns[chart.lines[0].column].style == "share")
-    names = LabelAxis(
-        "left" if bars else "bottom",
-        [textwrap.shorten(label, 34, placeholder="…") for label in labels] if bars else labels,
-        chart.x == "period",
-    )
-    plot = Plot(theme, numbers, names, describe) if bars else Plot(theme, names, numbers, describe)
-    plot.showGrid(x=bars, y=not bars, alpha=0.18)
+def _empty_plot(plotted: _Plotted, theme: Theme, small: bool) -> Plot:
+    chart, columns = plotted.chart, plotted.table.columns
+    shares = columns[chart.lines[0].column].style == "share"
+    periods = chart.x == "period"
+    if chart.kind == "bars":
+        numbers = NumberAxis("bottom", shares)
+        names = LabelAxis("left", shortened(plotted.labels), periods)
+        plot = Plot(theme, numbers, names, lambda x, y: plotted.describe(y))
+        plot.showGrid(x=True, y=False, alpha=0.18)
+    else:
+        numbers = NumberAxis("left", shares)
+        names = LabelAxis("bottom", plotted.labels, periods)
+        plot = Plot(theme, names, numbers, lambda x, y: plotted.describe(x))
+        plot.showGrid(x=False, y=True, alpha=0.18)
+        if not periods or (columns[chart.x].unit and not small):
+            axis_title(names, columns[chart.x].heading, theme)
     axis_title(numbers, chart.unit, theme)
-    if not bars and (chart.x != "period" or (table.columns[chart.x].unit and not small)):
-        axis_title(names, table.columns[chart.x].heading, theme)
+    return plot
 
-    colours = [
-        blended(colour, "white", 0.5) if theme.dark and colour == palette.BAND else colour
-        for colour in palette.line_colours(chart.lines, theme.ink)
-    ]
-    faint = [line for line in chart.lines if line.style == "faint"]
-    legend = [
-        (_MARKS[line.style] if chart.kind == "lines" else "■", colour, entry)
+
+def _line_colours(chart: Chart, theme: Theme) -> list[str]:
+    colours = palette.line_colours(chart.lines, theme.ink)
+    return [blended(colour, "white", 0.5) if theme.dark and colour == palette.BAND else colour for colour in colours]
+
+
+def _line_legend(plotted: _Plotted, colours: list[str]) -> list[LegendEntry]:
+    chart = plotted.chart
+    return [
+        LegendEntry(_MARKS[line.style] if chart.kind == "lines" else _BLOCK, colour, words)
         for line, colour in zip(chart.lines, colours, strict=True)
-        if (entry := chart.legend_entry(line, table))
+        if (words := chart.legend_entry(line, plotted.table))
     ]
+
+
+def _draw_shading(plot: Plot, plotted: _Plotted, theme: Theme) -> list[LegendEntry]:
+    """Behind the marked periods, and behind the future."""
+    chart, table, labels = plotted.chart, plotted.table, plotted.labels
+    legend = []
     if chart.shade:
-        shade = blended(palette.SHADE, theme.paper, 0.3)
-        for run in runs_of(frame[chart.shade].to_numpy() > 0):
-            _shade(plot, run.start - 0.5, run.stop - 0.5, shade)
-        legend.append(("■", shade, table.columns[chart.shade].label))
+        colour = blended(palette.SHADE, theme.paper, 0.3)
+        marked = table.frame[chart.shade].iloc[chart.rows.start : chart.rows.stop].to_numpy() > 0
+        for run in runs_of(marked):
+            _shade(plot, run.start - 0.5, run.stop - 0.5, colour)
+        legend.append(LegendEntry(_BLOCK, colour, table.columns[chart.shade].label))
     if chart.future_from in labels:
         _shade(plot, labels.index(chart.future_from) - 1, len(labels), blended(theme.muted, theme.paper, 0.08))
-    for depth, band in enumerate(chart.bands):
-        colour = blended(
-            palette.LINES[5] if theme.dark else palette.BAND, theme.paper, (0.25 if theme.dark else 0.17) + 0.17 * depth
-        )
-        _fill(plot, values[band.lower], values[band.upper], colour)
-        legend.append(("■", colour, band.label))
-    {"lines": _lines, "stacked": _stack, "bars": _bars}[chart.kind](plot, chart, values, colours)
+    return legend
 
-    scaled = np.concatenate(
-        [column for name, column in values.items() if name not in [line.column for line in faint]]
-        + [np.zeros(int(bars))]
-    )
-    scaled = scaled[np.isfinite(scaled)]
-    low, high = chart.limits or ((scaled.min(), scaled.max()) if len(scaled) else (0, 1))
-    margin = 0.04 * (high - low or abs(high) or 1) * (chart.kind != "stacked")
-    ranges = (-0.6, len(labels) - 0.4) if bars else (0, max(len(labels) - 1, 1)), (low - margin, high + margin)
-    plot.setRange(xRange=ranges[bars], yRange=ranges[not bars], padding=0)
-    plot.invertY(bars)
+
+def _draw_bands(plot: Plot, plotted: _Plotted, theme: Theme) -> list[LegendEntry]:
+    hue = palette.LINES[5] if theme.dark else palette.BAND
+    palest = 0.25 if theme.dark else 0.17
+    legend = []
+    for depth, band in enumerate(plotted.chart.bands):
+        colour = blended(hue, theme.paper, palest + 0.17 * depth)
+        _fill(plot, plotted.values[band.lower], plotted.values[band.upper], colour)
+        legend.append(LegendEntry(_BLOCK, colour, band.label))
+    return legend
+
+
+def _set_ranges(plot: Plot, plotted: _Plotted, theme: Theme) -> None:
+    """With a line at zero, if that is in view."""
+    kind, count = plotted.chart.kind, len(plotted.labels)
+    low, high = plotted.limits()
+    margin = 0 if kind == "stacked" else _MARGIN * (high - low or abs(high) or 1)
+    numbers = low - margin, high + margin
+    if kind == "bars":
+        plot.setRange(xRange=numbers, yRange=(-0.6, count - 0.4), padding=0)
+        plot.invertY(True)
+    else:
+        plot.setRange(xRange=(0, max(count - 1, 1)), yRange=numbers, padding=0)
     if low < 0 < high:
-        zero = pg.InfiniteLine(0, 90 * bars, pg.mkPen(theme.muted))
+        zero = pg.InfiniteLine(0, angle=90 if kind == "bars" else 0, pen=pg.mkPen(theme.muted))
         zero.setZValue(-5)
         plot.addItem(zero)
-    return ChartFrame(chart.title, plot, theme, lambda other: draw_chart(chart, table, other), legend)
 
 
 def _shade(plot: Plot, start: float, stop: float, colour: str) -> None:
@@ -113,15 +175,17 @@ def _fill(plot: Plot, lower: Floats, upper: Floats, colour: str) -> None:
     plot.addItem(area, ignoreBounds=True)
 
 
-def _lines(plot: Plot, chart: Chart, values: dict[str, Floats], colours: list[str]) -> None:
+def _pen_width(line: Line, points: int) -> float:
+    if line.style == "faint":
+        return 0.8
+    return 2 if line.style == "solid" and points < 400 else 1.4
+
+
+def _lines(plot: Plot, chart: Chart, values: Mapping[str, Floats], colours: list[str]) -> None:
     for line, colour in zip(chart.lines, colours, strict=True):
         column = values[line.column]
-        width = {"solid": 2 if len(column) < 400 else 1.4, "faint": 0.8}.get(line.style, 1.4)
-        pen = pg.mkPen(
-            colour,
-            width=width * plot.pixel_ratio,
-            style=Qt.PenStyle.DashLine if line.style == "dashed" else Qt.PenStyle.SolidLine,
-        )
+        dashes = Qt.PenStyle.DashLine if line.style == "dashed" else Qt.PenStyle.SolidLine
+        pen = pg.mkPen(colour, width=_pen_width(line, len(column)) * plot.pixel_ratio, style=dashes)
         curve = pg.PlotCurveItem(np.arange(len(column)), column, pen=pen, connect="finite", antialias=True)
         curve.setZValue({"faint": 1, "outcome": 3}.get(line.style, 2))
         plot.addItem(curve, ignoreBounds=True)
@@ -129,17 +193,17 @@ def _lines(plot: Plot, chart: Chart, values: dict[str, Floats], colours: list[st
             plot.addItem(pg.ScatterPlotItem(alone, column[alone], size=5, brush=colour, pen=None), ignoreBounds=True)
 
 
-def _stack(plot: Plot, chart: Chart, values: dict[str, Floats], colours: list[str]) -> None:
-    below: Any = np.zeros(len(chart.rows))
+def _stack(plot: Plot, chart: Chart, values: Mapping[str, Floats], colours: list[str]) -> None:
+    below: Floats = np.zeros(len(chart.rows))
     for line, colour in zip(chart.lines, colours, strict=True):
         _fill(plot, below, below + values[line.column], colour)
         below = below + values[line.column]
 
 
-def _bars(plot: Plot, chart: Chart, values: dict[str, Floats], colours: list[str]) -> None:
-    thickness = 0.75 / len(chart.lines)
+def _bars(plot: Plot, chart: Chart, values: Mapping[str, Floats], colours: list[str]) -> None:
+    thickness = _BARS_THICKNESS / len(chart.lines)
     for index, (line, colour) in enumerate(zip(chart.lines, colours, strict=True)):
-        tops = np.arange(len(chart.rows)) - 0.375 + index * thickness
+        tops = np.arange(len(chart.rows)) - _BARS_THICKNESS / 2 + index * thickness
         plot.addItem(
             pg.BarGraphItem(
                 x0=0, width=values[line.column], y0=tops, height=thickness, brush=colour, pen=pg.mkPen(None)

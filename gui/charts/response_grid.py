@@ -11,7 +11,11 @@ from engine.results.result import Responses
 from gui.charts.frame import ChartFrame
 from gui.widgets.theme import Theme, blended
 
-_LEFT, _TOP, _SCALE, _BOTTOM = 96, 36, 42, 16
+# Room, in pixels, for the rows' names, the rows' scales, the columns' names and the horizons.
+_LEFT = 96
+_SCALE = 42
+_TOP = 36
+_BOTTOM = 16
 
 
 class ResponseGrid(QWidget):
@@ -20,10 +24,9 @@ class ResponseGrid(QWidget):
     def __init__(self, responses: Responses, kind: str, date: int, theme: Theme) -> None:
         super().__init__()
         self._names, self._theme = responses.variables, theme
-        self._layers = [
-            responses.kinds[kind][date],
-            *(band[date] for band in responses.bands if kind == next(iter(responses.kinds))),
-        ]
+        self._layers = [responses.kinds[kind][date]]
+        if kind == next(iter(responses.kinds)):
+            self._layers += [band[date] for band in responses.bands]
         self.setMinimumSize(300, 240)
         self.setToolTip("Click a response to explore it.")
 
@@ -38,40 +41,41 @@ class ResponseGrid(QWidget):
                 self.picked.emit(response, shock)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, align, wrap = self._theme, Qt.AlignmentFlag, int(Qt.TextFlag.TextWordWrap)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             font = painter.font()
             font.setPointSizeF(font.pointSizeF() * 0.88)
             painter.setFont(font)
-            for response, name in enumerate(self._names):
+            for response in range(len(self._names)):
                 row = np.array([layer[:, response] for layer in self._layers])
                 low, high = min(row.min(), 0), max(row.max(), 1e-12)  # One scale to a row, since it is one variable.
-                first, column = self._cell(response, 0), self._cell(0, response)
-                painter.setPen(QColor(theme.ink))
-                painter.drawText(QRectF(0, first.top(), _LEFT, first.height()), int(align.AlignVCenter) | wrap, name)
-                painter.drawText(
-                    QRectF(column.left(), 0, column.width(), _TOP - 2),
-                    int(align.AlignHCenter | align.AlignBottom) | wrap,
-                    name,
-                )
-                painter.setPen(QColor(theme.muted))
-                for value, side in [(high, align.AlignTop), (low, align.AlignBottom)]:
-                    painter.drawText(
-                        QRectF(_LEFT - 20, first.top(), _SCALE + 17, first.height()),
-                        int(align.AlignRight | side),
-                        f"{value:z.2g}",
-                    )
-                foot = QRectF(column.left(), self.height() - _BOTTOM - 4, column.width(), _BOTTOM)
-                painter.drawText(foot, int(align.AlignLeft), "0")
-                painter.drawText(foot, int(align.AlignRight), str(row.shape[1] - 1))
+                self._write_name(painter, response)
+                self._write_scales(painter, response, low, high)
+                heights, zero = (row - low) / (high - low), -low / (high - low)
                 for shock in range(len(self._names)):
-                    self._paint_cell(
-                        painter,
-                        self._cell(response, shock),
-                        (row[:, :, shock] - low) / (high - low),
-                        -low / (high - low),
-                    )
+                    self._paint_cell(painter, self._cell(response, shock), heights[:, :, shock], zero)
+
+    def _write_name(self, painter: QPainter, variable: int) -> None:
+        """Beside its row and above its column."""
+        align, wrap = Qt.AlignmentFlag, int(Qt.TextFlag.TextWordWrap)
+        row, column = self._cell(variable, 0), self._cell(0, variable)
+        beside = QRectF(0, row.top(), _LEFT, row.height())
+        above = QRectF(column.left(), 0, column.width(), _TOP - 2)
+        painter.setPen(QColor(self._theme.ink))
+        painter.drawText(beside, int(align.AlignVCenter) | wrap, self._names[variable])
+        painter.drawText(above, int(align.AlignHCenter | align.AlignBottom) | wrap, self._names[variable])
+
+    def _write_scales(self, painter: QPainter, variable: int, low: float, high: float) -> None:
+        """The values beside its row, and the horizons below its column."""
+        align = Qt.AlignmentFlag
+        row, column = self._cell(variable, 0), self._cell(0, variable)
+        beside = QRectF(_LEFT - 20, row.top(), _SCALE + 17, row.height())
+        below = QRectF(column.left(), self.height() - _BOTTOM - 4, column.width(), _BOTTOM)
+        painter.setPen(QColor(self._theme.muted))
+        painter.drawText(beside, int(align.AlignRight | align.AlignTop), f"{high:z.2g}")
+        painter.drawText(beside, int(align.AlignRight | align.AlignBottom), f"{low:z.2g}")
+        painter.drawText(below, int(align.AlignLeft), "0")
+        painter.drawText(below, int(align.AlignRight), str(len(self._layers[0]) - 1))
 
     def _paint_cell(self, painter: QPainter, cell: QRectF, layers: Floats, zero: float) -> None:
         def points(heights: Floats) -> list[QPointF]:

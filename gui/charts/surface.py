@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.numerics.arrays import Floats
 from engine.results.result import limits_without_spikes
-from gui.charts.frame import ChartFrame, LabelAxis, round_steps
+from gui.charts.axes import LabelAxis, round_steps
+from gui.charts.frame import ChartFrame
 from gui.charts.heat_map import Field
 from gui.widgets.theme import Theme
 
@@ -22,7 +23,8 @@ class SurfaceView(QWidget):
     def __init__(self, field: Field, theme: Theme) -> None:
         super().__init__()
         self.field, self._theme = field, theme
-        self.turn, self.tilt, self.marked = 205.0, 26.0, len(field.across) - 1
+        self.turn, self.tilt = 205.0, 26.0  # degrees
+        self.marked = len(field.across) - 1  # the date whose response is drawn as a line
         self._grabbed = QPointF()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
@@ -77,30 +79,21 @@ class SurfaceView(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._paint_box(painter, xs, ys, low, high)
-            picked = np.ix_(
-                *(
-                    np.unique(np.linspace(0, count - 1, most + 1).round().astype(int))
-                    for count, most in zip(values.shape, _MOST_FACETS, strict=True)
-                )
-            )
-            points = self._project(xs[picked[0]], ys[picked[1]], heights[picked])
-            corners = np.stack([points[:-1, :-1], points[1:, :-1], points[1:, 1:], points[:-1, 1:]], axis=2).reshape(
-                -1, 4, 3
-            )
-            shown = values[picked]
-            levels = (shown[:-1, :-1] + shown[1:, :-1] + shown[1:, 1:] + shown[:-1, 1:]).ravel() / 4
-            colours = self.field.colours.map(np.interp(levels, self.field.limits, (0, 1)), "byte")
-            for facet in np.argsort(-corners[:, :, 2].mean(axis=1)).tolist():  # The nearest are painted last.
-                colour = QColor(*colours[facet].tolist())
-                painter.setBrush(colour)
-                painter.setPen(QPen(colour.darker(135), 0.5))
-                painter.drawPolygon(QPolygonF([QPointF(x, y) for x, y, _ in corners[facet].tolist()]))
-            painter.setPen(QPen(QColor("#222222" if not self._theme.dark else "#FFD24A"), 2.2))
-            painter.drawPolyline(
-                QPolygonF(
-                    [QPointF(x, y) for x, y, _ in self._project(xs[self.marked], ys, heights[self.marked]).tolist()]
-                )
-            )
+            dates, horizons = np.ix_(*map(_evenly_picked, values.shape, _MOST_FACETS))
+            points = self._project(xs[dates], ys[horizons], heights[dates, horizons])
+            self._paint_facets(painter, points, values[dates, horizons])
+            painter.setPen(QPen(QColor("#FFD24A" if self._theme.dark else "#222222"), 2.2))
+            painter.drawPolyline(_polygon(self._project(xs[self.marked], ys, heights[self.marked])))
+
+    def _paint_facets(self, painter: QPainter, points: Floats, values: Floats) -> None:
+        corners = np.stack(_corners(points), axis=2).reshape(-1, 4, 3)
+        levels = np.ravel(sum(_corners(values))) / 4
+        colours = self.field.colours.map(np.interp(levels, self.field.limits, (0, 1)), "byte")
+        for facet in np.argsort(-corners[:, :, 2].mean(axis=1)).tolist():  # The nearest are painted last.
+            colour = QColor(*colours[facet].tolist())
+            painter.setBrush(colour)
+            painter.setPen(QPen(colour.darker(135), 0.5))
+            painter.drawPolygon(_polygon(corners[facet]))
 
     def _paint_box(self, painter: QPainter, xs: Floats, ys: Floats, low: float, high: float) -> None:
         """The floor and the two far walls, labelled along the near edges."""
@@ -124,10 +117,8 @@ class SurfaceView(QWidget):
             spacing, places = axis.tickValues(0, len(labels) - 1, max(abs(edge.x()), 2 * abs(edge.y())))[0]
             return list(zip(map(int, places), axis.tickStrings(places, 1, spacing), strict=True))
 
-        along_x, along_y = (
-            self._at(far_x, 0, 0) - self._at(-far_x, 0, 0),
-            self._at(0, far_y, 0) - self._at(0, -far_y, 0),
-        )
+        along_x = self._at(far_x, 0, 0) - self._at(-far_x, 0, 0)
+        along_y = self._at(0, far_y, 0) - self._at(0, -far_y, 0)
         for at, text in ticks(list(field.across), True, along_x):
             line(self._at(xs[at], -far_y, -1), self._at(xs[at], far_y, -1), self._at(xs[at], far_y, 1))
             write(text, self._at(xs[at], -far_y, -1), -along_y, 3)
@@ -141,6 +132,19 @@ class SurfaceView(QWidget):
             ends = self._at(-far_x, far_y, z), self._at(far_x, -far_y, z)
             line(ends[0], self._at(far_x, far_y, z), ends[1])
             write(f"{value:.0%}" if field.shares else f"{value:z.6g}", min(ends, key=QPointF.x), QPointF(-1, 0), 4)
+
+
+def _evenly_picked(count: int, most_gaps: int) -> Floats:
+    return np.unique(np.linspace(0, count - 1, most_gaps + 1).round().astype(int))
+
+
+def _corners(mesh: Floats) -> list[Floats]:
+    """Of every facet, going round it."""
+    return [mesh[:-1, :-1], mesh[1:, :-1], mesh[1:, 1:], mesh[:-1, 1:]]
+
+
+def _polygon(projected: Floats) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y, _ in projected.tolist()])
 
 
 def draw_surface(field: Field, theme: Theme, like: SurfaceView | None = None) -> ChartFrame:

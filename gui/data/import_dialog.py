@@ -2,7 +2,6 @@
 
 import functools
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, Qt
@@ -10,31 +9,23 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QDialog, QLabel, QProgressBar, QTableView, QWidget
 
 from engine.errors import InputError
+from engine.messages import Message
 from engine.phrases import list_some
 from engine.progress import Progress
 from engine.reading.formats import Book
 from engine.reading.layout.grid import Role
 from engine.reading.options import Question, ReadOptions
 from engine.reading.sheet import NO_CELLS, address, cell_text, column_letters
+from engine.settings import Value
 from engine.study.data import Data, open_book, read_source
 from engine.study.study import Source
 from engine.study.wording import in_words
 from gui.forms.editors import Context
 from gui.forms.form import SettingsForm
-from gui.results.table_view import Index
 from gui.widgets import theme
-from gui.widgets.basic import (
-    Label,
-    Slot,
-    button,
-    column,
-    configured,
-    holding,
-    order_tabs_as_seen,
-    row,
-    scrolling,
-    selected_cells,
-)
+from gui.widgets.cells import Index, selected_cells
+from gui.widgets.controls import Label, button, configured
+from gui.widgets.layout import Slot, column, holding, order_tabs_as_seen, row, scrolling
 from gui.work.worker import Worker
 
 _ROLES = {
@@ -49,6 +40,13 @@ def _colour(role: Role) -> str:
     return theme.blended(_ROLES[role][1], theme.current().paper, {Role.VALUE: 0.14, Role.PROBLEM: 0.55}.get(role, 0.33))
 
 
+def _key_to_colours() -> QLabel:
+    swatches = [
+        f"<span style='background:{_colour(role)}'>&nbsp; {words} &nbsp;</span>" for role, (words, _) in _ROLES.items()
+    ]
+    return QLabel(" &nbsp; ".join(swatches))
+
+
 class SheetModel(QAbstractTableModel):
     def __init__(self, cells: np.ndarray, roles: np.ndarray | None, parent: QWidget) -> None:
         super().__init__(parent)
@@ -61,7 +59,7 @@ class SheetModel(QAbstractTableModel):
     def columnCount(self, parent: Index | None = None) -> int:
         return self._cells.shape[1]
 
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
         place = index.row(), index.column()
         if role == Qt.ItemDataRole.DisplayRole:
             cell = self._cells[place]
@@ -70,7 +68,7 @@ class SheetModel(QAbstractTableModel):
             return self._colours.get(int(self._roles[place]))
         return None
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> object:
         if role == Qt.ItemDataRole.DisplayRole:
             return column_letters(section) if orientation == Qt.Orientation.Horizontal else section + 1
         return None
@@ -106,7 +104,9 @@ class ImportDialog(QDialog):
         self._book: Book | None = None
         self.worker = Worker(self)
 
-        self.summary, self.fault, self.notes = Label(bold=True), Label(kind="caution"), Label(kind="muted")
+        self.summary = Label(bold=True)
+        self.fault = Label(kind="caution")
+        self.notes = Label(kind="muted")
         self.answers = Slot()
         self.sheet = configured(QTableView(), wordWrap=False, tabKeyNavigation=False)
         self.sheet.setAccessibleName("The sheet")
@@ -120,23 +120,18 @@ class ImportDialog(QDialog):
         self._busy = configured(QProgressBar(), maximum=0, maximumWidth=140, textVisible=False)
         self.open_button = button("Open", self._accept_if_read, "primary")
         self.open_button.setDefault(True)
-        key = QLabel(
-            " &nbsp; ".join(
-                f"<span style='background:{_colour(role)}'>&nbsp; {words} &nbsp;</span>"
-                for role, (words, _) in _ROLES.items()
-            )
-        )
         remarks = scrolling(holding(column(self.notes, None)))
         remarks.setFixedHeight(5 * self.fontMetrics().lineSpacing())
-        middle = row(left := column(self.sheet, remarks, grow=self.sheet), options, grow=left, spacing=10)
-        foot = row(key, None, self._busy, button("Cancel", self.reject), self.open_button)
+        left = column(self.sheet, remarks, grow=self.sheet)
+        middle = row(left, options, grow=left, spacing=10)
+        foot = row(_key_to_colours(), None, self._busy, button("Cancel", self.reject), self.open_button)
         self.setLayout(column(self.summary, self.fault, self.answers, middle, foot, grow=middle, margin=10))
         self.finished.connect(self.worker.cancel)
         self.form.display(source.read_options, Context())
         self._read()
 
-    def override(self, attribute: str, value: object) -> None:
-        self.source = replace(self.source, **{attribute: value})  # type: ignore[arg-type]
+    def override(self, attribute: str, value: Value) -> None:
+        self.source = replace(self.source, **{attribute: value})
         if attribute == "encoding":
             self._book = None
         self._read()
@@ -159,41 +154,38 @@ class ImportDialog(QDialog):
             self.sheet.setColumnWidth(place, self.fontMetrics().averageCharWidth() * min(max([14, *longest]) + 2, 34))
         if isinstance(outcome, InputError):
             self._show_fault(outcome)
-            return
-        self.data, dataset = outcome, outcome.dataset
+        else:
+            self._show_data(outcome)
+
+    def _show_data(self, data: Data) -> None:
+        self.data = data
+        dataset = data.dataset
         names = list_some((name[:45] for name in dataset.series), 4)
         self.summary.say(
             f"{len(dataset.series):,} {dataset.frequency} series, {dataset.frequency.describe(dataset.span)} "
             f"({dataset.calendar.words}): {names}"
         )
-        self.fault.say(in_words("\n".join(dataset.problems[:2])))
-        self.notes.say(in_words("\n".join([*dataset.problems[2:], *dataset.notes]), self.source))
-        self._settle(
-            ReadOptions(
-                sheet=dataset.sheet,
-                orientation=dataset.orientation,
-                frequency=dataset.frequency,
-                calendar=dataset.calendar,
-            ),
-            QWidget(),
+        self.fault.say(in_words(Message("\n").join(dataset.problems[:2])))
+        self.notes.say(in_words(Message("\n").join([*dataset.problems[2:], *dataset.notes]), self.source))
+        understood = ReadOptions(
+            sheet=dataset.sheet, orientation=dataset.orientation, frequency=dataset.frequency, calendar=dataset.calendar
         )
+        self._settle(understood, QWidget())
         self.open_button.setEnabled(True)
         if not self.form.isAncestorOf(self.focusWidget()):
             self.open_button.setFocus()
 
     def _show_fault(self, error: InputError) -> None:
-        question = error if isinstance(error, Question) else None
-        self.summary.say("One question about this file" if question else "This could not be read")
-        self.fault.say(question.question if question else in_words(str(error), self.source))
+        answers = []
+        if isinstance(error, Question):
+            self.summary.say("One question about this file")
+            self.fault.say(in_words(error.question, self.source))
+            for answer, words in error.answers.items():
+                answers.append(button(words, functools.partial(self.override, error.key, answer)))
+        else:
+            self.summary.say("This could not be read")
+            self.fault.say(in_words(error.message, self.source))
         self.notes.say("")
-        answers = (
-            [
-                button(words, functools.partial(self.override, question.key, answer))
-                for answer, words in question.answers.items()
-            ]
-            if question
-            else []
-        )
         self._settle(None, holding(row(*answers, None)))
 
     def _settle(self, understood: ReadOptions | None, answers: QWidget) -> None:
@@ -201,7 +193,7 @@ class ImportDialog(QDialog):
         self.answers.put(answers)
         self.form.display(
             self.source.read_options,
-            Context(automatic=understood, suggestions={"sheet": self._book.sheet_names if self._book else []}),
+            Context(automatic=understood, offered={"sheet": self._book.sheet_names if self._book else []}),
         )
 
     def focusNextPrevChild(self, forwards: bool) -> bool:

@@ -3,36 +3,82 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from engine.errors import InputError
 from engine.settings import Option, Settings, Shape
 from engine.study.wording import in_words
-from gui.forms.editors import ByPredictorEditor, ChoiceEditor, Context, Editor, SwitchEditor, TextEditor, TicksEditor
+from gui.forms.editors import (
+    AnalysisEditor,
+    BySeriesEditor,
+    ChoiceEditor,
+    Context,
+    Editor,
+    SeriesEditor,
+    SwitchEditor,
+    TextEditor,
+    TicksEditor,
+)
+from gui.forms.rows_editor import RowsEditor
 from gui.forms.series_picker import SeriesPicker
-from gui.widgets.basic import Label, column, configured, holding, row, tooltip
+from gui.widgets.controls import Label, configured
+from gui.widgets.layout import column, holding, row, scroll_to
+from gui.widgets.text import tooltip
+
+_LAST_GROUPS = ("Sample", "More")
+
+
+def _editor_for(option: Option, suggested: bool) -> type[Editor]:
+    match option.shape, option.about.role:
+        case Shape.ROWS, _:
+            return RowsEditor
+        case Shape.BY_SERIES, _:
+            return BySeriesEditor
+        case Shape.LIST, "series":
+            return SeriesPicker
+        case Shape.LIST, "analysis":
+            return TicksEditor
+        case Shape.LIST, _:
+            return TicksEditor if option.about.choices else TextEditor
+        case Shape.ONE, "series":
+            return SeriesEditor
+        case Shape.ONE, "analysis":
+            return AnalysisEditor
+        case _ if option.kind is bool:
+            return SwitchEditor
+        case _:
+            return ChoiceEditor if option.about.choices or suggested else TextEditor
 
 
 class _Field(QWidget):
+    """An editor with its label, a remark on its value, and the reason if its entry is refused."""
+
     def __init__(self, option: Option, suggested: bool) -> None:
         super().__init__()
         about = option.about
-        kind: type[Editor] = TextEditor
-        if option.shape is Shape.BY_SERIES:
-            kind = ByPredictorEditor
-        elif option.kind is bool:
-            kind = SwitchEditor
-        elif about.role == "series" and option.shape is Shape.LIST:
-            kind = SeriesPicker
-        elif about.choices or about.role == "series" or suggested:
-            kind = TicksEditor if option.shape is Shape.LIST else ChoiceEditor
-        self.editor, self.remark, self.fault = kind(option), Label(kind="muted", wrap=False), Label(kind="caution")
-        for line in self.editor.findChildren(QLineEdit):
-            line.textEdited.connect(lambda: self.fault.say(""))
+        self.option = option
+        self.editor = _editor_for(option, suggested)(option)
+        self.remark = Label(kind="muted", wrap=False)
+        self.fault = Label(kind="caution")
+        self.editor.typed.connect(lambda: self.fault.say(""))
         self.setToolTip(tooltip(f"{about.help}\n\nKey in the analysis file: {option.key}"))
         self.editor.setAccessibleDescription(about.help)
-        label = Label(about.label * (kind is not SwitchEditor))
+        label = Label("" if self.editor.labels_itself else about.label)
         self.setLayout(column(label, row(self.editor, self.remark, grow=self.editor), self.fault, spacing=2))
+
+    def display(self, settings: Settings, before: Settings | None, context: Context) -> None:
+        """What is being typed, or was refused, stays until the setting's own value changes."""
+        attribute, about = self.option.attribute, self.option.about
+        value = getattr(settings, attribute)
+        unchanged = before is not None and value == getattr(before, attribute)
+        refused = bool(self.fault.text()) and self.editor.keeps_refused_entry
+        self.editor.context = context
+        if not (unchanged and (refused or self.editor.has_typing())):
+            self.editor.display(value)
+            self.fault.say("")
+        self.setVisible(about.applies(settings) and self.option.key not in context.hidden)
+        if about.explain:
+            self.remark.say(about.explain(getattr(context.automatic or settings, attribute), context.period))
 
 
 class SettingsForm(QWidget):
@@ -43,7 +89,7 @@ class SettingsForm(QWidget):
         super().__init__()
         self._settings: Settings | None = None
         options = [option for option in kind.options() if option.key not in skip]
-        options.sort(key=lambda option: option.about.group in ("Sample", "More"))
+        options.sort(key=lambda option: option.about.group in _LAST_GROUPS)
         self.fields = {option.key: _Field(option, option.key in suggested) for option in options}
         self.folds: dict[str, QToolButton] = {}
         parts: list[QWidget] = []
@@ -70,44 +116,40 @@ class SettingsForm(QWidget):
 
     def display(self, settings: Settings, context: Context) -> None:
         before, self._settings = self._settings, settings
-        for key, field in self.fields.items():
-            option, about = field.editor.option, field.editor.option.about
-            value = getattr(settings, option.attribute)
-            # What is being typed, or was refused, stays until its own value changes.
-            typing = field.fault.text() or any(line.isModified() for line in field.editor.findChildren(QLineEdit))
-            if not typing or isinstance(field.editor, SeriesPicker) or value != getattr(before, option.attribute, None):
-                field.editor.display(value, context)
-                field.fault.say("")
-            field.setVisible(about.applies(settings) and key not in context.hidden)
-            field.remark.say(
-                about.explain(getattr(context.automatic or settings, option.attribute), context.period)
-                if about.explain
-                else ""
-            )
+        for field in self.fields.values():
+            field.display(settings, before, context)
+
+    @property
+    def has_refused_entry(self) -> bool:
+        return any(field.fault.text() for field in self.fields.values())
 
     def finish_editing(self) -> bool:
         """Take in what is typed but not yet confirmed. False if an entry is refused; it is brought into view."""
-        for field in self.fields.values():
-            if not isinstance(field.editor, SeriesPicker) and any(
-                line.isModified() for line in field.editor.findChildren(QLineEdit)
-            ):
-                self._take(field)
+        for key, field in self.fields.items():
+            field.editor.finish_typing()
             if field.fault.text() and not field.isHidden():
-                if fold := self.folds.get(field.editor.option.about.group):
-                    fold.setChecked(True)
+                self.reveal(key)
                 field.editor.setFocus()
                 return False
         return True
 
+    def reveal(self, key: str) -> None:
+        """Opens the field's fold and scrolls to it, if the form shows such a field."""
+        field = self.fields.get(key)
+        if not field or field.isHidden():
+            return
+        if fold := self.folds.get(field.option.about.group):
+            fold.setChecked(True)
+        scroll_to(field)
+
     def _take(self, field: _Field) -> None:
         assert self._settings
-        attribute = field.editor.option.attribute
+        attribute = field.option.attribute
         try:
             value = getattr(replace(self._settings, **{attribute: field.editor.value()}), attribute)
         except InputError as error:
-            field.fault.say(in_words(str(error), self._settings))
+            field.fault.say(in_words(error.message, self._settings))
             return
         field.fault.say("")
-        for line in field.editor.findChildren(QLineEdit):
-            line.setModified(False)
+        field.editor.mark_taken()
         self.changed.emit(attribute, value)

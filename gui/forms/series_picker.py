@@ -1,24 +1,20 @@
 """Choosing several series: tick them, transform them, and where order matters drag them."""
 
 import functools
-from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QTreeWidget, QTreeWidgetItem
 
-from engine.names import plain
 from engine.series.transforms import TRANSFORMS
 from engine.settings import Option
-from gui.forms.editors import Context, Editor
-from gui.widgets.basic import Label, configured, shortcut, tooltip
+from gui.forms.editors import Editor
+from gui.widgets.controls import Label, configured, shortcut
+from gui.widgets.text import matches, tooltip
 
-_SEARCH_FROM, _MOST_ROWS = 12, 9
+_SEARCH_FROM = 12  # series
+_MOST_ROWS = 9
 _SHORT = {"level": "level", "diff": "change", "log": "log", "log_diff_yoy": "yearly %", "pct_yoy": "yearly %"}
-
-
-def matches(search: str, name: str) -> bool:
-    return all(word in plain(name) for word in plain(search).split())
 
 
 class _List(QTreeWidget):
@@ -30,10 +26,11 @@ class _List(QTreeWidget):
 
 
 class SeriesPicker(Editor):
+    keeps_refused_entry = False
+
     def __init__(self, option: Option) -> None:
         super().__init__(option)
         self._chosen: tuple[str, ...] = ()
-        self._context = Context()
         self.search = configured(
             QLineEdit(), placeholderText="Search", clearButtonEnabled=True, accessibleName="Search the series"
         )
@@ -67,38 +64,45 @@ class SeriesPicker(Editor):
         found = (self.list.topLevelItem(index) for index in range(self.list.topLevelItemCount()))
         return {item.data(0, Qt.ItemDataRole.UserRole): item for item in found if item}
 
-    def display(self, value: Any, context: Context) -> None:
-        self._chosen, self._context = value, context
-        offered = [*context.suggestions.get(self.option.key, context.series), *value]
-        names, items = list(dict.fromkeys([*value, *offered] if self.option.about.ordered else offered)), self.items()
+    def display(self, value: tuple[str, ...]) -> None:
+        self._chosen = value
+        ordered = self.option.about.ordered
+        offered = self.context.names_for(self.option)
+        names = list(dict.fromkeys([*value, *offered] if ordered else [*offered, *value]))
         self.list.blockSignals(True)
-        if names != list(items):
-            current = next((name for name, item in items.items() if item is self.list.currentItem()), None)
-            scrolled = self.list.verticalScrollBar().value()
-            self.list.clear()
-            items = {name: QTreeWidgetItem(self.list, [" ".join(name.split())]) for name in names}
-            for name, item in items.items():
-                item.setData(0, Qt.ItemDataRole.UserRole, name)
-                item.setToolTip(0, tooltip(name))
-                item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsDropEnabled)
-            if current in items:
-                self.list.setCurrentItem(items[current])
-            self.list.verticalScrollBar().setValue(scrolled)
-        for name, item in items.items():
-            transform = context.series.get(name, "level")
-            item.setCheckState(0, Qt.CheckState.Checked if name in value else Qt.CheckState.Unchecked)
-            item.setText(1, f"{_SHORT.get(transform, 'growth')} ▾" * (name in value))
-            item.setToolTip(1, f"{TRANSFORMS[transform].words}. Click, or press F2, to change." * (name in value))
+        if names != list(self.items()):
+            self._list_anew(names)
+        for name, item in self.items().items():
+            self._show_state(name, item)
         self.list.blockSignals(False)
-        self._hint.say(
-            f"{len(value)} of {len(names)} ticked."
-            + " Drag to reorder, or use Ctrl+Up and Ctrl+Down." * self.option.about.ordered
-        )
+        count = f"{len(value)} of {len(names)} ticked."
+        self._hint.say(f"{count} Drag to reorder, or use Ctrl+Up and Ctrl+Down." if ordered else count)
         self.search.setVisible(len(names) > _SEARCH_FROM)
         self.list.setFixedHeight(min(max(len(names), 2), _MOST_ROWS) * max(self.list.sizeHintForRow(0), 16) + 6)
         self._filter()
 
-    def value(self) -> Any:
+    def _list_anew(self, names: list[str]) -> None:
+        """Keeps the user's place in the list."""
+        current = next((name for name, item in self.items().items() if item is self.list.currentItem()), None)
+        scrolled = self.list.verticalScrollBar().value()
+        self.list.clear()
+        for name in names:
+            item = QTreeWidgetItem(self.list, [" ".join(name.split())])
+            item.setData(0, Qt.ItemDataRole.UserRole, name)
+            item.setToolTip(0, tooltip(name))
+            item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsDropEnabled)
+        if current in names:
+            self.list.setCurrentItem(self.items()[current])
+        self.list.verticalScrollBar().setValue(scrolled)
+
+    def _show_state(self, name: str, item: QTreeWidgetItem) -> None:
+        ticked = name in self._chosen
+        transform = self.context.series.get(name, "level")
+        item.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+        item.setText(1, f"{_SHORT.get(transform, 'growth')} ▾" if ticked else "")
+        item.setToolTip(1, f"{TRANSFORMS[transform].words}. Click, or press F2, to change." if ticked else "")
+
+    def value(self) -> tuple[str, ...]:
         ticked = [name for name, item in self.items().items() if item.checkState(0) == Qt.CheckState.Checked]
         if self.option.about.ordered:
             return tuple(ticked)
@@ -106,11 +110,8 @@ class SeriesPicker(Editor):
 
     def move_current(self, step: int) -> None:
         index = self.list.currentIndex().row()
-        if (
-            0 <= index < len(self._chosen)
-            and 0 <= index + step < len(self._chosen)
-            and (item := self.list.takeTopLevelItem(index))
-        ):
+        ticked = range(len(self._chosen))
+        if index in ticked and index + step in ticked and (item := self.list.takeTopLevelItem(index)):
             self.list.insertTopLevelItem(index + step, item)
             self.list.setCurrentItem(item)
             self.edited.emit()
@@ -136,5 +137,5 @@ class SeriesPicker(Editor):
         for key, rule in TRANSFORMS.items():
             action = menu.addAction(rule.words, functools.partial(self.transformed.emit, name, key))
             action.setCheckable(True)
-            action.setChecked(key == self._context.series.get(name))
+            action.setChecked(key == self.context.series.get(name))
         menu.popup(self.list.viewport().mapToGlobal(self.list.visualItemRect(item).bottomRight()))

@@ -1,26 +1,32 @@
 """Impulse responses through time: four linked views of one shock and response, or all of them at one date."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QSpinBox, QStackedWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QGridLayout, QSlider, QSpinBox, QStackedWidget, QWidget
 
+from engine.numerics.arrays import Floats
 from engine.results.result import Band, Chart, Column, Line, Responses, Table, limits_without_spikes
 from engine.series.periods import parse_period
+from gui.charts.axes import Plot
 from gui.charts.frame import ChartFrame
 from gui.charts.heat_map import Field, draw_field
 from gui.charts.lines import draw_chart
 from gui.charts.response_grid import ResponseGrid, draw_response_grid
 from gui.charts.surface import SurfaceView, draw_surface
 from gui.widgets import theme
-from gui.widgets.basic import Choice, Label, Slot, button, column, configured, holding, row
+from gui.widgets.controls import Choice, Label, button, configured
+from gui.widgets.layout import Slot, column, holding, row
 
 
 class Explorer(QWidget):
     def __init__(self, responses: Responses) -> None:
         super().__init__()
-        self._responses, self._theme = responses, theme.current()
+        self._responses = responses
+        self._theme = theme.current()
         self._frequency = parse_period(responses.periods[0]).frequency
         self._after = f"{self._frequency.noun.title()}s after"
         self._pinned: list[int] = []
@@ -46,15 +52,31 @@ class Explorer(QWidget):
         )
 
         self.slots = {name: Slot() for name in ("surface", "heat", "dates", "step", "all")}
-        four = QGridLayout()
-        four.setContentsMargins(0, 0, 0, 0)
-        for index, slot in enumerate(list(self.slots.values())[:4]):
-            four.addWidget(slot, *divmod(index, 2))
-            four.setRowStretch(index // 2, 6 - index // 2)
-            four.setColumnStretch(index % 2, 1)
         self._pages = QStackedWidget()
-        self._pages.addWidget(holding(four))
+        self._pages.addWidget(self._four_views())
         self._pages.addWidget(self.slots["all"])
+        dates = row(self._date_label, self.date, self._pin, Label(self._after, wrap=False), self.step, grow=self.date)
+        self.setLayout(column(self._row_of_choices(), dates, self._pages, grow=self._pages))
+
+        self._soon = QTimer(self, singleShot=True, interval=15)  # A drag asks for more dates than can be drawn.
+        self._soon.timeout.connect(self._draw_date)
+        self.date.valueChanged.connect(lambda: self._soon.isActive() or self._soon.start())
+        self.step.valueChanged.connect(self._draw_pair)
+        self.everything.toggled.connect(self._draw_date)
+        self._draw_pair()
+
+    def _four_views(self) -> QWidget:
+        grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
+        for index, name in enumerate(("surface", "heat", "dates", "step")):
+            grid.addWidget(self.slots[name], *divmod(index, 2))
+        grid.setRowStretch(0, 6)
+        grid.setRowStretch(1, 5)
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(1, 1)
+        return holding(grid)
+
+    def _row_of_choices(self) -> QBoxLayout:
         choices = row(
             Label("Shock to", wrap=False),
             self.shock,
@@ -66,15 +88,7 @@ class Explorer(QWidget):
         for choice in (self.shock, self.response, self.kind):
             choices.setStretchFactor(choice, 1)
             choice.activated.connect(self._draw_pair)
-        dates = row(self._date_label, self.date, self._pin, Label(self._after, wrap=False), self.step, grow=self.date)
-        self.setLayout(column(choices, dates, self._pages, grow=self._pages))
-
-        self._soon = QTimer(self, singleShot=True, interval=15)  # A drag asks for more dates than can be drawn.
-        self._soon.timeout.connect(self._draw_date)
-        self.date.valueChanged.connect(lambda: self._soon.isActive() or self._soon.start())
-        self.step.valueChanged.connect(self._draw_pair)
-        self.everything.toggled.connect(self._draw_date)
-        self._draw_pair()
+        return choices
 
     def _toggle_pin(self) -> None:
         self._pinned = sorted(set(self._pinned) ^ {self.date.value()})
@@ -86,14 +100,12 @@ class Explorer(QWidget):
         self.everything.setChecked(False)
         self._draw_pair()
 
-    def _layers(self) -> dict[str, np.ndarray]:
+    def _layers(self) -> dict[str, Floats]:
         """The chosen pair by date and horizon, with its band if this kind has one."""
-        responses = self._responses
-        cubes = (responses.kinds[self.kind.value], *(responses.bands if self.kind.currentIndex() == 0 else ()))
-        return {
-            name: cube[:, :, self.response.value, self.shock.value]
-            for name, cube in zip(("value", "lower", "upper"), cubes, strict=False)
-        }
+        cubes = {"value": self._responses.kinds[self.kind.value]}
+        if self._responses.bands and self.kind.currentIndex() == 0:
+            cubes["lower"], cubes["upper"] = self._responses.bands
+        return {name: cube[:, :, self.response.value, self.shock.value] for name, cube in cubes.items()}
 
     @property
     def _pair(self) -> str:
@@ -107,92 +119,104 @@ class Explorer(QWidget):
         self,
         title: str,
         x: str,
-        labels: list,
-        values: dict,
-        names: dict[str, str],
-        limits: tuple[float, float] | None = None,
+        labels: Sequence[str | int],
+        values: Mapping[str, Floats],
+        line_names: Mapping[str, str],
+        limits: tuple[float, float] | None,
     ) -> ChartFrame:
+        """Besides the lines, of which the first is solid, `values` may hold "lower", "upper" and "unstable"."""
+        names = {**line_names, "unstable": "Explosive"}
         columns = {name: Column(names.get(name, name), style="share" if self._shares else "number") for name in values}
         table = Table(title, pd.DataFrame({x: labels, **values}), columns | {x: Column(self._after, style="text")})
-        lines = tuple(
-            Line(name, "dashed" if index else "solid")
-            for index, name in enumerate(name for name in names if name != "unstable")
-        )
-        bands = (Band("lower", "upper", self._responses.band_label),) * ("lower" in values)
-        unit = "" if self._shares else self._responses.units[self.response.value]
+        first, *others = line_names
         chart = Chart(
             title,
-            "",
-            range(len(labels)),
-            lines,
-            bands,
-            unit,
-            limits,
+            table="",
+            rows=range(len(labels)),
+            lines=(Line(first), *(Line(name, "dashed") for name in others)),
+            bands=(Band("lower", "upper", self._responses.band_label),) if "lower" in values else (),
+            unit="" if self._shares else self._responses.units[self.response.value],
+            limits=limits,
             x=x,
             shade="unstable" if "unstable" in values else None,
         )
         return draw_chart(chart, table, self._theme)
 
-    def _draw_pair(self) -> None:
-        responses, layers, step = self._responses, self._layers(), self.step.value()
-        values, pair = layers["value"], self._pair
+    def _field(self) -> Field:
+        values = self._layers()["value"]
         reach = float(np.quantile(np.abs(values), 0.99)) or 1.0
-        steps = [str(step) for step in range(values.shape[1])]
-        field = Field(
-            pair,
+        return Field(
+            self._pair,
             values,
-            responses.periods,
-            steps,
-            (0 if self._shares else -reach, reach),
-            not self._shares,
-            self._shares,
+            across=self._responses.periods,
+            down=[str(step) for step in range(values.shape[1])],
+            limits=(0 if self._shares else -reach, reach),
+            diverging=not self._shares,
+            shares=self._shares,
             down_title=self._after,
         )
-        surface, heat = draw_surface(field, self._theme, self._surface), draw_field(field, self._theme)
+
+    def _chart_through_time(self) -> ChartFrame:
+        responses, step = self._responses, self.step.value()
+        values = {name: layer[:, step] for name, layer in self._layers().items()}
+        limits = limits_without_spikes(np.array(list(values.values())))
+        if responses.unstable.any():
+            values["unstable"] = responses.unstable
+        when = f"after {self._frequency.duration(step)}" if step else "on impact"
+        return self._chart(f"{self._pair}, {when}", "period", responses.periods, values, {"value": "Response"}, limits)
+
+    def _chart_at(self, date: int) -> ChartFrame:
+        """With the pinned dates beside it."""
+        periods, layers = self._responses.periods, self._layers()
+        pinned = {periods[at]: layers["value"][at] for at in self._pinned if at != date}
+        values = {name: layer[date] for name, layer in layers.items()} | pinned
+        # The axis keeps still while the slider moves, unless a date lies beyond the usual range.
+        low, high = np.quantile(np.array(list(layers.values())), [0.005, 0.995])
+        limits = min(low, 0, *map(np.min, values.values())), max(high, 0, *map(np.max, values.values()))
+        names = {"value": periods[date]} | {period: period for period in pinned}
+        horizons = range(len(values["value"]))
+        return self._chart(f"{self._pair}, in {periods[date]}", "horizon", horizons, values, names, limits)
+
+    def _draw_pair(self) -> None:
+        field = self._field()
+        surface = draw_surface(field, self._theme, self._surface)
         assert isinstance(surface.body, SurfaceView)
         self._surface = surface.body
-        unstable = {"unstable": responses.unstable} if responses.unstable.any() else {}
-        at_step = {name: layer[:, step] for name, layer in layers.items()} | unstable
-        title = f"{pair}, after {self._frequency.duration(step)}" if step else f"{pair}, on impact"
-        through_time = self._chart(
-            title,
-            "period",
-            list(responses.periods),
-            at_step,
-            {"value": "Response", "unstable": "Explosive"},
-            limits_without_spikes(np.array([layer[:, step] for layer in layers.values()])),
-        )
-        self._markers = [pg.InfiniteLine(pen=pg.mkPen(colour, width=1.5)) for colour in ("#222222", self._theme.ink)]
-        for frame, marker in zip((heat, through_time), self._markers, strict=True):
-            marker.setZValue(40)
-            frame.body.addItem(marker, ignoreBounds=True)  # type: ignore[attr-defined]
-        for name, frame in [("surface", surface), ("heat", heat), ("step", through_time)]:
-            self.slots[name].put(frame)
+        heat = draw_field(field, self._theme)
+        through_time = self._chart_through_time()
+        self._markers = [_add_marker(heat, "#222222"), _add_marker(through_time, self._theme.ink)]
+        self.slots["surface"].put(surface)
+        self.slots["heat"].put(heat)
+        self.slots["step"].put(through_time)
         self._draw_date()
 
     def _draw_date(self) -> None:
-        responses, date = self._responses, self.date.value()
-        self._date_label.say(responses.periods[date] + ", explosive" * bool(responses.unstable[date]))
+        date = self.date.value()
+        period = self._responses.periods[date]
+        self._date_label.say(f"{period}, explosive" if self._responses.unstable[date] else period)
         self._pin.setText("Unpin date" if date in self._pinned else "Pin date")
         self._pages.setCurrentIndex(self.everything.isChecked())
         if self.everything.isChecked():
-            grid = draw_response_grid(responses, self.kind.value, date, self._theme)
-            assert isinstance(grid.body, ResponseGrid)
-            grid.body.picked.connect(self._show_pair, Qt.ConnectionType.QueuedConnection)
-            self.slots["all"].put(grid)
+            self._draw_all_pairs(date)
             return
         assert self._surface
         self._surface.marked = date
         self._surface.update()
         for marker in self._markers:
             marker.setPos(date)
-        layers, others = self._layers(), {responses.periods[at]: at for at in self._pinned if at != date}
-        values = {name: layer[date] for name, layer in layers.items()} | {
-            period: layers["value"][at] for period, at in others.items()
-        }
-        # The axis keeps still while the slider moves, unless a date lies beyond the usual range.
-        usual = np.quantile(np.array(list(layers.values())), [0.005, 0.995])
-        limits = min(usual[0], 0, *map(np.min, values.values())), max(usual[1], 0, *map(np.max, values.values()))
-        names = {"value": responses.periods[date]} | {period: period for period in others}
-        title = f"{self._pair}, in {responses.periods[date]}"
-        self.slots["dates"].put(self._chart(title, "horizon", list(range(len(values["value"]))), values, names, limits))
+        self.slots["dates"].put(self._chart_at(date))
+
+    def _draw_all_pairs(self, date: int) -> None:
+        grid = draw_response_grid(self._responses, self.kind.value, date, self._theme)
+        assert isinstance(grid.body, ResponseGrid)
+        grid.body.picked.connect(self._show_pair, Qt.ConnectionType.QueuedConnection)
+        self.slots["all"].put(grid)
+
+
+def _add_marker(frame: ChartFrame, colour: str) -> pg.InfiniteLine:
+    """An upright line that follows the date."""
+    assert isinstance(frame.body, Plot)
+    marker = pg.InfiniteLine(pen=pg.mkPen(colour, width=1.5))
+    marker.setZValue(40)
+    frame.body.addItem(marker, ignoreBounds=True)
+    return marker

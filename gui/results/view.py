@@ -6,11 +6,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QResizeEvent
 from PySide6.QtWidgets import QTabBar, QWidget
 
-from engine.results.result import Panel, Result, Surface
+from engine.messages import Message
+from engine.results.result import Chart, HeatMap, Panel, Result, Surface, Table
 from engine.study.wording import in_words
+from gui.charts.frame import save_picture
 from gui.results.table_view import TableView
 from gui.widgets import theme
-from gui.widgets.basic import Choice, Label, Slot, button, column, holding, row, scrolling
+from gui.widgets.controls import Choice, Label, button
+from gui.widgets.layout import Slot, column, holding, row, scrolling
 
 if TYPE_CHECKING:
     from gui.charts.grid import ChartGrid
@@ -20,6 +23,25 @@ _ROWS_BESIDE_CHART = 4  # A headline table this short is shown under its chart.
 
 def panel_titles(result: Result) -> list[str]:
     return list(dict.fromkeys(panel.title for panel in result.panels))
+
+
+def _flat_charts(panel: Panel) -> list[Chart | HeatMap]:
+    """A surface is for the report: on screen the explorer draws its own."""
+    return [chart for chart in panel.charts if not isinstance(chart, Surface)]
+
+
+def _table_view(panel: Panel, table: Table) -> TableView:
+    view = TableView(table, panel.rows)
+    if panel.rows and panel.variant and table.frame.iloc[panel.rows, 0].nunique() == 1:
+        view.hideColumn(0)  # It only repeats the variant.
+    return view
+
+
+def _headline_words(result: Result, caption: list[Label]) -> list[Label]:
+    findings = [Label(in_words(finding, result.settings)) for finding in result.findings]
+    warnings = [Label(in_words(warning, result.settings), "caution") for warning in result.warnings]
+    notes = Label(in_words(Message(" ").join(result.notes), result.settings), "muted", 0.92)
+    return [*findings, *warnings, *caption, notes]
 
 
 class ResultView(QWidget):
@@ -54,7 +76,8 @@ class ResultView(QWidget):
         panels = [panel for panel in result.panels if panel.title == title]
         if result is self._result and panels[0] is self._panels[0]:
             return
-        self._result, self._panels, variant = result, panels, self.variant.value
+        self._result, self._panels = result, panels
+        variant = self.variant.value
         if len(panels) > 1:  # Otherwise the last choice is kept, for the next panel that has variants.
             self.variant.offer((panel.variant, panel.variant) for panel in panels)
             self.variant.setMinimumContentsLength(min(max(len(panel.variant) for panel in panels), 34))
@@ -65,54 +88,52 @@ class ResultView(QWidget):
     def redraw(self) -> None:
         if not (result := self._result):
             return
-        # pyqtgraph is loaded with the first chart, so that the window opens sooner.
-        from gui.charts.grid import PER_PAGE, ChartGrid
-        from gui.results.explorer import Explorer
-
         panel = self._panels[self.variant.currentIndex() if len(self._panels) > 1 else 0]
-        headline, table = panel.title == result.panels[0].title, result.tables[panel.table].for_people()
-        charts = [chart for chart in panel.charts if not isinstance(chart, Surface)]
-        as_chart = bool(charts or panel.responses) and self.mode.currentIndex() == 0
-        pages = range(0, len(charts), PER_PAGE)
-        self.page.offer((start, f"{start + 1} to {min(start + PER_PAGE, len(charts))}") for start in pages)
+        table = result.tables[panel.table].for_people()
+        headline = panel.title == result.panels[0].title
+        has_chart = bool(_flat_charts(panel) or panel.responses)
+        as_chart = has_chart and self.mode.currentIndex() == 0
+        short = len(panel.rows or table.frame) <= _ROWS_BESIDE_CHART
+
         self.heading.say(result.title if headline else panel.title)
         self.variant.setVisible(len(self._panels) > 1)
-        self.page.setVisible(as_chart and len(pages) > 1)
-        self.mode.setVisible(bool(charts or panel.responses))
+        self.mode.setVisible(has_chart)
+        self._show_charts(result, _flat_charts(panel), as_chart)
+        self.table_view = _table_view(panel, table) if not as_chart or (headline and short) else None
+        self._fill_body(panel, as_chart)
 
-        self.chart_grid = (
-            ChartGrid(charts[self.page.value or 0 :][:PER_PAGE], result.tables, theme.current())
-            if as_chart and charts
-            else None
-        )
-        beside = headline and len(panel.rows or table.frame) <= _ROWS_BESIDE_CHART
-        self.table_view = TableView(table, panel.rows) if not as_chart or beside else None
-        if self.table_view and panel.rows and panel.variant and table.frame.iloc[panel.rows, 0].nunique() == 1:
-            self.table_view.hideColumn(0)  # It only repeats the variant.
+        caption = [Label(in_words(panel.caption, result.settings), "muted")]
+        if not len(table.frame):
+            caption.append(Label("There are none."))
+        if headline and as_chart:
+            del caption[0]  # It describes the table.
+        lines = _headline_words(result, caption) if headline else caption
+        self._words.setWidget(holding(column(*lines, None, spacing=4)))
+        self._fit_words()
+
+    def _show_charts(self, result: Result, charts: list[Chart | HeatMap], wanted: bool) -> None:
+        from gui.charts.grid import PER_PAGE, ChartGrid  # late: pyqtgraph is slow to load
+
+        pages = range(0, len(charts), PER_PAGE)
+        self.page.offer((start, f"{start + 1} to {min(start + PER_PAGE, len(charts))}") for start in pages)
+        self.page.setVisible(wanted and len(pages) > 1)
+        self.chart_grid = None
+        if wanted and charts:
+            first = self.page.value or 0
+            self.chart_grid = ChartGrid(charts[first : first + PER_PAGE], result.tables, theme.current())
+
+    def _fill_body(self, panel: Panel, as_chart: bool) -> None:
+        from gui.results.explorer import Explorer  # late: pyqtgraph is slow to load
+
         if self.chart_grid and self.table_view:
             self.table_view.setFixedHeight(self.table_view.full_height)
             self.table_view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        shown = (
-            [Explorer(panel.responses)]
-            if as_chart and panel.responses
-            else [one for one in (self.chart_grid, self.table_view) if one]
-        )
-        self.body.put(holding(column(*shown, grow=shown[0])))
-        self.copy_button.setVisible(bool(self.chart_grid or self.table_view))
+        parts: list[QWidget] = [part for part in (self.chart_grid, self.table_view) if part]
+        self.copy_button.setVisible(bool(parts))
         self._save.setVisible(bool(self.chart_grid))
-
-        lines = [Label(panel.caption, "muted")]
-        if not len(table.frame):
-            lines.append(Label("There are none."))
-        if headline:
-            lines = [
-                *map(Label, result.findings),
-                *(Label(in_words(warning, result.settings), "caution") for warning in result.warnings),
-                *lines[as_chart:],
-            ]
-            lines.append(Label(in_words(" ".join(result.notes), result.settings), "muted", 0.92))
-        self._words.setWidget(holding(column(*lines, None, spacing=4)))
-        self._fit_words()
+        if as_chart and panel.responses:
+            parts = [Explorer(panel.responses)]
+        self.body.put(holding(column(*parts, grow=parts[0])))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._veil.resize(self.size())
@@ -131,7 +152,5 @@ class ResultView(QWidget):
             self.table_view.copy()
 
     def _save_picture(self) -> None:
-        from gui.charts.frame import save_picture
-
         if self.chart_grid:
             save_picture(self, self.chart_grid.picture(), self.heading.text())

@@ -1,95 +1,89 @@
 """Opening, saving, refreshing and exporting."""
 
 import datetime
+import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QWidget
 
 from engine.errors import InputError
+from engine.messages import Message
 from engine.progress import Progress
 from engine.project import editing
 from engine.project.project import Project
 from engine.project.refresh import blind_spots, refresh
 from engine.project.storage import SUFFIX, is_project, load_project, save_project
-from engine.reports.csv_tables import file_name
 from engine.study.analysis_file import load_study, save_study
 from engine.study.data import Data
 from engine.study.study import MAIN, Source
 from engine.study.wording import in_words
 from gui.data.import_dialog import ImportDialog
-from gui.shell.navigator import Place
-from gui.widgets.basic import ask
-from gui.work.autosave import Copy, abandoned_copies
-
-if TYPE_CHECKING:
-    from gui.shell.main_window import MainWindow
+from gui.shell.activity import Activity
+from gui.shell.analysis_commands import AnalysisCommands
+from gui.shell.file_picker import FilePicker
+from gui.shell.navigator import Navigator, Place
+from gui.widgets.dialogs import ask
+from gui.work.autosave import Autosave, Copy, abandoned_copies
+from gui.work.document import Document
 
 _DATA = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.xml *.csv *.tsv *.txt"
 _DATA_FILES = f"Workbooks and text files ({_DATA});;All files (*)"
-_RECENT = 8
+_OPENABLE_FILES = f"Data, projects and analysis files ({_DATA} *{SUFFIX} *.toml);;All files (*)"
+_NO_CELLS = "The clipboard holds no cells. Copy the table in Excel, with its periods and headings, and try again."
 
 
 class FileCommands:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._document = window, window.document
+    def __init__(
+        self,
+        window: QWidget,
+        document: Document,
+        navigator: Navigator,
+        activity: Activity,
+        analyses: AnalysisCommands,
+        autosave: Autosave,
+        picker: FilePicker,
+    ) -> None:
+        self._window = window  # only as the parent of dialogs
+        self._document = document
+        self._navigator = navigator
+        self._activity = activity
+        self._analyses = analyses
+        self._autosave = autosave
+        self._picker = picker
         self.dialog: ImportDialog | None = None
 
     @property
     def recent(self) -> list[Path]:
-        return [Path(name) for name in str(self._window.preferences.value("recent", "")).split("\n") if name]
-
-    def _remember(self, path: Path) -> None:
-        self._window.preferences.setValue(
-            "recent", "\n".join(map(str, list(dict.fromkeys([path.absolute(), *self.recent]))[:_RECENT]))
-        )
-
-    @property
-    def _folder(self) -> Path:
-        return self.recent[0].parent if self.recent else Path.home()
-
-    def _pick_existing(self, title: str, kinds: str) -> Path | None:
-        name = QFileDialog.getOpenFileName(self._window, title, str(self._folder), kinds)[0]
-        return Path(name) if name else None
-
-    def _pick_new(self, title: str, stem: str, kind: str, suffix: str) -> Path | None:
-        name = QFileDialog.getSaveFileName(
-            self._window, title, str(self._folder / (file_name(stem) + suffix)), f"{kind} (*{suffix})"
-        )[0]
-        if not name or name.lower().endswith(suffix):
-            return Path(name) if name else None
-        path = Path(name + suffix)  # The dialog has not asked about this name.
-        return path if not path.exists() or ask(self._window, f"'{path.name}' exists. Replace it?", "Replace") else None
+        return self._picker.recent
 
     @property
     def stem(self) -> str:
+        if self._document.path:
+            return self._document.path.stem
         main = self._document.project.data.get(MAIN)
-        return self._document.path.stem if self._document.path else Path(main.source.label).stem if main else ""
+        return Path(main.source.label).stem if main else ""
 
     def after_saving_or_discarding(self, then: Callable[[], object]) -> None:
-        answer = (
-            ask(self._window, "Save the changes to this project first?", "Save", "Don't save")
-            if self._document.unsaved
-            else "Don't save"
-        )
+        if not self._document.unsaved:
+            then()
+            return
+        answer = ask(self._window, "Save the changes to this project first?", "Save", "Don't save")
         if answer == "Save":
             self.save(then=then)
         elif answer:
             then()
 
     def pick(self) -> None:
-        if path := self._pick_existing(
-            "Open", f"Data, projects and analysis files ({_DATA} *{SUFFIX} *.toml);;All files (*)"
-        ):
+        if path := self._picker.existing("Open", _OPENABLE_FILES):
             self.open(path)
 
     def open(self, path: Path) -> None:
         if is_project(path):
             self._load(path, lambda _: load_project(path), keep_path=True)
         elif path.suffix.lower() == ".toml":
-            self._load(path, lambda progress: Project.reading(load_study(path), progress))
+            self._load(path, functools.partial(_read_analysis_file, path))
         else:
             self._open_data(Source(file=str(path.absolute())))
 
@@ -97,27 +91,25 @@ class FileCommands:
         def opened(project: Project) -> None:
             self._start_with(project)
             if run:
-                self._window.run_all()
+                self._analyses.run_all()
 
         self.after_saving_or_discarding(
-            lambda: self._window.block(
-                "Opening the example", lambda progress: Project.reading(load_study(path), progress), opened
-            )
+            lambda: self._activity.block("Opening the example", functools.partial(_read_analysis_file, path), opened)
         )
 
     def _load(self, path: Path, read: Callable[[Progress], Project], keep_path: bool = False) -> None:
         def opened(project: Project) -> None:
-            self._remember(path)
+            self._picker.remember(path)
             self._start_with(project, path.absolute() if keep_path else None)
 
-        self.after_saving_or_discarding(lambda: self._window.block(f"Opening {path.name}", read, opened))
+        self.after_saving_or_discarding(lambda: self._activity.block(f"Opening {path.name}", read, opened))
 
     def _start_with(self, project: Project, path: Path | None = None, unsaved: bool = False) -> None:
-        self._window.worker.cancel()
+        self._activity.abandon_run()
         first = next(iter(project.study.analyses), None)
-        self._window.navigator.place = Place("analysis", first) if first else Place("data")
+        self._navigator.place = Place("analysis", first) if first else Place("data")
         self._document.open(project, path, unsaved)
-        self._window.navigator.setFocus()
+        self._navigator.setFocus()
 
     def _preview(self, source: Source, then: Callable[[Data], object], content: bytes | None = None) -> None:
         dialog = self.dialog = ImportDialog(self._window, source, content)
@@ -128,7 +120,7 @@ class FileCommands:
     def _open_data(self, source: Source) -> None:
         def read(data: Data) -> None:
             if source.file:
-                self._remember(Path(source.file))
+                self._picker.remember(Path(source.file))
             answer = "Start a new project"
             if self._document.project.data:
                 answer = ask(self._window, "Where should these series go?", answer, "Add to this project") or ""
@@ -140,121 +132,109 @@ class FileCommands:
         self._preview(source, read)
 
     def _add(self, data: Data, name: str | None = None) -> None:
-        self._window.navigator.place = Place("data")
+        self._navigator.place = Place("data")
         self._document.edit(editing.with_table(self._document.project, data, name))
 
     def add_data(self) -> None:
-        if path := self._pick_existing("Add data", _DATA_FILES):
+        if path := self._picker.existing("Add data", _DATA_FILES):
             self._preview(Source(file=str(path.absolute())), self._add)
 
     def paste(self) -> None:
         if text := QGuiApplication.clipboard().text().strip("\r\n"):
             self._open_data(Source(text=text))
         else:
-            ask(
-                self._window,
-                "The clipboard holds no cells. Copy the table in Excel, with its periods and headings, and try again.",
-            )
+            ask(self._window, _NO_CELLS)
 
     def change_reading(self, name: str) -> None:
         data = self._document.project.data[name]
         self._preview(data.source, lambda read: self._add(read, name), data.content)
 
+    def remove_table(self, name: str) -> None:
+        self._document.edit(editing.without_table(self._document.project, name))
+
     def save(self, choose: bool = False, then: Callable[[], object] = lambda: None) -> None:
-        if not self._window.finish_editing():
+        if not self._analyses.finish_editing():
             return
         path = self._document.path
-        if not (
-            path := path
-            if path and not choose
-            else self._pick_new("Save project", self.stem, "MacroDrift projects", SUFFIX)
-        ):
+        if choose or not path:
+            path = self._picker.new("Save project", self.stem, "MacroDrift projects", SUFFIX)
+        if not path:
             return
-        project, target = self._document.project, path
+        project = self._document.project
 
         def saved(_: None) -> None:
-            self._remember(target)
-            self._document.saved(project, target)
-            self._window.say(f"Saved {target}")
+            self._picker.remember(path)
+            self._document.saved(project, path)
+            self._activity.say(f"Saved {path}")
             then()
 
-        self._window.block(f"Saving {path.name}", lambda _: save_project(project, target), saved, cancellable=False)
+        self._activity.block(f"Saving {path.name}", lambda _: save_project(project, path), saved, cancellable=False)
 
     def save_analysis_file(self) -> None:
-        if self._window.finish_editing() and (
-            path := self._pick_new("Save analysis file", self.stem, "Analysis files", ".toml")
-        ):
+        if not self._analyses.finish_editing():
+            return
+        if path := self._picker.new("Save analysis file", self.stem, "Analysis files", ".toml"):
             study = self._document.project.study
-            self._window.block(
+            self._activity.block(
                 f"Saving {path.name}",
                 lambda _: save_study(study, path),
-                lambda _: self._window.say(f"Saved {path}"),
+                lambda _: self._activity.say(f"Saved {path}"),
                 cancellable=False,
             )
 
     def export(self, analysis: str | None = None) -> None:
         """One analysis or all of them. Whatever is out of date is run first, so the report matches its record."""
-        if not self._window.finish_editing():
+        if not self._analyses.finish_editing():
             return
-        path = self._pick_new("Export to Excel", f"{self.stem} - {analysis or 'report'}", "Excel workbooks", ".xlsx")
+        path = self._picker.new("Export to Excel", f"{self.stem} - {analysis or 'report'}", "Excel workbooks", ".xlsx")
         if not path:
             return
-        project, runner = self._document.project, self._document.runner()
-
-        def work(progress: Progress) -> tuple[Project, dict[str, InputError]]:
-            from engine.reports.workbook import write_report  # late: openpyxl is slow to load
-
-            if analysis:
-                results = {analysis: runner.result(analysis, progress.part(0, 2))}
-                done, failures = project.with_results(runner.results), dict[str, InputError]()
-            else:
-                done, failures = project.with_what_runs(progress.part(0, 2))
-                if not (results := done.all_results()):
-                    raise next(iter(failures.values()))
-            write_report(runner, results, path, progress.part(1, 2))
-            return done, failures
+        project = self._document.project
 
         def exported(outcome: tuple[Project, dict[str, InputError]]) -> None:
-            if (results := outcome[0].runner().results).keys() - project.runner().results.keys():
+            done, failures = outcome
+            results = done.runner().results
+            if results.keys() - project.runner().results.keys():
                 self._document.take(results)
-            self._window.say(f"Exported {path}")
-            if left_out := [
-                f"{name}: {in_words(str(error), project.study.analyses[name].settings)}"
-                for name, error in outcome[1].items()
-            ]:
-                ask(
-                    self._window,
-                    "\n\n".join(["The report was written without these analyses, which cannot run.", *left_out]),
-                )
+            self._activity.say(f"Exported {path}")
+            if failures:
+                ask(self._window, _left_out(project, failures))
 
-        self._window.block("Exporting", work, exported)
+        self._activity.block("Exporting", functools.partial(_run_and_report, project, analysis, path), exported)
 
     def refresh(self, relink: bool = False) -> None:
-        if not self._window.finish_editing():
+        if not self._analyses.finish_editing():
             return
-        project, files = self._document.project, {}
-        for name, data in project.data.items():
-            moved = data.source.file and not Path(data.source.file).is_file()
-            if moved and not ask(
-                self._window, f"'{data.source.file}' is no longer there. Show where it is now?", "Find it…"
-            ):
-                return
-            if moved or (relink and name == MAIN):
-                if not (
-                    path := self._pick_existing(f"Choose the file that continues {data.source.label}", _DATA_FILES)
-                ):
-                    return
-                files[name] = str(path.absolute())
+        project = self._document.project
+        files = self._replacement_files(relink)
+        if files is None:
+            return
 
         def refreshed(new: Project) -> None:
             new_round = len(new.rounds) > len(project.rounds)
-            self._window.navigator.place = Place("changes") if new_round else self._window.navigator.place
+            if new_round:
+                self._navigator.place = Place("changes")
             self._document.edit(new)
-            self._window.say("A new round has begun." if new_round else "The data have not changed.")
+            self._activity.say("A new round has begun." if new_round else "The data have not changed.")
             if not new_round and (reasons := blind_spots(new)):
-                ask(self._window, " ".join(["The data have not changed.", *reasons]))
+                ask(self._window, in_words(Message(" ").join(["The data have not changed.", *reasons])))
 
-        self._window.block("Refreshing", lambda progress: refresh(project, progress, files), refreshed)
+        self._activity.block("Refreshing", lambda progress: refresh(project, progress, files), refreshed)
+
+    def _replacement_files(self, relink: bool) -> dict[str, str] | None:
+        """By table: for each file that has moved and, with `relink`, for the main one. None if the user gives up."""
+        files = {}
+        for name, data in self._document.project.data.items():
+            file = data.source.file
+            moved = file and not Path(file).is_file()
+            if moved and not ask(self._window, f"'{file}' is no longer there. Show where it is now?", "Find it…"):
+                return None
+            if moved or (relink and name == MAIN):
+                path = self._picker.existing(f"Choose the file that continues {data.source.label}", _DATA_FILES)
+                if not path:
+                    return None
+                files[name] = str(path.absolute())
+        return files
 
     def offer_recovery(self) -> bool:
         """Whether work from an earlier start is being opened."""
@@ -276,7 +256,37 @@ class FileCommands:
 
     def _recover(self, copy: Copy) -> None:
         def recovered(project: Project) -> None:
-            self._window.autosave.adopt(copy)
+            self._autosave.adopt(copy)
             self._start_with(project, copy.origin, unsaved=True)
 
-        self._window.block("Recovering", lambda _: load_project(copy.path), recovered)
+        self._activity.block("Recovering", lambda _: load_project(copy.path), recovered)
+
+
+def _read_analysis_file(path: Path, progress: Progress) -> Project:
+    return Project.reading(load_study(path), progress)
+
+
+def _run_and_report(
+    project: Project, analysis: str | None, path: Path, progress: Progress
+) -> tuple[Project, dict[str, InputError]]:
+    """The project with its new results, and why any analysis is left out of the report."""
+    from engine.reports.workbook import write_report  # late: openpyxl is slow to load
+
+    runner = project.runner()
+    failures: dict[str, InputError] = {}
+    if analysis:
+        results = {analysis: runner.result(analysis, progress.part(0, 2))}
+        done = project.with_results(runner.results)
+    else:
+        done, failures = project.with_what_runs(progress.part(0, 2))
+        results = done.all_results()
+        if not results:
+            raise next(iter(failures.values()))
+    write_report(runner, results, path, progress.part(1, 2))
+    return done, failures
+
+
+def _left_out(project: Project, failures: dict[str, InputError]) -> str:
+    analyses = project.study.analyses
+    reasons = [f"{name}: {in_words(error.message, analyses[name].settings)}" for name, error in failures.items()]
+    return "\n\n".join(["The report was written without these analyses, which cannot run.", *reasons])

@@ -5,7 +5,8 @@ from PySide6.QtGui import QImage, QTextBlockFormat, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 import resources
-from gui.widgets.basic import configured, row
+from gui.widgets.controls import configured
+from gui.widgets.layout import row
 
 PAGES = (
     "tour", "importing", "series", "projects", "forecast", "dma", "tvp_var", "uncertainty", "regimes", "output_gap",

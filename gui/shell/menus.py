@@ -2,124 +2,134 @@
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolButton
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton
 
 import resources
 from engine.methods.catalogue import METHODS
 from engine.study.study import MAIN
-from gui.widgets.basic import configured, menu_text
+from gui.shell.activity import Activity
+from gui.shell.analysis_commands import AnalysisCommands
+from gui.shell.file_commands import FileCommands
+from gui.widgets.controls import configured
+from gui.widgets.text import menu_text
+from gui.work.document import Document
 
-if TYPE_CHECKING:
-    from gui.shell.main_window import MainWindow
+_THEMES = {"system": "Colours of the s&ystem", "light": "&Light", "dark": "&Dark"}
+
+
+class ViewCommands(Protocol):
+    """What the View and Help menus ask of the window."""
+
+    @property
+    def theme_choice(self) -> str: ...
+    def use_theme(self, choice: str) -> None: ...
+    def show_settings(self, visible: bool) -> None: ...
+    def show_help(self) -> None: ...
+    def show_about(self) -> None: ...
 
 
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, files, document = window, window.files, window.document
+    def __init__(
+        self,
+        window: QMainWindow,
+        document: Document,
+        activity: Activity,
+        files: FileCommands,
+        analyses: AnalysisCommands,
+        view: ViewCommands,
+    ) -> None:
+        self._document = document
+        self._activity = activity
+        self._files = files
+        self._analyses = analyses
         self.actions: dict[str, QAction] = {}
         self._needs: dict[QAction, Callable[[], object]] = {}
-        file, edit, data, analysis, view, help_ = map(
-            window.menuBar().addMenu, ("&File", "&Edit", "&Data", "&Analysis", "&View", "&Help")
-        )
+        bar = window.menuBar()
+        self._fill_file(bar.addMenu("&File"), window.close)
+        self._fill_edit(bar.addMenu("&Edit"))
+        self._fill_data(bar.addMenu("&Data"))
+        self._fill_analysis(bar.addMenu("&Analysis"))
+        _fill_view(bar.addMenu("&View"), view)
+        _fill_help(bar.addMenu("&Help"), view)
+        self.toolbar = window.addToolBar("Commands")
+        self._fill_toolbar()
 
-        def has_data() -> bool:
-            return bool(document.project.data)
+    @property
+    def analysis_actions(self) -> list[QAction]:
+        """Those that suit a context menu."""
+        return [self.actions[name] for name in ("duplicate", "rename", "delete")]
 
-        def has_analyses() -> bool:
-            return bool(document.project.study.analyses)
+    def _has_data(self) -> bool:
+        return bool(self._document.project.data)
 
-        def in_analysis() -> bool:
-            return window.navigator.place.kind == "analysis"
+    def _has_analyses(self) -> bool:
+        return bool(self._document.project.study.analyses)
 
-        self._add(file, "open", "&Open…", files.pick, "Ctrl+O")
-        examples = file.addMenu("Open e&xample")
+    def _in_analysis(self) -> bool:
+        return self._analyses.in_view is not None
+
+    def _can_run(self) -> bool:
+        return self._in_analysis() and not self._activity.running
+
+    def _can_run_all(self) -> bool:
+        return self._has_analyses() and not self._activity.running
+
+    def _fill_file(self, menu: QMenu, close: Callable[[], object]) -> None:
+        files = self._files
+        save_as = functools.partial(files.save, choose=True)
+        self._add(menu, "open", "&Open…", files.pick, "Ctrl+O")
+        examples = menu.addMenu("Open e&xample")
         for words, path in resources.EXAMPLES.items():
             self._add(examples, words, words, functools.partial(files.open_example, path))
-        self._recent = file.addMenu("Open &recent")
+        self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)
-        file.addSeparator()
-        self._add(file, "save", "&Save project", files.save, "Ctrl+S", has_data)
-        self._add(file, "save_as", "Save project &as…", lambda: files.save(choose=True), "Ctrl+Shift+S", has_data)
-        self._add(file, "save_analysis", "Save analysis &file…", files.save_analysis_file, "", has_data)
-        file.addSeparator()
-        self._add(
-            file,
-            "export",
-            "&Export to Excel…",
-            lambda: files.export(window.navigator.place.name),
-            "Ctrl+E",
-            in_analysis,
-        )
-        self._add(file, "export_all", "Export a&ll…", files.export, "Ctrl+Shift+E", has_analyses)
-        file.addSeparator()
-        file.addAction("&Quit", QKeySequence("Ctrl+Q"), window.close)
+        menu.addSeparator()
+        self._add(menu, "save", "&Save project", files.save, "Ctrl+S", self._has_data)
+        self._add(menu, "save_as", "Save project &as…", save_as, "Ctrl+Shift+S", self._has_data)
+        self._add(menu, "save_analysis", "Save analysis &file…", files.save_analysis_file, needs=self._has_data)
+        menu.addSeparator()
+        self._add(menu, "export", "&Export to Excel…", self._export_in_view, "Ctrl+E", self._in_analysis)
+        self._add(menu, "export_all", "Export a&ll…", files.export, "Ctrl+Shift+E", self._has_analyses)
+        menu.addSeparator()
+        menu.addAction("&Quit", QKeySequence("Ctrl+Q"), close)
 
-        self._add(edit, "undo", "&Undo", document.undo, "Ctrl+Z", lambda: document.can_undo)
-        self._add(edit, "redo", "&Redo", document.redo, "Ctrl+Y", lambda: document.can_redo)
-        self._add(edit, "paste", "&Paste cells from Excel", files.paste, "Ctrl+V")
+    def _export_in_view(self) -> None:
+        self._files.export(self._analyses.in_view)
 
-        self._add(data, "add", "&Add data…", files.add_data, "", has_data)
-        self._reading, self._removal = data.addMenu("&Change how a table is read"), data.addMenu("Re&move a table")
-        data.aboutToShow.connect(self._list_tables)
-        data.addSeparator()
-        self._add(
-            data,
-            "refresh",
-            "&Refresh",
-            files.refresh,
-            "Ctrl+R",
-            has_data,
-            "Reread the linked files, rerun everything, and show what changed",
-        )
-        self._add(data, "relink", "Refresh from another &file…", lambda: files.refresh(relink=True), "", has_data)
+    def _fill_edit(self, menu: QMenu) -> None:
+        document = self._document
+        self._add(menu, "undo", "&Undo", document.undo, "Ctrl+Z", lambda: document.can_undo)
+        self._add(menu, "redo", "&Redo", document.redo, "Ctrl+Y", lambda: document.can_redo)
+        self._add(menu, "paste", "&Paste cells from Excel", self._files.paste, "Ctrl+V")
 
-        new = analysis.addMenu("&New analysis")
-        new.setToolTipsVisible(True)
-        for index, method in enumerate(METHODS.values(), start=1):
-            self._add(
-                new,
-                method.name,
-                method.title,
-                functools.partial(window.new_analysis, method.name),
-                f"Ctrl+{index}",
-                has_data,
-                method.summary,
-            )
-        self._add(
-            analysis, "run", "&Run", window.analysis_page.run, "F5", lambda: in_analysis() and not window.worker.job
-        )
-        self._add(
-            analysis,
-            "run_all",
-            "Run &all",
-            window.run_all,
-            "Shift+F5",
-            lambda: has_analyses() and not window.worker.job,
-        )
-        analysis.addSeparator()
-        self._add(analysis, "duplicate", "&Duplicate", window.duplicate_analysis, "Ctrl+D", in_analysis)
-        self._add(analysis, "rename", "Rena&me…", window.rename_analysis, "", in_analysis)
-        self._add(analysis, "delete", "De&lete", window.delete_analysis, "", in_analysis)
-        window.navigator.addActions([self.actions[name] for name in ("duplicate", "rename", "delete")])
-        window.navigator.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+    def _fill_data(self, menu: QMenu) -> None:
+        files = self._files
+        relink = functools.partial(files.refresh, relink=True)
+        self._add(menu, "add", "&Add data…", files.add_data, needs=self._has_data)
+        self._reading = menu.addMenu("&Change how a table is read")
+        self._removal = menu.addMenu("Re&move a table")
+        menu.aboutToShow.connect(self._list_tables)
+        menu.addSeparator()
+        tip = "Reread the linked files, rerun everything, and show what changed"
+        self._add(menu, "refresh", "&Refresh", files.refresh, "Ctrl+R", self._has_data, tip)
+        self._add(menu, "relink", "Refresh from another &file…", relink, needs=self._has_data)
 
-        settings = view.addAction("Show &settings", QKeySequence("F9"))
-        settings.setCheckable(True)
-        settings.setChecked(True)
-        settings.toggled.connect(window.analysis_page.settings_pane.setVisible)
-        view.addSeparator()
-        themes = QActionGroup(view)
-        for choice, words in [("system", "Colours of the s&ystem"), ("light", "&Light"), ("dark", "&Dark")]:
-            action = themes.addAction(view.addAction(words, functools.partial(window.use_theme, choice)))
-            action.setCheckable(True)
-            action.setChecked(choice == window.preferences.value("theme", "system"))
-        help_.addAction("&Manual", QKeySequence("F1"), window.show_help)
-        help_.addAction("&About MacroDrift", window.show_about)
-        self._build_toolbar(new)
+    def _fill_analysis(self, menu: QMenu) -> None:
+        analyses = self._analyses
+        self._methods = menu.addMenu("&New analysis")
+        self._methods.setToolTipsVisible(True)
+        for number, method in enumerate(METHODS.values(), start=1):
+            new = functools.partial(analyses.new, method.name)
+            self._add(self._methods, method.name, method.title, new, f"Ctrl+{number}", self._has_data, method.summary)
+        self._add(menu, "run", "&Run", analyses.run_in_view, "F5", self._can_run)
+        self._add(menu, "run_all", "Run &all", analyses.run_all, "Shift+F5", self._can_run_all)
+        menu.addSeparator()
+        self._add(menu, "duplicate", "&Duplicate", analyses.duplicate, "Ctrl+D", self._in_analysis)
+        self._add(menu, "rename", "Rena&me…", analyses.rename, needs=self._in_analysis)
+        self._add(menu, "delete", "De&lete", analyses.delete, needs=self._in_analysis)
 
     def _add(
         self,
@@ -133,11 +143,12 @@ class Menus:
     ) -> None:
         action = self.actions[name] = menu.addAction(words, QKeySequence(keys))
         action.triggered.connect(lambda: act())
-        action.setToolTip((tip or action.toolTip()) + f" ({keys})" * bool(keys))
+        tip = tip or action.toolTip()
+        action.setToolTip(f"{tip} ({keys})" if keys else tip)
         self._needs[action] = needs
 
-    def _build_toolbar(self, new: QMenu) -> None:
-        self.toolbar = bar = self._window.addToolBar("Commands")
+    def _fill_toolbar(self) -> None:
+        bar = self.toolbar
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)
         bar.setStyleSheet("QToolButton { padding: 4px 9px; }")
@@ -146,13 +157,14 @@ class Menus:
         self._new = configured(
             QToolButton(), text="New analysis ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
         )
-        self._new.setMenu(new)
+        self._new.setMenu(self._methods)
         bar.addWidget(self._new)
         bar.addActions([self.actions["run_all"], self.actions["refresh"]])
         bar.addSeparator()
         bar.addActions([self.actions["export"], self.actions["export_all"]])
 
-    def update(self, blocked: bool) -> None:
+    def update(self) -> None:
+        blocked = self._activity.blocked
         for action, needs in self._needs.items():
             action.setEnabled(not blocked and bool(needs()))
         self._new.setEnabled(self.actions["add"].isEnabled())
@@ -161,18 +173,36 @@ class Menus:
 
     def _list_recent(self) -> None:
         self._recent.clear()
-        for path in self._window.files.recent:
-            self._recent.addAction(menu_text(str(path)), functools.partial(self._window.files.open, path))
+        for path in self._files.recent:
+            self._recent.addAction(menu_text(str(path)), functools.partial(self._files.open, path))
 
     def _list_tables(self) -> None:
         self._reading.clear()
         self._removal.clear()
-        for name, data in self._window.document.project.data.items():
+        for name, data in self._document.project.data.items():
             words = menu_text(
                 " – ".join(dict.fromkeys([data.source.label, data.dataset.sheet, data.dataset.frequency]))
             )
-            self._reading.addAction(words, functools.partial(self._window.files.change_reading, name))
+            self._reading.addAction(words, functools.partial(self._files.change_reading, name))
             if name != MAIN:
-                self._removal.addAction(words, functools.partial(self._window.remove_table, name))
+                self._removal.addAction(words, functools.partial(self._files.remove_table, name))
         for menu in (self._reading, self._removal):
             menu.setEnabled(menu.isEnabled() and not menu.isEmpty())
+
+
+def _fill_view(menu: QMenu, view: ViewCommands) -> None:
+    settings = menu.addAction("Show &settings", QKeySequence("F9"))
+    settings.setCheckable(True)
+    settings.setChecked(True)
+    settings.toggled.connect(view.show_settings)
+    menu.addSeparator()
+    themes = QActionGroup(menu)
+    for choice, words in _THEMES.items():
+        action = themes.addAction(menu.addAction(words, functools.partial(view.use_theme, choice)))
+        action.setCheckable(True)
+        action.setChecked(choice == view.theme_choice)
+
+
+def _fill_help(menu: QMenu, view: ViewCommands) -> None:
+    menu.addAction("&Manual", QKeySequence("F1"), view.show_help)
+    menu.addAction("&About MacroDrift", view.show_about)

@@ -1,19 +1,36 @@
 """The list on the left: data, analyses, and the panels of the analysis in view."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from engine.project.project import CHANGES, Project
+from engine.results.result import Result
 from gui.results.view import panel_titles
-from gui.widgets.basic import configured, tooltip
+from gui.widgets.controls import configured
+from gui.widgets.text import tooltip
 
 
 class Place(NamedTuple):
-    kind: str  # data, analysis, changes or round
+    kind: Literal["data", "analysis", "changes", "round"]
     name: str = ""
     panel: str = ""
+
+
+def _entries(project: Project) -> Iterator[tuple[Place, str, Result | None]]:
+    """Each with its label and any result that it shows."""
+    yield Place("data"), "Data", None
+    for name in project.study.analyses:
+        result = project.outcomes[name].result if name in project.outcomes else None
+        stale = result and not project.is_current(name)
+        yield Place("analysis", name), f"Out of date: {name}" if stale else name, result
+    if project.changes:
+        yield Place("changes"), CHANGES, project.changes
+    if project.rounds:
+        for name, result in project.rounds[-1].results.items():
+            yield Place("round", name), f"Last round: {name}", result
 
 
 class Navigator(QTreeWidget):
@@ -38,38 +55,29 @@ class Navigator(QTreeWidget):
 
     def show_project(self, project: Project) -> None:
         """One flat list, in which only the entry in view is unfolded."""
-        results = {
-            Place("analysis", name): project.outcomes[name].result if name in project.outcomes else None
-            for name in project.study.analyses
-        }
-        labels = {
-            place: "Out of date: " * bool(result and not project.is_current(place.name)) + place.name
-            for place, result in results.items()
-        }
-        if project.changes:
-            results[Place("changes")], labels[Place("changes")] = project.changes, CHANGES
-        for name, result in project.rounds[-1].results.items() if project.rounds else ():
-            results[Place("round", name)], labels[Place("round", name)] = result, f"Last round: {name}"
-        listed = [(Place("data"), "Data")]
-        for place, found in results.items():
-            listed.append((place, labels[place]))
-            if found and place[:2] == self.place[:2]:
-                listed += [(place._replace(panel=title), title) for title in panel_titles(found)[1:]]
+        listed = []
+        folded = self.place._replace(panel="")
+        for place, label, result in _entries(project):
+            listed.append((place, label))
+            if result and place == folded:
+                listed += [(place._replace(panel=title), title) for title in panel_titles(result)[1:]]
         places = [place for place, _ in listed]
-        self.place = next(
-            place for place in (self.place, self.place._replace(panel=""), Place("data")) if place in places
-        )
+        self.place = next(place for place in (self.place, folded, Place("data")) if place in places)
         self.blockSignals(True)
         if listed != self._listed:
-            self._listed = listed
-            self.clear()
-            for index, (place, label) in enumerate(listed):
-                item = QTreeWidgetItem(self, ["    " * bool(place.panel) + "\u200e" + label])
-                item.setData(0, Qt.ItemDataRole.UserRole, index)
-                item.setToolTip(0, tooltip(label))
-                font = item.font(0)
-                font.setBold(not place.panel and place.kind != "round")
-                item.setFont(0, font)
+            self._list_anew(listed)
         if current := self.item_at(self.place):
             self.setCurrentItem(current)
         self.blockSignals(False)
+
+    def _list_anew(self, listed: list[tuple[Place, str]]) -> None:
+        self._listed = listed
+        self.clear()
+        for index, (place, label) in enumerate(listed):
+            indent = "    " if place.panel else ""
+            item = QTreeWidgetItem(self, [f"{indent}\N{LEFT-TO-RIGHT MARK}{label}"])
+            item.setData(0, Qt.ItemDataRole.UserRole, index)
+            item.setToolTip(0, tooltip(label))
+            font = item.font(0)
+            font.setBold(not place.panel and place.kind != "round")
+            item.setFont(0, font)

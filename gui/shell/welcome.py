@@ -1,12 +1,15 @@
 """What an empty window shows."""
 
+import functools
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 import resources
-from gui.widgets.basic import Label, button, column, holding, menu_text, row
+from gui.widgets.controls import Label, button
+from gui.widgets.layout import column, holding, row
+from gui.widgets.text import menu_text
 
 
 class Welcome(QWidget):
@@ -19,13 +22,15 @@ class Welcome(QWidget):
         recent: Sequence[Path],
     ) -> None:
         super().__init__()
-
-        def opener(words: str, path: Path, action: Callable[[Path], None]) -> QPushButton:
-            return button(menu_text(words), lambda: action(path), tip=str(path) * (action is reopen))
-
         self.open_button = button("Open a workbook…", pick, "primary")
-        self.examples = [opener(words, path, example) for words, path in resources.EXAMPLES.items()]
-        files = [opener(path.name, path, reopen) for path in recent[:5]]
+        self.examples = [
+            button(menu_text(words), functools.partial(example, path)) for words, path in resources.EXAMPLES.items()
+        ]
+        reopening: list[QWidget] = [
+            button(menu_text(path.name), functools.partial(reopen, path), tip=str(path)) for path in recent[:5]
+        ]
+        if reopening:
+            reopening = [Label(" "), Label("Recent", bold=True), *reopening]
         card = holding(
             column(
                 Label("MacroDrift", scale=2.2, bold=True),
@@ -38,7 +43,7 @@ class Welcome(QWidget):
                 Label(" "),
                 Label("Or try an example", bold=True),
                 *self.examples,
-                *[Label(" "), Label("Recent", bold=True), *files][: 7 * bool(files)],
+                *reopening,
             )
         )
         card.setFixedWidth(self.fontMetrics().averageCharWidth() * 70)

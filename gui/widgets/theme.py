@@ -22,8 +22,30 @@ class Theme:
     pixel_ratio: float = 1  # pyqtgraph measures its pens in device pixels
 
 
-LIGHT = Theme("#F3F4F6", "#FFFFFF", "#F7F8FA", "#1C2026", "#59616D", "#D3D7DE", "#0067A5", "#8A3D00", "#FFF3E0", False)
-DARK = Theme("#2A2D33", "#1E2025", "#25282E", "#E8EAED", "#A8AFBA", "#464B55", "#2F7FBF", "#FFC27A", "#42331E", True)
+LIGHT = Theme(
+    window="#F3F4F6",
+    paper="#FFFFFF",
+    stripe="#F7F8FA",
+    ink="#1C2026",
+    muted="#59616D",
+    rule="#D3D7DE",
+    accent="#0067A5",
+    caution="#8A3D00",
+    caution_paper="#FFF3E0",
+    dark=False,
+)
+DARK = Theme(
+    window="#2A2D33",
+    paper="#1E2025",
+    stripe="#25282E",
+    ink="#E8EAED",
+    muted="#A8AFBA",
+    rule="#464B55",
+    accent="#2F7FBF",
+    caution="#FFC27A",
+    caution_paper="#42331E",
+    dark=True,
+)
 
 
 def current() -> Theme:
@@ -37,7 +59,14 @@ def apply(choice: str) -> None:
     assert isinstance(app, QApplication)
     system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     theme = DARK if choice == "dark" or (choice == "system" and system_dark) else LIGHT
-    palette, role = QPalette(QColor(theme.window), QColor(theme.window)), QPalette.ColorRole
+    app.setStyle("Fusion")
+    app.setPalette(_palette(theme))
+    app.setStyleSheet(_style_sheet(theme))
+
+
+def _palette(theme: Theme) -> QPalette:
+    palette = QPalette(QColor(theme.window), QColor(theme.window))
+    role = QPalette.ColorRole
     colours = {
         theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
         theme.paper: (role.Base, role.ToolTipBase),
@@ -52,16 +81,11 @@ def apply(choice: str) -> None:
             palette.setColor(one, QColor(colour))
     for one in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, one, QColor("#868C96"))
-    app.setStyle("Fusion")
-    app.setPalette(palette)
-    # Fusion's empty tick boxes all but vanish on a dark background.
-    boxes = (
-        "QCheckBox::indicator:unchecked, QTreeView::indicator:unchecked "
-        f"{{ border: 1px solid {theme.muted}; width: 11px; height: 11px; }}"
-    )
-    app.setStyleSheet(
-        boxes * theme.dark
-        + f"""
+    return palette
+
+
+def _style_sheet(theme: Theme) -> str:
+    sheet = f"""
         QLabel[kind="muted"] {{ color: {theme.muted}; }}
         QLabel[kind="caution"] {{ color: {theme.caution}; background: {theme.caution_paper};
                                  padding: 4px 6px; border-radius: 3px; }}
@@ -73,7 +97,12 @@ def apply(choice: str) -> None:
         QToolButton[kind="fold"] {{ border: 1px solid transparent; font-weight: 600; padding: 3px 0; }}
         QToolButton[kind="fold"]:focus {{ border-color: {theme.accent}; }}
     """
-    )
+    if theme.dark:  # Fusion's empty tick boxes all but vanish on a dark background.
+        sheet += f"""
+        QCheckBox::indicator:unchecked, QTreeView::indicator:unchecked
+            {{ border: 1px solid {theme.muted}; width: 11px; height: 11px; }}
+        """
+    return sheet
 
 
 def blended(colour: str, paper: str, strength: float) -> str:

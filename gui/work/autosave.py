@@ -52,7 +52,8 @@ class Autosave(QObject):
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
-        self._document, self.worker = document, Worker(self)
+        self._document = document
+        self.worker = Worker(self)
         self.copy = Copy.claim(state_folder() / f"autosave-{uuid.uuid4().hex[:12]}{SUFFIX}")
         self._saved: Project | None = None
         self._wanted = False

@@ -15,6 +15,7 @@ _RECENT_RESULTS = 8
 
 class Document(QObject):
     changed = Signal()
+    replaced = Signal()  # by another project; `changed` follows
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -26,7 +27,9 @@ class Document(QObject):
         self._recent: dict[str, Result] = {}  # by fingerprint, so that undoing an edit brings its result back
 
     def open(self, project: Project, path: Path | None = None, unsaved: bool = False) -> None:
-        self.path, self._undo, self._redo, self._recent = path, [], [], {}
+        self.path = path
+        self._undo, self._redo, self._recent = [], [], {}
+        self.replaced.emit()
         self._become(project, unsaved)
 
     def edit(self, project: Project) -> None:

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -13,21 +13,24 @@ from engine.progress import Progress
 
 _POLL_MS = 20
 THREAD_NAME = "macrodrift-worker"
+_OUT_OF_MEMORY = "This computer ran out of memory. Close other programs, or use fewer series, draws or paths."
+
+Outcome = TypeVar("Outcome")
 
 
 @dataclass(eq=False)
-class Job:
+class Job(Generic[Outcome]):
     """Written by its thread and read by the window's, which polls: the thread never touches Qt."""
 
     message: str
-    done: Callable[[Any], object]
+    done: Callable[[Outcome], object]
     failed: Callable[[InputError], object]
     share: float = 0.0
     started: float = field(default_factory=time.monotonic)
     moving_since: tuple[float, float] | None = None  # time and share, once past compiling and other first steps
     cancel: threading.Event = field(default_factory=threading.Event)
     ended: bool = False
-    value: Any = None
+    value: Outcome = field(init=False, repr=False)  # set only if the work succeeds
     error: BaseException | None = None
 
     def report(self, share: float, message: str) -> None:
@@ -35,7 +38,7 @@ class Job:
             self.moving_since = time.monotonic(), share
         self.share, self.message = max(share, self.share), message or self.message
 
-    def run(self, work: Callable[[Progress], Any]) -> None:
+    def run(self, work: Callable[[Progress], Outcome]) -> None:
         try:
             self.value = work(Progress(self.report, self.cancel))
         except BaseException as error:
@@ -64,8 +67,8 @@ class Worker(QObject):
     def start(
         self,
         message: str,
-        work: Callable[[Progress], Any],
-        done: Callable[[Any], object],
+        work: Callable[[Progress], Outcome],
+        done: Callable[[Outcome], object],
         failed: Callable[[InputError], object],
     ) -> None:
         if self.job:
@@ -97,10 +100,6 @@ class Worker(QObject):
         elif isinstance(job.error, InputError):
             job.failed(job.error)
         elif isinstance(job.error, MemoryError):
-            job.failed(
-                InputError(
-                    "This computer ran out of memory. Close other programs, or use fewer series, draws or paths."
-                )
-            )
+            job.failed(InputError(_OUT_OF_MEMORY))
         elif not isinstance(job.error, Cancelled):
             raise job.error

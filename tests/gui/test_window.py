@@ -14,10 +14,11 @@ from PySide6.QtWidgets import QApplication, QPushButton
 import resources
 from engine.methods.method import Method
 from engine.study.analysis_file import load_study
-from gui import app, help_window
+from gui import app
 from gui.charts.surface import SurfaceView
 from gui.results.explorer import Explorer
 from gui.results.view import panel_titles
+from gui.shell import help_window
 from gui.shell.navigator import Place
 from gui.work.worker import THREAD_NAME
 from tests.helpers import REFERENCE, table
@@ -127,7 +128,7 @@ def test_every_panel_draws_and_fits_a_small_screen(user, window, example):
         for title in panel_titles(outcome.result):
             for mode in (1, 0):
                 view.mode.setCurrentIndex(mode)
-                window.go_to(Place("analysis", name, title * (title != outcome.result.panels[0].title)))
+                window.go_to(Place("analysis", name, "" if title == outcome.result.panels[0].title else title))
                 user.qtbot.wait(5)
                 assert view.heading.text() in (title, outcome.result.title) and not window.grab().isNull()
                 assert (window.width(), window.height()) == (1366, 728), title
@@ -187,9 +188,9 @@ def test_cancel_frees_the_window_at_once_and_the_run_never_delivers(user, window
     user.click(window.welcome.examples[0])
     window.analysis_page.run_button.click()
     user.qtbot.wait(50)
-    assert window.progress_bar.isVisible() and not window.analysis_page.run_button.isEnabled()
-    window.cancel_button.click()
-    assert window.analysis_page.run_button.isEnabled() and not window.progress_bar.isVisible()
+    assert window.activity.progress_bar.isVisible() and not window.analysis_page.run_button.isEnabled()
+    window.activity.cancel_button.click()
+    assert window.analysis_page.run_button.isEnabled() and not window.activity.progress_bar.isVisible()
     stalled.set()
     user.qtbot.waitUntil(
         lambda: not any(thread.name == THREAD_NAME for thread in threading.enumerate()), timeout=60_000
@@ -212,10 +213,11 @@ def test_closing_while_the_kernels_first_compile_is_clean(tmp_path):
     script = """
 import sys, main
 from PySide6.QtCore import QTimer
-from gui.shell.main_window import MainWindow
+from PySide6.QtWidgets import QApplication
+from gui.shell.analysis_commands import AnalysisCommands
 
-real = MainWindow.run
-MainWindow.run = lambda window, *names: (real(window, *names), QTimer.singleShot(1500, window.close))
+real = AnalysisCommands.run
+AnalysisCommands.run = lambda *arguments: (real(*arguments), QTimer.singleShot(1500, QApplication.closeAllWindows))
 sys.addaudithook(lambda event, _: event.startswith("socket.") and print(event))
 sys.argv[1:] = ["--example"]
 sys.exit(main.main())
@@ -256,7 +258,8 @@ from PySide6.QtWidgets import QApplication
 from engine.project.project import Project
 from engine.project import editing
 from engine.study.analysis_file import load_study
-from gui import autosave, main_window
+from gui.shell import main_window
+from gui.work import autosave
 
 app, autosave.DELAY_MS = QApplication([]), 10
 window = main_window.MainWindow()

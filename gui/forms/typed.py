@@ -1,0 +1,36 @@
+"""A setting's value as text that is typed, and back."""
+
+import re
+
+from engine.errors import InputError
+from engine.names import plain
+from engine.settings import Option, Shape, Value
+
+
+def as_text(value: Value) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, tuple):
+        return ", ".join(map(as_text, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def typed_number(text: str) -> float:
+    try:
+        return float(plain(text).replace(",", ".").replace("٫", "."))
+    except ValueError:
+        raise InputError(f"'{text}' is not a number.") from None
+
+
+def typed_value(option: Option, text: str) -> Value:
+    """Not yet checked against the option's limits. No text means the default."""
+    if not text:
+        return option.default
+    if option.shape is Shape.LIST:
+        # In a list of fractions, a comma between digits that has no point beside it is a decimal comma.
+        separators = r"[;\s]+|,\s" if option.kind is float and "." not in text else r"[,;\s]+"
+        items = filter(None, re.split(separators, text))
+        return tuple(items if option.kind is str else map(typed_number, items))
+    if option.kind is int:
+        return typed_number(re.sub(r"[, ](?=\d{3}\b)", "", text))  # without its thousands separators
+    return text if option.kind is str else typed_number(text)
