@@ -33,6 +33,7 @@ def run_analyses(
     data: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     tables: str | os.PathLike[str] | None = None,
+    rerun: bool = False,
 ) -> "dict[str, Result]":
     """Do what `macrodrift run` does, and return each analysis's result by name.
 
@@ -40,4 +41,4 @@ def run_analyses(
     """
     from engine.commands.batch import run_batch
 
-    return run_batch(file, data, out, tables).all_results()
+    return run_batch(file, data, out, tables, rerun=rerun).all_results()

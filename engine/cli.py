@@ -96,6 +96,7 @@ def _run(arguments: Sequence[str]) -> int:
     parser.add_argument("--out", type=Path, metavar="RESULTS.xlsx", help="write the Excel report")
     parser.add_argument("--tables", type=Path, metavar="DIR", help="write DIR/<analysis>/<table>.csv")
     parser.add_argument("--refresh", action="store_true", help="start a project's next round from its linked files")
+    parser.add_argument("--rerun", action="store_true", help="replace results that an earlier version stored")
     parser.add_argument("--save", type=Path, metavar="PROJECT", help="save data and results as a project (.macrodrift)")
     given = parser.parse_args(arguments)
     project = run_batch(
@@ -107,6 +108,7 @@ def _run(arguments: Sequence[str]) -> int:
         given.save,
         _progress_on_stderr(),
         lambda text: _say(f"Note: {text}"),
+        given.rerun,
     )
     for data in project.data.values():
         for note in (*data.dataset.notes, *data.dataset.problems):

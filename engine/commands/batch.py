@@ -27,6 +27,7 @@ def run_batch(
     save: File | None = None,
     progress: Progress | None = None,
     note: Callable[[str], None] = lambda text: None,
+    rerun: bool = False,
 ) -> Project:
     for path, what, suffix in [
         (out, "report is an Excel workbook", ".xlsx"),
@@ -45,7 +46,7 @@ def run_batch(
         rounds, project = len(project.rounds), refresh(project, progress, files)
         if len(project.rounds) == rounds:
             note(" ".join(["The data have not changed, so no new round was started.", *blind_spots(project)]))
-    project = project.brought_up_to_date(progress)
+    project = project.brought_up_to_date(progress, rerun)
     if save:
         save_project(project, Path(save))
     if tables:

@@ -70,7 +70,9 @@ class Method:
     presets: Mapping[str, Preset] = field(default_factory=dict)
     follow_up: Preset | None = None  # offered beside a result, as one click
     wants_levels: bool = False  # its series are not turned into growth rates
+    wants_period_rates: bool = False  # a year-on-year rate would mislead it
     handles_seasons: bool = False
+    as_first_released: Mapping[str, Value] = field(default_factory=dict)  # keys added since, as release 0.1.0 behaved
     describe_work: Callable[[Mapping[str, Series], Value], str] | None = None  # (series, settings) → a few words
 
     def run(self, inputs: Inputs, settings: MethodSettings, progress: Progress) -> Result:

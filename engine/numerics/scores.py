@@ -7,6 +7,8 @@ import scipy  # Its submodules load on first use, which spares the start of the 
 
 from engine.numerics.arrays import Floats
 
+_FEWEST_FORECASTS = 8  # for a test of accuracy
+
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
@@ -40,20 +42,26 @@ def log_density_constant(freedom: Floats | None) -> Floats:
 
 
 def diebold_mariano(loss_difference: Floats, horizon: int) -> float:
-    """Two-sided p-value for equal accuracy, with the Harvey-Leybourne-Newbold (1997) correction.
+    """Two-sided p-value for equal accuracy, with fixed smoothing (Coroneo and Iacone 2020).
 
-    NaN when there are too few forecasts for the horizon.
+    The long-run variance is the mean square of the slowest few cosine waves, and the statistic is then Student's t with
+    that many degrees of freedom. Overlapping or persistent losses leave fewer waves. NaN with too few forecasts.
     """
     n = len(loss_difference)
-    if n < 2 * horizon + 1:
+    if n < max(2 * horizon + 1, _FEWEST_FORECASTS):
         return np.nan
     centred = loss_difference - loss_difference.mean()
-    covariances = np.array([centred[lag:] @ centred[: n - lag] / n for lag in range(horizon)])
-    long_run = 2 * covariances.sum() - covariances[0]
-    if long_run <= 0:  # Bartlett's weights cannot give a negative variance.
-        long_run = 2 * covariances @ (1 - np.arange(horizon) / horizon) - covariances[0]
-    if long_run <= 0:
+    if not centred.any():
         return float(not loss_difference.any())
-    correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
-    statistic = loss_difference.mean() * np.sqrt(correction * n / long_run)
-    return float(2 * scipy.special.stdtr(n - 1, -abs(statistic)))
+    persistence = max(centred[1:] @ centred[:-1] / (centred @ centred), 0)
+    persistence = min(persistence + (1 + 3 * persistence) / n, 0.97)  # Its estimate is too low in a short sample.
+    memory = max((1 + persistence) / (1 - persistence), horizon)
+    waves = int(min(0.4 * n ** (2 / 3), n / (2 * memory)))
+    if not waves:
+        return np.nan
+    # Even the slowest waves are weaker than the mean is uncertain. An AR(1)'s spectrum says by how much.
+    frequencies = np.pi * np.arange(1, waves + 1) / n
+    shortfall = (1 + persistence**2 - 2 * persistence * np.cos(frequencies)) / (1 - persistence) ** 2
+    long_run = np.mean(scipy.fft.dct(centred, norm="ortho")[1 : waves + 1] ** 2 * shortfall)
+    statistic = loss_difference.mean() * np.sqrt(n / max(long_run, 1e-300))
+    return float(2 * scipy.special.stdtr(waves, -abs(statistic)))

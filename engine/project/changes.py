@@ -1,6 +1,6 @@
 """What changed in each forecast from one round to the next, and why."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,30 +15,33 @@ from engine.results.result import Chart, Column, Line, Panel, Result, Table, dec
 from engine.series.alignment import overlap
 from engine.series.series import Series
 from engine.settings import Settings
+from engine.version import VERSION
 
 _RECENT_YEARS = 3
 _ROUNDS = {"old": Column("Last round"), "new": Column("This round")}
 _PARTS = {"change": Column("Change"), "revised_data": Column("From revised data"), "new_data": Column("From new data")}
 _SPLIT = (
-    "Revised data: the forecast rerun with revised values but nothing new, less the last round's. "
-    "New data: the rest. The two add up to the change."
+    "Revised data: what revised values do to the last round's forecast, with nothing new. "
+    "New data: the rest. The parts add up to the change."
 )
 
 
 class Runs(NamedTuple):
-    """One analysis on the old data, on the revised values without the new ones, and on the new data."""
+    """One analysis as it was; by this version on the same data; on revised values without new ones; on the new data."""
 
     old: Forecast
+    restated: Forecast
     middle: Forecast
     new: Forecast
 
 
 class _Paths(NamedTuple):
-    """The same three as history and then forecast, in one of the forecast's units."""
+    """The same four as history and then forecast, in one of the forecast's units."""
 
     label: str
     runs: Runs
     old: Series
+    restated: Series
     middle: Series
     new: Series
 
@@ -59,16 +62,18 @@ def describe_changes(found: Differences, runs: Mapping[str, Runs], when: str, wa
         tabulate.panel(tables, key) for key in ("outlook_change", "new_observations", "revisions") if key in tables
     ]
     title = f"What changed at the refresh of {when}"
-    return Result(title, Settings(), tables, tuple(panels), tuple(findings), (*found.warnings, *warnings))
+    return Result(
+        title, Settings(), tables, tuple(panels), tuple(findings), (*found.warnings, *warnings), version=VERSION
+    )
 
 
 def _paths_of(analysis: str, runs: Runs) -> list[_Paths]:
     """Year on year first, where the forecast has that."""
     paths = []
     for view in (Forecast.year_on_year, Forecast.by_period):
-        old, middle, new = map(view, runs)
-        if old and middle and new:
-            paths.append(_Paths(f"{analysis}: {new.name}", runs, old, middle, new))
+        old, restated, middle, new = map(view, runs)
+        if old and restated and middle and new:
+            paths.append(_Paths(f"{analysis}: {new.name}", runs, old, restated, middle, new))
     return paths
 
 
@@ -107,8 +112,15 @@ def _counted(table: Table, noun: str) -> str:
     return f"{counted(len(table.frame), noun)} in {list_some(table.frame.series.unique(), 4)}"
 
 
-def _split(old: Floats, middle: Floats, new: Floats) -> dict[str, Floats]:
-    return {"old": old, "new": new, "change": new - old, "revised_data": middle - old, "new_data": new - middle}
+def _split(old: Floats, restated: Floats, middle: Floats, new: Floats) -> dict[str, Floats]:
+    parts = {"revised_data": middle - restated, "new_data": new - middle, "program_version": restated - old}
+    return {"old": old, "new": new, "change": new - old, **parts}
+
+
+def _part_columns(runs: Iterable[Runs]) -> dict[str, Column]:
+    if all(one.old is one.restated for one in runs):
+        return _PARTS
+    return _PARTS | {"program_version": Column("From the new version")}
 
 
 def _path_columns(paths: list[_Paths]) -> dict[str, Column]:
@@ -118,18 +130,20 @@ def _path_columns(paths: list[_Paths]) -> dict[str, Column]:
 
 def _change_table(paths: list[_Paths]) -> Table:
     blocks = []
-    for label, runs, old, middle, new in paths:
+    for label, runs, old, restated, middle, new in paths:
         span = range(runs.old.first_coming, overlap(old.span, middle.span, new.span).stop)
         status = ["an outcome" if ordinal < runs.new.first_coming else "a forecast" for ordinal in span]
         keys = {"forecast": label, "period": new.frequency.labels(span.start, len(span)), "status": status}
-        blocks.append(keys | _split(old.over(span), middle.over(span), new.over(span)))
-    columns = _path_columns(paths) | _PARTS | {"status": tabulate.text("This round's is")}
+        blocks.append(keys | _split(*(one.over(span) for one in (old, restated, middle, new))))
+    columns = (
+        _path_columns(paths) | _part_columns(one.runs for one in paths) | {"status": tabulate.text("This round's is")}
+    )
     return tabulate.stack("Change in the forecast", columns, blocks, _SPLIT)
 
 
 def _both_rounds(paths: list[_Paths]) -> Table:
     blocks = []
-    for label, runs, old, _, new in paths:
+    for label, runs, old, _, _, new in paths:
         first = min(runs.old.first_coming, runs.new.first_coming) - _RECENT_YEARS * old.frequency.per_year
         span = range(first, new.span.stop)
         periods = new.frequency.labels(first, len(span))
@@ -149,7 +163,8 @@ def _outlook_table(runs: Mapping[str, Runs]) -> Table:
         keys = {"analysis": name, "horizon": steps, "covered": covers(own.old), "covers": covers(own.new)}
         blocks.append(keys | _split(*values))
     columns = {"analysis": tabulate.text("Analysis"), "horizon": tabulate.count("Horizon")}
-    columns |= {"covered": tabulate.text("Was for"), "covers": tabulate.text("Is for"), **_ROUNDS, **_PARTS}
+    columns |= {"covered": tabulate.text("Was for"), "covers": tabulate.text("Is for"), **_ROUNDS}
+    columns |= _part_columns(runs.values())
     return tabulate.stack(
         "Change by horizon", columns, blocks, f"A horizon covers later periods as new data come. {_SPLIT}"
     )
@@ -158,8 +173,11 @@ def _outlook_table(runs: Mapping[str, Runs]) -> Table:
 def _moved(row: pd.Series, unit: str) -> str:
     """Rounded so that the parts add up on the page too."""
     decimals = min(decimals_for(row.new), 4)
-    old, middle, new = (round(value, decimals) for value in (row.old, row.old + row.revised_data, row.new))
-    return (
-        f"moved from {old:z,.{decimals}f} to {new:z,.{decimals}f}{tabulate.unit_after_number(unit)}: "
-        f"{middle - old:+z.{decimals}f} from revised data and {new - middle:+z.{decimals}f} from new data."
-    )
+    restated = row.old + row.get("program_version", 0)
+    steps = (row.old, restated, restated + row.revised_data, row.new)
+    old, restated, middle, new = (round(value, decimals) for value in steps)
+    parts = {"revised data": middle - restated, "new data": new - middle}
+    if restated != old:
+        parts["the new version of MacroDrift"] = restated - old
+    causes = list_some(f"{size:+z.{decimals}f} from {cause}" for cause, size in parts.items())
+    return f"moved from {old:z,.{decimals}f} to {new:z,.{decimals}f}{tabulate.unit_after_number(unit)}: {causes}."

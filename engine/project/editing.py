@@ -6,9 +6,9 @@ from engine.errors import InputError
 from engine.methods.catalogue import METHODS
 from engine.names import unique_names
 from engine.progress import Progress
+from engine.project.guessing import guess_main_series
 from engine.project.project import Project
 from engine.series.diagnostics import suggest_transform
-from engine.series.meanings import Meaning, is_named_as
 from engine.series.periods import Frequency
 from engine.series.recipe import Recipe
 from engine.series.transforms import TRANSFORMS
@@ -142,26 +142,15 @@ def with_settings(project: Project, analysis: str, **changes: Value) -> Project:
 
 
 def with_new_analysis(project: Project, method_name: str) -> tuple[Project, str]:
-    """An analysis whose main series is a first guess: prices, or output."""
+    """An analysis whose main series is prices, or output, if it is clear which series that is."""
     method = METHODS[method_name]
     name = unique_names([method.title], project.study.analyses)[0]
     project = replace(project, study=project.study.with_analysis(name, Analysis(method_name, method.settings())))
-    guess = _guess_of_output(project) if method.wants_levels else _guess(series_names(project), "prices")
+    guess = guess_main_series(project, series_names(project), wants_output=method.wants_levels)
     main = next((option for option in method.settings.options() if option.about.role == "series"), None)
     if guess and main:
         project = with_settings(project, name, **{main.attribute: guess})
     return project, name
-
-
-def _guess_of_output(project: Project) -> str | None:
-    def drawbacks(name: str) -> tuple[bool, bool]:
-        return project.runner().recipe(name).transform != "level", "nominal" in name.lower()
-
-    return _guess(sorted(series_names(project), key=drawbacks), "output")
-
-
-def _guess(names: list[str], meaning: Meaning) -> str | None:
-    return names[0] if len(names) == 1 else next((name for name in names if is_named_as(meaning, name)), None)
 
 
 def frequency_of(project: Project, series: str | None) -> Frequency:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from engine.errors import InputError
+from engine.errors import InputError, located
 from engine.progress import Progress
 from engine.results.result import Result
 from engine.study.data import Data
@@ -40,9 +40,9 @@ class Project:
         return cls(study, Runner.reading(study, progress).data)
 
     def runner(self) -> Runner:
-        return Runner(
-            self.study, self.data, {outcome.fingerprint: outcome.result for outcome in self.outcomes.values()}
-        )
+        """It does not know another version's results, so whatever it is asked for is this version's."""
+        own = [outcome for outcome in self.outcomes.values() if not outcome.result.from_another_version]
+        return Runner(self.study, self.data, {outcome.fingerprint: outcome.result for outcome in own})
 
     def is_current(self, analysis: str) -> bool:
         outcome = self.outcomes.get(analysis)
@@ -62,17 +62,23 @@ class Project:
                 outcomes[name] = self.outcomes[name]
         return replace(self, outcomes=outcomes)
 
-    def brought_up_to_date(self, progress: Progress | None = None) -> "Project":
-        runner = self.runner()
-        runner.all_results(progress)
+    def _to_run(self, rerun: bool) -> list[str]:
+        return [name for name in self.study.analyses if rerun or not self.is_current(name)]
+
+    def brought_up_to_date(self, progress: Progress | None = None, rerun: bool = False) -> "Project":
+        """Another version's results stay as they were, unless `rerun`."""
+        progress, runner, names = progress or Progress(), self.runner(), self._to_run(rerun)
+        for index, name in enumerate(names):
+            with located(f"Analysis '{name}'"):
+                runner.result(name, progress.part(index, len(names), name))
         return self.with_results(runner.results)
 
-    def with_what_runs(self, progress: Progress) -> tuple["Project", dict[str, InputError]]:
-        """Up to date, but for analyses that fail, as one that is still being set up may; and why each fails."""
-        runner, failures = self.runner(), {}
-        for index, name in enumerate(self.study.analyses):
+    def with_what_runs(self, progress: Progress, rerun: bool = False) -> tuple["Project", dict[str, InputError]]:
+        """The same, but for analyses that fail, as one that is still being set up may; and why each fails."""
+        runner, names, failures = self.runner(), self._to_run(rerun), {}
+        for index, name in enumerate(names):
             try:
-                runner.result(name, progress.part(index, len(self.study.analyses)))
+                runner.result(name, progress.part(index, len(names)))
             except InputError as error:
                 failures[name] = error
         return self.with_results(runner.results), failures
@@ -81,7 +87,16 @@ class Project:
         """For the report: what changed, if there is an earlier round, then every analysis that is up to date."""
         results = {name: self.outcomes[name].result for name in self.study.analyses if self.is_current(name)}
         title = f"{CHANGES} since the last round" if CHANGES in results else CHANGES
-        return {title: self.changes, **results} if self.changes else results
+        if self.changes:
+            results = {title: self.changes, **results}
+        return {name: with_version_note(result) for name, result in results.items()}
+
+
+def with_version_note(result: Result) -> Result:
+    if not result.from_another_version:
+        return result
+    note = result.version_note("Run or Refresh in the window, or --rerun on the command line, replaces it.")
+    return replace(result, notes=(note, *result.notes))
 
 
 def _fingerprint(runner: Runner, analysis: str) -> str:

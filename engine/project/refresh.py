@@ -26,11 +26,13 @@ def refresh(project: Project, progress: Progress | None = None, files: Mapping[s
         source = replace(data.source, file=files[name], text=None) if name in files else data.source
         fresh = fresh.with_data(name, _reread(data, source, progress.part(0, 20)))
     if not (found := differences(project.data, fresh.data)):
-        return fresh.with_what_runs(progress)[0]
+        return fresh.with_what_runs(progress, rerun=True)[0]
 
     before = project.with_what_runs(progress.part(0, 3, "The earlier round"))[0]
     earlier = {name: outcome.result for name, outcome in before.outcomes.items() if before.is_current(name)}
-    after, failures = replace(fresh, outcomes=before.outcomes).with_what_runs(progress.part(1, 3, "The new round"))
+    after, failures = replace(fresh, outcomes=before.outcomes).with_what_runs(
+        progress.part(1, 3, "The new round"), rerun=True
+    )
     for name, error in failures.items():
         if name in earlier:
             raise InputError(
@@ -61,12 +63,13 @@ def _runs(
             continue
         try:
             middle = runner.result(name, progress).forecast
+            restated = before.runner().result(name, progress).forecast
         except InputError as error:
             reason = f"The change in '{name}' cannot be split, since it does not run without the new values. "
             warnings.append(reason + error.message)
         else:
-            assert middle
-            runs[name] = Runs(old, middle, new)
+            assert middle and restated
+            runs[name] = Runs(old, restated, middle, new)
     return runs, warnings
 
 

@@ -5,17 +5,33 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.methods.catalogue import METHODS
 from engine.results.fans import BAND_LEVELS
 from engine.results.forecast import Forecast, Horizon
 from engine.results.result import Result
 from engine.series.growth import Rate
 from engine.series.periods import Calendar, parse_period
 from engine.series.series import Series
+from engine.settings import Settings
 
 _STORED_PATHS = ("path", "year_on_year_path")
 
 
 def upgraded(result: Result) -> Result:
+    if result.version:
+        return result
+    return replace(_with_forecast_record(result), settings=_as_they_applied(result.settings), version="0.1.0")
+
+
+def _as_they_applied(settings: Settings) -> Settings:
+    """Keys that did not exist yet were read with today's defaults, which the stored result did not use."""
+    for method in METHODS.values():
+        if isinstance(settings, method.settings):
+            return settings.from_keys(settings.to_keys() | dict(method.as_first_released))
+    return settings
+
+
+def _with_forecast_record(result: Result) -> Result:
     """Release 0.1.0 had no forecast record. It kept one in the table `outlook` and the series `_STORED_PATHS`."""
     if result.forecast or "outlook" not in result.tables:
         return result

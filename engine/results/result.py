@@ -11,6 +11,7 @@ from engine.numerics.arrays import Floats
 from engine.results.forecast import Forecast
 from engine.series.series import Series
 from engine.settings import Settings
+from engine.version import VERSION
 
 
 def decimals_for(value: float) -> int:
@@ -169,3 +170,14 @@ class Result:
     seasonal: tuple[str, ...] = ()  # inputs that look seasonal
     series: Mapping[str, Series] = field(default_factory=dict)  # estimates that other analyses may use
     forecast: Forecast | None = None
+    version: str = ""  # of the program that made it
+
+    @property
+    def from_another_version(self) -> bool:
+        return self.version not in ("", VERSION)
+
+    def version_note(self, remedy: str) -> str:
+        return (
+            f"MacroDrift {self.version} made this result, and it is shown as it was. Version {VERSION} may give other "
+            f"figures and verdicts. {remedy}"
+        )

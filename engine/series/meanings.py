@@ -5,11 +5,36 @@ from typing import Literal
 
 from engine.names import plain
 
-Meaning = Literal["prices", "output", "uncertainty", "rate", "amount", "exchange_rate"]
+Meaning = Literal[
+    "prices",
+    "headline",
+    "part",
+    "expectation",
+    "output",
+    "not_real_output",
+    "uncertainty",
+    "rate",
+    "amount",
+    "exchange_rate",
+]
 
 _WORDS: dict[Meaning, re.Pattern[str]] = {
     "prices": re.compile(
-        r"inflat|infla[cz]|\bh?[ic]?cpi|hicp|ipca?|consumer pri|deflator|شاخص کل|تورم|потребительск|verbraucherpreis"
+        r"inflat|infla[cz]|\bh?[ic]?cpi|hicp|ipca?|consumer pri|deflator|شاخص کل|تورم|потребительск|verbraucherpreis|"
+        r"\brpi|gdpc?t?pi|gdpdef"
+    ),
+    "headline": re.compile(
+        r"headline|all.items|overall|general|total|cpiau[cn]|consumer pri|شاخص کل|"
+        r"^(\S+ )?(h?i?cpi|hicp|ipca?|inflation)$"
+    ),
+    "part": re.compile(
+        r"core|nucleo|underlying|trim|median|excl|less |lfe|ulf|food|energy|fuel|goods|services|housing|rent|livres|"
+        r"administ|import|export|produc|wholesale|uncertain"
+    ),
+    "expectation": re.compile(r"expect|forecast|survey|focus|target|projection|_12m"),
+    "not_real_output": re.compile(
+        r"nominal|current|corrent|corrient|courant|defl|price index|potential|gdppot|gap|growth|per capita|"
+        r"share|debt|%|جاری|текущ"
     ),
     "output": re.compile("gdp|pib|bip|ввп|output|تولید"),
     "uncertainty": re.compile("uncertain"),

@@ -7,9 +7,11 @@ from engine.messages import Key, Message
 from engine.methods.method import Method
 from engine.phrases import list_names
 from engine.results.result import Result
+from engine.series.behaviour import looks_year_on_year, unlike_output
 from engine.series.diagnostics import suggest_transform
 from engine.series.seasonal import looks_seasonal
 from engine.series.series import Series
+from engine.series.transforms import TRANSFORMS
 
 
 def with_input_remarks(result: Result, method: Method, series: Sequence[Series]) -> Result:
@@ -18,7 +20,7 @@ def with_input_remarks(result: Result, method: Method, series: Sequence[Series])
     seasonal = () if method.handles_seasons else _seasonal(series)
     return replace(
         result,
-        warnings=(*result.warnings, *_seasonal_warning(seasonal), *_index_warning(method, series)),
+        warnings=(*_unexpected_behaviour(method, series), *result.warnings, *_seasonal_warning(seasonal)),
         notes=(*result.notes, *notes),
         seasonal=seasonal,
         series={
@@ -32,19 +34,35 @@ def _seasonal(series: Sequence[Series]) -> tuple[str, ...]:
     return tuple(one.name for one in series if looks_seasonal(one.values, one.frequency.per_year))
 
 
-def _index_warning(method: Method, series: Sequence[Series]) -> list[Message]:
-    if method.wants_levels or not series:
+def _unexpected_behaviour(method: Method, series: Sequence[Series]) -> list[str]:
+    """Of the main series, which comes first."""
+    if not series:
         return []
-    main = series[0]
-    if main.transform != "level" or suggest_transform(main)[0] != "log_diff_annualised":
-        return []
-    return [
-        Message(
-            f"'{main.name}' looks like an index or an amount, not a rate. For its growth, set ",
-            Key("transform", "log_diff_annualised", of="series"),
-            ".",
-        )
-    ]
+    main, growth = series[0], Key("transform", "log_diff_annualised", of="series")
+    if method.wants_levels:
+        reason = unlike_output(main) if main.transform in ("level", "log") else None
+        advice = "A gap needs real output, as a level: check that this is the right series."
+        return [f"'{main.name}' does not behave like real output: it {reason}. {advice}"] if reason else []
+    if main.transform == "level" and suggest_transform(main)[0] == "log_diff_annualised":
+        return [
+            Message(f"'{main.name}' looks like an index or an amount, not a rate. For its growth, set ", growth, ".")
+        ]
+    if method.wants_period_rates and _is_year_on_year(main):
+        return [
+            Message(
+                f"'{main.name}' behaves like a year-on-year rate, in which one month's or quarter's shock stays for a "
+                "year. This method would take that for a lasting change. Use the price index, with ",
+                growth,
+                ".",
+            )
+        ]
+    return []
+
+
+def _is_year_on_year(series: Series) -> bool:
+    if series.transform == "level":
+        return looks_year_on_year(series)
+    return TRANSFORMS[series.transform].yearly and series.frequency.per_year > 1
 
 
 def _seasonal_warning(names: tuple[str, ...]) -> list[Message]:

@@ -2,9 +2,9 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from engine.errors import InputError, located
+from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.catalogue import METHODS
 from engine.methods.method import Inputs
@@ -18,6 +18,7 @@ from engine.settings import Role
 from engine.study.data import Data, read_source
 from engine.study.input_checks import with_input_remarks
 from engine.study.study import MAIN, Source, Study
+from engine.version import VERSION
 
 Trail = tuple[tuple[Role, str], ...]  # the series and analyses that led here
 
@@ -93,16 +94,9 @@ class Runner:
         if fingerprint not in self.results:
             analysis, inputs = self.study.analyses[name], self.inputs(name, progress)
             method = METHODS[analysis.method]
-            result = method.run(inputs, analysis.settings, progress)
+            result = replace(method.run(inputs, analysis.settings, progress), version=VERSION)
             self.results[fingerprint] = with_input_remarks(result, method, list(inputs.series.values()))
         return self.results[fingerprint]
-
-    def all_results(self, progress: Progress | None = None) -> dict[str, Result]:
-        progress, results = progress or Progress(), {}
-        for index, name in enumerate(self.study.analyses):
-            with located(f"Analysis '{name}'"):
-                results[name] = self.result(name, progress.part(index, len(self.study.analyses), name))
-        return results
 
     def behind(self, analyses: Iterable[str]) -> tuple[list[str], list[str]]:
         """Every series that these analyses use, directly or not; and these analyses with all others that they use."""

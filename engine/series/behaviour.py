@@ -1,0 +1,54 @@
+"""Whether a series behaves like what a method takes it for. Each answer completes "'name' …", or is None."""
+
+import numpy as np
+
+from engine.numerics.arrays import Floats, is_constant
+from engine.series.diagnostics import longest_stretch
+from engine.series.meanings import is_named_as
+from engine.series.series import Series
+
+_FEWEST_YEARS = 8
+_FASTEST_REAL_GROWTH = 0.11  # a year, in logs, over a whole sample. China's best three decades came to 0.10.
+_WILDEST_REAL_GROWTH = 0.15  # standard deviation of yearly growth
+_SMOOTHEST_REAL_GROWTH = 0.75  # autocorrelation from one quarter to the next: 0.9 for the US deflator, 0.3 for output
+
+
+def _autocorrelation(values: Floats, lag: int) -> float:
+    centred = values - values.mean()
+    return float(centred[lag:] @ centred[:-lag] / max(centred @ centred, 1e-300))
+
+
+def unlike_output(series: Series) -> str | None:
+    """For a level, or its log."""
+    values, per_year = longest_stretch(series), series.frequency.per_year
+    if is_named_as("prices", series.name):
+        return "is named as a price index"
+    if len(values) < _FEWEST_YEARS * per_year or is_constant(values):
+        return None
+    if series.transform != "log" and values.min() <= 0:
+        return "is not always positive, like a growth rate or a balance"
+    logs = values if series.transform == "log" else np.log(values)
+    yearly = logs[per_year:] - logs[:-per_year]
+    if yearly.mean() > _FASTEST_REAL_GROWTH:
+        return f"grows by {np.expm1(yearly.mean()):.0%} a year, like prices or output in current money"
+    if yearly.std() > _WILDEST_REAL_GROWTH:
+        return "swings too widely, like a rate or a commodity price"
+    quarterly = np.diff(logs[:: max(per_year // 4, 1)])
+    rises_steadily = per_year > 1 and _autocorrelation(quarterly, 1) > _SMOOTHEST_REAL_GROWTH
+    # Real growth is all but unrelated to that of the year before. Inflation persists, and prices seldom fall.
+    persists = np.mean(yearly < 0) < 0.1 and _autocorrelation(yearly, per_year) > 0.4
+    if rises_steadily or persists:
+        return "rises as smoothly as a price index or output in current money"
+    return None
+
+
+def looks_year_on_year(series: Series) -> bool:
+    """A rate over a year changes when a shock enters, and changes back a year later when it drops out.
+
+    Of 96 countries' consumer prices, this knows four in five year-on-year rates, and mistakes no period rate for one.
+    """
+    values, per_year = longest_stretch(series), series.frequency.per_year
+    if per_year == 1 or len(values) < _FEWEST_YEARS * per_year or is_constant(np.diff(values)):
+        return False
+    changes = np.diff(values)
+    return _autocorrelation(changes, 1) > -0.1 and _autocorrelation(changes, per_year) < -0.2
