@@ -22,6 +22,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def chance_in_words(chance: float) -> str:
+    """No model is sure enough to say 0% or 100%."""
+    if chance < 0.01:
+        return "under 1%"
+    return "over 99%" if chance > 0.99 else f"{chance:.0%}"
+
+
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` may be a misspelling of."""
     by_folded = {name.casefold(): name for name in known}

@@ -52,6 +52,7 @@ _DMAS = {
 class Components:
     forecasts: Mapping[str, Floats]
     effects: Floats  # (lead, predictor): what one unit of each signal adds to the combination at the last origin
+    seasons: Floats  # (origin, lead from 0)
 
     @property
     def combined(self) -> Floats:
@@ -79,7 +80,7 @@ def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, p
     forecasts["fading_trend"] = _fading_trend(without_outliers(adjusted, per_year), per_year, leads)
     forecasts["autoregression"] = _autoregression(adjusted, per_year, leads)
     forecasts["random_walk"] = trailing_mean(y, per_year)[:, None]
-    return Components({name: matrix + seasons[:, 1:] for name, matrix in forecasts.items()}, effects)
+    return Components({name: matrix + seasons[:, 1:] for name, matrix in forecasts.items()}, effects, seasons)
 
 
 def _trends(values: Floats, per_year: int) -> list[Floats]:

@@ -61,12 +61,15 @@ def stacked_bands(by_lead: list[dict[str, float]]) -> dict[str, Floats]:
 class Paths:
     """History and forecasts side by side, so that any average over past and coming periods has a track record."""
 
-    def __init__(self, actual: Floats, forecasts: Floats, per_year: int) -> None:
+    def __init__(self, actual: Floats, usual: Floats, forecasts: Floats, per_year: int) -> None:
+        """`usual` is `actual` without its unusual periods. The bands learn from that."""
         self._per_year, self.leads = per_year, forecasts.shape[1]
         self._behind = behind = 2 * per_year
-        padded = np.concatenate([np.full(behind - 1, np.nan), actual, np.full(self.leads, np.nan)])
-        self._actual = sliding_window_view(padded, behind + self.leads)
-        self._calm = recent_level(actual, per_year)[1]
+        self._actual, self._usual = (
+            sliding_window_view(np.pad(values, (behind - 1, self.leads), constant_values=np.nan), behind + self.leads)
+            for values in (actual, usual)
+        )
+        self._calm = recent_level(usual, per_year)[1]
         self._expected = np.hstack([self._actual[:, :behind], forecasts])
 
     def backtest(self, weights: Floats, last: int) -> Backtest:
@@ -74,7 +77,7 @@ class Paths:
         columns = slice(self._behind + last - len(weights), self._behind + last)
         mean, actual = self._expected[:, columns] @ weights, self._actual[:, columns] @ weights
         unknown = weights[max(len(weights) - last, 0) :]
-        errors = (self._actual - self._expected)[:, columns.stop - len(unknown) : columns.stop] @ unknown
+        errors = (self._usual - self._expected)[:, columns.stop - len(unknown) : columns.stop] @ unknown
         errors[:FIRST_SCORED] = np.nan
         errors = np.append(np.full(last, np.nan), errors[:-last])  # now dated by when each became known
         # Errors from a high inflation that has ended would otherwise widen the bands for decades.

@@ -1,18 +1,21 @@
 """What the combined forecast has to say in sentences."""
 
+import math
+
 from engine.messages import Key, Message
 from engine.methods.forecast.components import largest_model
-from engine.methods.forecast.fit import Fit
-from engine.methods.forecast.track_record import RECENT_YEARS
+from engine.methods.forecast.fit import WARM_UP, Fit
+from engine.methods.forecast.track_record import RECENT_YEARS, Gain
 from engine.numerics.arrays import Floats
-from engine.phrases import list_some
+from engine.numerics.resampling import SIGNIFICANT
+from engine.phrases import chance_in_words, list_some
 from engine.results.tabulate import figure, with_unit
 from engine.series.alignment import Aligned
 from engine.series.growth import UNKNOWN_RATE, YEAR_ON_YEAR
 from engine.series.periods import Frequency
 
-_SIGNIFICANT = 0.05
-_CLEARLY_WORSE = 1.05  # times the random walk's RMSE
+_CLEARLY_WORSE = 1.1  # times the benchmark's RMSE
+_CLEARLY_NARROW = 0.8  # of outcomes inside the 90% band
 _HIGH_INFLATION = 5  # percent a year, from which logs and ordinary percentages differ visibly
 
 
@@ -39,7 +42,7 @@ def _coming(fit: Fit, step: int) -> str:
 
 
 def _chance_of_band(fit: Fit, chances: Floats, step: int) -> str:
-    said = [f"{chances[index]:.0%} in {_coming(fit, index)}" for index in sorted({step, len(chances) - 1})]
+    said = [f"{chance_in_words(chances[index])} in {_coming(fit, index)}" for index in sorted({step, len(chances) - 1})]
     band = f"{fit.settings.band_low:g}% to {fit.settings.band_high:g}%"
     return f"The chance of being inside the target band, {band}, is {list_some(said)}."
 
@@ -53,20 +56,37 @@ def _what_if(fit: Fit, changed: float, baseline: float, period: str) -> str:
 
 
 def _track_record(fit: Fit) -> str:
-    scores = {fit.sample.frequency.duration(horizon): score for horizon, score in fit.track_record.scores.items()}
-    gains = [
-        f"{abs(score.rmse_ratio - 1):.0%} {'smaller' if score.rmse_ratio < 1 else 'larger'} at {ahead}"
-        for ahead, score in scores.items()
-    ]
-    clear = [ahead for ahead, score in scores.items() if score.dm_p_value < _SIGNIFICANT]
-    certainty = f"significant at {list_some(clear)}" if clear else "not significant at 5%"
-    coverages = [score.coverage_90 for score in scores.values()]
-    least, most = f"{min(coverages):.0%}", f"{max(coverages):.0%}"
-    held = least if least == most else f"{least} to {most}"
+    horizon = _headline_horizon(fit)
+    score, frequency = fit.track_record.scores[horizon], fit.sample.frequency
+    first = fit.sample.periods[fit.backtests[horizon].first + horizon]
+    size, certainty = _gain_in_words(Gain(score.rmse_ratio_to_best, score.p_value_against_best))
     return (
-        f"In the past its errors were {list_some(gains)} than the random walk's ({certainty}). "
-        f"The 90% bands held {held} of outcomes."
+        f"Since {first}, its errors {frequency.duration(horizon)} ahead (RMSE) were {size} those of "
+        f"{score.best_benchmark}, the best simple benchmark{certainty}. Its 90% bands held {score.coverage_90:.0%} of "
+        "outcomes."
     )
+
+
+def _headline_horizon(fit: Fit) -> int:
+    """The nearest to a year, as in the first sentence. One horizon is one test, so its error rate is known."""
+    return min(fit.backtests, key=lambda horizon: abs(horizon - fit.sample.frequency.per_year))
+
+
+def _gain_in_words(gain: Gain) -> tuple[str, str]:
+    """Its size, and a closing clause on how sure that is."""
+    if abs(gain.rmse_ratio - 1) < 0.005:
+        return "the same as", ""
+    size = f"{abs(gain.rmse_ratio - 1):.0%} {'smaller' if gain.rmse_ratio < 1 else 'larger'} than"
+    if math.isnan(gain.p_value):
+        return size, ", on too few forecasts to tell that from chance"
+    return size, ", a difference beyond chance" if gain.p_value <= SIGNIFICANT else ", a difference that may be chance"
+
+
+def predictors_record(fit: Fit) -> str:
+    horizon = _headline_horizon(fit)
+    size, certainty = _gain_in_words(fit.track_record.from_predictors[horizon])
+    ahead = fit.sample.frequency.duration(horizon)
+    return f"With the predictors, past errors {ahead} ahead were {size} without them{certainty}."
 
 
 def warnings_of(fit: Fit) -> list[str]:
@@ -76,19 +96,40 @@ def warnings_of(fit: Fit) -> list[str]:
         if predictor.early_end > frequency.per_year:
             last = frequency.label(predictor.used[-1])
             warnings.append(f"'{name}' stopped in {last}, so it has next to no say in this forecast.")
-    return [*warnings, *_warnings_of_accuracy(fit), *_warnings_of_rate(fit)]
+    return [*_warnings_of_a_latest_extreme(fit), *warnings, *_warnings_of_accuracy(fit), *_warnings_of_rate(fit)]
 
 
 def _warnings_of_accuracy(fit: Fit) -> list[str]:
+    frequency, warnings = fit.sample.frequency, list[str]()
     worse = [
-        f"{score.recent_rmse_ratio - 1:.0%} at {fit.sample.frequency.duration(horizon)}"
+        f"{score.recent_rmse_ratio_to_best - 1:.0%} larger than those of {score.best_benchmark} at "
+        f"{frequency.duration(horizon)}"
         for horizon, score in fit.track_record.scores.items()
-        if score.recent_rmse_ratio > _CLEARLY_WORSE
+        if score.recent_rmse_ratio_to_best > _CLEARLY_WORSE
     ]
-    if not worse:
+    if worse:
+        is_long = len(fit.sample.span) > RECENT_YEARS * frequency.per_year + WARM_UP
+        when = f"In the last {RECENT_YEARS} years" if is_long else "In its short record"
+        fact = f"{when} its errors were {list_some(worse)}. "
+        warnings.append(Message(fact, "If inflation has changed its ways, a later ", Key("start"), " may help."))
+    narrow = [
+        f"{score.coverage_90:.0%} at {frequency.duration(horizon)}"
+        for horizon, score in fit.track_record.scores.items()
+        if score.coverage_90 < _CLEARLY_NARROW
+    ]
+    if narrow:
+        warnings.append(f"The 90% bands have been too narrow. The share of outcomes inside was {list_some(narrow)}.")
+    return warnings
+
+
+def _warnings_of_a_latest_extreme(fit: Fit) -> list[str]:
+    if not fit.learnable.in_target[-1] or fit.settings.excluded(fit.sample)[-1]:
         return []
-    fact = f"In the last {RECENT_YEARS} years its errors were larger than the random walk's, by {list_some(worse)}. "
-    return [Message(fact, "If inflation has changed its ways, a later ", Key("start"), " may help.")]
+    fact = (
+        f"{fit.sample.periods[-1]} is extreme for '{fit.settings.target}', and the forecast takes it for a one-off. "
+        "Check the value. If it is the start of something lasting, this forecast is far off: set "
+    )
+    return [Message(fact, Key("outliers", "none"), ".")]
 
 
 def _warnings_of_rate(fit: Fit) -> list[str]:
@@ -106,6 +147,9 @@ def _warnings_of_rate(fit: Fit) -> list[str]:
 def notes_of(fit: Fit) -> list[str]:
     frequency, lags = fit.sample.frequency, dict(fit.settings.publication_lags)
     notes = [fit.sample.description]
+    notes += fit.learnable.unusual.notes("The models and the bands learn from what was expected there instead.")
+    if fit.predictors:
+        notes.append(predictors_record(fit))
     for name, predictor in fit.predictors.items():
         notes += _notes_on_predictor(name, predictor, lags.get(name, 0), frequency)
     if any(0 < predictor.early_end <= frequency.per_year for predictor in fit.predictors.values()):

@@ -14,7 +14,7 @@ from engine.methods.forecast.error_bands import (
     stacked_bands,
     weights_for,
 )
-from engine.methods.forecast.inputs import Predictors, signals_of
+from engine.methods.forecast.inputs import Learnable, Predictors, signals_of, without_unusual_periods
 from engine.methods.forecast.settings import ResolvedForecast
 from engine.methods.forecast.smoothing import seasonal_factors
 from engine.methods.forecast.track_record import TrackRecord, track_record_of
@@ -34,6 +34,7 @@ class Fit:
     sample: Sample
     settings: ResolvedForecast
     predictors: Predictors
+    learnable: Learnable
     rate: Rate | None
     path: Fan  # each period by itself
     yearly: Yearly | None  # if the target is a known kind of rate
@@ -56,17 +57,23 @@ def fit_forecast(
 ) -> Fit:
     y, per_year = sample.values[settings.target], sample.frequency.per_year
     leads = max(*settings.horizons, min(_YEARS_AHEAD * per_year, len(y) - WARM_UP))
-    signals = signals_of(sample, predictors, supposed={})
-    components = forecast_components(y, signals, per_year, leads, progress.part(0, 1, "Forecasting"))
+    learnable = without_unusual_periods(sample, predictors, settings)
+    usual, signals = learnable.target, signals_of(sample, predictors, learnable, supposed={})
+    components = forecast_components(usual, signals, per_year, leads, progress.part(0, 1, "Forecasting"))
+    alone = None
+    if predictors:
+        alone = forecast_components(
+            usual, signals[:, :0], per_year, max(settings.horizons), Progress(lambda *_: progress.update(1))
+        )
     combined = components.combined
 
     # The forecast is linear in the last signals, and nothing that was learnt depends on them.
     contributions, what_if = components.effects * signals[-1], None
     if settings.what_if:
-        supposed = signals_of(sample, predictors, dict(settings.what_if))[-1]
+        supposed = signals_of(sample, predictors, learnable, dict(settings.what_if))[-1]
         what_if = combined[-1] + (components.effects @ supposed - contributions.sum(axis=1))
 
-    paths = Paths(y, combined, per_year)
+    paths = Paths(y, usual, combined, per_year)
     bands = stacked_bands([backtest.latest_bands() for backtest in paths.by_lead(np.ones(1))])
     backtests = {
         horizon: paths.backtest(weights_for(horizon, settings.target_kind), horizon)
@@ -76,11 +83,12 @@ def fit_forecast(
         sample=sample,
         settings=settings,
         predictors=predictors,
+        learnable=learnable,
         rate=rate,
         path=Fan(y, combined[-1], bands, what_if),
-        yearly=year_on_year(sample, settings, rate, combined, what_if) if rate else None,
+        yearly=year_on_year(sample, settings, rate, usual, combined, what_if) if rate else None,
         backtests=backtests,
-        track_record=track_record_of(y, per_year, settings.target_kind, backtests, components),
+        track_record=track_record_of(y, usual, per_year, settings.target_kind, backtests, components, alone),
         contributions=contributions,
-        seasonal_swing=float(np.ptp(seasonal_factors(y, per_year, per_year)[-1])),
+        seasonal_swing=float(np.ptp(seasonal_factors(usual, per_year, per_year)[-1])),
     )

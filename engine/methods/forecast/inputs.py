@@ -1,12 +1,15 @@
 """The predictors, set beside the target's whole sample however ragged they are."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.methods.forecast.components import signal_of
 from engine.methods.forecast.settings import ForecastSettings
-from engine.numerics.arrays import Floats
+from engine.methods.unusual import UnusualPeriods
+from engine.numerics.arrays import Flags, Floats
+from engine.numerics.outliers import find_extremes
 from engine.series.alignment import Aligned, aligned, require_same_clock
 from engine.series.sample import Sample
 from engine.series.series import Series
@@ -24,11 +27,33 @@ def latest_value(predictor: Aligned) -> float:
     return float(predictor.values[-1 - predictor.early_end])
 
 
-def signals_of(sample: Sample, predictors: Predictors, supposed: Mapping[str, float]) -> Floats:
+@dataclass(frozen=True, eq=False)
+class Learnable:
+    """What the models see: each series with its unusual periods replaced by their one-step forecasts."""
+
+    target: Floats
+    predictors: Mapping[str, Floats]
+    in_target: Flags
+    unusual: UnusualPeriods
+
+
+def without_unusual_periods(sample: Sample, predictors: Predictors, settings: ForecastSettings) -> Learnable:
+    excluded, values, flags = settings.excluded(sample), {}, {}
+    given = {settings.target: sample.values[settings.target]} | {name: one.values for name, one in predictors.items()}
+    for name, own in given.items():
+        known = ~np.isnan(own)
+        found = find_extremes(own[known], sample.frequency.per_year, excluded[known], settings.outliers == "auto")
+        values[name], flags[name] = own.copy(), np.zeros(len(own), bool)
+        values[name][known], flags[name][known] = found.expected, found.flags
+    target = values.pop(settings.target)
+    return Learnable(target, values, flags[settings.target], UnusualPeriods(sample, settings, flags))
+
+
+def signals_of(sample: Sample, predictors: Predictors, learnable: Learnable, supposed: Mapping[str, float]) -> Floats:
     """(period, predictor). `supposed` replaces some predictors' latest values."""
     signals = np.zeros((len(sample.span), len(predictors)))
     for column, (name, predictor) in enumerate(predictors.items()):
-        known = predictor.values[: len(sample.span) - predictor.early_end].copy()
+        known = learnable.predictors[name][: len(sample.span) - predictor.early_end].copy()
         if name in supposed:
             known[-1] = supposed[name]
         signal = signal_of(known, sample.frequency.per_year)

@@ -22,6 +22,7 @@ def panels_of(fit: Fit, tables: Mapping[str, Table]) -> list[Panel]:
         *(_track_record(fit, tables, horizon) for horizon in fit.backtests),
         panel(tables, "accuracy"),
         panel(tables, "calibration", _calibration_chart(fit, tables["calibration"])),
+        *(panel(tables, name) for name in fit.learnable.unusual.tables()),
     ]
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.dma.settings import BY_FREQUENCY, require_horizons, require_target, target_kind_setting
-from engine.methods.method import Method, MethodSettings
+from engine.methods.method import Method
+from engine.methods.unusual import UnusualSettings
 from engine.phrases import suggest
 from engine.series.growth import rate_setting
 from engine.series.periods import Frequency
@@ -16,7 +17,7 @@ _TARGET, _WHAT_IF, _MORE = "Inflation target", "What if", "More"
 
 
 @dataclass(frozen=True, kw_only=True)
-class ForecastSettings(MethodSettings):
+class ForecastSettings(UnusualSettings):
     target: str = setting("", "Series to forecast", "Usually inflation: a price index as a growth rate.", role="series")
     rate: str | None = rate_setting("target")
     predictors: tuple[str, ...] = setting(
@@ -104,4 +105,5 @@ FORECAST = Method(
     ForecastSettings,
     "engine.methods.forecast.analysis",
     handles_seasons=True,
+    as_first_released={"outliers": "none"},
 )

@@ -3,10 +3,12 @@
 import numpy as np
 
 from engine.methods.forecast.error_bands import Fan, at_horizon
+from engine.methods.forecast.findings import predictors_record
 from engine.methods.forecast.fit import Fit
 from engine.methods.forecast.inputs import latest_value
 from engine.methods.forecast.track_record import NOMINAL_COVERAGES, RECENT_YEARS
 from engine.methods.forecast.yearly import Yearly
+from engine.methods.unusual import SHADE_COLUMN
 from engine.results import fans, tabulate
 from engine.results.result import Column, Table
 from engine.results.tabulate import Block, share, text
@@ -32,6 +34,7 @@ def tables_of(fit: Fit) -> dict[str, Table]:
         "accuracy": _accuracy(fit),
         "calibration": _calibration(fit),
         "components": _components(fit),
+        **fit.learnable.unusual.tables(),
     }
 
 
@@ -78,6 +81,9 @@ def _fan_table(fit: Fit, fan: Fan, title: str, unit: str, note: str) -> Table:
         columns |= {"band_low": Column("Target, lower"), "band_high": Column("Target, upper")}
         values["inside_band"] = np.append(np.full(past, np.nan), fan.inside_band)
         values |= {"band_low": fit.settings.band_low, "band_high": fit.settings.band_high}
+    if (unusual := fit.learnable.unusual.flags[-past:]).any():
+        columns |= SHADE_COLUMN
+        values["unusual"] = np.append(unusual, np.zeros(len(fan.forecast))).astype(int)
     return tabulate.stack(title, columns, [values], note)
 
 
@@ -130,7 +136,7 @@ def _contributions(fit: Fit) -> Table:
         total[name] = backtest.latest_mean
     note = (
         "What each predictor's distance from its own trend adds to the latest forecast. "
-        "This is prediction, not cause and effect."
+        f"This is prediction, not cause and effect. {predictors_record(fit)}"
     )
     return tabulate.stack("Contributions", columns, [predictors, own_past, total], note)
 
@@ -144,6 +150,8 @@ def _past_forecasts(fit: Fit) -> Table:
         **fans.fan_columns(fit.unit),
         "random_walk": Column("Random walk", fit.unit),
     }
+    if fit.learnable.unusual.flags.any():
+        columns |= SHADE_COLUMN
     note = "Each forecast and its band use only data up to the period they were made in, as those data stand today."
     if fit.settings.target_kind == "average":
         note += " Outcomes and forecasts are averages over the horizon."
@@ -158,6 +166,7 @@ def _forecasts_at(fit: Fit, horizon: int) -> Block:
         "forecast": backtest.forecasts.mean,
         **fans.bands_of(backtest.forecasts),
         "random_walk": fit.track_record.random_walk,
+        "unusual": np.append(fit.learnable.unusual.flags[horizon:], np.zeros(horizon)).astype(int),
     }
     return {
         "horizon": horizon,
@@ -181,9 +190,14 @@ def _accuracy(fit: Fit) -> Table:
         "dm_p_value": Column("Diebold-Mariano p-value"),
         "mean_error": Column("Mean of outcome less forecast"),
         "coverage_90": share("Inside the 90% band"),
+        "best_benchmark": text("Best simple benchmark"),
+        "rmse_ratio_to_best": Column("RMSE ÷ the best one's"),
+        "recent_rmse_ratio_to_best": Column(f"The same, last {RECENT_YEARS} years"),
+        "p_value_against_best": Column("Its p-value"),
     }
     note = (
-        "The random walk is the mean of the last year's values. "
+        "The random walk is the mean of the last year's values. The best simple benchmark is picked with hindsight "
+        "from that, the last value, the mean so far and two autoregressions, all with the seasons. "
         "A ratio below 1 beats it; a p-value above 0.05 means that the difference may be chance, "
         "and an empty one that there are too few forecasts to test."
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.methods.forecast.benchmarks import simple_forecasts
 from engine.methods.forecast.components import LABELS, WEIGHTS, Components
 from engine.methods.forecast.error_bands import Backtest, at_horizon
 from engine.numerics.arrays import Floats, trailing_mean
@@ -16,7 +17,7 @@ NOMINAL_COVERAGES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
 
 class Score(NamedTuple):
-    """Ratios and the test are against the random walk."""
+    """Against the random walk, and then against the simple benchmark that did best."""
 
     rmse: float
     rmse_ratio: float
@@ -24,6 +25,15 @@ class Score(NamedTuple):
     dm_p_value: float
     mean_error: float
     coverage_90: float
+    best_benchmark: str
+    rmse_ratio_to_best: float
+    recent_rmse_ratio_to_best: float
+    p_value_against_best: float
+
+
+class Gain(NamedTuple):
+    rmse_ratio: float
+    p_value: float
 
 
 @dataclass(frozen=True)
@@ -40,24 +50,40 @@ class TrackRecord:
     scores: dict[int, Score]  # by horizon
     calibration: dict[int, list[float]]  # by horizon, the share of outcomes inside each nominal band
     components: list[ComponentScore]  # and last, their combination
+    from_predictors: dict[int, Gain]  # by horizon, against the same forecast without any; empty if there are none
 
 
 def track_record_of(
-    y: Floats, per_year: int, kind: str, backtests: Mapping[int, Backtest], components: Components
+    y: Floats,
+    usual: Floats,
+    per_year: int,
+    kind: str,
+    backtests: Mapping[int, Backtest],
+    components: Components,
+    alone: Components | None,
 ) -> TrackRecord:
+    """`usual` is `y` without its unusual periods, and `alone` the forecast without its predictors."""
     walk = trailing_mean(y, per_year)
     judges = {horizon: _Judge(backtest, horizon, walk) for horizon, backtest in backtests.items()}
 
     def scored(label: str, weight: float, by_lead: Floats) -> ComponentScore:
         forecasts = {horizon: at_horizon(by_lead, horizon, kind) for horizon in judges}
         latest = {horizon: values[-1] for horizon, values in forecasts.items()}
-        ratios = {horizon: judges[horizon].rmse_ratio(values) for horizon, values in forecasts.items()}
+        ratios = {horizon: judges[horizon].rmse_ratio(values, walk) for horizon, values in forecasts.items()}
         return ComponentScore(label, weight, latest, ratios)
 
     parts = [scored(LABELS[name], WEIGHTS[name], by_lead) for name, by_lead in components.forecasts.items()]
+    scores, from_predictors = {}, {}
+    for horizon, judge in judges.items():
+        scores[horizon] = judge.score(
+            simple_forecasts(usual, per_year, components, horizon, kind), RECENT_YEARS * per_year
+        )
+        if alone:
+            from_predictors[horizon] = judge.gain_over(at_horizon(alone.combined, horizon, kind))
     return TrackRecord(
         random_walk=walk,
-        scores={horizon: judge.score(RECENT_YEARS * per_year) for horizon, judge in judges.items()},
+        scores=scores,
+        from_predictors=from_predictors,
         calibration={horizon: list(map(judge.coverage, NOMINAL_COVERAGES)) for horizon, judge in judges.items()},
         components=[*parts, scored("Combined", 1.0, components.combined)],
     )
@@ -74,22 +100,32 @@ class _Judge:
     def errors(self, forecasts: Floats) -> Floats:
         return (self.backtest.actual - forecasts)[self.backtest.first : -self.horizon]
 
-    def rmse_ratio(self, forecasts: Floats, rows: slice = slice(None)) -> float:
-        own, walk = (np.sum(self.errors(values)[rows] ** 2) for values in (forecasts, self.walk))
-        return float(np.sqrt(own / max(walk, 1e-300)))
+    def rmse_ratio(self, forecasts: Floats, rival: Floats, rows: slice = slice(None)) -> float:
+        own, other = (np.sum(self.errors(values)[rows] ** 2) for values in (forecasts, rival))
+        return float(np.sqrt(own / max(other, 1e-300)))
+
+    def gain_over(self, rival: Floats) -> Gain:
+        mean = self.backtest.forecasts.mean
+        losses = self.errors(mean) ** 2 - self.errors(rival) ** 2
+        return Gain(self.rmse_ratio(mean, rival), diebold_mariano(losses, self.horizon))
 
     def coverage(self, nominal: float) -> float:
         lower, upper = self.backtest.forecasts.interval(nominal)
         return float(np.mean((self.errors(lower) >= 0) & (self.errors(upper) <= 0)))
 
-    def score(self, recent_periods: int) -> Score:
-        mean = self.backtest.forecasts.mean
-        errors = self.errors(mean)
+    def score(self, benchmarks: Mapping[str, Floats], recent_periods: int) -> Score:
+        mean, recent = self.backtest.forecasts.mean, slice(-recent_periods, None)
+        errors, best = self.errors(mean), max(benchmarks, key=lambda name: self.rmse_ratio(mean, benchmarks[name]))
+        over_walk, over_best = self.gain_over(self.walk), self.gain_over(benchmarks[best])
         return Score(
             rmse=np.sqrt(np.mean(errors**2)),
-            rmse_ratio=self.rmse_ratio(mean),
-            recent_rmse_ratio=self.rmse_ratio(mean, slice(-recent_periods, None)),
-            dm_p_value=diebold_mariano(errors**2 - self.errors(self.walk) ** 2, self.horizon),
+            rmse_ratio=over_walk.rmse_ratio,
+            recent_rmse_ratio=self.rmse_ratio(mean, self.walk, recent),
+            dm_p_value=over_walk.p_value,
             mean_error=errors.mean(),
             coverage_90=self.coverage(0.9),
+            best_benchmark=best,
+            rmse_ratio_to_best=over_best.rmse_ratio,
+            recent_rmse_ratio_to_best=self.rmse_ratio(mean, benchmarks[best], recent),
+            p_value_against_best=over_best.p_value,
         )

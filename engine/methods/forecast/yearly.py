@@ -40,11 +40,11 @@ class Yearly:
 
 
 def year_on_year(
-    sample: Sample, settings: ResolvedForecast, rate: Rate, combined: Floats, what_if: Floats | None
+    sample: Sample, settings: ResolvedForecast, rate: Rate, usual: Floats, combined: Floats, what_if: Floats | None
 ) -> Yearly:
     y, per_year = sample.values[settings.target], sample.frequency.per_year
     year = rate.year_weights(per_year)
-    paths = Paths(rate.log_change(y), rate.log_change(combined), per_year)
+    paths = Paths(rate.log_change(y), rate.log_change(usual), rate.log_change(combined), per_year)
     figures = [_in_percent(backtest, settings.band) for backtest in paths.by_lead(year)]
 
     def along(path: Floats) -> Floats:
