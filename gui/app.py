@@ -56,8 +56,12 @@ def collect_garbage_on_this_thread(app: QApplication) -> QTimer:
 
     def collect() -> None:
         young, middle, old = gc.get_count()
-        if young > 2000:
-            gc.collect(2 if old > 20 else 1 if middle > 5 else 0)
+        if young <= 2000:
+            return
+        if old > 20:
+            gc.collect(2)
+        else:
+            gc.collect(1 if middle > 5 else 0)
 
     timer = QTimer(app, interval=250)
     timer.timeout.connect(collect)

@@ -25,6 +25,7 @@ import os, sys, time
 from pathlib import Path
 from PySide6.QtCore import QTimer
 import gui.app, main
+from gui.work.worker import Worker
 
 real = gui.app.MainWindow.show
 def show(window):
@@ -35,7 +36,7 @@ def show(window):
         ticks.append(time.time())
         if len(ticks) == 5:
             {}
-        elif len(ticks) > 5 and not any(worker.job for worker in window.findChildren(type(window.worker))):
+        elif len(ticks) > 5 and not any(worker.job for worker in window.findChildren(Worker)):
             print(shown, max(b - a for a, b in zip(ticks, ticks[1:])), ticks[-1] - ticks[4], flush=True)
             os._exit(0)
     timer.timeout.connect(tick)
