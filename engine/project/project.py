@@ -89,14 +89,11 @@ class Project:
         title = f"{CHANGES} since the last round" if CHANGES in results else CHANGES
         if self.changes:
             results = {title: self.changes, **results}
-        return {name: with_version_note(result) for name, result in results.items()}
+        return {name: _with_version_note(result) for name, result in results.items()}
 
 
-def with_version_note(result: Result) -> Result:
-    if not result.from_another_version:
-        return result
-    note = result.version_note("Run or Refresh in the window, or --rerun on the command line, replaces it.")
-    return replace(result, notes=(note, *result.notes))
+def _with_version_note(result: Result) -> Result:
+    return replace(result, notes=(result.version_note, *result.notes)) if result.from_another_version else result
 
 
 def _fingerprint(runner: Runner, analysis: str) -> str:

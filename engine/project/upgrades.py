@@ -18,6 +18,7 @@ _STORED_PATHS = ("path", "year_on_year_path")
 
 
 def upgraded(result: Result) -> Result:
+    """Only release 0.1.0 did not record its version."""
     if result.version:
         return result
     return replace(_with_forecast_record(result), settings=_as_they_applied(result.settings), version="0.1.0")

@@ -53,6 +53,8 @@ def _blocks(runner: Runner, results: Mapping[str, Result]) -> Iterator[tuple[str
         analysis = runner.study.analyses[name]
         settings = results[name].settings if name in results else analysis.settings
         lines = _setting_lines(settings, with_defaults=True)
+        if name in results:
+            lines.insert(0, _Line("Made by", f"MacroDrift {results[name].version}"))
         yield f"Analysis: {name}", [_Line("Method", analysis.method, "method"), *lines]
 
 

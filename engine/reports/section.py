@@ -55,18 +55,17 @@ class Section:
             self.summary.column_dimensions[get_column_letter(column)].width = width
             self.summary.cell(1, column)
         flow.say(result.title, TITLE)
-        for finding in result.findings:
-            flow.say(finding)
-        say_warnings(flow, result)
+        say_findings(flow, result)
         flow.heading(table.title)
         flow.row = put_table(self.summary, flow.row, table, headline[0].rows) + 1
-        flow.say(table.note, NOTE)
+        flow.say(in_words(table.note, result.settings), NOTE)
         flow.row += 1
         for panel in headline:
             self._draw(flow, panel)
         flow.heading("Notes")
         for note in result.notes:
-            flow.say(in_words(note, result.settings), NOTE)
+            if note != result.version_note:  # That stands above.
+                flow.say(in_words(note, result.settings), NOTE)
         flow.heading("Sheets")
         for sheet in filter(None, [self._charts, *(one.sheet for one in self._tables.values())]):
             flow.link(sheet.title)
@@ -79,7 +78,7 @@ class Section:
             for index, panel in enumerate(panel for panel in panels if panel.title == title):
                 flow.heading(", ".join(filter(None, [title, panel.variant])), _PANEL_ROWS)
                 if not index:
-                    flow.say(panel.caption, NOTE)
+                    flow.say(in_words(panel.caption, self.result.settings), NOTE)
                 self._draw(flow, panel)
         flow.finish()
 
@@ -134,7 +133,11 @@ def _width_needed(table: Table, name: str) -> float:
     return min(max(longest + 3, _NUMBER_WIDTH), _WIDEST_TEXT)
 
 
-def say_warnings(flow: Flow, result: Result) -> None:
+def say_findings(flow: Flow, result: Result) -> None:
+    if result.from_another_version:
+        flow.say(result.version_note, WARNING)
+    for finding in result.findings:
+        flow.say(in_words(finding, result.settings))
     for warning in result.warnings:
         flow.say(f"Caution: {in_words(warning, result.settings)}", WARNING)
 

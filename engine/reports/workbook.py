@@ -16,7 +16,7 @@ from engine.reports.cells import (
 )
 from engine.reports.flow import Flow, new_page, new_sheet
 from engine.reports.record import write_record
-from engine.reports.section import Section, say_warnings
+from engine.reports.section import Section, say_findings
 from engine.results.result import Result
 from engine.study.runner import Runner
 from engine.version import VERSION
@@ -64,9 +64,7 @@ def _write_contents(sheet: Worksheet, sections: Mapping[str, Section], record: s
     for name, section in sections.items():
         flow.heading(name, len(section.result.findings) + 3)
         flow.link(section.summary.title)
-        for finding in section.result.findings:
-            flow.say(finding)
-        say_warnings(flow, section.result)
+        say_findings(flow, section.result)
     flow.heading("Data, settings and program version")
     put_link(sheet, flow.row, 1, record)
     flow.finish()

@@ -53,7 +53,7 @@ def fan_chart(
         FAN_BANDS,
         unit,
         limits,
-        shade="unusual" if "unusual" in tables[name].columns else None,
+        shade="unusual" if "unusual" in tables[name].for_people().columns else None,
         future_from=future_from,
     )
 

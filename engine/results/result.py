@@ -176,8 +176,11 @@ class Result:
     def from_another_version(self) -> bool:
         return self.version not in ("", VERSION)
 
-    def version_note(self, remedy: str) -> str:
+    @property
+    def version_note(self) -> str:
+        if not self.from_another_version:
+            return ""
         return (
             f"MacroDrift {self.version} made this result, and it is shown as it was. Version {VERSION} may give other "
-            f"figures and verdicts. {remedy}"
+            "figures and verdicts. Run, Refresh or --rerun replaces it."
         )

@@ -142,11 +142,17 @@ class AnalysisPage(QSplitter):
         result, method = self._result, self._method
         current = self._document.project.is_current(self.name)
         self.view.setVisible(bool(result))
-        self._invitation.say("" if result else f"{method.summary}\n\nChoose the series on the left, then press Run.")
+        self._invitation.say("" if result else f"{method.summary}\n\n{self._first_step()}")
         self.stale.say(_OUT_OF_DATE if result and not current else "")
         self._offer_next_steps(result, current)
         if result:
             self.view.show_panel(result, self._panel, stale=not current)
+
+    def _first_step(self) -> str:
+        if chosen := self._settings.series_names():
+            return f"It is about '{chosen[0]}'. Check that and the other settings on the left, then press Run."
+        wanted = "real output" if self._method.wants_levels else "inflation"
+        return f"Which series is {wanted}? Choose it on the left, then press Run."
 
     def _offer_next_steps(self, result: Result | None, current: bool) -> None:
         follow_up = self._method.follow_up

@@ -41,7 +41,7 @@ def _headline_words(result: Result, caption: list[Label]) -> list[Label]:
     findings = [Label(in_words(finding, result.settings)) for finding in result.findings]
     warnings = [Label(in_words(warning, result.settings), "caution") for warning in result.warnings]
     notes = Label(in_words(Message(" ").join(result.notes), result.settings), "muted", 0.92)
-    return [*findings, *warnings, *caption, notes]
+    return [Label(result.version_note, "caution"), *findings, *warnings, *caption, notes]
 
 
 class ResultView(QWidget):

@@ -275,8 +275,10 @@ def _run_and_report(
     runner = project.runner()
     failures: dict[str, InputError] = {}
     if analysis:
-        results = {analysis: runner.result(analysis, progress.part(0, 2))}
+        if not project.is_current(analysis):
+            runner.result(analysis, progress.part(0, 2))
         done = project.with_results(runner.results)
+        results = {analysis: done.outcomes[analysis].result}
     else:
         done, failures = project.with_what_runs(progress.part(0, 2))
         results = done.all_results()

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QApplication, QPushButton
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
 import resources
 from engine.methods.method import Method
@@ -21,7 +21,7 @@ from gui.results.view import panel_titles
 from gui.shell import help_window
 from gui.shell.navigator import Place
 from gui.work.worker import THREAD_NAME
-from tests.helpers import REFERENCE, table
+from tests.helpers import REFERENCE, ROOT, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
 
@@ -392,3 +392,25 @@ def test_tab_reaches_the_settings_and_run_in_the_order_seen(user, window):
         reached.append(window.focusWidget().accessibleName() or window.focusWidget().text())
     wanted = ["Series to forecast", "Transformation", "Predictors", "Periods ahead", "What if", "Run"]
     assert [name for name in dict.fromkeys(reached) if name in wanted] == wanted
+
+
+def test_an_earlier_version_s_result_is_shown_with_a_note_until_it_is_run(user, window, tmp_path):
+    def noted():
+        labels = window.analysis_page.view.findChildren(QLabel)
+        return any("MacroDrift 0.1.0 made this" in label.text() for label in labels if label.isVisible())
+
+    user.command("open", ROOT / "tests/engine/project/format_1/saved.macrodrift")
+    stored = result(window)
+    user.command("export", tmp_path / "report")
+    summary = [cell for row in openpyxl.load_workbook(tmp_path / "report.xlsx")["Summary"].values for cell in row]
+    assert noted() and result(window) is stored and summary.count(stored.version_note) == 1
+    user.click(window.analysis_page.run_button)
+    assert not noted() and not result(window).from_another_version and window.document.unsaved
+
+
+def test_the_window_asks_for_a_series_that_it_cannot_be_sure_of(user, window, tmp_path):
+    RAW[["cpi", "unemp"]].rename(columns={"cpi": "GDPCTPI"}).to_csv(tmp_path / "mine.csv")
+    open_data(user, window, tmp_path / "mine.csv")
+    user.command("output_gap")
+    assert field(window, "series").editor.value() == ""
+    assert any("Which series is real output?" in label.text() for label in window.findChildren(QLabel))

@@ -1,5 +1,7 @@
 """The tables of the combined forecast."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.methods.forecast.error_bands import Fan, at_horizon
@@ -9,6 +11,7 @@ from engine.methods.forecast.inputs import latest_value
 from engine.methods.forecast.track_record import NOMINAL_COVERAGES, RECENT_YEARS
 from engine.methods.forecast.yearly import Yearly
 from engine.methods.unusual import SHADE_COLUMN
+from engine.numerics.arrays import Flags
 from engine.results import fans, tabulate
 from engine.results.result import Column, Table
 from engine.results.tabulate import Block, share, text
@@ -81,10 +84,15 @@ def _fan_table(fit: Fit, fan: Fan, title: str, unit: str, note: str) -> Table:
         columns |= {"band_low": Column("Target, lower"), "band_high": Column("Target, upper")}
         values["inside_band"] = np.append(np.full(past, np.nan), fan.inside_band)
         values |= {"band_low": fit.settings.band_low, "band_high": fit.settings.band_high}
-    if (unusual := fit.learnable.unusual.flags[-past:]).any():
-        columns |= SHADE_COLUMN
-        values["unusual"] = np.append(unusual, np.zeros(len(fan.forecast))).astype(int)
+    unusual = fit.learnable.unusual.flags[-past:]
+    columns |= _shade_column(unusual)
+    values["unusual"] = np.append(unusual, np.zeros(len(fan.forecast))).astype(int)
     return tabulate.stack(title, columns, [values], note)
+
+
+def _shade_column(flags: Flags) -> dict[str, Column]:
+    """Programs always get it, and people only where it marks something."""
+    return {name: replace(column, for_programs=not flags.any()) for name, column in SHADE_COLUMN.items()}
 
 
 def _calendar(fit: Fit, yearly: Yearly) -> Table:
@@ -150,8 +158,7 @@ def _past_forecasts(fit: Fit) -> Table:
         **fans.fan_columns(fit.unit),
         "random_walk": Column("Random walk", fit.unit),
     }
-    if fit.learnable.unusual.flags.any():
-        columns |= SHADE_COLUMN
+    columns |= _shade_column(fit.learnable.unusual.flags)
     note = "Each forecast and its band use only data up to the period they were made in, as those data stand today."
     if fit.settings.target_kind == "average":
         note += " Outcomes and forecasts are averages over the horizon."

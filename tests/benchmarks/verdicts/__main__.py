@@ -9,7 +9,7 @@ import argparse
 import importlib
 import time
 
-PARTS = ("accuracy_test", "extremes", "drivers", "regimes", "uncertainty", "var", "gap")
+PARTS = ("accuracy_test", "extremes", "forecast", "drivers", "regimes", "uncertainty", "var", "gap")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
