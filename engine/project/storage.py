@@ -20,7 +20,7 @@ from engine.study.data import Data
 from engine.study.runner import Runner
 from engine.version import VERSION
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".macrodrift"
 _MANIFEST, _STUDY = "macrodrift.json", "analysis.toml"
 

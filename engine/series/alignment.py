@@ -108,9 +108,10 @@ def common_sample(series: Sequence[Series], start: str | None = None, end: str |
     values = {one.name: _complete(one, span) for one in series}
     description, warnings = _limits_in_words(series, span)
     units = {one.name: one.unit for one in series}
-    return Sample(
-        first.frequency, first.calendar, span, values, units, description, (*warnings, *_hindsight_warnings(series))
-    )
+    warnings += _hindsight_warnings(series)
+    is_cut = {Key("start"): span.start > shared.start, Key("end"): span.stop < shared.stop}
+    cut_by = tuple(key for key, cut in is_cut.items() if cut)
+    return Sample(first.frequency, first.calendar, span, values, units, description, tuple(warnings), cut_by)
 
 
 def _shared_span(series: Sequence[Series]) -> range:

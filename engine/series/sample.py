@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.errors import InputError
+from engine.messages import Key, Message
 from engine.numerics.arrays import Floats, first_true, is_constant
 from engine.phrases import list_some
 from engine.series.periods import Calendar, Frequency
@@ -21,16 +22,24 @@ class Sample:
     units: Mapping[str, str]
     description: str  # the span, and what limits it
     warnings: tuple[str, ...] = ()
+    cut_by: tuple[Key, ...] = ()  # the settings that leave periods out
 
     @property
     def periods(self) -> list[str]:
         return self.frequency.labels(self.span.start, len(self.span))
 
+    @property
+    def how_to_lengthen(self) -> str:
+        if not self.cut_by:
+            return "Use a longer sample."
+        return Message("Use a longer sample: change or clear ", Message(" or ").join(map(Message, self.cut_by)), ".")
+
     def require(self, periods: int, purpose: str) -> None:
         if len(self.span) < periods:
             raise InputError(
                 f"The sample of {list_some(map(repr, self.values), 3)} is too short for {purpose}, which needs "
-                f"{self.frequency.duration(periods)} with these settings. {self.description} Use a longer sample."
+                f"{self.frequency.duration(periods)} with these settings. {self.description} ",
+                self.how_to_lengthen,
             )
 
     def history(self, name: str) -> Series:

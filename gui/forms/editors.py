@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
+from engine.errors import located
 from engine.series.transforms import TRANSFORMS
 from engine.settings import Option, Role, Settings, Value
 from gui.forms.typed import as_text, typed_number, typed_value
@@ -234,7 +235,12 @@ class BySeriesEditor(Editor):
         return Label(f"Choose {source.about.label.lower() if source else 'series'} first.", "muted")
 
     def value(self) -> tuple[tuple[str, float], ...]:
-        return tuple((name, typed_number(line.text())) for name, line in self.lines.items() if line.text().strip())
+        pairs = []
+        for name, line in self.lines.items():
+            if line.text().strip():
+                with located(name):
+                    pairs.append((name, typed_number(line.text())))
+        return tuple(pairs)
 
     def _typed_lines(self) -> Sequence[QLineEdit]:
         return list(self.lines.values())

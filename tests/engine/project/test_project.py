@@ -130,7 +130,7 @@ def test_results_stored_without_a_forecast_record_get_one():
 
 def test_a_newer_or_damaged_project_gets_a_clear_message(tmp_path):
     saved = (VERSION_1 / "saved.macrodrift").read_bytes()
-    newer = with_part_changed(saved, "macrodrift.json", lambda text: text.replace(b'"format": 1', b'"format": 2'))
+    newer = with_part_changed(saved, "macrodrift.json", lambda text: text.replace(b'"format": 1', b'"format": 99'))
     for content, words in [(newer, "newer MacroDrift.*Upgrade"), (saved[:5000], "damaged")]:
         (tmp_path / "a.macrodrift").write_bytes(content)
         with pytest.raises(InputError, match=words):

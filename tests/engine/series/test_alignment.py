@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from engine.errors import InputError
-from engine.series.alignment import aligned
+from engine.series.alignment import aligned, common_sample
 from tests.helpers import series
 
 TARGET = series(np.arange(8.0), "2000Q1", "target")
@@ -33,3 +33,9 @@ def test_a_faster_series_is_converted_and_its_unfinished_period_kept_apart():
 def test_what_cannot_be_aligned_is_refused(start, words):
     with pytest.raises(InputError, match=words):
         aligned(series(np.arange(5.0), start), TARGET)
+
+
+def test_a_short_sample_points_to_the_setting_that_cut_it():
+    with pytest.raises(InputError, match="change or clear 'start'") as raised:
+        common_sample([TARGET], start="2001").require(6, "this")
+    assert raised.value.setting.name == "start"
