@@ -6,8 +6,11 @@ import numpy as np
 
 from engine.methods.method import Inputs
 from engine.methods.regimes import checks
+from engine.methods.regimes.aside import SetAside, find_unusual
+from engine.methods.regimes.evidence import probe_latest, weigh_evidence
 from engine.methods.regimes.fit import fit_both
 from engine.methods.regimes.outlook import look_ahead
+from engine.methods.regimes.reading import Reading
 from engine.methods.regimes.report import report
 from engine.methods.regimes.settings import RegimeSettings
 from engine.progress import Progress
@@ -22,10 +25,17 @@ def run(inputs: Inputs, settings: RegimeSettings, progress: Progress) -> Result:
     sample = common_sample(series, settings.start, settings.end)
     settings = settings.suited_to(sample.frequency)
     checks.require_estimable(sample, settings)
+    unusual, left_in = find_unusual(sample, settings)
+    aside = SetAside.of(unusual)
+    checks.require_enough_left(sample, settings, aside)
     checks.require_room_for_paths(sample, settings)
 
     y = np.column_stack(list(sample.values.values()))
-    fits = fit_both(y, settings, functools.partial(progress.update, 0.1, "Searching for the maximum"))
+    fits = fit_both(y, settings, functools.partial(progress.update, 0.1, "Searching for the maximum"), aside)
+    evidence = weigh_evidence(y, aside, settings, progress.part(1, 3))
+    fragility = None
+    if not evidence.keeps_one_state:
+        fragility = probe_latest(fits, settings, functools.partial(progress.update, 0.7, "Checking the latest state"))
     rates = {name: rate_of(inputs.series[name], settings.rate) for name in settings.variables}
-    outlook = look_ahead(sample, settings, fits, rates, functools.partial(progress.update, 0.7, "Simulating scenarios"))
-    return report(sample, settings, fits, outlook)
+    outlook = look_ahead(sample, settings, fits, rates, functools.partial(progress.update, 0.9, "Simulating scenarios"))
+    return report(Reading(sample, settings, fits, evidence, fragility, unusual, left_in), outlook)

@@ -2,10 +2,12 @@
 
 from engine.errors import InputError
 from engine.messages import Key
+from engine.methods.regimes.aside import SetAside
 from engine.methods.regimes.settings import SWITCHES, RegimeSettings, ResolvedRegimeSettings
 from engine.series.sample import Sample, require_distinct_and_moving
 
 _FEWEST_SCORED = 20
+_FEWEST_SIMULATIONS = 19  # with fewer, no p-value reaches 0.05
 _MOST_PARAMETERS = 400
 _MOST_SIMULATED = 1e8
 _MOST_EXPORTED = 5e6
@@ -17,6 +19,12 @@ def require_a_model(settings: RegimeSettings) -> None:
         raise InputError("Choose at least one inflation series (", Key("variables"), ").")
     if not settings.switching:
         raise InputError("Something must differ between states. Choose it under ", Key("switching"), ".")
+    if 0 < settings.simulations < _FEWEST_SIMULATIONS:
+        raise InputError(
+            f"The test can find nothing with fewer than {_FEWEST_SIMULATIONS} simulations. Raise ",
+            Key("simulations"),
+            ", or turn the test off with 0.",
+        )
     if settings.constrained and (settings.states != 2 or len(settings.switching) < len(SWITCHES)):
         raise InputError(
             "The constrained model has two states and decides itself what switches. Leave ",
@@ -27,17 +35,35 @@ def require_a_model(settings: RegimeSettings) -> None:
         )
 
 
+def _per_equation(settings: RegimeSettings) -> int:
+    in_one_state = 1 + len(settings.variables) * (settings.lags + 1)
+    return in_one_state if settings.constrained else in_one_state * settings.states
+
+
+def _periods_needed(settings: RegimeSettings) -> int:
+    return max(_FEWEST_SCORED, 2 * _per_equation(settings))
+
+
 def require_estimable(sample: Sample, settings: RegimeSettings) -> None:
-    series = len(settings.variables)
-    per_equation = 1 + series * settings.lags + series
-    if not settings.constrained:
-        per_equation *= settings.states
-    sample.require(settings.lags + max(_FEWEST_SCORED, 2 * per_equation), "this regime model")
+    sample.require(settings.lags + _periods_needed(settings), "this regime model")
     require_distinct_and_moving(sample)
-    if not settings.constrained and series * per_equation > _MOST_PARAMETERS:
+    if not settings.constrained and len(settings.variables) * _per_equation(settings) > _MOST_PARAMETERS:
         raise InputError(
             "This model has too many parameters to estimate in full. Use fewer series or lags, or the constrained ",
             Key("model"),
+            ".",
+        )
+
+
+def require_enough_left(sample: Sample, settings: RegimeSettings, aside: SetAside) -> None:
+    left, needed = int(aside.used(settings.lags).sum()), _periods_needed(settings)
+    if left < needed:
+        raise InputError(
+            f"Setting the unusual periods aside leaves {sample.frequency.duration(left)}, and this model needs ",
+            f"{needed}. Use a longer sample, or change ",
+            Key("exclude"),
+            " or ",
+            Key("outliers"),
             ".",
         )
 

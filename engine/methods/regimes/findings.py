@@ -1,107 +1,182 @@
-"""What the result says in sentences: findings, warnings and notes."""
+"""The findings: first the evidence, and only with it the states and their spells."""
 
 import numpy as np
 
 from engine.messages import Key, Message
 from engine.methods.regimes import scenarios
-from engine.methods.regimes.fit import Fit, Fits
-from engine.methods.regimes.hamilton import ergodic
+from engine.methods.regimes.evidence import Verdict
 from engine.methods.regimes.outlook import Outlook
 from engine.methods.regimes.outlook_tables import coming_periods
-from engine.methods.regimes.settings import RegimeSettings
+from engine.methods.regimes.reading import Reading
 from engine.numerics.arrays import runs_of
+from engine.numerics.resampling import SimulatedTest
 from engine.phrases import list_some
-from engine.results.estimates import search_warnings
+from engine.results.result import decimals_for
 from engine.results.tabulate import figure, with_unit
-from engine.series.growth import UNKNOWN_RATE
-from engine.series.sample import Sample
+
+_CLEAR = 0.8  # a probability from which the latest state is stated without a hedge
+_SPELLS_NAMED = 4
+_SERIES_DESCRIBED = 3
+_REDATED = 0.05  # of the sample
 
 
-def findings_of(sample: Sample, settings: RegimeSettings, fits: Fits, outlook: Outlook) -> tuple[str, ...]:
-    findings = [_latest(sample, fits.regimes), _episodes(sample, fits)]
-    if not np.isnan(fits.regimes.aicc):
-        findings.append(_verdict(fits.regimes.aicc, fits.wilkie.aicc))
-    return (*findings, _far_ahead(sample, settings.variables[0], outlook))
-
-
-def _latest(sample: Sample, fit: Fit) -> str:
-    moves = fit.model.moves
-    return (
-        f"In {sample.periods[-1]} the probability of the shock state is {fit.filtered[-1, -1]:.0%}. "
-        f"A shock lasts {figure(1 / (1 - moves[-1, -1]))} {sample.frequency.noun}s on average, "
-        f"and takes {ergodic(moves)[-1]:.0%} of the time."
+def findings_of(reading: Reading, outlook: Outlook) -> tuple[str, ...]:
+    if reading.evidence.keeps_one_state:
+        return _verdict(reading), _far_ahead(reading, outlook)
+    findings = (
+        _verdict(reading),
+        _character(reading),
+        _latest(reading),
+        _fragility(reading),
+        _earlier_spells(reading),
+        _other_states(reading),
+        _far_ahead(reading, outlook),
     )
+    return tuple(filter(None, findings))
 
 
-def _episodes(sample: Sample, fits: Fits) -> str:
-    scored = sample.span[fits.lags :]
-    spans = [sample.frequency.describe(scored[run.start : run.stop]) for run in runs_of(fits.regimes.in_shock)]
-    if not spans:
-        return "No period is more likely than not to be a shock period."
-    return f"Shock periods: {list_some(spans, 5)}."
+def _chance(probability: float) -> str:
+    if probability < 0.01:
+        return "under 1%"
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
-def _verdict(aicc: float, wilkie_aicc: float) -> str:
-    if aicc < wilkie_aicc:
-        verdict = "the regimes are worth their extra parameters"
+def _p(test: SimulatedTest | None) -> str:
+    assert test is not None
+    if test.p_value < 0.01:
+        return "p < 0.01"
+    return f"p = {test.p_value:.3f}" if 0.045 < test.p_value < 0.055 else f"p = {test.p_value:.2f}"
+
+
+def _verdict(reading: Reading) -> str:
+    evidence, sample = reading.evidence, reading.sample
+    names = list_some(reading.settings.variables, _SERIES_DESCRIBED)
+    if evidence.verdict is Verdict.UNTESTED:
+        return Message(
+            "The test against one state is off (",
+            Key("simulations"),
+            " is 0). The model finds states even in pure noise, so what follows describes it and is no evidence.",
+        )
+    if evidence.verdict is Verdict.ONE_STATE:
+        verdict = (
+            f"There is no evidence of separate regimes in {names} ({_p(evidence.normal)}), so no spells are dated. "
+            f"That does not rule them out: {sample.frequency.duration(reading.fits.wilkie.observations)} may be too "
+            "few to show them."
+        )
+    elif evidence.verdict is Verdict.LARGE_MOVES:
+        verdict = (
+            f"One state with normal errors does not fit {names} ({_p(evidence.normal)}), but there is no evidence of "
+            f"lasting regimes ({_p(evidence.shuffled)}): unusual moves at random dates would explain it. Read the "
+            "dates below only as periods that stand out."
+        )
     else:
-        verdict = "Wilkie's one-state model is the better one"
-    return f"By AICc, {verdict} ({aicc:,.1f} with regimes, {wilkie_aicc:,.1f} without)."
+        verdict = (
+            f"There is evidence of more than one regime in {names}, beyond what large moves at random dates would "
+            f"explain ({_p(evidence.shuffled)})."
+        )
+    if reading.settings.states > 2 and not evidence.keeps_one_state:
+        verdict += " Whether a third state is needed was not tested."
+    aside = [sample.frequency.describe(sample.span[run.start : run.stop]) for run in runs_of(reading.unusual.flags)]
+    if aside:
+        verdict += f" The test leaves out {list_some(aside) if len(aside) <= 3 else 'the unusual periods'}."
+    if evidence.hangs_on_last:
+        verdict += f" It is a close call: without {sample.periods[-1]} the test of one state goes the other way."
+    return verdict
 
 
-def _far_ahead(sample: Sample, name: str, outlook: Outlook) -> str:
-    regimes, wilkie = outlook.cases_of(name)
-    expected = with_unit(regimes.mean[-1], sample.units[name])
-    lower, upper = (figure(regimes.fan.quantiles[edge][-1]) for edge in ("lower_90", "upper_90"))
+def _like(reading: Reading, name: str, state: int) -> str:
+    own, normal = reading.characters[name][state], reading.characters[name][0]
+    average = with_unit(own.average, reading.sample.units[name])
+    if not normal.periods:
+        return f"{name} averaged {average}"
+    beside = "otherwise" if reading.settings.states == 2 else "in the normal state"
     return (
-        f"For {coming_periods(sample, outlook)[-1]}, {name} is expected at {expected} (90% band {lower} to {upper}). "
-        f"The chance that it exceeds {figure(outlook.thresholds[name])} at least once by then is "
-        f"{regimes.ever_above[-1]:.0%}, against {wilkie.ever_above[-1]:.0%} in Wilkie's model."
+        f"{name} was {list_some(own.words) or 'much as usual'}: it averaged {average} ({beside} "
+        f"{figure(normal.average)}), and typically moved by {figure(own.move)} from one "
+        f"{reading.sample.frequency.noun} to the next ({beside} {figure(normal.move)})"
     )
 
 
-def warnings_of(sample: Sample, settings: RegimeSettings, fit: Fit) -> list[str]:
-    warnings = search_warnings(fit.converged, _on_bound(settings, fit), fit.errors)
-    if fit.at_floor:
-        warnings.append(
-            Message(
-                "One state's variance is at the floor: it fits its periods almost exactly, and may be no real regime. ",
-                "Try a higher ",
-                Key("variance_floor"),
-                ".",
-            )
-        )
-    fewest_periods = fit.smoothed.sum(axis=0).min()
-    regressors = fit.model.coefficients.shape[-1]
-    if fewest_periods < 3 * regressors + 2:
-        duration = sample.frequency.duration(round(fewest_periods))
-        warnings.append(f"One state rests on about {duration}, too few to say much about it.")
-    if not scenarios.is_stable(fit.model):
-        warnings.append(
-            "The fitted model is explosive, so its scenarios widen without limit. Do not use the long horizons."
-        )
-    return warnings
+def _character(reading: Reading) -> str:
+    names = reading.settings.variables[:_SERIES_DESCRIBED]
+    periods = reading.characters[names[0]][-1].periods
+    if not periods:
+        return ""
+    share = _chance(periods / reading.fits.wilkie.observations)
+    likes = "; ".join(_like(reading, name, -1) for name in names)
+    sentence = f"In the {reading.shock_word} state ({share} of the time), {likes}."
+    if reading.shock_is_calm:
+        return f'{sentence} The tables label this state "shock", but it is the calmer one.'
+    return sentence
 
 
-def _on_bound(settings: RegimeSettings, fit: Fit) -> list[str]:
-    if not fit.on_bound:
-        return []
-    if settings.constrained:
-        return ["σ, so the shock state is no more volatile"]
-    return ["a probability of moving between states, which is 0 or 1"]
+def _latest(reading: Reading) -> str:
+    sample, word, name = reading.sample, reading.shock_word, reading.settings.variables[0]
+    chance = reading.fits.regimes.filtered[-1, -1]
+    if max(chance, 1 - chance) < _CLEAR:
+        now = f"It is unclear whether {sample.periods[-1]} is in the {word} state (probability {_chance(chance)})."
+    else:
+        side = "in" if chance > 0.5 else "outside"
+        now = f"The model puts {sample.periods[-1]} {side} the {word} state ({word} probability {_chance(chance)})."
+    if not (spells := runs_of(reading.dated)):
+        return f"{now} No period is more likely than not to be in it."
+    values = reading.fits.scored[spells[-1], 0]
+    when = f"{name} {'averaged' if len(values) > 1 else 'was'} {with_unit(values.mean(), sample.units[name])}"
+    return f"{now} The latest {word} episode is {reading.describe(spells[-1])}, when {when}."
 
 
-def notes_of(settings: RegimeSettings, fit: Fit, outlook: Outlook) -> list[str]:
-    outcome = "converged" if fit.converged else "did not converge"
-    binds = "binds" if fit.at_floor else "does not bind"
-    notes = [
-        f"The search {outcome}, from {settings.starts} starting points. "
-        f"The variance floor, {settings.variance_floor:.2%} of the one-state variance, {binds}."
-    ]
-    for name, rate in outlook.rates.items():
-        no_price_level = f"No price level is simulated for '{name}'. "
-        if not rate:
-            notes.append(no_price_level + UNKNOWN_RATE)
-        elif rate.yearly:
-            notes.append(no_price_level + "Year-on-year rates do not give one period's change.")
-    return notes
+def _fragility(reading: Reading) -> str:
+    fragility, frequency = reading.fragility, reading.sample.frequency
+    if fragility is None:
+        return ""
+    reasons, (*_, previous, last) = [], reading.sample.periods
+    if fragility.in_shock_before is not None:
+        changed = fragility.in_shock_before != reading.fits.regimes.in_shock[:-1]
+        if changed[-1] and changed.sum() == 1:
+            reasons.append(f"adding {last} changed the state of {previous}")
+        elif changed[-1] or changed.mean() > _REDATED:
+            among = f", among them {previous}" if changed[-1] else ""
+            reasons.append(f"adding {last} changed the state of {frequency.duration(int(changed.sum()))}{among}")
+    if fragility.turns_on_next:
+        reasons.append(f"one ordinary {frequency.noun} more would change the state of {last}")
+    return f"The dating is not settled: {', and '.join(reasons)}." if reasons else ""
+
+
+def _earlier_spells(reading: Reading) -> str:
+    spells, dated = runs_of(reading.dated), reading.dated
+    if np.count_nonzero(np.diff(dated)) == 1 and min(dated.sum(), (~dated).sum()) > reading.sample.frequency.per_year:
+        return "The state changed only once. That may be a lasting break, though the scenarios let both states recur."
+    earlier = spells[:-1]
+    if not earlier:
+        return ""
+    longest = sorted(earlier, key=lambda run: (len(run), run.start))[-_SPELLS_NAMED:]
+    named = list_some(reading.describe(run) for run in earlier if run in longest)
+    if len(earlier) > _SPELLS_NAMED:
+        return f"The longest of the {len(earlier)} earlier episodes were {named}."
+    return f"Earlier {reading.shock_word} episodes: {named}."
+
+
+def _other_states(reading: Reading) -> str:
+    name = reading.settings.variables[0]
+    if reading.settings.states == 2 or not reading.characters[name][1].periods:
+        return ""
+    return f'In the state labelled "elevated", {_like(reading, name, 1)}.'
+
+
+def _far_ahead(reading: Reading, outlook: Outlook) -> str:
+    """An explosive model is quoted for one year only."""
+    sample, name = reading.sample, reading.settings.variables[0]
+    regimes, wilkie = outlook.cases_of(name)
+    step = -1 if scenarios.is_stable(reading.leading.model) else sample.frequency.per_year - 1
+    if reading.evidence.keeps_one_state:
+        lead, model, beside = wilkie, "one-state", ""
+    else:
+        lead, model, beside = regimes, "regime", f" ({_chance(wilkie.ever_above[step])} with one state)"
+    lower, upper = (lead.fan.quantiles[edge][step] for edge in ("lower_90", "upper_90"))
+    decimals, unit = decimals_for(upper - lower), sample.units[name]
+    return (
+        f"If the future is like the sample, the {model} model expects {name} at {with_unit(lead.mean[step], unit)} in "
+        f"{coming_periods(sample, outlook)[step]} (90% band {lower:z,.{decimals}f} to {upper:z,.{decimals}f}). "
+        f"The chance that it exceeds {with_unit(outlook.thresholds[name], unit)} in at least one "
+        f"{sample.frequency.noun} by then is {_chance(lead.ever_above[step])}{beside}."
+    )

@@ -7,34 +7,37 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.methods.regimes import search
+from engine.methods.regimes.aside import SetAside
 from engine.methods.regimes.forms import ConstrainedForm, Form, FreeForm, means_of, persistence_gap
 from engine.methods.regimes.hamilton import Filter, Models, rows_of
 from engine.methods.regimes.settings import SWITCHES, RegimeSettings
-from engine.numerics.arrays import Flags, Floats
+from engine.numerics.arrays import Flags, Floats, is_constant
 from engine.numerics.likelihood import Likelihood, Maximum
 
 _NEAR_THE_TOP = 1.0  # EM only approximates the ergodic start, so it may misrank maxima as close as this.
 _MOST_FINALISTS = 4
 _MOST_RESTRICTED_CLIMBS = 12  # for a model that EM does not fit, so that its ranking says little
+_TOO_COMMON = 1.2  # times an even share: no shock state takes more than 60% of the sample, or 40% among three
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """In the data's units, with states in order of variance. One state is Wilkie's model."""
+    """In the data's units, with the shock state last. One state is Wilkie's model."""
 
     model: Models
     log_likelihood: float
     parameter_count: int
+    observations: int  # that the likelihood scores
     filtered: Floats
     smoothed: Floats
     converged: bool = True
     at_floor: bool = False
-    on_bound: bool = False
-    errors: Floats = field(default_factory=lambda: np.zeros(0))  # of `figures(model)`; none for Wilkie's model
+    on_bound: Flags = field(default_factory=lambda: np.zeros(0, bool))  # by free parameter
+    errors: Floats = field(default_factory=lambda: np.zeros(0))  # of `figures(model)`; may be left empty
 
     @property
     def aicc(self) -> float:
-        n, k = len(self.filtered), self.parameter_count
+        n, k = self.observations, self.parameter_count
         return -2 * self.log_likelihood + 2 * n * k / (n - k - 1) if n > k + 1 else np.nan
 
     @property
@@ -50,10 +53,15 @@ class Fits:
     lags: int
     regimes: Fit
     wilkie: Fit
+    aside: SetAside
 
     @property
     def scored(self) -> Floats:
         return self.y[self.lags :]
+
+    @property
+    def used(self) -> Flags:
+        return self.aside.used(self.lags)
 
     def residuals(self, fit: Fit) -> tuple[Floats, Floats]:
         """Under each period's likelier state: as they are, and in that state's standard deviations."""
@@ -63,8 +71,9 @@ class Fits:
         return errors, errors / np.sqrt(np.diagonal(fit.model.covariances, axis1=1, axis2=2))[state]
 
 
-def fit_both(y: Floats, settings: RegimeSettings, check: Callable[[], None]) -> Fits:
-    return Fits(y, settings.lags, fit_regimes(y, settings, check), fit_one_state(y, settings.lags))
+def fit_both(y: Floats, settings: RegimeSettings, check: Callable[[], None], aside: SetAside) -> Fits:
+    wilkie = fit_one_state(y, settings.lags, aside)
+    return Fits(y, settings.lags, fit_regimes(y, settings, check, aside), wilkie, aside)
 
 
 def figures(model: Models) -> Floats:
@@ -81,10 +90,11 @@ def figures(model: Models) -> Floats:
     return np.concatenate([np.concatenate(by_state, -1).reshape(*batch, -1), model.moves.reshape(*batch, -1)], -1)
 
 
-def fit_one_state(y: Floats, lags: int) -> Fit:
-    series = y.shape[1]
-    centre, deviation = y.mean(axis=0), y.std(axis=0)
-    rows = rows_of((y - centre) / deviation, lags)
+def fit_one_state(y: Floats, lags: int, aside: SetAside | None = None) -> Fit:
+    series, aside = y.shape[1], aside or SetAside.nothing(len(y))
+    usual = y[~aside.unusual]
+    centre, deviation = usual.mean(axis=0), np.where(is_constant(usual), 1.0, usual.std(axis=0))
+    rows = rows_of((y - centre) / deviation, lags)[aside.used(lags)]
     coefficients = np.linalg.lstsq(rows[:, :-series], rows[:, -series:])[0].T
     errors = rows[:, -series:] - rows[:, :-series] @ coefficients.T
     covariance = errors.T @ errors / len(rows)
@@ -96,8 +106,8 @@ def fit_one_state(y: Floats, lags: int) -> Fit:
     model = _in_units(Models(coefficients[None], covariance[None], np.ones((1, 1))), centre, np.diag(deviation))
     score = -len(rows) / 2 * (series * (np.log(2 * np.pi) + 1) + np.linalg.slogdet(model.covariances[0])[1])
     parameter_count = coefficients.size + series * (series + 1) // 2
-    certain = np.ones((len(rows), 1))
-    return Fit(model, float(score), parameter_count, filtered=certain, smoothed=certain)
+    certain = np.ones((len(y) - lags, 1))
+    return Fit(model, float(score), parameter_count, len(rows), filtered=certain, smoothed=certain)
 
 
 def _in_units(model: Models, centre: Floats, scale: Floats) -> Models:
@@ -109,15 +119,22 @@ def _in_units(model: Models, centre: Floats, scale: Floats) -> Models:
     return Models(coefficients, scale @ model.covariances @ scale.T, model.moves)
 
 
-def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] = lambda: None) -> Fit:
+def fit_regimes(
+    y: Floats,
+    settings: RegimeSettings,
+    check: Callable[[], None] = lambda: None,
+    aside: SetAside | None = None,
+    with_errors: bool = True,
+) -> Fit:
+    aside = aside or SetAside.nothing(len(y))
     # Whitened by the one-state errors, every data set looks alike to the search, and the floor is a plain number.
-    one_state = fit_one_state(y, settings.lags)
-    centre, scale = y.mean(axis=0), np.linalg.cholesky(one_state.model.covariances[0])
-    whitened = np.linalg.solve(scale, (y - centre).T).T
-    hamilton = Filter(rows_of(whitened, settings.lags), y.shape[1], settings.states)
+    one_state = fit_one_state(y, settings.lags, aside)
+    centre, scale = y[~aside.unusual].mean(axis=0), np.linalg.cholesky(one_state.model.covariances[0])
+    rows = rows_of(np.linalg.solve(scale, (y - centre).T).T, settings.lags)
+    hamilton = Filter(rows * aside.used(settings.lags)[:, None], y.shape[1], settings.states)
 
     if settings.constrained:
-        form, starts = _constrained_problem(y, hamilton, settings, check)
+        form, starts = _constrained_problem(hamilton, scale, _average_moves(y, settings, check, aside), settings)
     else:
         form, starts = _free_problem(hamilton, settings, check)
     likelihood = Likelihood(lambda batch: hamilton.log_likelihood(form.models(batch)), form.low, form.high)
@@ -125,8 +142,8 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
     best = _best(maxima, form, hamilton, settings.variance_floor)
 
     found = form.models(best.parameters[None])
-    inference = hamilton.infer(found)
-    order = _order_of_states(found.pick(0))
+    inference = Filter(rows * aside.judged(settings.lags)[:, None], y.shape[1], settings.states).infer(found)
+    order = [0, 1] if settings.constrained else order_of_states(found.pick(0), inference.smoothed[0], settings.shock)
 
     def in_order(batch: Floats) -> Models:
         coefficients, covariances, moves = _in_units(form.models(batch), centre, scale)
@@ -135,18 +152,22 @@ def fit_regimes(y: Floats, settings: RegimeSettings, check: Callable[[], None] =
     parameter_count = len(best.parameters)
     if settings.constrained:  # Its first two steps estimated two moves and the one-state model.
         parameter_count += 2 + one_state.parameter_count
+    errors = np.zeros(0)
+    if with_errors:
+        errors = likelihood.standard_errors(
+            best.parameters, ~best.on_bound, lambda batch: figures(in_order(batch)), check
+        )
     return Fit(
         model=in_order(best.parameters[None]).pick(0),
-        log_likelihood=best.log_likelihood - len(hamilton.rows) * float(np.log(np.diag(scale)).sum()),
+        log_likelihood=best.log_likelihood - one_state.observations * float(np.log(np.diag(scale)).sum()),
         parameter_count=parameter_count,
+        observations=one_state.observations,
         filtered=inference.filtered[:, order],
         smoothed=np.minimum(inference.smoothed[0][:, order], 1),
         converged=best.converged,
         at_floor=bool(np.linalg.eigvalsh(found.covariances).min() < search.AT_FLOOR * settings.variance_floor),
-        on_bound=bool(best.on_bound.any()),
-        errors=likelihood.standard_errors(
-            best.parameters, ~best.on_bound, lambda batch: figures(in_order(batch)), check
-        ),
+        on_bound=best.on_bound,
+        errors=errors,
     )
 
 
@@ -158,11 +179,19 @@ def _best(maxima: list[Maximum], form: Form, hamilton: Filter, floor: float) -> 
     return max(sound or maxima, key=lambda one: one.log_likelihood)
 
 
-def _order_of_states(model: Models) -> np.ndarray:
-    """By variance; where that is common by mean, and then by persistence."""
+def order_of_states(model: Models, smoothed: Floats, shock: str) -> list[int]:
+    """By variance; where that is common by mean, and then by persistence. But a common state is no rare shock.
+
+    Rarity alone would swap the names of two states of about equal shares from one quarter to the next.
+    """
     variances = np.linalg.slogdet(model.covariances)[1].round(9)
     means = means_of(model.coefficients)[:, 0].round(6)
-    return np.lexsort((model.coefficients[:, 0, 1], means, variances))
+    order = np.lexsort((model.coefficients[:, 0, 1], means, variances)).tolist()
+    if shock == "volatile":
+        return order
+    shares = smoothed.mean(axis=0)
+    last = next(state for state in reversed(order) if shares[state] <= _TOO_COMMON / len(order))
+    return [*(state for state in order if state != last), last]
 
 
 def _free_problem(hamilton: Filter, settings: RegimeSettings, check: Callable[[], None]) -> tuple[Form, list[Floats]]:
@@ -186,18 +215,25 @@ def _finalists(scores: Floats, shares: Floats) -> list[int]:
     return sorted({*near[:_MOST_FINALISTS], *near[np.sort(first_of_kind)[: 2 * _MOST_FINALISTS]]})
 
 
-def _constrained_problem(
-    y: Floats, hamilton: Filter, settings: RegimeSettings, check: Callable[[], None]
-) -> tuple[Form, list[Floats]]:
-    """Steps one and two: average the one-series fits' moves, and fit the ordinary VAR to the demeaned series."""
+def _average_moves(y: Floats, settings: RegimeSettings, check: Callable[[], None], aside: SetAside) -> Floats:
+    """The constrained model's first step."""
     full = replace(settings, model="full")
-    moves = np.mean([fit_regimes(column[:, None], full, check).model.moves for column in y.T], axis=0)
-    x, now = hamilton.rows[:, 1 : -hamilton.series], hamilton.rows[:, -hamilton.series :]
+    fits = [fit_regimes(column[:, None], full, check, aside, with_errors=False) for column in y.T]
+    return np.mean([fit.model.moves for fit in fits], axis=0)
+
+
+def _constrained_problem(
+    hamilton: Filter, scale: Floats, moves: Floats, settings: RegimeSettings
+) -> tuple[Form, list[Floats]]:
+    """Its second step fits the ordinary VAR to the demeaned series, which `scale` has whitened."""
+    rows = hamilton.rows[hamilton.used]
+    x, now = rows[:, 1 : -hamilton.series], rows[:, -hamilton.series :]
     slopes = np.linalg.lstsq(x, now)[0].T
     errors = now - x @ slopes.T
     random = np.random.default_rng(settings.seed)
     starts = [
-        np.append(random.normal(0, 2, hamilton.series), random.uniform(1.2, 3))
+        np.append(np.abs(random.normal(0, 2, hamilton.series)), random.uniform(1.2, 3))
         for _ in range(min(settings.starts, _MOST_RESTRICTED_CLIMBS))
     ]
-    return ConstrainedForm(slopes, errors.T @ errors / len(errors), moves), starts
+    whitening = np.linalg.solve(scale, np.diag(np.linalg.norm(scale, axis=1)))
+    return ConstrainedForm(slopes, errors.T @ errors / len(errors), moves, whitening), starts

@@ -96,17 +96,21 @@ class FreeForm:
 
 
 class ConstrainedForm:
-    """Only the shock state's mean μ and its multiple σ of the normal errors are free."""
+    """Only the shock state's means μ ≥ 0 and its multiple σ ≥ 1 of the normal errors are free.
 
-    def __init__(self, slopes: Floats, covariance: Floats, moves: Floats) -> None:
+    The bound is on each series' own mean, so `whitening` turns μ into the units of the whitened data.
+    """
+
+    def __init__(self, slopes: Floats, covariance: Floats, moves: Floats, whitening: Floats) -> None:
         self._coefficients = np.column_stack([np.zeros(len(slopes)), slopes])
         self._covariance, self._moves = covariance, moves
-        self.low = np.append(np.full(len(slopes), -_FAR), 1.0)
+        self._to_intercepts = persistence_gap(self._coefficients) @ whitening
+        self.low = np.append(np.zeros(len(slopes)), 1.0)
         self.high = np.full(len(slopes) + 1, _FAR)
 
     def models(self, batch: Floats) -> Models:
         coefficients = np.tile(self._coefficients, (len(batch), 2, 1, 1))
-        coefficients[:, 1, :, 0] = batch[:, :-1] @ persistence_gap(self._coefficients).T
+        coefficients[:, 1, :, 0] = batch[:, :-1] @ self._to_intercepts.T
         multiples = np.column_stack([np.ones(len(batch)), batch[:, -1] ** 2])
         return Models(
             coefficients, multiples[:, :, None, None] * self._covariance, np.tile(self._moves, (len(batch), 1, 1))

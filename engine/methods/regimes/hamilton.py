@@ -50,8 +50,11 @@ class Inference:
 
 
 class Filter:
+    """A row of zeros is a period that says nothing about the state or the parameters."""
+
     def __init__(self, rows: Floats, series: int, states: int) -> None:
         self.rows, self.series, self.states = np.ascontiguousarray(rows), series, states
+        self.used = self.rows[:, 0] > 0
         self._work = simd.allocate(2 * len(rows) * states)
         self._nothing = simd.allocate(0)
 
@@ -74,16 +77,33 @@ class Filter:
     def _filter(self, models: Models, smoothed: Floats, moved: Floats) -> Floats:
         count = len(models.moves)
         out = simd.allocate(math.ceil(count / simd.WIDTH))
-        run_filter(self.rows, self._packed(models), self.states, self.series, self._work, out, smoothed, moved)
+        run_filter(self.rows, _packed(models), self.states, self.series, self._work, out, smoothed, moved)
         return out.ravel()[:count]
 
-    def _packed(self, models: Models) -> Floats:
-        inverse_root: Floats
-        if self.series == 1:
-            inverse_root = models.covariances**-0.5
-        else:
-            inverse_root = np.linalg.inv(np.linalg.cholesky(models.covariances))
-        log_scale = np.log(np.diagonal(inverse_root, axis1=2, axis2=3)).sum(axis=2)
-        whitening = np.concatenate([-inverse_root @ models.coefficients, inverse_root], axis=3)
-        parts = (models.moves, ergodic(models.moves), log_scale, whitening)
-        return simd.pack(np.hstack([part.reshape(len(part), -1) for part in parts]))
+
+def infer_each(rows: Floats, models: Models) -> tuple[Floats, Floats, Floats]:
+    """Log-likelihoods, smoothed probabilities and expected moves, where each sample of `rows` has its own models.
+
+    The models run by sample, and each sample has the same number, a multiple of eight.
+    """
+    samples, periods, _ = rows.shape
+    count, states, series, _ = models.coefficients.shape
+    groups = count // simd.WIDTH
+    work = simd.allocate(2 * periods * states)
+    out, smoothed, moved = (simd.allocate(groups * size) for size in (1, periods * states, states * states))
+    by_sample = (part.reshape(samples, -1, simd.WIDTH) for part in (_packed(models), out, smoothed, moved))
+    for own_rows, own_models, *results in zip(rows, *by_sample, strict=True):
+        run_filter(own_rows, own_models, states, series, work, *results)
+    return out.ravel(), simd.unpack(smoothed, count, periods, states), simd.unpack(moved, count, states, states)
+
+
+def _packed(models: Models) -> Floats:
+    inverse_root: Floats
+    if models.covariances.shape[-1] == 1:
+        inverse_root = models.covariances**-0.5
+    else:
+        inverse_root = np.linalg.inv(np.linalg.cholesky(models.covariances))
+    log_scale = np.log(np.diagonal(inverse_root, axis1=2, axis2=3)).sum(axis=2)
+    whitening = np.concatenate([-inverse_root @ models.coefficients, inverse_root], axis=3)
+    parts = (models.moves, ergodic(models.moves), log_scale, whitening)
+    return simd.pack(np.hstack([part.reshape(len(part), -1) for part in parts]))

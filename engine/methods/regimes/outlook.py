@@ -49,7 +49,7 @@ class Outlook:
     state_chances: Floats  # (step, state)
     thresholds: Mapping[str, float]
     rates: Mapping[str, Rate | None]
-    cases: tuple[Case, ...]  # the regime model's, then Wilkie's
+    cases: tuple[Case, ...]  # by series: the regime model's, then Wilkie's
 
     def cases_of(self, series: str) -> tuple[Case, Case]:
         regimes, wilkie = (case for case in self.cases if case.series == series)
@@ -86,6 +86,7 @@ def look_ahead(
                 exported=own[:, : settings.export_paths].copy(),
             )
             cases.append(case)
+    cases.sort(key=lambda case: settings.variables.index(case.series))  # so that one series' rows stand together
     return Outlook(steps, state_chances[REGIME_MODEL], thresholds, rates, tuple(cases))
 
 

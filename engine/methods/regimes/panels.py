@@ -5,34 +5,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.methods import unusual
 from engine.methods.regimes.names import STATES
 from engine.methods.regimes.outlook import Outlook
 from engine.methods.regimes.outlook_tables import SAMPLE_COLUMNS, case_label, price_unit
-from engine.methods.regimes.settings import RegimeSettings
+from engine.methods.regimes.reading import Reading
 from engine.methods.regimes.tables import series_keys
 from engine.phrases import list_some
 from engine.results import fans
 from engine.results.result import Chart, Line, Panel, Table
 from engine.results.tabulate import panel, with_unit
-from engine.series.sample import Sample
 
 _SAMPLE_LINES = tuple(Line(column, "faint", "Sample paths") for column in SAMPLE_COLUMNS)
 
 
-def fit_panels(sample: Sample, settings: RegimeSettings, tables: Mapping[str, Table]) -> list[Panel]:
-    rows = range(len(sample.span) - settings.lags)
-    shaded = Chart(
-        f"{list_some(settings.variables, 3)}, with shock periods shaded",
-        "probabilities",
-        rows,
-        tuple(map(Line, series_keys(settings))),
-        unit=sample.units[settings.variables[0]],
-        shade="shock_period",
-    )
-    chances = [_chance_chart(state, rows) for state in reversed(STATES[settings.states][1:])]
-    residuals = [_residual_chart(name, tables["residuals"]) for name in settings.variables]
-    return [
-        panel(tables, "states", shaded, title="Summary"),
+def fit_panels(reading: Reading, tables: Mapping[str, Table]) -> list[Panel]:
+    settings, rows = reading.settings, range(len(reading.dated))
+    shade = "unusual" if reading.unusual.flags.any() else None
+    chances = [_chance_chart(reading, state, rows, shade) for state in reversed(STATES[settings.states][1:])]
+    residuals = [_residual_chart(name, tables["residuals"], shade) for name in settings.variables]
+    panels = [
+        *_summary(reading, tables, rows, shade),
         panel(tables, "probabilities", *chances),
         panel(tables, "episodes"),
         panel(tables, "parameters"),
@@ -40,21 +33,44 @@ def fit_panels(sample: Sample, settings: RegimeSettings, tables: Mapping[str, Ta
         panel(tables, "residuals", *residuals),
         panel(tables, "fit"),
     ]
+    if unusual.TABLE in tables:
+        panels.append(panel(tables, unusual.TABLE))
+    return panels
 
 
-def _chance_chart(state: str, rows: range) -> Chart:
+def _summary(reading: Reading, tables: Mapping[str, Table], rows: range, shade: str | None) -> list[Panel]:
+    """The states, or without evidence of them the test."""
+    settings = reading.settings
+    names, lines = list_some(settings.variables, 3), tuple(map(Line, series_keys(settings)))
+    chart = Chart(names, "probabilities", rows, lines, unit=reading.sample.units[settings.variables[0]], shade=shade)
+    if not reading.evidence.keeps_one_state:
+        shaded = replace(chart, title=f"{names}, with {reading.shock_word} periods shaded", shade="shock_period")
+        return [panel(tables, "states", shaded, title="Summary")]
+    fit = tables["fit"]
+    test = range(fit.rows_where("name", "p_value").start, len(fit.frame))
+    caption = "A p-value of 0.05 or less would be evidence against one state."
+    return [Panel("Summary", caption, "fit", test, (_noting_shade(chart),)), panel(tables, "states")]
+
+
+def _noting_shade(chart: Chart) -> Chart:
+    return replace(chart, title=f"{chart.title}, with unusual periods shaded") if chart.shade else chart
+
+
+def _chance_chart(reading: Reading, state: str, rows: range, shade: str | None) -> Chart:
     lines = (Line(f"{state}_smoothed"), Line(f"{state}_filtered", "dashed"))
-    return Chart(f"Probability of the {state} state", "probabilities", rows, lines, limits=(0, 1))
+    title = f"Probability of the {reading.shock_word if state == 'shock' else state} state"
+    if reading.evidence.keeps_one_state:
+        title += " (no evidence that it exists)"
+    return _noting_shade(Chart(title, "probabilities", rows, lines, limits=(0, 1), shade=shade))
 
 
-def _residual_chart(name: str, table: Table) -> Chart:
-    lines = (Line("regimes"), Line("wilkie", "dashed"))
-    return Chart(name, "residuals", table.rows_where("series", name), lines, unit="standard deviations")
+def _residual_chart(name: str, table: Table, shade: str | None) -> Chart:
+    lines, rows = (Line("regimes"), Line("wilkie", "dashed")), table.rows_where("series", name)
+    return _noting_shade(Chart(name, "residuals", rows, lines, unit="standard deviations", shade=shade))
 
 
-def outlook_panels(
-    sample: Sample, settings: RegimeSettings, outlook: Outlook, tables: Mapping[str, Table]
-) -> list[Panel]:
+def outlook_panels(reading: Reading, outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
+    settings = reading.settings
     lines = tuple(map(Line, STATES[settings.states]))
     states = Chart(
         "Probability of each state", "state_forecast", range(outlook.steps), lines, limits=(0, 1), kind="stacked"
@@ -62,15 +78,18 @@ def outlook_panels(
     panels = [panel(tables, "state_forecast", states)]
     for name in settings.variables:
         variant = name if len(settings.variables) > 1 else ""
-        panels += [replace(one, variant=variant) for one in _series_panels(sample, outlook, name, tables)]
+        panels += [replace(one, variant=variant) for one in _series_panels(reading, outlook, name, tables)]
     if "paths" in tables:
         panels.append(panel(tables, "paths"))
     return panels
 
 
-def _series_panels(sample: Sample, outlook: Outlook, name: str, tables: Mapping[str, Table]) -> list[Panel]:
+def _series_panels(reading: Reading, outlook: Outlook, name: str, tables: Mapping[str, Table]) -> list[Panel]:
+    sample = reading.sample
     cases, unit = outlook.cases_of(name), sample.units[name]
     labels = [case_label(sample, case) for case in cases]
+    if reading.evidence.keeps_one_state:
+        labels.reverse()
     future_from = sample.frequency.label(sample.span.stop)
     panels = [_fan_panel(tables, "scenarios", labels, unit, future_from)]
     if all(case.price_fan for case in cases):

@@ -1,11 +1,14 @@
 """The result of the method `regimes`."""
 
-from engine.methods.regimes.findings import findings_of, notes_of, warnings_of
-from engine.methods.regimes.fit import Fit, Fits
+from dataclasses import replace
+
+from engine.methods.regimes.cautions import notes_of, warnings_of
+from engine.methods.regimes.findings import findings_of
+from engine.methods.regimes.fit import Fit
 from engine.methods.regimes.outlook import LEVELS, Outlook
 from engine.methods.regimes.outlook_tables import outlook_tables
 from engine.methods.regimes.panels import fit_panels, outlook_panels
-from engine.methods.regimes.settings import RegimeSettings
+from engine.methods.regimes.reading import Reading
 from engine.methods.regimes.tables import fit_tables
 from engine.phrases import list_some
 from engine.results.forecast import Forecast
@@ -13,20 +16,36 @@ from engine.results.result import Result
 from engine.series.sample import Sample
 from engine.series.series import Series
 
+_ABOUT_STATES = ("states", "probabilities", "episodes", "parameters", "state_forecast")
+_UNUSUAL_NOTE = "They stay in the data and in the charts, but the estimates and the tests leave them out."
 
-def report(sample: Sample, settings: RegimeSettings, fits: Fits, outlook: Outlook) -> Result:
-    tables = fit_tables(sample, settings, fits) | outlook_tables(sample, settings, outlook)
+
+def report(reading: Reading, outlook: Outlook) -> Result:
+    sample, settings, fits = reading.sample, reading.settings, reading.fits
+    tables = fit_tables(reading) | outlook_tables(sample, settings, outlook)
+    tables |= {name: replace(table, note=_UNUSUAL_NOTE) for name, table in reading.unusual.tables().items()}
+    if caveat := _caveat(reading):
+        tables |= {name: replace(tables[name], note=f"{caveat} {tables[name].note}") for name in _ABOUT_STATES}
     return Result(
         title=f"Inflation regimes: {list_some(settings.variables, 3)}",
         settings=settings,
         tables=tables,
-        panels=(*fit_panels(sample, settings, tables), *outlook_panels(sample, settings, outlook, tables)),
-        findings=findings_of(sample, settings, fits, outlook),
-        warnings=(*warnings_of(sample, settings, fits.regimes), *sample.warnings),
-        notes=(sample.description, *notes_of(settings, fits.regimes, outlook)),
+        panels=(*fit_panels(reading, tables), *outlook_panels(reading, outlook, tables)),
+        findings=findings_of(reading, outlook),
+        warnings=(*warnings_of(reading), *sample.warnings),
+        notes=(sample.description, *notes_of(reading, outlook)),
         series=_shock_probabilities(sample, fits.regimes),
-        forecast=_forecast(sample, settings.variables[0], outlook),
+        forecast=_forecast(reading, outlook),
     )
+
+
+def _caveat(reading: Reading) -> str:
+    """For whoever opens a table of the states without reading the findings."""
+    if reading.evidence.keeps_one_state:
+        return "There is no evidence of separate states, so these may be patterns in noise, and no spell is dated."
+    if reading.shock_is_calm:
+        return 'The state labelled "shock" is the calmer one.'
+    return ""
 
 
 def _shock_probabilities(sample: Sample, fit: Fit) -> dict[str, Series]:
@@ -36,8 +55,10 @@ def _shock_probabilities(sample: Sample, fit: Fit) -> dict[str, Series]:
     }
 
 
-def _forecast(sample: Sample, name: str, outlook: Outlook) -> Forecast:
-    """Under the regime model."""
-    case, _ = outlook.cases_of(name)
+def _forecast(reading: Reading, outlook: Outlook) -> Forecast:
+    """Under the regime model, unless the test keeps the one-state model."""
+    sample, name = reading.sample, reading.settings.variables[0]
+    regimes, wilkie = outlook.cases_of(name)
+    case = wilkie if reading.evidence.keeps_one_state else regimes
     quantiles = {level: case.fan.quantiles[key] for key, level in LEVELS.items()}
     return Forecast(sample.history(name), case.mean, quantiles, rate=outlook.rates[name])

@@ -58,7 +58,9 @@ def candidates(
     """Distinct models, best first and spikes last, with their log-likelihoods and their states' shares."""
     rows, states = hamilton.rows, hamilton.states
     products = rows[:, :, None] * rows[:, None, :]
-    weights = np.eye(states)[first_guesses(rows, hamilton.series, states, count, random)]
+    guesses = first_guesses(rows[hamilton.used], hamilton.series, states, count, random)
+    latest_used = np.maximum(np.cumsum(hamilton.used) - 1, 0)
+    weights = np.eye(states)[guesses[:, latest_used]]
     # Every move and every state starts with a little weight, so that none is ruled out.
     moved = weights[:, :-1].swapaxes(1, 2) @ weights[:, 1:] + 0.3
     weights = weights + 1e-4

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from engine.methods.method import Method, MethodSettings
+from engine.methods.method import Method
+from engine.methods.unusual import UnusualSettings
 from engine.series.growth import rate_setting
 from engine.series.periods import Frequency
 from engine.settings import setting
@@ -13,7 +14,7 @@ _YEARS_AHEAD = {Frequency.ANNUAL: 30, Frequency.QUARTERLY: 10, Frequency.MONTHLY
 
 
 @dataclass(frozen=True, kw_only=True)
-class RegimeSettings(MethodSettings):
+class RegimeSettings(UnusualSettings):
     variables: tuple[str, ...] = setting(
         (), "Inflation", "One series, or several that share their regimes.", role="series"
     )
@@ -33,6 +34,19 @@ class RegimeSettings(MethodSettings):
         applies=lambda settings: settings.model == "full",
     )
     lags: int = setting(1, "Lags", "Wilkie's model has one.", low=1, high=12)
+    shock: str = setting(
+        "rare",
+        "Which state is the shock",
+        "Where neither state is clearly the rarer, it is the more volatile.",
+        choices={"rare": "The rare one", "volatile": "The one with the largest variance"},
+    )
+    simulations: int = setting(
+        199,
+        "Simulations for the test",
+        "The states are tested against series that are simulated with one state. 0 turns the test off.",
+        low=0,
+        high=9999,
+    )
 
     years: int | None = setting(
         None, "Years ahead", "How far forecasts and scenarios go.", low=1, high=100, group=_SCENARIOS
@@ -79,7 +93,9 @@ class ResolvedRegimeSettings(RegimeSettings):
 REGIMES = Method(
     "regimes",
     "Inflation regimes",
-    "Find the shock periods, and simulate long-run scenarios.",
+    "Test for shock periods, date them, and simulate long-run scenarios.",
     RegimeSettings,
     "engine.methods.regimes.analysis",
+    wants_period_rates=True,
+    as_first_released={"simulations": 0, "shock": "volatile", "outliers": "none", "exclude": ()},
 )

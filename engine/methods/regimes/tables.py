@@ -7,7 +7,9 @@ import numpy as np
 from engine.methods.regimes.fit import Fit, Fits, figures
 from engine.methods.regimes.hamilton import ergodic
 from engine.methods.regimes.names import REGIME_MODEL, STATES, WILKIE_MODEL
+from engine.methods.regimes.reading import Reading
 from engine.methods.regimes.settings import RegimeSettings
+from engine.methods.unusual import SHADE_COLUMN
 from engine.names import unique_names
 from engine.numerics import residuals
 from engine.numerics.arrays import runs_of
@@ -18,53 +20,63 @@ from engine.results.tabulate import Block, share, text
 from engine.series.sample import Sample
 
 
-def fit_tables(sample: Sample, settings: RegimeSettings, fits: Fits) -> dict[str, Table]:
+def fit_tables(reading: Reading) -> dict[str, Table]:
     return {
-        "states": _states(sample, settings, fits.regimes),
-        "probabilities": _probabilities(sample, settings, fits),
-        "episodes": _episodes(sample, settings, fits),
-        "parameters": _parameters(settings, fits),
-        "comparison": _comparison(sample, fits),
-        "residuals": _residuals(sample, fits),
-        "fit": _fit(settings, fits),
+        "states": _states(reading),
+        "probabilities": _probabilities(reading),
+        "episodes": _episodes(reading),
+        "parameters": _parameters(reading.settings, reading.fits),
+        "comparison": _comparison(reading.sample, reading.fits),
+        "residuals": _residuals(reading.sample, reading.fits),
+        "fit": _fit(reading),
     }
 
 
 def series_keys(settings: RegimeSettings) -> list[str]:
     """The series' columns in the table of probabilities, which must not clash with its others."""
     chances = [f"{state}_{kind}" for state in STATES[settings.states] for kind in ("filtered", "smoothed")]
-    return unique_names(settings.variables, ["period", "shock_period", "state", *chances])
+    return unique_names(settings.variables, ["period", "shock_period", "state", *chances, *SHADE_COLUMN])
 
 
-def _states(sample: Sample, settings: RegimeSettings, fit: Fit) -> Table:
-    states, moves = STATES[settings.states], fit.model.moves
+def _states(reading: Reading) -> Table:
+    sample, name = reading.sample, reading.settings.variables[0]
+    states, moves = STATES[reading.settings.states], reading.fits.regimes.model.moves
+    characters = reading.characters[name]
     columns = {
         "state": text("State"),
         **{f"to_{state}": share(f"Moves to {state}") for state in states},
         "duration": Column("Expected duration", f"{sample.frequency.noun}s"),
         "long_run_share": share("Long-run share"),
+        "average": Column(f"Average of {name}"),
+        "typical_move": Column("Typical move"),
+        "character": text("What it is like"),
     }
     block = {
         "state": [state.title() for state in states],
         **{f"to_{state}": moves[:, at] for at, state in enumerate(states)},
         "duration": 1 / (1 - np.diag(moves)),
         "long_run_share": ergodic(moves),
+        "average": [one.average for one in characters],
+        "typical_move": [one.move for one in characters],
+        "character": [", ".join(one.words).capitalize() or "Nothing marked" for one in characters],
     }
-    note = (
-        "The transition matrix, by the state that is left. "
-        f"The shock state is the one with the {_mark_of_shock(settings)}."
-    )
+    note = f"The transition matrix, by the state that is left. The shock state is {_mark_of_shock(reading)}."
     return tabulate.stack("States", columns, [block], note)
 
 
-def _mark_of_shock(settings: RegimeSettings) -> str:
-    if "variance" in settings.switching:
-        return "larger variance"
-    return "higher mean" if "mean" in settings.switching else "higher persistence"
+def _mark_of_shock(reading: Reading) -> str:
+    settings = reading.settings
+    if settings.constrained:
+        return "the one whose means and variance may be higher"
+    marks = {"variance": "larger variance", "mean": "higher mean", "persistence": "higher persistence"}
+    mark = next(mark for part, mark in marks.items() if part in settings.switching)
+    if settings.shock == "volatile":
+        return f"the one with the {mark}"
+    return f"the rare one or, if that does not decide, the one with the {mark}"
 
 
-def _probabilities(sample: Sample, settings: RegimeSettings, fits: Fits) -> Table:
-    fit = fits.regimes
+def _probabilities(reading: Reading) -> Table:
+    sample, settings, fits, fit = reading.sample, reading.settings, reading.fits, reading.fits.regimes
     columns = {"period": tabulate.period_column(sample.calendar)}
     block: dict[str, object] = {"period": sample.periods[fits.lags :]}
     for key, name, values in zip(series_keys(settings), settings.variables, fits.scored.T, strict=True):
@@ -75,7 +87,9 @@ def _probabilities(sample: Sample, settings: RegimeSettings, fits: Fits) -> Tabl
             columns[f"{state}_{kind}"] = share(f"{state.title()}, {kind}")
             block[f"{state}_{kind}"] = chances[:, at]
     columns["shock_period"] = tabulate.count("Shock period")
-    block["shock_period"] = fit.in_shock.astype(int)
+    block["shock_period"] = reading.dated.astype(int)
+    columns |= SHADE_COLUMN
+    block["unusual"] = fits.aside.unusual[fits.lags :].astype(int)
     note = (
         "Smoothed probabilities use all the data. "
         "Filtered ones use data up to their date, with parameters from all of it."
@@ -83,7 +97,8 @@ def _probabilities(sample: Sample, settings: RegimeSettings, fits: Fits) -> Tabl
     return tabulate.stack("Probabilities", columns, [block], note)
 
 
-def _episodes(sample: Sample, settings: RegimeSettings, fits: Fits) -> Table:
+def _episodes(reading: Reading) -> Table:
+    sample, settings, fits = reading.sample, reading.settings, reading.fits
     periods = sample.periods[fits.lags :]
     rows = [
         {
@@ -93,8 +108,9 @@ def _episodes(sample: Sample, settings: RegimeSettings, fits: Fits) -> Table:
             "mean": fits.scored[episode, 0].mean(),
             "highest": fits.scored[episode, 0].max(),
             "probability": fits.regimes.smoothed[episode, -1].mean(),
+            "lowest": fits.scored[episode, 0].min(),
         }
-        for episode in runs_of(fits.regimes.in_shock)
+        for episode in runs_of(reading.dated)
     ]
     columns = {
         "start": text("From"),
@@ -103,6 +119,7 @@ def _episodes(sample: Sample, settings: RegimeSettings, fits: Fits) -> Table:
         "mean": Column(f"Mean of {settings.variables[0]}"),
         "highest": Column("Highest"),
         "probability": share("Mean probability"),
+        "lowest": Column("Lowest"),
     }
     note = "Periods whose smoothed probability of the shock state is at least a half."
     return tabulate.stack("Shock episodes", columns, rows, note)
@@ -161,7 +178,7 @@ def _comparison(sample: Sample, fits: Fits) -> Table:
     }
     block = {"measure": list(regimes), "regimes": list(regimes.values()), "wilkie": list(wilkie.values())}
     note = (
-        "Wilkie's model has one state. "
+        "Wilkie's model has one state. The likelihood and AICc often favour regimes even in noise: go by the test. "
         "Residuals are those of each period's likelier state, standardised; picking it with hindsight flatters R². "
         "A p-value below 0.05 says that residuals are not random."
     )
@@ -171,18 +188,18 @@ def _comparison(sample: Sample, fits: Fits) -> Table:
 
 
 def _measures(sample: Sample, fits: Fits, fit: Fit) -> dict[str, float]:
-    lags = residuals.portmanteau_lags(len(fits.scored), sample.frequency.per_year)
+    lags = residuals.portmanteau_lags(fit.observations, sample.frequency.per_year)
     measures = {
         "Log-likelihood": fit.log_likelihood,
         "Parameters": fit.parameter_count,
         "AICc (lower is better)": fit.aicc,
     }
-    errors, standardised = fits.residuals(fit)
+    errors, standardised = (part[fits.used] for part in fits.residuals(fit))
     for at, name in enumerate(sample.values):
         prefix = f"{name}: " if len(sample.values) > 1 else ""
         own = standardised[:, at]
         measures |= {
-            f"{prefix}R²": 1 - np.mean(errors[:, at] ** 2) / fits.scored[:, at].var(),
+            f"{prefix}R²": 1 - np.mean(errors[:, at] ** 2) / fits.scored[fits.used, at].var(),
             f"{prefix}Skewness of residuals": residuals.skewness(own),
             f"{prefix}Portmanteau test, {lags} lags, p-value": residuals.ljung_box(own, lags)[1],
             f"{prefix}Turning-point test, p-value": residuals.turning_points(own)[1],
@@ -196,6 +213,7 @@ def _residuals(sample: Sample, fits: Fits) -> Table:
     _, wilkie = fits.residuals(fits.wilkie)
     blocks = [
         {"series": name, "period": sample.periods[fits.lags :], "regimes": regimes[:, at], "wilkie": wilkie[:, at]}
+        | {"unusual": fits.aside.unusual[fits.lags :].astype(int)}
         for at, name in enumerate(sample.values)
     ]
     columns = {
@@ -203,21 +221,28 @@ def _residuals(sample: Sample, fits: Fits) -> Table:
         "period": tabulate.period_column(sample.calendar),
         "regimes": Column(REGIME_MODEL),
         "wilkie": Column(WILKIE_MODEL),
+        **SHADE_COLUMN,
     }
     return tabulate.stack("Residuals", columns, blocks, "In standard deviations of each period's likelier state.")
 
 
-def _fit(settings: RegimeSettings, fits: Fits) -> Table:
-    fit, wilkie = fits.regimes, fits.wilkie
+def _fit(reading: Reading) -> Table:
+    settings, fit, wilkie = reading.settings, reading.fits.regimes, reading.fits.wilkie
+    normal, shuffled = reading.evidence.normal, reading.evidence.shuffled
     rows = [
         ("log_likelihood", "Log-likelihood", fit.log_likelihood),
         ("aicc", "AICc", fit.aicc),
         ("wilkie_log_likelihood", "Log-likelihood of Wilkie's model", wilkie.log_likelihood),
         ("wilkie_aicc", "AICc of Wilkie's model", wilkie.aicc),
-        ("observations", "Observations scored", len(fits.scored)),
+        ("observations", "Observations scored", fit.observations),
         ("converged", "Converged (1 = yes, 0 = no)", fit.converged),
         ("variance_floor", "Variance floor, as a share of the one-state variance", settings.variance_floor),
         ("at_floor", "A state is at the floor (1 = yes, 0 = no)", fit.at_floor),
     ]
+    if normal:
+        rows.append(("p_value", "P-value against one state with normal errors", normal.p_value))
+        rows.append(("simulations", "Simulations that this test took", normal.draws))
+    if shuffled:
+        rows.append(("p_value_shuffled", "P-value against one state with its own errors, shuffled", shuffled.p_value))
     note = "The likelihood is conditional on the first observation, and starts from the long-run shares."
     return tabulate.figures("Fit", rows, note)

@@ -1,6 +1,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose, assert_array_equal
@@ -9,11 +10,11 @@ from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.regimes import scenarios
 from engine.methods.regimes.fit import figures, fit_one_state, fit_regimes
-from engine.methods.regimes.hamilton import Models, ergodic
+from engine.methods.regimes.hamilton import Filter, Models, ergodic, rows_of
 from engine.methods.regimes.settings import RegimeSettings
 from engine.results.fans import BAND_LEVELS
 from tests.benchmarks.regimes_rolling import price_series, shortfalls, statsmodels_model
-from tests.helpers import frame_of, needs_shared, run, series_from, shared_data, table, us_macro
+from tests.helpers import SHARED, frame_of, needs_shared, run, series_from, shared_data, table, us_macro
 
 INFLATION = us_macro()[["inflation"]]
 Y = INFLATION.to_numpy()
@@ -97,6 +98,24 @@ def test_rolling_samples_of_every_price_series_never_fail_or_fall_short():
     assert len(checked) > 50 and max(checked) < 1e-3
 
 
+@needs_shared
+def test_the_vector_likelihood_equals_mstest_and_the_search_does_no_worse():
+    """R's MSTest 0.1.6. Only the covariance switches."""
+    y = shared_data("peers/mstest_data").to_numpy()
+    given = pd.read_csv(SHARED / "data/peers/mstest_parameters.csv", index_col="name").value.astype(float)
+    slopes = given.filter(like="lag1").to_numpy().reshape(2, 2)
+    coefficients = np.column_stack([(np.eye(2) - slopes) @ given.filter(like="mean").to_numpy(), slopes])
+    covariances = [given[[f"{state}{at}" for at in (11, 12, 12, 22)]].to_numpy().reshape(2, 2) for state in "ns"]
+    model = Models(
+        np.array([coefficients] * 2), np.array(covariances), given.filter(like="_to_").to_numpy().reshape(2, 2)
+    )
+    theirs = given["MSTest_loglik_at_these"]
+    assert Filter(rows_of(y, 1), 2, 2).log_likelihood(model.pick(None))[0] == pytest.approx(theirs, abs=1e-8)
+    fit = fit_regimes(y, RegimeSettings(switching=("variance",)))
+    assert fit.log_likelihood == pytest.approx(theirs, abs=1e-4)
+    assert fit.log_likelihood > given["MSTest_own_EM_loglik"]
+
+
 def test_a_simulated_vector_model_is_recovered():
     fit = fit_regimes(simulate(VECTOR, 2000), RegimeSettings(starts=16))
     assert (np.abs(figures(fit.model) - figures(VECTOR)) < 3.5 * fit.errors).all()
@@ -136,6 +155,7 @@ def test_exact_moments_equal_enumeration_and_simulation():
 def test_scenarios_price_level_and_threshold_agree_with_the_exported_paths():
     data = series_from(INFLATION, transform="log_diff_annualised")
     keys = {"variables": ["inflation"], "lags": 2, "paths": 4000, "export_paths": 4000, "years": 2, "threshold": 6}
+    keys["simulations"] = 0
     result = run("regimes", data, **keys)
     paths = table(result, "paths").query("case == 'Regime model'").iloc[:, 2:].to_numpy()
     last = {
@@ -156,7 +176,7 @@ def test_scenarios_price_level_and_threshold_agree_with_the_exported_paths():
 )
 def test_the_forecast_record_is_the_first_series_under_the_regime_model(variables, case):
     data = series_from(us_macro(), transform="log_diff_annualised")
-    result = run("regimes", data, variables=variables, years=2, paths=500, starts=16)
+    result = run("regimes", data, variables=variables, years=2, paths=500, starts=16, simulations=19)
     forecast, own = result.forecast, table(result, "scenarios").query("case == @case")
     past, coming = own[:-8], own[-8:]
     assert forecast.history.name == variables[0]
@@ -173,7 +193,7 @@ def test_the_forecast_record_is_the_first_series_under_the_regime_model(variable
 
 
 def test_a_series_of_unknown_kind_has_no_rate_and_the_note_names_the_setting():
-    result = run("regimes", INFLATION, variables=["inflation"], paths=100, starts=16)
+    result = run("regimes", INFLATION, variables=["inflation"], paths=100, starts=16, simulations=0)
     assert result.forecast.rate is None and "price_level" not in result.tables
     assert Key("rate") in result.notes[-1].parts
 
@@ -192,6 +212,8 @@ def test_repeated_values_meet_the_floor_and_it_is_said():
         (INFLATION[:15], {}, "too short"),
         (INFLATION, {"export_paths": 20_000}, "At most 10,000"),
         (INFLATION, {"model": "constrained", "states": 3}, "two states"),
+        (INFLATION, {"simulations": 5}, "fewer than 19"),
+        (INFLATION[:24], {"exclude": ["1961", "1962"]}, "leaves 14 quarters"),
         (frame_of(np.arange(50.0)), {}, "no shocks"),
     ],
 )

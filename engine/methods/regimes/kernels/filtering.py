@@ -10,19 +10,23 @@ from engine.numerics.simd import Lanes, Vectors, advance, broadcast, vectors
 
 @inline
 def _forward(rows: Floats, model: Vectors, states: int, series: int, filtered: Vectors, predicted: Vectors) -> Lanes:
-    """`model` holds the moves, the start, each state's log scale, and matrices that turn a row into white errors."""
+    """`model` holds the moves, the start, each state's log scale, and matrices that turn a row into white errors.
+
+    A row starts with 1. A row of zeros is a period without an observation, through which the chain moves on.
+    """
     width = rows.shape[1]
     start = advance(model, states * states)
     log_scale = advance(model, states * (states + 1))
     whitening = advance(model, states * (states + 2))
-    total = broadcast(-0.5 * math.log(2 * math.pi) * series * len(rows))
+    constant = -0.5 * math.log(2 * math.pi) * series
+    total = broadcast(0.0)
     product = broadcast(1.0)
     for t in range(len(rows)):
         now, ahead = advance(filtered, t * states), advance(predicted, t * states)
         highest = broadcast(-1e300)
         for state in range(states):
             simd.short_loop()
-            exponent = log_scale[state]
+            exponent = (log_scale[state] + constant) * rows[t, 0]
             for equation in range(series):
                 simd.short_loop()
                 weights = advance(whitening, (state * series + equation) * width)

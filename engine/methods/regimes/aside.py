@@ -1,0 +1,82 @@
+"""Which periods the model learns from.
+
+One extreme period would take the shock state for itself, so it is kept from the estimates and the test. It is a shock
+all the same, so it still counts in the probabilities. Extremes that have peers are the model's subject, and stay.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from engine.methods.regimes.hamilton import rows_of
+from engine.methods.regimes.settings import RegimeSettings
+from engine.methods.unusual import UnusualPeriods
+from engine.numerics.arrays import Flags, Floats
+from engine.numerics.outliers import find_extremes
+from engine.series.sample import Sample
+
+_RECURRING = 3  # bouts of extreme periods, more than a year apart
+_DWARFS, _LARGEST_SHARE = 2.0, 0.05  # twice the typical size of the largest 5% of the other errors
+
+
+@dataclass(frozen=True, eq=False)
+class SetAside:
+    """Flags for each period of the sample."""
+
+    unusual: Flags  # extreme or excluded
+    excluded: Flags
+
+    @classmethod
+    def nothing(cls, periods: int) -> "SetAside":
+        return cls(np.zeros(periods, bool), np.zeros(periods, bool))
+
+    @classmethod
+    def of(cls, unusual: UnusualPeriods) -> "SetAside":
+        return cls(unusual.flags, unusual.settings.excluded(unusual.sample))
+
+    def used(self, lags: int) -> Flags:
+        """For each period after the first `lags`, whether it teaches the parameters."""
+        return _clear_of(self.unusual, lags)
+
+    def judged(self, lags: int) -> Flags:
+        """The same, whether it tells of the state."""
+        return _clear_of(self.excluded, lags)
+
+    def without_last(self) -> "SetAside":
+        return SetAside(self.unusual[:-1], self.excluded[:-1])
+
+
+def _clear_of(flags: Flags, lags: int) -> Flags:
+    """An extreme value misleads as a lag too."""
+    return ~np.any(sliding_window_view(flags, lags + 1), axis=1)
+
+
+def find_unusual(sample: Sample, settings: RegimeSettings) -> tuple[UnusualPeriods, Flags]:
+    """The periods to set aside; and the extreme ones that are left in, because the sample has others like them."""
+    per_year, excluded = sample.frequency.per_year, settings.excluded(sample)
+    found, extreme = {}, np.zeros_like(excluded)
+    for name, values in sample.values.items():
+        flags = find_extremes(values, per_year, excluded, settings.outliers == "auto").flags & ~excluded
+        found[name] = _without_peer(values, flags, excluded, per_year)
+        extreme |= flags
+    unusual = UnusualPeriods(sample, settings, found)
+    return unusual, extreme & ~unusual.flags
+
+
+def _without_peer(values: Floats, extreme: Flags, excluded: Flags, per_year: int) -> Flags:
+    """The bouts of extreme periods that dwarf the series' other shocks. In real time, any first shock looks extreme."""
+    alone, usual = np.zeros_like(extreme), _clear_of(extreme | excluded, 1)
+    if not extreme.any() or not usual.any():
+        return alone
+    rows = rows_of(values[:, None] - np.median(values), 1)
+    errors = np.abs(rows[:, -1] - rows[:, :-1] @ np.linalg.lstsq(rows[usual, :-1], rows[usual, -1])[0])
+    largest = np.sort(errors[usual])[-max(round(_LARGEST_SHARE * usual.sum()), 1) :]
+    limit = _DWARFS * np.sqrt(np.mean(largest**2))
+    periods = np.flatnonzero(extreme)
+    bouts = np.split(periods, np.flatnonzero(np.diff(periods) > per_year) + 1)
+    bouts = [bout for bout in bouts if errors[bout - 1].max() > limit]
+    if len(bouts) < _RECURRING:
+        for bout in bouts:
+            alone[bout] = True
+    return alone

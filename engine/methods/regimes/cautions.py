@@ -1,0 +1,120 @@
+"""Warnings and notes."""
+
+import numpy as np
+
+from engine.messages import Key, Message
+from engine.methods.regimes import scenarios
+from engine.methods.regimes.evidence import Verdict
+from engine.methods.regimes.outlook import Outlook
+from engine.methods.regimes.reading import Reading
+from engine.numerics import residuals
+from engine.numerics.arrays import runs_of
+from engine.results.estimates import search_warnings
+from engine.series.growth import UNKNOWN_RATE
+
+_PLAINLY_AUTOCORRELATED = 0.001  # the portmanteau test's p-value
+
+
+def warnings_of(reading: Reading) -> list[str]:
+    """Of the model that leads. States that the data do not support are always ill determined."""
+    fits, one_state = reading.fits, reading.evidence.keeps_one_state
+    warnings = [] if one_state else [*_search(reading), *_few_periods(reading), *_missing_lags(reading)]
+    if not scenarios.is_stable(reading.leading.model):
+        warnings.append(
+            "The fitted model is explosive, so its scenarios widen without limit. Do not use the long horizons."
+        )
+    if not fits.used[-1]:
+        warnings.append(
+            Message(
+                "The sample ends in or just after an unusual period. The scenarios start from it as it is, and the ",
+                "latest state is poorly known. Compare with an earlier ",
+                Key("end"),
+                ".",
+            )
+        )
+    return warnings
+
+
+def _search(reading: Reading) -> list[str]:
+    fit = reading.fits.regimes
+    warnings = search_warnings(fit.converged, _on_bound(reading), fit.errors)
+    if fit.at_floor:
+        warnings.append(
+            Message(
+                "One state's variance is at the floor: it fits its periods almost exactly, and may be no real regime. ",
+                "Try a higher ",
+                Key("variance_floor"),
+                ".",
+            )
+        )
+    return warnings
+
+
+def _on_bound(reading: Reading) -> list[str]:
+    on_bound, settings = reading.fits.regimes.on_bound, reading.settings
+    if not settings.constrained:
+        return ["a probability of moving between states, which is 0 or 1"] if on_bound.any() else []
+    bounds = [f"the shock state's mean of {name}, which is no higher" for name in settings.variables]
+    bounds.append("σ, so the shock state is no more volatile")
+    return [bound for bound, binds in zip(bounds, on_bound, strict=True) if binds]
+
+
+def _few_periods(reading: Reading) -> list[str]:
+    fit, used = reading.fits.regimes, reading.fits.used
+    periods = fit.smoothed[used].sum(axis=0)
+    if periods.min() >= 3 * fit.model.coefficients.shape[-1] + 2:
+        return []
+    duration = reading.sample.frequency.duration(round(periods.min()))
+    warning = f"One state rests on about {duration}, too few to say much about it."
+    spells = runs_of((fit.smoothed[:, periods.argmin()] >= 0.5) & used)
+    if len(spells) != 1:
+        return [warning]
+    return [Message(f"{warning} If {reading.describe(spells[0])} was a one-off, name it under ", Key("exclude"), ".")]
+
+
+def _missing_lags(reading: Reading) -> list[str]:
+    fits = reading.fits
+    errors = fits.residuals(fits.regimes)[1][fits.used]
+    lags = residuals.portmanteau_lags(len(errors), reading.sample.frequency.per_year)
+    if min(residuals.ljung_box(own, lags)[1] for own in errors.T) >= _PLAINLY_AUTOCORRELATED:
+        return []
+    return [
+        Message(
+            "The model's errors are autocorrelated, so the states may partly stand in for a season or a longer ",
+            "memory. See whether they survive more ",
+            Key("lags"),
+            ".",
+        )
+    ]
+
+
+def notes_of(reading: Reading, outlook: Outlook) -> list[str]:
+    settings, fit = reading.settings, reading.fits.regimes
+    notes = reading.unusual.notes(
+        "The estimates and the test leave them out, so the scenarios allow for nothing like them. An extreme move "
+        "still counts in the probabilities; a period that you set aside does not."
+    )
+    if reading.left_in.any():
+        latest = reading.sample.periods[np.flatnonzero(reading.left_in)[-1]]
+        notes.append(
+            f"Some moves were extreme when they came, most recently in {latest}. The sample has others like them, so "
+            "the model learns from them as from any shock."
+        )
+    if reading.evidence.verdict is Verdict.REGIMES:
+        notes.append(
+            "The test shows that one state is too few, not that these are the right ones. A mean or a volatility that "
+            "drifts gradually would pass it too."
+        )
+    outcome = "converged" if fit.converged else "did not converge"
+    binds = "binds" if fit.at_floor else "does not bind"
+    notes.append(
+        f"The search {outcome}, from {settings.starts} starting points. "
+        f"The variance floor, {settings.variance_floor:.2%} of the one-state variance, {binds}."
+    )
+    for name, rate in outlook.rates.items():
+        no_price_level = f"No price level is simulated for '{name}'. "
+        if not rate:
+            notes.append(no_price_level + UNKNOWN_RATE)
+        elif rate.yearly:
+            notes.append(no_price_level + "Year-on-year rates do not give one period's change.")
+    return notes

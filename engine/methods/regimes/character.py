@@ -1,0 +1,57 @@
+"""What each state is like, from the periods in it. Its parameters can mislead: an explosive state's mean is low."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.methods.regimes.fit import Fits
+from engine.numerics.arrays import Floats
+
+_APART = 0.5  # standard deviations between averages
+_LIVELIER = 1.3  # times the usual move
+_ONE_WAY = 0.5  # the average move, as a share of the typical one
+
+
+@dataclass(frozen=True)
+class Character:
+    """One series in the periods for which one state is the likeliest. NaN if there are none."""
+
+    periods: int
+    average: float
+    move: float  # the root mean square of the change on the period before
+    words: tuple[str, ...]  # beside the normal state; for that one, beside all other periods
+
+
+def characters_of(fits: Fits, series: int) -> list[Character]:
+    """By state. Periods that were set aside do not count."""
+    values = fits.scored[fits.used, series]
+    changes = np.diff(fits.y[:, series])[fits.lags - 1 :][fits.used]
+    likeliest = fits.regimes.smoothed.argmax(axis=1)[fits.used]
+    characters = []
+    for state in range(fits.regimes.smoothed.shape[1]):
+        own, usual = likeliest == state, (likeliest == 0) if state else (likeliest != 0)
+        if not own.any():
+            characters.append(Character(0, np.nan, np.nan, ()))
+            continue
+        move, words = _typical(changes[own]), list[str]()
+        if usual.any():
+            level = (values[own].mean() - values[usual].mean()) / values.std()
+            words = _words(level, move, _typical(changes[usual]), changes[own].mean())
+        characters.append(Character(int(own.sum()), float(values[own].mean()), move, tuple(words)))
+    return characters
+
+
+def _typical(changes: Floats) -> float:
+    return float(np.sqrt(np.mean(changes**2)))
+
+
+def _words(level: float, move: float, usual_move: float, drift: float) -> list[str]:
+    holds = {
+        "high": level > _APART,
+        "low": level < -_APART,
+        "volatile": move > _LIVELIER * usual_move,
+        "calm": _LIVELIER * move < usual_move,
+        "rising": drift > _ONE_WAY * move,
+        "falling": drift < -_ONE_WAY * move,
+    }
+    return [word for word, true in holds.items() if true]

@@ -1,0 +1,127 @@
+"""Whether the data need a second state, and whether the latest reading hangs on one observation.
+
+Under one state the moves are not identified, so the likelihood ratio has no known distribution and is simulated. A
+second state also gains from fat tails alone. So a second test puts the model's own errors in random order, which
+keeps their tails and breaks up their spells.
+"""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.methods.regimes.aside import SetAside
+from engine.methods.regimes.fit import Fits, fit_one_state, fit_regimes
+from engine.methods.regimes.hamilton import Filter, rows_of
+from engine.methods.regimes.scenarios import latest_lags
+from engine.methods.regimes.settings import RegimeSettings
+from engine.methods.regimes.statistic import likelihood_ratios
+from engine.numerics.arrays import Flags, Floats
+from engine.numerics.resampling import SimulatedTest, sequential_test
+from engine.progress import Progress
+
+_TESTING = "Testing against one state"
+_LARGEST_BATCH = 20
+_VALUES_PER_BATCH = 2_000_000
+
+
+class Verdict(Enum):
+    UNTESTED = auto()
+    ONE_STATE = auto()  # no evidence against it
+    LARGE_MOVES = auto()  # one state with normal errors is rejected, but not one with the errors as they are
+    REGIMES = auto()
+
+
+@dataclass(frozen=True)
+class Evidence:
+    normal: SimulatedTest | None = None  # against one state with normal errors; None if the test is off
+    shuffled: SimulatedTest | None = None  # against one state with its own errors; None unless the first rejects
+    hangs_on_last: bool = False  # the first test's verdict, on the last observation
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.normal is None:
+            return Verdict.UNTESTED
+        if self.shuffled is None:
+            return Verdict.ONE_STATE
+        return Verdict.REGIMES if self.shuffled.rejects else Verdict.LARGE_MOVES
+
+    @property
+    def keeps_one_state(self) -> bool:
+        return self.verdict is Verdict.ONE_STATE
+
+
+@dataclass(frozen=True, eq=False)
+class Fragility:
+    in_shock_before: Flags | None  # as fitted without the last observation; None if that cannot be done
+    turns_on_next: bool  # an ordinary next observation would change the latest period's state
+
+
+def weigh_evidence(y: Floats, aside: SetAside, settings: RegimeSettings, progress: Progress) -> Evidence:
+    if not settings.simulations:
+        return Evidence()
+    lags, used = settings.lags, aside.used(settings.lags)
+    check = functools.partial(progress.update, 0, _TESTING)
+    observed = likelihood_ratios(y[None], used, settings, check)[0]
+    one_fewer = likelihood_ratios(y[None, :-1], used[:-1], settings, check)[0]
+
+    random = np.random.default_rng(settings.seed)
+    coefficients, covariance, _ = (part[0] for part in fit_one_state(y, lags, aside).model)
+    residuals = y[lags:] - rows_of(y, lags)[:, : -y.shape[1]] @ coefficients.T
+    root = np.linalg.cholesky(covariance)
+
+    def normal_errors() -> Floats:
+        return random.standard_normal(residuals.shape) @ root.T
+
+    def shuffled_errors() -> Floats:
+        errors = np.zeros(residuals.shape)
+        errors[used] = random.permutation(residuals[used])
+        return errors
+
+    def ratios(draw_errors: Callable[[], Floats], part: Progress) -> Iterator[float]:
+        batch = _batch_size(y, lags)
+        for done in range(0, settings.simulations, batch):
+            errors = np.array([draw_errors() for _ in range(min(batch, settings.simulations - done))])
+            samples = one_state_samples(coefficients, y[:lags], errors)
+            update = functools.partial(part.update, done / settings.simulations, _TESTING)
+            # A search that fails must not count as evidence.
+            yield from np.nan_to_num(likelihood_ratios(samples, used, settings, update), nan=np.inf)
+
+    simulated, again = itertools.tee(ratios(normal_errors, progress.part(0, 2)))
+    normal = sequential_test(observed, simulated)
+    hangs_on_last = sequential_test(one_fewer, again).rejects != normal.rejects
+    if not normal.rejects:
+        return Evidence(normal, None, hangs_on_last)
+    shuffled = sequential_test(observed, ratios(shuffled_errors, progress.part(1, 2)))
+    return Evidence(normal, shuffled, hangs_on_last)
+
+
+def _batch_size(y: Floats, lags: int) -> int:
+    width = 1 + y.shape[1] * (lags + 1)
+    return int(np.clip(_VALUES_PER_BATCH // (len(y) * width**2), 1, _LARGEST_BATCH))
+
+
+def one_state_samples(coefficients: Floats, first: Floats, errors: Floats) -> Floats:
+    """What a VAR makes of `errors` (sample, period, series), after the values `first`."""
+    count, lags = len(errors), len(first)
+    oldest_first = coefficients[:, 1:].reshape(len(coefficients), lags, -1)[:, ::-1].reshape(len(coefficients), -1)
+    samples = np.concatenate([np.tile(first, (count, 1, 1)), errors + coefficients[:, 0]], axis=1)
+    for t in range(lags, samples.shape[1]):
+        samples[:, t] += samples[:, t - lags : t].reshape(count, -1) @ oldest_first.T
+    return samples
+
+
+def probe_latest(fits: Fits, settings: RegimeSettings, check: Callable[[], None]) -> Fragility:
+    try:
+        before = fit_regimes(fits.y[:-1], settings, check, fits.aside.without_last(), with_errors=False).in_shock
+    except InputError:  # The last observation is the series' only shock.
+        before = None
+    model, lags = fits.regimes.model, fits.lags
+    ordinary = model.coefficients[0] @ latest_lags(fits.y, lags)
+    rows = rows_of(np.vstack([fits.y, ordinary]), lags) * np.append(fits.aside.judged(lags), True)[:, None]
+    smoothed = Filter(rows, fits.y.shape[1], settings.states).infer(model.pick(None)).smoothed[0]
+    return Fragility(before, bool((smoothed[-2, -1] >= 0.5) != fits.regimes.in_shock[-1]))

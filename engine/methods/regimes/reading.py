@@ -1,0 +1,50 @@
+"""All that was learnt about the sample, from which the tables, panels and sentences are made."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from engine.methods.regimes.character import Character, characters_of
+from engine.methods.regimes.evidence import Evidence, Fragility
+from engine.methods.regimes.fit import Fit, Fits
+from engine.methods.regimes.settings import RegimeSettings
+from engine.methods.unusual import UnusualPeriods
+from engine.numerics.arrays import Flags
+from engine.series.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    sample: Sample
+    settings: RegimeSettings
+    fits: Fits
+    evidence: Evidence
+    fragility: Fragility | None  # None if no state is reported
+    unusual: UnusualPeriods
+    left_in: Flags  # extreme periods that are not set aside
+
+    @property
+    def dated(self) -> Flags:
+        """The shock periods that may be named and shaded."""
+        return self.fits.regimes.in_shock & (not self.evidence.keeps_one_state)
+
+    @property
+    def leading(self) -> Fit:
+        return self.fits.wilkie if self.evidence.keeps_one_state else self.fits.regimes
+
+    @cached_property
+    def characters(self) -> dict[str, list[Character]]:
+        return {name: characters_of(self.fits, at) for at, name in enumerate(self.settings.variables)}
+
+    @property
+    def shock_is_calm(self) -> bool:
+        words = [states[-1].words for states in self.characters.values()]
+        return any("calm" in own for own in words) and not any("volatile" in own for own in words)
+
+    @property
+    def shock_word(self) -> str:
+        """What sentences and charts call the last state."""
+        return "calm" if self.shock_is_calm else "shock"
+
+    def describe(self, run: range) -> str:
+        """A stretch of the periods after the first lags."""
+        return self.sample.frequency.describe(self.sample.span[self.fits.lags :][run.start : run.stop])
