@@ -1,8 +1,8 @@
 """Whether the data need a second state, and whether the latest reading hangs on one observation.
 
 Under one state the moves are not identified, so the likelihood ratio has no known distribution and is simulated. A
-second state also gains from fat tails alone. So a second test puts the model's own errors in random order, which
-keeps their tails and breaks up their spells.
+second state also gains from fat tails, or from too few lags. So a second test gives one state the lags that it needs,
+and its own errors in random order, which keeps their tails and breaks up their spells.
 """
 
 import functools
@@ -25,6 +25,7 @@ from engine.numerics.resampling import SimulatedTest, sequential_test
 from engine.progress import Progress
 
 _TESTING = "Testing against one state"
+_LONGEST_MEMORY, _PERIODS_PER_SLOPE = 12, 10
 _LARGEST_BATCH = 20
 _VALUES_PER_BATCH = 2_000_000
 
@@ -39,7 +40,7 @@ class Verdict(Enum):
 @dataclass(frozen=True)
 class Evidence:
     normal: SimulatedTest | None = None  # against one state with normal errors; None if the test is off
-    shuffled: SimulatedTest | None = None  # against one state with its own errors; None unless the first rejects
+    shuffled: SimulatedTest | None = None  # with more lags and its own errors; None unless the first rejects
     hangs_on_last: bool = False  # the first test's verdict, on the last observation
 
     @property
@@ -70,34 +71,59 @@ def weigh_evidence(y: Floats, aside: SetAside, settings: RegimeSettings, progres
     one_fewer = likelihood_ratios(y[None, :-1], used[:-1], settings, check)[0]
 
     random = np.random.default_rng(settings.seed)
-    coefficients, covariance, _ = (part[0] for part in fit_one_state(y, lags, aside).model)
-    residuals = y[lags:] - rows_of(y, lags)[:, : -y.shape[1]] @ coefficients.T
-    root = np.linalg.cholesky(covariance)
 
-    def normal_errors() -> Floats:
-        return random.standard_normal(residuals.shape) @ root.T
-
-    def shuffled_errors() -> Floats:
-        errors = np.zeros(residuals.shape)
-        errors[used] = random.permutation(residuals[used])
-        return errors
-
-    def ratios(draw_errors: Callable[[], Floats], part: Progress) -> Iterator[float]:
-        batch = _batch_size(y, lags)
+    def ratios(order: int, draw: Callable[[Floats, Flags], Floats], part: Progress) -> Iterator[float]:
+        """On series from the one-state model with `order` lags. `draw` makes errors out of its residuals."""
+        coefficients = fit_one_state(y, order, aside).model.coefficients[0]
+        residuals = y[order:] - rows_of(y, order)[:, : -y.shape[1]] @ coefficients.T
+        first = np.where(aside.unusual[:order, None], np.median(y, axis=0), y[:order])
+        batch, usual = _batch_size(y, lags), aside.used(order)
         for done in range(0, settings.simulations, batch):
-            errors = np.array([draw_errors() for _ in range(min(batch, settings.simulations - done))])
-            samples = one_state_samples(coefficients, y[:lags], errors)
+            errors = np.array([draw(residuals, usual) for _ in range(min(batch, settings.simulations - done))])
+            samples = one_state_samples(coefficients, first, errors)
             update = functools.partial(part.update, done / settings.simulations, _TESTING)
             # A search that fails must not count as evidence.
             yield from np.nan_to_num(likelihood_ratios(samples, used, settings, update), nan=np.inf)
 
-    simulated, again = itertools.tee(ratios(normal_errors, progress.part(0, 2)))
+    simulated, again = itertools.tee(ratios(lags, functools.partial(_normal_errors, random), progress.part(0, 2)))
     normal = sequential_test(observed, simulated)
     hangs_on_last = sequential_test(one_fewer, again).rejects != normal.rejects
     if not normal.rejects:
         return Evidence(normal, None, hangs_on_last)
-    shuffled = sequential_test(observed, ratios(shuffled_errors, progress.part(1, 2)))
-    return Evidence(normal, shuffled, hangs_on_last)
+    reordered = ratios(_memory(y, aside, lags), functools.partial(_shuffled_errors, random), progress.part(1, 2))
+    return Evidence(normal, sequential_test(observed, reordered), hangs_on_last)
+
+
+def _normal_errors(random: np.random.Generator, residuals: Floats, usual: Flags) -> Floats:
+    root = np.linalg.cholesky(residuals[usual].T @ residuals[usual] / usual.sum())
+    return random.standard_normal(residuals.shape) @ root.T
+
+
+def _shuffled_errors(random: np.random.Generator, residuals: Floats, usual: Flags) -> Floats:
+    errors = random.choice(residuals[usual], len(residuals))
+    errors[usual] = random.permutation(residuals[usual])
+    return errors
+
+
+def _memory(y: Floats, aside: SetAside, lags: int) -> int:
+    """The lags that one state needs by AIC, and no fewer than the model's."""
+    series = y.shape[1]
+    longest = max(
+        order
+        for order in range(lags, max(min(_LONGEST_MEMORY, len(y) // 2), lags) + 1)
+        if order == lags or aside.used(order).sum() >= _PERIODS_PER_SLOPE * order * series
+    )
+    rows = rows_of((y - y.mean(axis=0)) / y.std(axis=0), longest)[aside.used(longest)]
+
+    def criterion(order: int) -> float:
+        x, now = rows[:, : 1 + order * series], rows[:, -series:]
+        errors = now - x @ np.linalg.lstsq(x, now)[0]
+        covariance = errors.T @ errors / len(rows)
+        if order > lags and np.linalg.eigvalsh(covariance)[0] < 1e-9:  # an exact pattern leaves nothing to shuffle
+            return np.inf
+        return float(len(rows) * np.linalg.slogdet(covariance)[1] + 2 * order * series**2)
+
+    return min(range(lags, longest + 1), key=criterion)
 
 
 def _batch_size(y: Floats, lags: int) -> int:

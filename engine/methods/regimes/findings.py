@@ -66,13 +66,13 @@ def _verdict(reading: Reading) -> str:
     elif evidence.verdict is Verdict.LARGE_MOVES:
         verdict = (
             f"One state with normal errors does not fit {names} ({_p(evidence.normal)}), but there is no evidence of "
-            f"lasting regimes ({_p(evidence.shuffled)}): unusual moves at random dates would explain it. Read the "
-            "dates below only as periods that stand out."
+            f"lasting regimes ({_p(evidence.shuffled)}): unusual moves at random dates, or a longer memory, could "
+            "explain it. Read the dates below only as periods that stand out."
         )
     else:
         verdict = (
-            f"There is evidence of more than one regime in {names}, beyond what large moves at random dates would "
-            f"explain ({_p(evidence.shuffled)})."
+            f"There is evidence of more than one regime in {names}, beyond what large moves at random dates or a "
+            f"longer memory would explain ({_p(evidence.shuffled)})."
         )
     if reading.settings.states > 2 and not evidence.keeps_one_state:
         verdict += " Whether a third state is needed was not tested."

@@ -243,6 +243,8 @@ def _fit(reading: Reading) -> Table:
         rows.append(("p_value", "P-value against one state with normal errors", normal.p_value))
         rows.append(("simulations", "Simulations that this test took", normal.draws))
     if shuffled:
-        rows.append(("p_value_shuffled", "P-value against one state with its own errors, shuffled", shuffled.p_value))
+        rows.append(
+            ("p_value_shuffled", "P-value against one state with more lags and shuffled errors", shuffled.p_value)
+        )
     note = "The likelihood is conditional on the first observation, and starts from the long-run shares."
     return tabulate.figures("Fit", rows, note)

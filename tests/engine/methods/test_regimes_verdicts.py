@@ -19,7 +19,7 @@ from engine.methods.regimes.statistic import likelihood_ratios
 from engine.numerics.outliers import find_extremes
 from engine.progress import Progress
 from tests.benchmarks.verdicts.rates import autoregression
-from tests.benchmarks.verdicts.regimes import evidence_of, verdicts, with_shocks
+from tests.benchmarks.verdicts.regimes import evidence_of, verdicts
 from tests.helpers import frame_of, needs_shared, run, series_from, shared_data, table, us_macro
 
 NOISE = np.random.default_rng(5).standard_normal(160)
@@ -57,9 +57,14 @@ def test_plain_autoregressions_are_seldom_given_regimes():
 
 
 def test_true_spells_are_found_and_fat_tails_are_not_called_regimes():
-    random = np.random.default_rng(2)
-    assert np.sum(verdicts(with_shocks(random, 3, 260)) == Verdict.REGIMES) >= 2
-    found = verdicts(random.standard_t(3, (5, 100)))
+    assert evidence_of(scaled((40, 55, 3), (110, 125, 3))).verdict is Verdict.REGIMES
+    found = verdicts(np.random.default_rng(2).standard_t(3, (5, 100)))
+    assert Verdict.LARGE_MOVES in found and Verdict.REGIMES not in found
+
+
+def test_a_longer_memory_is_not_called_regimes():
+    errors = np.random.default_rng(4).standard_normal((3, 320))
+    found = verdicts(signal.lfilter([1, -0.6], [1, -0.95], errors)[:, 200:])
     assert Verdict.LARGE_MOVES in found and Verdict.REGIMES not in found
 
 
