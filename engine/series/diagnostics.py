@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.numerics.arrays import Floats, is_constant, runs_of
-from engine.series.fourier import FEWEST_VALUES, fourier_kpss
+from engine.series.fourier import FEWEST_VALUES, fourier_kpss, kpss_verdict, persistent_kpss_critical
 from engine.series.meanings import is_named_as
 from engine.series.series import Series
 
@@ -41,28 +41,42 @@ def stationarity_tests(series: Series) -> list[Fact]:
     """ADF with lags by AIC, KPSS and Fourier KPSS, all with a constant, on the longest unbroken stretch."""
     from statsmodels.tsa.stattools import adfuller, kpss
 
-    values = longest_stretch(series)
+    values, per_year = longest_stretch(series), series.frequency.per_year
     if len(values) < FEWEST_VALUES or is_constant(np.diff(values)):
         return [Fact("Stationarity tests", "not run", f"They need {FEWEST_VALUES} values in a row that vary.")]
     values = (values - values.mean()) / values.std()
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # KPSS warns when its p-value lies outside its table, as shown below.
+        warnings.simplefilter("ignore")  # KPSS warns when its p-value lies outside its table.
         adf, adf_p = adfuller(values)[:2]
-        level, level_p = kpss(values)[:2]
-        fourier = {"Fourier KPSS": fourier_kpss(values, False), "Fourier KPSS, trend": fourier_kpss(values, True)}
-    bound = {0.01: "≤", 0.1: "≥"}.get(level_p, "=")  # the ends of its table
+        level, _, lags, published = kpss(values)
+        fourier = {
+            "Fourier KPSS": fourier_kpss(values, False, per_year),
+            "Fourier KPSS, trend": fourier_kpss(values, True, per_year),
+        }
+    critical = published["5%"], persistent_kpss_critical(len(values), lags, per_year)
     return [
-        Fact("ADF", f"{adf:.2f}, p = {adf_p:.3f}", "stationary" if adf_p < 0.05 else "a unit root is not rejected"),
         Fact(
-            "KPSS",
-            f"{level:.2f}, p {bound} {level_p:.2f}",
-            "not stationary" if level_p < 0.05 else "stationarity is not rejected",
+            "ADF",
+            f"{adf:.2f}, " + ("p < 0.001" if adf_p < 0.001 else f"p = {adf_p:.3f}"),
+            "a unit root is rejected" if adf_p < 0.05 else "a unit root is not rejected, nor shown",
         ),
+        Fact("KPSS", _against(level, *critical), kpss_verdict(level, *critical)),
         *(
-            Fact(name, f"{test.statistic:.3f}, 5% value {test.critical:.3f}, k = {test.frequency}", test.verdict)
+            Fact(
+                name,
+                f"{_against(test.statistic, test.critical, test.persistent_critical)}, k = {test.frequency}",
+                test.verdict,
+            )
             for name, test in fourier.items()
         ),
     ]
+
+
+def _against(statistic: float, critical: float, persistent_critical: float) -> str:
+    if_persistent = (
+        f" ({persistent_critical:.3f} if persistent)" if critical < min(statistic, persistent_critical) else ""
+    )
+    return f"{statistic:.3f}, 5% value {critical:.3f}{if_persistent}"
 
 
 def suggest_transform(series: Series) -> tuple[str, str]:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy  # Its submodules load on first use, which spares the start of the window.
 
 import resources
 from engine.numerics.arrays import Floats
 
 FEWEST_VALUES = 24
+HALF_LIFE_YEARS = 3  # of shocks to the most persistent series that is to pass for stationary
+_SIMULATIONS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,42 +22,92 @@ class FourierKpss:
     rss: float
     rss_without: float  # without the sine and cosine
     statistic: float
-    critical: float  # at 5%; a larger statistic rejects stationarity
+    critical: float  # at 5%, as published
+    persistent_critical: float  # at 5%, for a persistent but stationary series
     f_statistic: float
     f_critical: float
 
     @property
     def verdict(self) -> str:
-        return "not stationary" if self.statistic > self.critical else "stationarity is not rejected"
+        return kpss_verdict(self.statistic, self.critical, self.persistent_critical)
 
 
-def fourier_kpss(values: Floats, trend: bool) -> FourierKpss:
-    count = len(values)
-    time = np.arange(1, count + 1)
-    base = [np.ones(count), time] if trend else [np.ones(count)]
+def kpss_verdict(statistic: float, critical: float, persistent_critical: float) -> str:
+    """Published critical values reject most persistent series, stationary or not, so alone they decide nothing."""
+    if statistic <= critical:
+        return "stationarity is not rejected"
+    return "not stationary" if statistic > persistent_critical else "cannot tell: it may only be persistent"
 
-    def fit(*extra: Floats) -> tuple[float, Floats, Floats]:
-        regressors = np.column_stack([*base, *extra])
-        coefficients = np.linalg.lstsq(regressors, values)[0]
-        residuals = values - regressors @ coefficients
-        return float(residuals @ residuals), coefficients, residuals
 
-    fits = {k: fit(np.sin(2 * np.pi * k * time / count), np.cos(2 * np.pi * k * time / count)) for k in range(1, 6)}
-    frequency = min(fits, key=lambda k: fits[k][0])
-    rss, coefficients, residuals = fits[frequency]
-    lags = round(4 * (count / 100) ** (2 / 9))
-    long_run = rss + 2 * sum((1 - lag / (lags + 1)) * residuals[lag:] @ residuals[:-lag] for lag in range(1, lags + 1))
-    rss_without, model = fit()[0], "trend" if trend else "level"
+def fourier_kpss(values: Floats, trend: bool, per_year: int) -> FourierKpss:
+    count, model = len(values), "trend" if trend else "level"
+    frequencies, residuals = _best_fits(values[None], trend)
+    frequency, rss = int(frequencies[0]), float(np.sum(residuals**2))
+    regressors = _regressors(count, trend, frequency)
+    rss_without = float(np.sum(_residuals(values[None], regressors[:, :-2]) ** 2))
     return FourierKpss(
         frequency=frequency,
-        coefficients=coefficients,
+        coefficients=np.linalg.lstsq(regressors, values)[0],
         rss=rss,
         rss_without=rss_without,
-        statistic=float(np.sum(np.cumsum(residuals) ** 2) / (count * long_run)),
+        statistic=float(_kpss(residuals, _bartlett_lags(count))[0]),
         critical=_critical_value("single", model, frequency, count),
-        f_statistic=(rss_without - rss) / 2 / (rss / (count - len(coefficients))),
+        persistent_critical=_persistent_fourier_critical(count, trend, per_year),
+        f_statistic=(rss_without - rss) / 2 / (rss / (count - regressors.shape[1])),
         f_critical=_critical_value("F", model, None, count),
     )
+
+
+def persistent_kpss_critical(count: int, lags: int, per_year: int) -> float:
+    """For the plain KPSS test around a constant."""
+    series = _persistent_series(count, per_year)
+    return float(np.quantile(_kpss(series - series.mean(axis=1, keepdims=True), lags), 0.95))
+
+
+@functools.lru_cache(64)
+def _persistent_fourier_critical(count: int, trend: bool, per_year: int) -> float:
+    residuals = _best_fits(_persistent_series(count, per_year), trend)[1]
+    return float(np.quantile(_kpss(residuals, _bartlett_lags(count)), 0.95))
+
+
+def _persistent_series(count: int, per_year: int) -> Floats:
+    """Stationary AR(1) series, one in each row."""
+    persistence = 0.5 ** (1 / (HALF_LIFE_YEARS * per_year))
+    shocks = np.random.default_rng(0).standard_normal((_SIMULATIONS, count))
+    shocks[:, 0] /= np.sqrt(1 - persistence**2)
+    return scipy.signal.lfilter([1], [1, -persistence], shocks)
+
+
+def _regressors(count: int, trend: bool, frequency: int) -> Floats:
+    time = np.arange(1, count + 1)
+    base = [np.ones(count), time] if trend else [np.ones(count)]
+    angle = 2 * np.pi * frequency * time / count
+    return np.column_stack([*base, np.sin(angle), np.cos(angle)])
+
+
+def _residuals(rows: Floats, regressors: Floats) -> Floats:
+    basis = np.linalg.qr(regressors)[0]
+    return rows - rows @ basis @ basis.T
+
+
+def _best_fits(rows: Floats, trend: bool) -> tuple[np.ndarray, Floats]:
+    """For each row, the frequency from 1 to 5 that fits best, and its residuals."""
+    fits = np.array([_residuals(rows, _regressors(rows.shape[1], trend, k)) for k in range(1, 6)])
+    best = np.vecdot(fits, fits).argmin(axis=0)
+    return best + 1, fits[best, np.arange(len(rows))]
+
+
+def _bartlett_lags(count: int) -> int:
+    return round(4 * (count / 100) ** (2 / 9))
+
+
+def _kpss(residuals: Floats, lags: int) -> Floats:
+    """The statistic of each row."""
+    long_run = np.vecdot(residuals, residuals)
+    for lag in range(1, lags + 1):
+        long_run += 2 * (1 - lag / (lags + 1)) * np.vecdot(residuals[:, lag:], residuals[:, :-lag])
+    sums = np.cumsum(residuals, axis=1)
+    return np.vecdot(sums, sums) / (residuals.shape[1] * long_run)
 
 
 @functools.cache

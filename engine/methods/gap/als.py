@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, stats
 
 from engine.methods.gap.kernels import rotate_in
 from engine.numerics.arrays import Floats
@@ -106,6 +106,15 @@ def rho_standard_error(fit: Als) -> float:
     sides = sum(Als(fit.x, fit.y, fit.rho + move).log_likelihood() for move in (-step, step))
     curvature = (2 * fit.log_likelihood() - sides) / step**2
     return curvature**-0.5 if curvature > 0 else math.nan
+
+
+def last_lag_p_value(fit: Als) -> float:
+    """The t test of the last regressor with fixed coefficients: one test for the whole sample."""
+    last = fit.size - 1
+    triangle = np.linalg.qr(np.column_stack([fit.x, fit.y]), mode="r")
+    freedom = len(fit.y) - fit.size
+    ratio = abs(triangle[last, -1]) * math.sqrt(freedom) / max(abs(triangle[-1, -1]), 1e-100)
+    return float(2 * stats.t.sf(ratio, freedom))
 
 
 def fit_als(y: Floats, lags: int, rho: float | None) -> Als:

@@ -2,29 +2,31 @@
 
 import numpy as np
 
-from engine.methods.gap.als import Als
-from engine.methods.gap.fit import AlsFit
+from engine.methods.gap.als import Als, last_lag_p_value
+from engine.methods.gap.fit import AlsFit, GapFit
+from engine.methods.gap.labels import shade_column
 from engine.methods.gap.settings import GapSettings, effective_sample
 from engine.numerics import residuals
 from engine.results.result import Column, Table
 from engine.results.tabulate import count, figures, period_column, stack, text
 from engine.series.sample import Sample
 
-_LR_CRITICAL = 2.3  # at 5%
+LR_CRITICAL = 2.3  # the article's, at 5%
 _Z_95 = 1.959964
 
 Figure = tuple[str, str, float]  # key, label, value
 
 
-def als_tables(fit: AlsFit, sample: Sample, settings: GapSettings) -> dict[str, Table]:
+def als_tables(fit: AlsFit, whole: GapFit) -> dict[str, Table]:
     return {
-        "als_coefficients": _coefficients(fit.model, sample),
-        "fit": _fit(fit, sample, settings),
+        "als_coefficients": _coefficients(fit.model, whole),
+        "fit": _fit(fit, whole.sample, whole.settings),
         "als_lags": _lag_choice(fit),
     }
 
 
-def _coefficients(model: Als, sample: Sample) -> Table:
+def _coefficients(model: Als, whole: GapFit) -> Table:
+    sample = whole.sample
     columns = {
         "coefficient": text("Coefficient"),
         "period": period_column(sample.calendar),
@@ -46,18 +48,24 @@ def _coefficients(model: Als, sample: Sample) -> Table:
             "smoothed": smoothed[:, at],
             "lower": smoothed[:, at] - margin[:, at],
             "upper": smoothed[:, at] + margin[:, at],
+            "unusual": whole.unusual.flags[-len(known) :][known].astype(int),
         }
         for at, name in enumerate(names)
     ]
-    note = "Filtered values use data up to their date. Smoothed values, and their band, use the whole sample."
-    return stack("ALS coefficients", columns, blocks, note)
+    note = (
+        "Filtered values use data up to their date, though a past unusual period is bridged to the next ordinary one. "
+        "Smoothed values, and their band, use the whole sample. "
+        "The band assumes independent errors, and is too narrow around a persistent cycle."
+    )
+    return stack("ALS coefficients", columns | shade_column(whole), blocks, note)
 
 
 def _fit(fit: AlsFit, sample: Sample, settings: GapSettings) -> Table:
     rows = [*_model_figures(fit.model, settings), *_drift_figures(fit), *_error_figures(fit.model, sample)]
     note = (
-        "A cyclical gap is persistent, so Ljung-Box rejects for it by design. "
-        "The bands and the LR test assume that it does not."
+        f"The article rejects fixed coefficients at an LR above {LR_CRITICAL}. That needs independent errors: without "
+        "enough lags, a persistent cycle around a fixed trend nearly always exceeds it, so no verdict is given. "
+        "Ljung-Box rejects for any cyclical gap, which is no fault in it, and Jarque-Bera too assumes independence."
     )
     return figures("ALS fit", rows, note)
 
@@ -76,12 +84,10 @@ def _drift_figures(fit: AlsFit) -> list[Figure]:
     likeliest = "ρ by maximum likelihood"
     if fit.likeliest_rho == 0:
         likeliest += " (on its bound: no standard error)"
-    ratio = fit.likelihood_ratio
-    verdict = "rejected" if ratio > _LR_CRITICAL else "not rejected"
     return [
         ("als_rho_likeliest", likeliest, fit.likeliest_rho),
         ("als_rho_standard_error", "Its standard error", fit.rho_standard_error),
-        ("als_lr", f"LR against fixed coefficients, which are {verdict} (5% value {_LR_CRITICAL})", ratio),
+        ("als_lr", "LR against fixed coefficients", fit.likelihood_ratio),
     ]
 
 
@@ -105,6 +111,7 @@ def _lag_choice(fit: AlsFit) -> Table:
         "aic": Column("AIC"),
         "best": text("Lowest AIC"),
         "last_lag_matters": text("Last lag ever leaves its band"),
+        "last_lag_p_value": Column("Last lag's p-value"),
     }
     least = min(candidate.aic for candidate in fit.candidates)
     rows = [
@@ -114,13 +121,14 @@ def _lag_choice(fit: AlsFit) -> Table:
             "aic": aic,
             "best": "yes" if aic == least else "no",
             "last_lag_matters": _last_lag_matters(model),
+            "last_lag_p_value": last_lag_p_value(model) if model.lags else np.nan,
         }
         for model, aic in fit.candidates
     ]
     note = (
         "All models are scored on the same observations. "
-        "The last column says whether the longest lag's smoothed coefficient "
-        "is ever more than 1.96 standard errors from zero. "
+        "Leaving the band means that the longest lag's smoothed coefficient is at some date more than 1.96 standard "
+        "errors from zero. With so many dates that is no 5% test; the p-value, for fixed coefficients, is one. "
         "AIC picks the best one-step predictor, not the best gap."
     )
     return stack("ALS lag choice", columns, rows, note)
@@ -129,5 +137,9 @@ def _lag_choice(fit: AlsFit) -> Table:
 def _last_lag_matters(model: Als) -> str:
     if not model.lags:
         return "no lag"
+    return "yes" if leaves_its_band(model) else "no"
+
+
+def leaves_its_band(model: Als) -> bool:
     coefficient, variance = model.smoothed.coefficients[:, -1], model.smoothed.variances[:, -1]
-    return "yes" if np.any(np.abs(coefficient) > _Z_95 * np.sqrt(variance)) else "no"
+    return bool(np.any(np.abs(coefficient) > _Z_95 * np.sqrt(variance)))

@@ -16,10 +16,10 @@ from engine.series.alignment import common_sample
 
 def run(inputs: Inputs, settings: GapSettings, progress: Progress) -> Result:
     checks.require_complete_settings(settings)
-    output = inputs.series[settings.series]
+    given = output = inputs.series[settings.series]
     if output.transform == "log" and settings.scale == "log":  # Its log must not be taken twice.
         output = replace(output, values=np.exp(output.values), unit="")
     sample = common_sample([output], settings.start, settings.end)
     resolved = settings.suited_to(sample.frequency)
     checks.require_usable_sample(sample, resolved)
-    return report(fit_gaps(sample, resolved, progress), output)
+    return report(fit_gaps(sample, resolved, progress), given)

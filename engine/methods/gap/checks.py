@@ -25,6 +25,7 @@ def require_usable_sample(sample: Sample, settings: GapSettings) -> None:
         _require_positive(sample, settings.series)
     needed = fewest_periods(settings, sample.frequency.per_year)
     sample.require(needed, "an output gap")
+    _require_ordinary_periods(sample, settings, needed)
     y = scaled_output(sample, settings)
     if is_constant(np.diff(y[:needed])) or is_constant(np.diff(y)):
         raise InputError(
@@ -33,6 +34,21 @@ def require_usable_sample(sample: Sample, settings: GapSettings) -> None:
             "Check the series, or set a later ",
             Key("start"),
             ".",
+        )
+
+
+def _require_ordinary_periods(sample: Sample, settings: GapSettings, needed: int) -> None:
+    excluded = settings.excluded(sample)
+    if excluded[0]:
+        raise InputError(
+            Key("exclude"),
+            f" names {sample.periods[0]}, where the sample starts. To leave out early data, set a later ",
+            Key("start"),
+            ".",
+        )
+    if np.sum(~excluded[1:] & ~excluded[:-1]) < needed - 1:
+        raise InputError(
+            Key("exclude"), f" leaves too little: an output gap needs {sample.frequency.duration(needed)} besides."
         )
 
 

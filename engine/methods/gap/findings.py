@@ -1,52 +1,115 @@
 """What the output gap says in words."""
 
-import pandas as pd
-
 from engine.messages import Key, Message
 from engine.methods.gap.als import LARGEST_RHO, NEAR_LARGEST_RHO, Als
-from engine.methods.gap.fit import GapFit
-from engine.methods.gap.labels import gap_unit, method_labels
+from engine.methods.gap.central import ALS
+from engine.methods.gap.fit import CENTRAL, GapFit
 from engine.methods.gap.settings import effective_sample
-from engine.phrases import list_some
-from engine.results.tabulate import figure, with_unit
+from engine.results.tabulate import figure
+from engine.series.behaviour import unlike_output
 from engine.series.series import Series
 
 _NEVER_REVISED = 1e-6  # revisions this small, against the gap's deviation, are rounding
+_TREATMENT = "Each trend was fitted as if output had passed smoothly through them. Their gap is output less that trend."
 
 
 def findings(fit: GapFit) -> tuple[str, ...]:
-    return (_latest(fit), _trough(fit), *_reliability(fit))
+    return (_latest(fit), _side(fit), *_left_out(fit), _history(fit))
+
+
+def _amount(fit: GapFit, value: float, sign: str = "+") -> str:
+    """To a tenth of a percent, or to two digits in the series' own units."""
+    if fit.settings.scale == "log":
+        return f"{value:{sign}.1f}%" if round(value, 1) else "0.0%"
+    rounded = float(f"{value:.2g}")
+    digits = figure(rounded) if abs(rounded) < 1 else f"{rounded:,.{int(abs(rounded) < 10)}f}"
+    return sign + digits if rounded > 0 else digits
 
 
 def _latest(fit: GapFit) -> str:
-    known = fit.gaps.dropna(how="all")
-    latest = known.iloc[-1].dropna()
-    opening = f"In {fit.sample.periods[known.index[-1]]} the gap is {with_unit(latest.mean(), gap_unit(fit))}"
-    if len(latest) == 1:
-        return f"{opening}."
-    agreement = "all agree on its sign" if latest.min() * latest.max() > 0 else "they disagree on its sign"
+    central, row = fit.central, fit.central.latest
+    period, gap = fit.sample.periods[row], _amount(fit, central.gap[row])
+    unit = " of potential" if fit.settings.scale == "log" else " in the series' own units"
+    methods = fit.gaps.loc[row, central.members].count()
+    if methods == 1:
+        return f"In {period} the gap is about {gap}{unit}. That rests on one method, and others may differ widely."
+    low, high = _amount(fit, central.lowest[row]), _amount(fit, central.highest[row])
+    return f"In {period}, {methods} methods put the gap between {low} and {high}{unit}; the central estimate is {gap}."
+
+
+def _side(fit: GapFit) -> str:
+    central = fit.central
+    if not (central.revision and central.stands_out):
+        return Message(
+            "That does not show whether output is above or below potential: ", _why_not(fit), *_no_cycle(fit)
+        )
+    side = "above" if central.gap[central.latest] > 0 else "below"
+    if central.like_a_random_walk:
+        return (
+            f"Output is {side} its trend by more than the usual revisions, but that may be a lasting shift and no gap: "
+            "its growth cannot be told from that of a random walk, which has no cycle."
+        )
     return (
-        f"{opening} on average over {len(latest)} methods. "
-        f"They range from {figure(latest.min())} to {figure(latest.max())}, and {agreement}."
+        f"Output is probably {side} potential: such estimates are typically revised by about "
+        f"{_size(fit, central.revision.typical)}, and seldom by more than {_size(fit, central.margin)}."
     )
 
 
-def _trough(fit: GapFit) -> str:
-    mean = fit.mean_gap
-    return f"The gap was lowest in {fit.sample.periods[mean.idxmin()]}, at {with_unit(mean.min(), gap_unit(fit))}."
+def _size(fit: GapFit, revision: float) -> str:
+    if fit.settings.scale != "log":
+        return _amount(fit, revision, sign="")
+    return f"{revision:.{int(revision < 3)}f} points"
 
 
-def _reliability(fit: GapFit) -> list[str]:
-    """About the steadiest and the least steady of the methods that are ever revised."""
-    sign_changes = pd.Series(
-        {name: own.sign_changes for name, own in fit.revisions.items() if own.noise_to_signal > _NEVER_REVISED}
+def _why_not(fit: GapFit) -> str:
+    central = fit.central
+    if central.seasonal:
+        return "the series looks seasonal, so the gap may only be the time of year."
+    if not fit.settings.real_time:
+        return Message("later revisions were not measured, as ", Key("real_time"), " is off.")
+    if central.revision is None:
+        return "the sample is too short to measure how much such estimates are later revised."
+    if abs(central.gap[central.latest]) > central.margin:
+        return "the methods disagree on the sign."
+    return (
+        f"such estimates are typically revised by about {_size(fit, central.revision.typical)}, "
+        f"and {_size(fit, central.margin)} cannot be ruled out."
     )
-    if sign_changes.empty:
+
+
+def _no_cycle(fit: GapFit) -> list[str]:
+    if not fit.central.like_a_random_walk:
         return []
-    labels = method_labels(fit)
-    extremes = sign_changes.sort_values().index[[0, -1]].unique()
-    shares = list_some(f"{sign_changes[name]:.0%} of dates for {labels[name]}" for name in extremes)
-    return [f"The latest estimate is the least certain. Later data changed the gap's sign at {shares}."]
+    return [" Nor is there clear evidence of a cycle: these methods would draw such gaps in a random walk too."]
+
+
+def _left_out(fit: GapFit) -> list[str]:
+    """The methods that a reader of the tables would find outside the stated range."""
+    central, row = fit.central, fit.central.latest
+    latest = fit.gaps.loc[row]
+    outside = latest[(latest < central.lowest[row]) | (latest > central.highest[row])]
+    sentences = []
+    if "linear" in outside:
+        sentences.append(
+            f"A straight trend gives {_amount(fit, latest.linear)}. It is left out, because it takes any change in "
+            "trend growth for a gap."
+        )
+    als = [name for name in ALS if name in outside]
+    if als and set(ALS).isdisjoint(central.members):
+        sentences.append(
+            f"ALS gives {_amount(fit, latest[als[0]])}. It is left out, because with these settings it "
+            "measures no cycle."
+        )
+    return sentences
+
+
+def _history(fit: GapFit) -> str:
+    gap = fit.central.gap
+    trough = f"The central estimate was lowest in {fit.sample.periods[gap.idxmin()]}, at {_amount(fit, gap.min())}."
+    revisions = fit.revisions.get(CENTRAL)
+    if revisions is None or not revisions.noise_to_signal > _NEVER_REVISED:
+        return trough
+    return f"{trough} Later data changed its sign at {revisions.sign_changes:.0%} of past dates."
 
 
 def warnings(fit: GapFit, output: Series) -> tuple[str, ...]:
@@ -80,12 +143,10 @@ def _interpolation_warning(model: Als) -> Message:
 def _input_warnings(output: Series) -> list[str]:
     if output.transform not in ("level", "log"):
         return [f"'{output.name}' is a change or a growth rate. A gap needs the level of output."]
-    if "nominal" in output.name.lower():
+    if "nominal" in output.name.lower() and not unlike_output(output):  # Otherwise the runner has said it.
         return [f"'{output.name}' is named as nominal, so its gap would mix prices with output."]
     return []
 
 
 def notes(fit: GapFit) -> tuple[str, ...]:
-    if fit.settings.real_time and fit.real_time.empty:
-        return (fit.sample.description, "The sample is too short to check real-time reliability.")
-    return (fit.sample.description,)
+    return (fit.sample.description, *fit.unusual.notes(_TREATMENT))

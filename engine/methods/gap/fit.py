@@ -5,16 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.methods.gap import als
+from engine.methods.gap import als, central
+from engine.methods.gap.central import Central
 from engine.methods.gap.checks import require_started
 from engine.methods.gap.filters import Filters
 from engine.methods.gap.output import fewest_periods, scaled_output, unscaled
 from engine.methods.gap.settings import ResolvedGap
+from engine.methods.gap.stand_ins import unusual_periods
+from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import Floats
 from engine.progress import Progress
 from engine.series.fourier import FourierKpss, fourier_kpss
 from engine.series.sample import Sample
+from engine.series.seasonal import looks_seasonal
 
+CENTRAL = "central"
 _YEARS_BEFORE_REAL_TIME = 10
 _FEWEST_REAL_TIME_YEARS = 4
 
@@ -46,7 +51,9 @@ class GapFit:
     sample: Sample
     settings: ResolvedGap
     gaps: pd.DataFrame
-    potentials: dict[str, Floats]  # in output's own units
+    central: Central
+    unusual: UnusualPeriods
+    potentials: dict[str, Floats]  # in output's own units. This and the next two have the central estimate too.
     real_time: pd.DataFrame  # empty unless it was asked for and the sample is long enough
     revisions: dict[str, Revisions]  # likewise
     als: AlsFit | None
@@ -57,18 +64,25 @@ class GapFit:
     def mean_gap(self) -> pd.Series:
         return self.gaps.mean(axis=1)
 
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """The methods' gaps, and then the central one."""
+        return self.gaps.assign(**{CENTRAL: self.central.gap})
+
 
 def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFit:
     y = scaled_output(sample, settings)
     per_year = sample.frequency.per_year
     done = 0.0
-    filters = Filters(y, settings, per_year, lambda: progress.update(done, "Estimating the gaps"))
+    flags = unusual_periods(y, per_year, settings.excluded(sample), settings.outliers == "auto")
+    unusual = UnusualPeriods(sample, settings, {settings.series: flags})
+    filters = Filters(y, flags, settings, per_year, lambda: progress.update(done, "Estimating the gaps"))
     gaps = pd.DataFrame({name: filters.final(name) for name in settings.filters})
     als_fit = None
-    if {"als", "als_smoothed"} & set(settings.filters):
+    if set(central.ALS) & set(settings.filters):
         model = filters.als(len(y))
         require_started(model, settings.series)
-        als_fit = _examine_als(model, y, settings)
+        als_fit = _examine_als(model, filters.seen(len(y)), settings)
 
     ends = _real_time_ends(len(y), settings, per_year)
     latest = {}
@@ -77,16 +91,36 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
         latest[end - 1] = {name: filters.real_time(name, end) for name in settings.filters}
     real_time = pd.DataFrame.from_dict(latest, orient="index").reindex(gaps.index)
 
+    members = central.members(settings)
+    own = gaps[members]
+    estimates = gaps.assign(**{CENTRAL: central.average(own)})
+    revision = None
+    if ends:
+        real_time[CENTRAL] = central.first_estimates(real_time, members)
+        # A method that is seldom revised is no nearer the truth for that, so HP's revisions are the least allowed for.
+        revisions = estimates[CENTRAL] - real_time[CENTRAL], pd.Series(filters.usual_hp_revisions(ends))
+        revision = max((central.revision_size(one, per_year) for one in revisions), key=lambda size: size.margin)
+
     return GapFit(
         sample=sample,
         settings=settings,
         gaps=gaps,
-        potentials={name: unscaled(y - gaps[name].to_numpy(), settings) for name in gaps},
+        central=Central(
+            members=members,
+            gap=estimates[CENTRAL],
+            lowest=own.min(axis=1),
+            highest=own.max(axis=1),
+            revision=revision,
+            random_walk_p_value=central.random_walk_p_value(y, flags, per_year),
+            seasonal=looks_seasonal(sample.values[settings.series], per_year),
+        ),
+        unusual=unusual,
+        potentials={name: unscaled(y - estimates[name].to_numpy(), settings) for name in estimates},
         real_time=real_time,
-        revisions={name: _revisions(real_time[name], gaps[name]) for name in real_time},
+        revisions={name: _revisions(real_time[name], estimates[name]) for name in real_time},
         als=als_fit,
-        output_stationarity=fourier_kpss(y, trend=True),
-        gap_stationarity={name: fourier_kpss(gaps[name].dropna().to_numpy(), trend=False) for name in gaps},
+        output_stationarity=fourier_kpss(y, True, per_year),
+        gap_stationarity={name: fourier_kpss(gaps[name].dropna().to_numpy(), False, per_year) for name in gaps},
     )
 
 

@@ -1,7 +1,9 @@
 """Names that the output gap's tables, charts and sentences share."""
 
-from engine.methods.gap.fit import GapFit
+from engine.methods.gap.fit import CENTRAL, GapFit
 from engine.methods.gap.settings import FILTERS
+from engine.methods.unusual import SHADE_COLUMN
+from engine.results.result import Column
 
 
 def gap_unit(fit: GapFit) -> str:
@@ -13,3 +15,16 @@ def method_labels(fit: GapFit) -> dict[str, str]:
     for name in labels.keys() & {"hp", "hp_one_sided"}:
         labels[name] += f" (λ = {fit.settings.hp_lambda:,g})"
     return labels
+
+
+def estimate_labels(fit: GapFit) -> dict[str, str]:
+    return method_labels(fit) | {CENTRAL: "Central estimate"}
+
+
+def shade(fit: GapFit) -> str | None:
+    """The column that marks unusual periods. Tables have it only if there are any."""
+    return "unusual" if fit.unusual.flags.any() else None
+
+
+def shade_column(fit: GapFit) -> dict[str, Column]:
+    return SHADE_COLUMN if shade(fit) else {}

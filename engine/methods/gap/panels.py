@@ -2,46 +2,67 @@
 
 from collections.abc import Mapping
 
-from engine.methods.gap.fit import GapFit
-from engine.methods.gap.labels import gap_unit, method_labels
+from engine.methods.gap.fit import CENTRAL, GapFit
+from engine.methods.gap.labels import estimate_labels, gap_unit, shade
+from engine.methods.unusual import TABLE as UNUSUAL_PERIODS
 from engine.results.result import Band, Chart, Line, Panel, Table
 from engine.results.tabulate import panel
 
-_COMPARISONS = ("comparison", "correlations", "sign_agreement", "reliability")
+_COMPARISONS = ("comparison", "correlations", "sign_agreement", "evidence", "reliability")
 
 
 def all_panels(fit: GapFit, tables: Mapping[str, Table]) -> tuple[Panel, ...]:
-    panels = [_summary(fit, tables), _gaps(fit, tables), _potential(fit, tables)]
+    panels = [_summary(fit, tables), _gaps(fit, tables)]
+    if "gaps_percent" in tables:
+        panels.append(_gaps_in_percent(fit, tables))
+    panels.append(_potential(fit, tables))
     panels += [panel(tables, name) for name in _COMPARISONS if name in tables]
     if "real_time" in tables:
         panels.append(_first_and_final(fit, tables))
     panels.append(panel(tables, "stationarity"))
     if fit.als:
-        panels += [_als_coefficients(tables), panel(tables, "fit"), panel(tables, "als_lags")]
+        panels += [_als_coefficients(fit, tables), panel(tables, "fit"), panel(tables, "als_lags")]
+    if UNUSUAL_PERIODS in tables:
+        panels.append(panel(tables, UNUSUAL_PERIODS))
     return tuple(panels)
 
 
-def _gap_chart(fit: GapFit, title: str, *lines: Line) -> Chart:
-    bands = (Band("lowest", "highest", "Range of the methods"),) if len(fit.settings.filters) > 1 else ()
-    return Chart(title, "gaps", range(len(fit.gaps)), lines, bands, gap_unit(fit))
-
-
 def _summary(fit: GapFit, tables: Mapping[str, Table]) -> Panel:
-    chart = _gap_chart(fit, f"Output gap: {fit.settings.series}", Line("mean"))
+    several = len(fit.central.members) > 1
+    bands = (Band("central_lowest", "central_highest", "Range of its methods"),) if several else ()
+    title, rows = f"Output gap: {fit.settings.series}", range(len(fit.gaps))
+    chart = Chart(title, "gaps", rows, (Line(CENTRAL),), bands, gap_unit(fit), shade=shade(fit))
     return panel(tables, "comparison", chart, title="Summary")
 
 
 def _gaps(fit: GapFit, tables: Mapping[str, Table]) -> Panel:
-    chart = _gap_chart(fit, "All gaps", Line("mean", "outcome"), *map(Line, fit.settings.filters))
+    bands = (Band("lowest", "highest", "Range of all methods"),) if len(fit.settings.filters) > 1 else ()
+    lines = (Line(CENTRAL, "outcome"), *map(Line, fit.settings.filters))
+    chart = Chart("All gaps", "gaps", range(len(fit.gaps)), lines, bands, gap_unit(fit), shade=shade(fit))
     return panel(tables, "gaps", chart)
 
 
+def _charted(fit: GapFit) -> dict[str, str]:
+    """Labels of the estimates that get a chart each: the central one first, unless it is one method's."""
+    labels = estimate_labels(fit)
+    central = labels.pop(CENTRAL)
+    return {CENTRAL: central} | labels if len(fit.central.members) > 1 else labels
+
+
+def _gaps_in_percent(fit: GapFit, tables: Mapping[str, Table]) -> Panel:
+    charts = [
+        Chart(label, "gaps_percent", range(len(fit.gaps)), (Line(name),), unit="% of potential", shade=shade(fit))
+        for name, label in _charted(fit).items()
+    ]
+    return panel(tables, "gaps_percent", *charts)
+
+
 def _potential(fit: GapFit, tables: Mapping[str, Table]) -> Panel:
-    rows = range(len(fit.gaps))
+    rows, output = range(len(fit.gaps)), Line("output", "outcome")
     unit = fit.sample.units[fit.settings.series] if len(fit.settings.filters) == 1 else ""
     charts = [
-        Chart(label, "potential", rows, (Line("output", "outcome"), Line(name, label="Potential")), unit=unit)
-        for name, label in method_labels(fit).items()
+        Chart(label, "potential", rows, (output, Line(name, label="Potential")), unit=unit, shade=shade(fit))
+        for name, label in _charted(fit).items()
     ]
     return panel(tables, "potential", *charts)
 
@@ -49,20 +70,20 @@ def _potential(fit: GapFit, tables: Mapping[str, Table]) -> Panel:
 def _first_and_final(fit: GapFit, tables: Mapping[str, Table]) -> Panel:
     lines = (Line("final", "outcome"), Line("real_time"))
     charts = [
-        Chart(label, "real_time", tables["real_time"].rows_where("method", label), lines)
-        for label in method_labels(fit).values()
+        Chart(label, "real_time", tables["real_time"].rows_where("method", label), lines, shade=shade(fit))
+        for label in _charted(fit).values()
     ]
     return panel(tables, "real_time", *charts)
 
 
-def _als_coefficients(tables: Mapping[str, Table]) -> Panel:
+def _als_coefficients(fit: GapFit, tables: Mapping[str, Table]) -> Panel:
     table = tables["als_coefficients"]
     lines = (Line("smoothed"), Line("filtered", "dashed"))
     bands = (Band("lower", "upper", "95% band"),)
     charts = []
     for name in table.frame.coefficient.unique():
-        rows = table.rows_where("coefficient", name)
-        charts.append(Chart(name, "als_coefficients", rows, lines, bands, limits=_band_limits(table, name)))
+        rows, limits = table.rows_where("coefficient", name), _band_limits(table, name)
+        charts.append(Chart(name, "als_coefficients", rows, lines, bands, limits=limits, shade=shade(fit)))
     return panel(tables, "als_coefficients", *charts)
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from engine.methods.gap import findings
-from engine.methods.gap.fit import GapFit
+from engine.methods.gap.fit import CENTRAL, GapFit
 from engine.methods.gap.labels import gap_unit
 from engine.methods.gap.panels import all_panels
 from engine.methods.gap.settings import FILTERS, GapSettings
@@ -33,9 +33,11 @@ def _series_for_others(fit: GapFit) -> dict[str, Series]:
     two_sided = {name for name in fit.gaps if _uses_later_data(name, fit.settings)}
     series = {name: gap(FILTERS[name], fit.gaps[name], name in two_sided) for name in fit.gaps}
     series["mean"] = gap("mean of methods", fit.mean_gap, bool(two_sided))
+    series[CENTRAL] = gap("central estimate", fit.central.gap, not two_sided.isdisjoint(fit.central.members))
     for name in fit.real_time:
-        if name in two_sided:
-            series[f"{name}_real_time"] = gap(f"{FILTERS[name]}, real time", fit.real_time[name], two_sided=False)
+        if name in two_sided or name == CENTRAL:
+            label = FILTERS.get(name, "central estimate")
+            series[f"{name}_real_time"] = gap(f"{label}, real time", fit.real_time[name], two_sided=False)
     return series
 
 

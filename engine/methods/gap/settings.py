@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from engine.methods.method import Method, MethodSettings, Preset
+from engine.methods.method import Method, Preset
+from engine.methods.unusual import UnusualSettings
 from engine.series.periods import Frequency
 from engine.settings import setting
 
@@ -37,7 +38,7 @@ def _memory_in_words(rho: float | None, period: str) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class GapSettings(MethodSettings):
+class GapSettings(UnusualSettings):
     series: str = setting("", "Output", "Real GDP or production as a level, seasonally adjusted.", role="series")
     scale: str = setting(
         "log",
@@ -103,12 +104,14 @@ OUTPUT_GAP = Method(
             "Published ALS model (all but interpolates)",
             {
                 "scale": "level",
-                "filters": ["als", "linear", "hp"],
+                "filters": ["als", "linear", "hp", "kalman"],
                 "als_lags": 3,
                 "als_lags_by_aic": False,
                 "als_rho": 2.129583,
+                "outliers": "none",
             },
         )
     },
     wants_levels=True,
+    as_first_released={"outliers": "none", "exclude": ()},
 )

@@ -7,27 +7,33 @@ import numpy as np
 import pandas as pd
 
 from engine.methods.gap.als_tables import als_tables
-from engine.methods.gap.fit import GapFit
-from engine.methods.gap.labels import gap_unit, method_labels
+from engine.methods.gap.central import FREQUENCY_FILTERS
+from engine.methods.gap.fit import CENTRAL, GapFit
+from engine.methods.gap.labels import estimate_labels, gap_unit, method_labels, shade_column
 from engine.methods.gap.settings import FILTERS
+from engine.phrases import list_some
 from engine.results.result import Column, Table
-from engine.results.tabulate import Block, count, period_column, share, stack, text
+from engine.results.tabulate import Block, count, figures, period_column, share, stack, text
+from engine.series.fourier import HALF_LIFE_YEARS
 
 
 def all_tables(fit: GapFit) -> dict[str, Table]:
     tables = {"comparison": _comparison(fit), "gaps": _gaps(fit), "potential": _potential(fit)}
+    if fit.settings.scale == "level" and all(np.nanmin(values) > 0 for values in fit.potentials.values()):
+        tables["gaps_percent"] = _gaps_in_percent(fit)
+    tables["evidence"] = _evidence(fit)
     if len(fit.settings.filters) > 1:
         tables |= {"correlations": _correlations(fit), "sign_agreement": _sign_agreement(fit)}
     if fit.revisions:
         tables |= {"reliability": _reliability(fit), "real_time": _first_and_final(fit)}
     tables["stationarity"] = _stationarity(fit)
     if fit.als:
-        tables |= als_tables(fit.als, fit.sample, fit.settings)
-    return tables
+        tables |= als_tables(fit.als, fit)
+    return tables | fit.unusual.tables()
 
 
 def _comparison(fit: GapFit) -> Table:
-    sample, gaps = fit.sample, fit.gaps
+    sample, gaps = fit.sample, fit.estimates
     common = gaps.dropna()
     last = gaps.dropna(how="all").index[-1]
     columns = {
@@ -39,7 +45,7 @@ def _comparison(fit: GapFit) -> Table:
         "rss": Column("Residual sum of squares"),
     }
     block = {
-        "method": list(method_labels(fit).values()),
+        "method": list(estimate_labels(fit).values()),
         "latest": gaps.loc[last],
         "volatility": common.std(),
         "lowest": gaps.min(),
@@ -58,23 +64,67 @@ def _comparison(fit: GapFit) -> Table:
 
 def _by_period(fit: GapFit, title: str, labels: Mapping[str, str], values: Block, note: str) -> Table:
     columns = {"period": period_column(fit.sample.calendar), **{key: Column(label) for key, label in labels.items()}}
-    return stack(title, columns, [{"period": fit.sample.periods, **values}], note)
+    block = {"period": fit.sample.periods, **values, "unusual": fit.unusual.flags.astype(int)}
+    return stack(title, columns | shade_column(fit), [block], note)
 
 
 def _gaps(fit: GapFit) -> Table:
     labels = method_labels(fit) | {"mean": "Mean of the methods", "lowest": "Lowest", "highest": "Highest"}
     values = {**fit.gaps, "mean": fit.mean_gap, "lowest": fit.gaps.min(axis=1), "highest": fit.gaps.max(axis=1)}
+    central = fit.central
+    labels |= {
+        CENTRAL: "Central estimate",
+        "central_lowest": "Its lowest method",
+        "central_highest": "Its highest method",
+    }
+    values |= {CENTRAL: central.gap, "central_lowest": central.lowest, "central_highest": central.highest}
     unit = gap_unit(fit)
     meaning = f"Output less potential, {unit}." if unit else "Output less potential."
     note = (
-        f"{meaning} Only filtered ALS with a fixed ρ and the one-sided HP use no later data. "
+        f"{meaning} {_central_rule(fit)} Only filtered ALS with a fixed ρ and the one-sided HP use no later data. "
         "A cell is empty where a method gives no estimate."
     )
     return _by_period(fit, "Gaps", labels, values, note)
 
 
+def _central_rule(fit: GapFit) -> str:
+    def quoted(names: list[str]) -> str:
+        return list_some(f"“{FILTERS[name]}”" for name in names)
+
+    members = fit.central.members
+    if len(members) == 1:
+        return f"The central estimate is {quoted(members)}."
+    alike = [name for name in members if name in FREQUENCY_FILTERS]
+    if not 1 < len(alike) < len(members):
+        return f"The central estimate is the average of {quoted(members)}."
+    others = ", ".join(quoted([name]) for name in members if name not in alike)
+    return f"The central estimate gives equal weight to {others} and the average of {quoted(alike)}."
+
+
+def _gaps_in_percent(fit: GapFit) -> Table:
+    values = {name: 100 * gap / fit.potentials[name] for name, gap in fit.estimates.items()}
+    note = "Each gap as a percentage of that method's potential."
+    return _by_period(fit, "Gaps in percent", estimate_labels(fit), values, note)
+
+
+def _evidence(fit: GapFit) -> Table:
+    central = fit.central
+    rows = [
+        ("central", f"Central estimate in {fit.sample.periods[central.latest]}", central.gap[central.latest]),
+        ("typical_revision", "Typical later revision", central.revision.typical if central.revision else np.nan),
+        ("revision_margin", "Margin for later revisions", central.margin),
+        ("random_walk_p_value", "p-value of a random walk with drift", central.random_walk_p_value),
+    ]
+    note = (
+        "Output is called above or below potential only if the central estimate exceeds the margin, its methods agree "
+        "on the sign, and a random walk is rejected at 5%. About one first estimate in ten is revised by more than the "
+        "margin. Revisions to the data, and errors that all methods share, come on top."
+    )
+    return figures("Above or below potential?", rows, note)
+
+
 def _potential(fit: GapFit) -> Table:
-    labels = {"output": fit.settings.series, **method_labels(fit)}
+    labels = {"output": fit.settings.series, **estimate_labels(fit)}
     values = {"output": fit.sample.values[fit.settings.series], **fit.potentials}
     return _by_period(fit, "Potential output", labels, values, "Output, and each method's potential.")
 
@@ -103,7 +153,7 @@ def _reliability(fit: GapFit) -> Table:
         "correlation": Column("Correlation, first with final"),
         "sign_changes": share("Sign changed"),
     }
-    rows = [{"method": label, **asdict(fit.revisions[name])} for name, label in method_labels(fit).items()]
+    rows = [{"method": label, **asdict(fit.revisions[name])} for name, label in estimate_labels(fit).items()]
     note = (
         "Each method was re-estimated at every date on the data up to then, and compared with its final estimate. "
         "A one-sided method is never revised, which does not make it right. "
@@ -121,12 +171,19 @@ def _first_and_final(fit: GapFit) -> Table:
     }
     known = fit.real_time.notna().any(axis=1)
     periods = np.array(fit.sample.periods)[known]
+    final, unusual = fit.estimates[known], fit.unusual.flags[known].astype(int)
     blocks = [
-        {"method": label, "period": periods, "real_time": fit.real_time[name][known], "final": fit.gaps[name][known]}
-        for name, label in method_labels(fit).items()
+        {
+            "method": label,
+            "period": periods,
+            "real_time": fit.real_time[name][known],
+            "final": final[name],
+            "unusual": unusual,
+        }
+        for name, label in estimate_labels(fit).items()
     ]
     note = "The gap as it would have been estimated at each date, and as it is estimated now."
-    return stack("First and final gaps", columns, blocks, note)
+    return stack("First and final gaps", columns | shade_column(fit), blocks, note)
 
 
 def _stationarity(fit: GapFit) -> Table:
@@ -138,12 +195,15 @@ def _stationarity(fit: GapFit) -> Table:
         "verdict": text("Verdict"),
         "f_statistic": Column("F for smooth breaks"),
         "f_critical": Column("Its 5% value"),
+        "persistent_critical": Column("τ's 5% value if persistent"),
     }
     tests = {f"{fit.settings.series}, around a trend": fit.output_stationarity}
     tests |= {f"Gap: {label}": fit.gap_stationarity[name] for name, label in method_labels(fit).items()}
     rows = [{"series": tested, "verdict": test.verdict, **asdict(test)} for tested, test in tests.items()]
     note = (
-        "The Fourier KPSS test allows smooth breaks. A τ above its 5% value rejects stationarity. "
-        "F holds only where that is not rejected."
+        "The Fourier KPSS test allows smooth breaks. Its published 5% values are for series with little persistence: "
+        "a stationary cycle often exceeds τ's, and nearly always F's, so a large F is no evidence of breaks. "
+        f"“Not stationary” needs a τ above the last column, which is for shocks that take {HALF_LIFE_YEARS} years "
+        "to halve. Most filters give a stationary gap whatever the data, so passing does not make a gap right."
     )
     return stack("Stationarity", columns, rows, note)

@@ -113,10 +113,11 @@ def test_trend_cycle_likelihood_is_statsmodels_and_at_its_maximum():
 @pytest.mark.parametrize("end", ["1975Q1", "1999Q4"])
 def test_a_real_time_gap_is_the_last_gap_of_a_shorter_sample(us, end):
     then = table(run("output_gap", GDP, series="gdp", end=end, real_time=False), "gaps").iloc[-1]
-    first = table(us, "real_time").query("period == @end").real_time.to_numpy()
+    *first, central = table(us, "real_time").query("period == @end").real_time
+    assert central == pytest.approx(then.central, abs=1e-4)
     known = then.iloc[1:10].notna().to_numpy()
     assert known.sum() == 8
-    assert_allclose(first[known], then.iloc[1:10][known].astype(float), atol=1e-4)
+    assert_allclose(np.array(first)[known], then.iloc[1:10][known].astype(float), atol=1e-4)
 
 
 def test_reliability_and_agreement_summarise_the_gaps(us):
@@ -141,7 +142,7 @@ def test_the_published_model_draws_its_warning():
 
 
 def test_the_published_fourier_example():
-    test = fourier_kpss(np.where((np.arange(1, 101) >= 33) & (np.arange(1, 101) <= 66), 0.8, 1.0), trend=False)
+    test = fourier_kpss(np.where((np.arange(1, 101) >= 33) & (np.arange(1, 101) <= 66), 0.8, 1.0), False, 4)
     assert (test.frequency, test.critical, test.f_critical) == (1, 0.1720, 4.929)
     assert_allclose([*test.coefficients, test.rss, test.rss_without], [0.932, -0.004, 0.112, 0.275, 0.898], atol=5e-4)
 
@@ -149,11 +150,10 @@ def test_the_published_fourier_example():
 @pytest.mark.filterwarnings("ignore")
 def test_fourier_kpss_is_kpss_of_the_residuals_and_has_its_size():
     noise, angle = np.random.default_rng(0).normal(size=(600, 500)), 2 * np.pi * np.arange(1, 501) / 500
-    assert np.mean(
-        [fourier_kpss(y + 2 * np.sin(angle), False).verdict == "not stationary" for y in noise]
-    ) == pytest.approx(0.05, abs=0.025)
+    tests = [fourier_kpss(y + 2 * np.sin(angle), False, 4) for y in noise]
+    assert np.mean([test.statistic > test.critical for test in tests]) == pytest.approx(0.05, abs=0.025)
     walk = (0.2 + noise[0]).cumsum()
-    test = fourier_kpss(walk, False)
+    test = fourier_kpss(walk, False, 4)
     ols = sm.OLS(
         walk, np.column_stack([np.ones(500), np.sin(test.frequency * angle), np.cos(test.frequency * angle)])
     ).fit()

@@ -133,5 +133,5 @@ def test_stationarity_tests_tell_noise_from_a_drifting_walk():
     still, walk = (
         [fact.remark for fact in diagnostics.stationarity_tests(series(y))[:3]] for y in (noise, (noise + 0.2).cumsum())
     )
-    assert still == ["stationary", "stationarity is not rejected", "stationarity is not rejected"]
-    assert walk == ["a unit root is not rejected", "not stationary", "not stationary"]
+    assert still == ["a unit root is rejected", "stationarity is not rejected", "stationarity is not rejected"]
+    assert walk == ["a unit root is not rejected, nor shown", "not stationary", "not stationary"]
