@@ -111,7 +111,7 @@ def rho_standard_error(fit: Als) -> float:
 def last_lag_p_value(fit: Als) -> float:
     """The t test of the last regressor with fixed coefficients: one test for the whole sample."""
     last = fit.size - 1
-    triangle = np.linalg.qr(np.column_stack([fit.x, fit.y]), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.column_stack([fit.x, fit.y]), mode="r"))
     freedom = len(fit.y) - fit.size
     ratio = abs(triangle[last, -1]) * math.sqrt(freedom) / max(abs(triangle[-1, -1]), 1e-100)
     return float(2 * stats.t.sf(ratio, freedom))

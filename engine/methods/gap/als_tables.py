@@ -63,8 +63,8 @@ def _coefficients(model: Als, whole: GapFit) -> Table:
 def _fit(fit: AlsFit, sample: Sample, settings: GapSettings) -> Table:
     rows = [*_model_figures(fit.model, settings), *_drift_figures(fit), *_error_figures(fit.model, sample)]
     note = (
-        f"The article rejects fixed coefficients at an LR above {LR_CRITICAL}. That needs independent errors: without "
-        "enough lags, a persistent cycle around a fixed trend nearly always exceeds it, so no verdict is given. "
+        f"The article rejects fixed coefficients at an LR above {LR_CRITICAL}. A persistent cycle around a fixed trend "
+        "nearly always exceeds that without lags, and often with them, so no verdict is given. "
         "Ljung-Box rejects for any cyclical gap, which is no fault in it, and Jarque-Bera too assumes independence."
     )
     return figures("ALS fit", rows, note)

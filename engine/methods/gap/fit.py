@@ -13,7 +13,7 @@ from engine.methods.gap.output import fewest_periods, scaled_output, unscaled
 from engine.methods.gap.settings import ResolvedGap
 from engine.methods.gap.stand_ins import unusual_periods
 from engine.methods.unusual import UnusualPeriods
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Flags, Floats
 from engine.progress import Progress
 from engine.series.fourier import FourierKpss, fourier_kpss
 from engine.series.sample import Sample
@@ -84,7 +84,7 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
         require_started(model, settings.series)
         als_fit = _examine_als(model, filters.seen(len(y)), settings)
 
-    ends = _real_time_ends(len(y), settings, per_year)
+    ends = _real_time_ends(flags, settings, per_year)
     latest = {}
     for count, end in enumerate(ends):
         done = count / len(ends)
@@ -124,9 +124,11 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
     )
 
 
-def _real_time_ends(periods: int, settings: ResolvedGap, per_year: int) -> range:
+def _real_time_ends(unusual: Flags, settings: ResolvedGap, per_year: int) -> range:
     """The lengths of sample at which each method is estimated again."""
-    first = max(min(_YEARS_BEFORE_REAL_TIME * per_year, periods // 2), fewest_periods(settings, per_year))
+    periods = len(unusual)
+    enough_ordinary = int(np.searchsorted(np.cumsum(~unusual), fewest_periods(settings, per_year))) + 1
+    first = max(min(_YEARS_BEFORE_REAL_TIME * per_year, periods // 2), enough_ordinary)
     if settings.real_time and periods - first > _FEWEST_REAL_TIME_YEARS * per_year:
         return range(first, periods + 1)
     return range(0)

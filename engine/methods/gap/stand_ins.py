@@ -14,7 +14,7 @@ def unusual_periods(y: Floats, per_year: int, excluded: Flags, automatic: bool) 
     A slump may stay at its bottom for some months. After half a year it counts as lasting, and the trends learn it.
     """
     flags = np.append(False, find_extremes(np.diff(y), per_year, excluded[1:], automatic).flags)
-    for extreme in np.flatnonzero(flags & ~excluded):
+    for extreme in np.flatnonzero(flags & ~excluded).tolist():
         for t in range(extreme + 1, min(extreme + per_year // 2 + 1, len(y))):
             if flags[t]:
                 continue

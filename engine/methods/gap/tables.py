@@ -117,7 +117,7 @@ def _evidence(fit: GapFit) -> Table:
     ]
     note = (
         "Output is called above or below potential only if the central estimate exceeds the margin, its methods agree "
-        "on the sign, and a random walk is rejected at 5%. About one first estimate in ten is revised by more than the "
+        "on the sign, and a random walk is rejected at 5%. Up to one first estimate in ten is revised by more than the "
         "margin. Revisions to the data, and errors that all methods share, come on top."
     )
     return figures("Above or below potential?", rows, note)

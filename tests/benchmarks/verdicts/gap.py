@@ -84,7 +84,7 @@ def _sides(share):
         yield Rate.of("  names the right side", named * truth > 0)
         if (large := np.abs(truth) > 2.5).any():
             yield Rate.of("  names the right side of a gap beyond 2.5%", (named * truth > 0)[large])
-        yield Rate.of("  revised by more than the margin in five years", broke, "about 10%")
+        yield Rate.of("  revised by more than the margin in five years", broke, "≤ 10%")
 
 
 def _stationarity(share):

@@ -108,6 +108,11 @@ def test_too_much_cannot_be_excluded(exclude, words):
         gap_of(CALM, exclude=exclude)
 
 
+def test_real_time_waits_for_eight_ordinary_years():
+    exclude = ["1960Q2", "1960Q3", "1960Q4", *map(str, range(1961, 1971))]
+    assert table(gap_of(CALM, filters=["hamilton"], exclude=exclude), "real_time").period[0] == "1978Q3"
+
+
 def test_a_random_walk_is_neither_above_nor_below_potential():
     results = benchmark.sides_on_random_walks(20, 80, filters=["hp"])
     assert not any(map(side, results))
