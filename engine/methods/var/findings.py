@@ -1,76 +1,143 @@
 """What the time-varying VAR says in words."""
 
-import numpy as np
-
-from engine.methods.var.fit import VarFit
+from engine.messages import Key, Message
+from engine.methods.var.fit import MOST_DATES_TESTED, VarFit
 from engine.methods.var.labels import band_label
+from engine.methods.var.verdicts import Change
 from engine.numerics.arrays import runs_of
 from engine.phrases import list_some
 from engine.results.tabulate import figure
 
 
 def findings(fit: VarFit) -> tuple[str, ...]:
-    return (
-        _sources_of_variance(fit),
-        _largest_change(fit),
-        "The shocks are identified by the order of the variables alone. Another order can give other responses.",
+    if not fit.verdicts.sources:
+        return (_why_untested(fit),)
+    if not fit.verdicts.transmission:
+        untested = Message(
+            "No change over time is claimed: the test needs from 2 to ",
+            f"{MOST_DATES_TESTED} ",
+            Key("dates"),
+            " that are neither explosive nor unusual.",
+        )
+        return untested, _sources_of_variance(fit)
+    return _transmission(fit), _sizes(fit), _sources_of_variance(fit)
+
+
+def _why_untested(fit: VarFit) -> str:
+    lead = f"Nothing is claimed about what moves {fit.settings.response}, or whether that has changed: "
+    if fit.settings.prior == "published":
+        return Message(lead, "the tests are off under the published start (", Key("prior"), ").")
+    if not fit.settings.draws:
+        return Message(lead, "the tests are off, since ", Key("draws"), " is 0.")
+    if not fit.calm.any():
+        return f"{lead}every date is explosive or unusual."
+    return f"{lead}too few usual periods follow the training to test it."
+
+
+def _dates_tested(fit: VarFit) -> str:
+    return list_some((fit.periods[date] for date in fit.dates if fit.calm[date]), MOST_DATES_TESTED)
+
+
+def _from_and_to(fit: VarFit, change: Change) -> list[str]:
+    return [
+        f"{figure(value)} in the years to {fit.periods[date]}"
+        for value, date in zip(change.values, change.dates, strict=True)
+    ]
+
+
+def _transmission(fit: VarFit) -> str:
+    settings, (change, *others) = fit.settings, fit.verdicts.transmission
+    if not change.is_clear:
+        return (
+            f"There is no clear evidence that the response of {settings.response} to shocks of a given size differs "
+            f"between {_dates_tested(fit)}. Only a large change would show."
+        )
+    when = "at once"
+    if change.horizon:
+        when = f"{'over' if settings.cumulate else 'after'} {fit.sample.frequency.duration(change.horizon)}"
+    before, after = _from_and_to(fit, change)
+    source = "its own shocks" if change.shock == fit.focus else f"shocks to {settings.variables[change.shock]}"
+    finding = (
+        f"The response of {settings.response} to {source} has changed by more than chance explains: "
+        f"a shock of one unit moved it {when} by {before}, and by {after}."
     )
+    also = list_some(settings.variables[other.shock] for other in others if other.is_clear)
+    return f"{finding} Its response to shocks to {also} changed too." if also else finding
+
+
+def _sizes(fit: VarFit) -> str:
+    clear = [change for change in fit.verdicts.sizes if change.is_clear]
+    if not clear:
+        return "There is no clear evidence that the shocks themselves differed in size between the dates compared."
+    names, (before, after) = fit.settings.variables, _from_and_to(fit, clear[0])
+    finding = f"The size of shocks has changed: a typical shock to {names[clear[0].shock]} was {before}, and {after}."
+    also = list_some(names[change.shock] for change in clear[1:])
+    return f"{finding} Shocks to {also} changed size too." if also else finding
 
 
 def _sources_of_variance(fit: VarFit) -> str:
-    names, shares = fit.settings.variables, fit.shares[-1, -1, fit.focus]
-    others = sorted((at for at in range(len(names)) if at != fit.focus), key=lambda at: -shares[at])
-    next_two = list_some(f"{names[at]} ({shares[at]:.0%})" for at in others[:2])
+    settings, date = fit.settings, fit.latest_calm
+    when = f"In {fit.periods[date]}"
+    if date < len(fit.periods) - 1:
+        when += ", the latest date that is neither explosive nor unusual"
+    shares = fit.shares[date, -1, fit.focus]
+    clear = sorted((source for source in fit.verdicts.sources if source.is_clear), key=lambda one: -shares[one.shock])
+    if not clear:
+        return f"{when}, the estimates are too uncertain to say which other shocks, if any, move {settings.response}."
+    parts = list_some(
+        f"{shares[source.shock]:.0%} from shocks to {settings.variables[source.shock]} "
+        f"({band_label(settings)} {source.band[0]:.0%} to {source.band[1]:.0%})"
+        for source in clear
+    )
     return (
-        f"In {fit.periods[-1]}, its own shocks explain {shares[fit.focus]:.0%} "
-        f"of the variance of {fit.settings.response}, followed by {next_two}."
+        f"{when}, the uncertainty about {settings.response} {fit.sample.frequency.duration(settings.horizon)} ahead "
+        f"comes {parts}. Another order of the variables can give other shares."
     )
-
-
-def _largest_change(fit: VarFit) -> str:
-    settings, shock = fit.settings, fit.most_changed_shock()
-    peaks = list_some(
-        f"{figure(peak)} in {fit.periods[date]}" for peak, date in zip(fit.peaks(shock), fit.dates, strict=True)
-    )
-    finding = (
-        f"The effect that changed most is that of {settings.variables[shock]}. "
-        f"Its peak on {settings.response} was {peaks}."
-    )
-    if not fit.bands or len(fit.dates) == 1:
-        return finding
-    bands = f"The first and last {band_label(settings)}s"
-    if _bands_part(fit, shock):
-        return f"{finding} {bands} part at some horizon."
-    return f"{finding} {bands} overlap at every horizon after impact, so this may be chance."
-
-
-def _bands_part(fit: VarFit, shock: int) -> bool:
-    first_and_last = [fit.dates[0], fit.dates[-1]]
-    lower, upper = (edge[first_and_last, 1:, fit.focus, shock] for edge in fit.bands)
-    return bool(np.any(lower.max(axis=0) > upper.min(axis=0)))
 
 
 def warnings(fit: VarFit) -> tuple[str, ...]:
+    found = []
     if fit.explosive.any():
-        return (_explosive_dates(fit), *fit.sample.warnings)
-    return fit.sample.warnings
+        found.append(_explosive_dates(fit))
+    if fit.unusual.flags[-fit.settings.lags :].any():
+        found.append(
+            "The forecasts start from an unusual period, and carry it forward as if it were an ordinary one. "
+            "Their bands are too narrow if the turmoil goes on."
+        )
+    if fit.settings.bands == "coefficients" and fit.bands:
+        found.append(
+            Message(
+                "The bands leave out the error in the covariances (",
+                Key("bands"),
+                "), so they are too narrow at short horizons.",
+            )
+        )
+    return (*found, *fit.sample.warnings)
 
 
 def _explosive_dates(fit: VarFit) -> str:
     span = fit.sample.span[fit.settings.training :]
     stretches = [fit.sample.frequency.describe(span[run.start : run.stop]) for run in runs_of(fit.explosive)]
-    warning = f"The VAR is explosive in {list_some(stretches, 4)}."
+    warning = f"The VAR is explosive in {list_some(stretches)}."
+    if len(stretches) > 4:
+        latest = list_some(stretches[-3:])
+        warning = f"The VAR is explosive at {fit.explosive.mean():.0%} of its dates, most recently in {latest}."
     if fit.settings.stability == "hold":
         return f"{warning} The last stable coefficients stand in there, where there are any."
+    if fit.explosive[-1]:
+        return f"{warning} Responses there do not die out, and the forecasts may run away."
     return f"{warning} Responses there do not die out."
 
 
 def notes(fit: VarFit) -> tuple[str, ...]:
     settings = fit.settings
+    left_out = ", without the forecasts of and from unusual periods" if fit.unusual.flags.any() else ""
     found = [
         fit.sample.description,
         f"The order is {', '.join(settings.variables)}.",
-        f"The one-step log predictive likelihood is {fit.log_score:,.2f}.",
+        "That order alone identifies the shocks. Another can give other responses.",
+        *fit.unusual.notes("The VAR learns little from them, as outcomes or as regressors."),
+        f"The one-step log predictive likelihood is {fit.log_score:,.2f}{left_out}.",
     ]
     if fit.scores:
         chosen = f"shrinkage = {settings.shrinkage:g}"

@@ -7,10 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.methods.var import kalman, responses
+from engine.methods.unusual import UnusualPeriods
+from engine.methods.var import kalman, responses, verdicts
 from engine.methods.var.checks import require_precision
 from engine.methods.var.settings import SHOCKS, ResolvedVar
 from engine.methods.var.simulation import simulate
+from engine.methods.var.start import from_training
+from engine.methods.var.verdicts import Verdicts
 from engine.numerics.arrays import Flags, Floats
 from engine.progress import Progress
 from engine.series.periods import parse_period
@@ -18,6 +21,8 @@ from engine.series.sample import Sample
 
 _LAMBDAS = (0.95, 0.96, 0.97, 0.98, 0.99, 1.0)
 _SHRINKAGES = (0.001, 0.005, 0.01, 0.05, 0.1, 0.5)
+_FEWEST_FOR_TESTS = 20  # usual periods after the training
+MOST_DATES_TESTED = 12
 
 Scores = dict[tuple[float, float], float]  # log predictive likelihoods, by λ and shrinkage
 
@@ -37,8 +42,11 @@ class VarFit:
     roots: Floats
     forecast: Floats  # (step, variable)
     forecast_draws: Floats  # (draw, step, variable)
-    log_score: float
+    log_score: float  # without unusual periods and those that they are regressors for
     scores: Scores  # empty unless λ and shrinkage were chosen
+    unusual: UnusualPeriods
+    calm: Flags  # neither explosive, nor unusual, nor with an unusual period among the regressors
+    verdicts: Verdicts
 
     @functools.cached_property
     def periods(self) -> list[str]:
@@ -59,13 +67,23 @@ class VarFit:
     def explosive(self) -> Flags:
         return self.roots >= 1
 
+    @property
+    def is_unusual(self) -> Flags:
+        return self.unusual.flags[self.settings.training :]
+
+    @property
+    def latest_calm(self) -> int:
+        return int(np.flatnonzero(self.calm)[-1])
+
     def peaks(self, shock: int) -> Floats:
         """The largest response of the variable of interest, at each date to compare."""
         paths = self.responses[self.dates, :, self.focus, shock]
         return np.take_along_axis(paths, np.abs(paths).argmax(axis=1)[:, None], axis=1)[:, 0]
 
     def most_changed_shock(self) -> int:
-        """The shock whose one-deviation effect on the variable of interest differs most between the dates compared."""
+        """The one to show first: that of the findings, or else the one whose effect differs most between the dates."""
+        if self.verdicts.transmission and self.verdicts.transmission[0].is_clear:
+            return self.verdicts.transmission[0].shock
         dates = self.dates if len(self.dates) > 1 else [0, -1]
         effects = self.by_shock["deviation"][dates, :, self.focus]
         change = np.abs(effects[-1] - effects[0]).sum(axis=0)
@@ -74,35 +92,37 @@ class VarFit:
 
 
 def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit:
-    y, centre, scale = _standardised(sample, settings.training)
-    first_covariance = np.cov(y[: settings.training].T)
+    data = observations(sample, settings)
+    centre, scale = data.start.centre, data.start.scale
     check = functools.partial(progress.update, 0, "Filtering")
-    scores = _grid_scores(y, first_covariance, settings, check) if settings.choose else {}
+    scores = _grid_scores(data, settings, check) if settings.choose else {}
     if scores:
         lambda_, shrinkage = max(scores, key=scores.__getitem__)
         settings = replace(settings, lambda_=lambda_, shrinkage=shrinkage)
 
-    paths = kalman.run_filter(y, first_covariance, settings, check, keep_p=True)
+    filtered = paths = kalman.run_filter(data, settings, check, keep_p=True)
     require_precision(paths, sample, settings.lags)
     if settings.estimate == "smoothed":
+        filtered = replace(paths, coefficients=paths.coefficients.copy(), coefficient_covariances=np.zeros((0, 0, 0)))
         kalman.smooth(paths, settings, check)
 
-    shown = _after_training(settings)
+    shown, usual = _after_training(settings), _usual_rows(paths, settings)
     roots = kalman.largest_roots(paths.coefficients)
+    calm = (usual & (roots < 1))[shown]
+    dates = _dates_to_compare(sample, settings, calm)
     sources = kalman.last_stable(roots)[shown] if settings.stability == "hold" else np.arange(len(roots))[shown]
     coefficients, covariances = paths.coefficients[sources], paths.error_covariances[shown]
     impacts = {shock: responses.impacts(covariances, shock, scale) for shock in SHOCKS}
     by_shock = {shock: responses.responses(coefficients, impacts[shock], settings.horizon, scale) for shock in SHOCKS}
-    forecast, forecast_draws = simulate(y, paths, sources[-1], settings)
+    forecast, forecast_draws = simulate(data.y, paths, sources[-1], settings)
     bands: tuple[Floats, ...] = ()
     if settings.draws:
-        bands = tuple(responses.bands(paths, sources, impacts[settings.shock], scale, settings, progress))
+        bands = tuple(responses.bands(paths, sources, scale, settings, progress))
 
-    log_jacobian = len(sources) * np.log(scale).sum()  # takes a density back to the data's units
     return VarFit(
         sample=sample,
         settings=settings,
-        dates=_dates_to_compare(sample, settings),
+        dates=dates,
         by_shock=by_shock,
         bands=bands,
         shares=responses.variance_shares(by_shock["deviation"]),
@@ -111,16 +131,64 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
         roots=roots[shown],
         forecast=centre + scale * forecast,
         forecast_draws=centre + scale * forecast_draws,
-        log_score=float(paths.log_densities[shown].sum() - log_jacobian),
-        scores={pair: score - log_jacobian for pair, score in scores.items()},
+        log_score=_log_score(paths, usual, scale),
+        scores=scores,
+        unusual=_unusual_periods(sample, settings, paths),
+        calm=calm,
+        verdicts=_verdicts(
+            data, filtered, paths, calm, dates, settings, functools.partial(progress.update, 1, "Testing")
+        ),
     )
 
 
-def _standardised(sample: Sample, training: int) -> tuple[Floats, Floats, Floats]:
-    """The data on the training periods' scale, with those periods' means and standard deviations."""
-    values = np.column_stack(list(sample.values.values()))
-    centre, scale = values[:training].mean(axis=0), values[:training].std(axis=0, ddof=1)
-    return (values - centre) / scale, centre, scale
+def observations(sample: Sample, settings: ResolvedVar) -> kalman.Observations:
+    values, excluded = np.column_stack(list(sample.values.values())), settings.excluded(sample)
+    start = from_training(values, excluded, settings)
+    return kalman.Observations((values - start.centre) / start.scale, start, excluded, sample.frequency.per_year)
+
+
+def _unusual_periods(sample: Sample, settings: ResolvedVar, paths: kalman.Paths) -> UnusualPeriods:
+    """Each extreme period is put down to the variables whose errors were at least half the largest."""
+    sizes = np.abs(paths.surprises)
+    blamed = paths.extreme[:, None] & (2 * sizes >= sizes.max(axis=1, keepdims=True))
+    found = np.pad(blamed, ((settings.lags, 0), (0, 0)))
+    return UnusualPeriods(sample, settings, dict(zip(settings.variables, found.T, strict=True)))
+
+
+def _usual_rows(paths: kalman.Paths, settings: ResolvedVar) -> Flags:
+    """Those after the training in which no unusual period is the outcome or a regressor."""
+    usual = ~(kalman.with_lags(paths.extreme, settings.lags) | paths.skipped)
+    usual[: _after_training(settings).start] = False
+    return usual
+
+
+def _log_score(paths: kalman.Paths, rows: Flags, scale: Floats) -> float:
+    """In the data's units."""
+    return float(paths.log_densities[rows].sum() - rows.sum() * np.log(scale).sum())
+
+
+def _verdicts(
+    data: kalman.Observations,
+    filtered: kalman.Paths,
+    paths: kalman.Paths,
+    calm: Flags,
+    dates: list[int],
+    settings: ResolvedVar,
+    check: Callable[[], None],
+) -> Verdicts:
+    """The published start is not tested: its early estimates are so far off that they would pass for changes."""
+    usual, scale = _usual_rows(paths, settings), data.start.scale
+    if not settings.draws or settings.prior == "published" or usual.sum() < _FEWEST_FOR_TESTS or not calm.any():
+        return Verdicts()
+    steps = verdicts.tested_steps(settings, data.per_year)
+    latest = _after_training(settings).start + int(np.flatnonzero(calm)[-1])
+    sources = verdicts.sources(paths, latest, scale, settings, steps)
+    dates = [date for date in dates if calm[date]]
+    if not 2 <= len(dates) <= MOST_DATES_TESTED:
+        return Verdicts(sources=sources)
+    constant = kalman.run_filter(data, replace(settings, drift="forgetting", lambda_=1), check, keep_p=False)
+    comparison = verdicts.Comparison(filtered, constant.coefficients[-1], dates, scale, settings, steps)
+    return Verdicts(*comparison.changes(usual, check), sources)
 
 
 def _after_training(settings: ResolvedVar) -> slice:
@@ -128,14 +196,16 @@ def _after_training(settings: ResolvedVar) -> slice:
     return slice(settings.training - settings.lags, None)
 
 
-def _grid_scores(y: Floats, first_covariance: Floats, settings: ResolvedVar, check: Callable[[], None]) -> Scores:
-    """A pair with which the filter breaks down is left out."""
+def _grid_scores(data: kalman.Observations, settings: ResolvedVar, check: Callable[[], None]) -> Scores:
+    """A pair with which the filter breaks down is left out. All are scored on the same periods."""
+    usual = _usual_rows(
+        kalman.run_filter(data, replace(settings, lambda_=0.99, shrinkage=0.1), check, keep_p=False), settings
+    )
     lambdas = _LAMBDAS if settings.drift == "forgetting" else (settings.lambda_,)
     scores = {}
     for lambda_, shrinkage in itertools.product(lambdas, _SHRINKAGES):
         trial = replace(settings, lambda_=lambda_, shrinkage=shrinkage)
-        paths = kalman.run_filter(y, first_covariance, trial, check, keep_p=False)
-        score = float(paths.log_densities[_after_training(settings)].sum())
+        score = _log_score(kalman.run_filter(data, trial, check, keep_p=False), usual, data.start.scale)
         if np.isfinite(score):
             scores[lambda_, shrinkage] = score
     return scores
@@ -147,9 +217,12 @@ def _in_data_units(coefficients: Floats, centre: Floats, scale: Floats, lags: in
     return np.concatenate([intercepts[:, :, None], slopes], axis=2)
 
 
-def _dates_to_compare(sample: Sample, settings: ResolvedVar) -> list[int]:
+def _dates_to_compare(sample: Sample, settings: ResolvedVar, calm: Flags) -> list[int]:
     span = sample.span[settings.training :]
     if settings.dates:
         return sorted({parse_period(date).within(sample.frequency)[-1] - span.start for date in settings.dates})
     early, middle, last = len(span) // 6, len(span) // 2, len(span) - 1
-    return sorted({early, middle, last})
+    if not settings.avoid_explosive or not calm.any():
+        return sorted({early, middle, last})
+    offered = np.flatnonzero(calm)
+    return sorted({int(offered[np.abs(offered - date).argmin()]) for date in (early, middle, last)})

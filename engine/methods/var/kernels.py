@@ -31,12 +31,13 @@ def _solve_lower(factor: Floats, right: Floats) -> None:
 
 
 @kernel
-def absorb(
-    x: Floats, y: Floats, kappa: float, beta: Floats, p: Floats, q: Floats, change: Floats, work: Floats, small: Floats
-) -> float:
-    """One observation's update of β, P and Q in place. Returns its log predictive density, with Q from before it."""
+def predict(x: Floats, y: Floats, beta: Floats, p: Floats, q: Floats, work: Floats, small: Floats, z: Floats) -> float:
+    """One observation's log predictive density.
+
+    It leaves (Z P, e) in `work`, Z P Z' and the Cholesky factor of F in `small`, and the standardised error in `z`.
+    """
     n, k, size = len(y), len(x), len(beta)
-    for i in range(n):  # work = (Z P, e)
+    for i in range(n):
         row, error = work[i], y[i]
         for column in range(size):
             row[column] = 0.0
@@ -46,27 +47,62 @@ def absorb(
             for column in range(size):
                 row[column] += weight * source[column]
         row[size] = error
-    before, after = small[0], small[1]
+    from_beta, factor = small[0], small[1]
     for i in range(n):
         for j in range(n):
-            from_beta = 0.0  # Z P Z'
+            total = 0.0
             for inner in range(k):
-                from_beta += work[i, j * k + inner] * x[inner]
-            before[i, j] = q[i, j] + from_beta
-            q[i, j] = kappa * q[i, j] + (1 - kappa) * work[i, size] * work[j, size]
-            after[i, j] = q[i, j] + from_beta
+                total += work[i, j * k + inner] * x[inner]
+            from_beta[i, j], factor[i, j] = total, q[i, j] + total
 
-    _cholesky(before)
-    log_density, whitened = -0.5 * n * math.log(2 * math.pi), small[2, 0]
+    _cholesky(factor)
+    log_density = -0.5 * n * math.log(2 * math.pi)
     for i in range(n):
         rest = work[i, size]
         for j in range(i):
-            rest -= before[i, j] * whitened[j]
-        whitened[i] = rest / before[i, i]
-        log_density -= math.log(before[i, i]) + 0.5 * whitened[i] ** 2
+            rest -= factor[i, j] * z[j]
+        z[i] = rest / factor[i, i]
+        log_density -= math.log(factor[i, i]) + 0.5 * z[i] ** 2
+    return log_density
 
-    _cholesky(after)
-    _solve_lower(after, work)  # Now G e = work' e and G Z P = work' work, which keeps P exactly symmetric.
+
+@kernel
+def learn_from_error(kappa: float, inflation: float, work: Floats, q: Floats) -> None:
+    """Q ← κQ + (1 − κ)ee'/s², after `predict`. `inflation` is s²."""
+    for i in range(len(q)):
+        for j in range(len(q)):
+            q[i, j] = kappa * q[i, j] + (1 - kappa) * work[i, -1] * work[j, -1] / inflation
+
+
+@kernel
+def learn_from_residual(kappa: float, inflation: float, z: Floats, small: Floats, q: Floats) -> None:
+    """The same with rr'/s² + Q − QF⁻¹Q for ee'/s², where r = QF⁻¹e. That is what εε' is expected to be, given e."""
+    n, solved = len(q), small[2]
+    for i in range(n):
+        for j in range(n):
+            solved[i, j] = q[i, j]
+    _solve_lower(small[1], solved)
+    for i in range(n):
+        for j in range(n):
+            left = right = explained = 0.0
+            for inner in range(n):
+                left += solved[inner, i] * z[inner]
+                right += solved[inner, j] * z[inner]
+                explained += solved[inner, i] * solved[inner, j]
+            q[i, j] += (1 - kappa) * (left * right / inflation - explained)
+
+
+@kernel
+def correct(
+    inflation: float, q: Floats, work: Floats, small: Floats, beta: Floats, p: Floats, change: Floats, gain: Floats
+) -> None:
+    """The update of β and P in place, after `predict`, for errors of covariance s²Q. `gain` receives G'."""
+    n, size, factor = len(q), len(beta), small[1]
+    for i in range(n):
+        for j in range(n):
+            factor[i, j] = inflation * q[i, j] + small[0, i, j]
+    _cholesky(factor)
+    _solve_lower(factor, work)  # Now G e = work' e and G Z P = work' work, which keeps P exactly symmetric.
     for a in range(size):
         change[a], target = 0.0, p[a]
         for i in range(n):
@@ -75,7 +111,11 @@ def absorb(
             for b in range(size):
                 target[b] -= weight * row[b]
         beta[a] += change[a]
-    return log_density
+        for i in range(n - 1, -1, -1):
+            rest = work[i, a]
+            for j in range(i + 1, n):
+                rest -= factor[j, i] * gain[j, a]
+            gain[i, a] = rest / factor[i, i]
 
 
 @kernel

@@ -1,9 +1,11 @@
 """The panels and charts of the time-varying VAR."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
+from engine.methods import unusual
 from engine.methods.var.fit import VarFit
 from engine.methods.var.labels import band_label, kind_label, lag_key, pair_label, step_key, variable_keys
 from engine.numerics.arrays import Floats
@@ -19,8 +21,8 @@ def all_panels(fit: VarFit, tables: Mapping[str, Table]) -> tuple[Panel, ...]:
     for name in sorted(fit.settings.variables, key=lambda name: name != fit.settings.response):
         panels += [_variance_decomposition(fit, tables, name), _coefficients(fit, tables, name)]
     panels += [_volatility(fit, tables), _forecasts(fit, tables)]
-    if "choice" in tables:
-        panels.append(panel(tables, "choice"))
+    optional = ("transmission_changes", "size_changes", unusual.TABLE, "choice")
+    panels += [panel(tables, name) for name in optional if name in tables]
     return tuple(panels)
 
 
@@ -28,8 +30,19 @@ def _response_unit(fit: VarFit) -> str:
     return fit.sample.units[fit.settings.response]
 
 
-def _shade(fit: VarFit) -> str | None:
+def _explosive_shade(fit: VarFit) -> str | None:
     return "unstable" if fit.explosive.any() else None
+
+
+def _unusual_shade(fit: VarFit) -> str | None:
+    return "unusual" if fit.is_unusual.any() else None
+
+
+def _shade(fit: VarFit) -> str | None:
+    """A chart has one shade, so where both kinds of date occur it stands for both."""
+    if fit.explosive.any() and fit.is_unusual.any():
+        return "doubtful"
+    return _explosive_shade(fit) or _unusual_shade(fit)
 
 
 def _grid_blocks(fit: VarFit, tables: Mapping[str, Table]) -> list[tuple[str, range]]:
@@ -107,25 +120,27 @@ def _coefficients(fit: VarFit, tables: Mapping[str, Table], equation: str) -> Pa
     charts = []
     for key, name in zip(variable_keys(fit.settings), fit.settings.variables, strict=True):
         lines = tuple(Line(lag_key(key, lag), label=f"Lag {lag}") for lag in lags)
-        charts.append(Chart(f"On {name}", "coefficients", rows, lines))
+        charts.append(Chart(f"On {name}", "coefficients", rows, lines, shade=_unusual_shade(fit)))
     return panel(tables, "coefficients", *charts, rows=rows, variant=equation)
 
 
 def _volatility(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
     rows = range(len(fit.periods))
     charts = [
-        Chart(name, "volatility", rows, (Line(key),))
+        Chart(name, "volatility", rows, (Line(key, label="Standard deviation"),), shade=_unusual_shade(fit))
         for key, name in zip(variable_keys(fit.settings), fit.settings.variables, strict=True)
     ]
-    roots = Chart("Largest root", "volatility", rows, (Line("largest_root"),), shade=_shade(fit))
+    roots = Chart("Largest root", "volatility", rows, (Line("largest_root"),), shade=_explosive_shade(fit))
     return panel(tables, "volatility", *charts, roots)
 
 
 def _forecasts(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
     sample = fit.sample
     first_coming = sample.frequency.label(sample.span.stop)
+    shade = "unusual" if tables["forecasts"].frame["unusual"].any() else None
     charts = []
     for name in fit.settings.variables:
         rows = tables["forecasts"].rows_where("variable", name)
-        charts.append(fans.fan_chart(name, tables, "forecasts", rows, sample.units[name], first_coming))
+        chart = fans.fan_chart(name, tables, "forecasts", rows, sample.units[name], first_coming)
+        charts.append(replace(chart, shade=shade))
     return panel(tables, "forecasts", *charts)

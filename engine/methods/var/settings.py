@@ -1,8 +1,9 @@
 """Settings of the time-varying VAR."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from engine.methods.method import Method, MethodSettings, half_life
+from engine.methods.method import Method, Preset, half_life
+from engine.methods.unusual import UnusualSettings
 from engine.series.meanings import is_named_as
 from engine.series.periods import Frequency
 from engine.settings import setting
@@ -17,7 +18,7 @@ _RESPONSES, _DRIFT = "Responses and bands", "Drift and priors"
 
 
 @dataclass(frozen=True, kw_only=True)
-class VarSettings(MethodSettings):
+class VarSettings(UnusualSettings):
     variables: tuple[str, ...] = setting(
         (),
         "Variables, slowest first",
@@ -69,8 +70,22 @@ class VarSettings(MethodSettings):
         role="period",
         group=_RESPONSES,
     )
+    avoid_explosive: bool = setting(
+        True,
+        "Default dates avoid explosive ones",
+        "Each moves to the nearest date that is neither explosive nor unusual.",
+        group=_RESPONSES,
+        applies=lambda settings: not settings.dates,
+    )
     draws: int = setting(
-        500, "Draws for bands", "0 leaves the responses without bands.", low=0, high=10_000, group=_RESPONSES
+        500, "Draws for bands", "0 leaves out the bands and the tests.", low=0, high=10_000, group=_RESPONSES
+    )
+    bands: str = setting(
+        "all",
+        "Bands allow for error in",
+        "With the coefficients alone, bands have no width on impact and are too narrow soon after.",
+        choices={"all": "Coefficients and covariances", "coefficients": "Coefficients only"},
+        group=_RESPONSES,
     )
     coverage: float = setting(
         0.68, "Band covers", "As a share, such as 0.68 or 0.9.", low=0.1, high=0.99, group=_RESPONSES
@@ -110,10 +125,24 @@ class VarSettings(MethodSettings):
         explain=half_life,
         group=_DRIFT,
     )
+    volatility_from: str = setting(
+        "residuals",
+        "Volatility is learnt from",
+        "Forecast errors also hold the error in the coefficients, which is large at first.",
+        choices={"residuals": "Residuals", "errors": "Whole forecast errors"},
+        group=_DRIFT,
+    )
+    prior: str = setting(
+        "training",
+        "Start from",
+        "The published start takes a persistent variable's swings for shocks, which inflates early volatility.",
+        choices={"training": "Each variable's persistence in training", "published": "No persistence (published)"},
+        group=_DRIFT,
+    )
     shrinkage: float = setting(
         0.1,
         "Prior variance at lag 1",
-        "Smaller values pull coefficients towards zero.",
+        "Smaller values pull coefficients towards their start.",
         low=1e-8,
         high=1e8,
         group=_DRIFT,
@@ -123,7 +152,7 @@ class VarSettings(MethodSettings):
         4.0, "Prior variance of intercepts", "After standardising.", low=1e-8, high=1e8, group=_DRIFT
     )
     training: int | None = setting(
-        None, "Training periods", "They set the scale and the first covariance.", low=3, high=10_000, group=_DRIFT
+        None, "Training periods", "They set the scale and the start.", low=3, high=10_000, group=_DRIFT
     )
 
     def suited_to(self, frequency: Frequency) -> "ResolvedVar":
@@ -133,7 +162,7 @@ class VarSettings(MethodSettings):
             "horizon": usual["horizon"],
             "training": max(usual["training"], 2 * len(self.variables), self.lags + 1),
         }
-        return self.resolved(ResolvedVar, automatic)
+        return replace(self, response=self.response or None).resolved(ResolvedVar, automatic)
 
 
 class ResolvedVar(VarSettings):
@@ -150,10 +179,21 @@ def _of_most_interest(names: tuple[str, ...]) -> str:
     return names[-1] if names else ""
 
 
+_PUBLISHED = {
+    "prior": "published",
+    "volatility_from": "errors",
+    "bands": "coefficients",
+    "outliers": "none",
+    "avoid_explosive": False,
+}
+
 TVP_VAR = Method(
     "tvp_var",
     "Time-varying VAR",
     "See how the effect of each shock on inflation has changed over the years.",
     VarSettings,
     "engine.methods.var.analysis",
+    presets={"published": Preset("Koop and Korobilis's filter, as published", _PUBLISHED)},
+    wants_period_rates=True,
+    as_first_released=_PUBLISHED,
 )

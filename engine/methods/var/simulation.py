@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.methods.var.kalman import Paths, lagged, square_root
+from engine.methods.var.responses import degrees_of_freedom, inverse_bartlett
 from engine.methods.var.settings import ResolvedVar
 from engine.numerics.arrays import Floats
 
@@ -12,12 +13,16 @@ _DRAWS = 4000
 def simulate(y: Floats, paths: Paths, source: int, settings: ResolvedVar) -> tuple[Floats, Floats]:
     """The iterated forecast (step, variable) from the coefficients of date `source`, and paths around it.
 
-    The paths (draw, step, variable) have drawn coefficients and shocks.
+    The paths (draw, step, variable) have drawn coefficients and shocks, and a drawn Q if the bands allow for it.
     """
     random = np.random.default_rng(settings.seed)
     mean, n = paths.coefficients[source], y.shape[1]
     departures = random.standard_normal((_DRAWS, mean.size)) @ square_root(paths.coefficient_covariances[source]).T
-    shocks = random.standard_normal((settings.horizon, _DRAWS, n)) @ square_root(paths.error_covariances[-1]).T
+    normals = random.standard_normal((settings.horizon, _DRAWS, n))
+    if settings.bands == "all":
+        freedom = degrees_of_freedom(paths, len(paths.coefficients) - 1, settings)
+        normals = np.einsum("ijd,hdj->hdi", inverse_bartlett(n, freedom, _DRAWS, settings.seed), normals)
+    shocks = normals @ square_root(paths.error_covariances[-1]).T
     departures[0] = shocks[:, 0] = 0  # Draw 0 is the forecast itself.
     coefficients = mean + departures.reshape(-1, *mean.shape)
     x = np.tile(lagged(y, settings.lags)[-1], (_DRAWS, 1))

@@ -5,9 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.methods.unusual import SHADE_COLUMN
 from engine.methods.var.fit import VarFit
 from engine.methods.var.labels import band_label, kind_label, lag_key, pair_label, step_key, variable_keys
+from engine.methods.var.verdicts import Change, tested_steps
 from engine.numerics.arrays import Floats
+from engine.numerics.resampling import SIGNIFICANT
+from engine.phrases import list_some
 from engine.results import fans
 from engine.results.result import Column, Table
 from engine.results.tabulate import count, horizon_column, period_column, share, stack, text
@@ -28,13 +32,20 @@ def all_tables(fit: VarFit) -> dict[str, Table]:
     }
     if fit.scores:
         tables["choice"] = _choice(fit)
-    return tables
+    if fit.verdicts.transmission:
+        tables["transmission_changes"] = _transmission_changes(fit)
+        tables["size_changes"] = _size_changes(fit)
+    return tables | fit.unusual.tables()
 
 
 def _about_responses(fit: VarFit) -> str:
     settings = fit.settings
     kind = kind_label(settings.shock, settings.cumulate).lower()
     return f"Shock: {kind}. Coefficients are {settings.estimate}, and held fixed over the horizon."
+
+
+def _doubt(fit: VarFit) -> str:
+    return f"doubt about the coefficients {'and covariances' if fit.settings.bands == 'all' else 'only'}"
 
 
 def _horizon_in_words(fit: VarFit) -> str:
@@ -55,15 +66,63 @@ def _band_edges(fit: VarFit) -> dict[str, Floats]:
 
 
 def _peak_effects(fit: VarFit) -> Table:
+    last = fit.latest_calm if fit.settings.avoid_explosive and fit.calm.any() else -1
     peaks = {f"peak_{fit.periods[date]}": Column(f"Peak effect in {fit.periods[date]}") for date in fit.dates}
-    columns = {"shock": text("Shock to"), **peaks, "share": share(f"Share of variance in {fit.periods[-1]}")}
-    shares = fit.shares[-1, -1, fit.focus]
+    columns = {"shock": text("Shock to"), **peaks, "share": share(f"Share of variance in {fit.periods[last]}")}
+    shares = fit.shares[last, -1, fit.focus]
     rows = [
         {"shock": name, **dict(zip(peaks, fit.peaks(shock), strict=True)), "share": shares[shock]}
         for shock, name in enumerate(fit.settings.variables)
     ]
     note = f"The largest response of {fit.settings.response} within {_horizon_in_words(fit)}. {_about_responses(fit)}"
+    note += (
+        " Peaks differ between dates, and shares from zero, even by chance: the findings say what is more than that."
+    )
     return stack("Peak effects", columns, rows, note)
+
+
+def _changes(fit: VarFit, title: str, changes: tuple[Change, ...], compared: str, note: str) -> Table:
+    calendar, level = fit.sample.calendar, f"{1 - SIGNIFICANT:.0%}"
+    columns = {
+        "shock": text("Shock to"),
+        "horizon": horizon_column(fit.sample.frequency),
+        "earlier_period": period_column(calendar, "From"),
+        "later_period": period_column(calendar, "To"),
+        "earlier": Column("Earlier", style="mixed"),
+        "later": Column("Later", style="mixed"),
+        "lower": Column(f"{compared}, lower {level}", style="mixed"),
+        "upper": Column(f"{compared}, upper {level}", style="mixed"),
+        "verdict": text("Changed?"),
+        "p_value": Column("p-value"),
+    }
+    rows = [
+        {
+            "shock": fit.settings.variables[change.shock],
+            "horizon": change.horizon,
+            "earlier_period": fit.periods[change.dates[0]],
+            "later_period": fit.periods[change.dates[1]],
+            **dict(zip(("earlier", "later", "lower", "upper"), (*change.values, *change.band), strict=True)),
+            "verdict": "Yes" if change.is_clear else "No clear evidence",
+            "p_value": change.p_value,
+        }
+        for change in changes
+    ]
+    return stack(title, columns, rows, f"{note} Bands and p-values allow for that search.")
+
+
+def _transmission_changes(fit: VarFit) -> Table:
+    settings, frequency = fit.settings, fit.sample.frequency
+    note = (
+        f"Filtered{', cumulated' if settings.cumulate else ''} responses of {settings.response} to a shock of one "
+        "unit, where they differ most clearly among the dates compared and the horizons "
+        f"{list_some(map(str, tested_steps(settings, frequency.per_year)))}."
+    )
+    return _changes(fit, "Changes in transmission", fit.verdicts.transmission, "Difference", note)
+
+
+def _size_changes(fit: VarFit) -> Table:
+    note = "Each shock's standard deviation, where it differs most clearly among the dates compared."
+    return _changes(fit, "Changes in shock size", fit.verdicts.sizes, "Ratio", note)
 
 
 def _all_responses(fit: VarFit) -> Table:
@@ -102,6 +161,8 @@ def _response_grid(fit: VarFit) -> Table:
         "period": period_column(fit.sample.calendar),
         **steps,
         "unstable": count("Explosive"),
+        **SHADE_COLUMN,
+        "doubtful": Column("Explosive or unusual", style="integer", for_programs=True),
     }
     blocks = (
         {
@@ -109,6 +170,8 @@ def _response_grid(fit: VarFit) -> Table:
             "period": fit.periods,
             **dict(zip(steps, fit.responses[:, :, response, shock].T, strict=True)),
             "unstable": fit.explosive.astype(int),
+            "unusual": fit.is_unusual.astype(int),
+            "doubtful": (fit.explosive | fit.is_unusual).astype(int),
         }
         for response, shock in _pairs(fit)
     )
@@ -133,19 +196,27 @@ def _chosen_dates(fit: VarFit) -> Table:
     )
     note = f"Responses of {fit.settings.response}. {_about_responses(fit)}"
     if fit.bands:
-        note += f" The {band_label(fit.settings)} reflects doubt about the coefficients only."
+        note += f" The {band_label(fit.settings)} reflects {_doubt(fit)}, at that date alone: it is no test of change."
     return stack("Responses at chosen dates", columns, blocks, note)
 
 
 def _variance_decomposition(fit: VarFit) -> Table:
     names = fit.settings.variables
     shocks = {key: share(name) for key, name in zip(variable_keys(fit.settings), names, strict=True)}
-    columns = {"response": text("Variable"), "period": period_column(fit.sample.calendar), **shocks}
+    columns = {"response": text("Variable"), "period": period_column(fit.sample.calendar), **shocks, **SHADE_COLUMN}
     blocks = (
-        {"response": name, "period": fit.periods, **dict(zip(shocks, fit.shares[:, -1, response].T, strict=True))}
+        {
+            "response": name,
+            "period": fit.periods,
+            **dict(zip(shocks, fit.shares[:, -1, response].T, strict=True)),
+            "unusual": fit.is_unusual.astype(int),
+        }
         for response, name in enumerate(names)
     )
-    note = f"Each shock's share of the forecast error variance {_horizon_in_words(fit)} on. It depends on the order."
+    note = (
+        f"Each shock's share of the forecast error variance {_horizon_in_words(fit)} on. "
+        "It depends on the order, and even a shock with no effect gets some by chance."
+    )
     return stack("Variance decomposition", columns, blocks, note)
 
 
@@ -155,9 +226,14 @@ def _coefficients(fit: VarFit) -> Table:
     for lag in range(1, settings.lags + 1):
         for key, name in zip(variable_keys(settings), settings.variables, strict=True):
             terms[lag_key(key, lag)] = Column(f"{name}, lag {lag}")
-    columns = {"equation": text("Equation"), "period": period_column(fit.sample.calendar), **terms}
+    columns = {"equation": text("Equation"), "period": period_column(fit.sample.calendar), **terms, **SHADE_COLUMN}
     blocks = (
-        {"equation": name, "period": fit.periods, **dict(zip(terms, fit.coefficients[:, equation].T, strict=True))}
+        {
+            "equation": name,
+            "period": fit.periods,
+            **dict(zip(terms, fit.coefficients[:, equation].T, strict=True)),
+            "unusual": fit.is_unusual.astype(int),
+        }
         for equation, name in enumerate(settings.variables)
     )
     note = f"In the data's units, {settings.estimate}. Charts show up to four lags."
@@ -171,12 +247,14 @@ def _volatility(fit: VarFit) -> Table:
         **{key: Column(name) for key, name in zip(keys, fit.settings.variables, strict=True)},
         "largest_root": Column("Largest root"),
         "unstable": count("Explosive"),
+        **SHADE_COLUMN,
     }
     block = {
         "period": fit.periods,
         **dict(zip(keys, fit.volatility.T, strict=True)),
         "largest_root": fit.roots,
         "unstable": fit.explosive.astype(int),
+        "unusual": fit.is_unusual.astype(int),
     }
     note = (
         "The standard deviation of each variable's one-step error, and the VAR's largest root. "
@@ -189,14 +267,27 @@ def _forecasts(fit: VarFit) -> Table:
     sample, ahead = fit.sample, fit.settings.horizon
     past = min(len(sample.span), max(_YEARS_OF_HISTORY * sample.frequency.per_year, 2 * ahead))
     periods = sample.frequency.labels(sample.span.stop - past, past + ahead)
+    unusual = np.pad(fit.unusual.flags[-past:], (0, ahead)).astype(int)
     blocks = []
     for at, name in enumerate(fit.settings.variables):
         future = {"forecast": fit.forecast[:, at], **fans.quantile_bands(fit.forecast_draws[:, :, at])}
-        blocks.append({"variable": name, "period": periods, **fans.history_then(sample.values[name][-past:], future)})
-    columns = {"variable": text("Variable"), "period": period_column(sample.calendar), **fans.fan_columns("")}
+        blocks.append(
+            {
+                "variable": name,
+                "period": periods,
+                "unusual": unusual,
+                **fans.history_then(sample.values[name][-past:], future),
+            }
+        )
+    columns = {
+        "variable": text("Variable"),
+        "period": period_column(sample.calendar),
+        **fans.fan_columns(""),
+        **SHADE_COLUMN,
+    }
     note = (
         f"Iterated from the coefficients of {sample.periods[-1]}. "
-        "Bands cover shocks and doubt about those coefficients, but not their further drift."
+        f"Bands cover shocks and {_doubt(fit)}, but neither further drift nor another extreme period."
     )
     return stack("Forecasts", columns, blocks, note)
 
@@ -209,5 +300,5 @@ def _choice(fit: VarFit) -> Table:
     }
     ranked = sorted(fit.scores.items(), key=lambda item: -item[1])
     rows = [{"lambda": lambda_, "shrinkage": shrinkage, "log_score": score} for (lambda_, shrinkage), score in ranked]
-    note = "Summed over one-step forecasts after the training periods, best first."
+    note = "Summed over one-step forecasts after the training periods, best first. Unusual periods are left out."
     return stack("Choice of λ and shrinkage", columns, rows, note)

@@ -8,18 +8,26 @@ from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from engine.errors import InputError
 from engine.methods.var import kalman, responses
-from engine.methods.var.settings import VarSettings
+from engine.methods.var.settings import TVP_VAR, VarSettings
+from engine.methods.var.start import Start
 from engine.progress import Progress
 from engine.results.fans import BAND_LEVELS
 from engine.study.wording import in_words
 from tests.helpers import frame_of, run, series_from, table, us_macro
 
 DATA = us_macro()[["growth", "inflation", "rate"]]
-FIXED = {"lambda": 1, "kappa": 1, "shrinkage": 1e7, "intercept_variance": 1e7}
+PUBLISHED = dict(TVP_VAR.presets["published"].keys)
+FIXED = PUBLISHED | {"lambda": 1, "kappa": 1, "shrinkage": 1e7, "intercept_variance": 1e7}
 
 
 def var(frame=DATA, **keys):
     return run("tvp_var", frame, **{"variables": list(frame), "draws": 0, **keys})
+
+
+def filtered(y, first_covariance, settings):
+    zeros = np.zeros(y.shape[1])
+    data = kalman.Observations(y, Start(zeros, zeros + 1, zeros, first_covariance), np.zeros(len(y), bool), 4)
+    return kalman.run_filter(data, settings, lambda: None, keep_p=True)
 
 
 def cube(result):
@@ -29,7 +37,7 @@ def cube(result):
 def test_fixed_coefficients_give_the_responses_and_bands_of_statsmodels():
     ols, y = VAR(DATA.to_numpy()).fit(2), DATA.to_numpy()
     settings, ones = VarSettings.from_keys(FIXED | {"horizon": 6, "draws": 6000}), np.ones(3)
-    paths = kalman.run_filter(y, ols.sigma_u, settings, lambda: None, keep_p=True)
+    paths = filtered(y, ols.sigma_u, settings)
     assert_allclose(paths.coefficients[-1], ols.params.T, atol=1e-6)
     assert_allclose(np.diag(paths.coefficient_covariances[-1]) ** 0.5, ols.stderr.T.ravel(), rtol=1e-5)
     impact = responses.impacts(paths.error_covariances[-1:], "deviation", ones)
@@ -37,13 +45,14 @@ def test_fixed_coefficients_give_the_responses_and_bands_of_statsmodels():
     assert_allclose(found[0], ols.irf(6).orth_irfs, atol=1e-6)
     assert_allclose(responses.variance_shares(found)[0].swapaxes(0, 1), ols.fevd(7).decomp, atol=1e-6)
 
-    lower, upper = responses.bands(paths, np.array([-1]), np.eye(3)[None], ones, settings, Progress())[:, 0]
-    assert_allclose(((upper - lower) / 2)[1:4], ols.irf(6).stderr()[1:4] * stats.norm.ppf(0.84), rtol=0.07)
+    paths.error_covariances[-1], errors = np.eye(3), ols.irf(6).stderr()[1:4]
+    lower, upper = responses.bands(paths, np.array([-1]), ones, settings, Progress())[:, 0]
+    assert_allclose(((upper - lower) / 2)[1:4], errors * stats.norm.ppf(0.84), rtol=0.07)
 
 
 def test_coefficients_and_forecasts_come_back_in_the_data_s_units():
     result, ols = var(**FIXED), VAR(DATA.to_numpy()).fit(2)
-    assert_allclose(table(result, "coefficients").query("period == '2009Q3'").iloc[:, 2:], ols.params.T, atol=1e-5)
+    assert_allclose(table(result, "coefficients").query("period == '2009Q3'").iloc[:, 2:-1], ols.params.T, atol=1e-5)
     ahead = table(result, "forecasts").query("actual.isna()").forecast.to_numpy().reshape(3, -1).T
     assert_allclose(ahead, ols.forecast(DATA.to_numpy()[-2:], 10), atol=1e-4)
 
@@ -74,8 +83,8 @@ def test_the_forecast_of_a_growth_rate_converts_to_year_on_year():
 @pytest.mark.parametrize("drift", ["forgetting", "ewma"])
 def test_filter_and_smoother_equal_statsmodels_given_the_same_variances(drift):
     y = ((DATA - DATA.mean()) / DATA.std()).to_numpy()[:60, :2]
-    settings = VarSettings(drift=drift, lambda_=0.95, drift_decay=0.9, lags=1)
-    paths, x = kalman.run_filter(y, np.eye(2), settings, lambda: None, keep_p=True), kalman.lagged(y, 1)[:-1]
+    settings = VarSettings(drift=drift, lambda_=0.95, drift_decay=0.9, lags=1, **PUBLISHED)
+    paths, x = filtered(y, np.eye(2), settings), kalman.lagged(y, 1)[:-1]
     noise, moving = np.zeros((59, 6, 6)), np.zeros((6, 6))
     for t, change in enumerate(paths.changes):
         moving = 0.9 * moving + 0.1 * np.outer(change, change)

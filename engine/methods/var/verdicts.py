@@ -1,0 +1,190 @@
+"""Tests of what the findings claim. Each holds for all the shocks, horizons and dates that it searches, together."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.methods.var import kalman, responses
+from engine.methods.var.settings import ResolvedVar
+from engine.numerics.arrays import Flags, Floats
+from engine.numerics.resampling import SIGNIFICANT
+
+DRAWS = 499
+
+
+@dataclass(frozen=True)
+class Change:
+    """The clearest difference that one shock shows between two dates."""
+
+    shock: int
+    dates: tuple[int, int]
+    horizon: int
+    values: tuple[float, float]
+    band: tuple[float, float]  # of the later less the earlier; for sizes, of the later over the earlier
+    p_value: float
+    strength: float
+
+    @property
+    def is_clear(self) -> bool:
+        return self.p_value <= SIGNIFICANT
+
+
+@dataclass(frozen=True)
+class Source:
+    """Another variable's shock, as a source of the variance of the variable of interest."""
+
+    shock: int
+    band: tuple[float, float]  # of its share
+    p_value: float  # of its having no effect
+
+    @property
+    def is_clear(self) -> bool:
+        return self.p_value <= SIGNIFICANT
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """Each is empty if it was not tested. Changes come clearest first."""
+
+    transmission: tuple[Change, ...] = ()
+    sizes: tuple[Change, ...] = ()
+    sources: tuple[Source, ...] = ()
+
+
+def tested_steps(settings: ResolvedVar, per_year: int) -> list[int]:
+    """Few, and none beyond two years: each one more that is searched costs the others power."""
+    return sorted({min(step, settings.horizon) for step in (0, 1, per_year // 2, per_year, 2 * per_year)})
+
+
+def _search(observed: Floats, chance: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each cell's strength, its p-value as the largest of all cells, and its half of a band that holds for them all.
+
+    `chance` has draws of `observed` under the null hypothesis along its first axis (Westfall and Young's max-T).
+    """
+    chance = np.abs(chance)
+    unit = np.quantile(chance, 0.975, axis=0)  # not a standard deviation, since cells differ in their tails
+    unit = np.where(unit > 1e-9 * unit.max(), unit, np.inf)  # A cell that the order fixes is never evidence.
+    strength = np.abs(observed) / unit
+    largest = np.sort((chance / unit).reshape(len(chance), -1).max(axis=1))
+    p_values = (1 + len(largest) - np.searchsorted(largest, strength)) / (1 + len(largest))
+    critical = largest[-int(SIGNIFICANT * (1 + len(largest)))]
+    return strength, p_values, critical * unit
+
+
+def sources(
+    paths: kalman.Paths, row: int, scale: Floats, settings: ResolvedVar, steps: list[int]
+) -> tuple[Source, ...]:
+    """Whether each other shock moves the variable of interest at the filter's `row`, cumulated to any of `steps`."""
+    focus = settings.variables.index(settings.response)
+    others = [shock for shock in range(len(scale)) if shock != focus]
+    sampler = responses.Sampler(paths, replace(settings, draws=DRAWS, bands="all"))
+    drawn = responses.responses(sampler.coefficients(row), sampler.factors(row), settings.horizon, scale)
+    factor = np.linalg.cholesky(paths.error_covariances[[row]])
+    estimate = responses.responses(paths.coefficients[[row]], factor, settings.horizon, scale)
+    effect, effects = (np.cumsum(values[:, :, focus], axis=1)[:, steps][..., others] for values in (estimate, drawn))
+    _, p_values, _ = _search(effect[0], effects - effect)
+    shares = responses.variance_shares(drawn[:, :, [focus]])[:, -1, 0]
+    lower, upper = np.quantile(shares, [(1 - settings.coverage) / 2, (1 + settings.coverage) / 2], axis=0)
+    return tuple(
+        Source(shock, (lower[shock], upper[shock]), p_value)
+        for shock, p_value in zip(others, p_values.min(axis=0), strict=True)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Filtered estimates at a few dates, against what the same filter finds when coefficients are constant.
+
+    Estimates at two dates share data and a prior, so their difference needs joint draws. These come from a bootstrap
+    that keeps the regressors, the gains and the path of volatility, and resamples the standardised errors.
+    """
+
+    filtered: kalman.Paths
+    constant: Floats  # (equation, regressor): the whole sample's coefficients
+    dates: list[int]
+    scale: Floats
+    settings: ResolvedVar
+    steps: list[int]
+
+    @property
+    def _rows(self) -> list[int]:
+        return [date + self.settings.training - self.settings.lags for date in self.dates]
+
+    def changes(self, usual: Flags, check: Callable[[], None]) -> tuple[tuple[Change, ...], tuple[Change, ...]]:
+        """In transmission, and in the size of shocks. Errors are resampled from the `usual` rows."""
+        errors = self._resampled_errors(usual)
+        factors = np.linalg.cholesky(self.filtered.error_covariances[self._rows])
+        noise = np.array([self._noise_in_factor(errors, row) for row in self._rows])
+        return self._transmission(factors, noise, self._refiltered(errors, check)), self._sizes(factors, noise)
+
+    def _resampled_errors(self, usual: Flags) -> Floats:
+        """(row, draw, variable)"""
+        random, pool = np.random.default_rng(self.settings.seed), self.filtered.standard_errors[usual]
+        pool = np.vstack([pool, -pool]) / np.sqrt(np.mean(pool**2, axis=0))
+        picks = random.integers(len(pool), size=(self._rows[-1] + 1, DRAWS))
+        return pool[picks] @ np.linalg.cholesky(self.filtered.error_covariances[: len(picks)]).swapaxes(1, 2)
+
+    def _refiltered(self, errors: Floats, check: Callable[[], None]) -> list[Floats]:
+        """For each date, the coefficients (draw, equation, regressor) that the filter finds."""
+        paths, rows, found = self.filtered, self._rows, []
+        misses = np.tile(paths.first_coefficients - self.constant, (DRAWS, 1, 1))
+        for row, error in enumerate(errors):
+            check()
+            fitted = (misses.reshape(-1, misses.shape[2]) @ paths.regressors[row]).reshape(error.shape)
+            misses += ((error - fitted) @ paths.gains[row]).reshape(misses.shape)
+            if row in rows:
+                found.append(self.constant + misses)
+        return found
+
+    def _noise_in_factor(self, errors: Floats, row: int) -> Floats:
+        """Draws of N, such that the estimated Cholesky factor of Q is the true one times N."""
+        weights = kalman.covariance_weights(self.filtered, row, self.settings)
+        expected = np.tensordot(weights, self.filtered.error_covariances[: row + 1], 1)
+        weighted = (errors[: row + 1] * np.sqrt(weights)[:, None, None]).transpose(1, 0, 2)
+        estimated = weighted.swapaxes(1, 2) @ weighted + 1e-9 * expected
+        return np.linalg.inv(np.linalg.cholesky(expected)) @ np.linalg.cholesky(estimated)
+
+    def _unit_responses(self, coefficients: Floats, factors: Floats) -> Floats:
+        """(item, horizon, shock), of the variable of interest."""
+        impact = responses.impacts_from_factors(factors, "unit", self.scale)
+        focus = self.settings.variables.index(self.settings.response)
+        values = responses.responses(coefficients, impact, self.steps[-1], self.scale)[:, :, focus]
+        return (np.cumsum(values, axis=1) if self.settings.cumulate else values)[:, self.steps]
+
+    def _transmission(self, factors: Floats, noise: Floats, refiltered: list[Floats]) -> tuple[Change, ...]:
+        # Under the null hypothesis the dates share their responses on impact, but each keeps its own sizes of shock.
+        sizes = np.diagonal(factors, axis1=1, axis2=2)[:, None]
+        alike = (factors / sizes).mean(axis=0) * sizes
+        chance = [self._unit_responses(refiltered[at], alike[at] @ noise[at]) for at in range(len(factors))]
+        return self._clearest(self._unit_responses(self.filtered.coefficients[self._rows], factors), np.array(chance))
+
+    def _sizes(self, factors: Floats, noise: Floats) -> tuple[Change, ...]:
+        observed = np.log(np.diagonal(factors, axis1=1, axis2=2) * self.scale)
+        chance = np.log(np.diagonal(noise, axis1=2, axis2=3))
+        return tuple(
+            replace(change, values=tuple(np.exp(change.values)), band=tuple(np.exp(change.band)))
+            for change in self._clearest(observed[:, None], chance[:, :, None])
+        )
+
+    def _clearest(self, observed: Floats, chance: Floats) -> tuple[Change, ...]:
+        """From values by (date, horizon, shock), and their draws by (date, draw, horizon, shock)."""
+        earlier, later = np.array(list(itertools.combinations(range(len(self.dates)), 2))).T
+        differences = observed[later] - observed[earlier]
+        strength, p_values, margins = _search(differences, (chance[later] - chance[earlier]).swapaxes(0, 1))
+        found = []
+        for shock in range(observed.shape[2]):
+            pair, step = np.unravel_index(strength[..., shock].argmax(), strength.shape[:2])
+            cell, first, second = (pair, step, shock), earlier[pair], later[pair]
+            change = Change(
+                shock=shock,
+                dates=(self.dates[first], self.dates[second]),
+                horizon=self.steps[step],
+                values=(observed[first, step, shock], observed[second, step, shock]),
+                band=(differences[cell] - margins[cell], differences[cell] + margins[cell]),
+                p_value=float(p_values[cell]),
+                strength=float(strength[cell]),
+            )
+            found.append(change)
+        return tuple(sorted(found, key=lambda change: -change.strength))
