@@ -162,7 +162,7 @@ def _response_grid(fit: VarFit) -> Table:
         **steps,
         "unstable": count("Explosive"),
         **SHADE_COLUMN,
-        "doubtful": Column("Explosive or unusual", style="integer", for_programs=True),
+        "doubtful": count("Explosive or unusual"),
     }
     blocks = (
         {
