@@ -45,6 +45,10 @@ def _from_and_to(fit: VarFit, change: Change) -> list[str]:
     ]
 
 
+def _shocks(fit: VarFit, change: Change) -> str:
+    return "its own shocks" if change.shock == fit.focus else f"shocks to {fit.settings.variables[change.shock]}"
+
+
 def _transmission(fit: VarFit) -> str:
     settings, (change, *others) = fit.settings, fit.verdicts.transmission
     if not change.is_clear:
@@ -56,13 +60,13 @@ def _transmission(fit: VarFit) -> str:
     if change.horizon:
         when = f"{'over' if settings.cumulate else 'after'} {fit.sample.frequency.duration(change.horizon)}"
     before, after = _from_and_to(fit, change)
-    source = "its own shocks" if change.shock == fit.focus else f"shocks to {settings.variables[change.shock]}"
+    source = _shocks(fit, change)
     finding = (
         f"The response of {settings.response} to {source} has changed by more than chance explains: "
         f"a shock of one unit moved it {when} by {before}, and by {after}."
     )
-    also = list_some(settings.variables[other.shock] for other in others if other.is_clear)
-    return f"{finding} Its response to shocks to {also} changed too." if also else finding
+    also = list_some(_shocks(fit, other) for other in others if other.is_clear)
+    return f"{finding} Its response to {also} changed too." if also else finding
 
 
 def _sizes(fit: VarFit) -> str:

@@ -33,9 +33,13 @@ def from_training(values: Floats, excluded: Flags, settings: ResolvedVar) -> Sta
         raise InputError(
             Key("exclude"), " leaves too little of the training periods. Raise ", Key("training"), " or exclude fewer."
         )
+    start = _from_autoregressions(values, usual)
     if settings.outliers == "auto" and _are_enough(values, calm := usual & ~_jumps(values)):
-        usual = calm
-    return _from_autoregressions(values, usual)
+        # The scale keeps the jumps. Without them, a variable that mostly stands still would be a huge regressor.
+        quiet = _from_autoregressions(values, calm)
+        ratios = quiet.scale / start.scale
+        return Start(quiet.centre, start.scale, quiet.persistence, quiet.covariance * np.outer(ratios, ratios))
+    return start
 
 
 def _pairs(values: Floats, usual: Flags) -> tuple[Floats, Floats]:
