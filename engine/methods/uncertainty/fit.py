@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.methods.uncertainty import kim
-from engine.methods.uncertainty.parameters import PARAMETERS
+from engine.methods.uncertainty.parameters import PARAMETERS, Kind
 from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.numerics.arrays import Flags, Floats
 from engine.numerics.likelihood import Likelihood, Maximum
@@ -28,40 +28,46 @@ class Fit:
     estimated: Flags  # the others are held at zero
     on_bound: Flags
     log_likelihood: float
+    scored: int  # observations
     converged: bool
     agreeing: int  # finalists that reached the same maximum
     finalists: int
     filtered: kim.States
     smoothed: kim.States
 
-    @property
-    def long_run_variance(self) -> Floats:
-        q0, q1 = self.parameters[:2]
-        return _expected_variance(q0, q1, self.smoothed.long_run)
+    def sizes(self, kind: Kind) -> tuple[float, float]:
+        """The standard deviation of this kind of shock, in its low state and in its high one."""
+        usual, extra = self.parameters[2:4] if kind == "short_run" else self.parameters[:2]
+        return usual, usual + extra
 
-    @property
-    def short_run_variance(self) -> Floats:
-        h0, h1 = self.parameters[2:4]
-        return _expected_variance(h0, h1, self.smoothed.short_run)
+    def expected_variance(self, kind: Kind) -> Floats:
+        low, high = self.sizes(kind)
+        return low**2 + self.smoothed.chance_of_high(kind) * (high**2 - low**2)
+
+    def shift(self, kind: Kind) -> float:
+        """By how much this kind's high state moves the mean, on average over the periods that are in it."""
+        long_run, short_run, both = self.parameters[4:7]
+        overlap = self.smoothed.long_run @ self.smoothed.short_run / self.smoothed.chance_of_high(kind).sum()
+        return float((short_run if kind == "short_run" else long_run) + both * overlap)
 
 
-def _expected_variance(usual: float, extra: float, chance_of_high: Floats) -> Floats:
-    return usual**2 + chance_of_high * ((usual + extra) ** 2 - usual**2)
-
-
-def fit_uncertainty(values: Floats, settings: UncertaintySettings, progress: Progress) -> Fit:
-    unit = float(np.diff(values).std())
-    y = (values - values.mean()) / unit
+def fit_uncertainty(values: Floats, settings: UncertaintySettings, progress: Progress, near: Fit | None = None) -> Fit:
+    """`values` is NaN in the periods that are not to be seen. The estimates of `near` are one more start."""
+    unit, scored = float(kim.size_of_changes(values)), np.count_nonzero(~np.isnan(values)) - 1
+    y = (values - np.nanmean(values)) / unit
     estimated = ~_IS_SHIFT | settings.mean_shifts
     complete = functools.partial(_complete, estimated)
     bounds = np.transpose([parameter.bounds for parameter in PARAMETERS])
     low, high = (bounds / _SEARCH_UNITS)[:, estimated]
     likelihood = Likelihood(lambda batch: kim.log_likelihood(y, complete(batch)), low, high)
 
-    finalists = _search(likelihood, _starts(settings)[:, estimated], progress)
+    units = np.array([1 if parameter.kind == "probability" else unit for parameter in PARAMETERS])
+    starts = _starts(settings)
+    if near:
+        starts = np.vstack([starts, near.parameters / units / _SEARCH_UNITS])
+    finalists = _search(likelihood, starts[:, estimated], progress)
     best = max(finalists, key=lambda one: one.log_likelihood)
 
-    units = np.array([1 if parameter.kind == "probability" else unit for parameter in PARAMETERS])
     parameters = complete(best.parameters) * units
     on_bound = np.zeros_like(estimated)
     on_bound[estimated] = best.on_bound
@@ -71,7 +77,8 @@ def fit_uncertainty(values: Floats, settings: UncertaintySettings, progress: Pro
         errors=likelihood.standard_errors(best.parameters, ~best.on_bound, complete) * units,
         estimated=estimated,
         on_bound=on_bound,
-        log_likelihood=best.log_likelihood - (len(y) - 1) * np.log(unit),
+        log_likelihood=best.log_likelihood - scored * np.log(unit),
+        scored=int(scored),
         converged=best.converged,
         agreeing=sum(one.log_likelihood > best.log_likelihood - _SAME_MAXIMUM for one in finalists),
         finalists=len(finalists),

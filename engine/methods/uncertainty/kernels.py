@@ -17,7 +17,7 @@ WORK_SIZE = BELIEF_SIZE + _BRANCHES_SIZE
 
 
 @inline
-def _start(observed: float, model: Vectors, belief: Vectors) -> None:
+def _start(observed: Lanes, model: Vectors, belief: Vectors) -> None:
     """With a diffuse start, the first observation only places the trend."""
     for state in range(4):
         belief[WEIGHT + state] = model[_ERGODIC + state]
@@ -26,7 +26,7 @@ def _start(observed: float, model: Vectors, belief: Vectors) -> None:
 
 
 @inline
-def _branch_out(observed: float, model: Vectors, belief: Vectors, branches: Vectors) -> Lanes:
+def _branch_out(observed: Lanes, model: Vectors, belief: Vectors, branches: Vectors) -> Lanes:
     """One Kalman step along each branch. Returns the highest exponent."""
     highest = broadcast(-1e300)
     for branch in range(16):
@@ -40,6 +40,17 @@ def _branch_out(observed: float, model: Vectors, belief: Vectors, branches: Vect
         branches[_BRANCH_EXPONENT + branch] = -0.5 * error * error * precision
         highest = simd.maximum(highest, branches[_BRANCH_EXPONENT + branch])
     return highest
+
+
+@inline
+def _branch_out_unseen(model: Vectors, belief: Vectors, branches: Vectors) -> None:
+    """Time passes, and nothing is learnt."""
+    for branch in range(16):
+        old, new = branch >> 2, branch & 3
+        branches[_BRANCH_TREND + branch] = belief[TREND + old]
+        branches[_BRANCH_VARIANCE + branch] = belief[_VARIANCE + old] + model[_DRIFT + new]
+        branches[_BRANCH_WEIGHT + branch] = belief[WEIGHT + old] * model[_MOVES + branch]
+        branches[_BRANCH_EXPONENT + branch] = broadcast(0.0)
 
 
 @inline
@@ -66,22 +77,30 @@ def _collapse(branches: Vectors, highest: Lanes, belief: Vectors) -> Lanes:
 
 
 @kernel
-def run_filter(y: Floats, systems: Floats, work: Floats, out: Floats, beliefs: Floats) -> None:
-    """Eight models at a time. `beliefs`, if it has room, receives each period's."""
+def run_filter(series: Floats, periods: int, systems: Floats, work: Floats, scores: Floats, beliefs: Floats) -> None:
+    """Eight models at a time, each with its own series. The groups of models take the groups of series in rotation.
+
+    `scores` receives each period's log density, and `beliefs`, if it has room, each period's belief.
+    A period that is NaN, as it must then be in all series, is not seen. The first period must be seen.
+    """
     belief = vectors(work)
     branches = advance(belief, BELIEF_SIZE)
-    for group in range(len(out)):
+    for group in range(len(systems) // SYSTEM_SIZE):
         model = advance(vectors(systems), group * SYSTEM_SIZE)
-        total = broadcast(-0.5 * math.log(2 * math.pi) * (len(y) - 1))
-        _start(y[0], model, belief)
-        for t in range(len(y)):
-            if t:
+        y = advance(vectors(series), group * periods % len(series))
+        score = advance(vectors(scores), group * periods)
+        for t in range(periods):
+            if t == 0:
+                _start(y[0], model, belief)
+            elif math.isnan(simd.lane(y[t], 0)):
+                _branch_out_unseen(model, belief, branches)
+                _collapse(branches, broadcast(0.0), belief)
+            else:
                 highest = _branch_out(y[t], model, belief, branches)
-                total += highest + simd.log(_collapse(branches, highest, belief))
+                score[t] = highest + simd.log(_collapse(branches, highest, belief)) - 0.5 * math.log(2 * math.pi)
             if len(beliefs):
                 for index in range(BELIEF_SIZE):
                     beliefs[t, index] = simd.lane(belief[index], 0)
-        vectors(out)[group] = total
 
 
 @kernel

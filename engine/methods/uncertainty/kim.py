@@ -1,7 +1,7 @@
 """Kim's (1994) filter and smoother for a random-walk trend whose two variances switch.
 
 The joint state is 2 S1 + S2, where S1 governs the trend's variance (long run) and S2 the noise's (short run).
-A vector of parameters is in the order of `parameters.PARAMETERS`.
+A vector of parameters is in the order of `parameters.PARAMETERS`. A value that is NaN is not seen.
 """
 
 from dataclasses import dataclass
@@ -10,10 +10,12 @@ import numpy as np
 
 from engine.methods.uncertainty import kernels
 from engine.methods.uncertainty.kernels import BELIEF_SIZE, SHIFT, SYSTEM_SIZE, TREND, WEIGHT, WORK_SIZE
+from engine.methods.uncertainty.parameters import Kind
 from engine.numerics import simd
 from engine.numerics.arrays import Floats
 
 _LONG, _SHORT = np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1])
+_NO_BELIEFS = np.zeros((0, BELIEF_SIZE))
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,9 @@ class States:
     short_run: Floats
     trend: Floats
     shift: Floats  # the expected shift in the mean
+
+    def chance_of_high(self, kind: Kind) -> Floats:
+        return self.short_run if kind == "short_run" else self.long_run
 
 
 def system_of(batch: Floats) -> Floats:
@@ -42,26 +47,48 @@ def _chain(stays: Floats, states: Floats) -> tuple[Floats, Floats]:
     return moves[states][:, states], ergodic[states].T
 
 
+def from_first_seen(y: Floats) -> Floats:
+    return y[np.argmax(~np.isnan(y)) :]
+
+
+def size_of_changes(y: Floats) -> Floats:
+    """Their standard deviation, for one series or for each of several that have the same gaps."""
+    return np.diff(y[..., ~np.isnan(np.atleast_2d(y)[0])]).std(axis=-1)
+
+
 def log_likelihood(y: Floats, batch: Floats) -> Floats:
     """Of all observations but the first."""
-    return _filter(y, batch, np.zeros((0, BELIEF_SIZE)))
+    return _filter(from_first_seen(y)[None], batch, _NO_BELIEFS).sum(axis=1).ravel()[: len(batch)]
+
+
+def log_densities(series: Floats, batch: Floats) -> Floats:
+    """From (series, period) and (variant, series, parameter) to (series, variant, period). No series starts unseen."""
+    count, periods = series.shape
+    whole_groups = np.minimum(np.arange(-(-count // simd.WIDTH) * simd.WIDTH), count - 1)
+    scores = _filter(series, batch[:, whole_groups].reshape(-1, batch.shape[-1]), _NO_BELIEFS)
+    by_series = scores.reshape(len(batch), -1, periods, simd.WIDTH).transpose(1, 3, 0, 2)
+    return by_series.reshape(-1, len(batch), periods)[:count]
 
 
 def states(y: Floats, parameters: Floats) -> tuple[States, States]:
     """Filtered and smoothed."""
-    system = system_of(parameters[None])[0]
-    filtered = np.zeros((len(y), BELIEF_SIZE))
-    _filter(y, parameters[None], filtered)
+    system, seen = system_of(parameters[None])[0], from_first_seen(y)
+    filtered = np.zeros((len(seen), BELIEF_SIZE))
+    _filter(seen[None], parameters[None], filtered)
     smoothed = filtered.copy()
     kernels.smooth(system, filtered, smoothed)
+    unseen = len(y) - len(seen)
+    filtered, smoothed = (np.pad(beliefs, ((unseen, 0), (0, 0)), "edge") for beliefs in (filtered, smoothed))
+    filtered[:unseen, TREND : TREND + 4] = np.nan
     return _averaged(filtered, system), _averaged(smoothed, system)
 
 
-def _filter(y: Floats, batch: Floats, beliefs: Floats) -> Floats:
-    systems = simd.pack(system_of(batch))
-    out = simd.allocate(len(systems) // SYSTEM_SIZE)
-    kernels.run_filter(y, systems, simd.allocate(WORK_SIZE), out, beliefs)
-    return out.ravel()[: len(batch)]
+def _filter(series: Floats, batch: Floats, beliefs: Floats) -> Floats:
+    """Log densities, as (group of models, period, lane)."""
+    systems, periods = simd.pack(system_of(batch)), series.shape[1]
+    scores = simd.allocate(len(systems) // SYSTEM_SIZE * periods)
+    kernels.run_filter(simd.pack(series), periods, systems, simd.allocate(WORK_SIZE), scores, beliefs)
+    return scores.reshape(-1, periods, simd.WIDTH)
 
 
 def _averaged(beliefs: Floats, system: Floats) -> States:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+Kind = Literal["short_run", "long_run"]  # the two chains: of the passing shocks, and of the trend's
+KINDS: tuple[Kind, ...] = ("short_run", "long_run")
 NOISE_FLOOR = 0.05  # Without it, repeated values would make the likelihood unbounded.
 
 

@@ -1,31 +1,40 @@
 """The result of the method `uncertainty`."""
 
-from engine.methods.uncertainty.findings import findings_of, search_note, warnings_of
-from engine.methods.uncertainty.fit import Fit
+from dataclasses import replace
+
+from engine.methods.uncertainty.findings import findings_of, notes_of, series_notes, warnings_of
 from engine.methods.uncertainty.panels import panels_of
+from engine.methods.uncertainty.parameters import KINDS
 from engine.methods.uncertainty.settings import UncertaintySettings
+from engine.methods.uncertainty.stability import Revision
 from engine.methods.uncertainty.tables import measures_of, tables_of
+from engine.methods.uncertainty.verdict import Verdict
+from engine.methods.unusual import UnusualPeriods
 from engine.results.result import Result
 from engine.series.sample import Sample
 from engine.series.series import Series
 
 
-def report(sample: Sample, settings: UncertaintySettings, fit: Fit) -> Result:
-    tables = tables_of(sample, settings.series, fit)
+def report(
+    sample: Sample, settings: UncertaintySettings, unusual: UnusualPeriods, verdict: Verdict, revision: Revision | None
+) -> Result:
+    tables = tables_of(sample, settings.series, verdict, unusual)
     return Result(
         title=f"Inflation uncertainty: {settings.series}",
         settings=settings,
         tables=tables,
-        panels=panels_of(sample, settings, tables),
-        findings=findings_of(sample, settings.series, fit.smoothed),
-        warnings=(*warnings_of(fit), *sample.warnings),
-        notes=(sample.description, search_note(settings, fit)),
-        series=_series(sample, fit),
+        panels=panels_of(sample, settings, tables, verdict),
+        findings=findings_of(sample, settings.series, verdict, unusual),
+        warnings=(*warnings_of(sample, verdict, revision), *sample.warnings),
+        notes=(sample.description, *notes_of(settings, verdict, unusual)),
+        series=_series(sample, settings.series, verdict),
     )
 
 
-def _series(sample: Sample, fit: Fit) -> dict[str, Series]:
-    return {
-        key: sample.series(column.label, values, "probability" if column.style == "share" else "", two_sided=True)
-        for key, (column, values) in measures_of(fit).items()
-    }
+def _series(sample: Sample, name: str, verdict: Verdict) -> dict[str, Series]:
+    series = {}
+    for key, (column, values) in measures_of(verdict.fit).items():
+        kind = next(kind for kind in KINDS if key.startswith(kind))
+        one = sample.series(column.label, values, "probability" if column.style == "share" else "", two_sided=True)
+        series[key] = replace(one, notes=series_notes(name, verdict, kind))
+    return series

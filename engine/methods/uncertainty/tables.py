@@ -5,8 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.methods.uncertainty.fit import Fit
-from engine.methods.uncertainty.parameters import NOISE_FLOOR, PARAMETERS
-from engine.numerics.arrays import Floats
+from engine.methods.uncertainty.parameters import KINDS, NOISE_FLOOR, PARAMETERS, Kind
+from engine.methods.uncertainty.verdict import Standing, Verdict
+from engine.methods.unusual import SHADE_COLUMN, UnusualPeriods
+from engine.numerics.arrays import Floats, runs_of
+from engine.numerics.resampling import SIGNIFICANT
+from engine.phrases import list_some
 from engine.results import tabulate
 from engine.results.estimates import ESTIMATE_COLUMNS
 from engine.results.result import Column, Table
@@ -26,15 +30,29 @@ PARAMETER_LABELS = {
     "short_low_stays": "Short-run state stays low",
     "short_high_stays": "Short-run state stays high",
 }
+KIND_LABELS: dict[Kind, str] = {"short_run": "Short-run", "long_run": "Long-run"}
+SPELL_COLUMN = "high_spell"
+_UNCLEAR = "Kind unclear"
+
+_Paths = Mapping[str, tuple[Column, Floats]]
 
 
-def tables_of(sample: Sample, name: str, fit: Fit) -> dict[str, Table]:
-    return {
-        "parameters": _parameters(fit),
-        "probabilities": _probabilities(sample, fit),
-        "trend": _trend(sample, name, fit),
-        "fit": _fit(sample, fit),
+def tables_of(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPeriods) -> dict[str, Table]:
+    shades = {key: (column, unusual.flags.astype(int)) for key, column in SHADE_COLUMN.items()}
+    shades[SPELL_COLUMN] = (tabulate.count("Spell of high uncertainty"), verdict.in_a_spell.astype(int))
+    tables = {
+        "parameters": _parameters(verdict.fit),
+        "probabilities": _probabilities(sample, verdict, shades),
+        "trend": _trend(sample, name, verdict.fit, shades),
+        "fit": _fit(verdict),
     }
+    if verdict.dated:
+        tables["spells"] = _spells(sample, name, verdict)
+    return tables | unusual.tables()
+
+
+def kind_label(verdict: Verdict, kind: Kind) -> str:
+    return _UNCLEAR if verdict.standing[kind] is Standing.KIND_UNCLEAR else KIND_LABELS[kind]
 
 
 def measures_of(fit: Fit) -> dict[str, tuple[Column, Floats]]:
@@ -44,8 +62,8 @@ def measures_of(fit: Fit) -> dict[str, tuple[Column, Floats]]:
         "long_run": (share("Long-run uncertainty"), fit.smoothed.long_run),
         "short_run_filtered": (share("Short-run uncertainty, filtered"), fit.filtered.short_run),
         "long_run_filtered": (share("Long-run uncertainty, filtered"), fit.filtered.long_run),
-        "short_run_variance": (Column("Short-run variance"), fit.short_run_variance),
-        "long_run_variance": (Column("Long-run variance"), fit.long_run_variance),
+        "short_run_variance": (Column("Short-run variance"), fit.expected_variance("short_run")),
+        "long_run_variance": (Column("Long-run variance"), fit.expected_variance("long_run")),
     }
 
 
@@ -74,16 +92,20 @@ def _remark(fit: Fit, at: int) -> str:
     return "no standard error" if np.isnan(fit.errors[at]) else ""
 
 
-def _probabilities(sample: Sample, fit: Fit) -> Table:
+def _probabilities(sample: Sample, verdict: Verdict, shades: _Paths) -> Table:
     note = (
         "The probability of each high-variance state. "
         "Short-run: large shocks that pass. Long-run: large shocks to the trend. "
         "Smoothed values use all the data; filtered ones use data up to their date, with parameters from all of it."
     )
-    return _by_period("Probabilities", sample, measures_of(fit), note)
+    if unsupported := [KIND_LABELS[kind].lower() for kind in KINDS if verdict.standing[kind] is not Standing.SUPPORTED]:
+        note += (
+            f" The {list_some(unsupported)} probabilities are not shown to mark changes in that kind of uncertainty."
+        )
+    return _by_period("Probabilities", sample, {**measures_of(verdict.fit), **shades}, note)
 
 
-def _trend(sample: Sample, name: str, fit: Fit) -> Table:
+def _trend(sample: Sample, name: str, fit: Fit, shades: _Paths) -> Table:
     unit = sample.units[name]
     paths = {
         "inflation": (Column(name, unit), sample.values[name]),
@@ -91,20 +113,60 @@ def _trend(sample: Sample, name: str, fit: Fit) -> Table:
         "underlying": (Column("Trend with the states' shifts", unit), fit.smoothed.trend + fit.smoothed.shift),
         "trend_filtered": (Column("Trend, filtered", unit), fit.filtered.trend),
     }
-    return _by_period("Trend", sample, paths, "Inflation and its permanent part, smoothed with all the data.")
+    return _by_period(
+        "Trend", sample, {**paths, **shades}, "Inflation and its permanent part, smoothed with all the data."
+    )
 
 
-def _by_period(title: str, sample: Sample, paths: Mapping[str, tuple[Column, Floats]], note: str) -> Table:
+def _by_period(title: str, sample: Sample, paths: _Paths, note: str) -> Table:
     columns = {"period": tabulate.period_column(sample.calendar)} | {key: column for key, (column, _) in paths.items()}
     block = {"period": sample.periods} | {key: values for key, (_, values) in paths.items()}
     return tabulate.stack(title, columns, [block], note)
 
 
-def _fit(sample: Sample, fit: Fit) -> Table:
+def _spells(sample: Sample, name: str, verdict: Verdict) -> Table:
+    columns = {
+        "kind": tabulate.text("Uncertainty"),
+        "first": tabulate.period_column(sample.calendar, "From"),
+        "last": tabulate.period_column(sample.calendar, "To"),
+        "length": tabulate.count("Length", f"{sample.frequency.noun}s"),
+        "inflation": Column("Mean inflation", sample.units[name]),
+    }
+    spells = [(kind_label(verdict, kind), spell) for kind in verdict.dated for spell in verdict.spells(kind)]
+    spells += [(_UNCLEAR, spell) for spell in runs_of(verdict.of_either_kind)]
     rows = [
+        {
+            "kind": label,
+            "first": sample.periods[spell[0]],
+            "last": sample.periods[spell[-1]],
+            "length": len(spell),
+            "inflation": sample.values[name][spell].mean(),
+        }
+        for label, spell in sorted(spells, key=lambda one: -one[1].stop)
+    ]
+    note = "Spells in which high uncertainty was more likely than not, judged with hindsight. The latest comes first."
+    return tabulate.stack("Spells", columns, rows, note)
+
+
+def _fit(verdict: Verdict) -> Table:
+    fit, evidence = verdict.fit, verdict.evidence
+    rows: list[tuple[str, str, float]] = [
         ("log_likelihood", "Log-likelihood", fit.log_likelihood),
-        ("observations", "Observations scored", len(sample.span) - 1),
+        ("observations", "Observations scored", fit.scored),
         ("converged", "Converged (1 = yes, 0 = no)", fit.converged),
         ("agreeing_starts", f"Of the best {fit.finalists} searches, those that reached this maximum", fit.agreeing),
     ]
-    return tabulate.figures("Fit", rows, "The first observation places the trend, and is not scored.")
+    note = "The first observation places the trend, and is not scored."
+    if evidence:
+        rows.append(("p_value", "Test against constant variances: p-value", evidence.overall.p_value))
+        rows.append(("simulations", "Simulations that this test used", evidence.overall.draws))
+        rows += [
+            (
+                f"p_value_{kind}",
+                f"Test that the {KIND_LABELS[kind].lower()} variance is constant: p-value",
+                test.p_value,
+            )
+            for kind, test in evidence.by_kind.items()
+        ]
+        note += f" A p-value of {SIGNIFICANT} or less counts as evidence that the size of shocks has changed."
+    return tabulate.figures("Fit", rows, note)

@@ -1,16 +1,19 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from engine.errors import InputError
+from engine.methods.catalogue import METHODS
 from engine.methods.uncertainty import kim
 from engine.numerics.likelihood import Likelihood
-from tests.helpers import frame_of, run, table, us_macro
+from tests.helpers import SHARED, frame_of, needs_shared, run, shared_data, table, us_macro
 
+AS_RELEASED = METHODS["uncertainty"].as_first_released
 TRUTH = np.array([0.1, 0.9, 0.5, 2.0, 1.0, -1.0, 0.5, 0.98, 0.95, 0.97, 0.9])
 
 
@@ -38,6 +41,43 @@ def test_states_that_do_not_differ_give_the_local_level_model():
     assert_allclose(filtered.trend, same.filtered_state[0], atol=1e-8)
     assert_allclose(smoothed.trend, same.smoothed_state[0], atol=1e-8)
     assert_allclose(smoothed.long_run, 1 / 3)
+
+
+def test_periods_that_are_not_seen_are_missing_values():
+    y = us_macro().inflation.to_numpy().copy()
+    y[[0, 50, 51, 120, -1]] = np.nan
+    parameters = np.array([0.8, 0, 1.7, 0, 0, 0, 0, 0.9, 0.8, 0.7, 0.6])
+    same = sm.tsa.UnobservedComponents(y, "local level", use_exact_diffuse=True).smooth([1.7**2, 0.8**2])
+    filtered, smoothed = kim.states(y, parameters)
+    assert kim.log_likelihood(y, parameters[None])[0] == pytest.approx(same.llf_obs[2:].sum(), abs=1e-8)
+    assert_allclose(filtered.trend, [np.nan, *same.filtered_state[0, 1:]], atol=1e-8)
+    assert_allclose(smoothed.trend, same.smoothed_state[0], atol=1e-8)
+
+
+def test_many_series_at_once_equal_each_alone():
+    many = np.array([simulate(30, seed)[0] for seed in range(11)])
+    batch = TRUTH * np.random.default_rng(0).uniform(0.8, 1, (3, 11, len(TRUTH)))
+    alone = [kim.log_likelihood(y, batch[:, index]) for index, y in enumerate(many)]
+    assert_allclose(kim.log_densities(many, batch).sum(axis=2), alone, atol=1e-10)
+
+
+@needs_shared
+def test_equals_kimfilter():
+    """R's kimfilter 1.1.0, at given parameters."""
+    given = pd.read_csv(SHARED / "data/peers/kimfilter_parameters.csv", index_col="name").value
+    paths = shared_data("peers/kimfilter_paths")
+    y, parameters = np.array([given.first_observation, *paths.inflation]), given.to_numpy()[:11]
+    filtered, smoothed = kim.states(y, parameters)
+    assert kim.log_likelihood(y, parameters[None])[0] == pytest.approx(given.loglik, abs=1e-8)
+    ours = {
+        "long_filtered": filtered.long_run,
+        "short_filtered": filtered.short_run,
+        "trend_filtered": filtered.trend,
+        "long_smoothed": smoothed.long_run,
+        "short_smoothed": smoothed.short_run,
+    }
+    for name, values in ours.items():
+        assert_allclose(values[1:], paths[name], atol=1e-8, err_msg=name)
 
 
 def enumerated(y):
@@ -95,7 +135,7 @@ def test_close_to_enumeration_on_a_short_and_turbulent_sample():
 
 def test_simulated_states_and_parameters_are_recovered():
     y, long, short = simulate(2000, 0)
-    result = run("uncertainty", frame_of(y, "1800-01"), series="y", starts=8)
+    result = run("uncertainty", frame_of(y, "1800-01"), series="y", starts=8, mean_shifts=True, **AS_RELEASED)
     parameters, probabilities = table(result, "parameters"), table(result, "probabilities")
     assert (np.abs(parameters.estimate - TRUTH) < 3.5 * parameters.standard_error).all()
     assert_allclose(parameters.estimate[:4], TRUTH[:4], atol=0.2)
@@ -106,7 +146,8 @@ def test_simulated_states_and_parameters_are_recovered():
 def test_the_fit_is_seeded_and_free_of_units():
     inflation = us_macro()[["inflation"]]
     one, again, scaled = (
-        run("uncertainty", data, series="inflation", starts=8) for data in (inflation, inflation, inflation / 400 + 3)
+        run("uncertainty", data, series="inflation", starts=8, simulations=0)
+        for data in (inflation, inflation, inflation / 400 + 3)
     )
     assert table(one, "probabilities").equals(table(again, "probabilities"))
     assert_allclose(table(one, "probabilities").long_run, table(scaled, "probabilities").long_run, atol=1e-3)
@@ -114,7 +155,7 @@ def test_the_fit_is_seeded_and_free_of_units():
 
 def test_a_parameter_on_its_bound_is_said():
     result = run(
-        "uncertainty", frame_of(np.random.default_rng(0).normal(size=120)), series="y", mean_shifts=False, starts=4
+        "uncertainty", frame_of(np.random.default_rng(0).normal(size=120)), series="y", simulations=0, starts=4
     )
     assert table(result, "parameters").set_index("name").remark["q0"] == "on its bound"
     assert any("On a bound" in warning and "q₀" in warning for warning in result.warnings)

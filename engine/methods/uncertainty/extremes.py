@@ -1,0 +1,31 @@
+"""What the model and the tests see of unusual periods.
+
+Large shocks are the model's subject, and an extreme one may open a spell. So it is not dropped: it is cut down to a
+large shock, which shows in the probabilities without setting the size of the high state.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.numerics.arrays import Flags, Floats
+from engine.numerics.outliers import find_extremes
+
+LARGE_SHOCK = 4.0  # in standard deviations of the earlier one-step errors
+
+
+@dataclass(frozen=True, eq=False)
+class Seen:
+    extreme: Flags  # found, not named
+    capped: Floats  # for the model: NaN where excluded
+    ordinary: Floats  # for the tests: NaN where excluded or extreme
+
+
+def what_is_seen(values: Floats, per_year: int, excluded: Flags, automatic: bool) -> Seen:
+    first = int(np.argmax(~excluded))  # The search takes its first value as given, so that must not be an excluded one.
+    found = find_extremes(values[first:], per_year, excluded[first:], automatic)
+    extreme = np.pad(found.flags, (first, 0)) & ~excluded
+    expected, sizes = found.expected[extreme[first:]], np.abs(found.sizes[extreme[first:]])
+    capped = np.where(excluded, np.nan, values)
+    capped[extreme] = expected + (values[extreme] - expected) * np.minimum(LARGE_SHOCK / sizes, 1)
+    return Seen(extreme, capped, np.where(extreme, np.nan, capped))
