@@ -8,12 +8,13 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
 from engine.numerics.arrays import Floats
 
 _TREND_SHARES = np.array([0, *special.expit(np.arange(-7, 4.0, 0.75)), 1])  # of the two variances' sum
 _LAGS = 2
+_SPIKE = 4.0  # times the size that four changes in five stay below: about 5 normal standard deviations
 _WILDEST_ERROR = 6.0  # times the size that four errors in five stay below: nearly 8 normal standard deviations
 _LARGEST_ERROR = 2.5  # in standard deviations; a larger one counts as this
 # The alternatives: the ratio of the two states' standard deviations, and how likely the low and the high are to stay.
@@ -30,6 +31,15 @@ class LocalLevels:
     errors: Floats  # over their `deviations`
     deviations: Floats  # up to a factor
     gains: Floats
+
+
+def without_spikes(y: Floats) -> Floats:
+    """NaN for a value far beyond both its neighbours. Its echo in the next errors would pass for a spell."""
+    seen = ~np.isnan(y)
+    limit = _SPIKE * np.quantile(np.abs(np.diff(y[seen])), 0.8)
+    spikes = np.zeros(len(y), bool)
+    spikes[seen] = np.abs(y[seen] - ndimage.median_filter(y[seen], 3, mode="mirror")) > (limit or np.inf)
+    return np.where(spikes, np.nan, y)
 
 
 def local_levels(series: Floats) -> LocalLevels:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.methods.uncertainty import kim
-from engine.methods.uncertainty.clustering import clustering, reshuffled
+from engine.methods.uncertainty.clustering import clustering, reshuffled, without_spikes
 from engine.methods.uncertainty.parameters import KINDS, Kind
 from engine.methods.uncertainty.quick_fit import quick_fits
 from engine.numerics.arrays import Floats
@@ -42,6 +42,7 @@ def weigh_evidence(y: Floats, simulations: int, seed: int, progress: Progress) -
 
 
 def against_constant(y: Floats, simulations: int, seed: int, progress: Progress) -> SimulatedTest:
+    y = without_spikes(y)
     return _bootstrap(y, clustering, functools.partial(reshuffled, y), simulations, seed, progress)
 
 
