@@ -34,8 +34,8 @@ def data(predictors, rows=ROWS):
 
 
 def analysis(frame, **keys):
-    """From prepared series to the finished result, with every table."""
-    return run("dma", frame, target="y", predictors=list(frame)[1:], horizons=[1], **keys)
+    """From prepared series to the finished result, with every table but without the test against placebos."""
+    return run("dma", frame, target="y", predictors=list(frame)[1:], horizons=[1], placebos=0, **keys)
 
 
 @numba.njit(nogil=True, fastmath=True)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from engine.methods.dma.design import Design, Scale, scale_of
@@ -47,8 +48,9 @@ def _problem_of(design: Design, settings: ResolvedDma, scale: Scale) -> Problem:
     return Problem(
         y=y,
         z=np.ascontiguousarray(z),
+        teaches=design.teaches,
         ceiling=VARIANCE_CEILING * np.maximum(natural, settings.prior_variance),
-        freedom=np.cumsum(settings.kappa ** np.arange(design.rows + 1))[1:],
+        freedom=np.cumsum(settings.kappa ** np.arange(design.rows + 1))[np.cumsum(design.teaches)],
         rows=design.rows,
         first_origin=design.training - 1,
         horizon=design.horizon,
@@ -113,7 +115,17 @@ class Averager:
         """The time-varying regression on the first `columns` regressors."""
         members = (np.arange(self.design.z.shape[1]) < columns).astype(np.uint8)[None]
         problem = self.problem._replace(forgetting=forgetting, kept=columns)
-        return self._in_units(*filter_models(problem, members, keep_paths=True).paths[0].T)
+        return self._in_units(*filter_models(problem, members, keep_paths=True).paths[0, :, :3].T)
+
+    def inclusion_alone(self) -> Floats:
+        """(optional regressors, origins): the inclusion probability that each would have if it were the only one."""
+        kept, regressors = self.design.kept, self.design.z.shape[1]
+        members = np.eye(regressors, dtype=np.uint8)[kept - 1 :]
+        members[:, :kept] = 1
+        problems = [self.problem._replace(forgetting=forgetting) for forgetting in self.settings.lambdas]
+        by_lambda = [filter_models(problem, members, keep_paths=True).paths[:, :, 3] for problem in problems]
+        log_weights = functools.reduce(np.logaddexp, by_lambda)
+        return np.asarray(scipy.special.expit(log_weights[1:] - log_weights[0]))
 
     def median_model(self, averaged: Averaged) -> Forecasts:
         """At each origin, the model of the predictors whose probability is then above a half (at the likeliest λ)."""
@@ -126,7 +138,7 @@ class Averager:
             which = [numbers.setdefault(model.tobytes(), len(numbers)) for model in chosen[origins]]
             members = np.frombuffer(bytearray(b"".join(numbers)), np.uint8).reshape(len(numbers), -1)
             problem = self.problem._replace(forgetting=averaged.lambdas[index])
-            picked[origins] = filter_models(problem, members, keep_paths=True).paths[which, origins]
+            picked[origins] = filter_models(problem, members, keep_paths=True).paths[which, origins, :3]
         return self._in_units(*picked.T)
 
     @functools.cached_property
@@ -152,7 +164,11 @@ class Averager:
         )
         log_score += log_density_constant(self.freedom) - math.log(deviation)
         scale = np.sqrt(parts.sum(axis=1) / self.tail_factor)
-        return Forecasts(self.scale.y_centre + deviation * mean, scale, self.freedom, log_score), parts
+        mean, design = self.scale.y_centre + deviation * mean, self.design
+        # The kernels never see an unusual outcome, so the band's density scores it.
+        unseen = np.append(~design.teaches, np.zeros(design.horizon, bool)) | (np.abs(design.set_aside) > 0)
+        by_band = Forecasts(mean, scale, self.freedom).log_score(design.outcomes)
+        return Forecasts(mean, scale, self.freedom, np.where(unseen[design.forecast_rows], by_band, log_score)), parts
 
     def _in_units(self, mean: Floats, noise: Floats, mean_variance: Floats) -> Forecasts:
         deviation = self.scale.y_deviation

@@ -14,13 +14,14 @@ SPARE_ROWS = 5  # OLS starts once it has this many more rows than coefficients
 def carried_forward(design: Design, values: Floats, periods: int) -> Forecasts:
     """The recent mean as the forecast. Its variance is its own mean squared error so far."""
     mean = trailing_mean(values, periods)[-len(design.y) :]
-    past = np.cumsum((design.y - mean)[: design.rows] ** 2) / np.arange(1, design.rows + 1)
+    teaches = design.teaches
+    past = np.cumsum(teaches * (design.y - mean)[: design.rows] ** 2) / np.maximum(np.cumsum(teaches), 1)
     floor = 1e-12 * design.y[: design.training].var()
     return Forecasts(mean[design.forecast_rows], np.sqrt(np.maximum(past[design.training - 1 :], floor)))
 
 
 def recursive_ols(design: Design, columns: int, progress: Progress) -> Forecasts:
-    """OLS on the first `columns` regressors over all rows so far, with its Student t prediction interval."""
+    """OLS on the first `columns` regressors over the rows so far that teach, with its Student t prediction interval."""
     training = slice(design.training)
     centre = np.append(0.0, design.z[training, 1:columns].mean(axis=0))
     z, level = design.z[:, :columns] - centre, design.y[training].mean()
@@ -28,8 +29,10 @@ def recursive_ols(design: Design, columns: int, progress: Progress) -> Forecasts
     origins = np.arange(design.training - 1, design.rows)
     mean, scale = np.full(len(origins), np.nan), np.full(len(origins), np.nan)
     freedom = np.ones(len(origins))
-    ready = np.flatnonzero(origins + 1 >= columns + SPARE_ROWS)
-    rows, step = np.column_stack([z, y]), max(_VALUES_PER_BATCH // columns**2, 1)
+    learnt = np.cumsum(design.teaches)[origins]
+    ready = np.flatnonzero(learnt >= columns + SPARE_ROWS)
+    rows = np.column_stack([z, y])[: design.rows] * design.teaches[:, None]
+    step = max(_VALUES_PER_BATCH // columns**2, 1)
     for start in range(0, len(ready), step):
         some = ready[start : start + step]
         progress.update(1)
@@ -38,7 +41,7 @@ def recursive_ols(design: Design, columns: int, progress: Progress) -> Forecasts
         whitening, rank = _whitening(moments[:, :-1, :-1], centre)
         fitted = np.einsum("ti,tij->tj", moments[:, :-1, -1], whitening)
         ahead = np.einsum("ti,tij->tj", z[origins[some] + design.horizon], whitening)
-        freedom[some] = origins[some] + 1 - rank
+        freedom[some] = learnt[some] - rank
         noise = np.maximum((moments[:, -1, -1] - np.sum(fitted**2, axis=1)) / freedom[some], 1e-12 * y[training].var())
         mean[some] = level + np.sum(fitted * ahead, axis=1)
         scale[some] = np.sqrt(noise * (1 + np.sum(ahead**2, axis=1)))

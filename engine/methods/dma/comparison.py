@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from engine.methods.dma import benchmarks
 from engine.methods.dma.averaging import Averaged, Averager
-from engine.methods.dma.design import Design
-from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID, ResolvedDma
+from engine.methods.dma.design import Data, Design
+from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID, SIMPLE_BENCHMARKS, ResolvedDma
 from engine.numerics.arrays import Floats
 from engine.numerics.scores import Forecasts
 from engine.progress import Progress
-from engine.series.sample import Sample
 
 
 class Factors(NamedTuple):
@@ -47,7 +46,7 @@ class Contest:
     sensitivity: dict[Factors, Floats]
 
 
-def run_contest(sample: Sample, design: Design, settings: ResolvedDma, progress: Progress) -> Contest:
+def run_contest(data: Data, design: Design, settings: ResolvedDma, progress: Progress) -> Contest:
     averager, needed = Averager(design, settings), _factors_needed(settings)
     runs = {
         factors: averager.average(factors.alpha, [factors.forgetting], progress.part(index, len(needed)))
@@ -60,7 +59,7 @@ def run_contest(sample: Sample, design: Design, settings: ResolvedDma, progress:
         for factors in _PUBLISHED:
             entrants[f"dma_{factors.alpha}_{factors.forgetting}"] = runs[factors].dma
             entrants[f"dms_{factors.alpha}_{factors.forgetting}"] = runs[factors].dms
-    entrants |= _rivals(sample, averager, runs, progress)
+    entrants |= _rivals(data, averager, runs, progress)
     return Contest(design, averaged, entrants, {factors: runs[factors].dma.mean for factors in _map_of(settings)})
 
 
@@ -82,11 +81,9 @@ def _factors_needed(settings: ResolvedDma) -> list[Factors]:
     return list(dict.fromkeys(needed))
 
 
-def _rivals(
-    sample: Sample, averager: Averager, runs: dict[Factors, Averaged], progress: Progress
-) -> dict[str, Forecasts]:
+def _rivals(data: Data, averager: Averager, runs: dict[Factors, Averaged], progress: Progress) -> dict[str, Forecasts]:
     design, settings = averager.design, averager.settings
-    values, regressors = sample.values[settings.target], design.z.shape[1]
+    values, regressors = data.usual[settings.target], design.z.shape[1]
     makers: dict[str, Callable[[], Forecasts]] = {
         "dma_fixed": lambda: runs[Factors(settings.alpha, 1.0)].dma,
         "dma_lambda_grid": lambda: averager.average(settings.alpha, SENSITIVITY_GRID, Progress()).dma,
@@ -96,7 +93,8 @@ def _rivals(
         "recursive_ols": lambda: benchmarks.recursive_ols(design, regressors, progress),
         "recursive_ar": lambda: benchmarks.recursive_ols(design, design.own, progress),
         "last_value": lambda: benchmarks.carried_forward(design, values, 1),
-        "random_walk": lambda: benchmarks.carried_forward(design, values, sample.frequency.per_year),
+        "random_walk": lambda: benchmarks.carried_forward(design, values, data.sample.frequency.per_year),
+        "mean_so_far": lambda: benchmarks.carried_forward(design, values, len(values)),
     }
-    always = ("random_walk", "recursive_ar", settings.benchmark)
+    always = (*SIMPLE_BENCHMARKS, settings.benchmark)
     return {name: make() for name, make in makers.items() if settings.compare or name in always}

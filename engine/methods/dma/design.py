@@ -8,8 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.dma.settings import ResolvedDma
+from engine.methods.unusual import UnusualPeriods
 from engine.names import unique_names
-from engine.numerics.arrays import Floats, is_constant
+from engine.numerics.arrays import Flags, Floats, is_constant
+from engine.numerics.outliers import find_extremes
 from engine.series.sample import Sample
 
 
@@ -18,6 +20,7 @@ class Regressor:
     key: str  # its column in the tables
     label: str
     series: str
+    lag: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,17 @@ class Design:
     regressors: tuple[Regressor, ...]  # the constant, the target's lags, forced predictors, then optional ones
     own: int  # how many regressors are the constant and the target's lags
     kept: int  # how many every model has
+    set_aside: Floats | float = 0.0  # what unusual periods add to the outcomes, and y lacks
+    skipped: tuple[int, ...] = ()  # rows from which nothing is learnt
+
+    @property
+    def teaches(self) -> Flags:
+        return ~np.isin(np.arange(self.rows), self.skipped)
+
+    @property
+    def outcomes(self) -> Floats:
+        """What happened, in each period of `forecast_span`."""
+        return (self.y + self.set_aside)[self.forecast_rows]
 
     @property
     def rows(self) -> int:
@@ -54,30 +68,62 @@ class Scale:
     z_deviation: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Data:
+    """A sample as the models see it."""
+
+    unusual: UnusualPeriods
+    usual: dict[str, Floats]  # each series, with what was expected at the time in place of each unusual value
+    untreated: list[int]  # the ordinals of extreme periods that the settings leave as they are
+
+    @property
+    def sample(self) -> Sample:
+        return self.unusual.sample
+
+
+def screen(sample: Sample, settings: ResolvedDma) -> Data:
+    per_year, excluded = sample.frequency.per_year, settings.excluded(sample)
+    found = {name: find_extremes(values, per_year, excluded) for name, values in sample.values.items()}
+    untreated = []
+    if settings.outliers == "none":
+        extreme = np.any([one.flags for one in found.values()], axis=0) & ~excluded
+        untreated = [sample.span[index] for index in np.flatnonzero(extreme)]
+        found = {name: find_extremes(values, per_year, excluded, False) for name, values in sample.values.items()}
+    unusual = UnusualPeriods(sample, settings, {name: one.flags for name, one in found.items()})
+    return Data(unusual, {name: one.expected for name, one in found.items()}, untreated)
+
+
 def target_over(values: Floats, horizon: int, kind: str) -> Floats:
     """For each origin, what is forecast from it. NaN where that reaches beyond the data."""
     coming = sliding_window_view(np.append(values[1:], np.full(horizon, np.nan)), horizon)
     return coming.mean(axis=1) if kind == "average" else coming[:, -1].copy()
 
 
-def build_design(sample: Sample, settings: ResolvedDma, horizon: int) -> Design:
-    names = (*settings.forced, *settings.optional_predictors)
+def build_design(data: Data, settings: ResolvedDma, horizon: int) -> Design:
+    sample, names = data.sample, (*settings.forced, *settings.optional_predictors)
     lagged = [(settings.target, lag) for lag in range(settings.own_lags)]
     lagged += [(name, lag) for name in names for lag in range(settings.predictor_lags)]
     first_origin = max((lag for _, lag in lagged), default=0)
     _require_length(sample, settings, horizon, first_origin)
     length = len(sample.span)
-    columns = [sample.values[name][first_origin - lag : length - lag] for name, lag in lagged]
+    columns = [data.usual[name][first_origin - lag : length - lag] for name, lag in lagged]
+    y, actual, unusual_share = (
+        target_over(by_name[settings.target].astype(float), horizon, settings.target_kind)[first_origin:]
+        for by_name in (data.usual, sample.values, data.unusual.found)
+    )
     design = Design(
         horizon=horizon,
         training=settings.training,
         first_period=sample.span[first_origin] + horizon,
-        y=target_over(sample.values[settings.target], horizon, settings.target_kind)[first_origin:],
+        y=y,
         z=np.column_stack([np.ones(length - first_origin), *columns]),
         regressors=_regressors(lagged, settings),
         own=1 + settings.own_lags,
         kept=settings.kept,
+        set_aside=actual - y,
+        skipped=tuple(np.flatnonzero(unusual_share >= 0.5)),
     )
+    _require_rows_to_learn_from(sample, design)
     _require_moving_target(sample, settings.target, design)
     return design
 
@@ -86,7 +132,7 @@ def _regressors(lagged: list[tuple[str, int]], settings: ResolvedDma) -> tuple[R
     regressors = []
     for name, lag in lagged:
         if name == settings.target or settings.predictor_lags > 1:
-            regressors.append(Regressor(f"{name}_lag{lag}", f"{name}, lag {lag}", name))
+            regressors.append(Regressor(f"{name}_lag{lag}", f"{name}, lag {lag}", name, lag))
         else:
             regressors.append(Regressor(name, name, name))
     keys = unique_names([regressor.key for regressor in regressors], taken=["horizon", "period", "constant"])
@@ -102,6 +148,18 @@ def _require_length(sample: Sample, settings: ResolvedDma, horizon: int, first_o
             f"With {duration(settings.training)} of training and the lags, that needs at least {needed}. "
             "Use a longer sample or a shorter horizon, or lower ",
             Key("training"),
+            ".",
+        )
+
+
+def _require_rows_to_learn_from(sample: Sample, design: Design) -> None:
+    if 2 * design.teaches[: design.training].sum() < design.training:
+        last = sample.frequency.label(design.first_period + design.training - 1)
+        raise InputError(
+            Key("exclude"),
+            f" sets aside most of the training periods, up to {last}, so too little is left to learn from. ",
+            "Name fewer periods, or use a later ",
+            Key("start"),
             ".",
         )
 

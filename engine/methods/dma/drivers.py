@@ -1,14 +1,16 @@
-"""Which predictors matter throughout, and which only in episodes."""
+"""Which predictors matter throughout, which only in episodes, and which cannot be told from noise."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.methods.dma.comparison import Contest
-from engine.methods.dma.design import Regressor
-from engine.numerics.arrays import Floats, runs_of
-
-THROUGHOUT = 0.75  # the share of periods in which a predictor must clear the bar
+from engine.methods.dma.design import Data, Regressor
+from engine.methods.dma.placebos import Evidence, weigh_evidence
+from engine.methods.dma.settings import ResolvedDma
+from engine.numerics.arrays import Floats
+from engine.numerics.resampling import SIGNIFICANT
+from engine.progress import Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,37 +19,51 @@ class Driver:
     forced: bool
     probability: Floats  # of inclusion, by period
     share_of_periods: float  # at or above the bar
-    episodes: list[range]
+    evidence: Evidence | None  # None if it was not tested
+
+    @property
+    def p_value(self) -> float:
+        return self.evidence.p_value if self.evidence else np.nan
+
+    @property
+    def passes(self) -> bool:
+        return self.p_value <= SIGNIFICANT
+
+    @property
+    def episode(self) -> range | None:
+        """When it mattered most clearly, unless that was throughout or never."""
+        return self.evidence.strongest if self.evidence and self.passes and not self.evidence.steady else None
 
     @property
     def verdict(self) -> str:
         if self.forced:
             return "always included"
-        if self.share_of_periods >= THROUGHOUT:
-            return "throughout"
-        return "in episodes" if self.episodes else "rarely"
+        if not self.passes:
+            return "rarely"
+        return "in episodes" if self.episode else "throughout"
 
 
 @dataclass(frozen=True, eq=False)
 class Drivers:
-    bar: float  # the inclusion probability from which a predictor matters
-    shortest_episode: int
-    by_horizon: dict[int, list[Driver]]  # the likeliest first
+    bar: float  # an inclusion probability that stands clear of the prior
+    by_horizon: dict[int, list[Driver]]  # those that pass first, and then the likeliest
 
 
-def find_drivers(contests: list[Contest], prior_inclusion: float, per_year: int) -> Drivers:
-    # An irrelevant predictor hovers near its prior, so the bar stands clear of that: odds half as high again.
-    bar = max(0.6, 3 * prior_inclusion / (2 + prior_inclusion))
-    shortest = max(per_year, 2)
-    return Drivers(bar, shortest, {contest.design.horizon: _ranked(contest, bar, shortest) for contest in contests})
+def find_drivers(data: Data, contests: list[Contest], settings: ResolvedDma, progress: Progress) -> Drivers:
+    prior = settings.prior_inclusion
+    bar = max(0.6, 3 * prior / (2 + prior))  # odds half as high again
+    by_horizon = {}
+    for index, contest in enumerate(contests):
+        part = progress.part(index, len(contests))
+        evidence = weigh_evidence(data, contest.design, settings, part) if settings.tests_drivers else {}
+        by_horizon[contest.design.horizon] = _ranked(contest, bar, evidence)
+    return Drivers(bar, by_horizon)
 
 
-def _ranked(contest: Contest, bar: float, shortest: int) -> list[Driver]:
+def _ranked(contest: Contest, bar: float, evidence: dict[Regressor, Evidence]) -> list[Driver]:
     design, drivers = contest.design, []
     for column in range(design.own, len(design.regressors)):
-        probability = contest.averaged.inclusion[:, column]
-        above = probability >= bar
-        episodes = [design.forecast_span[run.start : run.stop] for run in runs_of(above) if len(run) >= shortest]
-        forced = column < design.kept
-        drivers.append(Driver(design.regressors[column], forced, probability, float(np.mean(above)), episodes))
-    return sorted(drivers, key=lambda driver: -driver.probability.mean())
+        regressor, probability = design.regressors[column], contest.averaged.inclusion[:, column]
+        share = float(np.mean(probability >= bar))
+        drivers.append(Driver(regressor, column < design.kept, probability, share, evidence.get(regressor)))
+    return sorted(drivers, key=lambda driver: (not driver.passes, -driver.probability.mean()))

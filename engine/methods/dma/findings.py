@@ -4,24 +4,68 @@ import numpy as np
 
 from engine.messages import Key, Message
 from engine.methods.dma.comparison import LABELS, Contest
+from engine.methods.dma.drivers import Driver
 from engine.methods.dma.fit import Fit
 from engine.methods.dma.scoreboard import Score
-from engine.methods.dma.settings import BENCHMARKS
+from engine.methods.dma.settings import SIMPLE_BENCHMARKS
+from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import counted, list_some
 from engine.results import tabulate
 from engine.results.tabulate import figure
 from engine.series.periods import parse_period
 
-_SIGNIFICANT = 0.05
+_FEWEST_TO_JUDGE_BANDS = 8  # forecasts
 _LEAST_COVERAGE = 0.85  # of a 90% band
 _LEAST_NOISE_SHARE = 0.005  # of a forecast's variance
 
 
 def findings_of(fit: Fit) -> list[str]:
-    nearest_a_year = min(fit.contests, key=lambda contest: abs(contest.design.horizon - fit.sample.frequency.per_year))
-    findings = [_headline(fit, nearest_a_year), _against_benchmark(fit), *_best_methods(fit)]
-    if fit.settings.choices:
-        findings.append(_what_mattered(fit, nearest_a_year.design.horizon))
+    """The first three are about the headline horizon. Whatever is said of others allows for how many there are."""
+    findings = [_what_mattered(fit)] if fit.settings.choices else []
+    findings += [_headline(fit, fit.headline), _against_simple_benchmarks(fit)]
+    return [*findings, *_drivers_elsewhere(fit), *_accuracy_elsewhere(fit), *_best_methods(fit)]
+
+
+def _ahead(fit: Fit, horizon: int) -> str:
+    return f"{fit.sample.frequency.duration(horizon)} ahead"
+
+
+def _other_horizons(fit: Fit) -> list[int]:
+    return [contest.design.horizon for contest in fit.contests if contest is not fit.headline]
+
+
+def _what_mattered(fit: Fit) -> str:
+    horizon, settings = fit.headline.design.horizon, fit.settings
+    if not settings.tests_drivers:
+        return "The test against placebos is turned off, so no predictor is said to matter."
+    drivers = fit.drivers.by_horizon[horizon]
+    passed = [driver for driver in drivers if driver.passes]
+    known = ["its own past"] if settings.own_lags else []
+    beyond = f", given {list_some([*known, *settings.forced])}" if known or settings.forced else ""
+    task = f"at predicting {settings.target} {_ahead(fit, horizon)}{beyond}"
+    if not passed:
+        return f"No predictor did clearly better than noise {task}. A weak effect could go unseen."
+    rest = " The others cannot be told from noise." if len(passed) < settings.choices else ""
+    return f"{_named(fit, passed)} did clearly better than noise {task}.{rest}"
+
+
+def _named(fit: Fit, drivers: list[Driver]) -> str:
+    """Every one of them, so that none hides behind a count."""
+    describe = fit.sample.frequency.describe
+    names = [
+        f"{driver.regressor.label} ({f'most clearly {describe(driver.episode)}' if driver.episode else 'throughout'})"
+        for driver in drivers
+    ]
+    return list_some(names, len(names))
+
+
+def _drivers_elsewhere(fit: Fit) -> list[str]:
+    findings = []
+    for horizon in _other_horizons(fit):
+        drivers = fit.drivers.by_horizon[horizon]
+        if clear := [driver for driver in drivers if driver.p_value * len(fit.contests) <= SIGNIFICANT]:
+            ahead = fit.sample.frequency.duration(horizon)
+            findings.append(f"At {ahead}, {_named(fit, clear)} did clearly better than noise.")
     return findings
 
 
@@ -37,72 +81,81 @@ def _headline(fit: Fit, contest: Contest) -> str:
     )
 
 
-def _benchmark_in_words(fit: Fit) -> str:
-    benchmark = fit.settings.benchmark
-    return "the random walk" if benchmark == "random_walk" else f"the benchmark ({BENCHMARKS[benchmark]})"
-
-
 def _own_scores(fit: Fit) -> dict[str, Score]:
     """DMA's scores, by the horizon in words."""
     duration = fit.sample.frequency.duration
     return {duration(horizon): standings.scores["dma"] for horizon, standings in fit.scoreboard.by_horizon.items()}
 
 
-def _against_benchmark(fit: Fit) -> str:
-    scores = _own_scores(fit)
-    verdicts = [
-        f"{abs(score.msfe_ratio - 1):.0%} {'lower' if score.msfe_ratio < 1 else 'higher'} at {ahead}"
-        for ahead, score in scores.items()
-    ]
-    clear = [ahead for ahead, score in scores.items() if score.dm_p_value < _SIGNIFICANT]
-    if clear:
-        certainty = f"The difference is significant at {list_some(clear)}."
-    else:
-        certainty = "No difference is significant at 5%."
+def _lower_or_higher(ratio: float) -> str:
+    if round(100 * ratio) == 100:
+        return "about the same as"
+    return f"{abs(ratio - 1):.0%} {'lower' if ratio < 1 else 'higher'} than"
+
+
+def _certainty(fit: Fit, horizon: int) -> str:
+    p_value = fit.scoreboard.by_horizon[horizon].p_value
+    if np.isnan(p_value):
+        return "There are too few independent forecasts to tell the difference from chance."
+    if p_value * len(fit.contests) <= SIGNIFICANT:
+        return "The difference is too large to be put down to chance."
+    return "The difference may be chance."
+
+
+def _against_simple_benchmarks(fit: Fit) -> str:
+    horizon, board = fit.headline.design.horizon, fit.scoreboard
+    standings = board.by_horizon[horizon]
     return (
-        f"Against {_benchmark_in_words(fit)}, {fit.sample.frequency.describe(fit.scoreboard.window)}, "
-        f"DMA's mean squared error was {list_some(verdicts)}. {certainty}"
+        f"Over {fit.sample.frequency.describe(board.window)}, the typical error (RMSE) {_ahead(fit, horizon)} was "
+        f"{_lower_or_higher(standings.scores['dma'].rmse_ratio_to_best)} that of the best simple benchmark, "
+        f"{SIMPLE_BENCHMARKS[standings.best_simple]}. {_certainty(fit, horizon)}"
     )
 
 
-def _best_methods(fit: Fit) -> list[str]:
-    unbeaten, winners = [], []
-    for horizon, standings in fit.scoreboard.by_horizon.items():
-        ahead = fit.sample.frequency.duration(horizon)
-        rivals = [(name, score) for name, score in standings.scores.items() if name != fit.settings.benchmark]
-        name, best = min(rivals, key=lambda rival: rival[1].msfe_ratio)
-        if best.msfe_ratio >= 1:
-            unbeaten.append(ahead)
-        elif fit.settings.compare:
-            certainty = "significant" if best.dm_p_value < _SIGNIFICANT else "not significant"
-            winners.append(f"at {ahead}, {LABELS[name]} (ratio {best.msfe_ratio:.2f}, {certainty})")
+def _accuracy_elsewhere(fit: Fit) -> list[str]:
     findings = []
-    if unbeaten:
-        findings.append(f"Nothing tried here beats {_benchmark_in_words(fit)} at {list_some(unbeaten)}.")
-    if winners:
-        methods = len(fit.scoreboard.scored)
-        findings.append(f"The best of {methods} methods, picked with hindsight: {'; '.join(winners)}.")
+    for horizon in _other_horizons(fit):
+        standings = fit.scoreboard.by_horizon[horizon]
+        findings.append(
+            f"At {fit.sample.frequency.duration(horizon)}, the RMSE was "
+            f"{_lower_or_higher(standings.scores['dma'].rmse_ratio_to_best)} "
+            f"that of the best simple benchmark, {SIMPLE_BENCHMARKS[standings.best_simple]}. {_certainty(fit, horizon)}"
+        )
     return findings
 
 
-def _what_mattered(fit: Fit, horizon: int) -> str:
-    clauses = []
-    for verdict in ("throughout", "in episodes"):
-        names = [driver.regressor.label for driver in fit.drivers.by_horizon[horizon] if driver.verdict == verdict]
-        if names:
-            clauses.append(f"{list_some(names)} mattered {verdict}")
-    return f"At {fit.sample.frequency.duration(horizon)}, {'; '.join(clauses) or 'no predictor mattered clearly'}."
+def _best_methods(fit: Fit) -> list[str]:
+    if not fit.settings.compare:
+        return []
+    unbeaten, winners = [], []
+    for horizon, standings in fit.scoreboard.by_horizon.items():
+        ahead = fit.sample.frequency.duration(horizon)
+        name, best = min(standings.scores.items(), key=lambda entrant: entrant[1].rmse)
+        if best.rmse_ratio_to_best >= 1:
+            unbeaten.append(ahead)
+        else:
+            gain = _lower_or_higher(best.rmse_ratio_to_best)
+            winners.append(f"at {ahead}, {LABELS[name]} (RMSE {gain} the best simple benchmark's)")
+    findings = []
+    if unbeaten:
+        findings.append(f"Nothing tried here beats the best simple benchmark at {list_some(unbeaten, len(unbeaten))}.")
+    if winners:
+        findings.append(
+            f"The best of {len(fit.scoreboard.scored)} methods: {'; '.join(winners)}. "
+            "Picked with hindsight, a winner looks better than it is, so this is no evidence that it will win again."
+        )
+    return findings
 
 
 def warnings_of(fit: Fit) -> list[str]:
-    warnings = list(fit.sample.warnings)
+    warnings = [*fit.sample.warnings, *_about_unusual_periods(fit)]
     narrow = [
         f"{score.coverage_90:.0%} at {ahead}"
         for ahead, score in _own_scores(fit).items()
-        if score.coverage_90 < _LEAST_COVERAGE
+        if score.coverage_90 < _LEAST_COVERAGE and score.forecasts >= _FEWEST_TO_JUDGE_BANDS
     ]
     if narrow:
-        warnings.append(f"The 90% bands have been too narrow. The share of outcomes inside was {list_some(narrow)}.")
+        warnings.append(f"The 90% bands may be too narrow. The share of outcomes inside was {list_some(narrow)}.")
     if periods := _periods_of_extreme_bands(fit):
         warnings.append(
             f"The bands for {list_some(periods)} are extremely wide: a predictor moved far beyond its recent range, "
@@ -125,6 +178,26 @@ def warnings_of(fit: Fit) -> list[str]:
     return warnings
 
 
+def _about_unusual_periods(fit: Fit) -> list[str]:
+    sample, warnings = fit.sample, list[str]()
+    if untreated := fit.data.untreated:
+        warnings.append(
+            Message(
+                f"The data have {counted(len(untreated), 'extreme period')}, the latest in "
+                f"{sample.frequency.label(untreated[-1])}, which may distort later results. To learn less from such "
+                "periods, use ",
+                Key("outliers", "auto"),
+                ".",
+            )
+        )
+    if latest := [name for name, flags in fit.data.unusual.found.items() if flags[-1]]:
+        warnings.append(
+            f"The latest value of {list_some(latest)}, for {sample.periods[-1]}, is unusual, and the forecast "
+            "treats it as a one-off. If it is the start of something lasting, the forecast will miss that."
+        )
+    return warnings
+
+
 def _periods_of_extreme_bands(fit: Fit) -> list[str]:
     ordinals: set[int] = set()
     for contest in fit.contests:
@@ -142,6 +215,10 @@ def _lacks_finite_variance(contest: Contest) -> bool:
 def notes_of(fit: Fit) -> list[str]:
     sample, board, asked_start = fit.sample, fit.scoreboard, fit.settings.evaluation_start
     notes = [sample.description, _models_searched(fit)]
+    notes += fit.data.unusual.notes(
+        "The models and the benchmarks learn nothing from an unusual value, and forecast from what was expected "
+        "in its place. Forecasts are still scored against what happened."
+    )
     for name in board.left_out:
         notes.append(f"{LABELS[name]} is left out: it has too many coefficients to start forecasting in time.")
     if asked_start and board.window.start > parse_period(asked_start).within(sample.frequency).start:

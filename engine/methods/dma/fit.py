@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.methods.dma.comparison import Contest, run_contest
-from engine.methods.dma.design import Regressor, build_design
+from engine.methods.dma.design import Data, Regressor, build_design, screen
 from engine.methods.dma.drivers import Drivers, find_drivers
 from engine.methods.dma.scoreboard import Scoreboard, score_contests
 from engine.methods.dma.settings import ResolvedDma
@@ -14,11 +14,20 @@ from engine.series.sample import Sample
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    sample: Sample
+    data: Data
     settings: ResolvedDma
     contests: list[Contest]  # one per horizon, the shortest first
     scoreboard: Scoreboard
     drivers: Drivers
+
+    @property
+    def sample(self) -> Sample:
+        return self.data.sample
+
+    @property
+    def headline(self) -> Contest:
+        """The horizon nearest a year. The findings speak of it, and the panels show it first."""
+        return min(self.contests, key=lambda contest: abs(contest.design.horizon - self.sample.frequency.per_year))
 
     @property
     def unit(self) -> str:
@@ -43,12 +52,13 @@ class Fit:
 
 
 def fit_dma(sample: Sample, settings: ResolvedDma, progress: Progress) -> Fit:
+    data = screen(sample, settings)
     # The longest horizon first, so that a sample that is too short is told all that it needs.
-    designs = {horizon: build_design(sample, settings, horizon) for horizon in reversed(settings.horizons)}
-    contests = []
+    designs = {horizon: build_design(data, settings, horizon) for horizon in reversed(settings.horizons)}
+    contests, steps = [], len(designs) + settings.tests_drivers
     for index, horizon in enumerate(settings.horizons):
-        part = progress.part(index, len(designs), f"Averaging models, {sample.frequency.duration(horizon)} ahead")
-        contests.append(run_contest(sample, designs[horizon], settings, part))
+        part = progress.part(index, steps, f"Averaging models, {sample.frequency.duration(horizon)} ahead")
+        contests.append(run_contest(data, designs[horizon], settings, part))
     scoreboard = score_contests(sample, settings, contests)
-    drivers = find_drivers(contests, settings.prior_inclusion, sample.frequency.per_year)
-    return Fit(sample, settings, contests, scoreboard, drivers)
+    drivers = find_drivers(data, contests, settings, progress.part(steps - 1, steps, "Testing against placebos"))
+    return Fit(data, settings, contests, scoreboard, drivers)

@@ -7,16 +7,22 @@ import numpy as np
 
 from engine.methods.dma.comparison import Contest
 from engine.methods.dma.fit import Fit
-from engine.methods.dma.tables import SENSITIVITY_COLUMNS, VARIANCE_PARTS, lambda_columns
+from engine.methods.dma.settings import BENCHMARKS
+from engine.methods.dma.tables import SENSITIVITY_COLUMNS, VARIANCE_PARTS, lambda_columns, noise_keys, shade_key
+from engine.methods.unusual import TABLE as UNUSUAL_TABLE
 from engine.results import fans, tabulate
-from engine.results.result import Chart, HeatMap, Line, Panel, Table
+from engine.results.result import Band, Chart, HeatMap, Line, Panel, Table
 
 _RECENT_YEARS = 10
 _CHARTED_GAINS = ("dma", "dms", "bma", "tvp", "tvp_ar", "recursive_ar", "random_walk")
 
 
 def panels_of(fit: Fit, tables: Mapping[str, Table]) -> list[Panel]:
-    return [panel for contest in fit.contests for panel in _HorizonPanels(fit, tables, contest).in_order()]
+    headline_first = sorted(fit.contests, key=lambda contest: contest is not fit.headline)
+    panels = [panel for contest in headline_first for panel in _HorizonPanels(fit, tables, contest).in_order()]
+    if UNUSUAL_TABLE in tables:
+        panels.append(tabulate.panel(tables, UNUSUAL_TABLE))
+    return panels
 
 
 class _HorizonPanels:
@@ -24,8 +30,8 @@ class _HorizonPanels:
         self._fit, self._tables = fit, tables
         self._horizon = contest.design.horizon
         self._ahead = f"{fit.sample.frequency.duration(self._horizon)} ahead"
-        likeliest_first = np.argsort(-contest.averaged.inclusion[:, fit.own :].mean(axis=0), kind="stable")
-        self._predictors = [fit.predictors[index].key for index in likeliest_first]
+        self._predictors = [driver.regressor.key for driver in fit.drivers.by_horizon[self._horizon]]
+        self._shade = shade_key(fit)
 
     def in_order(self) -> list[Panel]:
         panels = [self._outlook(), self._panel("forecasts", self._fan(self._rows("forecasts"), Line("dms", "dashed")))]
@@ -50,7 +56,7 @@ class _HorizonPanels:
 
     def _chart_each(self, table: str, keys: list[str], limits: tuple[float, float] | None = None) -> list[Chart]:
         columns, rows = self._tables[table].columns, self._rows(table)
-        return [Chart(columns[key].label, table, rows, (Line(key),), limits=limits) for key in keys]
+        return [Chart(columns[key].label, table, rows, (Line(key),), limits=limits, shade=self._shade) for key in keys]
 
     def _fan(self, rows: range, *more: Line) -> Chart:
         sample, settings = self._fit.sample, self._fit.settings
@@ -59,7 +65,8 @@ class _HorizonPanels:
         else:
             title = f"{settings.target}: {self._ahead}"
         future = sample.frequency.label(sample.span.stop)
-        return fans.fan_chart(title, self._tables, "forecasts", rows, self._fit.unit, future, *more, centre="dma")
+        fan = fans.fan_chart(title, self._tables, "forecasts", rows, self._fit.unit, future, *more, centre="dma")
+        return replace(fan, shade=self._shade)
 
     def _outlook(self) -> Panel:
         shown = _RECENT_YEARS * self._fit.sample.frequency.per_year + self._horizon
@@ -68,10 +75,17 @@ class _HorizonPanels:
     def _inclusion(self) -> list[Panel]:
         title = f"Inclusion probabilities, {self._ahead}"
         heat_map = HeatMap(title, "inclusion", self._rows("inclusion"), tuple(self._predictors), limits=(0, 1))
-        return [
-            self._panel("inclusion", *self._chart_each("inclusion", self._predictors, limits=(0, 1))),
-            self._panel("inclusion", heat_map, title="Inclusion heat map"),
-        ]
+        return [self._inclusion_charts(), self._panel("inclusion", heat_map, title="Inclusion heat map")]
+
+    def _inclusion_charts(self) -> Panel:
+        noise = noise_keys(self._fit)
+        table = "inclusion_and_noise" if noise else "inclusion"
+        charts = self._chart_each(table, self._predictors, limits=(0, 1))
+        for index, key in enumerate(self._predictors):
+            if key in noise:
+                low, high = noise[key]
+                charts[index] = replace(charts[index], bands=(Band(low, high, "Range of noise"),))
+        return self._panel(table, *charts, title="Inclusion probabilities")
 
     def _coefficients(self) -> Panel:
         constant, *lags = (regressor.key for regressor in self._fit.regressors[: self._fit.own])
@@ -93,8 +107,8 @@ class _HorizonPanels:
     def _gains(self) -> Panel:
         table = "cumulated_errors"
         lines = tuple(Line(name) for name in _CHARTED_GAINS if name in self._tables[table].columns)
-        title = f"Squared error saved against the benchmark, {self._ahead}"
-        return self._panel(table, Chart(title, table, self._rows(table), lines, unit="cumulated"))
+        title = f"Squared error saved against the benchmark ({BENCHMARKS[self._fit.settings.benchmark]}), {self._ahead}"
+        return self._panel(table, Chart(title, table, self._rows(table), lines, unit="cumulated", shade=self._shade))
 
     def _sensitivity(self) -> Panel:
         ratios = np.array(list(self._fit.scoreboard.by_horizon[self._horizon].sensitivity.values()))

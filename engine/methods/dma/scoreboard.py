@@ -8,7 +8,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.dma.comparison import Contest, Factors
-from engine.methods.dma.settings import BENCHMARKS, ResolvedDma
+from engine.methods.dma.settings import BENCHMARKS, SIMPLE_BENCHMARKS, ResolvedDma
 from engine.numerics.arrays import Floats
 from engine.numerics.scores import Forecasts, diebold_mariano
 from engine.series.alignment import limit_span
@@ -23,6 +23,9 @@ class Score(NamedTuple):
     log_score: float
     coverage_90: float
     forecasts: int
+    rmse: float
+    rmse_ratio_to_best: float  # of the simple benchmarks
+    p_value_against_best: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,8 @@ class Standings:
     scores: dict[str, Score]
     gains: dict[str, Floats]  # the benchmark's squared errors less the entrant's, cumulated
     sensitivity: dict[Factors, float]  # DMA's MSFE over the benchmark's
+    best_simple: str  # the simple benchmark with the least error
+    p_value: float  # that DMA differs from it by chance, allowing for its being picked with hindsight
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +87,7 @@ def _asked_window(sample: Sample, settings: ResolvedDma, starts: dict[str, int])
 
 def _standings(sample: Sample, settings: ResolvedDma, contest: Contest, names: list[str], window: range) -> Standings:
     design = contest.design
-    actual = design.y[design.forecast_rows]
+    actual = design.outcomes
     rows = slice(window.start - design.forecast_span.start, window.stop - design.forecast_span.start)
 
     def losses(mean: Floats) -> Floats:
@@ -94,14 +99,35 @@ def _standings(sample: Sample, settings: ResolvedDma, contest: Contest, names: l
             f"The benchmark makes no error from {sample.frequency.describe(window)}, "
             f"so nothing can be measured against it. Check '{settings.target}' in those periods, or score others."
         )
+    simple = {name: losses(contest.entrants[name].mean) for name in SIMPLE_BENCHMARKS if name in names}
+    best = min(simple, key=lambda name: simple[name].mean())
+    if not simple[best].any():
+        raise InputError(
+            f"A simple benchmark ({BENCHMARKS[best]}) makes no error from {sample.frequency.describe(window)}, "
+            f"so nothing can be measured against it. Check '{settings.target}' in those periods, or score others."
+        )
     return Standings(
-        scores={name: _score(contest.entrants[name], actual, rows, standard, design.horizon) for name in names},
+        scores={
+            name: _score(contest.entrants[name], actual, rows, standard, simple[best], design.horizon) for name in names
+        },
         gains={name: np.cumsum(standard - losses(contest.entrants[name].mean)) for name in names},
         sensitivity={factors: losses(mean).mean() / standard.mean() for factors, mean in contest.sensitivity.items()},
+        best_simple=best,
+        p_value=_against_the_best(losses(contest.entrants["dma"].mean), list(simple.values()), design.horizon),
     )
 
 
-def _score(forecasts: Forecasts, actual: Floats, rows: slice, benchmark_losses: Floats, horizon: int) -> Score:
+def _against_the_best(own: Floats, simple: list[Floats], horizon: int) -> float:
+    """To be better than the best is to be better than each. To be worse than it is one of several chances to lose."""
+    best = min(simple, key=np.mean)
+    if own.mean() < best.mean():
+        return float(np.max([diebold_mariano(own - other, horizon) for other in simple]))
+    return float(np.minimum(len(simple) * diebold_mariano(own - best, horizon), 1))
+
+
+def _score(
+    forecasts: Forecasts, actual: Floats, rows: slice, benchmark_losses: Floats, best_losses: Floats, horizon: int
+) -> Score:
     errors = (actual - forecasts.mean)[rows]
     lower, upper = forecasts.interval(0.9)
     return Score(
@@ -112,4 +138,7 @@ def _score(forecasts: Forecasts, actual: Floats, rows: slice, benchmark_losses: 
         log_score=forecasts.log_score(actual)[rows].mean(),
         coverage_90=((lower <= actual) & (actual <= upper))[rows].mean(),
         forecasts=len(errors),
+        rmse=np.sqrt(np.mean(errors**2)),
+        rmse_ratio_to_best=np.sqrt(np.mean(errors**2) / best_losses.mean()),
+        p_value_against_best=diebold_mariano(errors**2 - best_losses, horizon),
     )

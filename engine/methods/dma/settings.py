@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 from engine.errors import InputError
 from engine.messages import Key
-from engine.methods.method import Method, MethodSettings, Preset, half_life
+from engine.methods.method import Method, Preset, half_life
+from engine.methods.unusual import UnusualSettings
 from engine.phrases import counted, duration_in_words
 from engine.series.alignment import common_sample
 from engine.series.periods import Frequency
@@ -25,7 +26,15 @@ BENCHMARKS = {
     "tvp_ar": "TVP-AR",
     "tvp": "TVP, all predictors",
     "bma": "BMA",
+    "mean_so_far": "Mean so far",
 }
+SIMPLE_BENCHMARKS = {  # as a sentence names them
+    "random_walk": "the random walk (the last year's mean)",
+    "last_value": "the last value",
+    "recursive_ar": "a regression on its own past (recursive AR)",
+    "mean_so_far": "the mean so far",
+}
+FEWEST_PLACEBOS = 19  # with fewer, no p-value can reach 5%
 BY_FREQUENCY: dict[Frequency, dict[str, Value]] = {
     Frequency.ANNUAL: {"horizons": (1, 2), "kappa": 0.95, "training": 10, "window": 10},
     Frequency.QUARTERLY: {"horizons": (1, 4, 8), "kappa": 0.98, "training": 20, "window": 20},
@@ -46,7 +55,7 @@ def target_kind_setting(group: str = "") -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DmaSettings(MethodSettings):
+class DmaSettings(UnusualSettings):
     target: str = setting("", "Series to forecast", "Usually inflation: a price index as a growth rate.", role="series")
     predictors: tuple[str, ...] = setting(
         (), "Predictors", "Every combination of them is a model.", role="series", apart_from="target"
@@ -201,6 +210,14 @@ class DmaSettings(MethodSettings):
         applies=lambda settings: settings.search == "occam",
     )
 
+    placebos: int = setting(
+        499,
+        "Placebos",
+        "A predictor matters only if it beats this many noise series made to resemble it. 0 turns the test off.",
+        low=0,
+        high=9999,
+        group=_SCORING,
+    )
     compare: bool = setting(
         False, "Compare with other methods", "Adds the literature's table of methods and settings.", group=_SCORING
     )
@@ -214,7 +231,7 @@ class DmaSettings(MethodSettings):
     benchmark: str = setting(
         "random_walk",
         "Benchmark",
-        "What accuracy is measured against. The random walk is the mean of the last year's values.",
+        "For the tables' ratios; the findings use the best simple one. The random walk is the last year's mean.",
         choices=BENCHMARKS,
         group=_SCORING,
     )
@@ -242,6 +259,10 @@ class DmaSettings(MethodSettings):
     def choices(self) -> int:
         """How many regressors a model may have or lack."""
         return len(self.optional_predictors) * self.predictor_lags
+
+    @property
+    def tests_drivers(self) -> bool:
+        return self.placebos > 0 and self.choices > 0
 
     @property
     def largest_size(self) -> int:
@@ -273,6 +294,11 @@ class DmaSettings(MethodSettings):
                 "Take it out of the predictors: its own past enters through ",
                 Key("own_lags"),
                 ".",
+            )
+        if 0 < self.placebos < FEWEST_PLACEBOS:
+            raise InputError(
+                Key("placebos"),
+                f" must be at least {FEWEST_PLACEBOS}, or no predictor could pass the test. 0 turns the test off.",
             )
         regressors = self.kept + self.choices
         if regressors > MOST_REGRESSORS:
@@ -330,7 +356,9 @@ def _expected_seconds(settings: ResolvedDma, rows: int) -> float:
     if settings.compare:
         runs += 25 if settings.sensitivity else 10
     nanoseconds = _nanoseconds_per_model_and_row(settings, rows)
-    return 1e-9 * nanoseconds * models * rows * runs * len(settings.horizons) / (os.cpu_count() or 1)
+    averaging = nanoseconds * models * runs / (os.cpu_count() or 1)
+    testing = settings.choices * (15_000 + 60 * settings.placebos) if settings.tests_drivers else 0
+    return 1e-9 * (averaging + testing) * rows * len(settings.horizons)
 
 
 def _nanoseconds_per_model_and_row(settings: DmaSettings, rows: int) -> float:
@@ -355,7 +383,7 @@ DMA = Method(
     presets={
         "quarterly_two_lags": Preset(
             "Quarterly, two lags of each predictor",
-            {"own_lags": 1, "predictor_lags": 2, "horizons": [1, 4, 8], "variance": "ewma"},
+            {"own_lags": 1, "predictor_lags": 2, "horizons": [1, 4, 8], "variance": "ewma", "outliers": "none"},
         ),
         "monthly_phillips_curve": Preset(
             "Monthly Phillips curve",
@@ -363,13 +391,17 @@ DMA = Method(
                 "own_lags": 2,
                 "predictor_lags": 1,
                 "horizons": [1, 6, 12],
+                "target_kind": "period",
                 "variance": "rolling",
                 "window": 24,
                 "prior_variance": 100.0,
                 "scaling": "none",
+                "outliers": "none",
             },
         ),
     },
     follow_up=Preset("Compare methods", {"compare": True}, panel="Accuracy"),
+    wants_period_rates=True,
+    as_first_released={"placebos": 0, "outliers": "none", "exclude": []},
     describe_work=describe_work,
 )

@@ -1,14 +1,17 @@
 """The tables of dynamic model averaging."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from engine.methods.dma.comparison import LABELS, Contest, Factors
-from engine.methods.dma.drivers import THROUGHOUT
 from engine.methods.dma.fit import Fit
 from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID
+from engine.methods.unusual import SHADE_COLUMN
+from engine.names import unique_names
 from engine.numerics.arrays import Floats
+from engine.numerics.resampling import SIGNIFICANT
 from engine.results import fans, tabulate
 from engine.results.result import Column, Table
 from engine.results.tabulate import Block, share, text
@@ -27,7 +30,32 @@ def tables_of(fit: Fit) -> dict[str, Table]:
     tables |= {"accuracy": _accuracy(fit), "cumulated_errors": _cumulated_errors(fit)}
     if fit.contests[0].sensitivity:
         tables["sensitivity"] = _sensitivity(fit)
-    return tables
+    if fit.settings.tests_drivers:
+        tables["inclusion_and_noise"] = _inclusion_and_noise(fit)
+    return tables | fit.data.unusual.tables()
+
+
+def shade_key(fit: Fit) -> str | None:
+    """The column that marks unusual periods, if there are any. A predictor may have its usual name."""
+    if not fit.data.unusual.flags.any():
+        return None
+    return unique_names(SHADE_COLUMN, taken=[regressor.key for regressor in fit.regressors])[0]
+
+
+def noise_keys(fit: Fit) -> dict[str, list[str]]:
+    """For each tested regressor's key, the columns of its placebos' range."""
+    tested = fit.regressors[fit.settings.kept :] if fit.settings.tests_drivers else ()
+    wanted = [f"{regressor.key}_noise_{end}" for regressor in tested for end in ("low", "high")]
+    keys = unique_names(wanted, taken=[regressor.key for regressor in fit.regressors])
+    return {regressor.key: keys[2 * index : 2 * index + 2] for index, regressor in enumerate(tested)}
+
+
+def _shaded(fit: Fit, table: Table) -> Table:
+    if (key := shade_key(fit)) is None:
+        return table
+    unusual = np.array(fit.sample.periods)[fit.data.unusual.flags]
+    frame = table.frame.assign(**{key: table.frame["period"].isin(unusual).astype(int)})
+    return replace(table, frame=frame, columns={**table.columns, key: SHADE_COLUMN["unusual"]})
 
 
 def lambda_columns(fit: Fit) -> dict[str, Column]:
@@ -48,7 +76,7 @@ def _by_period(
         {"horizon": contest.design.horizon, "period": _periods(fit, contest), **values(contest)}
         for contest in fit.contests
     ]
-    return tabulate.stack(title, {**_horizon_and_period(fit), **columns}, blocks, note)
+    return _shaded(fit, tabulate.stack(title, {**_horizon_and_period(fit), **columns}, blocks, note))
 
 
 def _periods(fit: Fit, contest: Contest, earlier: int = 0) -> list[str]:
@@ -90,7 +118,7 @@ def _forecasts(fit: Fit) -> Table:
         design, averaged = contest.design, contest.averaged
         return {
             "origin": _periods(fit, contest, earlier=design.horizon),
-            "actual": design.y[design.forecast_rows],
+            "actual": design.outcomes,
             **_forecast_values(contest),
             "log_score": averaged.dma.exact_log_score,
             "expected_size": averaged.inclusion[:, design.own :].sum(axis=1),
@@ -121,7 +149,8 @@ def _drivers(fit: Fit) -> Table:
             "mean": driver.probability.mean(),
             "latest": driver.probability[-1],
             "share_of_periods": driver.share_of_periods,
-            "episodes": "; ".join(map(frequency.describe, driver.episodes)) or "none",
+            "episodes": frequency.describe(driver.episode) if driver.episode else "none",
+            "p_value": driver.p_value,
         }
         for horizon, drivers in fit.drivers.by_horizon.items()
         for driver in drivers
@@ -133,15 +162,43 @@ def _drivers(fit: Fit) -> Table:
         "mean": share("Mean probability"),
         "latest": share("Latest probability"),
         "share_of_periods": share(f"Time at {bar:.0%} or more"),
-        "episodes": text("Episodes"),
+        "episodes": text("Clearest in"),
+        "p_value": Column("p-value"),
     }
-    note = (
-        f"A predictor matters when its inclusion probability is {bar:.0%} or more. "
-        f"It matters throughout if that holds in {THROUGHOUT:.0%} of periods, "
-        f"and in episodes if it holds for {frequency.duration(fit.drivers.shortest_episode)} in a row. "
-        "This shows what helped to predict, not what caused."
+    return tabulate.stack("Which predictors matter", columns, rows, _drivers_note(fit))
+
+
+def _drivers_note(fit: Fit) -> str:
+    if not fit.settings.tests_drivers:
+        return "Nothing was tested, so no predictor is said to matter. Noise often reaches a high probability."
+    return (
+        "The p-value is how often the best of a set of placebos (noise made to resemble the predictors) fits as well. "
+        f"A predictor matters at {SIGNIFICANT} or less. “Rarely” means that it cannot be told from noise, "
+        "not that it has no effect. Each is tested by itself, so two that carry the same news may both pass, "
+        "and share their probability. Dates are rough. This shows what went before, not what caused."
     )
-    return tabulate.stack("Which predictors matter", columns, rows, note)
+
+
+def _inclusion_and_noise(fit: Fit) -> Table:
+    def values(contest: Contest) -> Block:
+        block = {}
+        for driver in fit.drivers.by_horizon[contest.design.horizon]:
+            block[driver.regressor.key] = driver.probability
+            if driver.evidence:
+                block |= dict(zip(keys[driver.regressor.key], driver.evidence.noise_range, strict=True))
+        return block
+
+    keys, columns = noise_keys(fit), {}
+    for predictor in fit.predictors:
+        columns[predictor.key] = share(predictor.label)
+        for key, end in zip(keys.get(predictor.key, ()), ("low", "high"), strict=False):
+            columns[key] = share(f"{predictor.label}: noise, {end}")
+    note = (
+        "The weight of the models that have each predictor. The band holds nine in ten of its placebos at each date, "
+        "each tried as the only predictor. Noise leaves the band now and then: "
+        "the verdict is under “Which predictors matter”."
+    )
+    return _by_period(fit, "Inclusion and noise", columns, values, note)
 
 
 def _inclusion(fit: Fit) -> Table:
@@ -151,7 +208,8 @@ def _inclusion(fit: Fit) -> Table:
     columns = {predictor.key: share(predictor.label) for predictor in fit.predictors}
     note = (
         "The weight of the models that have each predictor, in the forecast for each period. "
-        f"{fit.settings.prior_inclusion:.0%} is where it starts, and means no evidence either way."
+        f"{fit.settings.prior_inclusion:.0%} is where it starts. "
+        "Noise wanders far from there, so a high weight alone proves nothing."
     )
     return _by_period(fit, "Inclusion probabilities", columns, values, note)
 
@@ -163,7 +221,8 @@ def _coefficients(fit: Fit) -> Table:
     columns = {regressor.key: Column(regressor.label) for regressor in fit.regressors}
     note = (
         f"The change in the forecast of {fit.settings.target} for one more unit of each regressor, "
-        "averaged over models. A model without the predictor counts as zero. Lag 0 is the latest value known."
+        "averaged over models. A model without the predictor counts as zero. Lag 0 is the latest value known. "
+        "These are not causal effects, and those of noise drift too."
     )
     return _by_period(fit, "Coefficients", columns, values, note)
 
@@ -180,7 +239,8 @@ def _best_model(fit: Fit) -> Table:
         }
 
     columns = {"probability": share("Probability"), "size": tabulate.count("Size"), "predictors": text("Predictors")}
-    note = "The model with the most weight when each forecast was made. It also has the constant and the target's lags."
+    note = "The model with the most weight when each forecast was made. "
+    note += "It also has the constant and the target's lags. Noise often gets into it."
     return _by_period(fit, "Best model", columns, values, note)
 
 
@@ -211,7 +271,7 @@ def _lambda_weights(fit: Fit) -> Table:
 def _accuracy(fit: Fit) -> Table:
     frequency, board = fit.sample.frequency, fit.scoreboard
     rows = [
-        {"horizon": horizon, "method": LABELS[name], **score._asdict()}
+        {"horizon": horizon, "method": LABELS[name], "best_simple": LABELS[standings.best_simple], **score._asdict()}
         for horizon, standings in board.by_horizon.items()
         for name, score in standings.scores.items()
     ]
@@ -225,12 +285,16 @@ def _accuracy(fit: Fit) -> Table:
         "log_score": Column("Mean log score"),
         "coverage_90": share("Inside the 90% band"),
         "forecasts": tabulate.count("Forecasts"),
+        "rmse": Column("RMSE", fit.unit),
+        "best_simple": text("Best simple benchmark"),
+        "rmse_ratio_to_best": Column("RMSE ÷ best simple"),
+        "p_value_against_best": Column("p-value against best simple"),
     }
     note = (
         f"Mean squared and absolute forecast errors, {frequency.describe(board.window)}. "
         f"Benchmark: {BENCHMARKS[fit.settings.benchmark]}. "
         "A ratio below 1 beats it; a p-value above 0.05 means that the difference may be chance. "
-        "A higher log score is better."
+        "Each p-value is for one comparison: among many, some are small by luck. A higher log score is better."
     )
     if any(np.isnan(row["dm_p_value"]) for row in rows):
         note += " An empty p-value means too few forecasts for the test."
@@ -246,9 +310,9 @@ def _cumulated_errors(fit: Fit) -> Table:
     columns = _horizon_and_period(fit) | {name: Column(LABELS[name]) for name in board.scored if name != benchmark}
     note = (
         f"The benchmark's squared errors ({BENCHMARKS[benchmark]}) less each method's, added up over time. "
-        "A method is winning while its line rises."
+        "A method is ahead of it while its line rises, which may be luck."
     )
-    return tabulate.stack("Gains over time", columns, blocks, note)
+    return _shaded(fit, tabulate.stack("Gains over time", columns, blocks, note))
 
 
 def _sensitivity(fit: Fit) -> Table:

@@ -9,14 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
-from statsmodels.tsa.stattools import diebold_mariano_test
 
 from engine.errors import Cancelled, InputError
 from engine.messages import Key
 from engine.methods.catalogue import METHODS
 from engine.methods.dma import averaging
 from engine.methods.method import Inputs
-from engine.numerics.scores import diebold_mariano
 from engine.progress import Progress
 from tests.engine.methods.plain_dma import plain_dma, rows_of
 from tests.helpers import frame_of, needs_shared, run, series_from, shared_data, table, us_macro
@@ -33,7 +31,8 @@ def simulated(periods=70, predictors=4, seed=0):
 
 
 def dma(frame, **keys):
-    return run("dma", frame, **{"target": frame.columns[0], "predictors": list(frame)[1:], "horizons": [1], **keys})
+    usual = {"target": frame.columns[0], "predictors": list(frame)[1:], "horizons": [1], "placebos": 0}
+    return run("dma", frame, **usual | keys)
 
 
 def plain(frame, horizon, kept=3, **keys):
@@ -120,7 +119,7 @@ def test_later_data_change_no_forecast(seed, origin, rule, keys):
     one, other = (dma(data, horizons=[1, 4], variance=rule, **keys) for data in (frame, changed))
     made = table(one, "forecasts").origin <= frame.index[origin]
     for name in ("forecasts", "inclusion", "coefficients", "variance", "best_model"):
-        kept = [column for column in table(one, name) if column not in ("actual", "log_score")]
+        kept = [column for column in table(one, name) if column not in ("actual", "log_score", "unusual")]
         pd.testing.assert_frame_equal(
             table(one, name)[made][kept], table(other, name)[made][kept], rtol=1e-11, atol=1e-12
         )
@@ -176,11 +175,10 @@ def test_drivers_are_told_apart():
     random = np.random.default_rng(1)
     values = random.normal(size=(240, 4))
     values[1:, 0] += 1.5 * values[:-1, 1] + 1.5 * values[:-1, 2] * (np.arange(239) > 160)
-    drivers = table(dma(frame_of(values), alpha=0.95, prior_variance=5.0, **{"lambda": 0.97}), "drivers").set_index(
-        "predictor"
-    )
-    assert drivers.matters[["x1", "x2"]].tolist() == ["throughout", "in episodes"]
-    assert drivers.episodes["x2"].endswith("to 2020Q1")
+    result = dma(frame_of(values), alpha=0.95, prior_variance=5.0, placebos=499, **{"lambda": 0.97})
+    drivers = table(result, "drivers").set_index("predictor")
+    assert drivers.matters[["x1", "x2", "x3"]].tolist() == ["throughout", "in episodes", "rarely"]
+    assert drivers.episodes["x2"] == "2000Q2 to 2019Q4"
     assert drivers["mean"]["x3"] < 0.5, "an irrelevant predictor falls below its prior"
 
 
@@ -214,7 +212,7 @@ def hard_case():
 def test_the_filter_matches_high_precision_arithmetic_on_a_hard_case(monkeypatch):
     monkeypatch.setattr(averaging, "VARIANCE_CEILING", 1e60)
     frame = hard_case()
-    result = dma(frame, forced=list(frame)[1:], kappa=0.97, **UNSCALED, **{"lambda": 0.9})
+    result = dma(frame, forced=list(frame)[1:], kappa=0.97, outliers="none", **UNSCALED, **{"lambda": 0.9})
     y, z = rows_of(frame.y.to_numpy(), frame.iloc[:, 1:].to_numpy(), 1)
     assert_allclose(
         table(result, "forecasts").dma, exact_single_model(y, z, 0.9, 0.97, y[:20].var(ddof=1))[19:], atol=1e-7
@@ -291,21 +289,7 @@ def test_each_row_of_the_comparison_is_that_special_case(method, keys):
 def test_it_says_when_nothing_beats_the_benchmark():
     result = dma(us_macro()[["inflation", "growth"]], compare=True, horizons=[1])
     assert table(result, "accuracy").msfe_ratio.min() == 1
-    assert "Nothing tried here beats the random walk at 1 quarter." in result.findings
-
-
-@pytest.mark.parametrize("horizon", [1, 4])
-def test_diebold_mariano_equals_statsmodels_and_has_its_size(horizon):
-    random = np.random.default_rng(0)
-    errors = np.array(
-        [[np.convolve(random.normal(size=120), np.ones(horizon), "valid") for _ in "ab"] for _ in range(1500)]
-    )
-    assert np.mean([diebold_mariano(a**2 - b**2, horizon) < 0.05 for a, b in errors]) == pytest.approx(0.05, abs=0.02)
-    a, b = errors[0]
-    if horizon == 1:  # Beyond it statsmodels uses Bartlett's weights.
-        assert diebold_mariano(a**2 - b**2, 1) == pytest.approx(
-            diebold_mariano_test(0 * a, a, b, lags=0, harvey_adj=True).pvalue
-        )
+    assert "Nothing tried here beats the best simple benchmark at 1 quarter." in result.findings
 
 
 def test_cancel_stops_a_huge_run_at_its_next_report():

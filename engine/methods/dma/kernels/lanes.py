@@ -19,12 +19,13 @@ from engine.numerics.compiled import inline, kernel
 from engine.numerics.simd import WIDTH, Lanes, Vectors, advance, broadcast, lane, vectors
 
 Members = NDArray[np.uint8]  # (models, regressors): 1 where a model has a regressor
+_DEAFENING = 1e100  # the noise variance of a row that is to teach nothing
 
 
 class Filtered(NamedTuple):
     totals: Floats
     log_weights: Floats  # of each model at the last origin
-    paths: Floats  # (models, origins, 3): each model's mean, H and z'Pz, if asked for
+    paths: Floats  # (models, origins, 4): each model's mean, H, z'Pz and log weight, if asked for
 
 
 class _Memory(NamedTuple):
@@ -50,7 +51,7 @@ def filter_models(problem: Problem, members: Members, keep_paths: bool = False) 
         simd.allocate(origins * (at.SUMS + 2 * regressors)),
     )
     filtered = Filtered(
-        at.no_models(origins, regressors), np.zeros(models), np.zeros((models if keep_paths else 0, origins, 3))
+        at.no_models(origins, regressors), np.zeros(models), np.zeros((models if keep_paths else 0, origins, 4))
     )
     filter_all(problem, np.ascontiguousarray(members), memory, filtered)
     return filtered
@@ -106,12 +107,14 @@ def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memor
     _start_from_prior(problem, size, memory)
     noise = broadcast(problem.initial_variance)
     mean = log_likelihood = log_weight = lap_sum = broadcast(0.0)
-    slot = 0
+    slot = learnt = 0
 
     for row in range(problem.rows):
         error = problem.y[row] - mean
         _load_row(problem, row + 1, columns, size, present, z)
         own_noise = broadcast(1.0) if conjugate else noise
+        if not problem.teaches[row]:
+            own_noise = broadcast(_DEAFENING)
         variance, precision, mean_variance = _absorb_row(problem, columns, size, upper, diagonal, own_noise, inflate)
         step = error * precision
         mean = broadcast(0.0)
@@ -119,7 +122,9 @@ def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memor
             theta[j] += gain[j] * step
             mean += theta[j] * z[j]
 
-        if conjugate:
+        if not problem.teaches[row]:
+            log_density = broadcast(0.0)
+        elif conjugate:
             log_density, noise = _conjugate_update(problem.freedom[row] - 1, noise, variance, error, step)
         else:
             log_density = -0.5 * (simd.log(variance) + error * step)
@@ -127,13 +132,14 @@ def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memor
             if problem.rule == EWMA:
                 noise = kappa * noise + (1 - kappa) * error * error
             elif problem.rule == RECURSIVE:
-                estimate = (row * noise + excess) * (1 / (row + 1))
+                estimate = (learnt * noise + excess) * (1 / (learnt + 1))
                 noise = simd.if_positive(estimate, estimate, noise)
             elif problem.rule == ROLLING:
-                lap_sum, window_sum = _roll(recent, problem.window, row, slot, excess, lap_sum)
+                lap_sum, window_sum = _roll(recent, problem.window, learnt, slot, excess, lap_sum)
                 slot = slot + 1 if slot + 1 < problem.window else 0
-                estimate = window_sum * (1 / min(row + 1, problem.window))
+                estimate = window_sum * (1 / min(learnt + 1, problem.window))
                 noise = simd.if_positive(estimate, estimate, noise)
+            learnt += 1
         noise = simd.maximum(noise, SMALLEST_NOISE)
         log_likelihood = problem.alpha * log_likelihood + log_density
 
@@ -324,3 +330,4 @@ def _add_forecast(
     for index in range(min(WIDTH, len(out.paths) - first)):
         path = out.paths[first + index, origin]
         path[0], path[1], path[2] = lane(mean, index), lane(noise, index), lane(mean_variance, index)
+        path[3] = lane(log_weight, index)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Flags, Floats
 
 VARIANCE_RULES = ("ewma", "recursive", "rolling", "conjugate")
 EWMA, RECURSIVE, ROLLING, CONJUGATE = range(4)
@@ -14,6 +14,7 @@ class Problem(NamedTuple):
 
     y: Floats  # (rows + horizon,), NaN where the outcome is not known yet
     z: Floats  # (rows + horizon, regressors); every model has the first `kept` regressors
+    teaches: Flags  # per row; where false, time passes but nothing is learnt
     ceiling: Floats  # per regressor, the variance beyond which forgetting stops inflating its coefficient's
     freedom: Floats  # conjugate rule: n after each row
     rows: int

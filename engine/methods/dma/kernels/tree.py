@@ -31,6 +31,7 @@ _MOMENT, _Z_NEXT, _Z_AHEAD, _BORDER = range(4)
 # A leaf holds z'θ and 1 + z'Pz for the next row and for the forecast row, then n H, its log, and ℓ.
 _MEAN_NEXT, _F_NEXT, _MEAN_AHEAD, _F_AHEAD, _SQUARES, _LOG_SQUARES, _LOG_LIKELIHOOD = range(7)
 _WEIGHT, _EXPONENT, _LEAF = 7, 8, 9
+_Step = tuple[float, float, float, float, float, bool]
 
 
 class _Memory(NamedTuple):
@@ -65,10 +66,11 @@ def _accumulate(problem: Problem, matrices: Floats) -> None:
         for i in range(size):
             now[i, size + _Z_NEXT], now[i, size + _Z_AHEAD] = z[seen, i], z[seen + problem.horizon - 1, i]
             if seen > 0:
+                taught = z[seen - 1, i] if problem.teaches[seen - 1] else 0.0
                 for j in range(i, size):
-                    now[i, j] = keep * (before[i, j] + z[seen - 1, i] * z[seen - 1, j])
-                now[i, i] += keep * _RIDGE * z[seen - 1, i] ** 2
-                now[i, size + _MOMENT] = keep * (before[i, size + _MOMENT] + z[seen - 1, i] * problem.y[seen - 1])
+                    now[i, j] = keep * (before[i, j] + taught * z[seen - 1, j])
+                now[i, i] += keep * _RIDGE * taught**2
+                now[i, size + _MOMENT] = keep * (before[i, size + _MOMENT] + taught * problem.y[seen - 1])
 
 
 def sum_blocks(problem: Problem, matrices: Floats, blocks: range) -> Floats:
@@ -187,15 +189,19 @@ def _eliminate(memory: _Memory, size: int, column: int, node: int, child: int, p
 
 
 @inline
-def _step_at(problem: Problem, row: int) -> tuple[float, float, float, float, float]:
+def _step_at(problem: Problem, row: int) -> _Step:
     half_freedom = 0.5 * (problem.freedom[row] - 1)
-    return problem.y[row], half_freedom, half_freedom * math.log(problem.kappa), problem.kappa, problem.alpha
+    constant = half_freedom * math.log(problem.kappa)
+    return problem.y[row], half_freedom, constant, problem.kappa, problem.alpha, problem.teaches[row]
 
 
 @inline
-def _update(leaf: Vectors, step: tuple[float, float, float, float, float]) -> Lanes:
+def _update(leaf: Vectors, step: _Step) -> Lanes:
     """Take in the next row's outcome. Returns the new ℓ."""
-    outcome, half_freedom, constant, kappa, alpha = step
+    outcome, half_freedom, constant, kappa, alpha, teaches = step
+    if not teaches:
+        leaf[_LOG_LIKELIHOOD] = alpha * leaf[_LOG_LIKELIHOOD]
+        return leaf[_LOG_LIKELIHOOD]
     error = outcome - leaf[_MEAN_NEXT]
     squares = simd.maximum(kappa * leaf[_SQUARES] + error * error / leaf[_F_NEXT], SMALLEST_NOISE)
     log_squares = simd.log(squares)
