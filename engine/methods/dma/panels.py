@@ -54,9 +54,14 @@ class _HorizonPanels:
     def _panel(self, table: str, *charts: Chart | HeatMap, title: str = "") -> Panel:
         return tabulate.panel(self._tables, table, *charts, title=title, rows=self._rows(table), variant=self._ahead)
 
-    def _chart_each(self, table: str, keys: list[str], limits: tuple[float, float] | None = None) -> list[Chart]:
+    def _chart_each(
+        self, table: str, keys: list[str], label: str, limits: tuple[float, float] | None = None
+    ) -> list[Chart]:
         columns, rows = self._tables[table].columns, self._rows(table)
-        return [Chart(columns[key].label, table, rows, (Line(key),), limits=limits, shade=self._shade) for key in keys]
+        return [
+            Chart(columns[key].label, table, rows, (Line(key, label=label),), limits=limits, shade=self._shade)
+            for key in keys
+        ]
 
     def _fan(self, rows: range, *more: Line) -> Chart:
         sample, settings = self._fit.sample, self._fit.settings
@@ -80,7 +85,7 @@ class _HorizonPanels:
     def _inclusion_charts(self) -> Panel:
         noise = noise_keys(self._fit)
         table = "inclusion_and_noise" if noise else "inclusion"
-        charts = self._chart_each(table, self._predictors, limits=(0, 1))
+        charts = self._chart_each(table, self._predictors, "Inclusion probability", limits=(0, 1))
         for index, key in enumerate(self._predictors):
             if key in noise:
                 low, high = noise[key]
@@ -89,10 +94,12 @@ class _HorizonPanels:
 
     def _coefficients(self) -> Panel:
         constant, *lags = (regressor.key for regressor in self._fit.regressors[: self._fit.own])
-        return self._panel("coefficients", *self._chart_each("coefficients", [*self._predictors, *lags, constant]))
+        return self._panel(
+            "coefficients", *self._chart_each("coefficients", [*self._predictors, *lags, constant], "Coefficient")
+        )
 
     def _model_size(self) -> Panel:
-        charts = self._chart_each("forecasts", ["expected_size", "best_probability"])
+        charts = self._chart_each("forecasts", ["expected_size", "best_probability"], "Estimate")
         caption = (
             "How many predictors the average model has, and the weight of the single best model. "
             "A small weight means that many models are about as good."
