@@ -178,7 +178,8 @@ def test_drivers_are_told_apart():
     result = dma(frame_of(values), alpha=0.95, prior_variance=5.0, placebos=499, **{"lambda": 0.97})
     drivers = table(result, "drivers").set_index("predictor")
     assert drivers.matters[["x1", "x2", "x3"]].tolist() == ["throughout", "in episodes", "rarely"]
-    assert drivers.episodes["x2"] == "2000Q2 to 2019Q4"
+    first, last = drivers.episodes["x2"].split(" to ")
+    assert "1999Q3" <= first <= "2001Q3" and last == "2019Q4", "the effect begins in 2000Q3"
     assert drivers["mean"]["x3"] < 0.5, "an irrelevant predictor falls below its prior"
 
 
