@@ -60,7 +60,7 @@ class UnusualPeriods:
         named, periods = self.settings.excluded(self.sample), self.sample.periods
         rows = [
             {"period": periods[index], "reason": "Set aside in the settings" if named[index] else self._reason(index)}
-            for index in np.flatnonzero(self.flags)
+            for index in np.flatnonzero(self.flags).tolist()
         ]
         columns = {"period": tabulate.period_column(self.sample.calendar), "reason": tabulate.text("Why")}
         note = "They stay in the data and in the charts, where they are shaded. Each was judged on the data up to it."
