@@ -122,4 +122,4 @@ def _read(archive: zipfile.ZipFile, manifest: Json, folder: Path) -> Project:
     rounds = tuple(
         Round(one["ended"], {name: result(part) for name, part in one["results"].items()}) for one in manifest["rounds"]
     )
-    return Project(study, data, outcomes, rounds, manifest["changes"] and get(manifest["changes"]))
+    return Project(study, data, outcomes, rounds, manifest["changes"] and result(manifest["changes"]))

@@ -38,6 +38,8 @@ class Driver:
     def verdict(self) -> str:
         if self.forced:
             return "always included"
+        if not self.evidence:
+            return "not tested"
         if not self.passes:
             return "rarely"
         return "in episodes" if self.episode else "throughout"

@@ -27,10 +27,10 @@ def versions(path):
 
 def test_they_are_shown_as_they_were_with_a_note_and_stay_marked(command, tmp_path):
     status, printed, said = command("run", SAVED, "--out", tmp_path / "r.xlsx", "--save", tmp_path / "a.macrodrift")
-    assert status == 0 and said.count(NOTE) == 6 and "By AICc" in printed
+    assert status == 0 and said.count(NOTE) == 7 and "By AICc" in printed
     assert versions(tmp_path / "a.macrodrift") == {"0.1.0"}
     cells = [str(cell) for row in openpyxl.load_workbook(tmp_path / "r.xlsx")["Contents"].values for cell in row]
-    assert sum(NOTE in cell for cell in cells) == 6
+    assert sum(NOTE in cell for cell in cells) == 7
     assert all(NOTE in result.notes[0] for result in engine.run_analyses(SAVED).values())
 
 

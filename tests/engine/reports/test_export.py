@@ -45,7 +45,7 @@ def test_the_report_holds_the_result_its_charts_and_its_record(analysis, tmp_pat
         for plot in chart._charts
         for series in plot.series
     )
-    first = expected[expected.horizon == 1]
+    first = expected[expected.horizon == 2]  # The horizon nearest a year leads.
     assert_allclose([outcome, forecast, sum(strips)], first[["actual", "dma", "upper_90"]].T)
 
     record = {row[0]: row[1] for row in book["Record"].iter_rows(values_only=True)}
