@@ -67,6 +67,13 @@ def members(settings: ResolvedGap) -> list[str]:
     return [name for name in once if name not in unsuited] or once
 
 
+def why_left_out(name: str, settings: ResolvedGap) -> str:
+    """For a chosen method that is not among the `members`."""
+    if _TWO_SIDED_TWIN.get(name) in settings.filters:
+        return "its two-sided form is preferred"
+    return "it cannot bend" if name == "linear" else "it measures no cycle"
+
+
 def average(gaps: pd.DataFrame) -> pd.Series:
     """Each kind of method that has a value gets the same weight."""
     kinds = ["frequency" if name in FREQUENCY_FILTERS else name for name in gaps]

@@ -1,10 +1,13 @@
 """What the output gap says in words."""
 
+import numpy as np
+
 from engine.messages import Key, Message
 from engine.methods.gap.als import LARGEST_RHO, NEAR_LARGEST_RHO, Als
-from engine.methods.gap.central import ALS
+from engine.methods.gap.central import ALS, why_left_out
 from engine.methods.gap.fit import CENTRAL, GapFit
-from engine.methods.gap.settings import effective_sample
+from engine.methods.gap.settings import FILTERS, effective_sample
+from engine.phrases import list_some
 from engine.results.tabulate import figure
 from engine.series.behaviour import unlike_output
 from engine.series.series import Series
@@ -17,24 +20,31 @@ def findings(fit: GapFit) -> tuple[str, ...]:
     return (_latest(fit), _side(fit), *_left_out(fit), _history(fit))
 
 
-def _amount(fit: GapFit, value: float, sign: str = "+") -> str:
-    """To a tenth of a percent, or to two digits in the series' own units."""
-    if fit.settings.scale == "log":
-        return f"{value:{sign}.1f}%" if round(value, 1) else "0.0%"
+def _amount(fit: GapFit, name: str, row: int) -> str:
+    """One estimate's gap, to a tenth of a percent wherever there is a percentage."""
+    percent = fit.percent_gaps
+    if percent is None:
+        return _in_own_units(fit.estimates[name][row], sign="+")
+    return f"{percent[name][row]:+.1f}%" if round(percent[name][row], 1) else "0.0%"
+
+
+def _in_own_units(value: float, sign: str = "") -> str:
+    """To two digits."""
     rounded = float(f"{value:.2g}")
     digits = figure(rounded) if abs(rounded) < 1 else f"{rounded:,.{int(abs(rounded) < 10)}f}"
     return sign + digits if rounded > 0 else digits
 
 
 def _latest(fit: GapFit) -> str:
-    central, row = fit.central, fit.central.latest
-    period, gap = fit.sample.periods[row], _amount(fit, central.gap[row])
-    unit = " of potential" if fit.settings.scale == "log" else " in the series' own units"
-    methods = fit.gaps.loc[row, central.members].count()
-    if methods == 1:
+    row = fit.central.latest
+    period, gap = fit.sample.periods[row], _amount(fit, CENTRAL, row)
+    unit = " in the series' own units" if fit.percent_gaps is None else " of potential"
+    counted, chosen = fit.gaps.loc[row, fit.central.members].dropna(), len(fit.settings.filters)
+    if len(counted) == 1:
         return f"In {period} the gap is about {gap}{unit}. That rests on one method, and others may differ widely."
-    low, high = _amount(fit, central.lowest[row]), _amount(fit, central.highest[row])
-    return f"In {period}, {methods} methods put the gap between {low} and {high}{unit}; the central estimate is {gap}."
+    low, high = _amount(fit, counted.idxmin(), row), _amount(fit, counted.idxmax(), row)
+    methods = f"{len(counted)} of the {chosen} methods" if len(counted) < chosen else f"the {chosen} methods"
+    return f"In {period}, {methods} put the gap between {low} and {high}{unit}; the central estimate is {gap}."
 
 
 def _side(fit: GapFit) -> str:
@@ -56,8 +66,10 @@ def _side(fit: GapFit) -> str:
 
 
 def _size(fit: GapFit, revision: float) -> str:
+    if fit.percent_gaps is None:
+        return _in_own_units(revision)
     if fit.settings.scale != "log":
-        return _amount(fit, revision, sign="")
+        revision *= 100 / fit.potentials[CENTRAL][fit.central.latest]
     return f"{revision:.{int(revision < 3)}f} points"
 
 
@@ -73,7 +85,7 @@ def _why_not(fit: GapFit) -> str:
         return "the methods disagree on the sign."
     return (
         f"such estimates are typically revised by about {_size(fit, central.revision.typical)}, "
-        f"and {_size(fit, central.margin)} cannot be ruled out."
+        f"and a revision of {_size(fit, central.margin)} cannot be ruled out."
     )
 
 
@@ -91,25 +103,28 @@ def _left_out(fit: GapFit) -> list[str]:
     sentences = []
     if "linear" in outside:
         sentences.append(
-            f"A straight trend gives {_amount(fit, latest.linear)}. It is left out, because it takes any change in "
+            f"A straight trend gives {_amount(fit, 'linear', row)}. It is left out, because it takes any change in "
             "trend growth for a gap."
         )
     als = [name for name in ALS if name in outside]
     if als and set(ALS).isdisjoint(central.members):
         sentences.append(
-            f"ALS gives {_amount(fit, latest[als[0]])}. It is left out, because with these settings it "
-            "measures no cycle."
+            f"ALS gives {_amount(fit, als[0], row)}. It is left out, because with these settings it measures no cycle."
         )
     return sentences
 
 
 def _history(fit: GapFit) -> str:
-    gap = fit.central.gap
-    trough = f"The central estimate was lowest in {fit.sample.periods[gap.idxmin()]}, at {_amount(fit, gap.min())}."
+    percent = fit.percent_gaps
+    row = int((fit.estimates if percent is None else percent)[CENTRAL].idxmin())
+    trough = f"The central estimate was lowest in {fit.sample.periods[row]}, at {_amount(fit, CENTRAL, row)}."
     revisions = fit.revisions.get(CENTRAL)
     if revisions is None or not revisions.noise_to_signal > _NEVER_REVISED:
         return trough
-    return f"{trough} Later data changed its sign at {revisions.sign_changes:.0%} of past dates."
+    return (
+        f"At {revisions.sign_changes:.0%} of past dates, the estimate made at the time had the opposite sign to "
+        f"today's estimate for that date. {trough}"
+    )
 
 
 def warnings(fit: GapFit, output: Series) -> tuple[str, ...]:
@@ -149,4 +164,16 @@ def _input_warnings(output: Series) -> list[str]:
 
 
 def notes(fit: GapFit) -> tuple[str, ...]:
-    return (fit.sample.description, *fit.unusual.notes(_TREATMENT))
+    return (fit.sample.description, *_not_counted(fit), *fit.unusual.notes(_TREATMENT))
+
+
+def _not_counted(fit: GapFit) -> list[str]:
+    row, reasons = fit.central.latest, []
+    for name in fit.settings.filters:
+        if name in fit.central.members and not np.isnan(fit.gaps[name][row]):
+            continue
+        reason = "no estimate yet" if name in fit.central.members else why_left_out(name, fit.settings)
+        reasons.append(f"“{FILTERS[name]}” ({reason})")
+    if not reasons:
+        return []
+    return [f"The range and the central estimate for {fit.sample.periods[row]} leave out {list_some(reasons, 9)}."]

@@ -69,6 +69,14 @@ class GapFit:
         """The methods' gaps, and then the central one."""
         return self.gaps.assign(**{CENTRAL: self.central.gap})
 
+    @property
+    def percent_gaps(self) -> pd.DataFrame | None:
+        """The estimates in percent of each one's own potential. None unless potential is always positive."""
+        if self.settings.scale == "log":
+            return self.estimates
+        potentials = pd.DataFrame(self.potentials)
+        return None if (potentials <= 0).any(axis=None) else 100 * self.estimates / potentials
+
 
 def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFit:
     y = scaled_output(sample, settings)

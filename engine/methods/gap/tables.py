@@ -19,8 +19,8 @@ from engine.series.fourier import HALF_LIFE_YEARS
 
 def all_tables(fit: GapFit) -> dict[str, Table]:
     tables = {"comparison": _comparison(fit), "gaps": _gaps(fit), "potential": _potential(fit)}
-    if fit.settings.scale == "level" and all(np.nanmin(values) > 0 for values in fit.potentials.values()):
-        tables["gaps_percent"] = _gaps_in_percent(fit)
+    if fit.settings.scale == "level" and (percent := fit.percent_gaps) is not None:
+        tables["gaps_percent"] = _gaps_in_percent(fit, dict(percent.items()))
     tables["evidence"] = _evidence(fit)
     if len(fit.settings.filters) > 1:
         tables |= {"correlations": _correlations(fit), "sign_agreement": _sign_agreement(fit)}
@@ -101,8 +101,7 @@ def _central_rule(fit: GapFit) -> str:
     return f"The central estimate gives equal weight to {others} and the average of {quoted(alike)}."
 
 
-def _gaps_in_percent(fit: GapFit) -> Table:
-    values = {name: 100 * gap / fit.potentials[name] for name, gap in fit.estimates.items()}
+def _gaps_in_percent(fit: GapFit, values: Block) -> Table:
     note = "Each gap as a percentage of that method's potential."
     return _by_period(fit, "Gaps in percent", estimate_labels(fit), values, note)
 

@@ -157,3 +157,14 @@ def test_nominal_output_is_named_once():
     ):
         frame = frame_of(np.exp(y / 100), names=["nominal"])
         assert len(run("output_gap", frame, series="nominal", filters=["hp"], real_time=False).warnings) == own_warnings
+
+
+def test_findings_count_the_methods_and_give_percentages_of_a_gap_in_levels():
+    random = np.random.default_rng(0)
+    frame = frame_of(5e4 * np.exp(np.cumsum(random.normal(0.005, 0.01, (100, 1)), axis=0)), names=["gdp"])
+    result = run("output_gap", frame, series="gdp", scale="level", filters=["linear", "hp", "hamilton", "baxter_king"])
+    last = table(result, "gaps_percent").iloc[-1]
+    low, high = sorted([last.hp, last.hamilton])
+    assert f"2 of the 4 methods put the gap between {low:+.1f}% and {high:+.1f}% of potential" in result.findings[0]
+    assert f"central estimate is {last.central:+.1f}%" in result.findings[0] and "points" in result.findings[1]
+    assert "it cannot bend" in result.notes[1] and "no estimate yet" in result.notes[1]
