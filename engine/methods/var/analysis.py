@@ -1,9 +1,12 @@
 """The method `tvp_var`, from series to result."""
 
+import warnings
+
 from engine.methods.method import Inputs
 from engine.methods.var import checks
 from engine.methods.var.fit import fit_var
 from engine.methods.var.report import report
+from engine.methods.var.runaway import require_bounded
 from engine.methods.var.settings import VarSettings
 from engine.progress import Progress
 from engine.results.result import Result
@@ -16,5 +19,10 @@ def run(inputs: Inputs, settings: VarSettings, progress: Progress) -> Result:
     sample = common_sample([inputs.series[name] for name in settings.variables], settings.start, settings.end)
     resolved = settings.suited_to(sample.frequency)
     checks.require_usable_sample(sample, resolved)
-    fit = fit_var(sample, resolved, progress)
-    return report(fit, rate_of(inputs.series[resolved.response], None))
+    rate = rate_of(inputs.series[resolved.response], None)
+    # What overflows is refused just after. `np.errstate` would not reach the threads that draw the bands.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "overflow|invalid value", RuntimeWarning)
+        fit = fit_var(sample, resolved, progress)
+        require_bounded(fit, rate)
+    return report(fit, rate)

@@ -1,12 +1,24 @@
 """What the time-varying VAR says in words."""
 
+import re
+
 from engine.messages import Key, Message
 from engine.methods.var.fit import MOST_DATES_TESTED, VarFit
 from engine.methods.var.labels import band_label
-from engine.methods.var.verdicts import Change
+from engine.methods.var.verdicts import Change, Source
+from engine.names import plain
 from engine.numerics.arrays import runs_of
-from engine.phrases import list_some
+from engine.numerics.resampling import SIGNIFICANT
+from engine.phrases import chance_in_words, list_some
 from engine.results.tabulate import figure
+from engine.series.meanings import is_named_as
+
+_BORDERLINE = (SIGNIFICANT / 2, SIGNIFICANT * 2)
+_INTEREST_RATE = re.compile(
+    r"^(i|r|rates?)$|interest|(policy|bank|base|cash|key|call|short|discount|overnight|deposit|lending).?rate|"
+    r"fed.*funds|\bffr\b|t.?bill|\btbi\b|\btb\dm|\bgs\d|yield|\brepo\b|selic|(eur|l)ibor|sofr|sonia|juros|"
+    r"\binteres\b|\binteret\b|zins|ставк|نرخ (بهره|سود)"
+)
 
 
 def findings(fit: VarFit) -> tuple[str, ...]:
@@ -19,8 +31,8 @@ def findings(fit: VarFit) -> tuple[str, ...]:
             Key("dates"),
             " that are neither explosive nor unusual.",
         )
-        return untested, _sources_of_variance(fit)
-    return _transmission(fit), _sizes(fit), _sources_of_variance(fit)
+        return untested, _sources_of_variance(fit), *_price_puzzle(fit)
+    return _transmission(fit), _sizes(fit), _sources_of_variance(fit), *_price_puzzle(fit)
 
 
 def _why_untested(fit: VarFit) -> str:
@@ -38,44 +50,68 @@ def _dates_tested(fit: VarFit) -> str:
     return list_some((fit.periods[date] for date in fit.dates if fit.calm[date]), MOST_DATES_TESTED)
 
 
-def _from_and_to(fit: VarFit, change: Change) -> list[str]:
-    return [
-        f"{figure(value)} in the years to {fit.periods[date]}"
-        for value, date in zip(change.values, change.dates, strict=True)
-    ]
+def _is_borderline(p_value: float) -> bool:
+    return _BORDERLINE[0] < p_value <= _BORDERLINE[1]
 
 
-def _shocks(fit: VarFit, change: Change) -> str:
-    return "its own shocks" if change.shock == fit.focus else f"shocks to {fit.settings.variables[change.shock]}"
+def _p(test: Change | Source) -> str:
+    if test.p_value < 0.01:
+        return "p < 0.01"
+    digits = 3 if abs(test.p_value - SIGNIFICANT) < 0.005 else 2  # enough to show on which side it falls
+    return f"p = {test.p_value:.{digits}f}" + (", borderline" if _is_borderline(test.p_value) else "")
+
+
+def _years_to(fit: VarFit, change: Change) -> list[str]:
+    return [f"in the years to {fit.periods[date]}" for date in change.dates]
+
+
+def _shocks(fit: VarFit, shock: int) -> str:
+    return "its own shocks" if shock == fit.focus else f"shocks to {fit.settings.variables[shock]}"
 
 
 def _transmission(fit: VarFit) -> str:
-    settings, (change, *others) = fit.settings, fit.verdicts.transmission
+    response, (change, *others) = fit.settings.response, fit.verdicts.transmission
     if not change.is_clear:
         return (
-            f"There is no clear evidence that the response of {settings.response} to shocks of a given size differs "
-            f"between {_dates_tested(fit)}. Only a large change would show."
+            f"There is no clear evidence that the response of {response} to shocks of a given size differs "
+            f"between {_dates_tested(fit)} ({_p(change)}). Only a large change would show."
         )
-    when = "at once"
-    if change.horizon:
-        when = f"{'over' if settings.cumulate else 'after'} {fit.sample.frequency.duration(change.horizon)}"
-    before, after = _from_and_to(fit, change)
-    source = _shocks(fit, change)
     finding = (
-        f"The response of {settings.response} to {source} has changed by more than chance explains: "
-        f"a shock of one unit moved it {when} by {before}, and by {after}."
+        f"The response of {response} to {_shocks(fit, change.shock)} has changed by more than chance explains "
+        f"({_p(change)}): {_effect_then_and_now(fit, change)}."
     )
-    also = list_some(_shocks(fit, other) for other in others if other.is_clear)
+    also = list_some(f"{_shocks(fit, other.shock)} ({_p(other)})" for other in others if other.is_clear)
     return f"{finding} Its response to {also} changed too." if also else finding
 
 
+def _effect_then_and_now(fit: VarFit, change: Change) -> str:
+    settings, when = fit.settings, "at once"
+    if change.horizon:
+        when = f"{'in total over' if settings.cumulate else 'after'} {fit.sample.frequency.duration(change.horizon)}"
+    first, second = ("raised" if value > 0 else "lowered" for value in change.values)
+    before, after = (figure(abs(value)) for value in change.values)
+    earlier, later = _years_to(fit, change)
+    return (
+        f"an unexpected rise of 1 in {settings.variables[change.shock]} {first} {settings.response} by {before} {when} "
+        f"{earlier}, {'and' if first == second else f'but {second} it'} by {after} {later}"
+    )
+
+
 def _sizes(fit: VarFit) -> str:
-    clear = [change for change in fit.verdicts.sizes if change.is_clear]
-    if not clear:
-        return "There is no clear evidence that the shocks themselves differed in size between the dates compared."
-    names, (before, after) = fit.settings.variables, _from_and_to(fit, clear[0])
-    finding = f"The size of shocks has changed: a typical shock to {names[clear[0].shock]} was {before}, and {after}."
-    also = list_some(names[change.shock] for change in clear[1:])
+    if fit.settings.kappa == 1:
+        return Message("Nothing is claimed about the size of shocks: it is held fixed, since ", Key("kappa"), " is 1.")
+    names, (change, *others) = fit.settings.variables, fit.verdicts.sizes
+    if not change.is_clear:
+        return (
+            "There is no clear evidence that the shocks themselves differed in size between the dates compared "
+            f"({_p(change)})."
+        )
+    (before, after), (earlier, later) = map(figure, change.values), _years_to(fit, change)
+    finding = (
+        f"The size of shocks has changed ({_p(change)}): a typical shock to {names[change.shock]} "
+        f"(one standard deviation) was {before} {earlier}, and {after} {later}."
+    )
+    also = list_some(f"{names[other.shock]} ({_p(other)})" for other in others if other.is_clear)
     return f"{finding} Shocks to {also} changed size too." if also else finding
 
 
@@ -87,20 +123,37 @@ def _sources_of_variance(fit: VarFit) -> str:
     shares = fit.shares[date, -1, fit.focus]
     clear = sorted((source for source in fit.verdicts.sources if source.is_clear), key=lambda one: -shares[one.shock])
     if not clear:
-        return f"{when}, the estimates are too uncertain to say which other shocks, if any, move {settings.response}."
+        nearest = min(fit.verdicts.sources, key=lambda source: source.p_value)
+        return (
+            f"{when}, the estimates are too uncertain to say which other shocks, if any, move {settings.response} "
+            f"({_p(nearest)})."
+        )
     parts = list_some(
-        f"{shares[source.shock]:.0%} from shocks to {settings.variables[source.shock]} "
-        f"({band_label(settings)} {source.band[0]:.0%} to {source.band[1]:.0%})"
+        f"{_shocks(fit, source.shock)} explain {chance_in_words(shares[source.shock])} "
+        f"({band_label(settings)} {source.band[0]:.0%} to {source.band[1]:.0%}; {_p(source)})"
         for source in clear
     )
-    return (
-        f"{when}, the uncertainty about {settings.response} {fit.sample.frequency.duration(settings.horizon)} ahead "
-        f"comes {parts}. Another order of the variables can give other shares."
+    finding = (
+        f"{when}, shocks to {settings.response} itself explain {chance_in_words(shares[fit.focus])} of its "
+        f"forecast uncertainty {fit.sample.frequency.duration(settings.horizon)} ahead. {parts[0].upper()}{parts[1:]}."
     )
+    return finding if len(clear) == len(fit.verdicts.sources) else f"{finding} No other shock has a clear effect."
+
+
+def _price_puzzle(fit: VarFit) -> list[str]:
+    names, response = fit.settings.variables, fit.settings.response
+    raising = [names[source.shock] for source in fit.verdicts.sources if source.is_clear and source.raises]
+    rates = [name for name in raising if _INTEREST_RATE.search(plain(name).replace("_", " "))]
+    if not rates or not is_named_as("prices", response) or is_named_as("uncertainty", response):
+        return []
+    return [
+        f"An unexpected rise in {' or '.join(rates)} is followed by higher {response}, not lower. Do not read that as "
+        "the effect of policy: interest rates also rise on news of coming inflation that this VAR does not see."
+    ]
 
 
 def warnings(fit: VarFit) -> tuple[str, ...]:
-    found = []
+    found = _borderline(fit)
     if fit.explosive.any():
         found.append(_explosive_dates(fit))
     if fit.unusual.flags[-fit.settings.lags :].any():
@@ -119,6 +172,19 @@ def warnings(fit: VarFit) -> tuple[str, ...]:
     return (*found, *fit.sample.warnings)
 
 
+def _borderline(fit: VarFit) -> list[str]:
+    verdicts, response = fit.verdicts, fit.settings.response
+    tests: dict[str, tuple[Change | Source, ...]] = {
+        f"a change in how {response} responds": verdicts.transmission,
+        "a change in the size of shocks": verdicts.sizes,
+        f"which shocks move {response}": verdicts.sources,
+    }
+    close = [subject for subject, found in tests.items() if found and _is_borderline(min(one.p_value for one in found))]
+    if not close:
+        return []
+    return [f"The evidence on {' and on '.join(close)} is borderline, so a little more data may turn the verdict."]
+
+
 def _explosive_dates(fit: VarFit) -> str:
     span = fit.sample.span[fit.settings.training :]
     stretches = [fit.sample.frequency.describe(span[run.start : run.stop]) for run in runs_of(fit.explosive)]
@@ -135,13 +201,11 @@ def _explosive_dates(fit: VarFit) -> str:
 
 def notes(fit: VarFit) -> tuple[str, ...]:
     settings = fit.settings
-    left_out = ", without the forecasts of and from unusual periods" if fit.unusual.flags.any() else ""
     found = [
         fit.sample.description,
         f"The order is {', '.join(settings.variables)}.",
-        "That order alone identifies the shocks. Another can give other responses.",
+        "That order alone identifies the shocks. Another can give other responses and shares.",
         *fit.unusual.notes("The VAR learns little from them, as outcomes or as regressors."),
-        f"The one-step log predictive likelihood is {fit.log_score:,.2f}{left_out}.",
     ]
     if fit.scores:
         chosen = f"shrinkage = {settings.shrinkage:g}"

@@ -14,6 +14,11 @@ from engine.results.result import Band, Chart, Line, Panel, Responses, Surface, 
 from engine.results.tabulate import panel
 
 _MOST_LAGS_CHARTED = 4
+_SHOCK_TITLES = {
+    "deviation": "Rise of one standard deviation in {}",
+    "unit": "Rise of 1 in {}",
+    "generalised": "Rise of one standard deviation in {} (generalised)",
+}
 
 
 def all_panels(fit: VarFit, tables: Mapping[str, Table]) -> tuple[Panel, ...]:
@@ -61,7 +66,8 @@ def _summary(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
     charts = []
     for name in fit.settings.variables:
         rows = tables["chosen_dates"].rows_where("shock", name)
-        charts.append(Chart(f"Shock to {name}", "chosen_dates", rows, lines, bands, _response_unit(fit), x="horizon"))
+        title = _SHOCK_TITLES[fit.settings.shock].format(name) + (", cumulated" if fit.settings.cumulate else "")
+        charts.append(Chart(title, "chosen_dates", rows, lines, bands, _response_unit(fit), x="horizon"))
     return panel(tables, "effects", *charts, title="Summary")
 
 

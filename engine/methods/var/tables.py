@@ -68,7 +68,8 @@ def _band_edges(fit: VarFit) -> dict[str, Floats]:
 def _peak_effects(fit: VarFit) -> Table:
     last = fit.latest_calm if fit.settings.avoid_explosive and fit.calm.any() else -1
     peaks = {f"peak_{fit.periods[date]}": Column(f"Peak effect in {fit.periods[date]}") for date in fit.dates}
-    columns = {"shock": text("Shock to"), **peaks, "share": share(f"Share of variance in {fit.periods[last]}")}
+    shock_to = text("Shock of 1 to" if fit.settings.shock == "unit" else "Shock of one standard deviation to")
+    columns = {"shock": shock_to, **peaks, "share": share(f"Share of variance in {fit.periods[last]}")}
     shares = fit.shares[last, -1, fit.focus]
     rows = [
         {"shock": name, **dict(zip(peaks, fit.peaks(shock), strict=True)), "share": shares[shock]}
@@ -289,6 +290,8 @@ def _forecasts(fit: VarFit) -> Table:
         f"Iterated from the coefficients of {sample.periods[-1]}. "
         f"Bands cover shocks and {_doubt(fit)}, but neither further drift nor another extreme period."
     )
+    left_out = ", without the forecasts of and from unusual periods" if fit.unusual.flags.any() else ""
+    note += f" The one-step log predictive likelihood is {fit.log_score:,.2f}{left_out}."
     return stack("Forecasts", columns, blocks, note)
 
 

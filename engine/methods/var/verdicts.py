@@ -38,6 +38,7 @@ class Source:
     shock: int
     band: tuple[float, float]  # of its share
     p_value: float  # of its having no effect
+    raises: bool  # whether its clearest effect is upward
 
     @property
     def is_clear(self) -> bool:
@@ -70,7 +71,7 @@ def _search(observed: Floats, chance: Floats) -> tuple[Floats, Floats, Floats]:
     largest = np.sort((chance / unit).reshape(len(chance), -1).max(axis=1))
     p_values = (1 + len(largest) - np.searchsorted(largest, strength)) / (1 + len(largest))
     critical = largest[-int(SIGNIFICANT * (1 + len(largest)))]
-    return strength, p_values, critical * unit
+    return strength, p_values, critical * np.where(np.isinf(unit), 0, unit)
 
 
 def sources(
@@ -84,12 +85,13 @@ def sources(
     factor = np.linalg.cholesky(paths.error_covariances[[row]])
     estimate = responses.responses(paths.coefficients[[row]], factor, settings.horizon, scale)
     effect, effects = (np.cumsum(values[:, :, focus], axis=1)[:, steps][..., others] for values in (estimate, drawn))
-    _, p_values, _ = _search(effect[0], effects - effect)
+    strength, p_values, _ = _search(effect[0], effects - effect)
+    clearest = strength.argmax(axis=0)
     shares = responses.variance_shares(drawn[:, :, [focus]])[:, -1, 0]
     lower, upper = np.quantile(shares, [(1 - settings.coverage) / 2, (1 + settings.coverage) / 2], axis=0)
     return tuple(
-        Source(shock, (lower[shock], upper[shock]), p_value)
-        for shock, p_value in zip(others, p_values.min(axis=0), strict=True)
+        Source(shock, (lower[shock], upper[shock]), float(p_values[step, at]), bool(effect[0, step, at] > 0))
+        for at, (shock, step) in enumerate(zip(others, clearest, strict=True))
     )
 
 

@@ -83,7 +83,7 @@ def outcomes(design, runs, seed, **keys):
         result = run("tvp_var", design.sample(random), variables=NAMES, **keys)
         said = " ".join(result.findings)
         transmission, size = "more than chance explains" in said, "size of shocks has changed" in said
-        rows.append({"transmission": transmission, "size": size, "source": "from shocks to" in said})
+        rows.append({"transmission": transmission, "size": size, "source": "itself explain" in said})
         lower, upper = (edge[10::10, list(STEPS)] for edge in result.panels[1].responses.bands)
         truth = np.array([design.responses(t) for t in range(result.settings.training + 10, PERIODS, 10)])
         inside = ((lower <= truth) & (truth <= upper)).mean(axis=0)

@@ -1,5 +1,6 @@
 """The VAR's default: its start, unusual periods, bands and sentences."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from engine.errors import InputError
-from engine.methods.var import responses
+from engine.methods.var import responses, verdicts
 from engine.methods.var.settings import TVP_VAR
 from tests.benchmarks.verdicts import var as benchmark
 from tests.helpers import REFERENCE, frame_of, needs_shared, run, shared_data, table, us_macro
@@ -157,7 +158,7 @@ def test_changed_transmission_is_told_from_changed_shock_size():
     broken = var(replace(benchmark.BREAK, later=benchmark.stronger(1.2)).sample(random))
     calmer = var(benchmark.CALMER.sample(random))
     assert "inflation to shocks to activity has changed" in broken.findings[0]
-    assert "from shocks to activity" in broken.findings[2]
+    assert "rise of 1 in activity" in broken.findings[0] and "hocks to activity explain" in broken.findings[2]
     assert "no clear evidence" in calmer.findings[0] and "size of shocks has changed" in calmer.findings[1]
     row = table(broken, "transmission_changes").iloc[0]
     assert 0 < row.lower < row.later - row.earlier < row.upper
@@ -181,6 +182,60 @@ def test_headlines_and_default_dates_avoid_explosive_and_unusual_dates():
     assert {"1982Q3", "1999Q4"} <= doubtful
     shown = " ".join([*result.findings, *table(result, "effects").columns])
     assert not [period for period in doubtful if period in shown]
+
+
+@pytest.mark.parametrize(("p_value", "close"), [(0.02, False), (0.032, True), (0.084, True), (0.2, False)])
+def test_each_verdict_gives_its_p_value_and_says_if_it_is_borderline(monkeypatch, p_value, close):
+    search = verdicts._search
+
+    def with_that_p_value(observed, chance):
+        strength, p_values, margins = search(observed, chance)
+        return strength, np.full_like(p_values, p_value), margins
+
+    monkeypatch.setattr(verdicts, "_search", with_that_p_value)
+    result = var(noise())
+    assert all(f"p = {p_value:.2f}{', borderline' * close})" in finding for finding in result.findings[:3])
+    assert any("borderline" in warning for warning in result.warnings) == close
+
+
+@pytest.mark.parametrize(
+    ("name", "effect", "puzzle"),
+    [("policy_rate", 0.8, True), ("policy_rate", -0.8, False), ("unemployment rate", 0.8, False)],
+)
+def test_inflation_that_follows_an_interest_rate_up_is_not_called_policy(name, effect, puzzle):
+    frame = noise().rename(columns={"rate": name})
+    frame["inflation"] += effect * frame[name].shift(fill_value=0)
+    result = var(frame)
+    own = table(result, "effects").share[1]
+    assert f"itself explain {own:.0%}" in result.findings[2] and f"hocks to {name} explain" in result.findings[2]
+    assert ("effect of policy" in result.findings[-1]) == puzzle
+
+
+@pytest.mark.parametrize(("shock", "size"), [("deviation", "one standard deviation"), ("unit", "1")])
+def test_the_summary_says_which_shock_it_shows(shock, size):
+    result = var(shock=shock, draws=0)
+    assert result.panels[0].charts[0].title == f"Rise of {size} in growth"
+    assert result.tables["effects"].columns["shock"].label == f"Shock of {size} to"
+
+
+def test_fixed_volatility_is_not_called_a_finding():
+    result = var(kappa=1)
+    assert "held fixed" in result.findings[1]
+    assert np.isfinite(table(result, "size_changes").select_dtypes("number")).all(axis=None)
+
+
+@pytest.mark.parametrize("preset", [{}, PUBLISHED])
+@pytest.mark.parametrize(("root", "keys"), [(1.5, {}), (1.5, {"draws": 0}), (0, {"shrinkage": 1e8, "lags": 8})])
+def test_a_horizon_over_which_the_var_explodes_is_refused_with_one_that_works(preset, root, keys):
+    values = noise(periods=80).to_numpy().copy()
+    for t in range(60, 80):
+        values[t, 0] += root * values[t - 1, 0]
+    with pytest.raises(InputError, match="explodes") as caught:
+        var(frame_of(values), horizon=120, **preset, **keys)
+    assert caught.value.setting.name == "horizon"
+    longest = int(re.search(r"to (\d+) or less", str(caught.value))[1])
+    for one in var(frame_of(values), horizon=longest, **preset, **keys).tables.values():
+        assert not (one.frame.select_dtypes("number").abs() > 2e9 * np.ptp(values)).any(axis=None)
 
 
 def test_an_empty_response_is_the_automatic_one():
