@@ -16,7 +16,7 @@ def require_bounded(fit: VarFit, rate: Rate | None) -> None:
     """`rate` is that of the variable of interest."""
     beyond = _responses_beyond(fit)
     beyond[-1, 1:] |= _forecasts_beyond(fit, rate)
-    step = first_true(beyond.any(axis=0))
+    step = first_true(beyond.sum(axis=0) > 0)
     if step is not None:
         period, after = fit.periods[int(beyond[:, step].argmax())], fit.sample.frequency.duration(step)
         remedy = ("Set ", Key("horizon"), f" to {step - 1} or less, or check") if step > 1 else ("Check",)

@@ -1,5 +1,7 @@
 """The output gap's central estimate, its unusual periods, and what it claims."""
 
+import re
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -160,11 +162,14 @@ def test_nominal_output_is_named_once():
 
 
 def test_findings_count_the_methods_and_give_percentages_of_a_gap_in_levels():
-    random = np.random.default_rng(0)
-    frame = frame_of(5e4 * np.exp(np.cumsum(random.normal(0.005, 0.01, (100, 1)), axis=0)), names=["gdp"])
+    growth = np.random.default_rng(0).normal(0.005, 0.01, (100, 1))
+    growth[-12:] = 0.007  # A calm end leaves the sign in doubt, so the revisions are quoted.
+    frame = frame_of(5e4 * np.exp(np.cumsum(growth, axis=0)), names=["gdp"])
     result = run("output_gap", frame, series="gdp", scale="level", filters=["linear", "hp", "hamilton", "baxter_king"])
     last = table(result, "gaps_percent").iloc[-1]
-    low, high = sorted([last.hp, last.hamilton])
-    assert f"2 of the 4 methods put the gap between {low:+.1f}% and {high:+.1f}% of potential" in result.findings[0]
-    assert f"central estimate is {last.central:+.1f}%" in result.findings[0] and "points" in result.findings[1]
+    quoted = [float(number) for number in re.findall(r"([-+.\d]+)%", result.findings[0])]
+    assert quoted == pytest.approx([*sorted([last.hp, last.hamilton]), last.central], abs=0.05)
+    assert "2 of the 4 methods" in result.findings[0]
+    typical = table(result, "evidence").set_index("name").value.typical_revision
+    assert f"about {100 * typical / table(result, 'potential').central.iloc[-1]:.1f} points" in result.findings[1]
     assert "it cannot bend" in result.notes[1] and "no estimate yet" in result.notes[1]
