@@ -18,6 +18,7 @@ from engine.settings import setting
 TABLE = "unusual_periods"
 SHADE_COLUMN = {"unusual": Column("Unusual period", style="integer")}
 _GROUP = "Unusual periods"
+_NAMED = 6  # stretches of unusual periods, in the note
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,8 +75,8 @@ class UnusualPeriods:
         sample, notes = self.sample, list[str]()
         spells = [sample.frequency.describe(sample.span[run.start : run.stop]) for run in runs_of(self.flags)]
         if spells:
-            earlier = f", and {len(spells) - 5} earlier" if len(spells) > 5 else ""
-            notes.append(f"Unusual periods: {list_some(spells[-5:])}{earlier}. {treatment}")
+            count = f" (the latest {_NAMED} of {len(spells)} stretches)" if len(spells) > _NAMED else ""
+            notes.append(f"Unusual periods{count}: {list_some(spells[-_NAMED:], _NAMED)}. {treatment}")
         outside = [
             period
             for period in self.settings.exclude

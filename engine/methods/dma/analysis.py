@@ -7,6 +7,8 @@ from engine.methods.method import Inputs
 from engine.progress import Progress
 from engine.results.result import Result
 from engine.series.alignment import common_sample
+from engine.series.behaviour import looks_year_on_year
+from engine.series.growth import rate_of
 from engine.series.sample import require_distinct_and_moving
 
 
@@ -15,4 +17,6 @@ def run(inputs: Inputs, settings: DmaSettings, progress: Progress) -> Result:
     sample = common_sample(list(inputs.series.values()), settings.start, settings.end)
     resolved = settings.suited_to(sample.frequency)
     require_distinct_and_moving(sample)
-    return report(fit_dma(sample, resolved, progress))
+    target = inputs.series[settings.target]
+    rate = rate_of(target, None)
+    return report(fit_dma(sample, resolved, progress), rate.yearly if rate else looks_year_on_year(target))

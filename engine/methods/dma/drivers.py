@@ -44,6 +44,11 @@ class Driver:
             return "rarely"
         return "in episodes" if self.episode else "throughout"
 
+    @property
+    def in_plain_words(self) -> str:
+        """The verdict "rarely" is kept for programs. It says nothing of how often a predictor is included."""
+        return "not told from noise" if self.verdict == "rarely" else self.verdict
+
 
 @dataclass(frozen=True, eq=False)
 class Drivers:

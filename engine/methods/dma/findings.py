@@ -17,13 +17,17 @@ from engine.series.periods import parse_period
 _FEWEST_TO_JUDGE_BANDS = 8  # forecasts
 _LEAST_COVERAGE = 0.85  # of a 90% band
 _LEAST_NOISE_SHARE = 0.005  # of a forecast's variance
+_ALREADY_KNOWN = (
+    ", but that is no evidence about future price changes: a year-on-year rate also holds past ones, and knowing "
+    "those can be enough to pass"
+)
 
 
-def findings_of(fit: Fit) -> list[str]:
-    """The first three are about the headline horizon. Whatever is said of others allows for how many there are."""
-    findings = [_what_mattered(fit)] if fit.settings.choices else []
+def findings_of(fit: Fit, year_on_year: bool) -> list[str]:
+    """The first two are about the headline horizon. Whatever is said of others allows for how many there are."""
+    findings = [_what_mattered(fit, year_on_year)] if fit.settings.choices else []
     findings += [_headline(fit, fit.headline), _against_simple_benchmarks(fit)]
-    return [*findings, *_drivers_elsewhere(fit), *_accuracy_elsewhere(fit), *_best_methods(fit)]
+    return [*findings, *_drivers_elsewhere(fit, year_on_year), *_best_methods(fit)]
 
 
 def _ahead(fit: Fit, horizon: int) -> str:
@@ -34,7 +38,7 @@ def _other_horizons(fit: Fit) -> list[int]:
     return [contest.design.horizon for contest in fit.contests if contest is not fit.headline]
 
 
-def _what_mattered(fit: Fit) -> str:
+def _what_mattered(fit: Fit, year_on_year: bool) -> str:
     horizon, settings = fit.headline.design.horizon, fit.settings
     if not settings.tests_drivers:
         return "The test against placebos is turned off, so no predictor is said to matter."
@@ -46,7 +50,13 @@ def _what_mattered(fit: Fit) -> str:
     if not passed:
         return f"No predictor did clearly better than noise {task}. A weak effect could go unseen."
     rest = " The others cannot be told from noise." if len(passed) < settings.choices else ""
-    return f"{_named(fit, passed)} did clearly better than noise {task}.{rest}"
+    return f"{_named(fit, passed)} did clearly better than noise {task}{_caveat(fit, horizon, year_on_year)}.{rest}"
+
+
+def _caveat(fit: Fit, horizon: int, year_on_year: bool) -> str:
+    """A single year-on-year rate a year or more ahead holds no past price changes."""
+    overlaps = fit.settings.target_kind == "average" or horizon < fit.sample.frequency.per_year
+    return _ALREADY_KNOWN if year_on_year and overlaps else ""
 
 
 def _named(fit: Fit, drivers: list[Driver]) -> str:
@@ -59,13 +69,14 @@ def _named(fit: Fit, drivers: list[Driver]) -> str:
     return list_some(names, len(names))
 
 
-def _drivers_elsewhere(fit: Fit) -> list[str]:
+def _drivers_elsewhere(fit: Fit, year_on_year: bool) -> list[str]:
     findings = []
     for horizon in _other_horizons(fit):
         drivers = fit.drivers.by_horizon[horizon]
         if clear := [driver for driver in drivers if driver.p_value * len(fit.contests) <= SIGNIFICANT]:
             ahead = fit.sample.frequency.duration(horizon)
-            findings.append(f"At {ahead}, {_named(fit, clear)} did clearly better than noise.")
+            caveat = _caveat(fit, horizon, year_on_year)
+            findings.append(f"At {ahead}, {_named(fit, clear)} did clearly better than noise{caveat}.")
     return findings
 
 
@@ -87,41 +98,58 @@ def _own_scores(fit: Fit) -> dict[str, Score]:
     return {duration(horizon): standings.scores["dma"] for horizon, standings in fit.scoreboard.by_horizon.items()}
 
 
+def _about_the_same(ratio: float) -> bool:
+    return round(100 * ratio) == 100
+
+
 def _lower_or_higher(ratio: float) -> str:
-    if round(100 * ratio) == 100:
+    if _about_the_same(ratio):
         return "about the same as"
     return f"{abs(ratio - 1):.0%} {'lower' if ratio < 1 else 'higher'} than"
 
 
-def _certainty(fit: Fit, horizon: int) -> str:
-    p_value = fit.scoreboard.by_horizon[horizon].p_value
-    if np.isnan(p_value):
-        return "There are too few independent forecasts to tell the difference from chance."
-    if p_value * len(fit.contests) <= SIGNIFICANT:
-        return "The difference is too large to be put down to chance."
-    return "The difference may be chance."
-
-
 def _against_simple_benchmarks(fit: Fit) -> str:
-    horizon, board = fit.headline.design.horizon, fit.scoreboard
-    standings = board.by_horizon[horizon]
+    frequency, board = fit.sample.frequency, fit.scoreboard
+    gaps = [
+        f"{_lower_or_higher(score.rmse_ratio_to_best).rsplit(' ', 1)[0]} at {ahead}"
+        for ahead, score in _own_scores(fit).items()
+    ]
     return (
-        f"Over {fit.sample.frequency.describe(board.window)}, the typical error (RMSE) {_ahead(fit, horizon)} was "
-        f"{_lower_or_higher(standings.scores['dma'].rmse_ratio_to_best)} that of the best simple benchmark, "
-        f"{SIMPLE_BENCHMARKS[standings.best_simple]}. {_certainty(fit, horizon)}"
+        f"Against the best simple benchmark over {frequency.describe(board.window)}, the typical error (RMSE) was "
+        f"{'; '.join([list_some(gaps, len(gaps)), *_certainty(fit)])}."
     )
 
 
-def _accuracy_elsewhere(fit: Fit) -> list[str]:
-    findings = []
-    for horizon in _other_horizons(fit):
-        standings = fit.scoreboard.by_horizon[horizon]
-        findings.append(
-            f"At {fit.sample.frequency.duration(horizon)}, the RMSE was "
-            f"{_lower_or_higher(standings.scores['dma'].rmse_ratio_to_best)} "
-            f"that of the best simple benchmark, {SIMPLE_BENCHMARKS[standings.best_simple]}. {_certainty(fit, horizon)}"
-        )
-    return findings
+def _certainty(fit: Fit) -> list[str]:
+    """Clauses on the differences that are large enough to be quoted."""
+    clear, unclear, untested = [], [], []
+    for horizon, standings in fit.scoreboard.by_horizon.items():
+        ahead, ratio = fit.sample.frequency.duration(horizon), standings.scores["dma"].rmse_ratio_to_best
+        if _about_the_same(ratio):
+            continue
+        if np.isnan(standings.p_value):
+            untested.append(ahead)
+        elif standings.p_value * len(fit.contests) <= SIGNIFICANT:
+            clear.append(f"the {'gain' if ratio < 1 else 'loss'} at {ahead}")
+        else:
+            unclear.append(ahead)
+    clauses = []
+    if clear:
+        clauses.append(f"{list_some(clear, len(clear))} {'are' if len(clear) > 1 else 'is'} too large to be chance")
+    if unclear:
+        where = f" at {list_some(unclear, len(unclear))}" if len(unclear) < len(fit.contests) else ""
+        clauses.append(f"the difference{'s' if len(unclear) > 1 else ''}{where} may be chance")
+    if untested:
+        clauses.append(f"at {list_some(untested, len(untested))} there are too few independent forecasts for a test")
+    return clauses
+
+
+def _best_simple_benchmarks(fit: Fit) -> str:
+    horizons: dict[str, list[str]] = {}
+    for horizon, standings in fit.scoreboard.by_horizon.items():
+        horizons.setdefault(standings.best_simple, []).append(fit.sample.frequency.duration(horizon))
+    each = [f"{SIMPLE_BENCHMARKS[name]} at {list_some(ahead, len(ahead))}" for name, ahead in horizons.items()]
+    return f"The best simple benchmark was {'; '.join(each)}."
 
 
 def _best_methods(fit: Fit) -> list[str]:
@@ -214,7 +242,7 @@ def _lacks_finite_variance(contest: Contest) -> bool:
 
 def notes_of(fit: Fit) -> list[str]:
     sample, board, asked_start = fit.sample, fit.scoreboard, fit.settings.evaluation_start
-    notes = [sample.description, _models_searched(fit)]
+    notes = [sample.description, _models_searched(fit), _best_simple_benchmarks(fit)]
     notes += fit.data.unusual.notes(
         "The models and the benchmarks learn nothing from an unusual value, and forecast from what was expected "
         "in its place. Forecasts are still scored against what happened."

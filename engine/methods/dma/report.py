@@ -8,14 +8,14 @@ from engine.results.forecast import Forecast, Horizon
 from engine.results.result import Result
 
 
-def report(fit: Fit) -> Result:
+def report(fit: Fit, year_on_year: bool) -> Result:
     tables = tables_of(fit)
     return Result(
         title=f"Dynamic model averaging: {fit.settings.target}",
         settings=fit.settings,
         tables=tables,
         panels=tuple(panels_of(fit, tables)),
-        findings=tuple(findings_of(fit)),
+        findings=tuple(findings_of(fit, year_on_year)),
         warnings=tuple(warnings_of(fit)),
         notes=tuple(notes_of(fit)),
         forecast=_forecast(fit),

@@ -151,6 +151,7 @@ def _drivers(fit: Fit) -> Table:
             "share_of_periods": driver.share_of_periods,
             "episodes": frequency.describe(driver.episode) if driver.episode else "none",
             "p_value": driver.p_value,
+            "verdict": driver.in_plain_words,
         }
         for horizon, drivers in fit.drivers.by_horizon.items()
         for driver in drivers
@@ -158,14 +159,16 @@ def _drivers(fit: Fit) -> Table:
     columns = {
         "horizon": tabulate.horizon_column(frequency),
         "predictor": text("Predictor"),
-        "matters": text("Matters"),
+        "matters": Column("Matters", style="text", for_programs=True),
         "mean": share("Mean probability"),
         "latest": share("Latest probability"),
         "share_of_periods": share(f"Time at {bar:.0%} or more"),
         "episodes": text("Clearest in"),
         "p_value": Column("p-value"),
+        "verdict": text("Verdict"),
     }
-    return tabulate.stack("Which predictors matter", columns, rows, _drivers_note(fit))
+    table = tabulate.stack("Which predictors matter", columns, rows, _drivers_note(fit))
+    return replace(table, columns={name: columns[name] for name in ("horizon", "predictor", "verdict", *columns)})
 
 
 def _drivers_note(fit: Fit) -> str:
@@ -173,8 +176,9 @@ def _drivers_note(fit: Fit) -> str:
         return "Nothing was tested, so no predictor is said to matter. Noise often reaches a high probability."
     return (
         "The p-value is how often the best of a set of placebos (noise made to resemble the predictors) fits as well. "
-        f"A predictor matters at {SIGNIFICANT} or less. “Rarely” means that it cannot be told from noise, "
-        "not that it has no effect. Each is tested by itself, so two that carry the same news may both pass, "
+        f"A predictor matters at {SIGNIFICANT} or less. One that is not told from noise may still have an effect. "
+        "Noise too can keep a high probability for years. "
+        "Each is tested by itself, so two that carry the same news may both pass, "
         "and share their probability. Dates are rough. This shows what went before, not what caused."
     )
 

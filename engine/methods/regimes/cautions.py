@@ -5,6 +5,7 @@ import numpy as np
 from engine.messages import Key, Message
 from engine.methods.regimes import scenarios
 from engine.methods.regimes.evidence import Verdict
+from engine.methods.regimes.findings import details_of
 from engine.methods.regimes.outlook import Outlook
 from engine.methods.regimes.reading import Reading
 from engine.numerics import residuals
@@ -64,8 +65,10 @@ def _few_periods(reading: Reading) -> list[str]:
     periods = fit.smoothed[used].sum(axis=0)
     if periods.min() >= 3 * fit.model.coefficients.shape[-1] + 2:
         return []
-    duration = reading.sample.frequency.duration(round(periods.min()))
-    warning = f"One state rests on about {duration}, too few to say much about it."
+    own = reading.characters[reading.settings.variables[0]][periods.argmin()].periods
+    if not own:
+        return ["One state is never the likeliest, so little can be said about it."]
+    warning = f"One state rests on {reading.out_of_all(own)}, too few to say much about it."
     spells = runs_of((fit.smoothed[:, periods.argmin()] >= 0.5) & used)
     if len(spells) != 1:
         return [warning]
@@ -78,19 +81,15 @@ def _missing_lags(reading: Reading) -> list[str]:
     lags = residuals.portmanteau_lags(len(errors), reading.sample.frequency.per_year)
     if min(residuals.ljung_box(own, lags)[1] for own in errors.T) >= _PLAINLY_AUTOCORRELATED:
         return []
-    return [
-        Message(
-            "The model's errors are autocorrelated, so the states may partly stand in for a season or a longer ",
-            "memory. See whether they survive more ",
-            Key("lags"),
-            ".",
-        )
-    ]
+    if reading.evidence.verdict is Verdict.REGIMES:
+        doubt = ". The test allowed for a longer memory, but the dates and the scenarios do not."
+    else:
+        doubt = ", so the states may partly stand in for a season or a longer memory."
+    return [Message(f"The model's errors are autocorrelated{doubt} See whether they survive more ", Key("lags"), ".")]
 
 
 def notes_of(reading: Reading, outlook: Outlook) -> list[str]:
-    settings, fit = reading.settings, reading.fits.regimes
-    notes = reading.unusual.notes(
+    notes = details_of(reading) + reading.unusual.notes(
         "The estimates and the test leave them out, so the scenarios allow for nothing like them. An extreme move "
         "still counts in the probabilities; a period that you set aside does not."
     )
@@ -105,12 +104,6 @@ def notes_of(reading: Reading, outlook: Outlook) -> list[str]:
             "The test shows that one state is too few, not that these are the right ones. A mean or a volatility that "
             "drifts gradually would pass it too."
         )
-    outcome = "converged" if fit.converged else "did not converge"
-    binds = "binds" if fit.at_floor else "does not bind"
-    notes.append(
-        f"The search {outcome}, from {settings.starts} starting points. "
-        f"The variance floor, {settings.variance_floor:.2%} of the one-state variance, {binds}."
-    )
     for name, rate in outlook.rates.items():
         no_price_level = f"No price level is simulated for '{name}'. "
         if not rate:

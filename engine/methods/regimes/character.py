@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.methods.regimes.fit import Fits
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Flags, Floats, runs_of
+from engine.phrases import list_some
 
 _APART = 0.5  # standard deviations between averages
 _LIVELIER = 1.3  # times the usual move
 _ONE_WAY = 0.5  # the average move, as a share of the typical one
+_CONTRARY = 1 / 3  # the share of episodes on the other side of usual from which a state is neither high nor low
 
 
 @dataclass(frozen=True)
@@ -20,25 +22,41 @@ class Character:
     average: float
     move: float  # the root mean square of the change on the period before
     words: tuple[str, ...]  # beside the normal state; for that one, beside all other periods
+    two_sided: bool = False  # its average is high or low, but many of its episodes are the opposite
+
+    @property
+    def description(self) -> str:
+        """Empty if nothing marks it."""
+        sides = "high in some episodes, low in others" if self.two_sided else ""
+        return ": ".join(filter(None, [list_some(self.words), sides]))
 
 
 def characters_of(fits: Fits, series: int) -> list[Character]:
     """By state. Periods that were set aside do not count."""
     values = fits.scored[fits.used, series]
     changes = np.diff(fits.y[:, series])[fits.lags - 1 :][fits.used]
-    likeliest = fits.regimes.smoothed.argmax(axis=1)[fits.used]
+    states = fits.regimes.smoothed.argmax(axis=1)
+    likeliest = states[fits.used]
     characters = []
     for state in range(fits.regimes.smoothed.shape[1]):
         own, usual = likeliest == state, (likeliest == 0) if state else (likeliest != 0)
         if not own.any():
             characters.append(Character(0, np.nan, np.nan, ()))
             continue
-        move, words = _typical(changes[own]), list[str]()
+        move, words, two_sided = _typical(changes[own]), list[str](), False
         if usual.any():
             level = (values[own].mean() - values[usual].mean()) / values.std()
-            words = _words(level, move, _typical(changes[usual]), changes[own].mean())
-        characters.append(Character(int(own.sum()), float(values[own].mean()), move, tuple(words)))
+            if state and abs(level) > _APART:
+                gaps = np.sign(level) * (fits.scored[:, series] - values[usual].mean())
+                two_sided = _share_below_zero(gaps, states == state, fits.used) >= _CONTRARY
+            words = _words(0 if two_sided else level, move, _typical(changes[usual]), changes[own].mean())
+        characters.append(Character(int(own.sum()), float(values[own].mean()), move, tuple(words), two_sided))
     return characters
+
+
+def _share_below_zero(gaps: Floats, in_state: Flags, used: Flags) -> float:
+    """Of the episodes, by their averages."""
+    return float(np.mean([gaps[run][used[run]].mean() < 0 for run in runs_of(in_state) if used[run].any()]))
 
 
 def _typical(changes: Floats) -> float:

@@ -8,13 +8,14 @@ from engine.methods.regimes.evidence import Verdict
 from engine.methods.regimes.outlook import Outlook
 from engine.methods.regimes.outlook_tables import coming_periods
 from engine.methods.regimes.reading import Reading
-from engine.numerics.arrays import runs_of
+from engine.numerics.arrays import Flags, runs_of
 from engine.numerics.resampling import SimulatedTest
-from engine.phrases import list_some
+from engine.phrases import chance_in_words, list_some
 from engine.results.result import decimals_for
 from engine.results.tabulate import figure, with_unit
 
 _CLEAR = 0.8  # a probability from which the latest state is stated without a hedge
+_BORDERLINE = 0.1  # either side of a probability of a half
 _SPELLS_NAMED = 4
 _SERIES_DESCRIBED = 3
 _REDATED = 0.05  # of the sample
@@ -23,22 +24,24 @@ _REDATED = 0.05  # of the sample
 def findings_of(reading: Reading, outlook: Outlook) -> tuple[str, ...]:
     if reading.evidence.keeps_one_state:
         return _verdict(reading), _far_ahead(reading, outlook)
+    if reading.only_large_moves:
+        return _verdict(reading), _standing_out(reading), _far_ahead(reading, outlook)
     findings = (
         _verdict(reading),
         _character(reading),
         _latest(reading),
         _fragility(reading),
-        _earlier_spells(reading),
-        _other_states(reading),
+        _lasting_break(reading),
         _far_ahead(reading, outlook),
     )
     return tuple(filter(None, findings))
 
 
-def _chance(probability: float) -> str:
-    if probability < 0.01:
-        return "under 1%"
-    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
+def details_of(reading: Reading) -> list[str]:
+    """For the notes."""
+    if reading.evidence.keeps_one_state or reading.only_large_moves:
+        return []
+    return list(filter(None, [_earlier_spells(reading), _close_calls(reading), _other_states(reading)]))
 
 
 def _p(test: SimulatedTest | None) -> str:
@@ -67,7 +70,7 @@ def _verdict(reading: Reading) -> str:
         verdict = (
             f"One state with normal errors does not fit {names} ({_p(evidence.normal)}), but there is no evidence of "
             f"lasting regimes ({_p(evidence.shuffled)}): unusual moves at random dates, or a longer memory, could "
-            "explain it. Read the dates below only as periods that stand out."
+            "explain it."
         )
     else:
         verdict = (
@@ -91,7 +94,7 @@ def _like(reading: Reading, name: str, state: int) -> str:
         return f"{name} averaged {average}"
     beside = "otherwise" if reading.settings.states == 2 else "in the normal state"
     return (
-        f"{name} was {list_some(own.words) or 'much as usual'}: it averaged {average} ({beside} "
+        f"{name} was {own.description or 'much as usual'}. It averaged {average} ({beside} "
         f"{figure(normal.average)}), and typically moved by {figure(own.move)} from one "
         f"{reading.sample.frequency.noun} to the next ({beside} {figure(normal.move)})"
     )
@@ -102,9 +105,8 @@ def _character(reading: Reading) -> str:
     periods = reading.characters[names[0]][-1].periods
     if not periods:
         return ""
-    share = _chance(periods / reading.fits.wilkie.observations)
-    likes = "; ".join(_like(reading, name, -1) for name in names)
-    sentence = f"In the {reading.shock_word} state ({share} of the time), {likes}."
+    likes = ". In that state ".join(_like(reading, name, -1) for name in names)
+    sentence = f"In the {reading.shock_word} state ({reading.out_of_all(periods)}), {likes}."
     if reading.shock_is_calm:
         return f'{sentence} The tables label this state "shock", but it is the calmer one.'
     return sentence
@@ -113,16 +115,49 @@ def _character(reading: Reading) -> str:
 def _latest(reading: Reading) -> str:
     sample, word, name = reading.sample, reading.shock_word, reading.settings.variables[0]
     chance = reading.fits.regimes.filtered[-1, -1]
+    in_words = chance_in_words(chance)
     if max(chance, 1 - chance) < _CLEAR:
-        now = f"It is unclear whether {sample.periods[-1]} is in the {word} state (probability {_chance(chance)})."
+        now = f"It is unclear whether {sample.periods[-1]} is in the {word} state (probability {in_words})."
     else:
         side = "in" if chance > 0.5 else "outside"
-        now = f"The model puts {sample.periods[-1]} {side} the {word} state ({word} probability {_chance(chance)})."
+        now = f"The model puts {sample.periods[-1]} {side} the {word} state ({word} probability {in_words})."
     if not (spells := runs_of(reading.dated)):
         return f"{now} No period is more likely than not to be in it."
     values = reading.fits.scored[spells[-1], 0]
     when = f"{name} {'averaged' if len(values) > 1 else 'was'} {with_unit(values.mean(), sample.units[name])}"
-    return f"{now} The latest {word} episode is {reading.describe(spells[-1])}, when {when}."
+    latest = f"{now} The latest {word} episode is {reading.describe(spells[-1])}, when {when}."
+    since = [run for run in runs_of(_borderline(reading)[:-1] & ~reading.dated[:-1]) if run.start >= spells[-1].stop]
+    return f"{latest} It is a close call whether {reading.describe(since[-1])} counts too." if since else latest
+
+
+def _borderline(reading: Reading) -> Flags:
+    return np.abs(reading.fits.regimes.smoothed[:, -1] - 0.5) < _BORDERLINE
+
+
+def _latest_few(reading: Reading, runs: list[range]) -> str:
+    named = list_some(map(reading.describe, runs[-_SPELLS_NAMED:]))
+    return f"most recently {named}" if len(runs) > _SPELLS_NAMED else named
+
+
+def _close_calls(reading: Reading) -> str:
+    if not (runs := runs_of(_borderline(reading))):
+        return ""
+    return (
+        f"Borderline periods, with a {reading.shock_word} probability of {0.5 - _BORDERLINE:.0%} to "
+        f"{0.5 + _BORDERLINE:.0%}: {_latest_few(reading, runs)}."
+    )
+
+
+def _standing_out(reading: Reading) -> str:
+    """The model's rarer periods, without a word of a state."""
+    dated, frequency = reading.dated, reading.sample.frequency
+    if not dated.any():
+        return f"No {frequency.noun} stands out."
+    verb = "stands" if dated.sum() == 1 else "stand"
+    return (
+        f"Of {frequency.duration(len(dated))}, {dated.sum():,} {verb} out{' as calm' if reading.shock_is_calm else ''}"
+        f": {_latest_few(reading, runs_of(dated))}."
+    )
 
 
 def _fragility(reading: Reading) -> str:
@@ -142,17 +177,21 @@ def _fragility(reading: Reading) -> str:
     return f"The dating is not settled: {', and '.join(reasons)}." if reasons else ""
 
 
-def _earlier_spells(reading: Reading) -> str:
-    spells, dated = runs_of(reading.dated), reading.dated
+def _lasting_break(reading: Reading) -> str:
+    dated = reading.dated
     if np.count_nonzero(np.diff(dated)) == 1 and min(dated.sum(), (~dated).sum()) > reading.sample.frequency.per_year:
         return "The state changed only once. That may be a lasting break, though the scenarios let both states recur."
-    earlier = spells[:-1]
+    return ""
+
+
+def _earlier_spells(reading: Reading) -> str:
+    earlier = runs_of(reading.dated)[:-1]
     if not earlier:
         return ""
     longest = sorted(earlier, key=lambda run: (len(run), run.start))[-_SPELLS_NAMED:]
     named = list_some(reading.describe(run) for run in earlier if run in longest)
     if len(earlier) > _SPELLS_NAMED:
-        return f"The longest of the {len(earlier)} earlier episodes were {named}."
+        return f"The {len(earlier)} earlier {reading.shock_word} episodes include {named}."
     return f"Earlier {reading.shock_word} episodes: {named}."
 
 
@@ -167,16 +206,17 @@ def _far_ahead(reading: Reading, outlook: Outlook) -> str:
     """An explosive model is quoted for one year only."""
     sample, name = reading.sample, reading.settings.variables[0]
     regimes, wilkie = outlook.cases_of(name)
-    step = -1 if scenarios.is_stable(reading.leading.model) else sample.frequency.per_year - 1
+    step = (outlook.steps if scenarios.is_stable(reading.leading.model) else sample.frequency.per_year) - 1
+    lead, model = regimes, "model with large moves" if reading.only_large_moves else "regime model"
     if reading.evidence.keeps_one_state:
-        lead, model, beside = wilkie, "one-state", ""
-    else:
-        lead, model, beside = regimes, "regime", f" ({_chance(wilkie.ever_above[step])} with one state)"
+        lead, model = wilkie, "one-state model"
+    chance, with_one_state = (chance_in_words(case.ever_above[step]) for case in (lead, wilkie))
+    beside = f" ({with_one_state} with one state)" if with_one_state != chance else ""
+    when = f"in at least one {sample.frequency.noun} by then" if step else "then"
     lower, upper = (lead.fan.quantiles[edge][step] for edge in ("lower_90", "upper_90"))
     decimals, unit = decimals_for(upper - lower), sample.units[name]
     return (
-        f"If the future is like the sample, the {model} model expects {name} at {with_unit(lead.mean[step], unit)} in "
+        f"If the future is like the sample, the {model} expects {name} at {with_unit(lead.mean[step], unit)} in "
         f"{coming_periods(sample, outlook)[step]} (90% band {lower:z,.{decimals}f} to {upper:z,.{decimals}f}). "
-        f"The chance that it exceeds {with_unit(outlook.thresholds[name], unit)} in at least one "
-        f"{sample.frequency.noun} by then is {_chance(lead.ever_above[step])}{beside}."
+        f"The chance that it exceeds {with_unit(outlook.thresholds[name], unit)} {when} is {chance}{beside}."
     )

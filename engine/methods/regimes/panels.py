@@ -44,7 +44,8 @@ def _summary(reading: Reading, tables: Mapping[str, Table], rows: range, shade: 
     names, lines = list_some(settings.variables, 3), tuple(map(Line, series_keys(settings)))
     chart = Chart(names, "probabilities", rows, lines, unit=reading.sample.units[settings.variables[0]], shade=shade)
     if not reading.evidence.keeps_one_state:
-        shaded = replace(chart, title=f"{names}, with {reading.shock_word} periods shaded", shade="shock_period")
+        periods = "periods that stand out" if reading.only_large_moves else f"{reading.shock_word} periods"
+        shaded = replace(chart, title=f"{names}, with {periods} shaded", shade="shock_period")
         return [panel(tables, "states", shaded, title="Summary")]
     fit = tables["fit"]
     test = range(fit.rows_where("name", "p_value").start, len(fit.frame))
@@ -61,6 +62,8 @@ def _chance_chart(reading: Reading, state: str, rows: range, shade: str | None) 
     title = f"Probability of the {reading.shock_word if state == 'shock' else state} state"
     if reading.evidence.keeps_one_state:
         title += " (no evidence that it exists)"
+    elif reading.only_large_moves:
+        title += " (no evidence that it lasts)"
     return _noting_shade(Chart(title, "probabilities", rows, lines, limits=(0, 1), shade=shade))
 
 

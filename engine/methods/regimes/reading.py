@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from engine.methods.regimes.character import Character, characters_of
-from engine.methods.regimes.evidence import Evidence, Fragility
+from engine.methods.regimes.evidence import Evidence, Fragility, Verdict
 from engine.methods.regimes.fit import Fit, Fits
 from engine.methods.regimes.settings import RegimeSettings
 from engine.methods.unusual import UnusualPeriods
@@ -28,6 +28,11 @@ class Reading:
         return self.fits.regimes.in_shock & (not self.evidence.keeps_one_state)
 
     @property
+    def only_large_moves(self) -> bool:
+        """Dated periods stand out, but are not shown to belong to a lasting state."""
+        return self.evidence.verdict is Verdict.LARGE_MOVES
+
+    @property
     def leading(self) -> Fit:
         return self.fits.wilkie if self.evidence.keeps_one_state else self.fits.regimes
 
@@ -44,6 +49,10 @@ class Reading:
     def shock_word(self) -> str:
         """What sentences and charts call the last state."""
         return "calm" if self.shock_is_calm else "shock"
+
+    def out_of_all(self, periods: int) -> str:
+        """'5 of 44 years'."""
+        return f"{periods:,} of {self.sample.frequency.duration(self.fits.wilkie.observations)}"
 
     def describe(self, run: range) -> str:
         """A stretch of the periods after the first lags."""

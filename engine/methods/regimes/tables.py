@@ -58,9 +58,13 @@ def _states(reading: Reading) -> Table:
         "long_run_share": ergodic(moves),
         "average": [one.average for one in characters],
         "typical_move": [one.move for one in characters],
-        "character": [", ".join(one.words).capitalize() or "Nothing marked" for one in characters],
+        "character": [one.description.capitalize() or "Nothing marked" for one in characters],
     }
-    note = f"The transition matrix, by the state that is left. The shock state is {_mark_of_shock(reading)}."
+    note = (
+        f"The transition matrix, by the state that is left. The shock state is {_mark_of_shock(reading)}. "
+        "The long-run share follows from the matrix. It can exceed the share of dated periods, which leaves out "
+        "every period whose probability is under a half."
+    )
     return tabulate.stack("States", columns, [block], note)
 
 
@@ -236,6 +240,7 @@ def _fit(reading: Reading) -> Table:
         ("wilkie_aicc", "AICc of Wilkie's model", wilkie.aicc),
         ("observations", "Observations scored", fit.observations),
         ("converged", "Converged (1 = yes, 0 = no)", fit.converged),
+        ("starts", "Starting points of the search", settings.starts),
         ("variance_floor", "Variance floor, as a share of the one-state variance", settings.variance_floor),
         ("at_floor", "A state is at the floor (1 = yes, 0 = no)", fit.at_floor),
     ]

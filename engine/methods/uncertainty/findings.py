@@ -15,7 +15,7 @@ from engine.methods.uncertainty.verdict import Standing, Verdict, caught_the_mea
 from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import runs_of
 from engine.numerics.resampling import SIGNIFICANT
-from engine.phrases import list_some
+from engine.phrases import chance_in_words, list_some
 from engine.results.estimates import search_warnings
 from engine.results.tabulate import figure, with_unit
 from engine.series.sample import Sample
@@ -49,6 +49,8 @@ def findings_of(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPer
             f"The size of shocks to '{name}' has changed, but the fitted states do not show when. No spells are dated.",
             latest,
         )
+    if now := verdict.unclear_now:
+        return _large_now(sample, name, now), latest
     if Standing.KIND_UNCLEAR in verdict.standing.values():
         return (
             f"The size of shocks to '{name}' has changed over time, but the data cannot tell whether the larger ones "
@@ -58,6 +60,22 @@ def findings_of(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPer
         )
     dated_first = sorted(KINDS, key=lambda kind: kind not in verdict.dated)
     return *(_of_kind(sample, verdict, kind) for kind in dated_first), latest
+
+
+def _large_now(sample: Sample, name: str, spell: range) -> str:
+    when = f"{'since' if len(spell) > 1 else 'in'} {sample.periods[spell.start]}"
+    doubt = "it is too early to say" if len(spell) <= sample.frequency.per_year else "the data cannot tell"
+    return f"Shocks to '{name}' are large now ({when}); {doubt} whether they will last."
+
+
+def _history(sample: Sample, verdict: Verdict) -> list[str]:
+    """For the notes: what the findings leave out of the past."""
+    notes = []
+    if verdict.unclear_now and Standing.KIND_UNCLEAR in verdict.standing.values():
+        notes.append(_kind_unclear(sample, verdict))
+    elif verdict.unclear_now:
+        notes += [_of_kind(sample, verdict, kind) for kind in KINDS]
+    return notes + [_earlier_spells(sample, verdict, kind) for kind in verdict.dated if len(verdict.spells(kind)) > 1]
 
 
 def _of_kind(sample: Sample, verdict: Verdict, kind: Kind) -> str:
@@ -72,7 +90,7 @@ def _of_kind(sample: Sample, verdict: Verdict, kind: Kind) -> str:
     spells = verdict.spells(kind)
     return (
         f"{label} uncertainty {_latest_spell(sample, spells)}. In such spells {shocks} are {times} times as large as "
-        f"in calm periods.{_earlier_spells(sample, spells)}"
+        f"in calm periods."
     )
 
 
@@ -94,7 +112,7 @@ def _kind_unclear(sample: Sample, verdict: Verdict) -> str:
     spells = verdict.spells(kind)
     return (
         f"Uncertainty {_latest_spell(sample, spells)}. In such spells inflation moves {times:.1f} times as much from "
-        f"one {sample.frequency.noun} to the next as in calm periods.{_earlier_spells(sample, spells)}"
+        f"one {sample.frequency.noun} to the next as in calm periods."
     )
 
 
@@ -110,35 +128,37 @@ def _latest_spell(sample: Sample, spells: list[range]) -> str:
     return f"was last high in {_when(sample, spells[-1])}{usual}"
 
 
-def _earlier_spells(sample: Sample, spells: list[range]) -> str:
-    earlier = spells[:-1]
-    longest = sorted(sorted(earlier, key=len)[-_EARLIER_SPELLS_NAMED:], key=min)
-    when = list_some(_when(sample, spell) for spell in longest)
-    if len(earlier) > len(longest):
-        return f" The longest of {len(earlier)} earlier spells were {when}."
-    return f" It was also high in {when}." if earlier else ""
+def _earlier_spells(sample: Sample, verdict: Verdict, kind: Kind) -> str:
+    earlier, subject = verdict.spells(kind)[:-1], _uncertainty(verdict, kind)
+    if len(earlier) <= _EARLIER_SPELLS_NAMED:
+        return f"{subject.capitalize()} was also high in {list_some(_when(sample, spell) for spell in earlier)}."
+    count = f"There were {len(earlier)} earlier spells of high {subject}"
+    unnamed = sorted(map(len, earlier))[-_EARLIER_SPELLS_NAMED - 1]
+    if longest := [_when(sample, spell) for spell in earlier if len(spell) > unnamed]:
+        return f"{count}, the longest in {list_some(longest)}."
+    return f"{count}, the latest in {_when(sample, earlier[-1])}."
 
 
 def _latest(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPeriods) -> str:
     smoothed, now = verdict.fit.smoothed, sample.periods[-1]
-    sentence = f"In {now} trend inflation is estimated at {with_unit(smoothed.trend[-1], sample.units[name])}"
+    lower, upper = map(figure, verdict.fit.trend_band)
+    sentence = (
+        f"In {now} trend inflation is estimated at {with_unit(smoothed.trend[-1], sample.units[name])} "
+        f"(90% band {lower} to {upper})"
+    )
     if smoothed.shift.any():
         sentence += f", or {figure(smoothed.trend[-1] + smoothed.shift[-1])} with the states' shifts in the mean"
-    chances = [
-        _percent(smoothed.chance_of_high(kind)[-1])
-        + (f" for the {kind.replace('_', ' ')}" if verdict.standing[kind] is Standing.SUPPORTED else "")
-        for kind in verdict.dated
-    ]
-    sentence += f". The probability that uncertainty is high is {list_some(chances)}." if chances else "."
+    sentence += "."
+    if verdict.unclear_now:
+        sentence += f" Before that {sample.frequency.noun}'s figure it was {figure(verdict.fit.filtered.trend[-2])}."
+    elif len(verdict.dated) == len(KINDS):
+        chances = [
+            f"{chance_in_words(smoothed.chance_of_high(kind)[-1])} for the {kind.replace('_', ' ')}" for kind in KINDS
+        ]
+        sentence += f" The probability that uncertainty is high is {list_some(chances)}."
     if unusual.found[name][-1]:
         return f"{sentence} The move in {now} was extreme and counts only in part. It may or may not last."
     return f"{sentence} The figure for {now} itself was set aside." if unusual.flags[-1] else sentence
-
-
-def _percent(chance: float) -> str:
-    if chance < 0.01:
-        return "under 1%"
-    return "over 99%" if chance > 0.99 else f"{chance:.0%}"
 
 
 def warnings_of(sample: Sample, verdict: Verdict, revision: Revision | None) -> list[str]:
@@ -211,8 +231,7 @@ def notes_of(settings: UncertaintySettings, verdict: Verdict, unusual: UnusualPe
         treatments.append(f"In the estimates an extreme move counts as one of {LARGE_SHOCK:g} standard deviations.")
     if settings.excluded(unusual.sample).any():
         treatments.append("A period that the settings set aside counts as missing.")
-    outcome = "converged" if verdict.fit.converged else "did not converge"
-    return [*unusual.notes(" ".join(treatments)), f"The search {outcome}, from {settings.starts} starting points."]
+    return [*_history(unusual.sample, verdict), *unusual.notes(" ".join(treatments))]
 
 
 def series_notes(name: str, verdict: Verdict, kind: Kind) -> tuple[str, ...]:

@@ -34,6 +34,8 @@ class Fit:
     finalists: int
     filtered: kim.States
     smoothed: kim.States
+    trend_band: tuple[float, float]  # 90%, in the last period, with the parameters taken as known
+    starts: int
 
     def sizes(self, kind: Kind) -> tuple[float, float]:
         """The standard deviation of this kind of shock, in its low state and in its high one."""
@@ -84,6 +86,8 @@ def fit_uncertainty(values: Floats, settings: UncertaintySettings, progress: Pro
         finalists=len(finalists),
         filtered=filtered,
         smoothed=smoothed,
+        trend_band=kim.latest_band(values, parameters),
+        starts=len(starts),
     )
 
 

@@ -7,6 +7,7 @@ A vector of parameters is in the order of `parameters.PARAMETERS`. A value that 
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from engine.methods.uncertainty import kernels
 from engine.methods.uncertainty.kernels import BELIEF_SIZE, SHIFT, SYSTEM_SIZE, TREND, WEIGHT, WORK_SIZE
@@ -81,6 +82,22 @@ def states(y: Floats, parameters: Floats) -> tuple[States, States]:
     filtered, smoothed = (np.pad(beliefs, ((unseen, 0), (0, 0)), "edge") for beliefs in (filtered, smoothed))
     filtered[:unseen, TREND : TREND + 4] = np.nan
     return _averaged(filtered, system), _averaged(smoothed, system)
+
+
+def latest_band(y: Floats, parameters: Floats) -> tuple[float, float]:
+    """The 5% and 95% points of the last period's trend, which is a mixture of one normal for each state."""
+    seen = from_first_seen(y)
+    beliefs = np.zeros((len(seen), BELIEF_SIZE))
+    _filter(seen[None], parameters[None], beliefs)
+    weights, means, variances = beliefs[-1].reshape(3, 4)
+    sizes = np.sqrt(np.maximum(variances, 1e-12 * variances.max()))
+
+    def excess(value: float, level: float) -> float:
+        return float(weights @ scipy.special.ndtr((value - means) / sizes) - level)
+
+    low, high = (means - 3 * sizes).min(), (means + 3 * sizes).max()
+    lower, upper = (scipy.optimize.brentq(excess, low, high, (level,), 1e-12 * (high - low)) for level in (0.05, 0.95))
+    return lower, upper
 
 
 def _filter(series: Floats, batch: Floats, beliefs: Floats) -> Floats:

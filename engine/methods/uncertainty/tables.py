@@ -155,6 +155,7 @@ def _fit(verdict: Verdict) -> Table:
         ("observations", "Observations scored", fit.scored),
         ("converged", "Converged (1 = yes, 0 = no)", fit.converged),
         ("agreeing_starts", f"Of the best {fit.finalists} searches, those that reached this maximum", fit.agreeing),
+        ("starts", "Starting points of the search", fit.starts),
     ]
     note = "The first observation places the trend, and is not scored."
     if evidence:

@@ -48,6 +48,13 @@ class Verdict:
             flags |= is_high(self.fit, kind)
         return flags
 
+    @property
+    def unclear_now(self) -> range | None:
+        """The spell that the sample ends in, if its kind cannot be told."""
+        spells = runs_of(self.of_either_kind)
+        spells += [one for kind in KINDS if self.standing[kind] is Standing.KIND_UNCLEAR for one in self.spells(kind)]
+        return next((spell for spell in spells if spell.stop == len(self.of_either_kind)), None)
+
 
 def judge(values: Floats, fit: Fit, evidence: Evidence | None) -> Verdict:
     of_either_kind = np.zeros(len(values), bool)

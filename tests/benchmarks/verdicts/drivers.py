@@ -54,7 +54,7 @@ def with_effect(third, size, persistence, runs, horizon=1, seed=2):
 
 
 def claims_a_gain(result):
-    return any("lower than" in finding and "too large" in finding for finding in result.findings)
+    return any("the gain at" in finding for finding in result.findings)
 
 
 def names_a_predictor(result):

@@ -108,7 +108,7 @@ def test_a_real_gain_is_claimed_and_a_hindsight_pick_is_not():
 
 def test_findings_and_panels_lead_with_one_horizon():
     result = dma(simulated(), horizons=[1, 4, 8], placebos=19)
-    assert "4 quarters ahead" in result.findings[0] and "4 quarters ahead" in result.findings[2]
+    assert "4 quarters ahead" in result.findings[0]
     first = {panel.title: panel.variant for panel in reversed(result.panels)}
     assert set(first.values()) == {"4 quarters ahead"}
 
@@ -170,3 +170,23 @@ def test_the_band_for_us_growth_recovers_from_2020():
     forecasts = table(dma(frame), "forecasts").set_index("period")
     width = forecasts.upper_90 - forecasts.lower_90
     assert width["2022Q1":].max() < 1.5 * width["2019Q4"]
+
+
+def test_people_are_shown_the_verdict_in_plain_words():
+    verdicts = dma(simulated(200), placebos=39).tables["drivers"]
+    shown = list(verdicts.for_people().columns)
+    assert shown[2] == "verdict" and "matters" not in shown
+    assert set(verdicts.frame.query("matters == 'rarely'").verdict) == {"not told from noise"}
+
+
+def test_one_sentence_gives_the_accuracy_at_every_horizon():
+    result = dma(simulated(), horizons=[1, 4, 8])
+    (sentence,) = (finding for finding in result.findings if "benchmark" in finding)
+    assert all(f"at {ahead}" in sentence for ahead in ("1 quarter", "4 quarters", "8 quarters"))
+
+
+def test_knowing_only_the_past_of_a_year_on_year_target_is_not_called_foresight():
+    """The predictor knows only the quarter that is about to drop out."""
+    rates, noise = np.random.default_rng(0).standard_normal((2, 203))
+    result = drivers.analyse(np.convolve(rates, np.ones(4), "valid"), [(rates + noise / 2)[:-3]], horizons=[1])
+    assert drivers.names_a_predictor(result) and "no evidence about future price changes" in result.findings[0]

@@ -219,3 +219,19 @@ def test_the_article_s_shocks():
     assert both >= {1974, 1975} and len(both) < 11
     estimates = figures_of(result, "parameters", "estimate")
     assert all(estimates[f"shock_mean_{at}"] > estimates[f"normal_mean_{at}"] for at in (1, 2))
+
+
+def test_a_state_with_episodes_on_both_sides_is_not_called_high():
+    values = scaled((20, 50, 3), (80, 92, 3), (120, 132, 3))
+    values[20:50] += 8
+    values[np.r_[80:92, 120:132]] -= 2
+    result = run_on(values)
+    assert "volatile: high in some episodes, low in others" in result.findings[1]
+    assert f"({table(result, 'episodes').length.sum()} of 159 quarters)" in result.findings[1]
+
+
+def test_without_lasting_regimes_only_the_periods_that_stand_out_are_given():
+    values = NOISE.copy()
+    values[100] = 15
+    _, standing_out, outlook = run_on(values, outliers="none").findings
+    assert "1985Q1" in standing_out and "shock" not in standing_out + outlook and "regime" not in outlook

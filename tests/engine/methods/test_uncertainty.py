@@ -172,3 +172,10 @@ def test_a_search_cut_short_is_not_called_converged():
 def test_bad_input_is_named(values, words):
     with pytest.raises(InputError, match=words):
         run("uncertainty", frame_of(values), series="y")
+
+
+def test_with_constant_variances_the_trend_s_band_is_that_of_statsmodels():
+    y = us_macro().inflation.to_numpy()
+    same = sm.tsa.UnobservedComponents(y, "local level", use_exact_diffuse=True).smooth([1.7**2, 0.8**2])
+    expected = same.filtered_state[0, -1] + np.array([-1.644854, 1.644854]) * np.sqrt(same.filtered_state_cov[0, 0, -1])
+    assert_allclose(kim.latest_band(y, np.array([0.8, 0, 1.7, 0, 0, 0, 0, 0.9, 0.8, 0.7, 0.6])), expected, atol=1e-5)

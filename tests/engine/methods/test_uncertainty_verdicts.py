@@ -143,3 +143,10 @@ def test_spells_that_the_last_year_has_redated_draw_a_warning():
     result = quickly(y, outliers="none")
     assert figures(result).p_value <= 0.05
     assert any("not stable: without the last 4 quarters" in warning for warning in result.warnings)
+
+
+@needs_shared
+def test_a_present_spell_of_unclear_kind_leads():
+    result = quickly(100 * np.diff(np.log(shared_data("iran_monthly").cpi_sci.dropna().to_numpy())), simulations=199)
+    assert table(result, "spells").kind[0] == "Kind unclear"
+    assert "are large now" in result.findings[0] and "probability" not in result.findings[1]
