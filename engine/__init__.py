@@ -33,12 +33,13 @@ def run_analyses(
     data: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     tables: str | os.PathLike[str] | None = None,
+    excel_csv: bool = False,
     rerun: bool = False,
 ) -> "dict[str, Result]":
     """Do what `macrodrift run` does, and return each analysis's result by name.
 
     A result has `findings`, `warnings`, `notes`, and `tables[name].frame`, a pandas DataFrame.
     """
-    from engine.commands.batch import run_batch
+    from engine.commands.batch import Batch, run_batch
 
-    return run_batch(file, data, out, tables, rerun=rerun).all_results()
+    return run_batch(Batch(file, data, out, tables, excel_csv=excel_csv, rerun=rerun)).all_results()

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from engine.errors import InputError
+from engine.files import as_input_error
 from engine.phrases import suggest
 from engine.progress import Progress
 from engine.reading.options import ReadOptions
@@ -21,29 +22,46 @@ _USAGE = """macrodrift [FILE] [--example]
        macrodrift run ANALYSIS|PROJECT [--data FILE] [--out RESULTS.xlsx] [--tables DIR]
        macrodrift self-test"""
 
+_EXCEL_CSV = "CSV for a double click: with a byte-order mark, and an apostrophe before text that starts like a formula"
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
 
 
-def run_command_line(arguments: Sequence[str], open_window: OpenWindow) -> int:
+def run_command_line(
+    arguments: Sequence[str], open_window: OpenWindow, report: Callable[[str], None] | None = None
+) -> int:
+    """`report` tells the user of a failure."""
+    report = report or (lambda text: _say(f"macrodrift: {text}"))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        if arguments and arguments[0] in _COMMANDS:
-            return _COMMANDS[arguments[0]](arguments[1:])
-        return _window(arguments, open_window)
-    except InputError as error:
-        _say(f"macrodrift: {error}")
-        return 2
+        if not arguments or arguments[0] not in _COMMANDS:
+            return _window(arguments, open_window)
+        status = _COMMANDS[arguments[0]](arguments[1:])
+        sys.stdout.flush()
+        return status
     except KeyboardInterrupt:
-        _say("macrodrift: stopped.")
+        report("stopped.")
         return 130
     except BrokenPipeError:  # as in `macrodrift read … | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_unwritten_output()
         return 0
+    except (InputError, OSError, MemoryError) as error:
+        report(str(as_input_error(error)))
+        _drop_unwritten_output()
+        return 2
+
+
+def _drop_unwritten_output() -> None:
+    """Python would try it again on its way out, and fail with a traceback."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _say(message: str) -> None:
@@ -55,13 +73,14 @@ def _window(arguments: Sequence[str], open_window: OpenWindow) -> int:
     parser.add_argument("file", nargs="?", type=Path, help="a workbook, analysis file or project to open")
     parser.add_argument("--example", action="store_true", help="open the example and run it")
     parser.add_argument("--version", action="version", version=f"MacroDrift {VERSION}")
-    if arguments and not arguments[0].startswith("-") and not Path(arguments[0]).exists():
+    if arguments and not arguments[0].startswith("-") and not os.path.lexists(arguments[0]):
         raise InputError(f"'{arguments[0]}' is neither a file nor a command. {suggest(arguments[0], _COMMANDS)}")
     given = parser.parse_args(arguments)
     return open_window(given.file, given.example)
 
 
 def _read(arguments: Sequence[str]) -> int:
+    from engine.reports.csv_tables import csv_text
     from engine.study.data import read_file
 
     parser = _Parser("macrodrift read", description="Print a file's series as CSV, with notes on stderr.")
@@ -71,19 +90,20 @@ def _read(arguments: Sequence[str]) -> int:
         parser.add_argument(
             f"--{option.key.replace('_', '-')}", choices=choices, help=f"{option.about.label}. {option.about.help}"
         )
+    parser.add_argument("--excel-csv", action="store_true", help=_EXCEL_CSV)
     options = vars(parser.parse_args(arguments))
+    for_excel = options.pop("excel_csv")
     dataset = read_file(options.pop("file"), options)
     for note in dataset.notes:
         _say(f"Note: {note}")
     for problem in dataset.problems:
         _say(f"Warning: {problem}")
-    dataset.to_frame().to_csv(sys.stdout, lineterminator="\n")
-    sys.stdout.flush()
+    sys.stdout.write(csv_text(dataset.to_frame().reset_index(allow_duplicates=True), for_excel))
     return 0
 
 
 def _run(arguments: Sequence[str]) -> int:
-    from engine.commands.batch import run_batch
+    from engine.commands.batch import Batch, run_batch
 
     parser = _Parser("macrodrift run", description="Run every analysis of a file, and print the findings.")
     parser.add_argument("file", type=Path, help="an analysis file (.toml) or a project")
@@ -95,21 +115,12 @@ def _run(arguments: Sequence[str]) -> int:
     )
     parser.add_argument("--out", type=Path, metavar="RESULTS.xlsx", help="write the Excel report")
     parser.add_argument("--tables", type=Path, metavar="DIR", help="write DIR/<analysis>/<table>.csv")
+    parser.add_argument("--excel-csv", action="store_true", help=_EXCEL_CSV)
     parser.add_argument("--refresh", action="store_true", help="start a project's next round from its linked files")
     parser.add_argument("--rerun", action="store_true", help="replace results that an earlier version stored")
     parser.add_argument("--save", type=Path, metavar="PROJECT", help="save data and results as a project (.macrodrift)")
-    given = parser.parse_args(arguments)
-    project = run_batch(
-        given.file,
-        given.data,
-        given.out,
-        given.tables,
-        given.refresh,
-        given.save,
-        _progress_on_stderr(),
-        lambda text: _say(f"Note: {text}"),
-        given.rerun,
-    )
+    batch = Batch(**vars(parser.parse_args(arguments)))
+    project = run_batch(batch, _progress_on_stderr(), lambda text: _say(f"Note: {text}"))
     for data in project.data.values():
         for note in (*data.dataset.notes, *data.dataset.problems):
             _say(f"Note: {note}")

@@ -1,55 +1,139 @@
 """Writing a file so that a failure leaves the old one whole, and the per-user folders."""
 
+import contextlib
 import errno
 import functools
+import hashlib
 import os
+import re
 import shutil
 import tempfile
+import time
 import uuid
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import platformdirs
 
 from engine.errors import InputError
 
+_WAITS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5)  # seconds; a virus scanner holds a new file for a moment
+_DRAFT = re.compile(r"\.macrodrift-[0-9a-f]{8,16}\.tmp")
+_ABANDONED_SECONDS = 60
+_CAUSES = {
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "your share of the disk is full",
+    errno.ENAMETOOLONG: "the name is too long",
+    errno.EEXIST: "a file has the name of one of its folders",
+    errno.ENOTDIR: "a file has the name of one of its folders",
+}
 
-def write_atomically(path: Path, content: bytes) -> None:
+
+def cause_of(error: OSError) -> str:
+    return _CAUSES.get(error.errno or 0) or (error.strerror or str(error)).lower().rstrip(".")
+
+
+def as_input_error(error: InputError | OSError | MemoryError) -> InputError:
+    """For a failure of the computer that no nearer code has explained."""
+    if isinstance(error, MemoryError):
+        return InputError("This computer ran out of memory. Close other programs, or use fewer series, draws or paths.")
+    if isinstance(error, OSError):
+        place = f" at '{error.filename}'" if error.filename else ""
+        return InputError(f"The work stopped{place}: {cause_of(error)}.")
+    return error
+
+
+def write_atomically(path: Path, content: bytes, last_check: Callable[[], None] = lambda: None) -> None:
+    """`last_check` runs just before the old file is replaced, and may raise to keep it."""
+    target = _real_path(path)
+    # Its name says which file it is a draft of, so that the next save of that file can clear it away.
+    prefix = f".macrodrift-{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:8]}"
+    draft = target.with_name(f"{prefix}{uuid.uuid4().hex[:8]}.tmp")
+
+    def replace() -> None:
+        if not os.path.lexists(draft):  # A scanner, or another save's sweep, may have taken it.
+            _write_draft(draft, content, path)
+        last_check()
+        if os.path.lexists(target):
+            with contextlib.suppress(OSError):  # Some shared drives have no modes to copy.
+                shutil.copymode(target, draft)
+        draft.replace(target)
+
+    try:
+        _patiently(replace)
+    except OSError as error:
+        raise InputError(_not_replaced(path, error)) from error
+    finally:
+        with contextlib.suppress(OSError):  # If it is still held, a later sweep gets it.
+            draft.unlink()
+    _sweep(target.parent, prefix)
+
+
+def _real_path(path: Path) -> Path:
     try:
         target = Path(os.path.realpath(path))
     except UnicodeEncodeError:
         raise InputError(f"This computer's locale has no letters for the name '{path}'. Use a UTF-8 locale.") from None
-    if target.is_dir():
+    except (OSError, ValueError):
+        raise InputError(f"'{path}' cannot be the name of a file. Choose another.") from None
+    if os.path.isdir(target):  # noqa: PTH112 (Path's own raises where a folder is closed to this user.)
         raise InputError(f"'{path}' is a folder. Give a file name.")
-    draft = target.with_name(f".macrodrift-{uuid.uuid4().hex[:8]}.tmp")
+    if os.path.lexists(target) and not os.access(target, os.W_OK):
+        raise InputError(f"Cannot write '{path.name}': it is read-only. The file is unchanged. Use another name.")
+    return target
+
+
+def _write_draft(draft: Path, content: bytes, path: Path) -> None:
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
+        draft.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:
-        _discard(draft)
-        cause = "the disk is full" if error.errno == errno.ENOSPC else (error.strerror or "").lower()
-        raise InputError(f"Cannot write to the folder '{path.parent}': {cause}. Choose another folder.") from error
-    try:
-        if target.exists():
-            if not os.access(target, os.W_OK):
-                raise PermissionError
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        _discard(draft)
-        cause = "it is open in Excel or another program, or read-only"
-        if not isinstance(error, PermissionError):
-            cause = (error.strerror or "").lower()
         raise InputError(
-            f"Cannot write '{path.name}': {cause}. The file is unchanged. Close it and try again, or use another name."
+            f"Cannot write to the folder '{path.parent}': {cause_of(error)}. Choose another folder."
         ) from error
 
 
-def _discard(path: Path) -> None:
-    if os.path.lexists(path):
-        path.unlink()
+def _patiently(act: Callable[[], None]) -> None:
+    for wait in _WAITS:
+        try:
+            return act()
+        except (PermissionError, FileNotFoundError):
+            time.sleep(wait)
+    return act()
+
+
+def _not_replaced(path: Path, error: OSError) -> str:
+    if not isinstance(error, PermissionError):
+        return f"Cannot write '{path.name}': {cause_of(error)}. Nothing was changed. Use another name or folder."
+    return (
+        f"Cannot write '{path.name}': it is open in Excel or another program, or a virus scanner is holding it. The "
+        "file is unchanged. Close it and try again, or use another name."
+    )
+
+
+def _sweep(folder: Path, own_prefix: str) -> None:
+    """Remove the drafts that killed saves have left. A save that loses its draft to this writes it again."""
+    with contextlib.suppress(OSError), os.scandir(folder) as entries:
+        for entry in filter(lambda entry: _DRAFT.fullmatch(entry.name), entries):
+            with contextlib.suppress(OSError):
+                if entry.name.startswith(own_prefix) or time.time() - entry.stat().st_mtime > _ABANDONED_SECONDS:
+                    Path(entry).unlink()
+
+
+def same_file(one: str | Path, other: str | Path) -> bool:
+    """Under whatever names. False if either is not there."""
+    try:
+        return Path(one).samefile(other)
+    except (OSError, ValueError):
+        return False
+
+
+def refuse_to_overwrite(inputs: Iterable[str | Path], path: Path) -> None:
+    if any(same_file(path, one) for one in inputs):
+        raise InputError(f"'{path.name}' holds the data, and writing there would destroy them. Choose another name.")
 
 
 def cache_folder() -> Path:
@@ -63,12 +147,17 @@ def state_folder() -> Path:
 
 @functools.cache
 def _writable(folder: Path) -> Path:
-    """`folder`, or a private temporary one where a locked-down profile refuses it."""
+    """`folder`, or a private temporary one where a locked-down profile refuses it.
+
+    With no room anywhere it is `folder` all the same: it can still be read, and each write says why it fails.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         probe = folder / f"probe-{uuid.uuid4().hex}"
         probe.touch()
-        probe.unlink()
+        with contextlib.suppress(OSError):
+            probe.unlink()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="macrodrift-"))
+        with contextlib.suppress(OSError):
+            return Path(tempfile.mkdtemp(prefix="macrodrift-"))
     return folder

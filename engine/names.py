@@ -49,3 +49,8 @@ def left_to_right(sentence: str) -> str:
         rf"[{_RIGHT_TO_LEFT}]+(?:[\s\u200c\d-]*[{_RIGHT_TO_LEFT}]+)*(?: ?\d+(?='))?", "\\g<0>\u200e", sentence
     )
     return sentence if marked == sentence else "\u200e" + marked
+
+
+def as_excel_text(text: str) -> str:
+    """With an apostrophe wherever Excel would start a formula: at the start, and where it may start a new cell."""
+    return re.sub(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@])""", "'", text)

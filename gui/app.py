@@ -1,8 +1,8 @@
 """Starting and ending the window, and what happens to an unexpected error."""
 
+import ctypes
 import gc
 import logging
-import logging.handlers
 import os
 import sys
 import threading
@@ -10,24 +10,21 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 import resources
 from engine.files import state_folder
-from engine.version import VERSION
 from gui.shell.main_window import MainWindow
 from gui.widgets.dialogs import ask
 from gui.work.worker import THREAD_NAME
 
+APPLICATION_ID = "MacroDrift.MacroDrift"  # The installer gives its shortcut the same.
 _log = logging.getLogger("macrodrift")
 
 
 def report_unexpected_errors(window: MainWindow) -> Path:
     path = state_folder() / "macrodrift.log"
-    handler = logging.handlers.RotatingFileHandler(path, maxBytes=2**20, backupCount=2, encoding="utf-8", delay=True)
-    handler.setFormatter(logging.Formatter(f"%(asctime)s MacroDrift {VERSION} %(message)s"))
-    _log.addHandler(handler)
     showing = threading.Lock()  # An error in painting would otherwise stack up dialogs without end.
 
     def show(details: str) -> None:
@@ -69,10 +66,24 @@ def collect_garbage_on_this_thread(app: QApplication) -> QTimer:
     return timer
 
 
+def name_the_application_to_windows() -> None:
+    """The taskbar would otherwise show and pin it as Python."""
+    if sys.platform == "win32":
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID(APPLICATION_ID)
+
+
+def _log_qt_message(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
+    _log.info("Qt: %s", text)
+    if kind == QtMsgType.QtFatalMsg:  # Qt aborts next.
+        print(text, file=sys.stderr, flush=True)
+
+
 def run_window(file: Path | None, example: bool) -> int:
     # Each call into Qt gives up the interpreter lock. At the default 5 ms to get it back, painting would stall
-    # whenever a worker runs Python, as numba's compiler does.
-    sys.setswitchinterval(0.0002)
+    # whenever a worker runs Python, as numba's compiler does. Windows rounds a wait under 1 ms to none, and spins.
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0002)
+    name_the_application_to_windows()
+    qInstallMessageHandler(_log_qt_message)
     app = QApplication(["macrodrift"])
     app.setApplicationName("MacroDrift")
     collect_garbage_on_this_thread(app)

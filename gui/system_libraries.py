@@ -1,4 +1,4 @@
-"""What Qt needs from a Linux system. Without it Qt aborts, naming a plugin but not the cause.
+"""What Qt needs from the system. Without it Qt aborts, naming a plugin but not the cause.
 
 dev.py uses this before anything is installed, so it imports the standard library only.
 """
@@ -41,6 +41,7 @@ FOR_X11 = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
+_WINDOWS_10_1809 = 17763
 _WITHOUT_A_WINDOW = "The commands 'read' and 'run' work without a window."
 
 
@@ -87,6 +88,11 @@ def how_to_install(missing: Mapping[str, str]) -> str:
 
 def obstacle() -> str | None:
     """Why the window cannot open on this computer, if it cannot."""
+    if sys.platform == "win32" and sys.getwindowsversion().build < _WINDOWS_10_1809:
+        return (
+            f"The window needs Windows 10 version 1809 (build {_WINDOWS_10_1809}) or later, and this is build "
+            f"{sys.getwindowsversion().build}. {_WITHOUT_A_WINDOW}"
+        )
     if sys.platform != "linux":
         return None
     if missing := missing_libraries(uses_x11()):

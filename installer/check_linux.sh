@@ -30,5 +30,5 @@ echo "A second run compiled nothing."
 
 extra=(QT_QPA_PLATFORM=offscreen timeout 15)
 macrodrift --example || test $? = 124
-test -z "$(find "$scratch/home" -name macrodrift.log)"
+test -z "$(find "$scratch/home" -name macrodrift.log -exec grep -l "Unexpected error" {} +)"
 echo "The window ran the example and logged no error."

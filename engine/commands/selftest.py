@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import resources
-from engine.commands.batch import run_batch
+from engine.commands.batch import Batch, run_batch
 from engine.numerics.arrays import first_true
 from engine.series.seasonal import adjust, looks_seasonal
 from engine.study.data import read_file
@@ -38,7 +38,7 @@ def compare_case(case: Path, written: Path) -> list[str]:
 
 
 def _case(case: Path, folder: Path) -> list[str]:
-    run_batch(case / "analysis.toml", tables=folder)
+    run_batch(Batch(case / "analysis.toml", tables=folder))
     return compare_case(case, folder / "case")
 
 
@@ -52,7 +52,9 @@ def _x13(folder: Path) -> list[str]:
 
 
 def _excel(folder: Path) -> list[str]:
-    result = run_batch(CASES / "gap_published" / "analysis.toml", out=folder / "report.xlsx").all_results()["case"]
+    result = run_batch(Batch(CASES / "gap_published" / "analysis.toml", out=folder / "report.xlsx")).all_results()[
+        "case"
+    ]
     written = read_file(folder / "report.xlsx", {"sheet": "Gaps"}).to_frame()
     gaps = result.tables["gaps"].frame.als.dropna()
     return [] if np.allclose(written.iloc[:, 0], gaps) else ["the report does not hold the result"]

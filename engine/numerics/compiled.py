@@ -1,44 +1,26 @@
 """Compiling kernels once per user, and running them on all cores."""
 
-import hashlib
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
 from typing import TypeVar
 
 import numba
 from numba.core.dispatcher import Dispatcher
 
 from engine.errors import InputError
-from engine.files import cache_folder
+from engine.numerics.kernel_cache import KernelCache
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 
-def _kernel_cache() -> str:
-    # numba notices a change to a kernel's own file only, not to the code that it inlines from others.
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = path.read_bytes()
-        if b"@kernel" in source or b"@inline" in source:
-            digest.update(source)
-    return str(cache_folder() / f"kernels-{digest.hexdigest()[:12]}")
-
-
-_CACHE = _kernel_cache()
-
-
 def kernel(function: Callable[..., object]) -> Dispatcher:
     """A cached numba function that releases the interpreter lock. It cannot allocate: callers pass it its memory."""
-    shared_setting = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _CACHE
-    try:
-        return numba.njit(function, nogil=True, cache=True, error_model="numpy", _nrt=False)
-    finally:
-        numba.config.CACHE_DIR = shared_setting
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", _nrt=False)
+    dispatcher._cache = KernelCache(dispatcher.py_func)
+    return dispatcher
 
 
 def inline(function: Callable[..., object]) -> Dispatcher:

@@ -2,13 +2,15 @@
 
 import dataclasses
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from enum import StrEnum
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from engine.errors import InputError
 from engine.messages import Key, Message
 from engine.methods.catalogue import METHODS
 from engine.reading.reader import Dataset
@@ -43,6 +45,25 @@ _RECORDS: dict[str, type] = {
 _ENUMS: dict[str, type[StrEnum]] = {"calendar": Calendar, "frequency": Frequency}
 _TAGS = {kind: tag for tag, kind in [*_RECORDS.items(), *_ENUMS.items()]}
 _RETIRED_FIELDS = {("series", "forecast_from")}
+
+
+class Unknown(Exception):
+    """Something that only a newer release can have written. Its text completes "this one does not know …"."""
+
+
+def require_known(names: Iterable[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise Unknown(f"'{name}' in it")
+
+
+@contextmanager
+def unknown_if_refused() -> Iterator[None]:
+    """Settings were checked when they were saved."""
+    try:
+        yield
+    except InputError:
+        raise Unknown("all of its methods and settings") from None
 
 
 def encode(value: object, store: Callable[[bytes], str]) -> Json:
@@ -94,10 +115,15 @@ def decode(value: Json, fetch: Callable[[str], bytes]) -> Json:
         if not isinstance(value, dict):
             return value
         ((tag, body),) = value.items()
+        require_known([tag], [*_RECORDS, *_ENUMS, *others])
         if tag in _RECORDS:
             fields = {name: walk(item) for name, item in body.items() if (tag, name) not in _RETIRED_FIELDS}
+            require_known(fields, [field.name for field in dataclasses.fields(_RECORDS[tag])])
             return _RECORDS[tag](**fields)
-        return _ENUMS[tag](body) if tag in _ENUMS else others[tag](body)
+        if tag in _ENUMS:
+            require_known([body], list(_ENUMS[tag]))
+            return _ENUMS[tag](body)
+        return others[tag](body)
 
     def column(values: Json) -> Json:
         return walk(values) if isinstance(values, dict) else values
@@ -108,6 +134,14 @@ def decode(value: Json, fetch: Callable[[str], bytes]) -> Json:
         "message": lambda parts: Message(*walk(parts)),
         "pairs": lambda pairs: dict(walk(pairs)),
         "range": lambda ends: range(*ends),
-        "settings": lambda body: (METHODS[body[0]].settings if body[0] else Settings).from_keys(body[1]),
+        "settings": lambda body: _settings(*body),
     }
     return walk(value)
+
+
+def _settings(method: str | None, keys: Json) -> Settings:
+    if method is None:
+        return Settings()
+    require_known([method], METHODS)
+    with unknown_if_refused():
+        return METHODS[method].settings.from_keys(keys)

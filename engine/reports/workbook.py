@@ -1,14 +1,17 @@
 """The Excel report: for each analysis a summary, charts and tables, then a record of how it was made."""
 
 import io
+import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
 from openpyxl import Workbook
+from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
+from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.worksheet.worksheet import Worksheet
+from openpyxl.writer.excel import ExcelWriter
 
-from engine.errors import InputError
-from engine.files import write_atomically
+from engine.files import refuse_to_overwrite, write_atomically
 from engine.progress import Progress
 from engine.reports.cells import (
     TITLE,
@@ -22,19 +25,24 @@ from engine.study.runner import Runner
 from engine.version import VERSION
 
 
-def refuse_to_overwrite_data(runner: Runner, path: Path) -> None:
-    for data in runner.data.values():
-        if data.source.file and path.exists() and Path(data.source.file).exists() and path.samefile(data.source.file):
-            raise InputError(
-                f"'{path.name}' holds the data, and writing there would destroy them. Choose another name."
-            )
+class _InMemoryWriter(ExcelWriter):
+    """openpyxl's own passes each sheet through a temporary file, and fails noisily where that disk is full."""
+
+    def write_worksheet(self, sheet: Worksheet) -> None:
+        sheet._drawing = SpreadsheetDrawing()
+        sheet._drawing.charts = sheet._charts
+        writer = WorksheetWriter(sheet, io.BytesIO())
+        writer.write()
+        sheet._rels = writer._rels
+        self._archive.writestr(sheet.path[1:], writer.read())
+        self.manifest.append(sheet)
 
 
 def write_report(
     runner: Runner, results: Mapping[str, Result], path: str | Path, progress: Progress | None = None
 ) -> None:
     path, progress = Path(path), progress or Progress()
-    refuse_to_overwrite_data(runner, path)
+    refuse_to_overwrite(runner.study.files, path)
     book = Workbook()
     book.remove(book.active)
     book.properties.creator = f"MacroDrift {VERSION}"
@@ -53,7 +61,7 @@ def write_report(
     if contents:
         _write_contents(contents, dict(zip(results, sections, strict=True)), record.title)
     content = io.BytesIO()
-    book.save(content)
+    _InMemoryWriter(book, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED)).save()
     progress.update(1)
     write_atomically(path, content.getvalue())
 

@@ -8,6 +8,7 @@ from engine.errors import InputError
 from engine.messages import Message
 from engine.numerics.arrays import runs_of
 from engine.phrases import list_some
+from engine.progress import Progress
 from engine.series.alignment import AGGREGATES, START_OR_END, converted, gap_message, overlap, require_same_clock
 from engine.series.periods import FREQUENCIES, Frequency
 from engine.series.seasonal import adjust
@@ -57,7 +58,9 @@ class Recipe(Settings):
     divided_by: str | None = setting(None, "Divided by", "Makes a ratio.", role="series", group=_MORE, unset="nothing")
 
 
-def prepare(name: str, source: Series, recipe: Recipe, others: dict[str, Series]) -> Series:
+def prepare(
+    name: str, source: Series, recipe: Recipe, others: dict[str, Series], progress: Progress | None = None
+) -> Series:
     """`others` holds the prepared series that the recipe names."""
     series = replace(source, name=source.name if source.name == name else f"{name}' from '{source.name}")
     series = interpolate(series) if recipe.interpolate else _with_gaps_explained(series)
@@ -68,7 +71,7 @@ def prepare(name: str, source: Series, recipe: Recipe, others: dict[str, Series]
     if recipe.divided_by:
         series = _combine(series, others[recipe.divided_by], divide=True)
     if recipe.seasonal_adjustment != "none":
-        series = adjust(series, recipe.seasonal_adjustment)
+        series = adjust(series, recipe.seasonal_adjustment, progress)
     return replace(transform(series, recipe.transform), name=name)
 
 

@@ -31,7 +31,8 @@ def with_input_remarks(result: Result, method: Method, series: Sequence[Series])
 
 
 def _seasonal(series: Sequence[Series]) -> tuple[str, ...]:
-    return tuple(one.name for one in series if looks_seasonal(one.values, one.frequency.per_year))
+    unadjusted = [one for one in series if "seasonal adjustment" not in one.hindsight]
+    return tuple(one.name for one in unadjusted if looks_seasonal(one.values, one.frequency.per_year))
 
 
 def _unexpected_behaviour(method: Method, series: Sequence[Series]) -> list[str]:

@@ -79,7 +79,7 @@ class Runner:
         recipe = self.recipe(name)
         others = {other: self.series(other, progress) for other in recipe.series_names()}
         progress.update(0, "Preparing series")
-        return prepare(name, self.source_series(name, progress), recipe, others)
+        return prepare(name, self.source_series(name, progress), recipe, others, progress)
 
     def inputs(self, analysis: str, progress: Progress) -> Inputs:
         settings, sliver = self.study.analyses[analysis].settings, progress.part(0, 1000)

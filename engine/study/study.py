@@ -42,6 +42,10 @@ class Study:
     series: Mapping[str, Recipe] = field(default_factory=dict)
     analyses: Mapping[str, Analysis] = field(default_factory=dict)
 
+    @property
+    def files(self) -> list[str]:
+        return [source.file for source in self.sources.values() if source.file]
+
     def with_source(self, name: str, source: Source) -> "Study":
         return replace(self, sources={**self.sources, name: source})
 

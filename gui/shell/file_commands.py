@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,12 +10,21 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from engine.errors import InputError
+from engine.files import refuse_to_overwrite, same_file
 from engine.messages import Message
 from engine.progress import Progress
 from engine.project import editing
 from engine.project.project import Project
 from engine.project.refresh import blind_spots, refresh
-from engine.project.storage import SUFFIX, is_project, load_project, save_project
+from engine.project.storage import (
+    SUFFIX,
+    ChangedMeanwhile,
+    Opened,
+    is_project,
+    load_project,
+    open_project,
+    save_project,
+)
 from engine.study.analysis_file import load_study, save_study
 from engine.study.data import Data
 from engine.study.study import MAIN, Source
@@ -31,6 +41,7 @@ from gui.work.document import Document
 _DATA = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.xml *.csv *.tsv *.txt"
 _DATA_FILES = f"Workbooks and text files ({_DATA});;All files (*)"
 _OPENABLE_FILES = f"Data, projects and analysis files ({_DATA} *{SUFFIX} *.toml);;All files (*)"
+_PROJECTS = "MacroDrift projects"
 _NO_CELLS = "The clipboard holds no cells. Copy the table in Excel, with its periods and headings, and try again."
 
 
@@ -81,9 +92,9 @@ class FileCommands:
 
     def open(self, path: Path) -> None:
         if is_project(path):
-            self._load(path, lambda _: load_project(path), keep_path=True)
+            self.after_saving_or_discarding(lambda: self._open_project(path))
         elif path.suffix.lower() == ".toml":
-            self._load(path, functools.partial(_read_analysis_file, path))
+            self.after_saving_or_discarding(lambda: self._open_analysis_file(path))
         else:
             self._open_data(Source(file=str(path.absolute())))
 
@@ -97,18 +108,25 @@ class FileCommands:
             lambda: self._activity.block("Opening the example", functools.partial(_read_analysis_file, path), opened)
         )
 
-    def _load(self, path: Path, read: Callable[[Progress], Project], keep_path: bool = False) -> None:
+    def _open_project(self, path: Path) -> None:
+        def opened(found: Opened) -> None:
+            self._picker.remember(path)
+            self._start_with(found.project, path.absolute(), found.stamp)
+
+        self._activity.block(f"Opening {path.name}", lambda _: open_project(path), opened)
+
+    def _open_analysis_file(self, path: Path) -> None:
         def opened(project: Project) -> None:
             self._picker.remember(path)
-            self._start_with(project, path.absolute() if keep_path else None)
+            self._start_with(project)
 
-        self.after_saving_or_discarding(lambda: self._activity.block(f"Opening {path.name}", read, opened))
+        self._activity.block(f"Opening {path.name}", functools.partial(_read_analysis_file, path), opened)
 
-    def _start_with(self, project: Project, path: Path | None = None, unsaved: bool = False) -> None:
+    def _start_with(self, project: Project, path: Path | None = None, stamp: str = "", unsaved: bool = False) -> None:
         self._activity.abandon_run()
         first = next(iter(project.study.analyses), None)
         self._navigator.place = Place("analysis", first) if first else Place("data")
-        self._document.open(project, path, unsaved)
+        self._document.open(project, path, stamp, unsaved)
         self._navigator.setFocus()
 
     def _preview(self, source: Source, then: Callable[[Data], object], content: bytes | None = None) -> None:
@@ -157,18 +175,38 @@ class FileCommands:
             return
         path = self._document.path
         if choose or not path:
-            path = self._picker.new("Save project", self.stem, "MacroDrift projects", SUFFIX)
-        if not path:
-            return
-        project = self._document.project
+            path = self._picker.new("Save project", self.stem, _PROJECTS, SUFFIX)
+        if path:
+            self._save_to(path, then)
 
-        def saved(_: None) -> None:
+    def _save_to(self, path: Path, then: Callable[[], object]) -> None:
+        project, own, stamp = self._document.project, self._document.path, self._document.stamp
+
+        def work(_: Progress) -> str | ChangedMeanwhile:
+            refuse_to_overwrite(project.study.files, path)
+            try:
+                return save_project(project, path, stamp if own and same_file(own, path) else None)
+            except ChangedMeanwhile as changed:
+                return changed
+
+        def done(outcome: str | ChangedMeanwhile) -> None:
+            if isinstance(outcome, ChangedMeanwhile):
+                self._settle_conflict(path, outcome, then)
+                return
             self._picker.remember(path)
-            self._document.saved(project, path)
+            self._document.saved(project, path, outcome)
             self._activity.say(f"Saved {path}")
             then()
 
-        self._activity.block(f"Saving {path.name}", lambda _: save_project(project, path), saved, cancellable=False)
+        self._activity.block(f"Saving {path.name}", work, done, cancellable=False)
+
+    def _settle_conflict(self, path: Path, changed: ChangedMeanwhile, then: Callable[[], object]) -> None:
+        copy, reload = "Save a copy…", "Reload, and lose my changes"
+        answer = ask(self._window, f"{changed} Saving over it would lose that work, such as a new round.", copy, reload)
+        if answer == reload:
+            self._open_project(path)
+        elif answer and (chosen := self._picker.new("Save a copy", f"{path.stem} (copy)", _PROJECTS, SUFFIX)):
+            self._save_to(chosen, then)
 
     def save_analysis_file(self) -> None:
         if not self._analyses.finish_editing():
@@ -226,7 +264,7 @@ class FileCommands:
         files = {}
         for name, data in self._document.project.data.items():
             file = data.source.file
-            moved = file and not Path(file).is_file()
+            moved = file and not os.path.lexists(file)
             if moved and not ask(self._window, f"'{file}' is no longer there. Show where it is now?", "Find it…"):
                 return None
             if moved or (relink and name == MAIN):
@@ -240,7 +278,8 @@ class FileCommands:
         """Whether work from an earlier start is being opened."""
         for copy in abandoned_copies():
             when = datetime.datetime.fromtimestamp(copy.path.stat().st_mtime).strftime("%Y-%m-%d %H:%M")
-            what = f"'{copy.origin.name}'" if copy.origin else "a new project"
+            origin, _ = copy.origin
+            what = f"'{origin.name}'" if origin else "a new project"
             answer = ask(
                 self._window,
                 f"MacroDrift closed unexpectedly with unsaved changes to {what}, last copied at {when}.",
@@ -257,7 +296,7 @@ class FileCommands:
     def _recover(self, copy: Copy) -> None:
         def recovered(project: Project) -> None:
             self._autosave.adopt(copy)
-            self._start_with(project, copy.origin, unsaved=True)
+            self._start_with(project, *copy.origin, unsaved=True)
 
         self._activity.block("Recovering", lambda _: load_project(copy.path), recovered)
 

@@ -1,5 +1,6 @@
 """Asking for files, and remembering the recent ones."""
 
+import os
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -40,6 +41,6 @@ class FilePicker:
         if name.lower().endswith(suffix):
             return Path(name)
         path = Path(name + suffix)  # The dialog has not asked about this name.
-        if path.exists() and not ask(self._window, f"'{path.name}' exists. Replace it?", "Replace"):
+        if os.path.lexists(path) and not ask(self._window, f"'{path.name}' exists. Replace it?", "Replace"):
             return None
         return path

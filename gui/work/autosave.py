@@ -1,5 +1,6 @@
 """Copies of unsaved work, which outlive a crash."""
 
+import contextlib
 import uuid
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,14 +32,18 @@ class Copy:
         return cls(path, lock) if lock.tryLock(0) else None
 
     @property
-    def origin(self) -> Path | None:
-        """The project file that it is a newer version of."""
-        note = self.path.with_suffix(".origin")
-        return Path(text) if note.exists() and (text := note.read_text("utf-8")) else None
+    def origin(self) -> tuple[Path | None, str]:
+        """The project file that it is a newer version of, and the stamp that this file had."""
+        try:
+            path, _, stamp = self.path.with_suffix(".origin").read_text("utf-8", "surrogateescape").partition("\n")
+        except OSError:
+            return None, ""
+        return Path(path) if path else None, stamp
 
     def delete(self) -> None:
         for path in (self.path, self.path.with_suffix(".origin")):
-            path.unlink(missing_ok=True)
+            with contextlib.suppress(OSError):  # If it is held, it is offered once more, which loses nothing.
+                path.unlink()
 
 
 def abandoned_copies() -> list[Copy]:
@@ -73,14 +78,17 @@ class Autosave(QObject):
             self._timer.start()
 
     def save_now(self) -> None:
-        project, origin, copy = self._document.project, self._document.path, self.copy
+        project, copy = self._document.project, self.copy
+        origin = f"{self._document.path or ''}\n{self._document.stamp}".encode(errors="surrogateescape")
         if self.worker.job:
             self._timer.start()
-        elif copy and project is not self._saved:
+        elif not copy:
+            self.failed.emit(f"Autosave is off, since nothing can be written to '{state_folder()}'.")
+        elif project is not self._saved:
             self._saved, self._wanted = project, True
 
             def work(_: Progress) -> None:
-                write_atomically(copy.path.with_suffix(".origin"), str(origin or "").encode())
+                write_atomically(copy.path.with_suffix(".origin"), origin)
                 save_project(project, copy.path)
                 if not self._wanted:  # discarded meanwhile
                     copy.delete()

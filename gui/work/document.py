@@ -21,13 +21,14 @@ class Document(QObject):
         super().__init__(parent)
         self.project = Project()
         self.path: Path | None = None
+        self.stamp = ""  # of the file at `path`, when it was last opened or saved here
         self.unsaved = False
         self._undo: list[Project] = []
         self._redo: list[Project] = []
         self._recent: dict[str, Result] = {}  # by fingerprint, so that undoing an edit brings its result back
 
-    def open(self, project: Project, path: Path | None = None, unsaved: bool = False) -> None:
-        self.path = path
+    def open(self, project: Project, path: Path | None = None, stamp: str = "", unsaved: bool = False) -> None:
+        self.path, self.stamp = path, stamp
         self._undo, self._redo, self._recent = [], [], {}
         self.replaced.emit()
         self._become(project, unsaved)
@@ -42,8 +43,8 @@ class Document(QObject):
         self._recent |= results
         self._become(self.project, self.unsaved or self.path is not None)
 
-    def saved(self, project: Project, path: Path) -> None:
-        self.path, self.unsaved = path, project is not self.project
+    def saved(self, project: Project, path: Path, stamp: str) -> None:
+        self.path, self.stamp, self.unsaved = path, stamp, project is not self.project
         self.changed.emit()
 
     def runner(self) -> Runner:

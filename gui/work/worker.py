@@ -9,11 +9,11 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.errors import Cancelled, InputError
+from engine.files import as_input_error
 from engine.progress import Progress
 
 _POLL_MS = 20
 THREAD_NAME = "macrodrift-worker"
-_OUT_OF_MEMORY = "This computer ran out of memory. Close other programs, or use fewer series, draws or paths."
 
 Outcome = TypeVar("Outcome")
 
@@ -97,9 +97,7 @@ class Worker(QObject):
         self._finish()
         if job.error is None:
             job.done(job.value)
-        elif isinstance(job.error, InputError):
-            job.failed(job.error)
-        elif isinstance(job.error, MemoryError):
-            job.failed(InputError(_OUT_OF_MEMORY))
+        elif isinstance(job.error, InputError | OSError | MemoryError):
+            job.failed(as_input_error(job.error))
         elif not isinstance(job.error, Cancelled):
             raise job.error

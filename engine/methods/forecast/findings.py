@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from engine.messages import Key, Message
 from engine.methods.forecast.components import largest_model
 from engine.methods.forecast.fit import WARM_UP, Fit
@@ -74,6 +76,8 @@ def _headline_horizon(fit: Fit) -> int:
 
 def _gain_in_words(gain: Gain) -> tuple[str, str]:
     """Its size, and a closing clause on how sure that is."""
+    if math.isnan(gain.rmse_ratio):
+        return "no smaller than", ""
     if abs(gain.rmse_ratio - 1) < 0.005:
         return "the same as", ""
     size = f"{abs(gain.rmse_ratio - 1):.0%} {'smaller' if gain.rmse_ratio < 1 else 'larger'} than"
@@ -101,6 +105,14 @@ def warnings_of(fit: Fit) -> list[str]:
 
 def _warnings_of_accuracy(fit: Fit) -> list[str]:
     frequency, warnings = fit.sample.frequency, list[str]()
+    values = fit.sample.values[fit.settings.target]
+    still = len(values) - 1 - np.flatnonzero(values != values[-1]).max()
+    if still >= max(2 * frequency.per_year, 4):
+        return [
+            f"'{fit.settings.target}' has stopped moving: it has been {values[-1]:g} since "
+            f"{fit.sample.periods[-still]}. So there is nothing to compare recent forecasts with, and the bands mean "
+            "little. Check the data."
+        ]
     worse = [
         f"{score.recent_rmse_ratio_to_best - 1:.0%} larger than those of {score.best_benchmark} at "
         f"{frequency.duration(horizon)}"

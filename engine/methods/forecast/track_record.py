@@ -101,8 +101,10 @@ class _Judge:
         return (self.backtest.actual - forecasts)[self.backtest.first : -self.horizon]
 
     def rmse_ratio(self, forecasts: Floats, rival: Floats, rows: slice = slice(None)) -> float:
+        """NaN where the rival makes no errors, as when the series stands still."""
         own, other = (np.sum(self.errors(values)[rows] ** 2) for values in (forecasts, rival))
-        return float(np.sqrt(own / max(other, 1e-300)))
+        rounding = (1e-8 * np.nanmax(np.abs(self.backtest.actual))) ** 2 * len(self.backtest.actual)
+        return float(np.sqrt(own / other)) if other > rounding else np.nan
 
     def gain_over(self, rival: Floats) -> Gain:
         mean = self.backtest.forecasts.mean
@@ -115,7 +117,7 @@ class _Judge:
 
     def score(self, benchmarks: Mapping[str, Floats], recent_periods: int) -> Score:
         mean, recent = self.backtest.forecasts.mean, slice(-recent_periods, None)
-        errors, best = self.errors(mean), max(benchmarks, key=lambda name: self.rmse_ratio(mean, benchmarks[name]))
+        errors, best = self.errors(mean), min(benchmarks, key=lambda name: np.sum(self.errors(benchmarks[name]) ** 2))
         over_walk, over_best = self.gain_over(self.walk), self.gain_over(benchmarks[best])
         return Score(
             rmse=np.sqrt(np.mean(errors**2)),
