@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-_WITHOUT_A_WINDOW = ("read", "run", "self-test", "-h", "--help", "--version")
+_WITHOUT_A_WINDOW = ("read", "run", "rounds", "self-test", "-h", "--help", "--version")
 
 
 def apt_install(packages: Collection[str]) -> bool:
@@ -50,7 +50,7 @@ def install_python_packages(with_tools: bool) -> None:
         command = apt_command(venv_package)
         sys.exit(f"This Python cannot make a virtual environment. Install that part with:\n\n    {command}\n")
     print("Installing into .venv. This happens once.", flush=True)
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "-c", ROOT / "constraints.txt", *wanted]
+    pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "--quiet", "-c", ROOT / "constraints.txt", *wanted]
     if subprocess.call([sys.executable, "-m", "venv", VENV]) or subprocess.call(pip):
         sys.exit("The packages could not be installed. The lines above say why.")
     record.write_text("\n".join(wanted), "utf-8")

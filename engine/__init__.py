@@ -42,4 +42,4 @@ def run_analyses(
     """
     from engine.commands.batch import Batch, run_batch
 
-    return run_batch(Batch(file, data, out, tables, excel_csv=excel_csv, rerun=rerun)).all_results()
+    return run_batch(Batch(file, data, out, tables, excel_csv=excel_csv, rerun=rerun)).results

@@ -20,6 +20,7 @@ OpenWindow = Callable[[Path | None, bool], int]  # (file, run the example) → e
 _USAGE = """macrodrift [FILE] [--example]
        macrodrift read FILE [options]
        macrodrift run ANALYSIS|PROJECT [--data FILE] [--out RESULTS.xlsx] [--tables DIR]
+       macrodrift rounds PROJECT
        macrodrift self-test"""
 
 _EXCEL_CSV = "CSV for a double click: with a byte-order mark, and an apostrophe before text that starts like a formula"
@@ -111,24 +112,41 @@ def _run(arguments: Sequence[str]) -> int:
         "--data",
         type=Path,
         metavar="FILE",
-        help="read this file in place of the main one; a project starts a new round",
+        help="read this file in place of the main one",
     )
     parser.add_argument("--out", type=Path, metavar="RESULTS.xlsx", help="write the Excel report")
     parser.add_argument("--tables", type=Path, metavar="DIR", help="write DIR/<analysis>/<table>.csv")
     parser.add_argument("--excel-csv", action="store_true", help=_EXCEL_CSV)
-    parser.add_argument("--refresh", action="store_true", help="start a project's next round from its linked files")
+    parser.add_argument("--refresh", action="store_true", help="reread a project's linked files")
     parser.add_argument("--rerun", action="store_true", help="replace results that an earlier version stored")
     parser.add_argument("--save", type=Path, metavar="PROJECT", help="save data and results as a project (.macrodrift)")
+    parser.add_argument("--publish", metavar="NAME", help="freeze the project as a round of this name; needs --save")
+    parser.add_argument("--date", metavar="YYYY-MM-DD", help="of that round, if not today")
+    parser.add_argument("--compare", metavar="ROUND", help="say what changed since this round, not the last published")
+    parser.add_argument("--round", metavar="ROUND", help="report this earlier round, as it was")
     batch = Batch(**vars(parser.parse_args(arguments)))
-    project = run_batch(batch, _progress_on_stderr(), lambda text: _say(f"Note: {text}"))
-    for data in project.data.values():
+    finished = run_batch(batch, _progress_on_stderr(), lambda text: _say(f"Note: {text}"))
+    for data in finished.runner.data.values():
         for note in (*data.dataset.notes, *data.dataset.problems):
             _say(f"Note: {note}")
-    for name, result in project.all_results().items():
+    for name, result in finished.results.items():
         for kind, lines in [("Note", result.notes), ("Warning", result.warnings)]:
             for line in lines:
                 _say(f"{kind} ({name}): {line}")
         print(f"{name}: {result.title}", *result.findings, sep="\n  ")
+    return 0
+
+
+def _rounds(arguments: Sequence[str]) -> int:
+    from engine.project.storage import load_project
+
+    parser = _Parser("macrodrift rounds", description="List a project's rounds: date, kind and name.")
+    parser.add_argument("project", type=Path)
+    rounds = load_project(parser.parse_args(arguments).project).rounds
+    for one in rounds:
+        print(one.date, "published" if one.published else "automatic", one.name, sep="\t")
+    if not rounds:
+        _say("The project has no rounds.")
     return 0
 
 
@@ -151,4 +169,9 @@ def _progress_on_stderr() -> Progress:
     return Progress(report)
 
 
-_COMMANDS: dict[str, Callable[[Sequence[str]], int]] = {"read": _read, "run": _run, "self-test": _self_test}
+_COMMANDS: dict[str, Callable[[Sequence[str]], int]] = {
+    "read": _read,
+    "run": _run,
+    "rounds": _rounds,
+    "self-test": _self_test,
+}

@@ -43,6 +43,7 @@ class About:
     among: str = ""  # the setting that lists the series which this one may name
     apart_from: str = ""  # the setting whose series this one may not name
     replaces_latest: bool = False  # each of its numbers stands in for a series' latest value
+    judgement: bool = False  # it acts on the estimates, which it leaves as they are; the window follows it at once
     rate_of: str = ""  # it says what kind of rate this setting's series are, if their transformation does not
 
 
@@ -223,6 +224,10 @@ class Settings:
             for option, value in self.values()
             if value is not None and (with_defaults or value != option.default)
         }
+
+    def without_judgement(self) -> Self:
+        defaults = {option.attribute: option.default for option in self.options() if option.about.judgement}
+        return dataclasses.replace(self, **defaults)
 
     def mentions(self, role: Role) -> Iterator[tuple[Option, str]]:
         """Each name of this role, in rows too, with the option that holds it."""

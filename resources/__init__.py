@@ -5,6 +5,7 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 EXAMPLES = {
     "US inflation: forecast and drivers": FOLDER / "examples" / "us_inflation.toml",
+    "US forecast with judgement": FOLDER / "examples" / "us_round.toml",
     "US shocks and inflation uncertainty": FOLDER / "examples" / "us_var.toml",
     "US inflation regimes, annual": FOLDER / "examples" / "us_regimes.toml",
     "US output gap": FOLDER / "examples" / "us_gap.toml",

@@ -4,16 +4,22 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from engine.errors import InputError
 from engine.files import refuse_to_overwrite, same_file
 from engine.progress import Progress
 from engine.project import storage
+from engine.project.changes import blind_spots
 from engine.project.project import Project
-from engine.project.refresh import blind_spots, refresh
+from engine.project.refresh import has_news, refresh
+from engine.project.review import reviewed
+from engine.project.rounds import find_round, publish
 from engine.reports.csv_tables import write_tables
 from engine.reports.workbook import write_report
+from engine.results.result import Result
 from engine.study.analysis_file import load_study
+from engine.study.runner import Runner
 from engine.study.study import MAIN, Source, Study
 
 File = str | os.PathLike[str]
@@ -32,6 +38,10 @@ class Batch:
     refresh: bool = False
     rerun: bool = False
     save: File | None = None
+    publish: str | None = None
+    date: str | None = None
+    compare: str | None = None
+    round: str | None = None
 
     def __post_init__(self) -> None:
         endings = [
@@ -41,33 +51,66 @@ class Batch:
         for path, what, suffix in endings:
             if path and Path(path).suffix.lower() != suffix:
                 raise InputError(f"The {what}, so '{path}' must end in {suffix}.")
+        if self.publish is not None and not self.save:
+            raise InputError("A published round is kept in the project, so --publish needs --save.")
+        if self.date and self.publish is None:
+            raise InputError("--date is the date of a round, so it needs --publish.")
+        if self.round and any([self.data, self.refresh, self.rerun, self.save, self.compare]):
+            raise InputError("A round is frozen, so --round goes with --out and --tables only.")
 
 
-def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambda text: None) -> Project:
+class Finished(NamedTuple):
+    runner: Runner  # has the study and the data that the results are of
+    results: dict[str, Result]
+
+
+def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambda text: None) -> Finished:
     file = Path(batch.file)
     opened = storage.open_project(file) if storage.is_project(file) else None
     study = opened.project.study if opened else load_study(file)
     if not study.analyses:
         raise InputError(f"'{file.name}' has no analysis to run. Add a section [[analysis]] with a 'method'.")
     new_files = {MAIN: str(Path(batch.data).absolute())} if batch.data else {}
-    inputs = [*study.files, *new_files.values()]  # A file that --data stands in for still holds data.
+    inputs = [
+        *(opened.project.files if opened else study.files),
+        *new_files.values(),
+    ]  # A file that --data stands in for still holds data.
     for path in filter(None, [batch.out, batch.save]):
         refuse_to_overwrite(inputs, Path(path))
 
     project = opened.project if opened else Project.reading(_with_files(study, new_files))
-    if opened and (new_files or batch.refresh):
-        project = refresh(project, progress, new_files)
-        if len(project.rounds) == len(opened.project.rounds):
-            note(" ".join(["The data have not changed, so no new round was started.", *blind_spots(project)]))
-    project = project.brought_up_to_date(progress, batch.rerun)
-
+    if batch.round:
+        frozen = find_round(project, batch.round)
+        finished = Finished(frozen.runner(), frozen.all_results())
+    else:
+        if opened and (new_files or batch.refresh):
+            project = _refreshed(project, new_files, progress, note)
+        project = _worked_on(project, batch, progress)
+        finished = Finished(project.runner(), project.all_results())
     if batch.save:
         _save(project, Path(batch.save), opened.stamp if opened and same_file(file, batch.save) else None, note)
     if batch.tables:
-        write_tables(project.all_results(), Path(batch.tables), batch.excel_csv, inputs)
+        write_tables(finished.results, Path(batch.tables), batch.excel_csv, inputs)
     if batch.out:
-        write_report(project.runner(), project.all_results(), Path(batch.out), progress)
-    return project
+        write_report(finished.runner, finished.results, Path(batch.out), progress)
+    return finished
+
+
+def _refreshed(project: Project, files: dict[str, str], progress: Progress | None, note: Note) -> Project:
+    fresh = refresh(project, progress, files)
+    if not has_news(project, fresh):
+        note(" ".join(["The data have not changed, so no new round was started.", *blind_spots(fresh)]))
+    return fresh
+
+
+def _worked_on(project: Project, batch: Batch, progress: Progress | None) -> Project:
+    compared = find_round(project, batch.compare).name if batch.compare else project.compare_with
+    project = project.brought_up_to_date(progress, batch.rerun)
+    if batch.publish is not None:
+        project = publish(project, batch.publish, batch.date or "", progress)
+    if batch.compare or batch.publish is None:
+        project = replace(project, compare_with=compared)
+    return reviewed(project, progress)
 
 
 def _with_files(study: Study, files: dict[str, str]) -> Study:

@@ -52,9 +52,7 @@ def _x13(folder: Path) -> list[str]:
 
 
 def _excel(folder: Path) -> list[str]:
-    result = run_batch(Batch(CASES / "gap_published" / "analysis.toml", out=folder / "report.xlsx")).all_results()[
-        "case"
-    ]
+    result = run_batch(Batch(CASES / "gap_published" / "analysis.toml", out=folder / "report.xlsx")).results["case"]
     written = read_file(folder / "report.xlsx", {"sheet": "Gaps"}).to_frame()
     gaps = result.tables["gaps"].frame.als.dropna()
     return [] if np.allclose(written.iloc[:, 0], gaps) else ["the report does not hold the result"]

@@ -4,10 +4,11 @@ from engine.methods.dma.settings import DMA
 from engine.methods.forecast.settings import FORECAST
 from engine.methods.gap.settings import OUTPUT_GAP
 from engine.methods.method import Method
+from engine.methods.overlay.settings import OVERLAY
 from engine.methods.regimes.settings import REGIMES
 from engine.methods.uncertainty.settings import UNCERTAINTY
 from engine.methods.var.settings import TVP_VAR
 
 METHODS: dict[str, Method] = {
-    method.name: method for method in [FORECAST, DMA, TVP_VAR, UNCERTAINTY, REGIMES, OUTPUT_GAP]
+    method.name: method for method in [FORECAST, DMA, TVP_VAR, UNCERTAINTY, REGIMES, OUTPUT_GAP, OVERLAY]
 }

@@ -2,17 +2,19 @@
 
 import importlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from engine.errors import InputError
 from engine.progress import Progress
+from engine.results.forecast import Forecast
 from engine.results.result import Result
 from engine.series.periods import Frequency, parse_period
 from engine.series.series import Series
 from engine.settings import Settings, Value, setting
 
+Estimate = TypeVar("Estimate")
 Resolved = TypeVar("Resolved", bound="MethodSettings")
 
 
@@ -22,6 +24,14 @@ class Inputs:
 
     series: Mapping[str, Series]
     results: Mapping[str, Result] = field(default_factory=dict)
+    estimates: dict[bytes, Value] = field(default_factory=dict)  # from earlier runs that differed in judgement only
+
+    def estimated(self, key: bytes, estimate: Callable[[], Estimate]) -> Estimate:
+        """`key` stands for whatever of the judgement the estimate does depend on."""
+        if key not in self.estimates:
+            self.estimates[key] = estimate()
+        found: Estimate = self.estimates[key]
+        return found
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +55,10 @@ class MethodSettings(Settings):
         """These settings with the automatic ones filled in."""
         return self
 
+    def with_judgement(self, of: Self, known_from: Self) -> Self:
+        """With the judgement of other settings, but the figures that are known in yet others: those count as data."""
+        return self
+
     def resolved(self, kind: type[Resolved], automatic: Mapping[str, Value]) -> Resolved:
         """As `kind`, a subclass that annotates the automatic settings as not optional, and so refuses None."""
         given = {option.attribute: value for option, value in self.values()}
@@ -61,6 +75,16 @@ class Preset:
 
 
 @dataclass(frozen=True)
+class PeriodGrid:
+    """Rows that each have a `period`, which the window shows beside a panel's charts, one for each coming period."""
+
+    key: str
+    panel: str
+    faults: Callable[[Sequence[Value], Forecast], Mapping[int, InputError]]  # by each row's place
+    hints: Callable[[Forecast, int], Mapping[str, str]]  # for a period's ordinal, by column: the figure as it stands
+
+
+@dataclass(frozen=True)
 class Method:
     name: str
     title: str
@@ -69,6 +93,8 @@ class Method:
     module: str  # has run(inputs, settings, progress); imported late, since numba and statsmodels load slowly
     presets: Mapping[str, Preset] = field(default_factory=dict)
     follow_up: Preset | None = None  # offered beside a result, as one click
+    grid: PeriodGrid | None = None
+    watched: tuple[str, ...] = ()  # those of its result's series that are compared, from round to round
     wants_levels: bool = False  # its series are not turned into growth rates
     wants_period_rates: bool = False  # a year-on-year rate would mislead it
     handles_seasons: bool = False

@@ -28,3 +28,10 @@ def trailing_mean(values: Floats, periods: int) -> Floats:
     """The mean of the last `periods` values, or of as many as there are."""
     sums = np.convolve(values, np.ones(periods))[: len(values)]
     return sums / np.minimum(np.arange(1, len(values) + 1), periods)
+
+
+def to_single_precision(values: Floats) -> Floats:
+    """Rounded to what float32 can hold, but still float64. A value beyond its range stays as it is."""
+    with np.errstate(over="ignore"):
+        single = values.astype(np.float32)
+    return np.where(np.isinf(single), values, single.astype(float))

@@ -16,6 +16,7 @@ from engine.methods.catalogue import METHODS
 from engine.reading.reader import Dataset
 from engine.results import result
 from engine.results.forecast import Forecast, Horizon
+from engine.results.responses import Kinds, Responses
 from engine.series.growth import Rate
 from engine.series.periods import Calendar, Frequency
 from engine.series.series import Series
@@ -33,10 +34,11 @@ _RECORDS: dict[str, type] = {
     "heat_map": result.HeatMap,
     "horizon": Horizon,
     "key": Key,
+    "kinds": Kinds,
     "line": result.Line,
     "panel": result.Panel,
     "rate": Rate,
-    "responses": result.Responses,
+    "responses": Responses,
     "result": result.Result,
     "series": Series,
     "surface": result.Surface,
@@ -44,6 +46,7 @@ _RECORDS: dict[str, type] = {
 }
 _ENUMS: dict[str, type[StrEnum]] = {"calendar": Calendar, "frequency": Frequency}
 _TAGS = {kind: tag for tag, kind in [*_RECORDS.items(), *_ENUMS.items()]}
+_LONG_COLUMN = 2000  # From here on, the room that a column takes matters more than its being plain.
 _RETIRED_FIELDS = {("series", "forecast_from")}
 
 
@@ -80,10 +83,10 @@ def encode(value: object, store: Callable[[bytes], str]) -> Json:
             case pd.DataFrame():
                 return {"frame": {name: column(value[name]) for name in value}}
             case np.ndarray():
-                return {"array": store(_as_npy(value))}
+                return _array(value, store)
             case range():
                 return {"range": [int(value.start), int(value.stop)]}
-            case Mapping():
+            case Mapping() if not isinstance(value, Kinds):
                 return {"pairs": walk(list(value.items()))}
             case tuple() | list():
                 return list(map(walk, value))
@@ -93,13 +96,29 @@ def encode(value: object, store: Callable[[bytes], str]) -> Json:
         return value.item() if isinstance(value, np.generic) else value
 
     def column(values: pd.Series) -> Json:
-        return walk(values.to_numpy()) if pd.api.types.is_numeric_dtype(values) else values.tolist()
+        if pd.api.types.is_numeric_dtype(values):
+            return walk(values.to_numpy())
+        if len(values) < _LONG_COLUMN:
+            return values.tolist()
+        codes, texts = pd.factorize(values, use_na_sentinel=False)
+        return {"texts": [texts.tolist(), walk(codes)]}
 
     return walk(value)
 
 
 def _method_of(settings: Settings) -> str | None:
     return next((name for name, method in METHODS.items() if isinstance(settings, method.settings)), None)
+
+
+def _array(values: np.ndarray, store: Callable[[bytes], str]) -> Json:
+    """In a narrower type, where that loses nothing."""
+    narrow = values
+    if values.size >= _LONG_COLUMN and values.dtype.kind in "if":
+        with np.errstate(over="ignore"):
+            narrow = values.astype(np.int16 if values.dtype.kind == "i" else np.float32)
+    if narrow.dtype == values.dtype or not np.array_equal(narrow, values, equal_nan=True):
+        return {"array": store(_as_npy(values))}
+    return {"narrowed": [values.dtype.name, {"array": store(_as_npy(narrow))}]}
 
 
 def _as_npy(array: np.ndarray) -> bytes:
@@ -132,7 +151,9 @@ def decode(value: Json, fetch: Callable[[str], bytes]) -> Json:
         "array": lambda name: np.load(io.BytesIO(fetch(name)), allow_pickle=False),
         "frame": lambda columns: pd.DataFrame({name: column(values) for name, values in columns.items()}),
         "message": lambda parts: Message(*walk(parts)),
+        "narrowed": lambda body: walk(body[1]).astype(body[0]),
         "pairs": lambda pairs: dict(walk(pairs)),
+        "texts": lambda body: pd.Series(body[0]).array.take(walk(body[1])),
         "range": lambda ends: range(*ends),
         "settings": lambda body: _settings(*body),
     }

@@ -8,8 +8,8 @@ import numpy as np
 from engine.names import find_name
 from engine.phrases import list_some
 from engine.results import tabulate
+from engine.results.comparing import period_column
 from engine.results.result import Column, Table
-from engine.series.periods import Calendar
 from engine.series.series import Series
 from engine.study.data import Data
 
@@ -31,6 +31,9 @@ class Differences:
 def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differences:
     added, revised, warnings = [], [], []
     for table, data in before.items():
+        if table not in after:
+            warnings.append(f"The table from '{data.source.label}' is no longer in the project.")
+            continue
         pairs = paired(data, after[table])
         for name, (old, new) in pairs.items():
             fresh, changed = _compared(old, new)
@@ -52,7 +55,12 @@ def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differ
 
 
 def paired(before: Data, after: Data) -> Pairs:
-    now = after.dataset.series
+    """Series on another clock are other series."""
+    same_clock = (before.dataset.frequency, before.dataset.calendar) == (
+        after.dataset.frequency,
+        after.dataset.calendar,
+    )
+    now = after.dataset.series if same_clock else {}
     matches = {name: find_name(name, now) for name in before.dataset.series}
     return {name: (before.dataset.series[name], now[match]) for name, match in matches.items() if match is not None}
 
@@ -83,9 +91,3 @@ _LOSSES: dict[str, Callable[[Series, Series], bool]] = {
     "It ends earlier than before, as an older file would, for": lambda old, new: new.span.stop < old.span.stop,
     "It has new gaps in": lambda old, new: bool(np.any(np.isnan(new.over(new.span)) & ~np.isnan(old.over(new.span)))),
 }
-
-
-def period_column(calendars: set[Calendar]) -> Column:
-    if len(calendars) == 1:
-        return tabulate.period_column(*calendars)
-    return Column("Period", "each series' own calendar", "text")

@@ -7,7 +7,7 @@ from engine.methods.catalogue import METHODS
 from engine.names import unique_names
 from engine.progress import Progress
 from engine.project.guessing import guess_main_series
-from engine.project.project import Project
+from engine.project.project import Project, Round
 from engine.series.diagnostics import suggest_transform
 from engine.series.periods import Frequency
 from engine.series.recipe import Recipe
@@ -85,7 +85,23 @@ def with_analysis_renamed(project: Project, old: str, new: str | None) -> Projec
     outcomes = {name: outcome for name, outcome in project.outcomes.items() if name != old}
     if new and old in project.outcomes:
         outcomes[new] = project.outcomes[old]
-    return replace(project, study=project.study.with_analysis_renamed(old, new), outcomes=outcomes)
+    rounds = tuple(_renamed_in(one, old, new) for one in project.rounds) if new else project.rounds
+    return replace(project, study=project.study.with_analysis_renamed(old, new), outcomes=outcomes, rounds=rounds)
+
+
+def _renamed_in(frozen: Round, old: str, new: str) -> Round:
+    """So that the analysis is still compared with what it published."""
+    if new in frozen.results or (frozen.study and new in frozen.study.analyses):
+        return frozen
+    results = {new if name == old else name: result for name, result in frozen.results.items()}
+    return replace(frozen, results=results, study=frozen.study and frozen.study.with_analysis_renamed(old, new))
+
+
+def with_grid(project: Project, analysis: str, refused: tuple[tuple[str, ...], ...], **rows: Value) -> Project:
+    """The rows of a grid that can be used, under their setting's attribute, and the text of those that cannot."""
+    old = project.study.analyses[analysis]
+    changed = replace(old, settings=replace(old.settings, **rows), refused=refused)
+    return replace(project, study=project.study.with_analysis(analysis, changed))
 
 
 def with_result_as_series(project: Project, analysis: str, key: str) -> tuple[Project, str]:

@@ -10,7 +10,8 @@ from engine.study.data import Data
 from engine.study.runner import Runner
 from engine.study.study import Study
 
-CHANGES = "What changed"  # the name that the comparison of two rounds goes by, beside the analyses
+# The names that a project's reviews go by, beside its analyses.
+CHANGES, OWN_RECORD = "What changed", "Published record"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,10 +22,25 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """How things stood just before a refresh."""
+    """A project as it was published, or as it stood just before a refresh."""
 
-    ended: str
+    name: str
+    date: str
     results: Mapping[str, Result]
+    study: Study | None = None  # Release 0.1.0 kept neither this nor the data.
+    data: Mapping[str, Data] = field(default_factory=dict)
+    published: bool = False
+    reviews: Mapping[str, Result] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return f"the round '{self.name}' of {self.date}" if self.published else f"before the refresh of {self.date}"
+
+    def runner(self) -> Runner:
+        return Runner(self.study or Study(), self.data)
+
+    def all_results(self) -> dict[str, Result]:
+        return _for_the_report(self.reviews, self.results)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +49,19 @@ class Project:
     data: Mapping[str, Data] = field(default_factory=dict)
     outcomes: Mapping[str, Outcome] = field(default_factory=dict)  # the last of each analysis, perhaps out of date
     rounds: tuple[Round, ...] = ()
-    changes: Result | None = None  # between the last of `rounds` and now
+    compare_with: str = ""  # a round's name, if the user has chosen one
+    reviews: Mapping[str, Result] = field(default_factory=dict)  # perhaps out of date: use `current_reviews`
+    reviewed_for: str = ""  # the `review_fingerprint` that they were made for
 
     @classmethod
     def reading(cls, study: Study, progress: Progress | None = None) -> "Project":
         return cls(study, Runner.reading(study, progress).data)
+
+    @property
+    def files(self) -> list[str]:
+        """Those that it has read data from, in any round."""
+        studies = [self.study, *(one.study for one in self.rounds if one.study)]
+        return [file for study in studies for file in study.files]
 
     def runner(self) -> Runner:
         """It does not know another version's results, so whatever it is asked for is this version's."""
@@ -83,13 +107,65 @@ class Project:
                 failures[name] = error
         return self.with_results(runner.results), failures
 
+    def current_results(self) -> dict[str, Result]:
+        return {name: self.outcomes[name].result for name in self.study.analyses if self.is_current(name)}
+
     def all_results(self) -> dict[str, Result]:
-        """For the report: what changed, if there is an earlier round, then every analysis that is up to date."""
-        results = {name: self.outcomes[name].result for name in self.study.analyses if self.is_current(name)}
-        title = f"{CHANGES} since the last round" if CHANGES in results else CHANGES
-        if self.changes:
-            results = {title: self.changes, **results}
-        return {name: _with_version_note(result) for name, result in results.items()}
+        """For the report: every review and analysis that is up to date."""
+        return _for_the_report(self.current_reviews, self.current_results())
+
+    @property
+    def published_rounds(self) -> list[Round]:
+        return [one for one in self.rounds if one.published]
+
+    @property
+    def round_in_hand(self) -> Round | None:
+        """The last published round, if nothing has changed since."""
+        if not self.published_rounds:
+            return None
+        last = self.published_rounds[-1]
+        return last if _state(last.runner(), last.results) == _state(self.runner(), self.current_results()) else None
+
+    @property
+    def round_to_compare(self) -> Round | None:
+        """The chosen one, or else the last published. While the project still is that round, the one before it."""
+        if chosen := next((one for one in self.rounds if one.name == self.compare_with), None):
+            return chosen
+        in_hand = self.round_in_hand
+        others = [one for one in self.rounds if one is not in_hand]
+        candidates = [one for one in others if one.published] or others
+        return candidates[-1] if candidates else None
+
+    def review_fingerprint(self) -> str:
+        rounds = [(one.name, one.date, list(one.results)) for one in self.rounds]
+        return repr((_state(self.runner(), self.current_results()), rounds, self.compare_with))
+
+    @property
+    def is_reviewed(self) -> bool:
+        return self.reviewed_for == self.review_fingerprint()
+
+    @property
+    def current_reviews(self) -> Mapping[str, Result]:
+        return self.reviews if self.reviews and self.is_reviewed else {}
+
+    @property
+    def changes(self) -> Result | None:
+        return self.current_reviews.get(CHANGES)
+
+
+def _state(runner: Runner, results: Mapping[str, Result]) -> list[object]:
+    """All that a comparison with these results depends on."""
+    versions = {name: result.version for name, result in results.items()}
+    analyses = [(name, _fingerprint(runner, name), versions.get(name)) for name in runner.study.analyses]
+    return [analyses, [(name, data.sha256, data.source.read_options) for name, data in runner.data.items()]]
+
+
+def _for_the_report(reviews: Mapping[str, Result], results: Mapping[str, Result]) -> dict[str, Result]:
+    """What changed comes first, and the published record last."""
+    titles = {name: f"{name} since the last round" if name in results else name for name in reviews}
+    first = {titles[name]: review for name, review in reviews.items() if name != OWN_RECORD}
+    last = {titles[name]: review for name, review in reviews.items() if name == OWN_RECORD}
+    return {name: _with_version_note(result) for name, result in {**first, **results, **last}.items()}
 
 
 def _with_version_note(result: Result) -> Result:

@@ -7,26 +7,20 @@ import itertools
 import json
 import os
 import zipfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from engine.errors import InputError
 from engine.files import cause_of, write_atomically
-from engine.project.codec import Json, Unknown, decode, encode, require_known, unknown_if_refused
-from engine.project.project import Outcome, Project, Round
-from engine.project.upgrades import upgraded
+from engine.project.codec import Json, Unknown
+from engine.project.parts import Reader, Writer
+from engine.project.project import Project
 from engine.reading.formats import open_archive
-from engine.results.result import Result
-from engine.study.analysis_file import parse_study, study_text
-from engine.study.data import Data
-from engine.study.runner import Runner
 from engine.version import VERSION
 
 FORMAT = 2
 SUFFIX = ".macrodrift"
-_MANIFEST, _STUDY = "macrodrift.json", "analysis.toml"
-_MANIFEST_KEYS = {"format", "program", "data", "results", "rounds", "changes"}
+_MANIFEST = "macrodrift.json"
 
 
 class ChangedMeanwhile(InputError):
@@ -90,47 +84,10 @@ def keep_if_it_has_rounds(path: Path) -> Path | None:
 
 
 def _packed(project: Project, folder: Path) -> bytes:
-    parts: dict[str, bytes] = {}
-
-    def storing(folder: str, suffix: str) -> Callable[[bytes], str]:
-        def store(content: bytes) -> str:  # Named by content, so that what rounds share is kept once.
-            name = f"{folder}/{hashlib.sha256(content).hexdigest()[:20]}{suffix}"
-            parts[name] = content
-            return name
-
-        return store
-
-    def put(value: object) -> str:
-        return storing("objects", ".json")(
-            json.dumps(encode(value, storing("arrays", ".npy")), ensure_ascii=False).encode()
-        )
-
-    manifest = {
-        "format": FORMAT,
-        "program": VERSION,
-        "data": {
-            name: {
-                "copy": storing("data", Path(data.source.file or "pasted.txt").suffix)(data.content),
-                "dataset": put(data.dataset),
-            }
-            for name, data in project.data.items()
-        },
-        "results": {
-            name: {"current": project.is_current(name), "result": put(outcome.result)}
-            for name, outcome in project.outcomes.items()
-        },
-        "rounds": [
-            {"ended": one.ended, "results": {name: put(result) for name, result in one.results.items()}}
-            for one in project.rounds
-        ],
-        "changes": project.changes and put(project.changes),
-    }
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        manifest = {"format": FORMAT, "program": VERSION, **Writer(archive, folder).project(project)}
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=1, ensure_ascii=False))
-        archive.writestr(_STUDY, study_text(project.study, folder))
-        for name, part in parts.items():
-            archive.writestr(name, part)
     return content.getvalue()
 
 
@@ -147,7 +104,9 @@ def open_project(path: Path) -> Opened:
     try:
         archive = open_archive(path.name, content, most=2**34)
         manifest = json.loads(archive.read(_MANIFEST))
-        return Opened(_read(archive, manifest, path.parent), _stamp_of(content))
+        if manifest["format"] > FORMAT:
+            raise Unknown(f"its format {manifest['format']}")
+        return Opened(Reader(archive, path.parent).project(manifest), _stamp_of(content))
     except Unknown as unknown:  # Every part has passed its checksum, so this is no damage.
         program = manifest.get("program", "version unknown")
         raise InputError(
@@ -160,31 +119,3 @@ def open_project(path: Path) -> Opened:
         raise InputError(
             f"'{path.name}' is damaged, or is not a MacroDrift project ({error}). Open a backup of it."
         ) from error
-
-
-def _read(archive: zipfile.ZipFile, manifest: Json, folder: Path) -> Project:
-    def get(part: str) -> Json:
-        return decode(json.loads(archive.read(part)), archive.read)
-
-    def result(part: str) -> Result:
-        return upgraded(get(part))
-
-    if manifest["format"] > FORMAT:
-        raise Unknown(f"its format {manifest['format']}")
-    require_known(manifest, _MANIFEST_KEYS)
-    with unknown_if_refused():
-        study = parse_study(archive.read(_STUDY).decode(), folder)
-    data = {}
-    for name, entry in manifest["data"].items():
-        copy = archive.read(entry["copy"])
-        data[name] = Data(study.sources[name], copy, hashlib.sha256(copy).hexdigest(), get(entry["dataset"]))
-    # Fingerprints are made afresh, so that a later release is free to make them differently.
-    runner = Runner(study, data)
-    outcomes = {
-        name: Outcome(runner.fingerprint(name) if entry["current"] else f"out of date: {name}", result(entry["result"]))
-        for name, entry in manifest["results"].items()
-    }
-    rounds = tuple(
-        Round(one["ended"], {name: result(part) for name, part in one["results"].items()}) for one in manifest["rounds"]
-    )
-    return Project(study, data, outcomes, rounds, manifest["changes"] and result(manifest["changes"]))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.methods.catalogue import METHODS
+from engine.project.project import CHANGES, Project
 from engine.results.fans import BAND_LEVELS
 from engine.results.forecast import Forecast, Horizon
 from engine.results.result import Result
@@ -22,6 +23,24 @@ def upgraded(result: Result) -> Result:
     if result.version:
         return result
     return replace(_with_forecast_record(result), settings=_as_they_applied(result.settings), version="0.1.0")
+
+
+def with_stored_changes(project: Project, changes: Result) -> Project:
+    """Format 1 kept the comparison from the last refresh, whatever was changed afterwards.
+
+    It stays with that round. It is also shown as the project's own, if its figures are still the forecasts'.
+    """
+    last = replace(project.rounds[-1], reviews={f"{CHANGES} at that refresh": changes})
+    project = replace(project, rounds=(*project.rounds[:-1], last))
+    results = project.current_results()
+    compared = (
+        list(changes.tables["outlook_change"].frame.groupby("analysis")) if "outlook_change" in changes.tables else []
+    )
+    for name, rows in compared:
+        forecast = results[name].forecast if name in results else None
+        if not forecast or [horizon.value for horizon in forecast.horizons] != list(rows.new):
+            return project
+    return replace(project, reviews={CHANGES: changes}, reviewed_for=project.review_fingerprint())
 
 
 def _as_they_applied(settings: Settings) -> Settings:

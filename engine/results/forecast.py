@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.numerics.arrays import Floats
-from engine.series.growth import YEAR_ON_YEAR, Rate
+from engine.series.growth import YEAR_ON_YEAR, Rate, percent
 from engine.series.series import Series
 
 
@@ -28,23 +28,57 @@ class Forecast:
     quantiles: Mapping[float, Floats] = field(default_factory=dict)  # of each period of the path, by level
     horizons: tuple[Horizon, ...] = ()
     rate: Rate | None = None
+    model_path: Floats | None = None  # `path` without its judgement, if it has any
+    known: int = 0  # the history ends in this many figures that are out, but not yet in the data
+    last_index: float | None = None  # the price index in the last period of the data, if they have one
 
     @property
     def first_coming(self) -> int:
         """The ordinal of the first period that has no outcome yet."""
         return self.history.first + len(self.history.values)
 
+    @property
+    def first_beyond_data(self) -> int:
+        return self.first_coming - self.known
+
+    @property
+    def coming(self) -> range:
+        return range(self.first_coming, self.first_coming + len(self.path))
+
+    def by_the_model(self) -> "Forecast":
+        return self if self.model_path is None else replace(self, path=self.model_path, model_path=None)
+
     def by_period(self) -> Series:
-        """The history, then the path."""
+        """The history, then the path. So are the views below, each of which is None if the units do not allow it."""
         return replace(self.history, values=np.append(self.history.values, self.path))
 
     def year_on_year(self) -> Series | None:
-        """The same as ordinary percentages on a year before."""
         if self.rate is None:
             return None
         own = self.by_period()
         values = self.rate.year_on_year(own.values, own.frequency.per_year)
         return replace(own, name=f"{own.name}, year on year", values=values, unit=YEAR_ON_YEAR)
+
+    def on_period_before(self) -> Series | None:
+        if self.rate is None or self.rate.yearly:
+            return None
+        own = self.by_period()
+        words = f"on the {own.frequency.noun} before"
+        values = percent(self.rate.log_change(own.values))
+        return replace(own, name=f"{own.name}, {words}", values=values, unit=f"% {words}")
+
+    def index(self) -> Series | None:
+        if self.rate is None or self.rate.yearly:
+            return None
+        own, last = self.by_period(), self.first_beyond_data - 1
+        logs = np.cumsum(self.rate.log_change(own.values))
+        values = (self.last_index or 100) * np.exp(np.clip(logs - logs[last - own.first], -600, 600))
+        unit = "" if self.last_index else f"{own.frequency.label(last)} = 100"
+        return replace(own, name=f"{own.name}, index", values=values, unit=unit)
+
+    def headline(self) -> Series:
+        """As people are told it: year on year, where that can be had."""
+        return self.year_on_year() or self.by_period()
 
 
 def periods_covered(first_coming: int, steps: int, kind: str) -> range:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from engine.numerics.arrays import Floats
 from engine.results.forecast import Forecast
+from engine.results.responses import Layout, Responses
 from engine.series.series import Series
 from engine.settings import Settings
 from engine.version import VERSION
@@ -48,6 +49,7 @@ class Table:
     columns: Mapping[str, Column]
     note: str = ""
     in_workbook: bool = True  # False for a long table that is meant for programs
+    layout: Layout = ""  # if its numbers are those of the result's `Responses`
 
     def for_people(self) -> "Table":
         return replace(self, columns={name: column for name, column in self.columns.items() if not column.for_programs})
@@ -127,22 +129,6 @@ class Surface:
     unit: str = ""
 
 
-@dataclass(frozen=True, eq=False)
-class Responses:
-    """Impulse responses through time, which the window lets the user explore. Arrays are date × horizon × response ×
-    shock.
-    """
-
-    periods: tuple[str, ...]
-    variables: tuple[str, ...]
-    units: tuple[str, ...]
-    kinds: Mapping[str, Floats]  # by their name in words; the first is the one in the settings
-    bands: tuple[Floats, ...]  # lower and upper, for the first kind; or none
-    band_label: str
-    unstable: Floats  # 1 at dates whose VAR is explosive
-    focus: tuple[int, int]  # the response and shock to show first
-
-
 @dataclass(frozen=True)
 class Panel:
     """One view of a result. Panels that share a title are alternatives, told apart by `variant`."""
@@ -170,6 +156,7 @@ class Result:
     seasonal: tuple[str, ...] = ()  # inputs that look seasonal
     series: Mapping[str, Series] = field(default_factory=dict)  # estimates that other analyses may use
     forecast: Forecast | None = None
+    watched: tuple[str, ...] = ()  # keys of `series` that sum it up, where it has them
     version: str = ""  # of the program that made it
 
     @property

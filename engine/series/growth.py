@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.messages import Key, Message
 from engine.numerics.arrays import Floats
+from engine.series.meanings import is_named_as
 from engine.series.periods import Frequency
 from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
@@ -19,6 +20,7 @@ _RATES = {
     "log_diff_annualised": "The same in logs, annualised",
     "log_diff_yoy": "100 × change in the log over a year",
 }
+NO_RATE = "none"
 UNKNOWN_RATE = Message("If it is a rate of inflation in the file already, say which kind under ", Key("rate"), ".")
 YEAR_ON_YEAR = "% year on year"
 
@@ -28,7 +30,7 @@ def rate_setting(series_key: str, group: str = "") -> str | None:
         None,
         "Kind of rate",
         "Only for a series that is a rate of inflation in the file already: which kind it is.",
-        choices=_RATES,
+        choices=_RATES | {NO_RATE: "It is no rate of inflation"},
         rate_of=series_key,
         group=group,
         unset="from its transformation",
@@ -43,6 +45,9 @@ class Rate:
 
     def log_change(self, values: Floats) -> Floats:
         return (np.log1p(np.maximum(values / 100, -0.999999)) if self.compounded else values / 100) / self.periods
+
+    def from_log_change(self, changes: Floats) -> Floats:
+        return percent(changes * self.periods) if self.compounded else 100 * changes * self.periods
 
     def year_weights(self, per_year: int) -> Floats:
         """Which of the latest log changes add up to that over a year."""
@@ -62,10 +67,30 @@ def is_rate(transform: str) -> bool:
     return transform in _RATES
 
 
+def rate_by_name(series: Series) -> str | None:
+    """The kind of rate that a series is in the file, where its name or unit leaves no doubt."""
+    if series.transform != "level":
+        return None
+    words = f"{series.name} {series.unit}"
+    kinds = {"pct": is_named_as("on_period_before", words), "pct_yoy": is_named_as("on_year_before", words)}
+    found = [kind for kind, is_named in kinds.items() if is_named]
+    return found[0] if len(found) == 1 and not is_named_as("annualised", words) else None
+
+
+def rate_in_words(kind: str) -> str:
+    return _RATES[kind]
+
+
+def index_at(series: Series, ordinal: int) -> float | None:
+    """The level of the index that a growth rate was made from."""
+    level = series.index.at(ordinal) if series.index and is_rate(series.transform) else np.nan
+    return level if level > 0 else None
+
+
 def rate_of(series: Series, stated: str | None) -> Rate | None:
     """From the series' own transformation if that makes a growth rate, or else as the user states it."""
     per_year, own = series.frequency.per_year, is_rate(series.transform)
-    if not own and not stated:
+    if not own and stated not in _RATES:
         return None
     rule = TRANSFORMS[series.transform if own else stated or ""]
     periods: float = per_year if rule.annualised else 1
@@ -75,7 +100,7 @@ def rate_of(series: Series, stated: str | None) -> Rate | None:
 
 
 def with_unit_of_rate(series: Series, stated: str | None) -> Series:
-    if series.unit or not stated:
+    if series.unit or stated is None or stated == NO_RATE:
         return series
     shorter = next(
         (one for one in Frequency if one.per_year == series.frequency.per_year * series.parts), series.frequency

@@ -16,6 +16,9 @@ Meaning = Literal[
     "rate",
     "amount",
     "exchange_rate",
+    "on_period_before",
+    "on_year_before",
+    "annualised",
 ]
 
 _WORDS: dict[Meaning, re.Pattern[str]] = {
@@ -39,6 +42,9 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
     "output": re.compile("gdp|pib|bip|ввп|output|تولید"),
     "uncertainty": re.compile("uncertain"),
     "rate": re.compile(r"%|rate\b|percent|pct|yield|unemp|inflation|spread|_mom|_yoy|taxa|tasa|taux|quote|ставк|درصد"),
+    "on_period_before": re.compile(r"(?<![a-z])(mom|qoq|m/m|q/q|month.on.month|quarter.on.quarter)(?![a-z])"),
+    "on_year_before": re.compile(r"(?<![a-z])(yoy|y/y|year.on.year)(?![a-z])"),
+    "annualised": re.compile("annuali|saar|at annual"),
     "amount": re.compile("index|indice|produ|price|gdp|output|sales|شاخص"),
     "exchange_rate": re.compile(
         r"exchange rate|cambio|\b[a-z]{3}[_/]?(usd|eur)\b|\b(usd|eur)[_/]?[a-z]{3}\b|نرخ ارز|курс"

@@ -119,6 +119,7 @@ def _combine(series: Series, other: Series, divide: bool) -> Series:
         first=span.start,
         values=left / right if divide else left - right,
         transform="level",
+        index=None,
         unit="ratio" if divide else series.unit,
         faults=faults,
         hindsight=tuple(dict.fromkeys(series.hindsight + other.hindsight)),

@@ -28,6 +28,7 @@ class Series:
     notes: tuple[str, ...] = ()
     transform: str = "level"  # the last one applied
     parts: int = 1  # each value is the mean or the last of this many shorter periods
+    index: "Series | None" = None  # the levels that this is the growth of
 
     @property
     def periods(self) -> list[str]:
@@ -47,6 +48,9 @@ class Series:
         if low < high:
             values[low - span.start : high - span.start] = self.values[low - self.first : high - self.first]
         return values
+
+    def at(self, ordinal: int) -> float:
+        return float(self.over(range(ordinal, ordinal + 1))[0])
 
     def within(self, span: range) -> "Series":
         faults = {ordinal: fault for ordinal, fault in self.faults.items() if ordinal in span}

@@ -9,9 +9,12 @@ from engine.phrases import list_names
 from engine.results.result import Result
 from engine.series.behaviour import looks_year_on_year, unlike_output
 from engine.series.diagnostics import suggest_transform
+from engine.series.growth import percent
 from engine.series.seasonal import looks_seasonal
 from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
+
+_VISIBLY_LOGS = 10
 
 
 def with_input_remarks(result: Result, method: Method, series: Sequence[Series]) -> Result:
@@ -21,13 +24,27 @@ def with_input_remarks(result: Result, method: Method, series: Sequence[Series])
     return replace(
         result,
         warnings=(*_unexpected_behaviour(method, series), *result.warnings, *_seasonal_warning(seasonal)),
-        notes=(*result.notes, *notes),
+        notes=(*result.notes, *_note_on_logs(method, series), *notes),
         seasonal=seasonal,
         series={
             key: replace(one, hindsight=tuple(dict.fromkeys(one.hindsight + hindsight)))
             for key, one in result.series.items()
         },
     )
+
+
+def _note_on_logs(method: Method, series: Sequence[Series]) -> list[str]:
+    """Only where the difference shows: 45 in logs is 57%."""
+    if method.wants_levels or not series or not series[0].transform.startswith("log_diff"):
+        return []
+    main = series[0]
+    recent = main.over(main.span[-main.frequency.per_year :]).mean()
+    if not abs(recent) > _VISIBLY_LOGS:
+        return []
+    return [
+        f"Figures in the units of '{main.name}' are changes in logs, which lie below ordinary percentages: "
+        f"{recent:.0f} in logs is {percent(recent / 100):.0f}%."
+    ]
 
 
 def _seasonal(series: Sequence[Series]) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ from engine.study.study import MAIN, Source, Study
 from engine.version import VERSION
 
 Trail = tuple[tuple[Role, str], ...]  # the series and analyses that led here
+Estimates = dict[str, dict[bytes, object]]  # by the fingerprint of an analysis without its judgement
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Runner:
     study: Study
     data: Mapping[str, Data]
     results: dict[str, Result] = field(default_factory=dict)
+    estimates: Estimates = field(default_factory=dict)
 
     @classmethod
     def reading(cls, study: Study, progress: Progress | None = None) -> "Runner":
@@ -83,9 +85,13 @@ class Runner:
 
     def inputs(self, analysis: str, progress: Progress) -> Inputs:
         settings, sliver = self.study.analyses[analysis].settings, progress.part(0, 1000)
+        key = self.fingerprint_without_judgement(analysis)
+        # Only a method that takes judgement has a use for earlier estimates.
+        estimates = self.estimates.setdefault(key, {}) if METHODS[self.study.analyses[analysis].method].grid else {}
         return Inputs(
             {name: self.series(name, sliver) for name in settings.series_names()},
             {name: self.result(name, sliver) for name in settings.analysis_names()},
+            estimates,
         )
 
     def result(self, name: str, progress: Progress | None = None) -> Result:
@@ -94,7 +100,7 @@ class Runner:
         if fingerprint not in self.results:
             analysis, inputs = self.study.analyses[name], self.inputs(name, progress)
             method = METHODS[analysis.method]
-            result = replace(method.run(inputs, analysis.settings, progress), version=VERSION)
+            result = replace(method.run(inputs, analysis.settings, progress), version=VERSION, watched=method.watched)
             self.results[fingerprint] = with_input_remarks(result, method, list(inputs.series.values()))
         return self.results[fingerprint]
 
@@ -121,6 +127,11 @@ class Runner:
         series = [self.series_fingerprint(one, trail) for one in settings.series_names()]
         results = [self.fingerprint(one, trail) for one in settings.analysis_names()]
         return _digest(analysis.method, settings.to_keys(), series, results)
+
+    def fingerprint_without_judgement(self, name: str) -> str:
+        analysis = self.study.analyses[name]
+        bare = replace(analysis, settings=analysis.settings.without_judgement())
+        return replace(self, study=self.study.with_analysis(name, bare)).fingerprint(name)
 
     def series_fingerprint(self, name: str, trail: Trail = ()) -> str:
         recipe, trail = self.recipe(name), _followed(trail, "series", name)

@@ -32,6 +32,9 @@ class Source(ReadOptions):
 class Analysis:
     method: str
     settings: MethodSettings
+    refused: tuple[
+        tuple[str, ...], ...
+    ] = ()  # rows typed into its grid that cannot be used; kept, so that none is lost
 
 
 @dataclass(frozen=True)

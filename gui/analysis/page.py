@@ -9,19 +9,25 @@ from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QWidget
 from engine.errors import InputError
 from engine.methods.catalogue import METHODS
 from engine.methods.method import Method, MethodSettings, Preset
+from engine.progress import Progress
 from engine.project import editing
+from engine.results.forecast import Forecast
 from engine.results.result import Result
+from engine.settings import Settings
 from engine.study.wording import in_words
 from gui.analysis.context import Preview, form_context, preview
+from gui.analysis.judgement import JudgementPane
+from gui.analysis.rate_question import RateQuestion
 from gui.forms.form import SettingsForm
 from gui.results.view import ResultView
 from gui.widgets.controls import Choice, Label, button
-from gui.widgets.layout import column, holding, row, scrolling
+from gui.widgets.layout import Slot, column, holding, row, scrolling
 from gui.widgets.text import menu_text
 from gui.work.document import Document
 from gui.work.worker import Worker
 
 _OUT_OF_DATE = "Out of date: the settings or data have changed since this was run. Press Run."
+_REFUSED = "Some entries under Judgement cannot be used, and are not in this forecast."
 
 
 class AnalysisPage(QSplitter):
@@ -42,10 +48,16 @@ class AnalysisPage(QSplitter):
         self._previewed = ""  # the state of the project that the preview is of
         self._preview = Preview()
         self.settings_pane = self._make_settings_pane()
+        self._judgement_slot = Slot()
+        self.judgement: JudgementPane | None = None
+        self._follower = Worker(self)
+        self._followed = ""  # the state of the analysis that it last ran for
+        self._settings_wanted = True
         self.addWidget(self.settings_pane)
+        self.addWidget(self._judgement_slot)
         self.addWidget(self._make_results_pane())
-        self.setStretchFactor(1, 1)
-        self.setSizes([290, 900])
+        self.setStretchFactor(2, 1)
+        self.setSizes([290, 520, 900])
 
     def _make_settings_pane(self) -> QWidget:
         self._method_title = Label("Settings", scale=1.1, bold=True)
@@ -63,6 +75,8 @@ class AnalysisPage(QSplitter):
     def _make_results_pane(self) -> QWidget:
         self.fault = Label(kind="caution")
         self.stale = Label(kind="caution")
+        self.rate_question = RateQuestion()
+        self.rate_question.answered.connect(self._answer)
         self.view = ResultView()
         self._invitation = Label(kind="muted", scale=1.15)
         self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -75,6 +89,7 @@ class AnalysisPage(QSplitter):
         results = column(
             self.fault,
             self.stale,
+            self.rate_question,
             self.view,
             self._invitation,
             row(self.adjust, self.follow_up, self.save_series, None),
@@ -102,8 +117,43 @@ class AnalysisPage(QSplitter):
         if self._shown_for != (name, self._method.name):
             self._change_form()
         self._show_settings()
-        self._show_result()
         self._start_preview()
+        self._follow_judgement()
+        self._show_result()
+
+    def show_settings(self, visible: bool) -> None:
+        self._settings_wanted = visible
+        self.settings_pane.setVisible(visible and self._judgement_slot.isHidden())
+
+    def finish_editing(self) -> bool:
+        """False if a form holds an entry that is refused."""
+        return all(form.finish_editing() for form in (self.judgement, self.form) if form)
+
+    @property
+    def _judged_forecast(self) -> Forecast | None:
+        """While the panel in view is the one that the grid stands beside."""
+        grid, result = self._method.grid, self._result
+        return result.forecast if grid and result and self._panel == grid.panel else None
+
+    def _follow_judgement(self) -> None:
+        if not self._judged_forecast or self._document.project.is_current(self.name):
+            self._followed = ""
+            return
+        runner, name, settings = self._document.runner(), self.name, self._settings
+        if (state := repr((name, settings, list(map(id, runner.data.values()))))) == self._followed:
+            return
+        self._followed = state
+
+        def work(progress: Progress) -> dict[str, Result]:
+            runner.result(name, progress)
+            return runner.results
+
+        def failed(error: InputError) -> None:
+            if self.name in self._document.project.study.analyses:
+                self._show_result()
+                self.fault.say(in_words(error.message, settings))
+
+        self._follower.start("", work, self._document.take, failed)
 
     def show_failure(self, error: InputError, settings: MethodSettings) -> None:
         """Of a run with these settings."""
@@ -116,7 +166,8 @@ class AnalysisPage(QSplitter):
         self._shown_for = None
 
     def _new_form(self) -> SettingsForm:
-        form = SettingsForm(self._method.settings)
+        beside_the_fan = tuple(option.key for option in self._method.settings.options() if option.about.judgement)
+        form = SettingsForm(self._method.settings, skip=beside_the_fan)
         form.changed.connect(self._change)
         form.transformed.connect(self._transform)
         return form
@@ -129,6 +180,11 @@ class AnalysisPage(QSplitter):
         self._shown_for = self.name, method.name
         self.form = self._set_aside.pop(self._shown_for, None) or self._new_form()
         self._settings_area.setWidget(holding(column(self.form, None, margin=2)))
+        self.judgement = JudgementPane(method) if method.grid else None
+        self._judgement_slot.put(self.judgement or QWidget())
+        if self.judgement:
+            self.judgement.changed.connect(self._change)
+            self.judgement.rows_changed.connect(self._change_rows)
         self._method_title.say(method.title)
         presets = [(preset, preset.title) for preset in method.presets.values()]
         self.presets.offer([(None, "Start from a published set-up…"), *presets])
@@ -136,19 +192,33 @@ class AnalysisPage(QSplitter):
 
     def _show_settings(self) -> None:
         assert self.form
-        self.form.display(self._settings, form_context(self._document.project, self.name, self._preview.latest))
+        project, forecast = self._document.project, self._judged_forecast
+        context = form_context(project, self.name, self._preview.latest)
+        self.form.display(self._settings, context)
+        self.rate_question.display(self._settings, context)
+        if self.judgement and forecast:
+            self.judgement.display(project.study.analyses[self.name], forecast, context)
+        if self._judgement_slot.isHidden() != (forecast is None):
+            self._judgement_slot.setVisible(forecast is not None)
+            self.show_settings(self._settings_wanted)
+            left = self.width() * 2 // 5
+            self.setSizes([0, left, self.width() - left] if forecast else [290, 0, max(self.width() - 290, 600)])
 
     def _show_result(self) -> None:
         result, method = self._result, self._method
-        current = self._document.project.is_current(self.name)
+        current = self._document.project.is_current(self.name) or bool(self._follower.job)
         self.view.setVisible(bool(result))
         self._invitation.say("" if result else f"{method.summary}\n\n{self._first_step()}")
-        self.stale.say(_OUT_OF_DATE if result and not current else "")
+        refused = self._document.project.study.analyses[self.name].refused and not self._judged_forecast
+        cautions = {_OUT_OF_DATE: result and not current, _REFUSED: refused}
+        self.stale.say(" ".join(caution for caution, applies in cautions.items() if applies))
         self._offer_next_steps(result, current)
         if result:
             self.view.show_panel(result, self._panel, stale=not current)
 
     def _first_step(self) -> str:
+        if not any(option.about.role == "series" for option in self._settings.options()):
+            return "Choose the analyses on the left, then press Run."
         if chosen := self._settings.series_names():
             return f"It is about '{chosen[0]}'. Check that and the other settings on the left, then press Run."
         wanted = "real output" if self._method.wants_levels else "inflation"
@@ -188,6 +258,13 @@ class AnalysisPage(QSplitter):
     def _change(self, attribute: str, value: object) -> None:
         self._document.edit(editing.with_settings(self._document.project, self.name, **{attribute: value}))
 
+    def _change_rows(self, attribute: str, rows: tuple[Settings, ...], refused: tuple[tuple[str, ...], ...]) -> None:
+        self._document.edit(editing.with_grid(self._document.project, self.name, refused, **{attribute: rows}))
+
+    def _answer(self, attribute: str, value: str) -> None:
+        self._change(attribute, value)
+        self.run()
+
     def _transform(self, series: str, transform: str) -> None:
         self._document.edit(editing.with_transform(self._document.project, self.name, series, transform))
 
@@ -221,6 +298,6 @@ class AnalysisPage(QSplitter):
         self.said.emit(f"'{name}' is now a series, which other analyses can use.")
 
     def run(self, then_panel: str = "") -> None:
-        if self.form and self.form.finish_editing():
+        if self.finish_editing():
             self.fault.say("")
             self.run_asked.emit(self.name, then_panel)

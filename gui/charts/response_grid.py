@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.numerics.arrays import Floats
 from engine.results import palette
-from engine.results.result import Responses
+from engine.results.responses import Responses
 from gui.charts.frame import ChartFrame
 from gui.widgets.theme import Theme, blended
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QLayout, QToolButton, QWidget
 
 from engine.errors import InputError
 from engine.settings import Option, Settings, Shape
@@ -85,23 +85,37 @@ class SettingsForm(QWidget):
     changed = Signal(str, object)  # attribute, value
     transformed = Signal(str, str)
 
-    def __init__(self, kind: type[Settings], skip: tuple[str, ...] = (), suggested: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, kind: type[Settings], skip: tuple[str, ...] = (), suggested: tuple[str, ...] = (), columns: int = 1
+    ) -> None:
+        """With several `columns` the fields stand side by side, and none is folded away."""
         super().__init__()
         self._settings: Settings | None = None
         options = [option for option in kind.options() if option.key not in skip]
         options.sort(key=lambda option: option.about.group in _LAST_GROUPS)
         self.fields = {option.key: _Field(option, option.key in suggested) for option in options}
         self.folds: dict[str, QToolButton] = {}
+        self.setLayout(self._folded(options) if columns == 1 else self._side_by_side(columns))
+        for field in self.fields.values():
+            field.editor.edited.connect(lambda field=field: self._take(field))
+            field.editor.transformed.connect(self.transformed)
+
+    def _side_by_side(self, columns: int) -> QLayout:
+        grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
+        for index, field in enumerate(self.fields.values()):
+            grid.addWidget(field, *divmod(index, columns), Qt.AlignmentFlag.AlignBottom)
+            grid.setColumnStretch(index % columns, 1)
+        return grid
+
+    def _folded(self, options: list[Option]) -> QLayout:
         parts: list[QWidget] = []
         for group in dict.fromkeys(["", *(option.about.group for option in options)]):
             body = holding(
                 column(*(self.fields[option.key] for option in options if option.about.group == group), spacing=7)
             )
             parts += [self._fold(group, body), body] if group else [body]
-        self.setLayout(column(*parts, spacing=4))
-        for field in self.fields.values():
-            field.editor.edited.connect(lambda field=field: self._take(field))
-            field.editor.transformed.connect(self.transformed)
+        return column(*parts, spacing=4)
 
     def _fold(self, group: str, body: QWidget) -> QToolButton:
         fold = self.folds[group] = configured(

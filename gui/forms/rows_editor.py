@@ -18,11 +18,11 @@ _YES_OR_NO = {"yes": True, "no": False, "true": True, "false": False, "1": True,
 
 
 class RowsEditor(Editor):
-    def __init__(self, option: Option) -> None:
+    def __init__(self, option: Option, fills_its_place: bool = False) -> None:
         super().__init__(option)
         self._columns = option.row_type.options()
         self._taken = True
-        self.grid = TextGrid([column.about.label for column in self._columns])
+        self.grid = TextGrid([column.about.label for column in self._columns], fills_its_place)
         for index, column in enumerate(self._columns):
             if heading := self.grid.horizontalHeaderItem(index):
                 heading.setToolTip(tooltip(column.about.help))
@@ -35,7 +35,7 @@ class RowsEditor(Editor):
         """Cells that already mean `value` stay as they were typed."""
         rows, faults = self._read()
         if faults or rows != value:
-            self.grid.fill([[_cell_text(column, cell) for column, cell in row.values()] for row in value])
+            self.grid.fill([[cell_text(column, cell) for column, cell in row.values()] for row in value])
             _, faults = self._read()
         self.grid.mark(faults)
         self._taken = True
@@ -90,8 +90,11 @@ class RowsEditor(Editor):
         try:
             return self.option.row_type.from_keys(keys)
         except InputError as error:  # The cells do not agree with each other.
-            blamed = error.setting.name if error.setting else ""
-            return {list(keys).index(blamed) if blamed in keys else 0: error}
+            return {self._column_of(error): error}
+
+    def _column_of(self, error: InputError) -> int:
+        keys = [column.key for column in self._columns]
+        return keys.index(error.setting.name) if error.setting and error.setting.name in keys else 0
 
     def _read_cell(self, column: Option, text: str) -> Value:
         about = column.about
@@ -125,7 +128,7 @@ def _chosen(column: Option, text: str, choices: Mapping[str, str]) -> str:
     raise InputError(column.mention, f" cannot be '{text}'. {suggest(text, choices.values())}")
 
 
-def _cell_text(column: Option, value: Value) -> str:
+def cell_text(column: Option, value: Value) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")  # every digit, since an edit of any cell reads them all again
     if value is not None and column.shape is Shape.ONE:

@@ -9,7 +9,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QGridLayout, QSlider, QSpinBox, QStackedWidget, QWidget
 
 from engine.numerics.arrays import Floats
-from engine.results.result import Band, Chart, Column, Line, Responses, Table, limits_without_spikes
+from engine.results.responses import Responses
+from engine.results.result import Band, Chart, Column, Line, Table, limits_without_spikes
 from engine.series.periods import parse_period
 from gui.charts.axes import Plot
 from gui.charts.frame import ChartFrame

@@ -30,8 +30,7 @@ class AnalysisCommands:
 
     def finish_editing(self) -> bool:
         """False if the form in view holds an entry that is refused."""
-        form = self._page.form
-        return self.in_view is None or not form or form.finish_editing()
+        return self.in_view is None or self._page.finish_editing()
 
     def run_in_view(self) -> None:
         self._page.run()

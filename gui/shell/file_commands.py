@@ -14,8 +14,10 @@ from engine.files import refuse_to_overwrite, same_file
 from engine.messages import Message
 from engine.progress import Progress
 from engine.project import editing
-from engine.project.project import Project
-from engine.project.refresh import blind_spots, refresh
+from engine.project.changes import blind_spots
+from engine.project.project import CHANGES, Project
+from engine.project.refresh import has_news, refresh
+from engine.project.review import reviewed
 from engine.project.storage import (
     SUFFIX,
     ChangedMeanwhile,
@@ -100,7 +102,7 @@ class FileCommands:
 
     def open_example(self, path: Path, run: bool = False) -> None:
         def opened(project: Project) -> None:
-            self._start_with(project)
+            self.start_with(project)
             if run:
                 self._analyses.run_all()
 
@@ -111,18 +113,18 @@ class FileCommands:
     def _open_project(self, path: Path) -> None:
         def opened(found: Opened) -> None:
             self._picker.remember(path)
-            self._start_with(found.project, path.absolute(), found.stamp)
+            self.start_with(found.project, path.absolute(), found.stamp)
 
         self._activity.block(f"Opening {path.name}", lambda _: open_project(path), opened)
 
     def _open_analysis_file(self, path: Path) -> None:
         def opened(project: Project) -> None:
             self._picker.remember(path)
-            self._start_with(project)
+            self.start_with(project)
 
         self._activity.block(f"Opening {path.name}", functools.partial(_read_analysis_file, path), opened)
 
-    def _start_with(self, project: Project, path: Path | None = None, stamp: str = "", unsaved: bool = False) -> None:
+    def start_with(self, project: Project, path: Path | None = None, stamp: str = "", unsaved: bool = False) -> None:
         self._activity.abandon_run()
         first = next(iter(project.study.analyses), None)
         self._navigator.place = Place("analysis", first) if first else Place("data")
@@ -145,7 +147,7 @@ class FileCommands:
             if answer == "Add to this project":
                 self._add(data)
             elif answer:
-                self.after_saving_or_discarding(lambda: self._start_with(editing.with_table(Project(), data)))
+                self.after_saving_or_discarding(lambda: self.start_with(editing.with_table(Project(), data)))
 
         self._preview(source, read)
 
@@ -183,7 +185,7 @@ class FileCommands:
         project, own, stamp = self._document.project, self._document.path, self._document.stamp
 
         def work(_: Progress) -> str | ChangedMeanwhile:
-            refuse_to_overwrite(project.study.files, path)
+            refuse_to_overwrite(project.files, path)
             try:
                 return save_project(project, path, stamp if own and same_file(own, path) else None)
             except ChangedMeanwhile as changed:
@@ -220,20 +222,21 @@ class FileCommands:
                 cancellable=False,
             )
 
+    def ask_for_report(self, subject: str) -> Path | None:
+        return self._picker.new("Export to Excel", f"{self.stem} - {subject}", "Excel workbooks", ".xlsx")
+
     def export(self, analysis: str | None = None) -> None:
         """One analysis or all of them. Whatever is out of date is run first, so the report matches its record."""
         if not self._analyses.finish_editing():
             return
-        path = self._picker.new("Export to Excel", f"{self.stem} - {analysis or 'report'}", "Excel workbooks", ".xlsx")
+        path = self.ask_for_report(analysis or "report")
         if not path:
             return
         project = self._document.project
 
         def exported(outcome: tuple[Project, dict[str, InputError]]) -> None:
             done, failures = outcome
-            results = done.runner().results
-            if results.keys() - project.runner().results.keys():
-                self._document.take(results)
+            self._document.take_reviews(done)
             self._activity.say(f"Exported {path}")
             if failures:
                 ask(self._window, _left_out(project, failures))
@@ -249,12 +252,12 @@ class FileCommands:
             return
 
         def refreshed(new: Project) -> None:
-            new_round = len(new.rounds) > len(project.rounds)
-            if new_round:
-                self._navigator.place = Place("changes")
+            is_news = has_news(project, new)
+            if is_news:
+                self._navigator.place = Place("review", CHANGES)
             self._document.edit(new)
-            self._activity.say("A new round has begun." if new_round else "The data have not changed.")
-            if not new_round and (reasons := blind_spots(new)):
+            self._activity.say("The data are refreshed." if is_news else "The data have not changed.")
+            if not is_news and (reasons := blind_spots(new)):
                 ask(self._window, in_words(Message(" ").join(["The data have not changed.", *reasons])))
 
         self._activity.block("Refreshing", lambda progress: refresh(project, progress, files), refreshed)
@@ -296,7 +299,7 @@ class FileCommands:
     def _recover(self, copy: Copy) -> None:
         def recovered(project: Project) -> None:
             self._autosave.adopt(copy)
-            self._start_with(project, *copy.origin, unsaved=True)
+            self.start_with(project, *copy.origin, unsaved=True)
 
         self._activity.block("Recovering", lambda _: load_project(copy.path), recovered)
 
@@ -311,6 +314,7 @@ def _run_and_report(
     """The project with its new results, and why any analysis is left out of the report."""
     from engine.reports.workbook import write_report  # late: openpyxl is slow to load
 
+    refuse_to_overwrite(project.files, path)
     runner = project.runner()
     failures: dict[str, InputError] = {}
     if analysis:
@@ -320,9 +324,10 @@ def _run_and_report(
         results = {analysis: done.outcomes[analysis].result}
     else:
         done, failures = project.with_what_runs(progress.part(0, 2))
-        results = done.all_results()
-        if not results:
+        if not done.current_results():
             raise next(iter(failures.values()))
+        done = reviewed(done, progress.part(0, 2))
+        results = done.all_results()
     write_report(runner, results, path, progress.part(1, 2))
     return done, failures
 

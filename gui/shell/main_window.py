@@ -13,7 +13,8 @@ from engine.methods.catalogue import METHODS
 from engine.version import VERSION
 from gui.analysis.page import AnalysisPage
 from gui.data.panel import DataPanel
-from gui.results.view import ResultView
+from gui.rounds.review_page import ReviewPage
+from gui.rounds.rounds_page import RoundsPage
 from gui.shell.activity import Activity
 from gui.shell.analysis_commands import AnalysisCommands
 from gui.shell.file_commands import FileCommands
@@ -21,6 +22,7 @@ from gui.shell.file_picker import FilePicker
 from gui.shell.help_window import HelpWindow
 from gui.shell.menus import Menus
 from gui.shell.navigator import Navigator, Place
+from gui.shell.round_commands import RoundCommands
 from gui.shell.welcome import Welcome
 from gui.widgets import theme
 from gui.widgets.controls import button
@@ -46,13 +48,15 @@ class MainWindow(QMainWindow):
         self.navigator = Navigator()
         self.data_panel = DataPanel(self.document)
         self.analysis_page = AnalysisPage(self.document)
-        self.record_view = ResultView()
+        self.review_page = ReviewPage(self.document)
+        self.rounds_page = RoundsPage()
         self.analyses = AnalysisCommands(self.document, self.navigator, self.analysis_page, self.activity)
         picker = FilePicker(self, self.preferences)
         self.files = files = FileCommands(
             self, self.document, self.navigator, self.activity, self.analyses, self.autosave, picker
         )
-        self.menus = Menus(self, self.document, self.activity, files, self.analyses, view=self)
+        self.rounds = RoundCommands(self, self.document, self.activity, self.analyses, files)
+        self.menus = Menus(self, self.document, self.activity, files, self.analyses, self.rounds, view=self)
         self.navigator.addActions(self.menus.analysis_actions)
         self.navigator.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
@@ -67,9 +71,8 @@ class MainWindow(QMainWindow):
         self._show()
 
     def _make_workspace(self) -> QWidget:
-        self._record_page = holding(column(self.record_view, margin=8))
         self._pages = QStackedWidget()
-        for page in (self.data_panel, self.analysis_page, self._record_page):
+        for page in (self.data_panel, self.analysis_page, self.review_page, self.rounds_page):
             self._pages.addWidget(page)
         start = functools.partial(self.analyses.new, next(iter(METHODS)))
         self.start_button = button("Start a forecast", start, "primary", "Other methods are under New analysis.")
@@ -85,6 +88,10 @@ class MainWindow(QMainWindow):
         self.navigator.moved.connect(lambda: QTimer.singleShot(0, self, self._show))
         self.analysis_page.run_asked.connect(lambda name, panel: self.analyses.run(name, then_panel=panel))
         self.analysis_page.said.connect(self.activity.say)
+        self.rounds_page.chosen.connect(self._show)
+        self.rounds_page.export_asked.connect(self.rounds.export)
+        self.rounds_page.reopen_asked.connect(self.rounds.reopen)
+        self.rounds_page.delete_asked.connect(self.rounds.delete)
         self.autosave.failed.connect(self.activity.say)
         self.activity.changed.connect(self._follow_activity)
 
@@ -99,7 +106,8 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{self.files.stem}[*] – MacroDrift" if project.data else "MacroDrift[*]")
         self.setWindowModified(self.document.unsaved)
         self._stack.setCurrentWidget(self._workspace if project.data else self.welcome)
-        self.navigator.show_project(project)
+        of_a_round = self.rounds_page.result_in_view(project)
+        self.navigator.show_project(project, of_a_round)
         self.start_button.setVisible(not project.study.analyses)
         kind, name, panel = self.navigator.place
         if kind == "analysis":
@@ -108,10 +116,14 @@ class MainWindow(QMainWindow):
         elif kind == "data":
             self._pages.setCurrentWidget(self.data_panel)
             self.data_panel.show_project()
+        elif kind == "review":
+            self._pages.setCurrentWidget(self.review_page)
+            self.review_page.show_review(name, panel)
         else:
-            self._pages.setCurrentWidget(self._record_page)
-            record = project.changes if kind == "changes" and project.changes else project.rounds[-1].results[name]
-            self.record_view.show_panel(record, panel)
+            self._pages.setCurrentWidget(self.rounds_page)
+            self.rounds_page.show_result(of_a_round, panel)
+        if kind != "review":
+            self.review_page.leave()
         self.menus.update()
 
     def _follow_activity(self) -> None:
@@ -128,7 +140,7 @@ class MainWindow(QMainWindow):
         self._show()
 
     def show_settings(self, visible: bool) -> None:
-        self.analysis_page.settings_pane.setVisible(visible)
+        self.analysis_page.show_settings(visible)
 
     @property
     def theme_choice(self) -> str:
@@ -138,7 +150,8 @@ class MainWindow(QMainWindow):
         self.preferences.setValue("theme", choice)
         theme.apply(choice)
         self.analysis_page.view.redraw()
-        self.record_view.redraw()
+        self.review_page.view.redraw()
+        self.rounds_page.view.redraw()
         self.data_panel.show_project(redraw=True)
 
     def show_help(self) -> None:
@@ -150,10 +163,11 @@ class MainWindow(QMainWindow):
     def _help_page(self) -> str:
         place, project = self.navigator.place, self.document.project
         if place.kind == "analysis":
-            return project.study.analyses[place.name].method
+            method = METHODS[project.study.analyses[place.name].method]
+            return method.grid.key if method.grid and method.grid.panel == place.panel else method.name
         if place.kind == "data":
             return "series" if project.data else "tour"
-        return "projects"
+        return "rounds"
 
     def show_about(self) -> None:
         QMessageBox.about(

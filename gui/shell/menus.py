@@ -13,6 +13,7 @@ from engine.study.study import MAIN
 from gui.shell.activity import Activity
 from gui.shell.analysis_commands import AnalysisCommands
 from gui.shell.file_commands import FileCommands
+from gui.shell.round_commands import RoundCommands
 from gui.widgets.controls import configured
 from gui.widgets.text import menu_text
 from gui.work.document import Document
@@ -39,12 +40,14 @@ class Menus:
         activity: Activity,
         files: FileCommands,
         analyses: AnalysisCommands,
+        rounds: RoundCommands,
         view: ViewCommands,
     ) -> None:
         self._document = document
         self._activity = activity
         self._files = files
         self._analyses = analyses
+        self._rounds = rounds
         self.actions: dict[str, QAction] = {}
         self._needs: dict[QAction, Callable[[], object]] = {}
         bar = window.menuBar()
@@ -116,6 +119,8 @@ class Menus:
         tip = "Reread the linked files, rerun everything, and show what changed"
         self._add(menu, "refresh", "&Refresh", files.refresh, "Ctrl+R", self._has_data, tip)
         self._add(menu, "relink", "Refresh from another &file…", relink, needs=self._has_data)
+        tip = "Freeze the data, settings, judgement and forecasts under a name"
+        self._add(menu, "publish", "&Publish round…", self._rounds.publish, needs=self._has_analyses, tip=tip)
 
     def _fill_analysis(self, menu: QMenu) -> None:
         analyses = self._analyses
@@ -159,7 +164,7 @@ class Menus:
         )
         self._new.setMenu(self._methods)
         bar.addWidget(self._new)
-        bar.addActions([self.actions["run_all"], self.actions["refresh"]])
+        bar.addActions([self.actions["run_all"], self.actions["refresh"], self.actions["publish"]])
         bar.addSeparator()
         bar.addActions([self.actions["export"], self.actions["export_all"]])
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
-from engine.project.project import CHANGES, Project
+from engine.project.project import CHANGES, OWN_RECORD, Project
 from engine.results.result import Result
 from gui.results.view import panel_titles
 from gui.widgets.controls import configured
@@ -14,23 +14,24 @@ from gui.widgets.text import tooltip
 
 
 class Place(NamedTuple):
-    kind: Literal["data", "analysis", "changes", "round"]
+    kind: Literal["data", "analysis", "review", "rounds"]
     name: str = ""
     panel: str = ""
 
 
-def _entries(project: Project) -> Iterator[tuple[Place, str, Result | None]]:
+def _entries(project: Project, of_a_round: Result | None) -> Iterator[tuple[Place, str, Result | None]]:
     """Each with its label and any result that it shows."""
     yield Place("data"), "Data", None
     for name in project.study.analyses:
         result = project.outcomes[name].result if name in project.outcomes else None
         stale = result and not project.is_current(name)
         yield Place("analysis", name), f"Out of date: {name}" if stale else name, result
-    if project.changes:
-        yield Place("changes"), CHANGES, project.changes
     if project.rounds:
-        for name, result in project.rounds[-1].results.items():
-            yield Place("round", name), f"Last round: {name}", result
+        yield Place("review", CHANGES), CHANGES, project.changes
+    if project.published_rounds:
+        yield Place("review", OWN_RECORD), OWN_RECORD, project.current_reviews.get(OWN_RECORD)
+    if project.rounds:
+        yield Place("rounds"), f"Earlier rounds ({len(project.rounds)})", of_a_round
 
 
 class Navigator(QTreeWidget):
@@ -53,11 +54,11 @@ class Navigator(QTreeWidget):
     def item_at(self, place: Place) -> QTreeWidgetItem | None:
         return self.topLevelItem([known for known, _ in self._listed].index(place))
 
-    def show_project(self, project: Project) -> None:
+    def show_project(self, project: Project, of_a_round: Result | None) -> None:
         """One flat list, in which only the entry in view is unfolded."""
         listed = []
         folded = self.place._replace(panel="")
-        for place, label, result in _entries(project):
+        for place, label, result in _entries(project, of_a_round):
             listed.append((place, label))
             if result and place == folded:
                 listed += [(place._replace(panel=title), title) for title in panel_titles(result)[1:]]
@@ -79,5 +80,5 @@ class Navigator(QTreeWidget):
             item.setData(0, Qt.ItemDataRole.UserRole, index)
             item.setToolTip(0, tooltip(label))
             font = item.font(0)
-            font.setBold(not place.panel and place.kind != "round")
+            font.setBold(not place.panel)
             item.setFont(0, font)

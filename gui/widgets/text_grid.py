@@ -3,19 +3,40 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QAction, QBrush, QColor, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QLineEdit, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtGui import QAction, QBrush, QColor, QGuiApplication, QKeyEvent, QKeySequence, QPalette
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QHeaderView,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
 
 from engine.names import plain
 from engine.phrases import counted
 from gui.widgets import theme
-from gui.widgets.cells import join_cells, selected_cells, split_cells
+from gui.widgets.cells import Index, join_cells, selected_cells, split_cells
 from gui.widgets.text import tooltip
 
 Address = tuple[int, int]  # row, column
 _MOST_ROWS_IN_VIEW = 10
-_NARROWEST_COLUMN = 40
+_NARROWEST_COLUMN = 48
 _WIDEST_COLUMN = 180
+_HINT = Qt.ItemDataRole.UserRole
+
+
+class _Hints(QStyledItemDelegate):
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        if not option.text and (hint := index.data(_HINT)):
+            option.text = hint
+            option.features |= QStyleOptionViewItem.ViewItemFeature.HasDisplay
+            option.font.setItalic(True)
+            colours = theme.current()
+            option.palette.setColor(QPalette.ColorRole.Text, QColor(theme.blended(colours.muted, colours.paper, 0.75)))
 
 
 class TextGrid(QTableWidget):
@@ -24,8 +45,10 @@ class TextGrid(QTableWidget):
     edited = Signal()
     paste_refused = Signal(str)
 
-    def __init__(self, headings: Sequence[str]) -> None:
+    def __init__(self, headings: Sequence[str], fills_its_place: bool = False) -> None:
         super().__init__(1, len(headings))
+        self._fills_its_place = fills_its_place
+        self.setItemDelegate(_Hints(self))
         self._headings = headings
         self.setHorizontalHeaderLabels(list(headings))
         self.setWordWrap(False)
@@ -35,7 +58,7 @@ class TextGrid(QTableWidget):
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setMaximumSectionSize(_WIDEST_COLUMN)
-        self.horizontalHeader().setDefaultSectionSize(_NARROWEST_COLUMN)
+        self.horizontalHeader().setMinimumSectionSize(_NARROWEST_COLUMN)
         self.horizontalHeader().setStretchLastSection(True)
         # Queued, since a height that is set while the form is being laid out goes unnoticed.
         self.horizontalScrollBar().rangeChanged.connect(self._fit_height, Qt.ConnectionType.QueuedConnection)
@@ -72,6 +95,14 @@ class TextGrid(QTableWidget):
                 item.setToolTip(tooltip(fault) if fault else "")
                 item.setBackground(QColor(colours.caution_paper) if fault else QBrush())
                 item.setForeground(QColor(colours.caution) if fault else QBrush())
+        self.blockSignals(False)
+
+    def hint(self, hints: Mapping[Address, str]) -> None:
+        """Shown in grey while a cell is empty."""
+        self.blockSignals(True)
+        for row in range(self.rowCount()):
+            for column in range(self.columnCount()):
+                self._item(row, column).setData(_HINT, hints.get((row, column), ""))
         self.blockSignals(False)
 
     def open_cell(self) -> QLineEdit | None:
@@ -166,6 +197,8 @@ class TextGrid(QTableWidget):
         self._fit_height()
 
     def _fit_height(self) -> None:
+        if self._fills_its_place:
+            return
         rows = min(self.rowCount(), _MOST_ROWS_IN_VIEW) * self.verticalHeader().defaultSectionSize()
         bar = self.horizontalScrollBar()
         below = bar.sizeHint().height() if bar.maximum() else 0

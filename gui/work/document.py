@@ -1,16 +1,18 @@
 """The open project, with undo."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from engine.project.project import Project
 from engine.results.result import Result
-from engine.study.runner import Runner
+from engine.study.runner import Estimates, Runner
 
 _UNDO_STEPS = 200
 _RECENT_RESULTS = 8
+_RECENT_ESTIMATES = 6
 
 
 class Document(QObject):
@@ -26,6 +28,7 @@ class Document(QObject):
         self._undo: list[Project] = []
         self._redo: list[Project] = []
         self._recent: dict[str, Result] = {}  # by fingerprint, so that undoing an edit brings its result back
+        self._estimates: Estimates = {}  # so that judgement needs no estimating
 
     def open(self, project: Project, path: Path | None = None, stamp: str = "", unsaved: bool = False) -> None:
         self.path, self.stamp = path, stamp
@@ -34,7 +37,13 @@ class Document(QObject):
         self._become(project, unsaved)
 
     def edit(self, project: Project) -> None:
-        if project.study != self.project.study or project.data != self.project.data:
+        old = self.project
+        if (project.study, project.data, project.rounds, project.compare_with) != (
+            old.study,
+            old.data,
+            old.rounds,
+            old.compare_with,
+        ):
             self._undo, self._redo = [*self._undo[-_UNDO_STEPS:], self.project], []
             self._become(project)
 
@@ -43,13 +52,24 @@ class Document(QObject):
         self._recent |= results
         self._become(self.project, self.unsaved or self.path is not None)
 
+    def take_reviews(self, reviewed: Project) -> None:
+        """They show only if the project is still as it was when they were made."""
+        self.project = replace(self.project, reviews=reviewed.reviews, reviewed_for=reviewed.reviewed_for)
+        results = reviewed.runner().results
+        if results.keys() - self.project.runner().results.keys():
+            self.take(results)
+        else:
+            self.changed.emit()
+
     def saved(self, project: Project, path: Path, stamp: str) -> None:
         self.path, self.stamp, self.unsaved = path, stamp, project is not self.project
         self.changed.emit()
 
     def runner(self) -> Runner:
         """A snapshot that another thread may use."""
-        return self.project.runner()
+        for fingerprint in list(self._estimates)[:-_RECENT_ESTIMATES]:
+            del self._estimates[fingerprint]
+        return replace(self.project.runner(), estimates=self._estimates)
 
     @property
     def can_undo(self) -> bool:

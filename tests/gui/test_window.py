@@ -11,6 +11,7 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
+import main
 import resources
 from engine.methods.method import Method
 from engine.study.analysis_file import load_study
@@ -51,7 +52,8 @@ def test_from_launch_to_report_in_four_clicks(user, window, tmp_path):
     user.command("export", tmp_path / "report")  # The fourth click is Save, in the file dialog.
     summary = [cell for row in openpyxl.load_workbook(tmp_path / "report.xlsx")["Summary"].values for cell in row]
     assert (
-        result(window).findings[0] in summary and pytest.approx(table(result(window), "outlook").forecast[0]) in summary
+        result(window).findings[0] in summary
+        and pytest.approx(table(result(window), "outlook").year_on_year[0]) in summary
     )
 
 
@@ -72,7 +74,7 @@ def test_own_workbook_through_dma_gives_what_the_command_line_gives(user, window
         ["cpi", "m1"], "log_diff_annualised"
     )
     user.click(window.analysis_page.follow_up)
-    assert window.navigator.place.panel == "Accuracy" and window.analysis_page.view.table_view.model().rowCount() == 20
+    assert window.navigator.place.panel == "Accuracy" and window.analysis_page.view.table_view.model().rowCount() == 21
 
     user.command("export", tmp_path / "report.xlsx")
     user.command("save_analysis", tmp_path / "a.toml")
@@ -104,7 +106,7 @@ def test_two_rounds(user, window, tmp_path):
     assert "in 2009Q2" in result(window).findings[0] and window.analysis_page.stale.isHidden()
     user.answers.append("Find it…")
     user.command("refresh", tmp_path / "moved.xlsx")
-    assert window.navigator.place == Place("changes") and window.record_view.chart_grid
+    assert window.navigator.place == Place("review", "What changed") and window.review_page.view.chart_grid
     user.command("export_all", tmp_path / "report.xlsx")
 
     change = pd.read_excel(tmp_path / "report.xlsx", "1 Change in the forecast", header=2, engine="openpyxl")
@@ -169,7 +171,7 @@ def test_tables_and_charts_copy(user, window, ran):
     ran.view.table_view.copy()
     lines = [line.split("\t") for line in QApplication.clipboard().text().splitlines()]
     assert lines[0][2] == "Forecast (% a year)" and float(lines[1][2].replace(",", ".")) == pytest.approx(
-        table(result(window), "outlook").forecast[0], rel=1e-14
+        table(result(window), "outlook").year_on_year[0], rel=1e-14
     )
     rise = 100 * (RAW.cpi["2005Q1"] / RAW.cpi["2004Q1"] - 1)
     assert ran.view.chart_grid.frames[0].body.describe(5, 0).startswith(f"2005Q1\nOutcome: {rise:.2f}")
@@ -230,7 +232,8 @@ sys.exit(main.main())
 def test_an_unexpected_error_is_shown_and_logged(user, window, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
     monkeypatch.setattr(Method, "run", lambda *_: 1 / 0)
-    log = app.report_unexpected_errors(window)
+    log = main._open_log()
+    app.report_unexpected_errors(window)
     user.click(window.welcome.examples[0])
     user.click(window.analysis_page.run_button)
     assert (
@@ -343,7 +346,7 @@ def test_var_order_slider_and_surface(user, window):
     surface = explorer.findChild(SurfaceView)
     assert (
         surface.marked == 10
-        and explorer.slots["dates"].content.title == "Response of Inflation to GDP growth, in 1976Q4"
+        and explorer.slots["dates"].content.title == "Response of Inflation to Interest rate, in 1976Q4"
     )
     before = surface.grab().toImage()
     user.qtbot.mousePress(surface, Qt.MouseButton.LeftButton, pos=QPoint(50, 50))

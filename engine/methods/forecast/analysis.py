@@ -1,23 +1,51 @@
 """The method `forecast`, from series to result."""
 
-from engine.methods.forecast.fit import WARM_UP, fit_forecast
+from dataclasses import replace
+
+import numpy as np
+
+from engine.errors import located
+from engine.methods.forecast.entries import faults_of
+from engine.methods.forecast.fit import WARM_UP, Fit, fit_forecast
 from engine.methods.forecast.inputs import align_predictors
+from engine.methods.forecast.judgement import known_figures
+from engine.methods.forecast.outlook import make_outlook
 from engine.methods.forecast.report import report
 from engine.methods.forecast.settings import ForecastSettings
 from engine.methods.method import Inputs
+from engine.numerics.arrays import Floats
 from engine.progress import Progress
+from engine.results.forecast import Forecast
 from engine.results.result import Result
 from engine.series.alignment import common_sample
-from engine.series.growth import rate_of, with_unit_of_rate
+from engine.series.growth import index_at, rate_by_name, rate_of, with_unit_of_rate
 from engine.series.sample import require_distinct_and_moving
 
 
 def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Result:
     settings.check_workable()
-    target = inputs.series[settings.target]
-    sample = common_sample([with_unit_of_rate(target, settings.rate)], settings.start, settings.end)
-    resolved = settings.suited_to(sample.frequency)
+    stated = settings.rate or rate_by_name(inputs.series[settings.target])
+    target = with_unit_of_rate(inputs.series[settings.target], stated)
+    sample = common_sample([target], settings.start, settings.end)
+    resolved = replace(settings, rate=stated).suited_to(sample.frequency)
     sample.require(WARM_UP + 2 * max(resolved.horizons), "a forecast with a track record")
     require_distinct_and_moving(sample)
-    predictors = align_predictors(sample, inputs.series, resolved)
-    return report(fit_forecast(sample, resolved, predictors, rate_of(target, settings.rate), progress))
+
+    def fit_with(known: Floats) -> Fit:
+        values = {target.name: np.append(sample.values[target.name], known)}
+        longer = replace(sample, span=range(sample.span.start, sample.span.stop + len(known)), values=values)
+        blank = Forecast(
+            longer.history(target.name),
+            rate=rate_of(target, stated),
+            known=len(known),
+            last_index=index_at(target, sample.span[-1]),
+        )
+        return fit_forecast(longer, resolved, align_predictors(longer, inputs.series, resolved), blank, progress)
+
+    on_data = inputs.estimated(b"", lambda: fit_with(np.zeros(0)))
+    if faults := faults_of(settings.judgement, on_data.forecast):
+        with located(f"Judgement, row {min(faults) + 1}"):
+            raise faults[min(faults)]
+    known = known_figures(on_data.forecast, settings.judgement)
+    fit = inputs.estimated(known.tobytes(), lambda: fit_with(known))
+    return report(make_outlook(fit, on_data, resolved), rate_is_assumed=stated != settings.rate)

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import special
 
 from engine.methods.forecast.smoothing import moving_mean, recent_level
 from engine.numerics.arrays import Floats
 from engine.numerics.scores import Forecasts
-from engine.results import fans
 
 FIRST_SCORED = 2  # origins before this one have seen next to nothing
 FEWEST_ERRORS = 8
@@ -29,34 +27,6 @@ class Backtest:
     def latest_mean(self) -> float:
         return float(self.forecasts.mean[-1])
 
-    def latest(self) -> Forecasts:
-        whole = self.forecasts
-        return Forecasts(whole.mean[-1:], whole.scale[-1:], None if whole.freedom is None else whole.freedom[-1:])
-
-    def latest_bands(self) -> dict[str, float]:
-        return {name: float(edge[0]) for name, edge in fans.bands_of(self.latest()).items()}
-
-    def chance_between(self, low: float, high: float) -> float:
-        latest = self.latest()
-        if latest.scale[0] == 0:
-            return float(low <= latest.mean[0] <= high)
-        return float(np.diff(special.stdtr(latest.freedom, (np.array([low, high]) - latest.mean) / latest.scale))[0])
-
-
-@dataclass(frozen=True, eq=False)
-class Fan:
-    """One measure of inflation over the sample, and its forecast for each coming period."""
-
-    history: Floats
-    forecast: Floats
-    bands: dict[str, Floats]  # by the names in `fans.BAND_LEVELS`
-    what_if: Floats | None
-    inside_band: Floats | None = None  # the chance of being inside the target band
-
-
-def stacked_bands(by_lead: list[dict[str, float]]) -> dict[str, Floats]:
-    return {name: np.array([bands[name] for bands in by_lead]) for name in fans.BAND_LEVELS}
-
 
 class Paths:
     """History and forecasts side by side, so that any average over past and coming periods has a track record."""
@@ -69,6 +39,7 @@ class Paths:
             sliding_window_view(np.pad(values, (behind - 1, self.leads), constant_values=np.nan), behind + self.leads)
             for values in (actual, usual)
         )
+        self._spreads: dict[tuple[bytes, int], tuple[float, float]] = {}
         self._calm = recent_level(usual, per_year)[1]
         self._expected = np.hstack([self._actual[:, :behind], forecasts])
 
@@ -89,8 +60,14 @@ class Paths:
         scale = np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest)
         return Backtest(Forecasts(mean, scale, freedom), actual, FIRST_SCORED + FEWEST_ERRORS - 1 + last)
 
-    def by_lead(self, weights: Floats) -> list[Backtest]:
-        return [self.backtest(weights, lead) for lead in range(1, self.leads + 1)]
+    def latest_spread(self, weights: Floats, last: int) -> tuple[float, float]:
+        """The scale and the degrees of freedom at the last origin. Remembered, since judgement asks again and again."""
+        key = weights.tobytes(), last
+        if key not in self._spreads:
+            forecasts = self.backtest(weights, last).forecasts
+            assert forecasts.freedom is not None
+            self._spreads[key] = float(forecasts.scale[-1]), float(forecasts.freedom[-1])
+        return self._spreads[key]
 
 
 def weights_for(horizon: int, kind: str) -> Floats:

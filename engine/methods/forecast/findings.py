@@ -7,50 +7,72 @@ import numpy as np
 from engine.messages import Key, Message
 from engine.methods.forecast.components import largest_model
 from engine.methods.forecast.fit import WARM_UP, Fit
+from engine.methods.forecast.outlook import Figure, Outlook
+from engine.methods.forecast.settings import ForecastSettings
 from engine.methods.forecast.track_record import RECENT_YEARS, Gain
-from engine.numerics.arrays import Floats
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import chance_in_words, list_some
 from engine.results.tabulate import figure, with_unit
 from engine.series.alignment import Aligned
-from engine.series.growth import UNKNOWN_RATE, YEAR_ON_YEAR
+from engine.series.growth import NO_RATE, rate_in_words
 from engine.series.periods import Frequency
 
 _CLEARLY_WORSE = 1.1  # times the benchmark's RMSE
+_VISIBLE_SEASON = 0.5  # standard deviations of the last ten years, from low to high
 _CLEARLY_NARROW = 0.8  # of outcomes inside the 90% band
-_HIGH_INFLATION = 5  # percent a year, from which logs and ordinary percentages differ visibly
 
 
-def findings_of(fit: Fit) -> list[str]:
+def findings_of(outlook: Outlook) -> list[str]:
     """They are about a year ahead, or as near to that as the forecast reaches."""
-    fan = fit.yearly.fan if fit.yearly else fit.path
-    unit = YEAR_ON_YEAR if fit.yearly else fit.unit
-    step = min(fit.sample.frequency.per_year, len(fan.forecast)) - 1
+    fan, settings, forecast = outlook.headline, outlook.settings, outlook.forecast
+    step = min(fan.series.frequency.per_year, len(fan.figures)) - 1
+    ahead, unit, last = fan.figures[step], fan.series.unit, forecast.first_coming - 1
+    sign = "%" if outlook.year_on_year else ""
+    known = ", a figure that is not yet in the data" if forecast.known else ""
     findings = [
-        f"{fit.settings.target} was {with_unit(fan.history[-1], unit)} in {fit.sample.periods[-1]}. "
-        f"The forecast for {_coming(fit, step)} is {figure(fan.forecast[step])} "
-        f"(90% band {figure(fan.bands['lower_90'][step])} to {figure(fan.bands['upper_90'][step])})."
+        f"{settings.target} was {with_unit(fan.series.at(last), unit)} in {fan.series.frequency.label(last)}{known}. "
+        f"The forecast for {_coming(outlook, step)} is {figure(ahead.forecast)}{sign} "
+        f"(90% band {figure(ahead.bands['lower_90'])} to {figure(ahead.bands['upper_90'])})."
     ]
-    if fan.inside_band is not None:
-        findings.append(_chance_of_band(fit, fan.inside_band, step))
-    if fan.what_if is not None:
-        findings.append(_what_if(fit, fan.what_if[step], fan.forecast[step], _coming(fit, step)))
-    return [*findings, _track_record(fit)]
+    if outlook.is_judged or settings.fan_in_words():
+        findings.append(_judgement(outlook, ahead, sign))
+    if settings.band and outlook.year_on_year:
+        findings.append(_chance_of_band(outlook, step))
+    if settings.what_if:
+        findings.append(_what_if(settings, ahead.what_if, ahead.forecast, _coming(outlook, step)))
+    return [*findings, _track_record(outlook.on_data)]
 
 
-def _coming(fit: Fit, step: int) -> str:
+def _coming(outlook: Outlook, step: int) -> str:
     """Step 0 is the first period without an outcome."""
-    return fit.sample.frequency.label(fit.sample.span.stop + step)
+    return outlook.fit.sample.frequency.label(outlook.forecast.coming[step])
 
 
-def _chance_of_band(fit: Fit, chances: Floats, step: int) -> str:
-    said = [f"{chance_in_words(chances[index])} in {_coming(fit, index)}" for index in sorted({step, len(chances) - 1})]
-    band = f"{fit.settings.band_low:g}% to {fit.settings.band_high:g}%"
+def _judgement(outlook: Outlook, ahead: Figure, sign: str) -> str:
+    live = [entry for entry in outlook.settings.judgement if entry.ordinal in outlook.forecast.coming]
+    reasons = [
+        f"{entry.note.strip() or 'an entry'} in {entry.period}"
+        for entry in sorted(live, key=lambda entry: entry.ordinal)
+        if entry.key_in_use
+    ]
+    said = "; ".join(filter(None, [list_some(reasons, 3), *outlook.settings.fan_in_words()]))
+    same = figure(ahead.model) == figure(ahead.forecast)
+    alone = "That figure is the model's own." if same else f"The model alone gives {figure(ahead.model)}{sign}."
+    return f"{alone} Judgement: {said}."
+
+
+def _chance_of_band(outlook: Outlook, step: int) -> str:
+    figures, settings = outlook.headline.figures, outlook.settings
+    said = [
+        f"{chance_in_words(figures[index].inside_band)} in {_coming(outlook, index)}"
+        for index in sorted({step, len(figures) - 1})
+    ]
+    band = f"{settings.band_low:g}% to {settings.band_high:g}%"
     return f"The chance of being inside the target band, {band}, is {list_some(said)}."
 
 
-def _what_if(fit: Fit, changed: float, baseline: float, period: str) -> str:
-    supposed = list_some(f"{predictor} at {value:g}" for predictor, value in fit.settings.what_if)
+def _what_if(settings: ForecastSettings, changed: float, baseline: float, period: str) -> str:
+    supposed = list_some(f"{predictor} at {value:g}" for predictor, value in settings.what_if)
     return (
         f"What if: with {supposed}, the forecast for {period} would be {figure(changed)} ({changed - baseline:+.2f}). "
         "That is predictive, not causal: it is no estimate of what a policy would do."
@@ -63,7 +85,7 @@ def _track_record(fit: Fit) -> str:
     first = fit.sample.periods[fit.backtests[horizon].first + horizon]
     size, certainty = _gain_in_words(Gain(score.rmse_ratio_to_best, score.p_value_against_best))
     return (
-        f"Since {first}, its errors {frequency.duration(horizon)} ahead (RMSE) were {size} those of "
+        f"Since {first}, the model's errors {frequency.duration(horizon)} ahead (RMSE) were {size} those of "
         f"{score.best_benchmark}, the best simple benchmark{certainty}. Its 90% bands held {score.coverage_90:.0%} of "
         "outcomes."
     )
@@ -93,14 +115,20 @@ def predictors_record(fit: Fit) -> str:
     return f"With the predictors, past errors {ahead} ahead were {size} without them{certainty}."
 
 
-def warnings_of(fit: Fit) -> list[str]:
+def warnings_of(outlook: Outlook, rate_is_assumed: bool) -> list[str]:
+    fit = outlook.fit
     frequency, warnings = fit.sample.frequency, list(fit.sample.warnings)
     for name, predictor in fit.predictors.items():
         warnings += predictor.warnings
         if predictor.early_end > frequency.per_year:
             last = frequency.label(predictor.used[-1])
             warnings.append(f"'{name}' stopped in {last}, so it has next to no say in this forecast.")
-    return [*_warnings_of_a_latest_extreme(fit), *warnings, *_warnings_of_accuracy(fit), *_warnings_of_rate(fit)]
+    return [
+        *_warnings_of_a_latest_extreme(fit),
+        *warnings,
+        *_warnings_of_rate(outlook, rate_is_assumed),
+        *_warnings_of_accuracy(outlook.on_data),
+    ]
 
 
 def _warnings_of_accuracy(fit: Fit) -> list[str]:
@@ -144,27 +172,42 @@ def _warnings_of_a_latest_extreme(fit: Fit) -> list[str]:
     return [Message(fact, Key("outliers", "none"), ".")]
 
 
-def _warnings_of_rate(fit: Fit) -> list[str]:
-    if fit.rate is None:
-        fact = f"No year-on-year figures are shown, since '{fit.settings.target}' is not known to be a growth rate. "
-        return [Message(fact, UNKNOWN_RATE)]
-    if fit.rate.yearly:
-        return [
+def _warnings_of_rate(outlook: Outlook, is_assumed: bool) -> list[str]:
+    settings, rate, warnings = outlook.settings, outlook.forecast.rate, list[str]()
+    if is_assumed and settings.rate:
+        fact = f"By its name, '{settings.target}' is taken to be {rate_in_words(settings.rate)}. "
+        warnings.append(Message(fact, "If not, say what it is under ", Key("rate"), "."))
+    if rate is None and (settings.rate != NO_RATE or settings.band):
+        lacking = "year-on-year figures and the target band" if settings.band else "year-on-year figures"
+        question = (
+            f"Is '{settings.target}' a percentage on the {outlook.fit.sample.frequency.noun} before, the same "
+            f"annualised, or on a year before? The {lacking} wait for the answer, under "
+        )
+        warnings.append(Message(question, Key("rate"), "."))
+    if rate and rate.yearly:
+        warnings.append(
             "The target is a year-on-year rate, which hides base effects. "
             "Forecasts are better from period growth; year-on-year figures are then derived."
-        ]
-    return []
+        )
+    return warnings
 
 
-def notes_of(fit: Fit) -> list[str]:
+def notes_of(outlook: Outlook) -> list[str]:
+    fit = outlook.fit
     frequency, lags = fit.sample.frequency, dict(fit.settings.publication_lags)
     notes = [fit.sample.description]
+    if retired := [
+        one.period for one in outlook.settings.judgement if one.ordinal < outlook.forecast.first_beyond_data
+    ]:
+        notes.append(f"The judgement for {list_some(dict.fromkeys(retired))} is retired, since that is data now.")
     notes += fit.learnable.unusual.notes("The models and the bands learn from what was expected there instead.")
     if fit.predictors:
-        notes.append(predictors_record(fit))
+        notes.append(predictors_record(outlook.on_data))
     for name, predictor in fit.predictors.items():
         notes += _notes_on_predictor(name, predictor, lags.get(name, 0), frequency)
-    if any(0 < predictor.early_end <= frequency.per_year for predictor in fit.predictors.values()):
+    if ahead := [f"'{name}'" for name, predictor in fit.predictors.items() if len(predictor.ahead.values)]:
+        notes.append(f"The newest values of {list_some(ahead)} are not used, since they are later than the target's.")
+    if any(0 < predictor.early_end <= frequency.per_year for predictor in outlook.on_data.predictors.values()):
         setting = Key("publication_lags")
         notes.append(Message("A predictor that is always this late needs ", setting, ", or the track record flatters."))
     return [*notes, *_notes_on_method(fit)]
@@ -181,23 +224,15 @@ def _notes_on_predictor(name: str, predictor: Aligned, lag: int, frequency: Freq
         notes.append(
             f"'{name}' ends in {last}, {frequency.duration(predictor.early_end)} early. Its last reading is {carried}."
         )
-    elif len(predictor.ahead.values):
-        notes.append(f"Values of '{name}' after {last} are not used.")
     return notes
 
 
 def _notes_on_method(fit: Fit) -> list[str]:
     notes, count = [], len(fit.predictors)
-    if fit.seasonal_swing:
+    if fit.seasonal_swing > _VISIBLE_SEASON * np.std(fit.learnable.target[-10 * fit.sample.frequency.per_year :]):
         notes.append(
-            f"The path includes a seasonal pattern, {with_unit(fit.seasonal_swing, fit.unit)} from low to high, "
-            "estimated from past data only."
-        )
-    in_logs = fit.rate is not None and not fit.rate.compounded
-    if in_logs and fit.yearly and abs(fit.yearly.along_path[-1]) > _HIGH_INFLATION:
-        notes.append(
-            f"Figures in {fit.unit} are changes in logs, which lie below ordinary percentages when inflation is high. "
-            "Year-on-year figures are ordinary percentages."
+            f"The path repeats the seasonal pattern of past years, {with_unit(fit.seasonal_swing, fit.unit)} from low "
+            "to high. A weak pattern may be chance."
         )
     if largest_model(count) < count:
         notes.append(f"With {count} predictors, each of DMA's models has at most {largest_model(count)} of them.")

@@ -1,6 +1,6 @@
-"""All the numbers of the combined forecast."""
+"""The model's numbers. No judgement enters them, but for figures that are known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,20 +9,16 @@ from engine.methods.forecast.error_bands import (
     FEWEST_ERRORS,
     FIRST_SCORED,
     Backtest,
-    Fan,
     Paths,
-    stacked_bands,
     weights_for,
 )
 from engine.methods.forecast.inputs import Learnable, Predictors, signals_of, without_unusual_periods
 from engine.methods.forecast.settings import ResolvedForecast
 from engine.methods.forecast.smoothing import seasonal_factors
 from engine.methods.forecast.track_record import TrackRecord, track_record_of
-from engine.methods.forecast.yearly import Yearly, year_on_year
 from engine.numerics.arrays import Floats
 from engine.progress import Progress
-from engine.results.forecast import periods_covered
-from engine.series.growth import Rate
+from engine.results.forecast import Forecast
 from engine.series.sample import Sample
 
 WARM_UP = FIRST_SCORED + FEWEST_ERRORS  # periods before the first band
@@ -35,9 +31,10 @@ class Fit:
     settings: ResolvedForecast
     predictors: Predictors
     learnable: Learnable
-    rate: Rate | None
-    path: Fan  # each period by itself
-    yearly: Yearly | None  # if the target is a known kind of rate
+    forecast: Forecast  # the model's path, so far without bands or horizons
+    what_if: Floats | None
+    paths: Paths
+    log_paths: Paths | None  # the same in log changes, if the target is a known kind of rate
     backtests: dict[int, Backtest]  # by horizon, the shortest first
     track_record: TrackRecord
     contributions: Floats  # (lead, predictor)
@@ -47,14 +44,11 @@ class Fit:
     def unit(self) -> str:
         return self.sample.units[self.settings.target]
 
-    def covered_at(self, horizon: int) -> range:
-        """The periods that the latest forecast at this horizon is for."""
-        return periods_covered(self.sample.span.stop, horizon, self.settings.target_kind)
-
 
 def fit_forecast(
-    sample: Sample, settings: ResolvedForecast, predictors: Predictors, rate: Rate | None, progress: Progress
+    sample: Sample, settings: ResolvedForecast, predictors: Predictors, blank: Forecast, progress: Progress
 ) -> Fit:
+    """`blank` has the history and its units."""
     y, per_year = sample.values[settings.target], sample.frequency.per_year
     leads = max(*settings.horizons, min(_YEARS_AHEAD * per_year, len(y) - WARM_UP))
     learnable = without_unusual_periods(sample, predictors, settings)
@@ -74,7 +68,9 @@ def fit_forecast(
         what_if = combined[-1] + (components.effects @ supposed - contributions.sum(axis=1))
 
     paths = Paths(y, usual, combined, per_year)
-    bands = stacked_bands([backtest.latest_bands() for backtest in paths.by_lead(np.ones(1))])
+    log_paths = None
+    if rate := blank.rate:
+        log_paths = Paths(rate.log_change(y), rate.log_change(usual), rate.log_change(combined), per_year)
     backtests = {
         horizon: paths.backtest(weights_for(horizon, settings.target_kind), horizon)
         for horizon in sorted(settings.horizons)
@@ -84,9 +80,10 @@ def fit_forecast(
         settings=settings,
         predictors=predictors,
         learnable=learnable,
-        rate=rate,
-        path=Fan(y, combined[-1], bands, what_if),
-        yearly=year_on_year(sample, settings, rate, usual, combined, what_if) if rate else None,
+        forecast=replace(blank, path=combined[-1]),
+        what_if=what_if,
+        paths=paths,
+        log_paths=log_paths,
         backtests=backtests,
         track_record=track_record_of(y, usual, per_year, settings.target_kind, backtests, components, alone),
         contributions=contributions,

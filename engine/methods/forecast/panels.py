@@ -3,26 +3,33 @@
 from collections.abc import Mapping
 
 from engine.methods.forecast.fit import Fit
+from engine.methods.forecast.outlook import Outlook
+from engine.methods.forecast.settings import JUDGEMENT
 from engine.results import fans
 from engine.results.result import Chart, Line, Panel, Table
 from engine.results.tabulate import panel
 
 
-def panels_of(fit: Fit, tables: Mapping[str, Table]) -> list[Panel]:
-    charts = _fan_charts(fit, tables)
-    panels = [panel(tables, "outlook", charts[0], title="Summary")]
-    panels += [panel(tables, chart.table, chart) for chart in charts]
-    if fit.yearly:
-        panels.append(panel(tables, "calendar"))
-    if fit.predictors:
-        panels.append(panel(tables, "contributions", _contribution_chart(fit)))
+def panels_of(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
+    charts, record = _fan_charts(outlook, tables), outlook.on_data
+    headline = next(iter(charts.values()))
+    judged = [charts[name] for name in ("year_on_year", "changes") if name in charts] or [headline]
+    panels = [
+        panel(tables, "outlook", headline, title="Summary"),
+        panel(tables, "judgement", *judged, title=JUDGEMENT),
+        *(panel(tables, chart.table, chart) for chart in charts.values() if chart.table != "path"),
+        *(panel(tables, name) for name in ("figures", "calendar") if name in tables),
+        panel(tables, "path", charts["path"]),
+    ]
+    if outlook.fit.predictors:
+        panels.append(panel(tables, "contributions", _contribution_chart(outlook.fit)))
     return [
         *panels,
         panel(tables, "components"),
-        *(_track_record(fit, tables, horizon) for horizon in fit.backtests),
+        *(_track_record(record, tables, horizon) for horizon in record.backtests),
         panel(tables, "accuracy"),
-        panel(tables, "calibration", _calibration_chart(fit, tables["calibration"])),
-        *(panel(tables, name) for name in fit.learnable.unusual.tables()),
+        panel(tables, "calibration", _calibration_chart(record, tables["calibration"])),
+        *(panel(tables, name) for name in outlook.fit.learnable.unusual.tables()),
     ]
 
 
@@ -30,16 +37,34 @@ def _first_coming(fit: Fit) -> str:
     return fit.sample.frequency.label(fit.sample.span.stop)
 
 
-def _fan_charts(fit: Fit, tables: Mapping[str, Table]) -> list[Chart]:
-    """The headline's first."""
-    target, future, rows = fit.settings.target, _first_coming(fit), range(len(tables["path"].frame))
-    lines = [Line("what_if", "dashed")] if fit.settings.what_if else []
-    path = fans.fan_chart(f"{target}, each {fit.sample.frequency.noun}", tables, "path", rows, fit.unit, future, *lines)
-    if not fit.yearly:
-        return [path]
-    if fit.settings.band:
-        lines += [Line(edge, "dashed", "Target band") for edge in ("band_low", "band_high")]
-    return [fans.fan_chart(f"{target}, year on year", tables, "year_on_year", rows, "%", future, *lines), path]
+def _fan_charts(outlook: Outlook, tables: Mapping[str, Table]) -> dict[str, Chart]:
+    """By table, the headline's first."""
+    settings, noun = outlook.settings, outlook.fit.sample.frequency.noun
+    titles = {
+        "year_on_year": "year on year",
+        "changes": f"on the {noun} before",
+        "index": "index",
+        "path": f"each {noun}",
+    }
+    lines = {
+        "band_low": Line("band_low", "dashed", "Target band"),
+        "band_high": Line("band_high", "dashed", "Target band"),
+        "model": Line("model", "dashed"),
+        "what_if": Line("what_if", "dashed"),
+    }
+    charts = {}
+    for name in (name for name in titles if name in tables):
+        columns = tables[name].for_people().columns
+        charts[name] = fans.fan_chart(
+            f"{settings.target}, {titles[name]}",
+            tables,
+            name,
+            range(len(tables[name].frame)),
+            columns["forecast"].unit,
+            _first_coming(outlook.fit),
+            *(line for column, line in lines.items() if column in columns),
+        )
+    return charts
 
 
 def _contribution_chart(fit: Fit) -> Chart:

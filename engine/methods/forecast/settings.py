@@ -1,17 +1,20 @@
 """Settings of the combined forecast."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.dma.settings import BY_FREQUENCY, require_horizons, require_target, target_kind_setting
-from engine.methods.method import Method
+from engine.methods.forecast.entries import Entry, faults_of, figures_by_column
+from engine.methods.method import Method, PeriodGrid
 from engine.methods.unusual import UnusualSettings
 from engine.phrases import suggest
 from engine.series.growth import rate_setting
 from engine.series.periods import Frequency
 from engine.settings import setting
 
+JUDGEMENT = "Judgement"  # its group of settings, and its panel
 _MOST_PREDICTORS = 240
 _TARGET, _WHAT_IF, _MORE = "Inflation target", "What if", "More"
 
@@ -57,6 +60,66 @@ class ForecastSettings(UnusualSettings):
         if self.band_low is None or self.band_high is None:
             return None
         return self.band_low, self.band_high
+
+    judgement: tuple[Entry, ...] = setting(
+        (), "Judgement", "What you know of coming periods that the model does not.", group=JUDGEMENT, judgement=True
+    )
+    fan_width: float = setting(
+        1.0,
+        "Width of the fan",
+        "As a multiple of the model's: 1.2 is a fifth wider.",
+        low=0.1,
+        high=10,
+        group=JUDGEMENT,
+        judgement=True,
+    )
+    chance_above: float = setting(
+        0.5,
+        "Chance of being above the path",
+        "0.6 skews the fan upwards, and leaves the central path where it is.",
+        low=0.2,
+        high=0.8,
+        group=JUDGEMENT,
+        judgement=True,
+    )
+    anchor: float | None = setting(
+        None,
+        "Anchor, % a year",
+        "Pulls the far end of the year-on-year path towards this, such as the target.",
+        low=-99,
+        high=1e9,
+        group=JUDGEMENT,
+        judgement=True,
+        unset="none",
+    )
+    anchor_pull: float = setting(
+        1.0,
+        "Share of the way there",
+        "1 ends the path at the anchor.",
+        low=0,
+        high=1,
+        group=JUDGEMENT,
+        judgement=True,
+        applies=lambda settings: settings.anchor is not None,
+    )
+    fan_note: str = setting("", "Why", "A note on the width, the skew and the anchor.", group=JUDGEMENT, judgement=True)
+
+    def fan_in_words(self) -> list[str]:
+        words = []
+        if self.fan_width != 1:
+            words.append(f"the fan is {self.fan_width:g} times as wide as the model's")
+        if self.chance_above != 0.5:
+            words.append(f"the chance of being above the path is {self.chance_above:.0%}")
+        if self.anchor is not None and self.anchor_pull:
+            way = "to" if self.anchor_pull == 1 else f"{self.anchor_pull:.0%} of the way to"
+            words.append(f"the far end is pulled {way} {self.anchor:g}")
+        return words
+
+    def with_judgement(self, of: Self, known_from: Self) -> Self:
+        known = {entry.ordinal: entry for entry in known_from.judgement if entry.known}
+        judged = [entry for entry in of.judgement if not entry.known and entry.ordinal not in known]
+        taken = {option.attribute: value for option, value in of.values() if option.about.judgement}
+        return replace(self, **taken | {"judgement": (*known.values(), *judged)})
 
     def suited_to(self, frequency: Frequency) -> "ResolvedForecast":
         filled = self.resolved(ResolvedForecast, {"horizons": BY_FREQUENCY[frequency]["horizons"]})
@@ -104,6 +167,7 @@ FORECAST = Method(
     "One forecast worth publishing, with a fan chart and its track record. Start here.",
     ForecastSettings,
     "engine.methods.forecast.analysis",
+    grid=PeriodGrid("judgement", JUDGEMENT, faults_of, figures_by_column),
     handles_seasons=True,
     as_first_released={"outliers": "none"},
 )

@@ -112,6 +112,7 @@ OUTPUT_GAP = Method(
             },
         )
     },
+    watched=("central",),
     wants_levels=True,
     as_first_released={"outliers": "none", "exclude": ()},
 )

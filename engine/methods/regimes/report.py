@@ -34,7 +34,7 @@ def report(reading: Reading, outlook: Outlook) -> Result:
         findings=findings_of(reading, outlook),
         warnings=(*warnings_of(reading), *sample.warnings),
         notes=(sample.description, *notes_of(reading, outlook)),
-        series=_shock_probabilities(sample, fits.regimes),
+        series=_shock_probabilities(sample, fits.regimes, _caveat(reading)),
         forecast=_forecast(reading, outlook),
     )
 
@@ -48,9 +48,12 @@ def _caveat(reading: Reading) -> str:
     return ""
 
 
-def _shock_probabilities(sample: Sample, fit: Fit) -> dict[str, Series]:
+def _shock_probabilities(sample: Sample, fit: Fit, caveat: str) -> dict[str, Series]:
+    notes = (f"On the probability of the shock state: {caveat}",) if caveat else ()
     return {
-        f"shock_{kind}": sample.series(f"Shock probability, {kind}", chances[:, -1], "probability", two_sided=True)
+        f"shock_{kind}": replace(
+            sample.series(f"Shock probability, {kind}", chances[:, -1], "probability", two_sided=True), notes=notes
+        )
         for kind, chances in [("smoothed", fit.smoothed), ("filtered", fit.filtered)]
     }
 

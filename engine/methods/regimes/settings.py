@@ -97,5 +97,6 @@ REGIMES = Method(
     RegimeSettings,
     "engine.methods.regimes.analysis",
     wants_period_rates=True,
+    watched=("shock_smoothed",),
     as_first_released={"simulations": 0, "shock": "volatile", "outliers": "none", "exclude": ()},
 )

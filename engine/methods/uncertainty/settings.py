@@ -51,5 +51,6 @@ UNCERTAINTY = Method(
     UncertaintySettings,
     "engine.methods.uncertainty.analysis",
     wants_period_rates=True,
+    watched=("short_run", "long_run"),
     as_first_released={"simulations": 0, "outliers": "none", "exclude": ()},
 )

@@ -10,12 +10,14 @@ import numpy as np
 from engine.methods.unusual import UnusualPeriods
 from engine.methods.var import kalman, responses, verdicts
 from engine.methods.var.checks import require_precision
-from engine.methods.var.settings import SHOCKS, ResolvedVar
+from engine.methods.var.labels import band_label
+from engine.methods.var.settings import ResolvedVar
 from engine.methods.var.simulation import simulate
 from engine.methods.var.start import from_training
 from engine.methods.var.verdicts import Verdicts
-from engine.numerics.arrays import Flags, Floats
+from engine.numerics.arrays import Flags, Floats, to_single_precision
 from engine.progress import Progress
+from engine.results.responses import Kinds, Responses, variance_shares
 from engine.series.periods import parse_period
 from engine.series.sample import Sample
 
@@ -34,7 +36,7 @@ class VarFit:
     sample: Sample
     settings: ResolvedVar  # with the λ and shrinkage that were used
     dates: list[int]  # those to compare
-    by_shock: dict[str, Floats]  # (date, horizon, response, shock), not cumulated
+    kinds: Kinds  # of response
     bands: tuple[Floats, ...]  # lower and upper, around `responses`; or none
     shares: Floats
     coefficients: Floats
@@ -55,8 +57,21 @@ class VarFit:
     @functools.cached_property
     def responses(self) -> Floats:
         """Of the kind that the settings ask for."""
-        values = self.by_shock[self.settings.shock]
-        return np.cumsum(values, axis=1) if self.settings.cumulate else values
+        return next(iter(self.kinds.values()))
+
+    @functools.cached_property
+    def explorable(self) -> Responses:
+        names = self.settings.variables
+        return Responses(
+            periods=tuple(self.periods),
+            variables=names,
+            units=tuple(self.sample.units[name] for name in names),
+            kinds=self.kinds,
+            bands=self.bands,
+            band_label=band_label(self.settings),
+            unstable=self.explosive.astype(float),
+            focus=(self.focus, self.most_changed_shock()),
+        )
 
     @property
     def focus(self) -> int:
@@ -85,7 +100,7 @@ class VarFit:
         if self.verdicts.transmission and self.verdicts.transmission[0].is_clear:
             return self.verdicts.transmission[0].shock
         dates = self.dates if len(self.dates) > 1 else [0, -1]
-        effects = self.by_shock["deviation"][dates, :, self.focus]
+        effects = self.kinds.orthogonal[dates, :, self.focus]
         change = np.abs(effects[-1] - effects[0]).sum(axis=0)
         change[self.focus] = -1
         return int(change.argmax())
@@ -112,20 +127,22 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
     dates = _dates_to_compare(sample, settings, calm)
     sources = kalman.last_stable(roots)[shown] if settings.stability == "hold" else np.arange(len(roots))[shown]
     coefficients, covariances = paths.coefficients[sources], paths.error_covariances[shown]
-    impacts = {shock: responses.impacts(covariances, shock, scale) for shock in SHOCKS}
-    by_shock = {shock: responses.responses(coefficients, impacts[shock], settings.horizon, scale) for shock in SHOCKS}
+    impacts = responses.impacts(covariances, "deviation", scale)
+    orthogonal = np.ascontiguousarray(responses.responses(coefficients, impacts, settings.horizon, scale))
     forecast, forecast_draws = simulate(data.y, paths, sources[-1], settings)
     bands: tuple[Floats, ...] = ()
     if settings.draws:
         bands = tuple(responses.bands(paths, sources, scale, settings, progress))
+    if settings.bands == "all":  # Quantiles of draws are good to two digits. Seven halve the room that they take.
+        bands = tuple(to_single_precision(band) for band in bands)
 
     return VarFit(
         sample=sample,
         settings=settings,
         dates=dates,
-        by_shock=by_shock,
+        kinds=Kinds(orthogonal, settings.shock, settings.cumulate),
         bands=bands,
-        shares=responses.variance_shares(by_shock["deviation"]),
+        shares=variance_shares(orthogonal),
         coefficients=_in_data_units(coefficients, centre, scale, settings.lags),
         volatility=np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)) * scale,
         roots=roots[shown],

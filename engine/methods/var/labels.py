@@ -1,11 +1,7 @@
 """Names that the VAR's tables, charts and sentences share."""
 
-from engine.methods.var.settings import SHOCKS, VarSettings
+from engine.methods.var.settings import VarSettings
 from engine.names import unique_names
-
-
-def kind_label(shock: str, cumulated: bool) -> str:
-    return f"{SHOCKS[shock]}, cumulated" if cumulated else SHOCKS[shock]
 
 
 def band_label(settings: VarSettings) -> str:

@@ -3,14 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from engine.methods import unusual
 from engine.methods.var.fit import VarFit
-from engine.methods.var.labels import band_label, kind_label, lag_key, pair_label, step_key, variable_keys
-from engine.numerics.arrays import Floats
+from engine.methods.var.labels import band_label, lag_key, pair_label, step_key, variable_keys
 from engine.results import fans
-from engine.results.result import Band, Chart, Line, Panel, Responses, Surface, Table, limits_without_spikes
+from engine.results.result import Band, Chart, Line, Panel, Surface, Table, limits_without_spikes
 from engine.results.tabulate import panel
 
 _MOST_LAGS_CHARTED = 4
@@ -72,31 +69,12 @@ def _summary(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
 
 
 def _explorer(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
-    names = fit.settings.variables
     steps = tuple(map(step_key, range(fit.settings.horizon + 1)))
     surfaces = tuple(
         Surface(title, "response_grid", rows, steps, _response_unit(fit)) for title, rows in _grid_blocks(fit, tables)
     )
-    responses = Responses(
-        periods=tuple(fit.periods),
-        variables=names,
-        units=tuple(fit.sample.units[name] for name in names),
-        kinds=_kinds_of_response(fit),
-        bands=fit.bands,
-        band_label=band_label(fit.settings),
-        unstable=fit.explosive.astype(float),
-        focus=(fit.focus, fit.most_changed_shock()),
-    )
     caption = tables["response_grid"].note
-    return Panel("Explore responses", caption, "response_grid", charts=surfaces, responses=responses)
-
-
-def _kinds_of_response(fit: VarFit) -> dict[str, Floats]:
-    """The one in the settings comes first."""
-    chosen = {kind_label(fit.settings.shock, fit.settings.cumulate): fit.responses}
-    by_period = {kind_label(shock, cumulated=False): values for shock, values in fit.by_shock.items()}
-    cumulated = {kind_label(shock, cumulated=True): np.cumsum(values, axis=1) for shock, values in fit.by_shock.items()}
-    return chosen | by_period | cumulated | {"Share of variance": fit.shares}
+    return Panel("Explore responses", caption, "response_grid", charts=surfaces, responses=fit.explorable)
 
 
 def _through_time(fit: VarFit, tables: Mapping[str, Table]) -> Panel:

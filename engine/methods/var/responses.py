@@ -41,11 +41,6 @@ def responses(coefficients: Floats, impact: Floats, horizon: int, scale: Floats)
     return out.transpose(3, 0, 1, 2)
 
 
-def variance_shares(orthogonal: Floats) -> Floats:
-    squares = np.cumsum(orthogonal**2, axis=1)
-    return squares / squares.sum(axis=3, keepdims=True)
-
-
 class Sampler:
     """Draws of β, and of the Cholesky factor of Q, at any row of the filter. One set of numbers serves every row."""
 

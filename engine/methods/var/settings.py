@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 from engine.methods.method import Method, Preset, half_life
 from engine.methods.unusual import UnusualSettings
+from engine.results.responses import SHOCKS
 from engine.series.meanings import is_named_as
 from engine.series.periods import Frequency
 from engine.settings import setting
 
-SHOCKS = {"deviation": "One standard deviation", "unit": "One unit", "generalised": "Generalised"}
 _BY_FREQUENCY = {
     Frequency.ANNUAL: {"training": 10, "horizon": 5},
     Frequency.QUARTERLY: {"training": 20, "horizon": 10},

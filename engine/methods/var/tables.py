@@ -1,18 +1,18 @@
 """The tables of the time-varying VAR."""
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
 
 from engine.methods.unusual import SHADE_COLUMN
 from engine.methods.var.fit import VarFit
-from engine.methods.var.labels import band_label, kind_label, lag_key, pair_label, step_key, variable_keys
+from engine.methods.var.labels import band_label, lag_key, pair_label, step_key, variable_keys
 from engine.methods.var.verdicts import Change, tested_steps
 from engine.numerics.arrays import Floats
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import list_some
 from engine.results import fans
+from engine.results.responses import kind_label
 from engine.results.result import Column, Table
 from engine.results.tabulate import count, horizon_column, period_column, share, stack, text
 
@@ -50,12 +50,6 @@ def _doubt(fit: VarFit) -> str:
 
 def _horizon_in_words(fit: VarFit) -> str:
     return fit.sample.frequency.duration(fit.settings.horizon)
-
-
-def _pairs(fit: VarFit) -> list[tuple[int, int]]:
-    """(response, shock), with the variable of interest first."""
-    variables = range(len(fit.settings.variables))
-    return sorted(itertools.product(variables, variables), key=lambda pair: pair[0] != fit.focus)
 
 
 def _band_edges(fit: VarFit) -> dict[str, Floats]:
@@ -128,7 +122,7 @@ def _size_changes(fit: VarFit) -> Table:
 
 def _all_responses(fit: VarFit) -> Table:
     names, steps = fit.settings.variables, fit.settings.horizon + 1
-    layers = {"value": fit.responses, **_band_edges(fit)}
+    layers, (responses, shocks) = fit.explorable.columns("long"), np.transpose(fit.explorable.pairs())
     columns = {
         "period": period_column(fit.sample.calendar),
         "shock": text("Shock"),
@@ -136,19 +130,15 @@ def _all_responses(fit: VarFit) -> Table:
         "horizon": horizon_column(fit.sample.frequency),
         **{key: Column(key.title()) for key in layers},
     }
-    periods = np.repeat(np.array(fit.periods, object), steps)
-    horizons = np.tile(np.arange(steps), len(fit.periods))
-    blocks = (
-        {
-            "period": periods,
-            "shock": names[shock],
-            "response": names[response],
-            "horizon": horizons,
-            **{key: layer[:, :, response, shock].ravel() for key, layer in layers.items()},
-        }
-        for response, shock in _pairs(fit)
-    )
-    return replace(stack("All responses", columns, blocks, _about_responses(fit)), in_workbook=False)
+    rows_of_a_pair = steps * len(fit.periods)
+    values = {
+        "period": np.tile(np.repeat(np.array(fit.periods, object), steps), len(shocks)),
+        "shock": np.repeat(np.array(names, object)[shocks], rows_of_a_pair),
+        "response": np.repeat(np.array(names, object)[responses], rows_of_a_pair),
+        "horizon": np.tile(np.arange(steps), len(fit.periods) * len(shocks)),
+        **layers,
+    }
+    return replace(stack("All responses", columns, [values], _about_responses(fit)), in_workbook=False, layout="long")
 
 
 def _response_grid(fit: VarFit) -> Table:
@@ -165,19 +155,16 @@ def _response_grid(fit: VarFit) -> Table:
         **SHADE_COLUMN,
         "doubtful": count("Explosive or unusual"),
     }
-    blocks = (
-        {
-            "pair": pair_label(names[response], names[shock]),
-            "period": fit.periods,
-            **dict(zip(steps, fit.responses[:, :, response, shock].T, strict=True)),
-            "unstable": fit.explosive.astype(int),
-            "unusual": fit.is_unusual.astype(int),
-            "doubtful": (fit.explosive | fit.is_unusual).astype(int),
-        }
-        for response, shock in _pairs(fit)
-    )
+    pairs = [pair_label(names[response], names[shock]) for response, shock in fit.explorable.pairs()]
+    marks = {"unstable": fit.explosive, "unusual": fit.is_unusual, "doubtful": fit.explosive | fit.is_unusual}
+    values = {
+        "pair": np.repeat(np.array(pairs, object), len(fit.periods)),
+        "period": fit.periods * len(pairs),
+        **fit.explorable.columns("grid"),
+        **{name: np.tile(flags.astype(int), len(pairs)) for name, flags in marks.items()},
+    }
     note = f"By date and by {frequency.noun}s after the shock. {_about_responses(fit)}"
-    return stack("Responses", columns, blocks, note)
+    return replace(stack("Responses", columns, [values], note), layout="grid")
 
 
 def _chosen_dates(fit: VarFit) -> Table:

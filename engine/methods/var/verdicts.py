@@ -10,6 +10,7 @@ from engine.methods.var import kalman, responses
 from engine.methods.var.settings import ResolvedVar
 from engine.numerics.arrays import Flags, Floats
 from engine.numerics.resampling import SIGNIFICANT
+from engine.results.responses import variance_shares
 
 DRAWS = 499
 
@@ -87,7 +88,7 @@ def sources(
     effect, effects = (np.cumsum(values[:, :, focus], axis=1)[:, steps][..., others] for values in (estimate, drawn))
     strength, p_values, _ = _search(effect[0], effects - effect)
     clearest = strength.argmax(axis=0)
-    shares = responses.variance_shares(drawn[:, :, [focus]])[:, -1, 0]
+    shares = variance_shares(drawn[:, :, [focus]])[:, -1, 0]
     lower, upper = np.quantile(shares, [(1 - settings.coverage) / 2, (1 + settings.coverage) / 2], axis=0)
     return tuple(
         Source(shock, (lower[shock], upper[shock]), float(p_values[step, at]), bool(effect[0, step, at] > 0))

@@ -12,6 +12,7 @@ from engine.methods.var.settings import TVP_VAR, VarSettings
 from engine.methods.var.start import Start
 from engine.progress import Progress
 from engine.results.fans import BAND_LEVELS
+from engine.results.responses import variance_shares
 from engine.study.wording import in_words
 from tests.helpers import frame_of, run, series_from, table, us_macro
 
@@ -43,7 +44,7 @@ def test_fixed_coefficients_give_the_responses_and_bands_of_statsmodels():
     impact = responses.impacts(paths.error_covariances[-1:], "deviation", ones)
     found = responses.responses(paths.coefficients[-1:], impact, 6, ones)
     assert_allclose(found[0], ols.irf(6).orth_irfs, atol=1e-6)
-    assert_allclose(responses.variance_shares(found)[0].swapaxes(0, 1), ols.fevd(7).decomp, atol=1e-6)
+    assert_allclose(variance_shares(found)[0].swapaxes(0, 1), ols.fevd(7).decomp, atol=1e-6)
 
     paths.error_covariances[-1], errors = np.eye(3), ols.irf(6).stderr()[1:4]
     lower, upper = responses.bands(paths, np.array([-1]), ones, settings, Progress())[:, 0]

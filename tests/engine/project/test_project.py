@@ -28,7 +28,7 @@ from tests.engine.reading.sheets import with_part_changed
 from tests.helpers import REFERENCE, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
-VERSION_1 = Path(__file__).parent / "format_1"
+VERSION_1, VERSION_2 = (Path(__file__).parent / f"format_{number}" for number in (1, 2))
 
 
 def project_on(frame, folder):
@@ -96,6 +96,30 @@ def test_links_are_relative_and_the_source_is_not_needed(tmp_path):
     )
 
 
+def assert_holds(results, expected):
+    assert list(results) == list(expected)
+    for name, result in results.items():
+        assert list(result.findings) == expected[name]["findings"]
+        for key, (rows, total) in expected[name]["tables"].items():
+            frame = table(result, key)
+            assert (len(frame), frame.select_dtypes("number").sum().sum()) == pytest.approx((rows, total))
+
+
+def test_the_project_of_format_2_opens_whole_with_every_round(monkeypatch, command, tmp_path):
+    """Never regenerate these files: they stand for what users have saved."""
+    forbid_running(monkeypatch)
+    project = load_project(VERSION_2 / "saved.macrodrift")
+    expected = json.loads((VERSION_2 / "contents.json").read_text("utf-8"))
+    assert_holds(project.all_results(), expected["project"])
+    assert [one.name for one in project.rounds] == list(expected["rounds"]) == ["March", "June"]
+    for one in project.rounds:
+        assert_holds(one.all_results(), expected["rounds"][one.name])
+    assert (
+        project.study.analyses["Forecast"].refused and project.rounds[0].study.analyses["Forecast"].settings.judgement
+    )
+    assert command("run", VERSION_2 / "saved.macrodrift", "--round", "March", "--out", tmp_path / "r.xlsx")[0] == 0
+
+
 def test_the_project_of_format_1_opens_whole(monkeypatch, command, tmp_path):
     """Never regenerate these files: they stand for what users have saved."""
     forbid_running(monkeypatch)
@@ -104,12 +128,7 @@ def test_the_project_of_format_1_opens_whole(monkeypatch, command, tmp_path):
         json.loads((VERSION_1 / "contents.json").read_text("utf-8")),
     )
     assert len(project.rounds) == 1 and len({one.method for one in project.study.analyses.values()}) == 6
-    assert list(project.all_results()) == list(expected)
-    for name, result in project.all_results().items():
-        assert list(result.findings) == expected[name]["findings"]
-        for key, (rows, total) in expected[name]["tables"].items():
-            frame = table(result, key)
-            assert (len(frame), frame.select_dtypes("number").sum().sum()) == pytest.approx((rows, total))
+    assert_holds(project.all_results(), expected)
     assert command("run", VERSION_1 / "saved.macrodrift", "--out", tmp_path / "r.xlsx")[0] == 0
     assert load_study(VERSION_1 / "saved.toml") == project.study
 

@@ -1,0 +1,138 @@
+"""The user's judgement on single periods, and what can be wrong with it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from engine.errors import InputError
+from engine.messages import Key, Message
+from engine.results.forecast import Forecast
+from engine.results.result import decimals_for
+from engine.series.periods import parse_period
+from engine.settings import Settings, setting
+
+_FIXING = ("set", "year_on_year", "index")  # each of these says what the period's figure is
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry(Settings):
+    period: str = setting("", "Period", "As in 2025-04 or 2025Q2.", role="period")
+    add: float | None = setting(
+        None,
+        "Add",
+        "Points added to that period's percentage change. It lifts year-on-year inflation for a year.",
+        low=-99,
+        high=1e6,
+    )
+    set_: float | None = setting(None, "Set", "The percentage change on the period before.", low=-99, high=1e9)
+    year_on_year: float | None = setting(None, "Year on year", "Or the percentage on a year before.", low=-99, high=1e9)
+    index: float | None = setting(None, "Index", "Or the level of the index.", low=1e-9, high=1e15)
+    known: bool = setting(False, "Known", "Yes for a figure that is already out. It counts as data, and has no band.")
+    note: str = setting("", "Note", "Why. It goes into the report.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.period:
+            raise InputError("The entry needs a ", _mention("period"), ".")
+        parse_period(self.period)
+        given = [key for key in ("add", *_FIXING) if self.to_keys().get(key) is not None]
+        if len(given) > 1:
+            raise InputError(_mention(given[1]), " conflicts with ", _mention(given[0]), ". Give one of them.")
+        if self.known and not self.fixed_by:
+            ways = Message(", ").join(Message(_mention(key)) for key in _FIXING)
+            raise InputError("A figure that is ", _mention("known"), " needs its value in one of ", ways, ".")
+
+    @property
+    def ordinal(self) -> int:
+        return parse_period(self.period).ordinal
+
+    @property
+    def fixed_by(self) -> str:
+        """The key that says what the figure is, if one does."""
+        values = self.set_, self.year_on_year, self.index
+        return next((key for key, value in zip(_FIXING, values, strict=True) if value is not None), "")
+
+    @property
+    def key_in_use(self) -> str:
+        return "add" if self.add is not None else self.fixed_by
+
+
+def _mention(key: str) -> Key:
+    option = Entry.option(key)
+    assert option
+    return option.mention
+
+
+def faults_of(entries: Sequence[Entry], forecast: Forecast) -> dict[int, InputError]:
+    """By each entry's place in the list. Of two that conflict, the later is at fault.
+
+    Of `forecast` only the clock, the units and the length count. An entry for a period of the data is retired.
+    """
+    faults: dict[int, InputError] = {}
+    for place, entry in enumerate(entries):
+        sound = [other for index, other in enumerate(entries[:place]) if index not in faults]
+        if (fault := _wrong_clock(entry, forecast)) or (
+            entry.ordinal >= forecast.first_beyond_data
+            and (fault := _wrong_kind(entry, forecast) or _conflict(entry, sound))
+        ):
+            faults[place] = fault
+    live = {place: one for place, one in enumerate(entries) if place not in faults}
+    return faults | _out_of_reach(live, forecast)
+
+
+def _wrong_clock(entry: Entry, forecast: Forecast) -> InputError | None:
+    frequency = forecast.history.frequency
+    if parse_period(entry.period).frequency == frequency:
+        return None
+    example = frequency.label(forecast.first_coming)
+    return InputError(_mention("period"), f" must be a {frequency.noun}, such as {example}, not {entry.period}.")
+
+
+def _wrong_kind(entry: Entry, forecast: Forecast) -> InputError | None:
+    name, key = forecast.history.name, entry.fixed_by
+    if forecast.rate is None and key in ("year_on_year", "index"):
+        return InputError(_mention(key), f" cannot be used, since '{name}' is not known to be a rate of inflation.")
+    if forecast.rate and forecast.rate.yearly and key in ("set", "index"):
+        return InputError(_mention(key), f" cannot be used, since '{name}' is a year-on-year rate. Give that rate.")
+    if key == "index" and forecast.last_index is None:
+        return InputError(_mention(key), f" cannot be used, since the data hold '{name}' as a rate, without its index.")
+    return None
+
+
+def _conflict(entry: Entry, earlier: Sequence[Entry]) -> InputError | None:
+    """Several additions to one period add up. A figure that is fixed admits nothing else."""
+    for other in earlier:
+        both_act = entry.key_in_use and other.key_in_use
+        if other.ordinal == entry.ordinal and both_act and (entry.fixed_by or other.fixed_by):
+            return InputError(
+                _mention(entry.key_in_use), f" conflicts with another entry for {entry.period}. Remove one of them."
+            )
+    return None
+
+
+def _out_of_reach(entries: Mapping[int, Entry], forecast: Forecast) -> dict[int, InputError]:
+    label, leads = forecast.history.frequency.label, len(forecast.path)
+    known = {entry.ordinal for entry in entries.values() if entry.known}
+    first_unknown = forecast.first_beyond_data
+    while first_unknown in known and first_unknown < forecast.first_beyond_data + leads:
+        first_unknown += 1
+    faults = {}
+    for place, entry in entries.items():
+        if entry.ordinal >= first_unknown + leads:
+            last = label(first_unknown + leads - 1)
+            faults[place] = InputError(_mention("period"), f" is {entry.period}, and the forecast ends in {last}.")
+        elif entry.known and entry.ordinal >= first_unknown:
+            faults[place] = InputError(
+                f"{entry.period} cannot be ", _mention("known"), f" while {label(first_unknown)} is not."
+            )
+    return faults
+
+
+def figures_by_column(forecast: Forecast, ordinal: int) -> dict[str, str]:
+    """What each way of fixing a figure would show for this period, as things stand."""
+    views = {
+        "set": forecast.on_period_before() if forecast.rate else forecast.by_period(),
+        "year_on_year": forecast.year_on_year(),
+        "index": forecast.index() if forecast.last_index else None,
+    }
+    values = {key: view.at(ordinal) for key, view in views.items() if view and ordinal in view.span}
+    return {key: f"{value:z.{2 if forecast.rate else decimals_for(value)}f}" for key, value in values.items()}

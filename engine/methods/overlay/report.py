@@ -1,0 +1,116 @@
+"""The tables, chart and sentences of an overlay."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.methods.overlay.settings import OverlaySettings
+from engine.results import tabulate
+from engine.results.comparing import differing_settings
+from engine.results.forecast import Forecast
+from engine.results.result import Chart, Column, Line, Result, Table
+from engine.results.tabulate import figure, with_unit
+from engine.series.series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    name: str
+    result: Result
+    series: Series
+
+    @property
+    def first_coming(self) -> int | None:
+        """At the frequency of `series`, if that ends in a forecast."""
+        forecast = self.result.forecast
+        if not forecast or self.result.watched:
+            return None
+        return forecast.first_coming * self.series.frequency.per_year // forecast.history.frequency.per_year
+
+
+def report(settings: OverlaySettings, first: Side, second: Side, span: range) -> Result:
+    alike, frequency = first.series.unit == second.series.unit, first.series.frequency
+    tables = {"overlay": _by_period(first, second, span, alike)}
+    if horizons := _by_horizon(first, second):
+        tables["horizons"] = horizons
+    if rows := differing_settings(first.result.settings, second.result.settings):
+        labels = {"setting": "Setting", "first": first.name, "second": second.name}
+        columns = {key: tabulate.text(label) for key, label in labels.items()}
+        tables["settings"] = tabulate.stack("Settings that differ", columns, rows, "Of those that both methods have.")
+    origins = [origin for side in (first, second) if (origin := side.first_coming) and origin in span]
+    chart = Chart(
+        " and ".join(dict.fromkeys([first.series.name, second.series.name])),
+        "overlay",
+        range(len(span)),
+        (Line("first"), Line("second", "dashed")),
+        unit=first.series.unit if alike else "",
+        future_from=frequency.label(min(origins)) if origins else None,
+    )
+    units = f"The two are in different units: {first.series.unit or 'none'}, and {second.series.unit or 'none'}."
+    return Result(
+        title=f"{first.name} and {second.name}",
+        settings=settings,
+        tables=tables,
+        panels=(
+            tabulate.panel(tables, "overlay", chart, title="Summary"),
+            *(tabulate.panel(tables, name) for name in tables),
+        ),
+        findings=(_finding(first, second, tables) if alike else f"{units} No difference is worked out.",),
+        notes=(*first.series.notes, *second.series.notes),
+    )
+
+
+def _by_period(first: Side, second: Side, span: range, alike: bool) -> Table:
+    one, other = first.series.over(span), second.series.over(span)
+    columns = {
+        "period": tabulate.period_column(first.series.calendar),
+        "first": Column(first.name, first.series.unit),
+        "second": Column(second.name, second.series.unit),
+        "difference": Column("Difference", for_programs=not alike),
+    }
+    periods = first.series.frequency.labels(span.start, len(span))
+    values = {"period": periods, "first": one, "second": other, "difference": other - one if alike else np.nan}
+    return tabulate.stack("Differences", columns, [values], f"The difference is '{second.name}' less '{first.name}'.")
+
+
+def _by_horizon(first: Side, second: Side) -> Table | None:
+    """All that model averaging forecasts. Each horizon is compared over the same periods."""
+    one, other = first.result.forecast, second.result.forecast
+    if (
+        not one
+        or not other
+        or (one.history.unit, one.history.frequency) != (other.history.unit, other.history.frequency)
+    ):
+        return None
+    rows = []
+    for covers in sorted({horizon.covers for horizon in (*one.horizons, *other.horizons)}, key=lambda span: span.stop):
+        a, b = _over(one, covers), _over(other, covers)
+        if not np.isnan(b - a):
+            rows.append({"period": one.history.describe(covers), "first": a, "second": b, "difference": b - a})
+    columns = {
+        "period": tabulate.text("Average over"),
+        "first": Column(first.name, one.history.unit),
+        "second": Column(second.name, one.history.unit),
+        "difference": Column("Difference"),
+    }
+    return tabulate.stack("Differences by horizon", columns, rows, "In the models' own units.") if rows else None
+
+
+def _over(forecast: Forecast, covers: range) -> float:
+    stated = {horizon.covers: horizon.value for horizon in forecast.horizons}
+    return stated.get(covers, float(forecast.by_period().over(covers).mean()))
+
+
+def _finding(first: Side, second: Side, tables: dict[str, Table]) -> str:
+    has_no_path = any(side.first_coming and side.first_coming >= side.series.span.stop for side in (first, second))
+    table = tables["horizons"] if has_no_path and "horizons" in tables else tables["overlay"]
+    frame = table.frame.dropna()
+    if not len(frame):
+        return "The two have no period in common."
+    row = frame.loc[frame.difference.abs().idxmax()]
+    if abs(row.difference) < 1e-9:
+        return "The two are the same wherever both have a figure."
+    return (
+        f"They differ most for {row.period}: {with_unit(row['first'], table.columns['first'].unit)} in '{first.name}' "
+        f"and {figure(row['second'])} in '{second.name}'."
+    )

@@ -1,0 +1,196 @@
+"""The tables, charts and sentences on how forecasts have moved since a round."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.numerics.arrays import Floats
+from engine.phrases import list_some
+from engine.project.attribution import PARTS, Steps
+from engine.results import tabulate
+from engine.results.comparing import Section, period_column
+from engine.results.forecast import Forecast
+from engine.results.result import Chart, Column, Line, Panel, Table, decimals_for
+from engine.series.series import Series
+
+View = Callable[[Forecast], Series | None]
+_RECENT_YEARS = 3
+_ROUNDS = {"old": Column("Last round"), "new": Column("This round")}
+_ALWAYS_NAMED = ("revised_data", "new_data")
+_PART_LABELS = {
+    "revised_data": "From revised data",
+    "new_data": "From new data",
+    "settings": "From settings",
+    "judgement": "From judgement",
+    "program_version": "From the program's version",
+    "not_split": "Not split",
+}
+_CHANGE = _ROUNDS | {"change": Column("Change")} | {part: Column(label) for part, label in _PART_LABELS.items()}
+_SPLIT = (
+    "The forecast is run again after each change in turn: the program's version, revised values, new values and known "
+    "figures, settings, judgement. The parts add up. For a period that is now past, new data include the surprise."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Paths:
+    """One analysis's forecasts, in one of their units."""
+
+    label: str
+    steps: Steps
+    view: View
+    old: Series
+    new: Series
+
+    @property
+    def span(self) -> range:
+        """What that round forecast or knew beyond its data, as far as both go."""
+        return range(self.steps.old.first_beyond_data, min(self.old.span.stop, self.new.span.stop))
+
+    def values(self, forecast: Forecast) -> Floats | None:
+        series = self.view(forecast)
+        alike = series and (series.unit, series.frequency) == (self.new.unit, self.new.frequency)
+        return series.over(self.span) if series and alike else None
+
+
+def forecast_changes(steps: Mapping[str, Steps]) -> Section:
+    by_analysis = {name: own for name, one in steps.items() if (own := _paths_of(name, one))}
+    paths = [one for own in by_analysis.values() for one in own]
+    by_horizon = {name: one for name, one in steps.items() if _shared_horizons(one)}
+    section = Section()
+    if paths:
+        section.tables.update(forecast_change=_change_table(paths), paths=_both_rounds(paths))
+        change = section.tables["forecast_change"]
+        section.findings.extend(_path_finding(name, own[0], change) for name, own in by_analysis.items())
+        section.panels.extend(_path_panel(one, section.tables) for one in paths)
+    if by_horizon:
+        table = section.tables["outlook_change"] = _outlook_table(by_horizon)
+        section.findings.extend(_horizon_finding(name, table) for name in by_horizon if name not in by_analysis)
+        section.panels.append(tabulate.panel(section.tables, "outlook_change"))
+    section.findings.extend(
+        f"{name}: the forecasts then and now have no period or unit in common."
+        for name in steps
+        if name not in by_analysis and name not in by_horizon
+    )
+    return section
+
+
+def _paths_of(analysis: str, steps: Steps) -> list[_Paths]:
+    """Year on year first, where the forecast has that."""
+    paths = []
+    for view in (Forecast.year_on_year, Forecast.on_period_before, Forecast.by_period):
+        old, new = view(steps.old), view(steps.new)
+        if old and new and old.unit == new.unit and len(steps.old.path) and len(steps.new.path):
+            paths.append(_Paths(f"{analysis}: {new.name}", steps, view, old, new))
+    return [one for one in paths if one.span]
+
+
+def _path_panel(paths: _Paths, tables: Mapping[str, Table]) -> Panel:
+    new, change = paths.new, tables["forecast_change"]
+    both = Chart(
+        f"{new.name}: this round and the last",
+        "paths",
+        tables["paths"].rows_where("forecast", paths.label),
+        (Line("new"), Line("old", "dashed")),
+        unit=new.unit,
+        future_from=new.frequency.label(paths.steps.new.first_coming),
+    )
+    rows = change.rows_where("forecast", paths.label)
+    causes = tuple(Line(part) for part in _PART_LABELS if change.frame[part].to_numpy()[rows].any())
+    why = [Chart("Why it moved", "forecast_change", rows, causes, unit="points", kind="bars")] if causes else []
+    return tabulate.panel(tables, "forecast_change", both, *why, rows=rows, variant=paths.label)
+
+
+def _path_finding(analysis: str, paths: _Paths, table: Table) -> str:
+    """For a year ahead, as in the forecast's own first sentence, if that round looked so far."""
+    ahead = paths.steps.new.first_coming + paths.new.frequency.per_year - 1
+    place = min(max(ahead - paths.span.start, 0), len(paths.span) - 1)
+    row = table.frame.iloc[table.rows_where("forecast", paths.label)[place]]
+    return f"{analysis}: for {row.period} the figure {_moved(row, paths.new.unit)}"
+
+
+def _horizon_finding(analysis: str, table: Table) -> str:
+    row = table.frame.iloc[table.rows_where("analysis", analysis)[0]]
+    return f"{analysis}: the forecast for the nearest horizon, now {row.covers}, {_moved(row, '')}"
+
+
+def _with_parts(title: str, columns: Mapping[str, Column], blocks: list[tabulate.Block], note: str) -> Table:
+    """People are not shown the rare parts unless they play one."""
+    table = tabulate.stack(title, columns, blocks, note)
+    idle = [part for part in ("program_version", "not_split") if not table.frame[part].any()]
+    return replace(table, columns={**columns, **{part: replace(columns[part], for_programs=True) for part in idle}})
+
+
+def _keys(paths: list[_Paths]) -> dict[str, Column]:
+    return {"forecast": tabulate.text("Forecast"), "period": period_column(one.new.calendar for one in paths)}
+
+
+def _change_table(paths: list[_Paths]) -> Table:
+    blocks: list[tabulate.Block] = [
+        {
+            "forecast": one.label,
+            "period": one.new.frequency.labels(one.span.start, len(one.span)),
+            "status": ["an outcome" if ordinal < one.steps.new.first_coming else "a forecast" for ordinal in one.span],
+            **one.steps.split(one.values),
+        }
+        for one in paths
+    ]
+    columns = _keys(paths) | _CHANGE | {"status": tabulate.text("This round's is")}
+    return _with_parts("Change in the forecast", columns, blocks, _SPLIT)
+
+
+def _both_rounds(paths: list[_Paths]) -> Table:
+    blocks = []
+    for one in paths:
+        first = min(one.steps.old.first_coming, one.steps.new.first_coming) - _RECENT_YEARS * one.new.frequency.per_year
+        span = range(first, one.new.span.stop)
+        periods = one.new.frequency.labels(first, len(span))
+        blocks.append({"forecast": one.label, "period": periods, "old": one.old.over(span), "new": one.new.over(span)})
+    note = "History as each round saw it, then its forecast."
+    return tabulate.stack("Both rounds", _keys(paths) | _ROUNDS, blocks, note)
+
+
+def _shared_horizons(steps: Steps) -> list[int]:
+    if steps.old.history.unit != steps.new.history.unit:
+        return []
+    earlier = {horizon.steps for horizon in steps.old.horizons}
+    return [horizon.steps for horizon in steps.new.horizons if horizon.steps in earlier]
+
+
+def _at_horizons(shared: list[int], unit: str, forecast: Forecast) -> Floats | None:
+    values = {horizon.steps: horizon.value for horizon in forecast.horizons}
+    return np.array([values.get(steps, np.nan) for steps in shared]) if forecast.history.unit == unit else None
+
+
+def _outlook_table(by_analysis: Mapping[str, Steps]) -> Table:
+    blocks: list[tabulate.Block] = []
+    for name, steps in by_analysis.items():
+        shared = _shared_horizons(steps)
+        covered, covers = (
+            [forecast.history.describe(horizon.covers) for horizon in forecast.horizons if horizon.steps in shared]
+            for forecast in (steps.old, steps.new)
+        )
+        split = steps.split(functools.partial(_at_horizons, shared, steps.new.history.unit))
+        blocks.append({"analysis": name, "horizon": shared, "covered": covered, "covers": covers, **split})
+    columns = {"analysis": tabulate.text("Analysis"), "horizon": tabulate.count("Horizon")}
+    columns |= {"covered": tabulate.text("Was for"), "covers": tabulate.text("Is for")}
+    note = f"In each model's own units. A horizon covers later periods as new data come. {_SPLIT}"
+    return _with_parts("Change by horizon", columns | _CHANGE, blocks, note)
+
+
+def _moved(row: pd.Series, unit: str) -> str:
+    """Rounded so that the parts add up on the page too."""
+    decimals, after = min(decimals_for(max(abs(row.old), abs(row.new))), 4), tabulate.unit_after_number(unit)
+    old, new = round(row.old, decimals), round(row.new, decimals)
+    sizes = np.diff([old, *np.round(row.old + np.cumsum(row[list(PARTS)].to_numpy(float))[:-1], decimals), new])
+    if not np.round(sizes, decimals).any():
+        return f"stays at {new:z,.{decimals}f}{after}."
+    causes = [
+        f"{size:+z.{decimals}f} from {words}"
+        for (part, words), size in zip(PARTS.items(), sizes, strict=True)
+        if round(size, decimals) or (part in _ALWAYS_NAMED and not row.not_split)
+    ]
+    return f"moved from {old:z,.{decimals}f} to {new:z,.{decimals}f}{after}: {list_some(causes)}."

@@ -1,0 +1,212 @@
+"""The bank's own record: every published forecast against what happened."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.names import unique_names
+from engine.numerics.resampling import SIGNIFICANT
+from engine.numerics.scores import diebold_mariano
+from engine.phrases import counted
+from engine.project.project import Project
+from engine.results import tabulate
+from engine.results.comparing import period_column
+from engine.results.forecast import Forecast
+from engine.results.result import Chart, Column, Line, Panel, Result, Table
+from engine.results.tabulate import figure
+from engine.series.series import Series
+from engine.settings import Settings
+from engine.version import VERSION
+
+_YEARS_BEFORE = 2  # of outcomes, before the first round
+
+
+@dataclass(frozen=True, eq=False)
+class _Record:
+    """One analysis, in the units of its headline."""
+
+    analysis: str
+    outcome: Series  # the data as they stand, without figures that are only known
+    published: Mapping[str, Forecast]  # by round
+
+
+def own_record(project: Project) -> Result | None:
+    records = [
+        record for name, result in project.current_results().items() if (record := _record(project, name, result))
+    ]
+    if not records:
+        return None
+    errors = _errors(records)
+    tables = {
+        "accuracy": _accuracy(errors.frame),
+        "hedgehog": _hedgehog(records),
+        "errors": errors,
+    }
+    panels = [_hedgehog_panel(record, tables) for record in records]
+    return Result(
+        title="The record of the published forecasts",
+        settings=Settings(),
+        tables=tables,
+        panels=(*panels, *(tabulate.panel(tables, name) for name in tables)),
+        findings=tuple(finding for record in records for finding in _findings(record, tables["accuracy"].frame)),
+        notes=("Outcomes are the data as they stand today. A figure that was known when published is not scored.",),
+        version=VERSION,
+    )
+
+
+def _record(project: Project, name: str, result: Result) -> _Record | None:
+    if not result.forecast or not result.forecast.horizons or not len(result.forecast.path):
+        return None
+    headline = result.forecast.headline()
+    published = {}
+    for one in project.published_rounds:
+        forecast = one.results[name].forecast if name in one.results else None
+        if forecast and len(forecast.path) and _measure(forecast.headline()) == _measure(headline):
+            published[one.name] = forecast
+    outcome = headline.within(range(headline.first, result.forecast.first_beyond_data))
+    return _Record(name, outcome, published) if published else None
+
+
+def _measure(series: Series) -> tuple[str, ...]:
+    return series.frequency, series.calendar, series.unit
+
+
+def _errors(records: list[_Record]) -> Table:
+    blocks = []
+    for record in records:
+        for name, forecast in record.published.items():
+            span, outcome = forecast.coming, record.outcome.over(forecast.coming)
+            published, model = (one.headline().over(span) for one in (forecast, forecast.by_the_model()))
+            blocks.append(
+                {
+                    "analysis": record.analysis,
+                    "round": name,
+                    "horizon": np.arange(1, len(span) + 1),
+                    "period": record.outcome.frequency.labels(span.start, len(span)),
+                    "published": published,
+                    "model": model,
+                    "outcome": outcome,
+                    "error": outcome - published,
+                    "model_error": outcome - model,
+                }
+            )
+    columns = {
+        "analysis": tabulate.text("Analysis"),
+        "round": tabulate.text("Round"),
+        "horizon": tabulate.count("Periods ahead"),
+        "period": period_column(record.outcome.calendar for record in records),
+        "published": Column("Published"),
+        "model": Column("Model alone"),
+        "outcome": Column("Outcome"),
+        "error": Column("Outcome less published"),
+        "model_error": Column("Outcome less model"),
+    }
+    return tabulate.stack("Each forecast", columns, blocks, "Year on year, where the forecast has that.")
+
+
+def _accuracy(errors: pd.DataFrame) -> Table:
+    # Of several rounds on the same data, the last counts: they are not separate trials.
+    scored = errors.dropna().drop_duplicates(["analysis", "horizon", "period"], keep="last")
+    rows = []
+    for (analysis, horizon), own in scored.groupby(["analysis", "horizon"], sort=False):
+        error, model = own.error.to_numpy(), own.model_error.to_numpy()
+        judged = int(np.sum(np.abs(error - model) > 1e-9))
+        rows.append(
+            {
+                "analysis": analysis,
+                "horizon": horizon,
+                "forecasts": len(own),
+                "rmse": np.sqrt(np.mean(error**2)),
+                "bias": error.mean(),
+                "bias_p_value": diebold_mariano(error, horizon),  # a test that a mean is zero
+                "model_rmse": np.sqrt(np.mean(model**2)),
+                "judged": judged,
+                "judgement_helped": int(np.sum(np.abs(error) < np.abs(model) - 1e-9)),
+                "judgement_p_value": diebold_mariano(error**2 - model**2, horizon) if judged else np.nan,
+            }
+        )
+    columns = {
+        "analysis": tabulate.text("Analysis"),
+        "horizon": tabulate.count("Periods ahead"),
+        "forecasts": tabulate.count("Forecasts scored"),
+        "rmse": Column("RMSE"),
+        "bias": Column("Mean of outcome less published"),
+        "bias_p_value": Column("Its p-value"),
+        "model_rmse": Column("RMSE of the model alone"),
+        "judged": tabulate.count("With judgement"),
+        "judgement_helped": tabulate.count("In which it helped"),
+        "judgement_p_value": Column("p-value, against the model"),
+    }
+    note = (
+        "A positive mean says that inflation was higher than published. An empty p-value means too few forecasts to "
+        "test. Of several rounds on the same data, the last counts."
+    )
+    return tabulate.stack("Errors by horizon", columns, rows, note)
+
+
+def _round_keys(records: list[_Record]) -> dict[str, str]:
+    names = list(dict.fromkeys(name for record in records for name in record.published))
+    return dict(zip(names, unique_names(names, ["analysis", "period", "outcome"]), strict=True))
+
+
+def _hedgehog(records: list[_Record]) -> Table:
+    keys, blocks = _round_keys(records), []
+    for record in records:
+        forecasts, frequency = record.published.values(), record.outcome.frequency
+        first = min(one.first_coming for one in forecasts) - _YEARS_BEFORE * frequency.per_year
+        span = range(first, max(record.outcome.span.stop, *(one.coming.stop for one in forecasts)))
+        block = dict.fromkeys(keys.values(), np.full(len(span), np.nan))
+        for name, forecast in record.published.items():  # Each spine starts from the last outcome that it knew.
+            block[keys[name]] = forecast.headline().within(range(forecast.first_coming - 1, span.stop)).over(span)
+        periods = frequency.labels(span.start, len(span))
+        blocks.append({"analysis": record.analysis, "period": periods, "outcome": record.outcome.over(span), **block})
+    columns = {
+        "analysis": tabulate.text("Analysis"),
+        "period": period_column(record.outcome.calendar for record in records),
+        "outcome": Column("Outcome"),
+        **{key: Column(name) for name, key in keys.items()},
+    }
+    return tabulate.stack("Published paths", columns, blocks, "Each round's path, over the outcome.")
+
+
+def _hedgehog_panel(record: _Record, tables: Mapping[str, Table]) -> Panel:
+    table = tables["hedgehog"]
+    keys = {column.label: key for key, column in list(table.columns.items())[3:]}
+    *earlier, last = (keys[name] for name in record.published)
+    lines = (*(Line(key, "faint", "Earlier rounds") for key in earlier), Line(last), Line("outcome", "outcome"))
+    rows = table.rows_where("analysis", record.analysis)
+    chart = Chart(
+        f"{record.outcome.name}: published paths and the outcome", "hedgehog", rows, lines, unit=record.outcome.unit
+    )
+    scored = tables["accuracy"].rows_where("analysis", record.analysis)
+    return tabulate.panel(tables, "accuracy", chart, title="Summary", rows=scored, variant=record.analysis)
+
+
+def _findings(record: _Record, accuracy: pd.DataFrame) -> list[str]:
+    """At one horizon, so that each claim is one test: a year, or the longest that has been scored."""
+    frequency, name = record.outcome.frequency, record.analysis
+    scored = accuracy[(accuracy.analysis == name) & (accuracy.horizon <= frequency.per_year)]
+    if not len(scored):
+        return [f"{name}: none of the published forecasts has an outcome yet."]
+    tested = scored.dropna(subset="bias_p_value")
+    row = tested.iloc[-1] if len(tested) else scored.iloc[0]
+    side = "above" if row.bias > 0 else "below"
+    lead = f"{name}: over {counted(row.forecasts, 'published forecast')} {frequency.duration(row.horizon)} ahead"
+    findings = [
+        f"{lead}, the RMSE is {figure(row.rmse)}. Outcomes were {figure(abs(row.bias))} {side} them on average, "
+        f"{_certainty(row.bias_p_value)}."
+    ]
+    if row.judged:
+        findings.append(
+            f"Judgement helped in {row.judgement_helped} of the {row.judged} that had any. The model alone had an RMSE "
+            f"of {figure(row.model_rmse)}, a difference {_certainty(row.judgement_p_value)}."
+        )
+    return findings
+
+
+def _certainty(p_value: float) -> str:
+    if np.isnan(p_value):
+        return "which so few forecasts cannot tell from chance"
+    return "which is beyond chance" if p_value <= SIGNIFICANT else "which may be chance"

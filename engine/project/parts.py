@@ -1,0 +1,146 @@
+"""What a project's zip holds, and what its manifest says of each part."""
+
+import functools
+import hashlib
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from engine.names import unique_names
+from engine.project.bulk import with_derived_columns, without_derived_columns
+from engine.project.codec import Json, decode, encode, require_known, unknown_if_refused
+from engine.project.project import Outcome, Project, Round
+from engine.project.upgrades import upgraded, with_stored_changes
+from engine.results.result import Result
+from engine.study.analysis_file import parse_study, study_text
+from engine.study.data import Data
+from engine.study.runner import Runner
+from engine.study.study import Study
+
+_STUDY = "analysis.toml"
+_PROJECT_KEYS = {"format", "program", "data", "results", "refused", "rounds", "compare_with", "reviews", "changes"}
+_ROUND_KEYS = {"name", "date", "published", "study", "data", "results", "reviews", "ended"}
+
+
+class Writer:
+    def __init__(self, archive: zipfile.ZipFile, folder: Path) -> None:
+        self._archive, self._folder = archive, folder
+        self._written: set[str] = set()
+        self._names: dict[int, str] = {}  # by the identity of what rounds share
+
+    def project(self, project: Project) -> Json:
+        self._archive.writestr(_STUDY, study_text(project.study, self._folder))
+        return {
+            "data": self._data(project.data),
+            "results": {
+                name: {"current": project.is_current(name), "result": self._object(outcome.result)}
+                for name, outcome in project.outcomes.items()
+            },
+            "refused": {name: one.refused for name, one in project.study.analyses.items() if one.refused},
+            "rounds": list(map(self._round, project.rounds)),
+            "compare_with": project.compare_with,
+            "reviews": self._results(project.current_reviews),
+        }
+
+    def _round(self, frozen: Round) -> Json:
+        return {
+            "name": frozen.name,
+            "date": frozen.date,
+            "published": frozen.published,
+            "study": frozen.study and self._store("rounds", ".toml", study_text(frozen.study, self._folder).encode()),
+            "data": self._data(frozen.data),
+            "results": self._results(frozen.results),
+            "reviews": self._results(frozen.reviews),
+        }
+
+    def _data(self, tables: Mapping[str, Data]) -> Json:
+        return {
+            name: {
+                "copy": self._store("data", Path(data.source.file or "pasted.txt").suffix, data.content),
+                "dataset": self._object(data.dataset),
+            }
+            for name, data in tables.items()
+        }
+
+    def _results(self, results: Mapping[str, Result]) -> Json:
+        return {name: self._object(result) for name, result in results.items()}
+
+    def _object(self, value: object) -> str:
+        if id(value) not in self._names:
+            stored = without_derived_columns(value) if isinstance(value, Result) else value
+            text = json.dumps(encode(stored, functools.partial(self._store, "arrays", ".npy")), ensure_ascii=False)
+            self._names[id(value)] = self._store("objects", ".json", text.encode())
+        return self._names[id(value)]
+
+    def _store(self, folder: str, suffix: str, content: bytes) -> str:
+        """Named by content, so that what rounds share is kept once."""
+        name = f"{folder}/{hashlib.sha256(content).hexdigest()[:20]}{suffix}"
+        if name not in self._written:
+            self._written.add(name)
+            hardly_shrinks = folder == "arrays" and b"'<f" in content[:64]
+            self._archive.writestr(name, content, zipfile.ZIP_STORED if hardly_shrinks else None)
+        return name
+
+
+class Reader:
+    def __init__(self, archive: zipfile.ZipFile, folder: Path) -> None:
+        self._archive, self._folder = archive, folder
+        self._objects: dict[str, Json] = {}
+
+    def project(self, manifest: Json) -> Project:
+        require_known(manifest, _PROJECT_KEYS)
+        study = self._study(_STUDY)
+        for name, rows in manifest.get("refused", {}).items():
+            study = study.with_analysis(name, replace(study.analyses[name], refused=tuple(map(tuple, rows))))
+        data = self._data(manifest["data"], study)
+        # Fingerprints are made afresh, so that a later release is free to make them differently.
+        runner = Runner(study, data)
+        outcomes = {
+            name: Outcome(
+                runner.fingerprint(name) if entry["current"] else "out of date", self._object(entry["result"])
+            )
+            for name, entry in manifest["results"].items()
+        }
+        rounds: list[Round] = []
+        for entry in manifest["rounds"]:
+            rounds.append(self._round(entry, [one.name for one in rounds]))
+        project = Project(study, data, outcomes, tuple(rounds), manifest.get("compare_with", ""))
+        if manifest.get("changes"):
+            return with_stored_changes(project, self._object(manifest["changes"]))
+        reviews = self._results(manifest.get("reviews", {}))
+        return replace(project, reviews=reviews, reviewed_for=project.review_fingerprint()) if reviews else project
+
+    def _round(self, entry: Json, taken: list[str]) -> Round:
+        require_known(entry, _ROUND_KEYS)
+        results = self._results(entry["results"])
+        if "ended" in entry:  # format 1
+            return Round(unique_names([f"Before the refresh of {entry['ended']}"], taken)[0], entry["ended"], results)
+        study = self._study(entry["study"]) if entry["study"] else None
+        data = self._data(entry["data"], study) if study else {}
+        return Round(
+            entry["name"], entry["date"], results, study, data, entry["published"], self._results(entry["reviews"])
+        )
+
+    def _study(self, part: str) -> Study:
+        with unknown_if_refused():
+            return parse_study(self._archive.read(part).decode(), self._folder)
+
+    def _data(self, entries: Json, study: Study) -> dict[str, Data]:
+        data = {}
+        for name, entry in entries.items():
+            copy = self._archive.read(entry["copy"])
+            data[name] = Data(
+                study.sources[name], copy, hashlib.sha256(copy).hexdigest(), self._object(entry["dataset"])
+            )
+        return data
+
+    def _results(self, parts: Json) -> dict[str, Result]:
+        return {name: self._object(part) for name, part in parts.items()}
+
+    def _object(self, part: str) -> Json:
+        if part not in self._objects:
+            value = decode(json.loads(self._archive.read(part)), self._archive.read)
+            self._objects[part] = with_derived_columns(upgraded(value)) if isinstance(value, Result) else value
+        return self._objects[part]

@@ -1,0 +1,48 @@
+"""One plain question about a series that may be a rate of inflation in the file already."""
+
+import functools
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from engine.series.growth import NO_RATE
+from engine.settings import Settings
+from gui.forms.editors import Context
+from gui.widgets.controls import Label, button
+from gui.widgets.layout import column, row
+
+_ANSWERS = {
+    "pct": "% on the {period} before",
+    "pct_annualised": "The same, annualised",
+    "pct_yoy": "% on a year before",
+    NO_RATE: "None of these",
+}
+
+
+class RateQuestion(QWidget):
+    answered = Signal(str, str)  # attribute, value
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._attribute = ""
+        self.question = Label(kind="caution")
+        self.answers: dict[str, QPushButton] = {
+            value: button("", functools.partial(self._answer, value)) for value in _ANSWERS
+        }
+        self.setLayout(column(self.question, row(*self.answers.values(), None), spacing=3))
+
+    def _answer(self, value: str) -> None:
+        self.answered.emit(self._attribute, value)
+
+    def display(self, settings: Settings, context: Context) -> None:
+        """It shows only while there is something to ask."""
+        for option, value in settings.values():
+            names = settings.names_under(option.about.rate_of)
+            if names and value is None and option.key not in context.hidden:
+                self._attribute = option.attribute
+                self.question.say(f"What are the figures of '{names[0]}'?")
+                for answer, words in _ANSWERS.items():
+                    self.answers[answer].setText(words.format(period=context.period))
+                self.show()
+                return
+        self.hide()

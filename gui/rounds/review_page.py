@@ -1,0 +1,80 @@
+"""What changed since a round, and the record of the published forecasts. Both are made anew when they are looked at."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from engine.errors import InputError
+from engine.progress import Progress
+from engine.project.project import CHANGES, Project
+from engine.project.review import reviewed
+from engine.study.wording import in_words
+from gui.results.view import ResultView
+from gui.widgets.controls import Choice, Label
+from gui.widgets.layout import column, holding, row
+from gui.work.document import Document
+from gui.work.worker import Worker
+
+_NOTHING_YET = {
+    True: "Nothing has changed since the only round was published.",
+    False: "No analysis here has a published forecast to score.",
+}
+
+
+class ReviewPage(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._worker = Worker(self)
+        self._tried_for = ""  # the project's review fingerprint
+        self.compare_with = Choice("Round to compare with", letters=40)
+        self.compare_with.activated.connect(self._choose)
+        self._chooser = holding(row(Label("Compare with", wrap=False), self.compare_with, None))
+        self.status = Label(kind="muted", scale=1.15)
+        self.view = ResultView()
+        self._filler = QWidget()
+        layout = column(self._chooser, self.status, self.view, self._filler, grow=self.view, margin=8)
+        layout.setStretchFactor(self._filler, 1)
+        self.setLayout(layout)
+
+    def show_review(self, name: str, panel: str) -> None:
+        project = self._document.project
+        rounds = [(one.name, f"{one.name} ({one.date})" if one.published else one.name) for one in project.rounds]
+        self.compare_with.offer(
+            [("", "The last published round" if project.published_rounds else "The last round"), *reversed(rounds)]
+        )
+        self.compare_with.choose(project.compare_with)
+        self._chooser.setVisible(name == CHANGES)
+        complete = project.is_reviewed and all(map(project.is_current, project.study.analyses))
+        if not complete and project.review_fingerprint() != self._tried_for:
+            self._start(project)
+        review = None if self._worker.job else project.current_reviews.get(name)
+        self.status.say("" if review else self._why_nothing(name))
+        self.view.setVisible(bool(review))
+        self._filler.setVisible(not review)
+        if review:
+            self.view.show_panel(review, panel)
+
+    def _why_nothing(self, name: str) -> str:
+        return "Bringing this up to date…" if self._worker.job else _NOTHING_YET[name == CHANGES]
+
+    def leave(self) -> None:
+        self._worker.cancel()
+        self._tried_for = ""
+
+    def _start(self, project: Project) -> None:
+        def work(progress: Progress) -> Project:
+            return reviewed(project.with_what_runs(progress)[0], progress)
+
+        def done(new: Project) -> None:
+            self._tried_for = new.review_fingerprint()  # An analysis that cannot run is not tried again and again.
+            self._document.take_reviews(new)
+
+        self._tried_for = project.review_fingerprint()
+        self._worker.start("", work, done, self._show_failure)
+
+    def _show_failure(self, error: InputError) -> None:
+        self.status.say(in_words(error.message))
+
+    def _choose(self) -> None:
+        self._document.edit(replace(self._document.project, compare_with=self.compare_with.value))

@@ -1,0 +1,67 @@
+"""Publishing, exporting, reopening and deleting rounds."""
+
+from PySide6.QtWidgets import QWidget
+
+from engine.files import refuse_to_overwrite
+from engine.progress import Progress
+from engine.project import rounds
+from engine.project.project import Project
+from gui.rounds.publish_dialog import PublishDialog
+from gui.shell.activity import Activity
+from gui.shell.analysis_commands import AnalysisCommands
+from gui.shell.file_commands import FileCommands
+from gui.widgets.dialogs import ask
+from gui.work.document import Document
+
+
+class RoundCommands:
+    def __init__(
+        self, window: QWidget, document: Document, activity: Activity, analyses: AnalysisCommands, files: FileCommands
+    ) -> None:
+        self._window = window  # only as the parent of dialogs
+        self._document = document
+        self._activity = activity
+        self._analyses = analyses
+        self._files = files
+        self.dialog: PublishDialog | None = None
+
+    def publish(self) -> None:
+        if not self._analyses.finish_editing():
+            return
+        dialog = self.dialog = PublishDialog(self._window, [one.name for one in self._document.project.rounds])
+        dialog.accepted.connect(lambda: self._publish(dialog.name.text(), dialog.date.date().toString("yyyy-MM-dd")))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _publish(self, name: str, date: str) -> None:
+        project = self._document.project
+
+        def published(new: Project) -> None:
+            self._document.edit(new)
+            self._activity.say(f"Published '{new.rounds[-1].name}'. Save the project to keep it.")
+
+        self._activity.block("Publishing", lambda progress: rounds.publish(project, name, date, progress), published)
+
+    def export(self, name: str) -> None:
+        frozen = rounds.find_round(self._document.project, name)
+        if not (path := self._files.ask_for_report(name)):
+            return
+        inputs = self._document.project.files
+
+        def work(progress: Progress) -> None:
+            from engine.reports.workbook import write_report  # late: openpyxl is slow to load
+
+            refuse_to_overwrite(inputs, path)
+            write_report(frozen.runner(), frozen.all_results(), path, progress)
+
+        self._activity.block("Exporting", work, lambda _: self._activity.say(f"Exported {path}"))
+
+    def reopen(self, name: str) -> None:
+        project = rounds.as_project(rounds.find_round(self._document.project, name))
+        self._files.after_saving_or_discarding(lambda: self._files.start_with(project))
+
+    def delete(self, name: str) -> None:
+        if ask(
+            self._window, f"Delete the round '{name}'? Ctrl+Z brings it back until the project is closed.", "Delete"
+        ):
+            self._document.edit(rounds.without_round(self._document.project, name))
