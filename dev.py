@@ -1,4 +1,4 @@
-"""Set up what is missing, then start MacroDrift or test it. Needs only Python 3.11 or later.
+"""Set up what is missing, then start MacroDrift or test it. Needs only Python 3.11 to 3.14.
 
 python dev.py start [ARGUMENTS]    the window on the example; with arguments, `macrodrift ARGUMENTS`
 python dev.py test [ARGUMENTS]     pytest; without arguments, on every core
@@ -78,8 +78,12 @@ def test(arguments: tuple[str, ...]) -> int:
 
 
 def main(command: str = "", *arguments: str) -> int:
-    if not command or command.startswith("-") or sys.version_info[:2] < (3, 11):
+    if not command or command.startswith("-"):
         print(__doc__)
+        return 2
+    if not (3, 11) <= sys.version_info[:2] <= (3, 14):
+        this = ".".join(map(str, sys.version_info[:2]))
+        print(f"MacroDrift's pinned packages install on Python 3.11 to 3.14, and this is {this}.", file=sys.stderr)
         return 2
     install_python_packages(with_tools=command != "start")
     if command == "start":

@@ -5,12 +5,16 @@ OutFile "${OUT}"
 RequestExecutionLevel user
 ManifestDPIAware true
 SetCompressor lzma
+AllowSkipFiles off
 !define UNINSTALL_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\MacroDrift"
 InstallDir "$LOCALAPPDATA\Programs\MacroDrift"
 InstallDirRegKey HKCU "${UNINSTALL_KEY}" InstallLocation
 
 !include MUI2.nsh
 !include LogicLib.nsh
+!include WinVer.nsh
+!include application_id.nsh
+!include parts.nsh
 !define MUI_ICON "${ICON}"
 !define MUI_UNICON "${ICON}"
 !define MUI_FINISHPAGE_RUN "$INSTDIR\MacroDrift.exe"
@@ -21,47 +25,31 @@ InstallDirRegKey HKCU "${UNINSTALL_KEY}" InstallLocation
 !insertmacro MUI_UNPAGE_INSTFILES
 !insertmacro MUI_LANGUAGE English
 
-!macro Refuse REASON
-  MessageBox MB_OK|MB_ICONSTOP "${REASON}" /SD IDOK
-  SetErrorLevel 2
-  Abort
-!macroend
+!insertmacro PartFunctions ""
+!insertmacro PartFunctions "un."
+Var MadeFolder
 
-; Only the program's own parts, so that a project saved in this folder survives.
-!macro RemoveProgram
-  ${If} ${FileExists} "$INSTDIR\python\python3.dll"
-    ClearErrors
-    Delete "$INSTDIR\python\pythonw.exe"
-    Delete "$INSTDIR\python\python.exe"
-    ${If} ${Errors}
-      !insertmacro Refuse "MacroDrift is running. Close it and try again."
-    ${EndIf}
+Function .onInit
+  ${IfNot} ${AtLeastWin10}
+  ${OrIfNot} ${AtLeastBuild} 17763
+    !insertmacro Stop ${OLD_WINDOWS} "MacroDrift needs Windows 10 version 1809 (build 17763) or later. This computer has an older Windows, so nothing was installed."
   ${EndIf}
-  RMDir /r "$INSTDIR\python"
-  RMDir /r "$INSTDIR\packages"
-  RMDir /r "$INSTDIR\licences"
-  Delete "$INSTDIR\bin\macrodrift.cmd"
-  RMDir "$INSTDIR\bin"
-  Delete "$INSTDIR\MacroDrift.exe"
-  Delete "$INSTDIR\MacroDrift.ico"
-  Delete "$INSTDIR\SHA256SUMS"
-  Delete "$INSTDIR\VERSIONS.txt"
-!macroend
+FunctionEnd
 
-Section
-  ${If} ${FileExists} "$INSTDIR\MacroDrift.exe"
-    !insertmacro RemoveProgram
-  ${ElseIf} ${FileExists} "$INSTDIR\python\*.*"
-  ${OrIf} ${FileExists} "$INSTDIR\packages\*.*"
-  ${OrIf} ${FileExists} "$INSTDIR\licences\*.*"
-    !insertmacro Refuse "That folder holds another program. Choose an empty one."
+; NSIS itself ends the section when a file cannot be unpacked.
+Function .onInstFailed
+  ${If} $MayTidy == 1
+    Call Tidy
   ${EndIf}
-  SetOutPath "$INSTDIR"
-  File /r "${FOLDER}/*"
-  WriteUninstaller "$INSTDIR\Uninstall.exe"
-  SetOutPath "$DOCUMENTS"
-  CreateShortcut "$SMPROGRAMS\MacroDrift.lnk" "$INSTDIR\MacroDrift.exe" "" "$INSTDIR\MacroDrift.ico"
+  ${If} $MadeFolder == 1
+    RMDir "$INSTDIR"
+  ${EndIf}
+FunctionEnd
 
+; Sets the error flag if any of it fails.
+Function Register
+  SetOutPath "$DOCUMENTS" ; where the shortcut starts
+  ClearErrors
   WriteRegStr HKCU "Software\Classes\.macrodrift" "" "MacroDrift.Project"
   WriteRegStr HKCU "Software\Classes\MacroDrift.Project" "" "MacroDrift project"
   WriteRegStr HKCU "Software\Classes\MacroDrift.Project\DefaultIcon" "" "$INSTDIR\MacroDrift.ico"
@@ -74,12 +62,71 @@ Section
   WriteRegStr HKCU "${UNINSTALL_KEY}" QuietUninstallString '"$INSTDIR\Uninstall.exe" /S'
   WriteRegDWORD HKCU "${UNINSTALL_KEY}" NoModify 1
   WriteRegDWORD HKCU "${UNINSTALL_KEY}" NoRepair 1
+  CreateShortcut "$SMPROGRAMS\MacroDrift.lnk" "$INSTDIR\MacroDrift.exe" "" "$INSTDIR\MacroDrift.ico"
+  ${IfNot} ${Errors}
+    !insertmacro NameShortcut "$SMPROGRAMS\MacroDrift.lnk"
+  ${Else}
+    SetErrors
+  ${EndIf}
   System::Call "shell32::SHChangeNotify(i 0x08000000, i 0, p 0, p 0)" ; file associations have changed
+FunctionEnd
+
+Section
+  Call Prepare
+  ${IfNot} ${FileExists} "$INSTDIR\MacroDrift.exe"
+  ${AndIfNot} ${FileExists} "$INSTDIR\packages\macrodrift-*.dist-info" ; A virus scanner may have taken the launcher.
+    ${If} ${FileExists} "$INSTDIR\python"
+    ${OrIf} ${FileExists} "$INSTDIR\packages"
+    ${OrIf} ${FileExists} "$INSTDIR\licences"
+      !insertmacro Stop ${FOREIGN_FOLDER} "That folder holds another program. Choose an empty one."
+    ${EndIf}
+  ${EndIf}
+  ${IfNot} ${FileExists} "$INSTDIR\*.*"
+    StrCpy $MadeFolder 1
+  ${EndIf}
+
+  ClearErrors
+  SetOutPath "${NEW}"
+  ${IfNot} ${Errors}
+    File /r "${FOLDER}/*"
+    WriteUninstaller "${NEW}\Uninstall.exe"
+  ${Else}
+    SetErrors
+  ${EndIf}
+  SetOutPath "$TEMP"
+  ${If} ${Errors}
+    !insertmacro Stop ${FAILED} "Cannot write to $INSTDIR. The disk may be full, or the folder closed to you. Nothing was changed."
+  ${EndIf}
+
+  Call RefuseIfInUse ; Unpacking takes a while, and MacroDrift may have been started meanwhile.
+  StrCpy $Stuck ""
+  !insertmacro MakeFolder "${OLD}\bin"
+  !insertmacro PythonFirst TakeOut
+  !insertmacro TakeOut "Uninstall.exe"
+  !insertmacro MakeFolder "${ALL_OUT}"
+  !insertmacro MakeFolder "$INSTDIR\bin"
+  !insertmacro PutIn "Uninstall.exe"
+  !insertmacro PythonLast PutIn
+  Call Commit
+
+  Call Register
+  ${If} ${Errors}
+    MessageBox MB_OK|MB_ICONEXCLAMATION "MacroDrift is installed, but Windows refused its Start menu entry or its registry entries. Start it with $INSTDIR\MacroDrift.exe." /SD IDOK
+    SetErrorLevel ${NOT_REGISTERED}
+  ${EndIf}
+  Call Tidy
+  SetOutPath "$DOCUMENTS" ; for the last page, which starts the program
 SectionEnd
 
 Section Uninstall
-  !insertmacro RemoveProgram
+  Call un.Prepare
+  StrCpy $Stuck ""
+  !insertmacro MakeFolder "${OLD}\bin"
+  !insertmacro PythonFirst TakeOut
+  Call un.Commit
+  Call un.Tidy
   Delete "$INSTDIR\Uninstall.exe"
+  RMDir "$INSTDIR\bin"
   RMDir "$INSTDIR"
   Delete "$SMPROGRAMS\MacroDrift.lnk"
   DeleteRegKey HKCU "Software\Classes\.macrodrift"
