@@ -170,7 +170,7 @@ def test_tables_and_charts_copy(user, window, ran):
     assert QApplication.clipboard().image().width() == 2580
     ran.view.table_view.copy()
     lines = [line.split("\t") for line in QApplication.clipboard().text().splitlines()]
-    assert lines[0][2] == "Forecast (% a year)" and float(lines[1][2].replace(",", ".")) == pytest.approx(
+    assert lines[0][2] == "Year on year (%)" and float(lines[1][2].replace(",", ".")) == pytest.approx(
         table(result(window), "outlook").year_on_year[0], rel=1e-14
     )
     rise = 100 * (RAW.cpi["2005Q1"] / RAW.cpi["2004Q1"] - 1)
@@ -380,7 +380,7 @@ def test_a_heat_map_names_its_rows(user, window):
 
 
 def test_an_unfinished_analysis_does_not_block_export_all(user, window, tmp_path):
-    user.click(window.welcome.examples[3])
+    user.click(window.welcome.examples[[path.stem for path in resources.EXAMPLES.values()].index("us_gap")])
     user.command("tvp_var")
     user.command("export_all", tmp_path / "all.xlsx")
     assert "Gaps" in openpyxl.load_workbook(tmp_path / "all.xlsx") and "Time-varying VAR: A VAR needs" in user.told[0]
