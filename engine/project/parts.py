@@ -3,9 +3,10 @@
 import functools
 import hashlib
 import json
+import re
 import zipfile
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.names import unique_names
@@ -18,10 +19,40 @@ from engine.study.analysis_file import parse_study, study_text
 from engine.study.data import Data
 from engine.study.runner import Runner
 from engine.study.study import Study
+from engine.version import VERSION
 
 _STUDY = "analysis.toml"
+_ARRAY = re.compile(r'\{"array": "(arrays/\w+\.npy)"\}')  # In a user's text the quotation marks would be escaped.
 _PROJECT_KEYS = {"format", "program", "data", "results", "refused", "rounds", "compare_with", "reviews", "changes"}
 _ROUND_KEYS = {"name", "date", "published", "study", "data", "results", "reviews", "ended"}
+
+
+@dataclass(frozen=True, eq=False)
+class _StoredResults(Mapping[str, Result]):
+    """A round's results. Most are never looked at, so each is decoded on first use, and saved by copying its bytes."""
+
+    parts: Mapping[str, str]
+    archive: zipfile.ZipFile
+    decoded: Callable[[str], Result]
+
+    def __getitem__(self, name: str) -> Result:
+        return self.decoded(self.parts[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.parts
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.parts)
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+    def contents(self) -> Iterator[tuple[str, bytes]]:
+        for part in self.parts.values():
+            text = self.archive.read(part)
+            yield part, text
+            for array in _ARRAY.findall(text.decode()):
+                yield array, self.archive.read(array)
 
 
 class Writer:
@@ -65,7 +96,11 @@ class Writer:
         }
 
     def _results(self, results: Mapping[str, Result]) -> Json:
-        return {name: self._object(result) for name, result in results.items()}
+        if not isinstance(results, _StoredResults):
+            return {name: self._object(result) for name, result in results.items()}
+        for part, content in results.contents():
+            self._write(part, content)
+        return results.parts
 
     def _object(self, value: object) -> str:
         if id(value) not in self._names:
@@ -77,11 +112,14 @@ class Writer:
     def _store(self, folder: str, suffix: str, content: bytes) -> str:
         """Named by content, so that what rounds share is kept once."""
         name = f"{folder}/{hashlib.sha256(content).hexdigest()[:20]}{suffix}"
+        self._write(name, content)
+        return name
+
+    def _write(self, name: str, content: bytes) -> None:
         if name not in self._written:
             self._written.add(name)
-            hardly_shrinks = folder == "arrays" and b"'<f" in content[:64]
+            hardly_shrinks = name.startswith("arrays/") and b"'<f" in content[:64]
             self._archive.writestr(name, content, zipfile.ZIP_STORED if hardly_shrinks else None)
-        return name
 
 
 class Reader:
@@ -91,6 +129,8 @@ class Reader:
 
     def project(self, manifest: Json) -> Project:
         require_known(manifest, _PROJECT_KEYS)
+        if damaged := self._archive.testzip():  # now, and not when a round is first looked at
+            raise zipfile.BadZipFile(f"Bad CRC-32 for file '{damaged}'")
         study = self._study(_STUDY)
         for name, rows in manifest.get("refused", {}).items():
             study = study.with_analysis(name, replace(study.analyses[name], refused=tuple(map(tuple, rows))))
@@ -105,23 +145,25 @@ class Reader:
         }
         rounds: list[Round] = []
         for entry in manifest["rounds"]:
-            rounds.append(self._round(entry, [one.name for one in rounds]))
+            rounds.append(self._round(entry, [one.name for one in rounds], manifest["program"] == VERSION))
         project = Project(study, data, outcomes, tuple(rounds), manifest.get("compare_with", ""))
         if manifest.get("changes"):
             return with_stored_changes(project, self._object(manifest["changes"]))
         reviews = self._results(manifest.get("reviews", {}))
         return replace(project, reviews=reviews, reviewed_for=project.review_fingerprint()) if reviews else project
 
-    def _round(self, entry: Json, taken: list[str]) -> Round:
+    def _round(self, entry: Json, taken: list[str], by_this_version: bool) -> Round:
+        """What another version wrote is decoded at once, since it may be too new, or need upgrading."""
         require_known(entry, _ROUND_KEYS)
-        results = self._results(entry["results"])
+        results, reviews = (
+            _StoredResults(parts, self._archive, self._object) if by_this_version else self._results(parts)
+            for parts in (entry["results"], entry.get("reviews", {}))
+        )
         if "ended" in entry:  # format 1
             return Round(unique_names([f"Before the refresh of {entry['ended']}"], taken)[0], entry["ended"], results)
         study = self._study(entry["study"]) if entry["study"] else None
         data = self._data(entry["data"], study) if study else {}
-        return Round(
-            entry["name"], entry["date"], results, study, data, entry["published"], self._results(entry["reviews"])
-        )
+        return Round(entry["name"], entry["date"], results, study, data, entry["published"], reviews)
 
     def _study(self, part: str) -> Study:
         with unknown_if_refused():

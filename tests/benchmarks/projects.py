@@ -55,7 +55,7 @@ def main(folder):
     data[:-ROUNDS].to_csv(folder / "data.csv")
     project = Project.reading(parse_study(STUDY, folder)).brought_up_to_date()
     measure(project, folder / "bank.macrodrift")
-    for number in range(1, ROUNDS + 1):
+    for number in range(1, ROUNDS + 1):  # About ten minutes.
         data[: MONTHS - ROUNDS + number].to_csv(folder / "data.csv")
         project = publish(refresh(project), f"Round {number}")
     measure(project, folder / "bank.macrodrift")

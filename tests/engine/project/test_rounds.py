@@ -208,3 +208,18 @@ def test_a_format_1_round_is_kept_whole_and_can_be_compared_with(command, tmp_pa
             pd.testing.assert_frame_equal(table(project.rounds[0].all_results()[name], key), table(result, key))
     split, stored = table(project.changes, "outlook_change"), table(old.changes, "outlook_change")
     assert_allclose([split.change, split.not_split], [stored.change, stored.change])
+
+
+def test_rounds_that_were_never_looked_at_are_saved_whole_and_damage_to_one_is_found_on_opening(start, tmp_path):
+    first = publish(start(RAW[:-1]), "March")
+    save_project(publish(with_data(first, RAW), "June"), tmp_path / "a.macrodrift")
+    save_project(load_project(tmp_path / "a.macrodrift"), tmp_path / "a.macrodrift")
+    march = load_project(tmp_path / "a.macrodrift").rounds[0].results["F"]
+    for name, expected in first.outcomes["F"].result.tables.items():
+        pd.testing.assert_frame_equal(table(march, name), expected.frame, check_dtype=False)
+
+    content = (tmp_path / "a.macrodrift").read_bytes()
+    at = content.index(march.forecast.path.tobytes())
+    (tmp_path / "a.macrodrift").write_bytes(content[:at] + bytes(8) + content[at + 8 :])
+    with pytest.raises(InputError, match="damaged"):
+        load_project(tmp_path / "a.macrodrift")
