@@ -92,7 +92,8 @@ def _write_draft(draft: Path, content: bytes, path: Path) -> None:
             os.fsync(file.fileno())
     except OSError as error:
         raise InputError(
-            f"Cannot write to the folder '{path.parent}': {cause_of(error)}. Choose another folder."
+            f"Cannot write to the folder '{path.parent}': {cause_of(error)}. '{path.name}' was not written. "
+            "Choose another folder."
         ) from error
 
 
@@ -126,7 +127,7 @@ def _sweep(folder: Path, own_prefix: str) -> None:
 def same_file(one: str | Path, other: str | Path) -> bool:
     """Under whatever names. False if either is not there."""
     try:
-        return Path(one).samefile(other)
+        return Path(os.path.realpath(one)).samefile(os.path.realpath(other))  # as `write_atomically` finds it
     except (OSError, ValueError):
         return False
 

@@ -53,6 +53,8 @@ class Batch:
                 raise InputError(f"The {what}, so '{path}' must end in {suffix}.")
         if self.publish is not None and not self.save:
             raise InputError("A published round is kept in the project, so --publish needs --save.")
+        if self.excel_csv and not self.tables:
+            raise InputError("--excel-csv changes how CSV tables are written, so it needs --tables.")
         if self.date and self.publish is None:
             raise InputError("--date is the date of a round, so it needs --publish.")
         if self.round and any([self.data, self.refresh, self.rerun, self.save, self.compare]):
@@ -62,12 +64,13 @@ class Batch:
 class Finished(NamedTuple):
     runner: Runner  # has the study and the data that the results are of
     results: dict[str, Result]
+    round: str  # its title, if they are a round's
 
 
 def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambda text: None) -> Finished:
     file = Path(batch.file)
     opened = storage.open_project(file) if storage.is_project(file) else None
-    study = opened.project.study if opened else load_study(file)
+    study = opened.project.study if opened else load_study(file, note)
     if not study.analyses:
         raise InputError(f"'{file.name}' has no analysis to run. Add a section [[analysis]] with a 'method'.")
     new_files = {MAIN: str(Path(batch.data).absolute())} if batch.data else {}
@@ -81,19 +84,29 @@ def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambd
     project = opened.project if opened else Project.reading(_with_files(study, new_files))
     if batch.round:
         frozen = find_round(project, batch.round)
-        finished = Finished(frozen.runner(), frozen.all_results())
+        finished = Finished(frozen.runner(), frozen.all_results(), frozen.title)
     else:
         if opened and (new_files or batch.refresh):
             project = _refreshed(project, new_files, progress, note)
         project = _worked_on(project, batch, progress)
-        finished = Finished(project.runner(), project.all_results())
+        finished = Finished(project.runner(), project.all_results(), project.title_as_round)
     if batch.save:
-        _save(project, Path(batch.save), opened.stamp if opened and same_file(file, batch.save) else None, note)
-    if batch.tables:
-        write_tables(finished.results, Path(batch.tables), batch.excel_csv, inputs)
-    if batch.out:
-        write_report(finished.runner, finished.results, Path(batch.out), progress)
+        _save(project, Path(batch.save), opened.stamp if opened and same_file(file, Path(batch.save)) else None, note)
+    _write(finished, batch, inputs, progress)
     return finished
+
+
+def _write(finished: Finished, batch: Batch, inputs: list[str], progress: Progress | None) -> None:
+    try:
+        if batch.tables:
+            write_tables(finished.results, Path(batch.tables), batch.excel_csv, inputs)
+        if batch.out:
+            write_report(finished.runner, finished.results, Path(batch.out), progress, finished.round)
+    except InputError as error:
+        if not batch.save:
+            raise
+        done = "The project is saved" if batch.publish is None else f"'{batch.publish}' is published and saved"
+        raise InputError(error.message, f" {done}, so run '{batch.save}' with only --out or --tables.") from None
 
 
 def _refreshed(project: Project, files: dict[str, str], progress: Progress | None, note: Note) -> Project:
@@ -121,10 +134,8 @@ def _with_files(study: Study, files: dict[str, str]) -> Study:
 
 def _save(project: Project, path: Path, stamp: str | None, note: Note) -> None:
     """`stamp` is the file's, if this run began from it. Nobody is there to ask, so nothing is overwritten unseen."""
-    if stamp is None and (kept := storage.keep_if_it_has_rounds(path)):
-        note(f"'{path.name}' held another project, with rounds. That is now '{kept.name}'.")
     try:
-        storage.save_project(project, path, stamp)
+        storage.save_project(project, path, stamp, note)
     except storage.ChangedMeanwhile as changed:
         copy = storage.free_name(path, "unattended run")
         storage.save_project(project, copy)

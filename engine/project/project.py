@@ -34,7 +34,11 @@ class Round:
 
     @property
     def title(self) -> str:
-        return f"the round '{self.name}' of {self.date}" if self.published else f"before the refresh of {self.date}"
+        return (
+            f"the round '{self.name}' of {self.date}"
+            if self.published
+            else f"the state before the refresh of {self.date}"
+        )
 
     def runner(self) -> Runner:
         return Runner(self.study or Study(), self.data)
@@ -125,6 +129,10 @@ class Project:
             return None
         last = self.published_rounds[-1]
         return last if _state(last.runner(), last.results) == _state(self.runner(), self.current_results()) else None
+
+    @property
+    def title_as_round(self) -> str:
+        return in_hand.title if (in_hand := self.round_in_hand) else ""
 
     @property
     def round_to_compare(self) -> Round | None:

@@ -7,6 +7,7 @@ import itertools
 import json
 import os
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,10 +43,18 @@ def is_project(path: Path) -> bool:
         return False
 
 
-def save_project(project: Project, path: Path, stamp: str | None = None) -> str:
-    """Returns the file's new stamp. With `stamp`, raises ChangedMeanwhile unless the file still has it, or is gone."""
+def save_project(
+    project: Project, path: Path, stamp: str | None = None, note: Callable[[str], None] | None = None
+) -> str:
+    """Returns the file's new stamp. With `stamp`, raises ChangedMeanwhile unless the file still has it, or is gone.
 
-    def require_unchanged() -> None:
+    Without one, what the file holds has not been seen, and `note` is told what became of it.
+    """
+    unseen = [note] if note and stamp is None else []
+
+    def last_check() -> None:
+        if unseen:  # once, though a locked file is tried again
+            _before_replacing(path, project, unseen.pop())
         if stamp is not None and os.path.lexists(path) and _stamp_of(path.read_bytes()) != stamp:
             when = datetime.datetime.fromtimestamp(path.stat().st_mtime).strftime("%Y-%m-%d %H:%M")
             raise ChangedMeanwhile(
@@ -53,7 +62,7 @@ def save_project(project: Project, path: Path, stamp: str | None = None) -> str:
             )
 
     content = _packed(project, path.parent)
-    write_atomically(path, content, require_unchanged)
+    write_atomically(path, content, last_check)
     return _stamp_of(content)
 
 
@@ -69,18 +78,22 @@ def free_name(path: Path, remark: str) -> Path:
     return next(free for free in map(path.with_name, names) if not os.path.lexists(free))
 
 
-def keep_if_it_has_rounds(path: Path) -> Path | None:
-    """Before another project takes its name: rounds cannot be made again. Returns the copy's path."""
+def _before_replacing(path: Path, project: Project, note: Callable[[str], None]) -> None:
+    """Rounds and judgement cannot be made again, so another project that has any is kept."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            has_rounds = json.loads(archive.read(_MANIFEST))["rounds"]
-    except Exception:  # not there, or no project
-        return None
-    if not has_rounds:
-        return None
+        old = load_project(path)
+    except InputError:  # not there, no project, or too new to tell
+        if not path.is_file() or not zipfile.is_zipfile(path):
+            return
+    else:
+        if not old.rounds and old.study.analyses == project.study.analyses:
+            return
+        if not old.rounds and not any(one.has_judgement for one in old.study.analyses.values()):
+            note(f"'{path.name}' held a project with other analyses, which this one has replaced.")
+            return
     copy = free_name(path, "replaced")
     write_atomically(copy, path.read_bytes())
-    return copy
+    note(f"'{path.name}' held another project, with rounds or judgement. That is now '{copy.name}'.")
 
 
 def _packed(project: Project, folder: Path) -> bytes:

@@ -129,7 +129,7 @@ def _shares_of_page(table: Table) -> list[float]:
 def _width_needed(table: Table, name: str) -> float:
     if table.columns[name].style != "text":
         return _NUMBER_WIDTH
-    longest = table.frame[name].astype(str).str.len().max()
+    longest = max(map(len, map(str, table.frame[name])), default=0)
     return min(max(longest + 3, _NUMBER_WIDTH), _WIDEST_TEXT)
 
 

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from openpyxl import Workbook
@@ -39,8 +40,15 @@ class _InMemoryWriter(ExcelWriter):
 
 
 def write_report(
-    runner: Runner, results: Mapping[str, Result], path: str | Path, progress: Progress | None = None
+    runner: Runner,
+    results: Mapping[str, Result],
+    path: str | Path,
+    progress: Progress | None = None,
+    round_title: str = "",
 ) -> None:
+    if round_title:
+        remark = f"These are the results of {round_title}."
+        results = {name: replace(result, notes=(remark, *result.notes)) for name, result in results.items()}
     path, progress = Path(path), progress or Progress()
     refuse_to_overwrite(runner.study.files, path)
     book = Workbook()
@@ -59,16 +67,18 @@ def write_report(
     record = new_sheet(book, "Record")
     write_record(record, runner, results)
     if contents:
-        _write_contents(contents, dict(zip(results, sections, strict=True)), record.title)
+        _write_contents(contents, dict(zip(results, sections, strict=True)), record.title, round_title)
     content = io.BytesIO()
     _InMemoryWriter(book, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED)).save()
     progress.update(1)
     write_atomically(path, content.getvalue())
 
 
-def _write_contents(sheet: Worksheet, sections: Mapping[str, Section], record: str) -> None:
+def _write_contents(sheet: Worksheet, sections: Mapping[str, Section], record: str, round_title: str) -> None:
     flow = Flow(sheet)
     flow.say("Contents and findings", TITLE)
+    if round_title:
+        flow.say(f"These are the results of {round_title}.")
     for name, section in sections.items():
         flow.heading(name, len(section.result.findings) + 3)
         flow.link(section.summary.title)

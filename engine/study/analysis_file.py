@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,7 +23,7 @@ FORMAT = 1
 _SECTIONS = ("format", "data", "more_data", "series", "analysis")
 
 
-def load_study(path: str | os.PathLike[str]) -> Study:
+def load_study(path: str | os.PathLike[str], note: Callable[[str], None] = lambda text: None) -> Study:
     path = Path(path)
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or path.suffix.lower() in (".csv", ".tsv"):
@@ -31,7 +31,16 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             f"'{path.name}' holds data, not an analysis. Give an analysis file (.toml), and the data with --data."
         )
     with located(path.name):
-        return parse_study(decode(path.name, content, None)[0], path.parent)
+        text, guessed = decode(path.name, content, None)
+        doubt = f"'{path.name}' is not UTF-8 text, so its encoding was guessed. "
+        doubt += "If names or notes look garbled, save it as UTF-8."
+        try:
+            study = parse_study(text, path.parent)
+        except InputError as error:
+            raise InputError(error.message, f" {doubt}") if guessed else error from None
+    if guessed:
+        note(doubt)
+    return study
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:

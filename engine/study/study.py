@@ -32,9 +32,11 @@ class Source(ReadOptions):
 class Analysis:
     method: str
     settings: MethodSettings
-    refused: tuple[
-        tuple[str, ...], ...
-    ] = ()  # rows typed into its grid that cannot be used; kept, so that none is lost
+    refused: tuple[tuple[str, ...], ...] = ()  # rows typed into its grid that cannot be used; kept, so none is lost
+
+    @property
+    def has_judgement(self) -> bool:
+        return bool(self.refused) or self.settings != self.settings.without_judgement()
 
 
 @dataclass(frozen=True)

@@ -183,11 +183,12 @@ class FileCommands:
 
     def _save_to(self, path: Path, then: Callable[[], object]) -> None:
         project, own, stamp = self._document.project, self._document.path, self._document.stamp
+        notes: list[str] = []
 
         def work(_: Progress) -> str | ChangedMeanwhile:
             refuse_to_overwrite(project.files, path)
             try:
-                return save_project(project, path, stamp if own and same_file(own, path) else None)
+                return save_project(project, path, stamp if own and same_file(own, path) else None, notes.append)
             except ChangedMeanwhile as changed:
                 return changed
 
@@ -197,7 +198,7 @@ class FileCommands:
                 return
             self._picker.remember(path)
             self._document.saved(project, path, outcome)
-            self._activity.say(f"Saved {path}")
+            self._activity.say(" ".join([f"Saved {path}", *notes]))
             then()
 
         self._activity.block(f"Saving {path.name}", work, done, cancellable=False)
@@ -328,7 +329,7 @@ def _run_and_report(
             raise next(iter(failures.values()))
         done = reviewed(done, progress.part(0, 2))
         results = done.all_results()
-    write_report(runner, results, path, progress.part(1, 2))
+    write_report(runner, results, path, progress.part(1, 2), done.title_as_round)
     return done, failures
 
 

@@ -118,6 +118,8 @@ def _history(fit: GapFit) -> str:
     percent = fit.percent_gaps
     row = int((fit.estimates if percent is None else percent)[CENTRAL].idxmin())
     trough = f"The central estimate was lowest in {fit.sample.periods[row]}, at {_amount(fit, CENTRAL, row)}."
+    if percent is not None and percent[CENTRAL].iloc[row] <= -100:
+        trough = f"The series is zero or less in {fit.sample.periods[row]}, where a gap in percent means nothing."
     revisions = fit.revisions.get(CENTRAL)
     if revisions is None or not revisions.noise_to_signal > _NEVER_REVISED:
         return trough

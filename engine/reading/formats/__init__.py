@@ -37,7 +37,8 @@ def read_bytes(path: Path) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error)
         raise InputError(
-            f"Cannot open '{path}': {cause.lower()}. If another program has it open, close it there."
+            f"Cannot open '{path}': {cause.lower()}. Check that you may read it and its folder, and that no other "
+            "program has it open."
         ) from error
     if content is None or len(content) > MOST_FILE_BYTES:
         raise InputError(
