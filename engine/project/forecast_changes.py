@@ -67,9 +67,14 @@ def forecast_changes(steps: Mapping[str, Steps]) -> Section:
         section.findings.extend(_path_finding(name, own[0], change) for name, own in by_analysis.items())
         section.panels.extend(_path_panel(one, section.tables) for one in paths)
     if by_horizon:
-        table = section.tables["outlook_change"] = _outlook_table(by_horizon)
-        section.findings.extend(_horizon_finding(name, table) for name in by_horizon if name not in by_analysis)
-        section.panels.append(tabulate.panel(section.tables, "outlook_change"))
+        # It is in the models' own units, such as logs, so people see it only for those that have no path.
+        without_path = [name for name in by_horizon if name not in by_analysis]
+        table = section.tables["outlook_change"] = replace(_outlook_table(by_horizon), in_workbook=bool(without_path))
+        section.findings.extend(_horizon_finding(name, table) for name in without_path)
+        section.panels.extend(
+            tabulate.panel(section.tables, "outlook_change", rows=table.rows_where("analysis", name), variant=name)
+            for name in without_path
+        )
     section.findings.extend(
         f"{name}: the forecasts then and now have no period or unit in common."
         for name in steps
@@ -100,7 +105,7 @@ def _path_panel(paths: _Paths, tables: Mapping[str, Table]) -> Panel:
     )
     rows = change.rows_where("forecast", paths.label)
     causes = tuple(Line(part) for part in _PART_LABELS if change.frame[part].to_numpy()[rows].any())
-    why = [Chart("Why it moved", "forecast_change", rows, causes, unit="points", kind="bars")] if causes else []
+    why = [Chart("Why it moved", "forecast_change", rows, causes, unit="points")] if causes else []
     return tabulate.panel(tables, "forecast_change", both, *why, rows=rows, variant=paths.label)
 
 
@@ -182,15 +187,16 @@ def _outlook_table(by_analysis: Mapping[str, Steps]) -> Table:
 
 
 def _moved(row: pd.Series, unit: str) -> str:
-    """Rounded so that the parts add up on the page too."""
+    """Each figure is rounded as the table rounds it."""
     decimals, after = min(decimals_for(max(abs(row.old), abs(row.new))), 4), tabulate.unit_after_number(unit)
     old, new = round(row.old, decimals), round(row.new, decimals)
-    sizes = np.diff([old, *np.round(row.old + np.cumsum(row[list(PARTS)].to_numpy(float))[:-1], decimals), new])
-    if not np.round(sizes, decimals).any():
+    sizes = np.round(row[list(PARTS)].to_numpy(float), decimals)
+    if old == new and not sizes.any():
         return f"stays at {new:z,.{decimals}f}{after}."
     causes = [
         f"{size:+z.{decimals}f} from {words}"
         for (part, words), size in zip(PARTS.items(), sizes, strict=True)
         if round(size, decimals) or (part in _ALWAYS_NAMED and not row.not_split)
     ]
-    return f"moved from {old:z,.{decimals}f} to {new:z,.{decimals}f}{after}: {list_some(causes)}."
+    rounding = ", apart from rounding" if round(new - old - sizes.sum(), decimals) else ""
+    return f"moved from {old:z,.{decimals}f} to {new:z,.{decimals}f}{after}: {list_some(causes)}{rounding}."

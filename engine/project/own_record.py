@@ -39,8 +39,9 @@ def own_record(project: Project) -> Result | None:
     if not records:
         return None
     errors = _errors(records)
+    scored = _scored(errors.frame)
     tables = {
-        "accuracy": _accuracy(errors.frame),
+        "accuracy": _accuracy(scored),
         "hedgehog": _hedgehog(records),
         "errors": errors,
     }
@@ -50,7 +51,9 @@ def own_record(project: Project) -> Result | None:
         settings=Settings(),
         tables=tables,
         panels=(*panels, *(tabulate.panel(tables, name) for name in tables)),
-        findings=tuple(finding for record in records for finding in _findings(record, tables["accuracy"].frame)),
+        findings=tuple(
+            finding for record in records for finding in _findings(record, tables["accuracy"].frame, scored)
+        ),
         notes=("Outcomes are the data as they stand today. A figure that was known when published is not scored.",),
         version=VERSION,
     )
@@ -76,6 +79,7 @@ def _measure(series: Series) -> tuple[str, ...]:
 def _errors(records: list[_Record]) -> Table:
     blocks = []
     for record in records:
+        last_on = {forecast.first_beyond_data: name for name, forecast in record.published.items()}
         for name, forecast in record.published.items():
             span, outcome = forecast.coming, record.outcome.over(forecast.coming)
             published, model = (one.headline().over(span) for one in (forecast, forecast.by_the_model()))
@@ -90,6 +94,7 @@ def _errors(records: list[_Record]) -> Table:
                     "outcome": outcome,
                     "error": outcome - published,
                     "model_error": outcome - model,
+                    "scored": int(last_on[forecast.first_beyond_data] == name),
                 }
             )
     columns = {
@@ -102,15 +107,19 @@ def _errors(records: list[_Record]) -> Table:
         "outcome": Column("Outcome"),
         "error": Column("Outcome less published"),
         "model_error": Column("Outcome less model"),
+        "scored": tabulate.count("Counts (0 if replaced)"),
     }
     return tabulate.stack("Each forecast", columns, blocks, "Year on year, where the forecast has that.")
 
 
-def _accuracy(errors: pd.DataFrame) -> Table:
-    # Of several rounds on the same data, the last counts: they are not separate trials.
-    scored = errors.dropna().drop_duplicates(["analysis", "horizon", "period"], keep="last")
+def _scored(errors: pd.DataFrame) -> pd.DataFrame:
+    """Of several rounds whose data end in the same period, the last counts: they are not separate trials."""
+    return errors[errors.scored == 1].dropna().drop_duplicates(["analysis", "horizon", "period"], keep="last")
+
+
+def _accuracy(scored: pd.DataFrame) -> Table:
     rows = []
-    for (analysis, horizon), own in scored.groupby(["analysis", "horizon"], sort=False):
+    for (analysis, horizon), own in scored.sort_values("horizon", kind="stable").groupby(["analysis", "horizon"]):
         error, model = own.error.to_numpy(), own.model_error.to_numpy()
         judged = int(np.sum(np.abs(error - model) > 1e-9))
         rows.append(
@@ -141,7 +150,7 @@ def _accuracy(errors: pd.DataFrame) -> Table:
     }
     note = (
         "A positive mean says that inflation was higher than published. An empty p-value means too few forecasts to "
-        "test. Of several rounds on the same data, the last counts."
+        "test. Of several rounds whose data end in the same period, the last counts."
     )
     return tabulate.stack("Errors by horizon", columns, rows, note)
 
@@ -184,26 +193,43 @@ def _hedgehog_panel(record: _Record, tables: Mapping[str, Table]) -> Panel:
     return tabulate.panel(tables, "accuracy", chart, title="Summary", rows=scored, variant=record.analysis)
 
 
-def _findings(record: _Record, accuracy: pd.DataFrame) -> list[str]:
-    """At one horizon, so that each claim is one test: a year, or the longest that has been scored."""
+def _findings(record: _Record, accuracy: pd.DataFrame, errors: pd.DataFrame) -> list[str]:
+    """Each claim is one test, at one horizon: the longest up to a year that can be tested. The rest only counts."""
     frequency, name = record.outcome.frequency, record.analysis
-    scored = accuracy[(accuracy.analysis == name) & (accuracy.horizon <= frequency.per_year)]
-    if not len(scored):
+    own = errors[errors.analysis == name]
+    if not len(own):
         return [f"{name}: none of the published forecasts has an outcome yet."]
-    tested = scored.dropna(subset="bias_p_value")
-    row = tested.iloc[-1] if len(tested) else scored.iloc[0]
-    side = "above" if row.bias > 0 else "below"
-    lead = f"{name}: over {counted(row.forecasts, 'published forecast')} {frequency.duration(row.horizon)} ahead"
     findings = [
-        f"{lead}, the RMSE is {figure(row.rmse)}. Outcomes were {figure(abs(row.bias))} {side} them on average, "
-        f"{_certainty(row.bias_p_value)}."
+        f"{name}: {counted(len(own), 'published figure')} from {counted(own['round'].nunique(), 'round')} "
+        f"can be scored, up to {frequency.duration(own.horizon.max())} ahead. The RMSE is {_rmse(own.error)}."
     ]
+    judged = own[np.abs(own.error - own.model_error) > 1e-9]
+    if len(judged):
+        closer = int(np.sum(judged.error.abs() < judged.model_error.abs()))
+        findings.append(
+            f"Judgement moved {len(judged)} of them: {closer} closer to the outcome, and {len(judged) - closer} "
+            f"further from it. Their RMSE is {_rmse(judged.error)}, and the model's alone {_rmse(judged.model_error)}."
+        )
+    rows = accuracy[(accuracy.analysis == name) & (accuracy.horizon <= frequency.per_year)]
+    tested = rows.dropna(subset="bias_p_value")
+    if not len(tested):
+        return [*findings, "There are too few rounds to tell a bias, or a gain from judgement, from chance."]
+    row = tested.iloc[-1]
+    findings.append(
+        f"In {counted(row.forecasts, 'forecast')} {frequency.duration(row.horizon)} ahead, outcomes were on average "
+        f"{figure(abs(row.bias))} {'above' if row.bias > 0 else 'below'} what was published, "
+        f"{_certainty(row.bias_p_value)}."
+    )
     if row.judged:
         findings.append(
-            f"Judgement helped in {row.judgement_helped} of the {row.judged} that had any. The model alone had an RMSE "
-            f"of {figure(row.model_rmse)}, a difference {_certainty(row.judgement_p_value)}."
+            f"There the RMSE is {figure(row.rmse)}, and the model's alone {figure(row.model_rmse)}, a difference "
+            f"{_certainty(row.judgement_p_value)}."
         )
     return findings
+
+
+def _rmse(errors: pd.Series) -> str:
+    return figure(np.sqrt(np.mean(errors**2)))
 
 
 def _certainty(p_value: float) -> str:

@@ -201,7 +201,7 @@ class AnalysisPage(QSplitter):
         if self._judgement_slot.isHidden() != (forecast is None):
             self._judgement_slot.setVisible(forecast is not None)
             self.show_settings(self._settings_wanted)
-            left = self.width() * 2 // 5
+            left = self.width() // 2
             self.setSizes([0, left, self.width() - left] if forecast else [290, 0, max(self.width() - 290, 600)])
 
     def _show_result(self) -> None:
@@ -214,7 +214,7 @@ class AnalysisPage(QSplitter):
         self.stale.say(" ".join(caution for caution, applies in cautions.items() if applies))
         self._offer_next_steps(result, current)
         if result:
-            self.view.show_panel(result, self._panel, stale=not current)
+            self.view.show_panel(self.rate_question.beside(result), self._panel, stale=not current)
 
     def _first_step(self) -> str:
         if not any(option.about.role == "series" for option in self._settings.options()):

@@ -1,17 +1,31 @@
 """Asking for a round's name and date."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QDateEdit, QDialog, QLineEdit, QWidget
 
 from engine.names import unique_names
+from engine.results.result import Result
+from engine.study.wording import in_words
 from gui.widgets.controls import Label, button, configured
 from gui.widgets.layout import column, row
 
+_MOST_LINES = 6
+
+
+def _forecasts(results: Mapping[str, Result]) -> list[Label]:
+    """A last look at what is about to be frozen."""
+    labels: list[Label] = []
+    for name, result in results.items():
+        if result.forecast and result.forecast.horizons and len(result.forecast.path) and len(labels) < _MOST_LINES:
+            labels.append(Label(f"{name}: {result.findings[0]}", bold=True))
+            labels += [Label(in_words(warning, result.settings), "caution") for warning in result.warnings[:2]]
+    return labels
+
 
 class PublishDialog(QDialog):
-    def __init__(self, parent: QWidget, taken: Collection[str]) -> None:
+    def __init__(self, parent: QWidget, taken: Collection[str], results: Mapping[str, Result]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Publish round")
         self._taken = {name.casefold() for name in taken}
@@ -30,7 +44,7 @@ class PublishDialog(QDialog):
         )
         fields = row(Label("Name", wrap=False), self.name, Label("Date", wrap=False), self.date, grow=self.name)
         buttons = row(None, button("Cancel", self.reject), self.publish_button)
-        self.setLayout(column(about, fields, self.fault, buttons, margin=12, spacing=10))
+        self.setLayout(column(about, *_forecasts(results), fields, self.fault, buttons, margin=12, spacing=10))
         self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 70)
 
     def _check(self) -> None:

@@ -15,6 +15,7 @@ from gui.widgets.layout import column, holding, row
 from gui.work.document import Document
 from gui.work.worker import Worker
 
+_AUTOMATIC = {True: "The last published round that differs", False: "The last round"}
 _NOTHING_YET = {
     True: "Nothing has changed since the only round was published.",
     False: "No analysis here has a published forecast to score.",
@@ -40,9 +41,7 @@ class ReviewPage(QWidget):
     def show_review(self, name: str, panel: str) -> None:
         project = self._document.project
         rounds = [(one.name, f"{one.name} ({one.date})" if one.published else one.name) for one in project.rounds]
-        self.compare_with.offer(
-            [("", "The last published round" if project.published_rounds else "The last round"), *reversed(rounds)]
-        )
+        self.compare_with.offer([("", _AUTOMATIC[bool(project.published_rounds)]), *reversed(rounds)])
         self.compare_with.choose(project.compare_with)
         self._chooser.setVisible(name == CHANGES)
         complete = project.is_reviewed and all(map(project.is_current, project.study.analyses))

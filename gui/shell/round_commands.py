@@ -28,7 +28,9 @@ class RoundCommands:
     def publish(self) -> None:
         if not self._analyses.finish_editing():
             return
-        dialog = self.dialog = PublishDialog(self._window, [one.name for one in self._document.project.rounds])
+        project = self._document.project
+        taken = [one.name for one in project.rounds]
+        dialog = self.dialog = PublishDialog(self._window, taken, project.current_results())
         dialog.accepted.connect(lambda: self._publish(dialog.name.text(), dialog.date.date().toString("yyyy-MM-dd")))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
@@ -52,7 +54,7 @@ class RoundCommands:
             from engine.reports.workbook import write_report  # late: openpyxl is slow to load
 
             refuse_to_overwrite(inputs, path)
-            write_report(frozen.runner(), frozen.all_results(), path, progress)
+            write_report(frozen.runner(), frozen.all_results(), path, progress, frozen.title)
 
         self._activity.block("Exporting", work, lambda _: self._activity.say(f"Exported {path}"))
 

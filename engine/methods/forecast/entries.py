@@ -51,6 +51,12 @@ class Entry(Settings):
         values = self.set_, self.year_on_year, self.index
         return next((key for key, value in zip(_FIXING, values, strict=True) if value is not None), "")
 
+    def in_words(self) -> str:
+        if self.add is not None:
+            return f"add {self.add:g}"
+        words = {"set": "set to", "year_on_year": "year on year", "index": "index"}
+        return f"{words[self.fixed_by]} {self.to_keys()[self.fixed_by]:.10g}" if self.fixed_by else "a note only"
+
     @property
     def key_in_use(self) -> str:
         return "add" if self.add is not None else self.fixed_by
@@ -95,6 +101,9 @@ def _wrong_kind(entry: Entry, forecast: Forecast) -> InputError | None:
         return InputError(_mention(key), f" cannot be used, since '{name}' is a year-on-year rate. Give that rate.")
     if key == "index" and forecast.last_index is None:
         return InputError(_mention(key), f" cannot be used, since the data hold '{name}' as a rate, without its index.")
+    if entry.index and forecast.last_index and entry.index < forecast.last_index / 2:
+        last = f"{forecast.last_index:.6g}"
+        return InputError(_mention(key), f" is less than half the last index, {last}. Is it in the right column?")
     return None
 
 

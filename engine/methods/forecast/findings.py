@@ -19,6 +19,7 @@ from engine.series.periods import Frequency
 
 _CLEARLY_WORSE = 1.1  # times the benchmark's RMSE
 _VISIBLE_SEASON = 0.5  # standard deviations of the last ten years, from low to high
+_FAR_FROM_MODEL = 4  # widths of the 90% band
 _CLEARLY_NARROW = 0.8  # of outcomes inside the 90% band
 
 
@@ -28,11 +29,12 @@ def findings_of(outlook: Outlook) -> list[str]:
     step = min(fan.series.frequency.per_year, len(fan.figures)) - 1
     ahead, unit, last = fan.figures[step], fan.series.unit, forecast.first_coming - 1
     sign = "%" if outlook.year_on_year else ""
+    shown = "{:z,.2f}".format if sign and abs(ahead.forecast) < 100 else figure
     known = ", a figure that is not yet in the data" if forecast.known else ""
     findings = [
         f"{settings.target} was {with_unit(fan.series.at(last), unit)} in {fan.series.frequency.label(last)}{known}. "
-        f"The forecast for {_coming(outlook, step)} is {figure(ahead.forecast)}{sign} "
-        f"(90% band {figure(ahead.bands['lower_90'])} to {figure(ahead.bands['upper_90'])})."
+        f"The forecast for {_coming(outlook, step)} is {shown(ahead.forecast)}{sign} "
+        f"(90% band {shown(ahead.bands['lower_90'])} to {shown(ahead.bands['upper_90'])})."
     ]
     if outlook.is_judged or settings.fan_in_words():
         findings.append(_judgement(outlook, ahead, sign))
@@ -51,7 +53,9 @@ def _coming(outlook: Outlook, step: int) -> str:
 def _judgement(outlook: Outlook, ahead: Figure, sign: str) -> str:
     live = [entry for entry in outlook.settings.judgement if entry.ordinal in outlook.forecast.coming]
     reasons = [
-        f"{entry.note.strip() or 'an entry'} in {entry.period}"
+        f"{entry.note.strip()} in {entry.period} ({entry.in_words()})"
+        if entry.note.strip()
+        else f"{entry.in_words()} in {entry.period}"
         for entry in sorted(live, key=lambda entry: entry.ordinal)
         if entry.key_in_use
     ]
@@ -124,11 +128,30 @@ def warnings_of(outlook: Outlook, rate_is_assumed: bool) -> list[str]:
             last = frequency.label(predictor.used[-1])
             warnings.append(f"'{name}' stopped in {last}, so it has next to no say in this forecast.")
     return [
+        *warnings_of_judgement(outlook),
         *_warnings_of_a_latest_extreme(fit),
         *warnings,
         *_warnings_of_rate(outlook, rate_is_assumed),
         *_warnings_of_accuracy(outlook.on_data),
     ]
+
+
+def warnings_of_judgement(outlook: Outlook) -> list[str]:
+    """Of a figure so far from the model's that it may be a slip of the hand."""
+    fan, periods = outlook.on_period_before or outlook.path, outlook.forecast.coming
+    widths = [one.bands["upper_90"] - one.bands["lower_90"] for one in fan.figures]
+    known = range(outlook.forecast.first_beyond_data, periods.start)
+    pairs = [
+        *zip(fan.series.over(known), fan.before_known, strict=True),
+        *((one.forecast, one.model) for one in fan.figures),
+    ]
+    usual = np.median(widths) / outlook.settings.fan_width
+    return [
+        f"The judgement makes {fan.series.frequency.label(ordinal)} {with_unit(judged, fan.series.unit)}, where the "
+        f"model has {figure(model)}. Check the entry."
+        for ordinal, (judged, model) in enumerate(pairs, known.start)
+        if abs(judged - model) > _FAR_FROM_MODEL * usual
+    ][:1]
 
 
 def _warnings_of_accuracy(fit: Fit) -> list[str]:
@@ -199,7 +222,9 @@ def notes_of(outlook: Outlook) -> list[str]:
     if retired := [
         one.period for one in outlook.settings.judgement if one.ordinal < outlook.forecast.first_beyond_data
     ]:
-        notes.append(f"The judgement for {list_some(dict.fromkeys(retired))} is retired, since that is data now.")
+        notes.append(
+            f"The judgement for {list_some(dict.fromkeys(retired))} is retired, and has no effect: that is data."
+        )
     notes += fit.learnable.unusual.notes("The models and the bands learn from what was expected there instead.")
     if fit.predictors:
         notes.append(predictors_record(outlook.on_data))

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.methods.forecast.entries import Entry
+from engine.methods.forecast.findings import warnings_of_judgement
+from engine.methods.forecast.fit import Fit
 from engine.methods.forecast.outlook import Fan, Outlook
 from engine.methods.forecast.tables import shade_column
 from engine.numerics.arrays import Floats
@@ -146,7 +148,7 @@ def _calendar(outlook: Outlook) -> Table:
     columns = {
         "period": tabulate.period_column(outlook.fit.sample.calendar),
         "measure": text("Measure"),
-        "forecast": Column("Forecast", "%"),
+        "forecast": Column("Year on year", "%"),
         **fans.band_columns("%"),
     }
     if outlook.settings.band:
@@ -154,8 +156,11 @@ def _calendar(outlook: Outlook) -> Table:
     columns["model"] = Column("Model alone", "%", for_programs=not outlook.is_judged)
     note = "Year-on-year inflation. An average is the geometric mean, with outcomes for the part that has passed."
     if outlook.index:
-        columns |= {"change": Column("On the one before", "%"), "index": Column("Index", outlook.index.series.unit)}
-        note += " The index is its arithmetic mean, and the change on the quarter or year before is that mean's."
+        columns |= {
+            "change": Column("Index on the one before", "%"),
+            "index": Column("Index", outlook.index.series.unit),
+        }
+        note += " The index is an arithmetic mean, as statistical offices publish it, so its growth differs a little."
     return tabulate.stack("By quarter and year", columns, rows, note)
 
 
@@ -222,27 +227,30 @@ def _judgement(outlook: Outlook) -> Table:
     note = (
         "Judgement moves the forecast and its bands, but never the model. An entry is retired once its period is data."
     )
+    if any(row["status"] == "retired" for row in rows):
+        note += " The model's figure is then its forecast a period earlier, and an addition's outcome is the rest."
+    note = " ".join([note, *warnings_of_judgement(outlook)])
     return replace(tabulate.stack("Judgement", columns, rows, note), in_workbook=bool(rows))
 
 
 def _entry_row(outlook: Outlook, fan: Fan, entry: Entry) -> Block:
     forecast, ordinal = outlook.forecast, entry.ordinal
-    row = {"period": fan.series.frequency.label(ordinal), "entry": _in_words(entry), "note": entry.note}
+    row = {"period": fan.series.frequency.label(ordinal), "entry": entry.in_words(), "note": entry.note}
     if ordinal < forecast.first_beyond_data:
         views = {"year_on_year": forecast.year_on_year(), "index": forecast.index() if forecast.last_index else None}
         as_entered = views.get(entry.fixed_by, fan.series)
-        outcomes = {
-            "outcome": fan.series.at(ordinal),
-            "outcome_as_entered": as_entered.at(ordinal) if as_entered else np.nan,
-        }
-        return {**row, "status": "retired", "model": np.nan, "forecast": np.nan, **outcomes}
+        outcome, model = fan.series.at(ordinal), _one_period_before(outlook.on_data, ordinal)
+        in_its_terms = outcome - model if entry.add is not None else as_entered.at(ordinal) if as_entered else np.nan
+        outcomes = {"outcome": outcome, "outcome_as_entered": in_its_terms}
+        return {**row, "status": "retired", "model": model, "forecast": np.nan, **outcomes}
     model = np.append(fan.before_known, [figure.model for figure in fan.figures])[ordinal - forecast.first_beyond_data]
     figures = {"model": model, "forecast": fan.series.at(ordinal), "outcome": np.nan, "outcome_as_entered": np.nan}
     return {**row, "status": "known" if entry.known else "in force", **figures}
 
 
-def _in_words(entry: Entry) -> str:
-    if entry.add is not None:
-        return f"add {entry.add:g}"
-    words = {"set": "set to", "year_on_year": "year on year", "index": "index"}
-    return f"{words[entry.fixed_by]} {entry.to_keys()[entry.fixed_by]:.10g}" if entry.fixed_by else "a note only"
+def _one_period_before(fit: Fit, ordinal: int) -> float:
+    """The model's forecast of a past period, in the units of the table of judgement."""
+    if ordinal - 1 not in fit.sample.span:
+        return np.nan
+    forecasts = (fit.log_paths or fit.paths).backtest(np.ones(1), 1).forecasts.mean
+    return float((percent(forecasts) if fit.log_paths else forecasts)[ordinal - 1 - fit.sample.span.start])

@@ -112,14 +112,14 @@ class ForecastSettings(UnusualSettings):
             words.append(f"the chance of being above the path is {self.chance_above:.0%}")
         if self.anchor is not None and self.anchor_pull:
             way = "to" if self.anchor_pull == 1 else f"{self.anchor_pull:.0%} of the way to"
-            words.append(f"the far end is pulled {way} {self.anchor:g}")
+            words.append(f"the model's last figure is pulled {way} {self.anchor:g}% a year")
         return words
 
     def with_judgement(self, of: Self, known_from: Self) -> Self:
         known = {entry.ordinal: entry for entry in known_from.judgement if entry.known}
         judged = [entry for entry in of.judgement if not entry.known and entry.ordinal not in known]
         taken = {option.attribute: value for option, value in of.values() if option.about.judgement}
-        return replace(self, **taken | {"judgement": (*known.values(), *judged)})
+        return replace(replace(self, **taken), judgement=(*known.values(), *judged))
 
     def suited_to(self, frequency: Frequency) -> "ResolvedForecast":
         filled = self.resolved(ResolvedForecast, {"horizons": BY_FREQUENCY[frequency]["horizons"]})

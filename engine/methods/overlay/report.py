@@ -31,7 +31,8 @@ class Side:
 def report(settings: OverlaySettings, first: Side, second: Side, span: range) -> Result:
     alike, frequency = first.series.unit == second.series.unit, first.series.frequency
     tables = {"overlay": _by_period(first, second, span, alike)}
-    if horizons := _by_horizon(first, second):
+    both_have_paths = all(side.result.forecast and len(side.result.forecast.path) for side in (first, second))
+    if not both_have_paths and (horizons := _by_horizon(first, second)):
         tables["horizons"] = horizons
     if rows := differing_settings(first.result.settings, second.result.settings):
         labels = {"setting": "Setting", "first": first.name, "second": second.name}

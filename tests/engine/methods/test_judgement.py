@@ -115,6 +115,15 @@ def test_an_entry_whose_period_is_data_is_retired_beside_its_outcome():
     assert list(judgement.status) == ["retired"] * 2
     assert_allclose(judgement.outcome, 100 * (PRICES[120:122] / PRICES[119:121] - 1))
     assert judgement.outcome_as_entered[1] == pytest.approx(PRICES[121])
+    foreseen = rows(forecast(), "changes").forecast.iloc[0]
+    assert judgement.outcome_as_entered[0] == pytest.approx(judgement.outcome[0] - foreseen)
+
+
+def test_a_slip_of_the_hand_is_refused_or_warned_of():
+    with pytest.raises(InputError, match="right column"):
+        forecast({"period": "2025-03", "index": 3.1})
+    assert "Check the entry" in forecast({"period": "2025-03", "set": 60}).warnings[0]
+    assert "Check the entry" not in " ".join(forecast({"period": "2025-03", "add": 0.8}).warnings)
 
 
 @pytest.mark.parametrize("kind", ["log_diff_annualised", "pct_yoy"])

@@ -32,7 +32,7 @@ def test_two_forecasts_differ_by_the_judgement():
     both, _, judged = overlay("model", "judged")
     lift = table(judged, "year_on_year").eval("forecast - model")[-8:]
     assert_allclose(table(both, "overlay").difference[-8:], lift, atol=1e-10)
-    assert list(table(both, "settings").setting) == ["Judgement"] and "differ most for 2010" in both.findings[0]
+    assert list(table(both, "settings").setting) == ["Judgement, 2010Q1"] and "differ most for 2010" in both.findings[0]
 
 
 def test_model_averaging_is_compared_over_its_horizons():

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from engine.errors import InputError
+from engine.files import refuse_to_overwrite
 from engine.methods.forecast import analysis as forecast_method
 from engine.project import editing
 from engine.project.attribution import PARTS
@@ -76,7 +77,7 @@ def test_each_part_of_the_change_is_that_of_its_own_step(start):
     for name in ("forecast_change", "outlook_change"):
         frame = table(project.changes, name)
         assert_allclose(frame[list(PARTS)].sum(axis=1), frame.new - frame.old, atol=1e-10)
-    assert list(table(project.changes, "setting_changes").setting) == ["Predictors", "Judgement"]
+    assert list(table(project.changes, "setting_changes").setting) == ["Predictors", "Judgement, 2009Q4"]
 
 
 def test_a_known_figure_is_new_data_and_not_judgement(start):
@@ -223,3 +224,39 @@ def test_rounds_that_were_never_looked_at_are_saved_whole_and_damage_to_one_is_f
     (tmp_path / "a.macrodrift").write_bytes(content[:at] + bytes(8) + content[at + 8 :])
     with pytest.raises(InputError, match="damaged"):
         load_project(tmp_path / "a.macrodrift")
+
+
+def test_a_round_that_corrects_another_replaces_it_in_the_record_and_failed_judgement_is_told(start):
+    mistyped = RAW[:-3].copy()
+    mistyped.iloc[-1, mistyped.columns.get_loc("cpi")] += 10
+    project = with_data(publish(start(mistyped), "Typo"), RAW[:-3])
+    entries = [{"period": "2009Q1", "index": RAW.cpi["2009Q1"], "known": True}, {"period": "2009Q3", "add": 5}]
+    project = with_data(publish(edited(project, judgement=entries), "Corrected"), RAW)
+    record = project.current_reviews[OWN_RECORD]
+    assert list(table(record, "accuracy").forecasts) == [1, 1] and "from 1 round " in record.findings[0]
+    assert "Judgement moved 1 of them: 0 closer to the outcome, and 1 further" in record.findings[1]
+    changed = table(edited(project, judgement=entries[:1]).changes, "setting_changes")
+    assert changed.values.tolist() == [["F", "Judgement, 2009Q3", "Add: 5.0", "none"]]
+
+
+def test_nothing_that_cannot_be_made_again_is_replaced_unseen(start, tmp_path):
+    plain, path, notes = start(RAW), tmp_path / "a.macrodrift", []
+    for number, old in enumerate([plain, edited(plain, judgement=VAT), publish(plain, "June")]):
+        save_project(old, path)
+        before = path.read_bytes()
+        save_project(plain, path, note=notes.append)
+        copies = list(tmp_path.glob("a (replaced*"))
+        assert len(notes) == len(copies) == number and (not number or before in map(Path.read_bytes, copies))
+
+
+def test_a_failed_report_says_that_the_round_is_published_and_no_spelling_overwrites_the_data(start, command, tmp_path):
+    path = tmp_path / "a.macrodrift"
+    save_project(start(RAW), path)
+    status, _, told = command("run", path, "--publish", "June", "--save", path, "--out", tmp_path / "data.csv/r.xlsx")
+    assert status == 2 and "'June' is published and saved" in told
+    assert command("run", path, "--out", tmp_path / "r.xlsx")[0] == 0
+    assert "the results of the round 'June'" in str(
+        list(openpyxl.load_workbook(tmp_path / "r.xlsx")["Contents"].values)
+    )
+    with pytest.raises(InputError, match="holds the data"):
+        refuse_to_overwrite([tmp_path / "data.csv"], tmp_path / "not there" / ".." / "data.csv")
