@@ -42,6 +42,7 @@ class About:
     ordered: bool = False  # the order of a list of series matters
     among: str = ""  # the setting that lists the series which this one may name
     apart_from: str = ""  # the setting whose series this one may not name
+    any_frequency: bool = False  # its series need not have the frequency of the main one
     replaces_latest: bool = False  # each of its numbers stands in for a series' latest value
     judgement: bool = False  # it acts on the estimates, which it leaves as they are; the window follows it at once
     rate_of: str = ""  # it says what kind of rate this setting's series are, if their transformation does not

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[Any]  # float64; numpy's own annotations lose the width too often to insist on it
 Flags = NDArray[np.bool_]
+Integers = NDArray[np.int64]
 
 
 def runs_of(flags: Flags) -> list[range]:

@@ -18,12 +18,13 @@ class Forecasts:
     scale: Floats
     freedom: Floats | None = None
     exact_log_score: Floats | None = None  # for a mixture, which the density above only approximates
+    stretch: tuple[float, float] = (1, 1)  # of an interval, below and above the centre
 
     def interval(self, coverage: float) -> tuple[Floats, Floats]:
         level = (1 + coverage) / 2
         quantile = scipy.special.ndtri(level) if self.freedom is None else scipy.special.stdtrit(self.freedom, level)
         reach = self.scale * quantile
-        return self.mean - reach, self.mean + reach
+        return self.mean - self.stretch[0] * reach, self.mean + self.stretch[1] * reach
 
     def log_score(self, actual: Floats) -> Floats:
         if self.exact_log_score is not None:

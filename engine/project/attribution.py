@@ -74,13 +74,12 @@ def _between(
     then, now = earlier.study.analyses[name], project.study.analyses[name]
     if then.method != now.method:
         return (None,) * 4, (f"The change in '{name}' cannot be split, since it now uses another method.",)
-    revised = {table: _as_far_as(project.data.get(table, data), data) for table, data in earlier.data.items()}
-    with_news = replace(then, settings=then.settings.with_judgement(then.settings, known_from=now.settings))
+    revised = revised_data(earlier, project)
     unjudged = replace(now, settings=now.settings.with_judgement(then.settings, known_from=now.settings))
     stages: list[tuple[Study, Mapping[str, Data]]] = [
         (earlier.study, earlier.data),
         (earlier.study, revised),
-        (earlier.study.with_analysis(name, with_news), {**earlier.data, **project.data}),
+        with_new_data(name, earlier, project),
         (project.study.with_analysis(name, unjudged), project.data),
     ]
     runner, forecasts, warnings = project.runner(), list[Forecast | None](), list[str]()
@@ -96,6 +95,18 @@ def _between(
     return tuple(forecasts), tuple(warnings[:1])
 
 
+def revised_data(earlier: Round, project: Project) -> dict[str, Data]:
+    return {table: _as_far_as(project.data.get(table, data), data) for table, data in earlier.data.items()}
+
+
+def with_new_data(name: str, earlier: Round, project: Project) -> tuple[Study, dict[str, Data]]:
+    """That round's settings and judgement, with today's data and known figures."""
+    assert earlier.study
+    then, now = earlier.study.analyses[name], project.study.analyses[name]
+    with_known = replace(then, settings=then.settings.with_judgement(then.settings, known_from=now.settings))
+    return earlier.study.with_analysis(name, with_known), {**earlier.data, **project.data}
+
+
 def _as_far_as(new: Data, old: Data) -> Data:
     """The revised values, but nothing that was not there before.
 
@@ -105,5 +116,6 @@ def _as_far_as(new: Data, old: Data) -> Data:
     for name, (was, now) in paired(old, new).items():
         ordinals = range(was.first, was.first + len(was.values))
         keep = np.isnan(was.values) | (np.array(ordinals) >= now.span.stop)
-        series[name] = replace(was, values=np.where(keep, was.values, now.over(ordinals)))
+        readings = was.readings.as_revised_in(now.readings) if was.readings and now.readings else was.readings
+        series[name] = replace(was, values=np.where(keep, was.values, now.over(ordinals)), readings=readings)
     return replace(old, dataset=replace(old.dataset, series=series))

@@ -8,6 +8,7 @@ from engine.project.attribution import steps_since
 from engine.project.differences import Differences, differences
 from engine.project.estimate_changes import estimate_changes
 from engine.project.forecast_changes import forecast_changes
+from engine.project.news import nowcast_news
 from engine.project.project import Project, Round
 from engine.results import tabulate
 from engine.results.comparing import Section, differing_settings
@@ -21,6 +22,7 @@ def describe_changes(earlier: Round, project: Project, progress: Progress) -> Re
     found = differences(earlier.data, project.data)
     sections = [
         forecast_changes(steps),
+        nowcast_news(earlier, project, steps, progress),
         estimate_changes(earlier.results, results),
         _setting_changes(earlier, project),
         _data_changes(found, earlier),

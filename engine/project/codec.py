@@ -19,6 +19,7 @@ from engine.results.forecast import Forecast, Horizon
 from engine.results.responses import Kinds, Responses
 from engine.series.growth import Rate
 from engine.series.periods import Calendar, Frequency
+from engine.series.readings import Readings
 from engine.series.series import Series
 from engine.settings import Settings
 
@@ -38,6 +39,7 @@ _RECORDS: dict[str, type] = {
     "line": result.Line,
     "panel": result.Panel,
     "rate": Rate,
+    "readings": Readings,
     "responses": Responses,
     "result": result.Result,
     "series": Series,

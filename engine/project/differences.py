@@ -4,12 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.names import find_name
+from engine.numerics.arrays import Floats
 from engine.phrases import list_some
 from engine.results import tabulate
 from engine.results.comparing import period_column
 from engine.results.result import Column, Table
+from engine.series.readings import DAY_SLOTS, date_label
 from engine.series.series import Series
 from engine.study.data import Data
 
@@ -67,12 +70,27 @@ def paired(before: Data, after: Data) -> Pairs:
 
 def _compared(old: Series, new: Series) -> tuple[tabulate.Block, tabulate.Block]:
     """The new observations, and the revised ones."""
-    span = range(min(old.span.start, new.span.start), max(old.span.stop, new.span.stop))
-    was, value = old.over(span), new.over(span)
-    periods = np.array(old.frequency.labels(span.start, len(span)))
+    periods, was, value = _side_by_side(old, new)
     fresh, differs = np.isnan(was) & ~np.isnan(value), np.abs(value - was) > 1e-12 * np.abs(was)
     amounts = {"period": periods, "old": was, "new": value, "change": value - was}
     return {"period": periods[fresh], "value": value[fresh]}, {key: column[differs] for key, column in amounts.items()}
+
+
+def _side_by_side(old: Series, new: Series) -> tuple[NDArray[np.str_], Floats, Floats]:
+    """Labels and both values: by day for daily or weekly data, and otherwise by period."""
+    if old.readings and new.readings:
+        stamps = np.union1d(old.readings.stamps, new.readings.stamps)
+        dates = np.array([date_label(*divmod(stamp, DAY_SLOTS)) for stamp in stamps.tolist()])
+        return dates, old.readings.at(stamps), new.readings.at(stamps)
+    span = range(min(old.span.start, new.span.start), max(old.span.stop, new.span.stop))
+    return np.array(old.frequency.labels(span.start, len(span))), old.over(span), new.over(span)
+
+
+def new_values_in_words(old: Series, new: Series) -> str:
+    """The latest first; empty if there are none."""
+    fresh = _compared(old, new)[0]
+    pairs = zip(np.asarray(fresh["period"]), np.asarray(fresh["value"]), strict=True)
+    return list_some([f"{value:.6g} for {period}" for period, value in pairs][::-1], 2)
 
 
 def _beyond_values(before: Data, after: Data, pairs: Pairs) -> str:

@@ -114,20 +114,24 @@ def with_result_as_series(project: Project, analysis: str, key: str) -> tuple[Pr
 
 
 def with_transform(project: Project, analysis: str, series: str, transform: str) -> Project:
-    """Transform a series for one analysis. If others use it too, this one gets a copy, and they are not disturbed."""
+    words = "level" if transform == "level" else TRANSFORMS[transform].words.split(",")[0].lower()
+    return _with_steps(project, analysis, series, words, transform=transform)
+
+
+def _with_steps(project: Project, analysis: str, series: str, words: str, **steps: Value) -> Project:
+    """Prepare a series for one analysis. If others use it too, this one gets a copy, and they are not disturbed."""
     study, recipe = project.study, project.runner().recipe(series)
-    if recipe.transform == transform:
+    if replace(recipe, **steps) == recipe:
         return project
     users = [one.settings for name, one in study.analyses.items() if name != analysis] + list(study.series.values())
     if not any(series in user.series_names() for user in users):
-        return with_recipe(project, series, replace(recipe, transform=transform))
+        return with_recipe(project, series, replace(recipe, **steps))
     own = study.analyses[analysis]
-    wanted = replace(_explicit_recipe(project, series), transform=transform)
+    wanted = replace(_explicit_recipe(project, series), **steps)
     free = (name for name in series_names(project) if name not in own.settings.series_names())
     twin = next((name for name in free if _explicit_recipe(project, name) == wanted), None)
     if twin is None:
-        words = "level" if transform == "level" else TRANSFORMS[transform].words.split(",")[0].lower()
-        project, twin = with_copy_of_series(project, series, f"{wanted.source}, {words}", transform=transform)
+        project, twin = with_copy_of_series(project, series, f"{wanted.source}, {words}", **steps)
     changed = replace(own, settings=own.settings.with_renamed("series", series, twin))
     return replace(project, study=project.study.with_analysis(analysis, changed))
 
@@ -154,6 +158,17 @@ def with_settings(project: Project, analysis: str, **changes: Value) -> Project:
         elif untouched and (name not in project.study.series or recipe.data):
             suggested = suggest_transform(project.runner().source_series(name, Progress()))[0]
             project = with_transform(project, analysis, name, suggested)
+    return _on_one_clock(project, analysis) if settings.series_names() != old.settings.series_names() else project
+
+
+def _on_one_clock(project: Project, analysis: str) -> Project:
+    """Series that are faster than the analysis's main one are converted to its frequency."""
+    mentions = project.study.analyses[analysis].settings.mentions("series")
+    main, *others = [name for option, name in mentions if not option.about.any_frequency] or [""]
+    frequency = frequency_of(project, main)
+    for name in dict.fromkeys(others):
+        if frequency_of(project, name).per_year > frequency.per_year and not project.runner().recipe(name).analysis:
+            project = _with_steps(project, analysis, name, frequency, frequency=frequency.value)
     return project
 
 

@@ -31,6 +31,7 @@ class Forecast:
     model_path: Floats | None = None  # `path` without its judgement, if it has any
     known: int = 0  # the history ends in this many figures that are out, but not yet in the data
     last_index: float | None = None  # the price index in the last period of the data, if they have one
+    indicators: tuple[str, ...] = ()  # the series whose newest readings make its nowcast
 
     @property
     def first_coming(self) -> int:

@@ -58,7 +58,7 @@ def _unfinished_note(series: Series, frequency: Frequency, whole: range) -> list
     unfinished = [frequency.label(ordinal) for ordinal in ends if ordinal not in whole]
     if not span or not unfinished:
         return []
-    return [f"'{series.name}' is incomplete in {list_some(unfinished)}, which is left out."]
+    return [f"'{series.name}' is incomplete in {list_some(unfinished)}, which therefore has no figure."]
 
 
 def require_same_calendar(first: Series, other: Series) -> None:
@@ -108,7 +108,7 @@ def common_sample(series: Sequence[Series], start: str | None = None, end: str |
     values = {one.name: _complete(one, span) for one in series}
     description, warnings = _limits_in_words(series, span)
     units = {one.name: one.unit for one in series}
-    warnings += _hindsight_warnings(series)
+    warnings += hindsight_warnings(series)
     is_cut = {Key("start"): span.start > shared.start, Key("end"): span.stop < shared.stop}
     cut_by = tuple(key for key, cut in is_cut.items() if cut)
     return Sample(first.frequency, first.calendar, span, values, units, description, tuple(warnings), cut_by)
@@ -146,7 +146,7 @@ def _limits_in_words(series: Sequence[Series], span: range) -> tuple[str, list[s
     return description, warnings
 
 
-def _hindsight_warnings(series: Sequence[Series]) -> list[str]:
+def hindsight_warnings(series: Sequence[Series]) -> list[str]:
     warnings = []
     for step in dict.fromkeys(step for one in series for step in one.hindsight):
         names = list_names(one.name for one in series if step in one.hindsight)

@@ -63,7 +63,8 @@ def prepare(
 ) -> Series:
     """`others` holds the prepared series that the recipe names."""
     series = replace(source, name=source.name if source.name == name else f"{name}' from '{source.name}")
-    series = interpolate(series) if recipe.interpolate else _with_gaps_explained(series)
+    as_read = interpolate(series) if recipe.interpolate else series
+    series = replace(_with_gaps_explained(as_read), readings=None)
     if recipe.frequency:
         series = converted(series, Frequency(recipe.frequency), recipe.aggregate)
     if recipe.minus:
@@ -72,7 +73,8 @@ def prepare(
         series = _combine(series, others[recipe.divided_by], divide=True)
     if recipe.seasonal_adjustment != "none":
         series = adjust(series, recipe.seasonal_adjustment, progress)
-    return replace(transform(series, recipe.transform), name=name)
+    is_reworked = recipe.minus or recipe.divided_by or recipe.seasonal_adjustment != "none"
+    return replace(transform(series, recipe.transform), name=name, as_read=None if is_reworked else as_read)
 
 
 def _gaps(series: Series) -> list[range]:

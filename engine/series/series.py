@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.numerics.arrays import Floats
 from engine.series.periods import Calendar, Frequency
+from engine.series.readings import Readings
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Series:
     transform: str = "level"  # the last one applied
     parts: int = 1  # each value is the mean or the last of this many shorter periods
     index: "Series | None" = None  # the levels that this is the growth of
+    as_read: "Series | None" = None  # the file's series, if this is only converted and transformed from it
+    readings: Readings | None = None  # only a series as read has them
 
     @property
     def periods(self) -> list[str]:

@@ -141,7 +141,8 @@ class Runner:
             offered = self._data_for(name).dataset.series
             one = offered.get(find_name(recipe.source or name, offered) or "")
             origin = _digest(
-                one and (one.frequency, one.calendar, one.first, one.unit, one.values.tobytes(), one.faults)
+                one and (one.frequency, one.calendar, one.first, one.unit, one.values.tobytes(), one.faults),
+                one and one.readings and (one.readings.stamps.tobytes(), one.readings.values.tobytes()),
             )
         return _digest(
             name, recipe.to_keys(), origin, [self.series_fingerprint(one, trail) for one in recipe.series_names()]

@@ -19,6 +19,7 @@ from gui.widgets.theme import Theme, blended
 
 _MARKS = {"solid": "━━", "outcome": "━━", "dashed": "╍╍", "faint": "──"}
 _BLOCK = "■"
+_FEW_POINTS = 7
 _MARGIN = 0.04  # of the values' range, kept free at either end
 _BARS_THICKNESS = 0.75  # of the distance between two names
 
@@ -151,7 +152,8 @@ def _set_ranges(plot: Plot, plotted: _Plotted, theme: Theme) -> None:
         plot.setRange(xRange=numbers, yRange=(-0.6, count - 0.4), padding=0)
         plot.invertY(True)
     else:
-        plot.setRange(xRange=(0, max(count - 1, 1)), yRange=numbers, padding=0)
+        room = 0.5 if count <= _FEW_POINTS else 0  # for the labels at both ends
+        plot.setRange(xRange=(-room, max(count - 1, 1) + room), yRange=numbers, padding=0)
     if low < 0 < high:
         zero = pg.InfiniteLine(0, angle=90 if kind == "bars" else 0, pen=pg.mkPen(theme.muted))
         zero.setZValue(-5)

@@ -132,6 +132,10 @@ class SettingsForm(QWidget):
         before, self._settings = self._settings, settings
         for field in self.fields.values():
             field.display(settings, before, context)
+            about = field.option.about
+            names_series = about.role == "series" and settings.names_under(field.option.key)
+            if before is None and names_series and about.group in self.folds:  # Inputs are not to be overlooked.
+                self.folds[about.group].setChecked(True)
 
     @property
     def has_refused_entry(self) -> bool:

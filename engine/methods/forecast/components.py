@@ -90,7 +90,17 @@ def _trends(values: Floats, per_year: int) -> list[Floats]:
 
 def _fading_trend(values: Floats, per_year: int, leads: int) -> Floats:
     """Three exponential smoothers. The distance of each from the next slower one fades, the quicker ones sooner."""
-    fast, slow, anchor = _trends(values, per_year)
+    return _faded(values, _trends(values, per_year), per_year, leads)
+
+
+def extrapolated(values: Floats, per_year: int, leads: int) -> Floats:
+    """The fading trend without its limits, and so linear in the values."""
+    trends = [moving_mean(values, years * per_year) for years in (_FAST, _SLOW, _ANCHOR)]
+    return _faded(values, trends, per_year, leads)
+
+
+def _faded(values: Floats, trends: list[Floats], per_year: int, leads: int) -> Floats:
+    fast, slow, anchor = trends
     lead = np.arange(1, leads + 1)
     fading = [
         (slow - anchor, 0.5 ** (lead / (2 * per_year))),

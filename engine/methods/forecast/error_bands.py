@@ -13,6 +13,7 @@ FIRST_SCORED = 2  # origins before this one have seen next to nothing
 FEWEST_ERRORS = 8
 _WIDEST = 2  # recent standard deviations
 _HALF_LIFE = 4  # years
+_LESS_BELOW, _MORE_ABOVE = 0.12, 0.28  # from two years ahead
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,10 @@ class Backtest:
 class Paths:
     """History and forecasts side by side, so that any average over past and coming periods has a track record."""
 
-    def __init__(self, actual: Floats, usual: Floats, forecasts: Floats, per_year: int) -> None:
+    def __init__(self, actual: Floats, usual: Floats, forecasts: Floats, per_year: int, is_skewed: bool) -> None:
         """`usual` is `actual` without its unusual periods. The bands learn from that."""
         self._per_year, self.leads = per_year, forecasts.shape[1]
+        self._is_skewed = is_skewed
         self._behind = behind = 2 * per_year
         self._actual, self._usual = (
             sliding_window_view(np.pad(values, (behind - 1, self.leads), constant_values=np.nan), behind + self.leads)
@@ -58,7 +60,13 @@ class Paths:
         known = np.minimum(np.cumsum(~np.isnan(errors)), 2.9 * half_life)
         freedom = 2 + known / np.sqrt(last)
         scale = np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest)
-        return Backtest(Forecasts(mean, scale, freedom), actual, FIRST_SCORED + FEWEST_ERRORS - 1 + last)
+        forecasts = Forecasts(mean, scale, freedom, stretch=self.stretch(last))
+        return Backtest(forecasts, actual, FIRST_SCORED + FEWEST_ERRORS - 1 + last)
+
+    def stretch(self, last: int) -> tuple[float, float]:
+        """A country's own past holds too few surges to learn their size from, so the skew is the same for all."""
+        share = min(last / (2 * self._per_year), 1) ** 0.5 if self._is_skewed else 0
+        return 1 - _LESS_BELOW * share, 1 + _MORE_ABOVE * share
 
     def latest_spread(self, weights: Floats, last: int) -> tuple[float, float]:
         """The scale and the degrees of freedom at the last origin. Remembered, since judgement asks again and again."""

@@ -1,17 +1,16 @@
 """What the combined forecast has to say in sentences."""
 
-import math
-
 import numpy as np
 
 from engine.messages import Key, Message
 from engine.methods.forecast.components import largest_model
 from engine.methods.forecast.fit import WARM_UP, Fit
+from engine.methods.forecast.nowcast_report import nowcast_findings, nowcast_notes, nowcast_warnings
 from engine.methods.forecast.outlook import Figure, Outlook
+from engine.methods.forecast.outside_report import outside_findings, outside_warnings
 from engine.methods.forecast.settings import ForecastSettings
 from engine.methods.forecast.track_record import RECENT_YEARS, Gain
-from engine.numerics.resampling import SIGNIFICANT
-from engine.phrases import chance_in_words, list_some
+from engine.phrases import chance_in_words, list_names, list_some
 from engine.results.tabulate import figure, with_unit
 from engine.series.alignment import Aligned
 from engine.series.growth import NO_RATE, rate_in_words
@@ -42,7 +41,7 @@ def findings_of(outlook: Outlook) -> list[str]:
         findings.append(_chance_of_band(outlook, step))
     if settings.what_if:
         findings.append(_what_if(settings, ahead.what_if, ahead.forecast, _coming(outlook, step)))
-    return [*findings, _track_record(outlook.on_data)]
+    return [*findings, *nowcast_findings(outlook.fit), *outside_findings(outlook.fit), _track_record(outlook.on_data)]
 
 
 def _coming(outlook: Outlook, step: int) -> str:
@@ -87,7 +86,7 @@ def _track_record(fit: Fit) -> str:
     horizon = _headline_horizon(fit)
     score, frequency = fit.track_record.scores[horizon], fit.sample.frequency
     first = fit.sample.periods[fit.backtests[horizon].first + horizon]
-    size, certainty = _gain_in_words(Gain(score.rmse_ratio_to_best, score.p_value_against_best))
+    size, certainty = Gain(score.rmse_ratio_to_best, score.p_value_against_best).in_words()
     return (
         f"Since {first}, the model's errors {frequency.duration(horizon)} ahead (RMSE) were {size} those of "
         f"{score.best_benchmark}, the best simple benchmark{certainty}. Its 90% bands held {score.coverage_90:.0%} of "
@@ -100,21 +99,9 @@ def _headline_horizon(fit: Fit) -> int:
     return min(fit.backtests, key=lambda horizon: abs(horizon - fit.sample.frequency.per_year))
 
 
-def _gain_in_words(gain: Gain) -> tuple[str, str]:
-    """Its size, and a closing clause on how sure that is."""
-    if math.isnan(gain.rmse_ratio):
-        return "no smaller than", ""
-    if abs(gain.rmse_ratio - 1) < 0.005:
-        return "the same as", ""
-    size = f"{abs(gain.rmse_ratio - 1):.0%} {'smaller' if gain.rmse_ratio < 1 else 'larger'} than"
-    if math.isnan(gain.p_value):
-        return size, ", on too few forecasts to tell that from chance"
-    return size, ", a difference beyond chance" if gain.p_value <= SIGNIFICANT else ", a difference that may be chance"
-
-
 def predictors_record(fit: Fit) -> str:
     horizon = _headline_horizon(fit)
-    size, certainty = _gain_in_words(fit.track_record.from_predictors[horizon])
+    size, certainty = fit.track_record.from_predictors[horizon].in_words()
     ahead = fit.sample.frequency.duration(horizon)
     return f"With the predictors, past errors {ahead} ahead were {size} without them{certainty}."
 
@@ -131,6 +118,9 @@ def warnings_of(outlook: Outlook, rate_is_assumed: bool) -> list[str]:
         *warnings_of_judgement(outlook),
         *_warnings_of_a_latest_extreme(fit),
         *warnings,
+        *fit.given.warnings,
+        *nowcast_warnings(fit),
+        *outside_warnings(fit),
         *_warnings_of_rate(outlook, rate_is_assumed),
         *_warnings_of_accuracy(outlook.on_data),
     ]
@@ -230,12 +220,21 @@ def notes_of(outlook: Outlook) -> list[str]:
         notes.append(predictors_record(outlook.on_data))
     for name, predictor in fit.predictors.items():
         notes += _notes_on_predictor(name, predictor, lags.get(name, 0), frequency)
-    if ahead := [f"'{name}'" for name, predictor in fit.predictors.items() if len(predictor.ahead.values)]:
-        notes.append(f"The newest values of {list_some(ahead)} are not used, since they are later than the target's.")
     if any(0 < predictor.early_end <= frequency.per_year for predictor in outlook.on_data.predictors.values()):
         setting = Key("publication_lags")
         notes.append(Message("A predictor that is always this late needs ", setting, ", or the track record flatters."))
-    return [*notes, *_notes_on_method(fit)]
+    return [*notes, *_note_on_unused_values(fit), *nowcast_notes(fit), *_notes_on_method(fit)]
+
+
+def _note_on_unused_values(fit: Fit) -> list[str]:
+    ahead = [name for name, predictor in fit.predictors.items() if len(predictor.ahead.values)]
+    unused = [name for name in (*fit.given.ahead_itself, *ahead) if name not in fit.settings.indicators]
+    if not unused or fit.sample.cut_by[-1:] == (Key("end"),):
+        return []
+    fact = (
+        f"The newest values of {list_names(unused)} are later than the last whole {fit.sample.frequency.noun} of the "
+    )
+    return [Message(fact, "target, and are not used. To use them, list them under ", Key("indicators"), " too.")]
 
 
 def _notes_on_predictor(name: str, predictor: Aligned, lag: int, frequency: Frequency) -> list[str]:

@@ -12,7 +12,12 @@ from engine.methods.forecast.error_bands import (
     Paths,
     weights_for,
 )
-from engine.methods.forecast.inputs import Learnable, Predictors, signals_of, without_unusual_periods
+from engine.methods.forecast.inputs import Given, Learnable, Predictors, signals_of, without_unusual_periods
+from engine.methods.forecast.nowcast.nowcaster import Nowcaster
+from engine.methods.forecast.nowcast.own_months import own_months_in
+from engine.methods.forecast.nowcast.record import Nowcast, make_nowcast
+from engine.methods.forecast.nowcast.terms import Baseline
+from engine.methods.forecast.outside import Outside, combine
 from engine.methods.forecast.settings import ResolvedForecast
 from engine.methods.forecast.smoothing import seasonal_factors
 from engine.methods.forecast.track_record import TrackRecord, track_record_of
@@ -29,7 +34,10 @@ _YEARS_AHEAD = 2
 class Fit:
     sample: Sample
     settings: ResolvedForecast
-    predictors: Predictors
+    given: Given
+    nowcast: Nowcast | None
+    outside: Outside | None
+    ahead: Floats  # by lead: what these two add to the latest forecast
     learnable: Learnable
     forecast: Forecast  # the model's path, so far without bands or horizons
     what_if: Floats | None
@@ -41,25 +49,35 @@ class Fit:
     seasonal_swing: float  # from the lowest season to the highest
 
     @property
+    def predictors(self) -> Predictors:
+        return self.given.predictors
+
+    @property
     def unit(self) -> str:
         return self.sample.units[self.settings.target]
 
 
-def fit_forecast(
-    sample: Sample, settings: ResolvedForecast, predictors: Predictors, blank: Forecast, progress: Progress
-) -> Fit:
+def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank: Forecast, progress: Progress) -> Fit:
     """`blank` has the history and its units."""
-    y, per_year = sample.values[settings.target], sample.frequency.per_year
+    y, per_year, predictors = sample.values[settings.target], sample.frequency.per_year, given.predictors
     leads = max(*settings.horizons, min(_YEARS_AHEAD * per_year, len(y) - WARM_UP))
     learnable = without_unusual_periods(sample, predictors, settings)
     usual, signals = learnable.target, signals_of(sample, predictors, learnable, supposed={})
     components = forecast_components(usual, signals, per_year, leads, progress.part(0, 1, "Forecasting"))
-    alone = None
+    alone, closing = None, Progress(lambda *_: progress.update(1))
     if predictors:
-        alone = forecast_components(
-            usual, signals[:, :0], per_year, max(settings.horizons), Progress(lambda *_: progress.update(1))
-        )
-    combined = components.combined
+        reach = leads if given.own or given.indicators else max(settings.horizons)
+        alone = forecast_components(usual, signals[:, :0], per_year, reach, closing).combined
+
+    combined, nowcast, outside = components.combined, None, None
+    if settings.indicators:
+        baseline = Baseline(sample.span, per_year, y, learnable.in_target, combined, blank.rate)
+        nowcast = _nowcast(baseline, combined if alone is None else alone, given, sample, settings, closing)
+        combined = combined + nowcast.adds
+    if given.outside:
+        outside = combine(y, combined, given.outside, per_year, blank.rate, nowcast is not None)
+        combined = combined + outside.adds
+    ahead = combined - components.combined
 
     # The forecast is linear in the last signals, and nothing that was learnt depends on them.
     contributions, what_if = components.effects * signals[-1], None
@@ -67,10 +85,11 @@ def fit_forecast(
         supposed = signals_of(sample, predictors, learnable, dict(settings.what_if))[-1]
         what_if = combined[-1] + (components.effects @ supposed - contributions.sum(axis=1))
 
-    paths = Paths(y, usual, combined, per_year)
+    is_skewed = settings.skewed_bands and blank.rate is not None
+    paths = Paths(y, usual, combined, per_year, is_skewed)
     log_paths = None
     if rate := blank.rate:
-        log_paths = Paths(rate.log_change(y), rate.log_change(usual), rate.log_change(combined), per_year)
+        log_paths = Paths(rate.log_change(y), rate.log_change(usual), rate.log_change(combined), per_year, is_skewed)
     backtests = {
         horizon: paths.backtest(weights_for(horizon, settings.target_kind), horizon)
         for horizon in sorted(settings.horizons)
@@ -78,14 +97,31 @@ def fit_forecast(
     return Fit(
         sample=sample,
         settings=settings,
-        predictors=predictors,
+        given=given,
+        nowcast=nowcast,
+        outside=outside,
+        ahead=ahead[-1],
         learnable=learnable,
-        forecast=replace(blank, path=combined[-1]),
+        forecast=replace(blank, path=combined[-1], indicators=settings.indicators),
         what_if=what_if,
         paths=paths,
         log_paths=log_paths,
         backtests=backtests,
-        track_record=track_record_of(y, usual, per_year, settings.target_kind, backtests, components, alone),
+        track_record=track_record_of(y, usual, per_year, settings.target_kind, backtests, components, alone, ahead),
         contributions=contributions,
         seasonal_swing=float(np.ptp(seasonal_factors(usual, per_year, per_year)[-1])),
     )
+
+
+def _nowcast(
+    baseline: Baseline, alone: Floats, given: Given, sample: Sample, settings: ResolvedForecast, progress: Progress
+) -> Nowcast:
+    """The target's own months are those that reach furthest, whether they are listed or come with the target."""
+    indicators, own = list(given.indicators), [given.own] if given.own else []
+    excluded, finds_extremes = settings.excluded(sample), settings.outliers == "auto"
+    candidates = sorted([*indicators, *own], key=lambda one: -one.last / one.series.frequency.per_year)
+    found = (own_months_in(one, baseline, excluded, finds_extremes, progress) for one in candidates)
+    months = next(filter(None, found), None)
+    if given.own and (months.indicator is given.own if months else settings.target in settings.indicators):
+        indicators.insert(0, given.own)
+    return make_nowcast(Nowcaster(baseline, alone, months), indicators, progress)

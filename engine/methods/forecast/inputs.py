@@ -1,16 +1,20 @@
 """The predictors, set beside the target's whole sample however ragged they are."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from engine.errors import InputError
+from engine.messages import Key
 from engine.methods.forecast.components import signal_of
+from engine.methods.forecast.nowcast.indicators import Indicator, indicator_of
+from engine.methods.forecast.outside import Dated, dated
 from engine.methods.forecast.settings import ForecastSettings
 from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import Flags, Floats
 from engine.numerics.outliers import find_extremes
-from engine.series.alignment import Aligned, aligned, require_same_clock
+from engine.series.alignment import Aligned, aligned, hindsight_warnings, require_same_clock
 from engine.series.sample import Sample
 from engine.series.series import Series
 
@@ -18,9 +22,46 @@ Predictors = Mapping[str, Aligned]
 
 
 def align_predictors(sample: Sample, data: Mapping[str, Series], settings: ForecastSettings) -> Predictors:
-    require_same_clock(list(data.values()))
+    for name in settings.predictors:
+        if data[name].frequency.per_year < sample.frequency.per_year:
+            require_same_clock([data[settings.target], data[name]])
     target, lags = sample.history(settings.target), dict(settings.publication_lags)
     return {name: aligned(data[name], target, lags.get(name, 0)) for name in settings.predictors}
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """All that a fit takes besides the target."""
+
+    predictors: Predictors
+    indicators: Sequence[Indicator]
+    own: Indicator | None  # the target at a higher frequency, if the data have that, and there are indicators
+    outside: Sequence[Dated]
+    warnings: Sequence[str]
+    ahead_itself: Sequence[str]  # the target's name, if months of an unfinished period of it go unused
+
+
+def given_for(sample: Sample, data: Mapping[str, Series], settings: ForecastSettings, periods_back: int) -> Given:
+    """`periods_back` is how many of the target's last values `end` leaves out. What runs ahead keeps its lead."""
+    target = data[settings.target]
+    has_months = bool(target.as_read and target.as_read.frequency != target.frequency)
+    if settings.target in settings.indicators and not has_months:
+        raise InputError(
+            f"'{settings.target}' is the target, and the data have no shorter periods of it. Take it out of ",
+            Key("indicators"),
+            ".",
+        )
+    names = [name for name in settings.indicators if name != settings.target]
+    own = indicator_of(target, target, periods_back) if has_months else None
+    runs_ahead = own and own.reach(sample.span.stop, sample.frequency.per_year) > 0
+    return Given(
+        align_predictors(sample, data, settings),
+        [indicator_of(data[name], target, periods_back) for name in names],
+        own if settings.indicators else None,
+        [dated(data[name], target, sample, periods_back) for name in settings.outside_forecasts],
+        hindsight_warnings([data[name] for name in (*names, *settings.outside_forecasts)]),
+        [settings.target] if runs_ahead and not settings.indicators else [],
+    )
 
 
 def latest_value(predictor: Aligned) -> float:

@@ -87,9 +87,10 @@ def _add(path: Floats, lead: int, points: float, model: Forecast) -> None:
 class Spread:
     """Student t around the central path, with a scale of its own on each side: the two-piece form of fan charts."""
 
-    def __init__(self, scale: float, freedom: float, settings: ForecastSettings) -> None:
+    def __init__(self, scale: float, freedom: float, stretch: tuple[float, float], settings: ForecastSettings) -> None:
         self._freedom, self._below = freedom, 1 - settings.chance_above
-        self._down, self._up = (2 * share * scale * settings.fan_width for share in (self._below, 1 - self._below))
+        shares = np.array([self._below, 1 - self._below])
+        self._down, self._up = 2 * shares * stretch * scale * settings.fan_width
 
     def quantile(self, level: float) -> float:
         """As a distance from the central path."""

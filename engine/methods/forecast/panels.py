@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from engine.methods.forecast.fit import Fit
+from engine.methods.forecast.nowcast_report import nowcast_panels
 from engine.methods.forecast.outlook import Outlook
 from engine.methods.forecast.settings import JUDGEMENT
 from engine.results import fans
@@ -25,6 +26,8 @@ def panels_of(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
         panels.append(panel(tables, "contributions", _contribution_chart(outlook.fit)))
     return [
         *panels,
+        *nowcast_panels(outlook.fit, tables),
+        *(panel(tables, name) for name in ["outside_forecasts"] if name in tables),
         panel(tables, "components"),
         *(_track_record(record, tables, horizon) for horizon in record.backtests),
         panel(tables, "accuracy"),

@@ -15,8 +15,8 @@ from engine.series.periods import Frequency
 from engine.settings import setting
 
 JUDGEMENT = "Judgement"  # its group of settings, and its panel
-_MOST_PREDICTORS = 240
-_TARGET, _WHAT_IF, _MORE = "Inflation target", "What if", "More"
+_MOST = {"predictors": 240, "indicators": 12, "outside_forecasts": 12}
+_NOWCAST, _TARGET, _WHAT_IF, _MORE = "Nowcast", "Inflation target", "What if", "More"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,10 +26,30 @@ class ForecastSettings(UnusualSettings):
     predictors: tuple[str, ...] = setting(
         (), "Predictors", "Optional. They may start later or end earlier.", role="series", apart_from="target"
     )
+    indicators: tuple[str, ...] = setting(
+        (),
+        "Indicators",
+        "Series that come out before the target, down to daily: fuel prices, a flash estimate, its own months.",
+        role="series",
+        any_frequency=True,
+        group=_NOWCAST,
+    )
+    outside_forecasts: tuple[str, ...] = setting(
+        (),
+        "Outside forecasts",
+        "Others' forecasts of inflation over the coming year, in percent, dated by when they were made.",
+        role="series",
+        apart_from="target",
+        any_frequency=True,
+        group=_NOWCAST,
+    )
     horizons: tuple[int, ...] | None = setting(
         None, "Periods ahead", "The horizons that the track record covers.", low=1, high=60
     )
     target_kind: str = target_kind_setting(group=_MORE)
+    skewed_bands: bool = setting(
+        True, "Skewed bands", "Inflation surprises further upwards than downwards, above all far ahead.", group=_MORE
+    )
     band_low: float | None = setting(
         None, "Band from, %", "The target band for year-on-year inflation.", group=_TARGET, unset="none"
     )
@@ -124,6 +144,8 @@ class ForecastSettings(UnusualSettings):
     def suited_to(self, frequency: Frequency) -> "ResolvedForecast":
         filled = self.resolved(ResolvedForecast, {"horizons": BY_FREQUENCY[frequency]["horizons"]})
         require_horizons(filled.horizons)
+        if self.outside_forecasts and frequency.per_year not in filled.horizons:  # the year in which they are rivals
+            return replace(filled, horizons=tuple(sorted((*filled.horizons, frequency.per_year))))
         return filled
 
     def check_workable(self) -> None:
@@ -133,10 +155,11 @@ class ForecastSettings(UnusualSettings):
                 f"'{self.target}' is both the target and a predictor. "
                 "Take it out of the predictors: its own past is always used."
             )
-        if len(self.predictors) > _MOST_PREDICTORS:
-            raise InputError(
-                f"There are {len(self.predictors)} predictors, and the limit is {_MOST_PREDICTORS}. Use fewer."
-            )
+        if self.target in self.outside_forecasts:
+            raise InputError(f"'{self.target}' is the target. Take it out of ", Key("outside_forecasts"), ".")
+        for key, most in _MOST.items():
+            if (count := len(self.names_under(key))) > most:
+                raise InputError(f"There are {count} {key.replace('_', ' ')}, and the limit is {most}. Use fewer.")
         self._check_band()
         self._require_among_predictors("what_if")
         self._require_among_predictors("publication_lags")
@@ -169,5 +192,5 @@ FORECAST = Method(
     "engine.methods.forecast.analysis",
     grid=PeriodGrid("judgement", JUDGEMENT, faults_of, figures_by_column),
     handles_seasons=True,
-    as_first_released={"outliers": "none"},
+    as_first_released={"outliers": "none", "skewed_bands": False},
 )

@@ -8,9 +8,12 @@ from engine.methods.forecast.error_bands import at_horizon
 from engine.methods.forecast.findings import predictors_record
 from engine.methods.forecast.fit import Fit
 from engine.methods.forecast.inputs import latest_value
+from engine.methods.forecast.nowcast_report import nowcast_tables
 from engine.methods.forecast.outlook import Outlook
+from engine.methods.forecast.outside_report import outside_tables
 from engine.methods.forecast.track_record import NOMINAL_COVERAGES, RECENT_YEARS
 from engine.methods.unusual import SHADE_COLUMN
+from engine.names import unique_names
 from engine.numerics.arrays import Flags
 from engine.results import fans, tabulate
 from engine.results.result import Column, Table
@@ -20,6 +23,8 @@ from engine.results.tabulate import Block, share, text
 def model_tables(outlook: Outlook) -> dict[str, Table]:
     tables = {"contributions": _contributions(outlook)} if outlook.fit.predictors else {}
     return tables | {
+        **nowcast_tables(outlook.fit),
+        **outside_tables(outlook.fit),
         "forecasts": _past_forecasts(outlook.on_data),
         "accuracy": _accuracy(outlook.on_data),
         "calibration": _calibration(outlook.on_data),
@@ -47,6 +52,7 @@ def _contributions(outlook: Outlook) -> Table:
         "latest": [latest_value(predictor) for predictor in fit.predictors.values()],
     }
     own_past = {"predictor": "The series' own past", "dated": "", "latest": np.nan}
+    ahead = {"predictor": "Indicators and outside forecasts", "dated": "", "latest": np.nan}
     judgement = {"predictor": "Judgement", "dated": "", "latest": np.nan}
     total = {"predictor": "Forecast", "dated": "", "latest": np.nan}
     for horizon, backtest in fit.backtests.items():
@@ -54,14 +60,16 @@ def _contributions(outlook: Outlook) -> Table:
         parts = at_horizon(fit.contributions.T, horizon, fit.settings.target_kind)
         columns[name] = Column(frequency.duration(horizon), fit.unit, "mixed")
         predictors[name] = parts
-        own_past[name] = backtest.latest_mean - parts.sum()
+        ahead[name] = moved = float(at_horizon(fit.ahead, horizon, fit.settings.target_kind))
+        own_past[name] = backtest.latest_mean - parts.sum() - moved
         total[name] = outlook.by_horizon[horizon].forecast
         judgement[name] = outlook.by_horizon[horizon].forecast - backtest.latest_mean
     note = (
         "What each predictor's distance from its own trend adds to the latest forecast. "
         f"This is prediction, not cause and effect. {predictors_record(outlook.on_data)}"
     )
-    rows = [predictors, own_past, judgement, total] if outlook.is_judged else [predictors, own_past, total]
+    further = [row for row, counts in [(ahead, fit.ahead.any()), (judgement, outlook.is_judged)] if counts]
+    rows = [predictors, own_past, *further, total]
     return tabulate.stack("Contributions", columns, rows, note)
 
 
@@ -77,6 +85,8 @@ def _past_forecasts(fit: Fit) -> Table:
     columns |= shade_column(fit.learnable.unusual.flags)
     note = "The model's own forecasts, without judgement. "
     note += "Each uses only data up to the period it was made in, as those data stand today."
+    if fit.nowcast or fit.outside:
+        note += " Indicators and outside forecasts run as far past that period as they do today."
     if fit.settings.target_kind == "average":
         note += " Outcomes and forecasts are averages over the horizon."
     return tabulate.stack("Track record", columns, [_forecasts_at(fit, horizon) for horizon in fit.backtests], note)
@@ -119,6 +129,13 @@ def _accuracy(fit: Fit) -> Table:
         "recent_rmse_ratio_to_best": Column(f"The same, last {RECENT_YEARS} years"),
         "p_value_against_best": Column("Its p-value"),
     }
+    if outside := fit.outside:
+        for rival in outside.rivals:
+            name, year = rival.dated.name, sample.frequency.per_year
+            keys = unique_names([f"rmse_ratio_to_{name}", f"p_value_against_{name}"], columns)
+            columns |= dict(zip(keys, [Column(f"RMSE ÷ {name}'s"), Column("Its p-value")], strict=True))
+            for row in rows:
+                row |= dict(zip(keys, outside.against(rival) if row["horizon"] == year else [np.nan] * 2, strict=True))
     note = (
         "The random walk is the mean of the last year's values. The best simple benchmark is picked with hindsight "
         "from that, the last value, the mean so far and two autoregressions, all with the seasons. "

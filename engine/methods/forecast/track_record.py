@@ -1,5 +1,6 @@
 """How the forecast and its components did in the past."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from engine.methods.forecast.benchmarks import simple_forecasts
 from engine.methods.forecast.components import LABELS, WEIGHTS, Components
 from engine.methods.forecast.error_bands import Backtest, at_horizon
 from engine.numerics.arrays import Floats, trailing_mean
+from engine.numerics.resampling import SIGNIFICANT
 from engine.numerics.scores import diebold_mariano
 
 RECENT_YEARS = 10
@@ -34,6 +36,18 @@ class Score(NamedTuple):
 class Gain(NamedTuple):
     rmse_ratio: float
     p_value: float
+
+    def in_words(self) -> tuple[str, str]:
+        """Its size, and a closing clause on how sure that is."""
+        if math.isnan(self.rmse_ratio):
+            return "no smaller than", ""
+        if abs(self.rmse_ratio - 1) < 0.005:
+            return "the same as", ""
+        size = f"{abs(self.rmse_ratio - 1):.0%} {'smaller' if self.rmse_ratio < 1 else 'larger'} than"
+        if math.isnan(self.p_value):
+            return size, ", on too few forecasts to tell that from chance"
+        is_clear = self.p_value <= SIGNIFICANT
+        return size, ", a difference beyond chance" if is_clear else ", a difference that may be chance"
 
 
 @dataclass(frozen=True)
@@ -60,9 +74,13 @@ def track_record_of(
     kind: str,
     backtests: Mapping[int, Backtest],
     components: Components,
-    alone: Components | None,
+    alone: Floats | None,
+    ahead: Floats,
 ) -> TrackRecord:
-    """`usual` is `y` without its unusual periods, and `alone` the forecast without its predictors."""
+    """`usual` is `y` without its unusual periods, and `alone` the forecast without its predictors.
+
+    `ahead` is what indicators and outside forecasts add to the components' combination.
+    """
     walk = trailing_mean(y, per_year)
     judges = {horizon: _Judge(backtest, horizon, walk) for horizon, backtest in backtests.items()}
 
@@ -73,19 +91,22 @@ def track_record_of(
         return ComponentScore(label, weight, latest, ratios)
 
     parts = [scored(LABELS[name], WEIGHTS[name], by_lead) for name, by_lead in components.forecasts.items()]
+    moved = [scored("With what runs ahead", np.nan, components.combined + ahead)] if ahead.any() else []
     scores, from_predictors = {}, {}
     for horizon, judge in judges.items():
         scores[horizon] = judge.score(
             simple_forecasts(usual, per_year, components, horizon, kind), RECENT_YEARS * per_year
         )
-        if alone:
-            from_predictors[horizon] = judge.gain_over(at_horizon(alone.combined, horizon, kind))
+        if alone is not None:
+            from_predictors[horizon] = judge.gain_over(
+                at_horizon(alone, horizon, kind) + at_horizon(ahead, horizon, kind)
+            )
     return TrackRecord(
         random_walk=walk,
         scores=scores,
         from_predictors=from_predictors,
         calibration={horizon: list(map(judge.coverage, NOMINAL_COVERAGES)) for horizon, judge in judges.items()},
-        components=[*parts, scored("Combined", 1.0, components.combined)],
+        components=[*parts, scored("Combined", 1.0, components.combined), *moved],
     )
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.numerics.arrays import Flags
+from engine.numerics.arrays import Flags, Integers
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.grid import BAD, EMPTY, NUMBER, Grid
 from engine.reading.layout.headings import Heading, heading_of
-from engine.reading.layout.table import Integers, Piece
+from engine.reading.layout.table import Piece
 from engine.reading.sheet import cell_text
 from engine.reading.words import names_a
 

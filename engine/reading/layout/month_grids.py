@@ -5,13 +5,14 @@ import itertools
 import numpy as np
 
 from engine.errors import InputError
+from engine.numerics.arrays import Integers
 from engine.phrases import list_some
 from engine.reading.layout.axes import is_part
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.fiscal import fiscal_question, fiscal_shift, in_calendar_year, knowing, open_fiscal_question
 from engine.reading.layout.grid import Grid
 from engine.reading.layout.headings import Heading
-from engine.reading.layout.table import Integers, Piece, Table, column_pieces
+from engine.reading.layout.table import Piece, Table, column_pieces
 from engine.reading.layout.years import turns_the_year
 from engine.reading.options import ReadOptions
 from engine.reading.period_labels import Form, Label, read_label

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Floats, Integers
 from engine.phrases import list_some
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.grid import BAD, DATE, NUMBER, TEXT, Grid
@@ -13,7 +13,7 @@ from engine.reading.layout.headings import Heading, heading_of, headings_of, tit
 from engine.reading.layout.long_format import key_columns, split_by_keys
 from engine.reading.layout.month_grids import grid_pieces, row_of_months
 from engine.reading.layout.names import name_columns, numbers_are_names, with_legend, with_sections
-from engine.reading.layout.table import Integers, Piece, Table, column_pieces
+from engine.reading.layout.table import Piece, Table, column_pieces
 from engine.reading.options import ReadOptions
 from engine.reading.words import names_a
 

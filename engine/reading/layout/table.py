@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError
+from engine.numerics.arrays import Integers
 from engine.reading.layout.blocks import Block
 from engine.series.periods import Frequency
-
-Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)

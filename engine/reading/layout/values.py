@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.messages import Message
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Floats, Integers
 from engine.phrases import list_some
 from engine.reading.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid
-from engine.reading.layout.table import Integers, Piece
+from engine.reading.layout.table import Piece
 from engine.reading.numbers import read_number
 from engine.reading.options import Question, ReadOptions, reading_key
 from engine.reading.sheet import UNCALCULATED
 from engine.series.periods import Calendar
+from engine.series.readings import DAY_SLOTS, Readings
 from engine.series.series import Series
 
 _MISSING_CODES = (-99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
@@ -23,7 +24,6 @@ _CODE_STANDS_OUT = 3  # times the largest other value; nearer than that, -999 ma
 _CLEAR_MAJORITY = 0.95  # of the cells in other series that fit one decimal mark only
 _QUOTED_LENGTH = 40  # characters of a cell, in a message
 _MOST_REPEATS_KEPT = 4  # three to list, and one to show that there are more
-_DAY_SLOTS = 32  # more than a month has days, so that a period and a day make one number
 _THIN_MONTH = 0.6  # of the usual number of days; holidays alone do not take so many
 # The days that may lie between a month's edge and its nearest value, by how many values a month usually exceeds.
 _SLACK_DAYS = {
@@ -70,11 +70,14 @@ class ValueReader:
         faults = self._faults(piece, reasons)
         values[list(reasons)] = np.nan
         present = ~np.isnan(values)
-        ordinals, values = self._one_per_period(piece.where(present), values[present], days)
+        ordinals, day, values = self._in_order(piece.where(present), values[present], days)
+        readings = Readings(ordinals, day, values) if days and len(values) else None
+        if readings:
+            ordinals, values = self._by_month(piece, ordinals, day, values)
         first, unbroken = _with_gaps(ordinals, values, faults)
         faults = {ordinal: fault for ordinal, fault in faults.items() if np.isnan(unbroken[ordinal - first])}
         unit = piece.unit or ("%" if percentages else "")
-        return Series(piece.name, piece.frequency, periods_in, first, unbroken, unit, faults)
+        return Series(piece.name, piece.frequency, periods_in, first, unbroken, unit, faults, readings=readings)
 
     def _percentages(self, piece: Piece) -> list[int]:
         """Which cells are texts such as 5%. Flags beside numbers are collected on the way."""
@@ -110,13 +113,11 @@ class ValueReader:
             )
         return faults
 
-    def _one_per_period(self, piece: Piece, values: Floats, days: Mapping[int, int]) -> tuple[Integers, Floats]:
-        """Periods in order of time, and their values."""
+    def _in_order(self, piece: Piece, values: Floats, days: Mapping[int, int]) -> tuple[Integers, Integers, Floats]:
+        """Periods, days of the month and values, in order of time."""
         day = np.array([days.get(row, 0) for row in piece.rows.tolist()], int) if days else np.zeros(len(values), int)
-        kept = self._without_repeats(piece, values, piece.ordinals * _DAY_SLOTS + day)
-        if days and len(kept):
-            return self._by_month(piece, piece.ordinals[kept], day[kept], values[kept])
-        return piece.ordinals[kept], values[kept]
+        kept = self._without_repeats(piece, values, piece.ordinals * DAY_SLOTS + day)
+        return piece.ordinals[kept], day[kept], values[kept]
 
     def _marks_in(self, piece: Piece) -> Counter[str]:
         """How many of the cells make sense with one decimal mark only."""
