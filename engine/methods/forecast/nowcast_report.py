@@ -7,8 +7,9 @@ import numpy as np
 from engine.methods.forecast.fit import Fit
 from engine.methods.forecast.nowcast.indicators import Indicator
 from engine.methods.forecast.nowcast.record import Nowcast, Step
+from engine.methods.forecast.nowcast.terms import fewest_periods
 from engine.methods.forecast.track_record import Gain
-from engine.numerics.arrays import Floats, runs_of
+from engine.numerics.arrays import Floats, is_constant, runs_of
 from engine.phrases import counted, list_names, list_some
 from engine.results import tabulate
 from engine.results.result import Chart, Column, Line, Panel, Table
@@ -18,6 +19,8 @@ from engine.series.periods import Frequency
 from engine.series.readings import LAST_DAY, date_label
 
 _ODD = 6  # standard deviations
+_WORSE = 1.03  # times the RMSE without them
+_STILL = 4  # periods
 
 
 def _shown(fit: Fit, values: Floats) -> Floats:
@@ -37,6 +40,10 @@ def _period(fit: Fit) -> str:
 
 def _position(fit: Fit, indicator: Indicator) -> str:
     return indicator.position(fit.sample.span.stop, fit.sample.frequency.per_year)
+
+
+def _reach(fit: Fit, indicator: Indicator) -> int:
+    return indicator.reach(fit.sample.span.stop, fit.sample.frequency.per_year)
 
 
 def _moves(fit: Fit, nowcast: Nowcast) -> dict[str, float]:
@@ -79,8 +86,8 @@ def _indicators(fit: Fit, nowcast: Nowcast) -> Table:
         "rmse_ratio": Column("RMSE ÷ that without it"),
     }
     note = (
-        f"The nowcast is in {_unit(fit) or 'the units of the target'}. An indicator has weight while its record shows that it foretells "
-        "the model's errors. Two that say the same share the effect, and either can then be spared."
+        f"The nowcast is in {_unit(fit) or 'the units of the target'}. An indicator has weight while it foretells the "
+        "model's errors. Two that say the same share the effect, and either can then be spared."
     )
     return tabulate.stack("Indicators", columns, rows, note)
 
@@ -177,16 +184,19 @@ def nowcast_findings(fit: Fit) -> list[str]:
 def nowcast_warnings(fit: Fit) -> list[str]:
     if not (nowcast := fit.nowcast):
         return []
-    warnings, per_year = list[str](), fit.sample.frequency.per_year
+    warnings = list[str]()
     for one in nowcast.indicators:
-        own_year, reach = one.series.frequency.per_year, one.reach(fit.sample.span.stop, per_year)
-        if reach > own_year // per_year + own_year / 4:
-            fact = f"'{one.name}' runs to {one.latest()[0]}, {_position(fit, one)}. The track record assumes the same "
-            warnings.append(f"{fact}at every origin, which flatters it if the target is simply out of date.")
+        if one.cut_from:
+            warnings.append(
+                f"'{one.name}' runs to {one.cut_from}, so the target seems out of date. It is used to "
+                f"{one.latest()[0]} only."
+            )
         if abs(news := nowcast.effects[one.name].news) > _ODD:
             fact = f"The latest news in '{one.name}' is {abs(news):.0f} standard deviations, and moves the nowcast. "
             warnings.append(f"{fact}Check its values.")
         warnings += list(one.bad_cells)[-1:]
+    if nowcast.rmse_ratio(nowcast.forecasts, nowcast.without_any) > _WORSE:
+        warnings.append("The indicators have made past nowcasts worse. See which under “Indicators”, and leave it out.")
     return warnings
 
 
@@ -197,14 +207,20 @@ def nowcast_notes(fit: Fit) -> list[str]:
     if own := nowcast.own_months:
         noun = own.series.frequency.noun
         notes.append(f"The {noun}s of '{fit.settings.target}' are in the data, so they are forecast, and added up.")
-    if dated := [one.name for one in nowcast.indicators if one.day is not None]:
+    if dated := [one.name for one in nowcast.indicators if one.day not in (None, LAST_DAY) and _reach(fit, one) > 0]:
         notes.append(f"The unfinished month of {list_names(dated)} counts here, as if its last reading were to stand.")
     for one in nowcast.indicators:
-        if one is not own and one.reach(fit.sample.span.stop, fit.sample.frequency.per_year) <= 0:
+        if one is not own and _reach(fit, one) <= 0:
             fact = f"'{one.name}' ends in {one.latest()[0]}, and so is not ahead of the target. "
             notes.append(f"{fact}The track record holds it back likewise.")
-        span = one.series.span
-        gaps = [span[run.start : run.stop] for run in runs_of(np.isnan(one.series.over(span)))]
+        span = range(one.levels.span.start, one.last + 1)
+        levels, per_year = one.levels.over(span), fit.sample.frequency.per_year
+        if len(span) * per_year <= (fewest_periods(per_year) + 3) * one.series.frequency.per_year:
+            needed = fit.sample.frequency.duration(fewest_periods(per_year))
+            notes.append(f"'{one.name}' is too short to have weight: that needs over {needed} beside the target.")
+        elif is_constant(levels[-_STILL:]) and np.mean(~np.isclose(levels[1:], levels[:-1])) > 0.5:
+            notes.append(f"'{one.name}' has stopped moving. If it is no longer updated, clear its repeated values.")
+        gaps = [span[run.start : run.stop] for run in runs_of(np.isnan(levels))]
         if gaps:
             where = list_some(map(one.series.describe, reversed(gaps)), 3)
             notes.append(f"'{one.name}' has {counted(len(gaps), 'gap')}, where it has no say: {where}.")

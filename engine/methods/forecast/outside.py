@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.errors import InputError
 from engine.methods.forecast.nowcast.regression import Moments
+from engine.methods.forecast.smoothing import moving_mean
 from engine.numerics.arrays import Flags, Floats, Integers
 from engine.numerics.scores import diebold_mariano
 from engine.series.alignment import require_same_calendar
@@ -18,7 +19,8 @@ from engine.series.series import Series
 
 _RECORD_YEARS = 10  # a half-life
 _DOUBT = 0.25  # the standard deviation of a weight around equal weights, before any record
-_OLDEST_MONTHS = 12
+_OLDEST_MONTHS, _FURTHEST_MONTHS = 12, 4  # behind and ahead of the target
+_ODD = 8  # times the usual gap to the model
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class Dated:
     name: str
     values: Floats  # as known at each origin; NaN where there is none, or only an old one
     latest: str  # the date of the last
-    months_ahead: int  # of that date's end, past the target's
+    cut_from: str  # the date of a later one, which is too far ahead to be about the coming year
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class Rival:
     dated: Dated
     weight: float  # the latest
     has_record: bool
+    is_odd: bool  # Its latest forecast is so far off that it is taken for a slip.
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +58,11 @@ class Outside:
         errors = (self.outcomes - forecasts)[self.scored(rival)]
         return float(np.sqrt(np.mean(errors**2))) if len(errors) else np.nan
 
-    def against(self, rival: Rival) -> tuple[float, float]:
-        """The combination's RMSE over the rival's, and its p-value."""
-        theirs = self.rmse(rival.dated.values, rival)
-        losses = (self.outcomes - self.combined) ** 2 - (self.outcomes - rival.dated.values) ** 2
+    def against(self, rival: Rival, other: Floats | None = None) -> tuple[float, float]:
+        """The combination's RMSE over the rival's, or over other forecasts' at the same origins, and its p-value."""
+        other = rival.dated.values if other is None else other
+        theirs = self.rmse(other, rival)
+        losses = (self.outcomes - self.combined) ** 2 - (self.outcomes - other) ** 2
         ratio = self.rmse(self.combined, rival) / theirs if theirs > 0 else np.nan
         return ratio, diebold_mariano(losses[self.scored(rival)], self.per_year)
 
@@ -77,13 +81,17 @@ def dated(prepared: Series, target: Series, sample: Sample, periods_back: int) -
     else:
         raise InputError(f"The outside forecast '{prepared.name}' has no values. Leave it out.")
     step = 12 // sample.frequency.per_year * DAY_SLOTS
-    today = stamps[-1] - periods_back * step
+    target_ends = target.span.stop * step - 1
+    today, cut_from = max(stamps[-1], target_ends - _OLDEST_MONTHS * DAY_SLOTS), ""
+    if today > target_ends + _FURTHEST_MONTHS * DAY_SLOTS:
+        months = min(12 // min(series.frequency.per_year, sample.frequency.per_year), 3)
+        today, cut_from = target_ends + months * DAY_SLOTS, str(labels[-1])
+    today = today - periods_back * step if stamps[-1] >= today else sample.span.stop * step - 1
     cuts = today - step * np.arange(len(sample.span))[::-1]
     places = np.searchsorted(stamps, cuts, "right") - 1
     last_months = (np.array(sample.span) + 1) * step // DAY_SLOTS - 1
     is_fresh = (places >= 0) & (last_months - stamps[places] // DAY_SLOTS < _OLDEST_MONTHS)
-    ahead = int(today // DAY_SLOTS - last_months[-1])
-    return Dated(prepared.name, np.where(is_fresh, values[places], np.nan), str(labels[max(places[-1], 0)]), ahead)
+    return Dated(prepared.name, np.where(is_fresh, values[places], np.nan), str(labels[max(places[-1], 0)]), cut_from)
 
 
 def combine(
@@ -99,13 +107,19 @@ def combine(
     outcomes = sliding_window_view(np.append(own[1:], np.full(per_year, np.nan)), per_year) @ weights
     before = ahead[:, :per_year] @ weights
     gaps = (np.log1p(np.maximum(theirs, -99) / 100) if rate else theirs) - before[:, None]
+    usual = np.sqrt(moving_mean(np.vstack([np.full(len(others), np.nan), gaps[:-1] ** 2]), _RECORD_YEARS * per_year))
+    is_odd = (np.abs(gaps) > _ODD * usual) & (np.cumsum(~np.isnan(gaps), axis=0) > 12)
+    gaps[is_odd] = np.nan
     shares, has_record = _shares(gaps, outcomes - before, per_year)
     shift = np.sum(shares * np.nan_to_num(gaps), axis=1)
 
     shape = _shape(forecasts.shape[1], per_year, bool(rate and rate.yearly), has_nowcast)
     moved = ahead + np.outer(shift, shape / (shape[:per_year] @ weights))
     adds = np.where(shift[:, None] != 0, (rate.from_log_change(moved) if rate else moved) - forecasts, 0)
-    rivals = [Rival(one, float(shares[-1, at]), bool(has_record[-1, at])) for at, one in enumerate(others)]
+    rivals = [
+        Rival(one, float(shares[-1, at]), bool(has_record[-1, at]), bool(is_odd[-1, at]))
+        for at, one in enumerate(others)
+    ]
     shown = [percent(values) if rate else values for values in (outcomes, before, before + shift)]
     return Outside(rivals, adds, shown[0], shown[1], shown[2], per_year)
 

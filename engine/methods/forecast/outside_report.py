@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from engine.methods.forecast.fit import Fit
 from engine.methods.forecast.outside import Outside, Rival
 from engine.methods.forecast.track_record import Gain
@@ -10,8 +12,7 @@ from engine.results import tabulate
 from engine.results.result import Column, Table
 from engine.results.tabulate import figure, text
 
-_FAR_AHEAD = 4  # months beyond one period of the target
-_WILD = 3  # times the model's RMSE
+_WILD, _WORSE = 3, 1.02  # times the model's RMSE
 
 
 def _unit(fit: Fit) -> str:
@@ -63,23 +64,31 @@ def _finding(fit: Fit, outside: Outside, rival: Rival) -> str:
     lead += f"{figure(outside.before[-1])}{sign}."
     if not rival.has_record:
         return f"{lead} It has no weight until more of its forecasts have an outcome."
-    size, certainty = Gain(*outside.against(rival)).in_words()
-    record = f"Over {counted(len(outside.scored(rival)), 'origin')}, the combination's errors were {size} its own"
-    return f"{lead} It has a weight of {rival.weight:.0%}. {record}{certainty}."
+    size, certainty = Gain(*outside.against(rival, outside.before)).in_words()
+    over_theirs = Gain(*outside.against(rival)).in_words()[0]
+    return (
+        f"{lead} It has a weight of {rival.weight:.0%}. Over {counted(len(outside.scored(rival)), 'origin')}, combined "
+        f"errors were {size} the model's alone{certainty}, and {over_theirs} {name}'s."
+    )
 
 
 def outside_warnings(fit: Fit) -> list[str]:
-    if not fit.outside:
+    if not (outside := fit.outside):
         return []
-    warnings = []
-    for rival in fit.outside.rivals:
-        name, ahead = rival.dated.name, rival.dated.months_ahead
-        if ahead > _FAR_AHEAD + 12 // fit.sample.frequency.per_year:
+    warnings, unit = [], "in percent" if fit.forecast.rate else "in the target's units"
+    for rival in outside.rivals:
+        own, model = rival.dated, outside.rmse(outside.before, rival)
+        errors = (outside.outcomes - own.values)[outside.scored(rival)]
+        if own.cut_from:
             warnings.append(
-                f"'{name}' is dated {ahead} months past the target's last value, and the track record assumes the same "
-                "at every origin, which flatters it. Date each forecast by when it was made, not by what it is for."
+                f"'{own.name}' runs to {own.cut_from}, long after the target, and is used to {own.latest} only. "
+                "Date each forecast by when it was made, not by what it is for."
             )
-        if fit.outside.rmse(rival.dated.values, rival) > _WILD * fit.outside.rmse(fit.outside.before, rival):
-            unit = "in percent" if fit.forecast.rate else "in the target's units"
-            warnings.append(f"'{name}' has been far off. Check that it is a forecast of the coming year, {unit}.")
+        if rival.is_odd:
+            warnings.append(f"The latest forecast of '{own.name}' is so far off that it is not used. Check it.")
+        usual = max(model, np.nanstd(outside.outcomes) / 2)  # A late nowcast makes the model's errors tiny.
+        if len(errors) and (outside.rmse(own.values, rival) > _WILD * usual or abs(errors.mean()) > usual):
+            warnings.append(f"'{own.name}' has been far off. Check that it is a forecast of the coming year, {unit}.")
+        elif rival.weight and outside.rmse(outside.combined, rival) > _WORSE * model:
+            warnings.append(f"With '{own.name}', past forecasts were worse than without. Consider leaving it out.")
     return warnings

@@ -145,7 +145,7 @@ def test_the_fan_is_widened_and_skewed_around_an_unmoved_path(model):
 
 
 def test_the_two_piece_distribution_is_that_of_its_definition():
-    spread, random = Spread(2.0, 7.0, ForecastSettings(chance_above=0.7)), np.random.default_rng(0)
+    spread, random = Spread(2.0, 7.0, (1, 1), ForecastSettings(chance_above=0.7)), np.random.default_rng(0)
     sizes = 2.0 * np.abs(stats.t.rvs(7, size=400_000, random_state=random))
     draws = np.where(random.random(len(sizes)) < 0.7, 1.4 * sizes, -0.6 * sizes)
     for level in (0.05, 0.16, 0.3, 0.84, 0.95):

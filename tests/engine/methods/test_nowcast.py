@@ -224,3 +224,28 @@ def test_with_petrol_prices_it_beats_the_survey_in_the_current_quarter(tmp_path)
     theirs = nowcast.write_us_files(SHARED / "data", tmp_path)
     (own, other), (year, their_year) = nowcast.us_errors(tmp_path, theirs, target="inflation", indicators=["petrol"])
     assert own / other < 0.85 and year / their_year < 1.04
+
+
+def test_the_change_across_a_recent_gap_and_a_zero_price_are_no_news(on):
+    daily = DAILY.drop(DAILY["2024-07":"2024-09"].index)
+    dearer = daily.assign(fuel=daily.fuel * np.where(daily.index >= "2024-10", 2, 1))
+    results = [on(daily=one, indicators=["fuel"]) for one in (daily, dearer)]
+    assert_allclose(*(one.forecast.path for one in results), atol=1e-9)
+    assert "2024-07 to 2024-09" in " ".join(results[0].notes)
+    zero = on(daily=DAILY.assign(fuel=DAILY.fuel.mask(DAILY.index == "2024-10-15", 0)), indicators=["fuel"])
+    assert "zero or less in 2024-10-15" in zero.warnings[0]
+    assert_allclose(zero.forecast.path, on("2024-10-14", indicators=["fuel"]).forecast.path)
+
+
+def test_what_runs_years_ahead_of_a_stale_target_is_cut(on):
+    stale, keys = MONTHLY.assign(cpi=MONTHLY.cpi[:"2019-09"]), {"indicators": ["fuel"], "outside_forecasts": ["survey"]}
+    result = on(monthly=stale, **keys)
+    assert_allclose(result.forecast.path, on("2019-10-31", **keys).forecast.path, atol=1e-10)
+    assert ["runs to 2024-10" in warning for warning in result.warnings] == [True, True]
+
+
+def test_a_slip_in_the_latest_outside_forecast_is_not_used(on):
+    slipped = MONTHLY.assign(survey=MONTHLY.survey.mask(MONTHLY.index == "2024-10", 280))
+    result = on(monthly=slipped, outside_forecasts=["survey"])
+    assert "so far off that it is not used" in result.warnings[0]
+    assert_allclose(result.forecast.path, on().forecast.path)

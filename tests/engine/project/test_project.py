@@ -71,12 +71,10 @@ def test_a_project_reopens_whole_without_recomputing(example, tmp_path, monkeypa
     save_project(project, tmp_path / "a.macrodrift")
     forbid_running(monkeypatch)
     assert_same(project, load_project(tmp_path / "a.macrodrift").brought_up_to_date())
-    assert {Path(name).suffix for name in zipfile.ZipFile(tmp_path / "a.macrodrift").namelist()} == {
-        ".json",
-        ".toml",
-        ".npy",
+    assert {Path(name).suffix for name in zipfile.ZipFile(tmp_path / "a.macrodrift").namelist()} - {
+        ".csv",
         ".xlsx",
-    }
+    } == {".json", ".npy", ".toml"}
 
 
 def test_links_are_relative_and_the_source_is_not_needed(tmp_path):

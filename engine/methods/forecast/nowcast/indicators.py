@@ -33,7 +33,7 @@ class News:
 
     def __init__(self, first: int, levels: Floats, per_year: int, change: Change, readings: Readings | None) -> None:
         self._first, self._change, self._readings = first, change, readings
-        self._before = pd.Series(levels).ffill().shift().to_numpy()
+        self._before = np.append(np.nan, levels[:-1])
         changes = change(levels, self._before)
         seasons = seasonal_factors(changes, per_year, 2)
         ahead = moving_mean(changes - seasons[:, 0], _DRIFT_YEARS * per_year)[:, None] + seasons[:, 1:]
@@ -75,6 +75,8 @@ class Indicator:
     ways: tuple[News, ...]  # Its record picks one.
     is_as_read: bool
     bad_cells: tuple[str, ...]  # which count as gaps
+    levels: Series  # by period, with an unfinished month's mean so far
+    cut_from: str  # its last period, if that is so far ahead that only a part is used
     last: int  # Its position: the last of its periods that has a value,
     day: int | None  # and for daily or weekly data the last day of that month
 
@@ -102,10 +104,28 @@ class Indicator:
         return f"{length} {'ahead' if reach > 0 else 'behind'}" if length else "level with the target"
 
 
+def _positive(series: Series) -> tuple[Series, list[str]]:
+    """Without the values that have no growth rate, and a remark on the last of those."""
+    readings, bad = (
+        series.readings,
+        [series.frequency.label(series.first + at) for at in np.flatnonzero(series.values <= 0)],
+    )
+    if readings and (kept := readings.values > 0).any():
+        bad = readings.dates(np.flatnonzero(~kept))
+        readings = Readings(readings.months[kept], readings.days[kept], readings.values[kept])
+    remarks = [f"'{series.name}' is zero or less in {date}, which counts as a gap." for date in bad[-1:]]
+    return replace(series, values=np.where(series.values > 0, series.values, np.nan), readings=readings), remarks
+
+
 def indicator_of(prepared: Series, target: Series, periods_back: int) -> Indicator:
-    """`periods_back` of the target's periods are left out at its end, and so as many of the indicator's."""
+    """`periods_back` of the target's periods are left out at its end, and so as many of the indicator's.
+
+    One that runs much more than a period ahead says only that the target is out of date. It is cut to that period.
+    """
     require_same_calendar(target, prepared)
     series = prepared.as_read or prepared.index or prepared
+    operation = "level" if series is prepared else TRANSFORMS[prepared.transform].operation
+    series, not_positive = (series, []) if operation in ("level", "diff") else _positive(series)
     frequency, readings = series.frequency, series.readings
     if frequency.per_year < target.frequency.per_year:
         raise InputError(
@@ -119,18 +139,26 @@ def indicator_of(prepared: Series, target: Series, periods_back: int) -> Indicat
     levels = np.where(np.abs(levels) < 1e50, levels, np.nan)
     if np.isnan(levels).all():
         raise InputError(f"The indicator '{prepared.name}' has no values. Leave it out.")
-    operation = "level" if series is prepared else TRANSFORMS[prepared.transform].operation
     changes: dict[str, list[Change]] = {"level": [_relative, _itself], "diff": [np.subtract]}
     ways = [News(first, levels, frequency.per_year, one, readings) for one in changes.get(operation, [_relative])]
     last = first + int(np.flatnonzero(~np.isnan(levels))[-1])
+    day, cut_from, parts = (
+        int(readings.days[-1]) if readings else None,
+        "",
+        frequency.per_year // target.frequency.per_year,
+    )
+    if last >= (target.span.stop + 1) * parts + max(frequency.per_year // 6, 1):
+        cut_from, last, day = frequency.label(last), (target.span.stop + 1) * parts - 1, day and LAST_DAY
     return Indicator(
         prepared.name,
         series,
         tuple(ways),
         operation == "level",
-        tuple(prepared.as_read.faults.values()) if prepared.as_read else (),
-        last - periods_back * frequency.per_year // target.frequency.per_year,
-        int(readings.days[-1]) if readings else None,
+        (*(prepared.as_read.faults.values() if prepared.as_read else ()), *not_positive),
+        Series(prepared.name, frequency, series.calendar, first, levels),
+        cut_from,
+        last - periods_back * parts,
+        day,
     )
 
 

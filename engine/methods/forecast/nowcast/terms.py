@@ -15,6 +15,11 @@ COEFFICIENT_YEARS, _RECORD_YEARS = 5, 10  # half-lives
 _TAKEN_FOR_TREND = 0.75  # The combined forecast extrapolates about this share of what its fading trend does.
 
 
+def fewest_periods(per_year: int) -> int:
+    """Of history, before an indicator can have weight."""
+    return max(3 * per_year, 12)
+
+
 class Baseline:
     """A target, and the forecasts (origin, lead from 1) that were made of it without indicators."""
 
@@ -56,7 +61,7 @@ class Terms:
         self._baseline, self._way, self._parts, self._reach = baseline, way, parts, reach
         whole, per_year = self._known(None, 2), baseline.per_year
         latest, coming = whole.news[:, 1], whole.news[:, 2]
-        self._is_seasoned = np.cumsum(np.append(0, latest[:-1]) != 0) > max(per_year, 8)
+        self._is_seasoned = np.cumsum(np.append(0, latest[:-1]) != 0) > fewest_periods(per_year)
         # Two periods on, since averaging alone ties a price's change to the next one.
         lasting = Moments.known(self._trend(latest, 2)[:, 1:], led(latest, 2), _RECORD_YEARS * per_year, delay=3)
         self._persistence = np.clip(lasting.coefficients(1), 0, 1)
