@@ -43,6 +43,7 @@ class About:
     among: str = ""  # the setting that lists the series which this one may name
     apart_from: str = ""  # the setting whose series this one may not name
     any_frequency: bool = False  # its series need not have the frequency of the main one
+    beside: str = ""  # the panel that its grid stands beside in the window, instead of in the form
     replaces_latest: bool = False  # each of its numbers stands in for a series' latest value
     judgement: bool = False  # it acts on the estimates, which it leaves as they are; the window follows it at once
     rate_of: str = ""  # it says what kind of rate this setting's series are, if their transformation does not
@@ -52,10 +53,17 @@ def setting(default: Default, label: str, help: str, **details: Value) -> Defaul
     return dataclasses.field(default=default, metadata={"about": About(label, help, **details)})
 
 
+Cells = tuple[float | str, ...] | float | str  # one for each period, or one for all
+
+
+class _Cells:
+    """The kind of an option whose values are `Cells`."""
+
+
 class Shape(Enum):
     ONE = "a value"
     LIST = "a tuple of values"
-    BY_SERIES = "a tuple of (series, number) pairs"
+    BY_SERIES = "a tuple of (series, value) pairs; with the role `series`, each value names one too"
     ROWS = "a tuple of settings: a small table of the user's, whose columns are those settings' options"
 
 
@@ -114,7 +122,7 @@ class Option:
             case Shape.BY_SERIES:
                 return _pairs_in_words(value) or "none"
             case Shape.ROWS:
-                return "; ".join(_pairs_in_words(row.to_keys().items()) for row in value) or "none"
+                return "; ".join(map(_row_in_words, value)) or "none"
         if self.kind is bool:
             return "yes" if value else "no"
         return self.about.choices[value] if self.about.choices else value
@@ -122,18 +130,20 @@ class Option:
     def names_in(self, value: Value) -> list[str]:
         """The series, analyses or periods that this value names."""
         if self.shape is Shape.BY_SERIES:
-            return [name for name, _ in value]
+            return [linked if self.about.role else name for name, linked in value]
         if not value:
             return []
         return [value] if self.shape is Shape.ONE else list(value)
 
     def with_name_changed(self, value: Value, old: str, new: str | None) -> Value:
         """With None, the name is removed."""
-        if self.shape is Shape.ONE:
+        if self.shape is Shape.ONE or value is None:
             return (new or self.default) if value == old else value
         if self.shape is Shape.BY_SERIES:
             pairs = [(new if name == old else name, number) for name, number in value]
-            return tuple(pair for pair in pairs if pair[0])
+            if self.about.role:
+                pairs = [(name, new if linked == old else linked) for name, linked in pairs]
+            return tuple(pair for pair in pairs if None not in pair)
         return tuple(filter(None, (new if name == old else name for name in value)))
 
     def _checked_list(self, value: Value) -> tuple[Value, ...]:
@@ -145,7 +155,8 @@ class Option:
 
     def _checked_pairs(self, value: Value) -> tuple[tuple[str, Value], ...]:
         if not isinstance(value, Mapping | tuple):
-            raise InputError(self.mention, " must give numbers by series, as in { unemployment = 7.5 }.")
+            example = {str: '"+"', _Cells: "[7.5, 8]"}.get(self.kind, "7.5")
+            raise InputError(self.mention, f" must give values by series, as in {{ unemployment = {example} }}.")
         return tuple((str(name), self._checked_item(number)) for name, number in dict(value).items())
 
     def _checked_rows(self, value: Value) -> "tuple[Settings, ...]":
@@ -158,7 +169,21 @@ class Option:
                 rows.append(self.row_type.from_keys(row) if isinstance(row, Mapping) else row)
         return tuple(rows)
 
+    def _checked_cell(self, value: Value) -> float | str:
+        """Text is kept as it is, for whoever uses the cell to judge. NaN is a blank."""
+        if isinstance(value, float) and math.isnan(value):
+            return ""
+        if isinstance(value, str):
+            return value
+        if not isinstance(value, numbers.Real) or isinstance(value, bool) or not math.isfinite(value):
+            raise InputError(self.mention, f" must hold numbers, not {value!r}.")
+        return float(value)
+
     def _checked_item(self, value: Value) -> Value:
+        if self.kind is _Cells:
+            return (
+                tuple(map(self._checked_cell, value)) if isinstance(value, list | tuple) else self._checked_cell(value)
+            )
         if self.kind in (int, float):
             return self._checked_number(value)
         if self.kind is str and type(value) is int and not self.about.choices:
@@ -185,6 +210,12 @@ class Option:
         hint = f" {suggest(value, choices)}" if nearest(value, choices) else ""
         allowed = list_some(map(repr, choices), 20)
         raise InputError(self.mention, f" cannot be {value!r}. The choices are {allowed}.{hint}")
+
+
+def _row_in_words(row: "Settings") -> str:
+    return _pairs_in_words(
+        (option.key, option.in_words(value)) for option, value in row.values() if value != option.default
+    )
 
 
 def _pairs_in_words(pairs: Iterable[tuple[str, Value]]) -> str:
@@ -274,6 +305,10 @@ class Settings:
             gone = set(before.names_under(about.among)) - set(settings.names_under(about.among))
             for name in gone.union(settings.names_under(about.apart_from)):
                 value = option.with_name_changed(value, name, None)
+            if option.shape is Shape.ROWS:
+                for key in {column.about.among for column in option.row_type.options()}:
+                    for name in set(before.names_under(key)) - set(settings.names_under(key)):
+                        value = tuple(row.with_renamed("series", name, None) for row in value)
             settings = dataclasses.replace(settings, **{option.attribute: value})
         return settings
 
@@ -292,6 +327,7 @@ def _option(field: dataclasses.Field[Value], hint: Value) -> Option:
         kind, shape = hint, Shape.ONE
     elif typing.get_origin(item := typing.get_args(hint)[0]) is tuple:
         kind, shape = typing.get_args(item)[1], Shape.BY_SERIES
+        kind = _Cells if kind == Cells else kind
     else:
         kind, shape = item, Shape.ROWS if issubclass(item, Settings) else Shape.LIST
     return Option(field.name, field.default, kind, shape, optional, field.metadata["about"])

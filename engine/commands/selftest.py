@@ -17,7 +17,7 @@ from engine.study.data import read_file
 from engine.version import VERSION
 
 CASES = resources.FOLDER / "reference"
-_KEYS = ("horizon", "period", "shock", "response", "name")
+_KEYS = ("horizon", "period", "shock", "response", "name", "scenario", "variable")
 
 
 def compare_case(case: Path, written: Path) -> list[str]:

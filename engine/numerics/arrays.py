@@ -1,5 +1,6 @@
 """Names for arrays, and small questions about them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -36,3 +37,12 @@ def to_single_precision(values: Floats) -> Floats:
     with np.errstate(over="ignore"):
         single = values.astype(np.float32)
     return np.where(np.isinf(single), values, single.astype(float))
+
+
+def quantiles(draws: Floats, levels: Sequence[float]) -> Floats:
+    """As `np.quantile` over the first axis, but by a vectorised sort, which is several times as fast."""
+    ordered = np.moveaxis(draws, 0, -1).copy()
+    ordered.sort()
+    below, beyond = np.divmod(np.array(levels) * (len(draws) - 1), 1)
+    low, high = (ordered[..., np.minimum(below.astype(int) + step, len(draws) - 1)] for step in (0, 1))
+    return np.moveaxis(np.where(np.isnan(ordered[..., -1:]), np.nan, low + beyond * (high - low)), -1, 0)

@@ -124,21 +124,26 @@ class _Builder:
             self.add(plot, column, None if index else label, _fill(_tint(palette.SHADE, 0.3))).invertIfNegative = False
         return plot
 
-    def lines(self) -> ChartBase:
-        chart = self.chart
-        plots = {"lines": LineChart(), "stacked": AreaChart(grouping="stacked"), "bars": BarChart(gapWidth=60)}
-        plot = plots[chart.kind]
+    def lines(self) -> list[ChartBase]:
+        chart, lines = self.chart, LineChart()
+        kinds = {
+            "lines": lines,
+            "stacked": AreaChart(grouping="stacked"),
+            "bars": BarChart(gapWidth=60),
+            "parts": BarChart(grouping="stacked", overlap=100, gapWidth=0),
+        }
         for line, colour in zip(chart.lines, palette.line_colours(chart.lines, "#222222"), strict=True):
+            plot = lines if chart.kind == "parts" and line.style == "outcome" else kinds[chart.kind]
             width = {"solid": 1.75, "faint": 0.5}.get(line.style, 1.25)
             stroke = LineProperties(
                 w=round(width * _POINT), solidFill=colour[1:], prstDash="sysDash" if line.style == "dashed" else None
             )
-            look = GraphicalProperties(ln=stroke) if chart.kind == "lines" else _fill(_tint(colour, 0.8))
+            look = GraphicalProperties(ln=stroke) if plot is lines else _fill(_tint(colour, 0.8))
             label = chart.legend_entry(line, self.source.table)
             series = self.add(plot, self.source.column_of(line.column), label, look)
             series.smooth, series.invertIfNegative = False, False
             series.marker.symbol = "none"
-        return plot
+        return [kinds[chart.kind], lines] if chart.kind == "parts" else [kinds[chart.kind]]
 
 
 def excel_chart(chart: Chart, source: TableSheet, small: bool, cached: bool) -> ChartBase:
@@ -151,7 +156,7 @@ def excel_chart(chart: Chart, source: TableSheet, small: bool, cached: bool) -> 
         plots.append(builder.bands())
     if chart.shade and limits:
         plots.append(builder.shade(limits))
-    plots.append(builder.lines())
+    plots += builder.lines()
     drawn = plots[0]
     for plot in plots[1:]:
         drawn += plot
@@ -195,7 +200,7 @@ def _set_x_axis(axis: TextAxis, chart: Chart, source: TableSheet, labels: int) -
 def _set_y_axis(axis: NumericAxis, chart: Chart, source: TableSheet, limits: tuple[float, float] | None) -> None:
     _show_axis(axis, small_text())
     axis.majorGridlines = ChartLines(GraphicalProperties(ln=LineProperties(solidFill="E7E7E7")))
-    axis.crossBetween = "between" if chart.kind == "bars" or chart.shade else "midCat"
+    axis.crossBetween = "between" if chart.kind in ("bars", "parts") or chart.shade else "midCat"
     shares = source.table.columns[chart.lines[0].column].style == "share"
     axis.number_format = "0%" if shares else _axis_format(chart, source)
     axis.numFmt.sourceLinked = False

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Floats, quantiles
 from engine.numerics.scores import Forecasts
 from engine.results.result import Band, Chart, Column, Line, Table
 
@@ -21,7 +21,7 @@ def fan_columns(unit: str, centre: str = "Forecast") -> dict[str, Column]:
 
 
 def quantile_bands(draws: Floats) -> dict[str, Floats]:
-    return dict(zip(BAND_LEVELS, np.quantile(draws, list(BAND_LEVELS.values()), axis=0), strict=True))
+    return dict(zip(BAND_LEVELS, quantiles(draws, list(BAND_LEVELS.values())), strict=True))
 
 
 def history_then(history: Floats, future: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -94,7 +94,7 @@ class Chart:
     bands: tuple[Band, ...] = ()
     unit: str = ""
     limits: tuple[float, float] | None = None
-    kind: Literal["lines", "stacked", "bars"] = "lines"
+    kind: Literal["lines", "stacked", "bars", "parts"] = "lines"  # parts: bars stacked from zero, and an outcome
     x: str = "period"
     shade: str | None = None  # a column that is 1 where the background is shaded
     future_from: str | None = None  # the first period that has no outcome yet

@@ -11,6 +11,8 @@ Meaning = Literal[
     "part",
     "expectation",
     "output",
+    "activity",
+    "interest_rate",
     "not_real_output",
     "uncertainty",
     "rate",
@@ -40,6 +42,10 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
         r"share|debt|%|جاری|текущ"
     ),
     "output": re.compile("gdp|pib|bip|ввп|output|تولید"),
+    "activity": re.compile("gdp|pib|bip|ввп|output|تولید|growth$|indpro|produc|activity|ibc|spending|consumption"),
+    "interest_rate": re.compile(
+        r"interest|policy|selic|fedfunds|funds|bill|tb3|repo|bank.rate|^(\S+ )?rate$|ставк|نرخ بهره"
+    ),
     "uncertainty": re.compile("uncertain"),
     "rate": re.compile(r"%|rate\b|percent|pct|yield|unemp|inflation|spread|_mom|_yoy|taxa|tasa|taux|quote|ставк|درصد"),
     "on_period_before": re.compile(r"(?<![a-z])(mom|qoq|m/m|q/q|month.on.month|quarter.on.quarter)(?![a-z])"),
@@ -47,7 +53,7 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
     "annualised": re.compile("annuali|saar|at annual"),
     "amount": re.compile("index|indice|produ|price|gdp|output|sales|شاخص"),
     "exchange_rate": re.compile(
-        r"exchange rate|cambio|\b[a-z]{3}[_/]?(usd|eur)\b|\b(usd|eur)[_/]?[a-z]{3}\b|نرخ ارز|курс"
+        r"exchange.rate|^fx$|cambio|\b[a-z]{3}[_/]?(usd|eur)\b|\b(usd|eur)[_/]?[a-z]{3}\b|نرخ ارز|курс"
     ),
 }
 

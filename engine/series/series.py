@@ -29,7 +29,7 @@ class Series:
     notes: tuple[str, ...] = ()
     transform: str = "level"  # the last one applied
     parts: int = 1  # each value is the mean or the last of this many shorter periods
-    index: "Series | None" = None  # the levels that this is the growth of
+    index: "Series | None" = None  # the levels that this is the growth, the change or the log of
     as_read: "Series | None" = None  # the file's series, if this is only converted and transformed from it
     readings: Readings | None = None  # only a series as read has them
 

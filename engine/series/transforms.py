@@ -56,7 +56,7 @@ def transform(series: Series, name: str) -> Series:
         first=span.start,
         values=values,
         transform=name,
-        index=series if rule.operation in ("log_diff", "pct") else None,
+        index=series,
         unit=rule.unit.format(period=series.frequency.noun),
         faults={ordinal: fault for ordinal, fault in spoiled.items() if ordinal in span[lag:]},
     )

@@ -87,7 +87,8 @@ class Runner:
         settings, sliver = self.study.analyses[analysis].settings, progress.part(0, 1000)
         key = self.fingerprint_without_judgement(analysis)
         # Only a method that takes judgement has a use for earlier estimates.
-        estimates = self.estimates.setdefault(key, {}) if METHODS[self.study.analyses[analysis].method].grid else {}
+        takes_judgement = any(option.about.judgement for option in settings.options())
+        estimates = self.estimates.setdefault(key, {}) if takes_judgement else {}
         return Inputs(
             {name: self.series(name, sliver) for name in settings.series_names()},
             {name: self.result(name, sliver) for name in settings.analysis_names()},

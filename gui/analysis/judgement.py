@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.methods.method import Method
-from engine.results.forecast import Forecast
+from engine.results.result import Result
 from engine.study.study import Analysis
 from gui.forms.editors import Context
 from gui.forms.form import SettingsForm
@@ -17,6 +17,7 @@ _HOW = "Type or paste, in percent. Grey figures are the forecast as it stands. F
 
 class JudgementPane(QWidget):
     changed = Signal(str, object)  # attribute, value
+    chosen = Signal(str)  # never: its panel has no variants
     rows_changed = Signal(str, object, object)  # attribute, the rows that can be used, the text of the others
 
     def __init__(self, method: Method) -> None:
@@ -32,9 +33,12 @@ class JudgementPane(QWidget):
         title, how = Label(option.about.label, scale=1.1, bold=True), Label(_HOW, "muted", 0.92)
         self.setLayout(column(title, how, self.editor, self.form, grow=self.editor, margin=8))
 
-    def display(self, analysis: Analysis, forecast: Forecast, context: Context) -> None:
+    def display(self, analysis: Analysis, result: Result, context: Context) -> None:
+        assert result.forecast
         self.editor.context = context
-        self.editor.show_rows(getattr(analysis.settings, self.editor.option.attribute), analysis.refused, forecast)
+        self.editor.show_rows(
+            getattr(analysis.settings, self.editor.option.attribute), analysis.refused, result.forecast
+        )
         self.form.display(analysis.settings, context)
 
     def finish_editing(self) -> bool:

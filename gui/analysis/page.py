@@ -9,23 +9,27 @@ from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QWidget
 from engine.errors import InputError
 from engine.methods.catalogue import METHODS
 from engine.methods.method import Method, MethodSettings, Preset
+from engine.methods.structural.settings import SCENARIOS, SHOCKS
 from engine.progress import Progress
 from engine.project import editing
-from engine.results.forecast import Forecast
 from engine.results.result import Result
 from engine.settings import Settings
 from engine.study.wording import in_words
 from gui.analysis.context import Preview, form_context, preview
 from gui.analysis.judgement import JudgementPane
 from gui.analysis.rate_question import RateQuestion
+from gui.analysis.scenarios import ScenarioPane
+from gui.analysis.shocks import ShockPane
 from gui.forms.form import SettingsForm
-from gui.results.view import ResultView
+from gui.results.view import ResultView, panel_titles
 from gui.widgets.controls import Choice, Label, button
 from gui.widgets.layout import Slot, column, holding, row, scrolling
 from gui.widgets.text import menu_text
 from gui.work.document import Document
 from gui.work.worker import Worker
 
+Pane = JudgementPane | ScenarioPane | ShockPane
+_PANES: dict[str, type[ScenarioPane | ShockPane]] = {SCENARIOS: ScenarioPane, SHOCKS: ShockPane}
 _OUT_OF_DATE = "Out of date: the settings or data have changed since this was run. Press Run."
 _REFUSED = "Some entries under Judgement cannot be used, and are not in this forecast."
 
@@ -48,13 +52,14 @@ class AnalysisPage(QSplitter):
         self._previewed = ""  # the state of the project that the preview is of
         self._preview = Preview()
         self.settings_pane = self._make_settings_pane()
-        self._judgement_slot = Slot()
-        self.judgement: JudgementPane | None = None
+        self._grid_slot = Slot()
+        self.panes: dict[str, Pane] = {}  # grids, by the panel that each stands beside
+        self._variant = ""  # that a grid has asked for, until a result has it
         self._follower = Worker(self)
         self._followed = ""  # the state of the analysis that it last ran for
         self._settings_wanted = True
         self.addWidget(self.settings_pane)
-        self.addWidget(self._judgement_slot)
+        self.addWidget(self._grid_slot)
         self.addWidget(self._make_results_pane())
         self.setStretchFactor(2, 1)
         self.setSizes([290, 520, 900])
@@ -118,25 +123,25 @@ class AnalysisPage(QSplitter):
             self._change_form()
         self._show_settings()
         self._start_preview()
-        self._follow_judgement()
+        self._follow_grid()
         self._show_result()
 
     def show_settings(self, visible: bool) -> None:
         self._settings_wanted = visible
-        self.settings_pane.setVisible(visible and self._judgement_slot.isHidden())
+        self.settings_pane.setVisible(visible and self._grid_slot.isHidden())
 
     def finish_editing(self) -> bool:
         """False if a form holds an entry that is refused."""
-        return all(form.finish_editing() for form in (self.judgement, self.form) if form)
+        return all(form.finish_editing() for form in (*self.panes.values(), self.form) if form)
 
     @property
-    def _judged_forecast(self) -> Forecast | None:
-        """While the panel in view is the one that the grid stands beside."""
-        grid, result = self._method.grid, self._result
-        return result.forecast if grid and result and self._panel == grid.panel else None
+    def pane(self) -> Pane | None:
+        """The grid that stands beside the panel in view."""
+        result = self._result
+        return self.panes.get(self._panel) if result and self._panel in panel_titles(result) else None
 
-    def _follow_judgement(self) -> None:
-        if not self._judged_forecast or self._document.project.is_current(self.name):
+    def _follow_grid(self) -> None:
+        if not self.pane or self._document.project.is_current(self.name):
             self._followed = ""
             return
         runner, name, settings = self._document.runner(), self.name, self._settings
@@ -166,8 +171,9 @@ class AnalysisPage(QSplitter):
         self._shown_for = None
 
     def _new_form(self) -> SettingsForm:
-        beside_the_fan = tuple(option.key for option in self._method.settings.options() if option.about.judgement)
-        form = SettingsForm(self._method.settings, skip=beside_the_fan)
+        options = self._method.settings.options()
+        in_grids = tuple(option.key for option in options if option.about.judgement or option.about.beside)
+        form = SettingsForm(self._method.settings, skip=in_grids)
         form.changed.connect(self._change)
         form.transformed.connect(self._transform)
         return form
@@ -180,41 +186,57 @@ class AnalysisPage(QSplitter):
         self._shown_for = self.name, method.name
         self.form = self._set_aside.pop(self._shown_for, None) or self._new_form()
         self._settings_area.setWidget(holding(column(self.form, None, margin=2)))
-        self.judgement = JudgementPane(method) if method.grid else None
-        self._judgement_slot.put(self.judgement or QWidget())
-        if self.judgement:
-            self.judgement.changed.connect(self._change)
-            self.judgement.rows_changed.connect(self._change_rows)
+        self.panes = self._new_panes(method)
+        self._grid_slot.put(holding(column(*self.panes.values())))
         self._method_title.say(method.title)
         presets = [(preset, preset.title) for preset in method.presets.values()]
         self.presets.offer([(None, "Start from a published set-up…"), *presets])
         self.presets.setVisible(bool(presets))
 
+    def _new_panes(self, method: Method) -> dict[str, Pane]:
+        options = [option for option in method.settings.options() if option.about.beside]
+        panes: dict[str, Pane] = {option.about.beside: _PANES[option.about.beside](option) for option in options}
+        if method.grid:
+            panes[method.grid.panel] = judgement = JudgementPane(method)
+            judgement.rows_changed.connect(self._change_rows)
+        for pane in panes.values():
+            pane.changed.connect(self._change)
+            pane.chosen.connect(self._turn_to)
+        return panes
+
+    def _turn_to(self, variant: str) -> None:
+        self._variant = variant
+        self._show_result()
+
     def _show_settings(self) -> None:
         assert self.form
-        project, forecast = self._document.project, self._judged_forecast
+        project, pane, result = self._document.project, self.pane, self._result
         context = form_context(project, self.name, self._preview.latest)
         self.form.display(self._settings, context)
         self.rate_question.display(self._settings, context)
-        if self.judgement and forecast:
-            self.judgement.display(project.study.analyses[self.name], forecast, context)
-        if self._judgement_slot.isHidden() != (forecast is None):
-            self._judgement_slot.setVisible(forecast is not None)
+        for one in self.panes.values():
+            one.setVisible(one is pane)
+        if pane and result:
+            pane.display(project.study.analyses[self.name], result, context)
+        if self._grid_slot.isHidden() != (pane is None):
+            self._grid_slot.setVisible(pane is not None)
             self.show_settings(self._settings_wanted)
             left = self.width() // 2
-            self.setSizes([0, left, self.width() - left] if forecast else [290, 0, max(self.width() - 290, 600)])
+            self.setSizes([0, left, self.width() - left] if pane else [290, 0, max(self.width() - 290, 600)])
 
     def _show_result(self) -> None:
         result, method = self._result, self._method
         current = self._document.project.is_current(self.name) or bool(self._follower.job)
         self.view.setVisible(bool(result))
         self._invitation.say("" if result else f"{method.summary}\n\n{self._first_step()}")
-        refused = self._document.project.study.analyses[self.name].refused and not self._judged_forecast
+        refused = self._document.project.study.analyses[self.name].refused and not self.pane
         cautions = {_OUT_OF_DATE: result and not current, _REFUSED: refused}
         self.stale.say(" ".join(caution for caution, applies in cautions.items() if applies))
         self._offer_next_steps(result, current)
         if result:
             self.view.show_panel(self.rate_question.beside(result), self._panel, stale=not current)
+            if self._variant and self.view.turn_to(self._variant):
+                self._variant = ""
 
     def _first_step(self) -> str:
         if not any(option.about.role == "series" for option in self._settings.options()):

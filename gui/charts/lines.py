@@ -1,7 +1,7 @@
 """Drawing a Chart: lines and bands, stacked shares, or bars."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -64,6 +64,9 @@ class _Plotted:
         in_view = [values[np.isfinite(values)] for name, values in self.values.items() if name not in faint]
         if self.chart.kind == "bars":
             in_view.append(np.zeros(1))
+        if self.chart.kind == "parts":
+            bars = np.array([self.values[line.column] for line in self.chart.lines if line.style != "outcome"])
+            in_view += [np.maximum(bars, 0).sum(axis=0), np.minimum(bars, 0).sum(axis=0)]
         known = np.concatenate([np.empty(0), *in_view])
         return (known.min(), known.max()) if len(known) else (0, 1)
 
@@ -76,7 +79,7 @@ def draw_chart(chart: Chart, table: Table, theme: Theme, small: bool = False) ->
     legend = _line_legend(plotted, colours)
     legend += _draw_shading(plot, plotted, theme)
     legend += _draw_bands(plot, plotted, theme)
-    draw = {"lines": _lines, "stacked": _stack, "bars": _bars}[chart.kind]
+    draw = {"lines": _lines, "stacked": _stack, "bars": _bars, "parts": _parts}[chart.kind]
     draw(plot, chart, plotted.values, colours)
     _set_ranges(plot, plotted, theme)
     return ChartFrame(chart.title, plot, theme, lambda other: draw_chart(chart, table, other), legend)
@@ -110,7 +113,7 @@ def _line_colours(chart: Chart, theme: Theme) -> list[str]:
 def _line_legend(plotted: _Plotted, colours: list[str]) -> list[LegendEntry]:
     chart = plotted.chart
     return [
-        LegendEntry(_MARKS[line.style] if chart.kind == "lines" else _BLOCK, colour, words)
+        LegendEntry(_MARKS[line.style] if chart.kind == "lines" or line.style == "outcome" else _BLOCK, colour, words)
         for line, colour in zip(chart.lines, colours, strict=True)
         if (words := chart.legend_entry(line, plotted.table))
     ]
@@ -152,7 +155,7 @@ def _set_ranges(plot: Plot, plotted: _Plotted, theme: Theme) -> None:
         plot.setRange(xRange=numbers, yRange=(-0.6, count - 0.4), padding=0)
         plot.invertY(True)
     else:
-        room = 0.5 if count <= _FEW_POINTS else 0  # for the labels at both ends
+        room = 0.5 if count <= _FEW_POINTS or kind == "parts" else 0  # for the labels or bars at both ends
         plot.setRange(xRange=(-room, max(count - 1, 1) + room), yRange=numbers, padding=0)
     if low < 0 < high:
         zero = pg.InfiniteLine(0, angle=90 if kind == "bars" else 0, pen=pg.mkPen(theme.muted))
@@ -200,6 +203,19 @@ def _stack(plot: Plot, chart: Chart, values: Mapping[str, Floats], colours: list
     for line, colour in zip(chart.lines, colours, strict=True):
         _fill(plot, below, below + values[line.column], colour)
         below = below + values[line.column]
+
+
+def _parts(plot: Plot, chart: Chart, values: Mapping[str, Floats], colours: list[str]) -> None:
+    places = np.arange(len(chart.rows))
+    above, below = np.zeros(len(places)), np.zeros(len(places))
+    for line, colour in zip(chart.lines, colours, strict=True):
+        heights = values[line.column]
+        if line.style == "outcome":
+            _lines(plot, replace(chart, lines=(line,)), values, [colour])
+            continue
+        feet = np.where(heights < 0, below, above)
+        plot.addItem(pg.BarGraphItem(x=places, width=1, y0=feet, height=heights, brush=colour, pen=pg.mkPen(None)))
+        above, below = above + np.maximum(heights, 0), below + np.minimum(heights, 0)
 
 
 def _bars(plot: Plot, chart: Chart, values: Mapping[str, Floats], colours: list[str]) -> None:

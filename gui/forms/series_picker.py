@@ -64,7 +64,8 @@ class SeriesPicker(Editor):
         found = (self.list.topLevelItem(index) for index in range(self.list.topLevelItemCount()))
         return {item.data(0, Qt.ItemDataRole.UserRole): item for item in found if item}
 
-    def display(self, value: tuple[str, ...]) -> None:
+    def display(self, value: tuple[str, ...] | None) -> None:
+        is_automatic, value = value is None, value or ()
         self._chosen = value
         ordered = self.option.about.ordered
         offered = self.context.names_for(self.option)
@@ -75,7 +76,7 @@ class SeriesPicker(Editor):
         for name, item in self.items().items():
             self._show_state(name, item)
         self.list.blockSignals(False)
-        count = f"{len(value)} of {len(names)} ticked."
+        count = "Automatic, until you tick one." if is_automatic else f"{len(value)} of {len(names)} ticked."
         self._hint.say(f"{count} Drag to reorder, or use Ctrl+Up and Ctrl+Down." if ordered else count)
         self.search.setVisible(len(names) > _SEARCH_FROM)
         self.list.setFixedHeight(min(max(len(names), 2), _MOST_ROWS) * max(self.list.sizeHintForRow(0), 16) + 6)

@@ -85,6 +85,15 @@ class ResultView(QWidget):
         self.page.setCurrentIndex(0)
         self.redraw()
 
+    def turn_to(self, variant: str) -> bool:
+        """False if the panel in view has no such variant."""
+        if variant not in (panel.variant for panel in self._panels):
+            return False
+        if len(self._panels) > 1 and self.variant.value != variant:
+            self.variant.choose(variant)
+            self.redraw()
+        return True
+
     def redraw(self) -> None:
         if not (result := self._result):
             return

@@ -45,9 +45,9 @@ class TextGrid(QTableWidget):
     edited = Signal()
     paste_refused = Signal(str)
 
-    def __init__(self, headings: Sequence[str], fills_its_place: bool = False) -> None:
+    def __init__(self, headings: Sequence[str], fills_its_place: bool = False, fits_columns: bool = False) -> None:
         super().__init__(1, len(headings))
-        self._fills_its_place = fills_its_place
+        self._fills_its_place, self._fewest_rows = fills_its_place, 0
         self.setItemDelegate(_Hints(self))
         self._headings = headings
         self.setHorizontalHeaderLabels(list(headings))
@@ -59,7 +59,7 @@ class TextGrid(QTableWidget):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setMaximumSectionSize(_WIDEST_COLUMN)
         self.horizontalHeader().setMinimumSectionSize(_NARROWEST_COLUMN)
-        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setStretchLastSection(not fits_columns)
         # Queued, since a height that is set while the form is being laid out goes unnoticed.
         self.horizontalScrollBar().rangeChanged.connect(self._fit_height, Qt.ConnectionType.QueuedConnection)
         self.itemChanged.connect(self._report_edit)
@@ -81,9 +81,17 @@ class TextGrid(QTableWidget):
 
     def fill(self, rows: Sequence[Sequence[str]]) -> None:
         """In place of all that is there. This is not reported as an edit."""
+        self._fewest_rows = len(rows)
         self.setRowCount(len(rows))
         self._write({(row, column): text for row, texts in enumerate(rows) for column, text in enumerate(texts)})
         self._keep_spare_row()
+
+    def label_rows(self, labels: Sequence[str]) -> None:
+        self.setVerticalHeaderLabels([*labels, *[""] * (self.rowCount() - len(labels))])
+
+    def type_in(self, cells: Mapping[Address, str]) -> None:
+        self._write(cells)
+        self._report_edit()
 
     def mark(self, faults: Mapping[Address, str]) -> None:
         """Colours these cells, and no others. Each tells its fault to the pointer."""
@@ -124,8 +132,7 @@ class TextGrid(QTableWidget):
         QGuiApplication.clipboard().setText(join_cells([self._text(row, one) for one in columns] for row in rows))
 
     def clear_selected(self) -> None:
-        self._write({(index.row(), index.column()): "" for index in self.selectedIndexes()})
-        self._report_edit()
+        self.type_in({(index.row(), index.column()): "" for index in self.selectedIndexes()})
 
     def paste(self) -> None:
         """From the selection's first cell, without a row that repeats the headings. One cell fills the selection."""
@@ -193,7 +200,7 @@ class TextGrid(QTableWidget):
 
     def _keep_spare_row(self) -> None:
         used = max((number for number, texts in enumerate(self.texts(), start=1) if any(texts)), default=0)
-        self.setRowCount(max(used, self.currentRow()) + 1)
+        self.setRowCount(max(used + 1, self.currentRow() + 1, self._fewest_rows))
         self._fit_height()
 
     def _fit_height(self) -> None:

@@ -34,7 +34,7 @@ class Desk:
 
     @property
     def editor(self):
-        return self.window.analysis_page.judgement.editor
+        return self.window.analysis_page.pane.editor
 
     def select(self, period, column):
         """Without a period, the spare last row."""

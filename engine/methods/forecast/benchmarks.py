@@ -22,11 +22,11 @@ def simple_forecasts(y: Floats, per_year: int, components: Components, horizon: 
         "the last value": adjusted + seasons,
         "the mean so far": np.cumsum(adjusted) / np.arange(1, len(y) + 1) + seasons,
         "an AR(2)": at_horizon(components.forecasts["autoregression"], horizon, kind),
-        f"a direct AR({lags})": _direct_autoregression(adjusted, lags, horizon, kind, walk) + seasons,
+        f"a direct AR({lags})": direct_autoregression(adjusted, lags, horizon, kind, walk) + seasons,
     }
 
 
-def _direct_autoregression(y: Floats, lags: int, horizon: int, kind: str, fallback: Floats) -> Floats:
+def direct_autoregression(y: Floats, lags: int, horizon: int, kind: str, fallback: Floats) -> Floats:
     """Least squares of what is forecast on the latest values, over all the outcomes known at each origin."""
     forecasts, first_row = fallback.copy(), _ROWS_PER_COEFFICIENT * (lags + 1) - 1
     if len(y) - horizon - lags < first_row:

@@ -29,6 +29,7 @@ LABELS = {
 WEIGHTS = {name: (1 if name == "random_walk" else 2) / 9 for name in LABELS}
 _FAST, _SLOW, _ANCHOR = 0.25, 2.0, 10.0  # half-lives in years
 _FIRST_ROWS = 4
+LARGEST_SIGNAL = 3  # standard deviations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +67,7 @@ def signal_of(values: Floats, per_year: int) -> Floats:
         own = values[start:] - values[start]
         recent = moving_mean(own - seasonal_factors(own, per_year, 0)[:, 0], per_year / 8)
         distance = recent - moving_mean(recent, 5 * per_year)
-        signal[start:] = in_units_of(distance, np.sqrt(moving_mean(distance**2, 10 * per_year)), 3)
+        signal[start:] = in_units_of(distance, np.sqrt(moving_mean(distance**2, 10 * per_year)), LARGEST_SIGNAL)
     return signal
 
 

@@ -5,10 +5,10 @@ import numpy as np
 from engine.messages import Key, Message
 from engine.methods.forecast.components import largest_model
 from engine.methods.forecast.fit import WARM_UP, Fit
+from engine.methods.forecast.inputs import latest_value
 from engine.methods.forecast.nowcast_report import nowcast_findings, nowcast_notes, nowcast_warnings
 from engine.methods.forecast.outlook import Figure, Outlook
 from engine.methods.forecast.outside_report import outside_findings, outside_warnings
-from engine.methods.forecast.settings import ForecastSettings
 from engine.methods.forecast.track_record import RECENT_YEARS, Gain
 from engine.phrases import chance_in_words, list_names, list_some
 from engine.results.tabulate import figure, with_unit
@@ -40,7 +40,7 @@ def findings_of(outlook: Outlook) -> list[str]:
     if settings.band and outlook.year_on_year:
         findings.append(_chance_of_band(outlook, step))
     if settings.what_if:
-        findings.append(_what_if(settings, ahead.what_if, ahead.forecast, _coming(outlook, step)))
+        findings.append(_what_if(outlook.fit, ahead.what_if, ahead.forecast, _coming(outlook, step)))
     return [*findings, *nowcast_findings(outlook.fit), *outside_findings(outlook.fit), _track_record(outlook.on_data)]
 
 
@@ -74,8 +74,12 @@ def _chance_of_band(outlook: Outlook, step: int) -> str:
     return f"The chance of being inside the target band, {band}, is {list_some(said)}."
 
 
-def _what_if(settings: ForecastSettings, changed: float, baseline: float, period: str) -> str:
-    supposed = list_some(f"{predictor} at {value:g}" for predictor, value in settings.what_if)
+def _what_if(fit: Fit, changed: float, baseline: float, period: str) -> str:
+    supposed = list_some(
+        f"{name} at {value:g} ({fit.given.units[name] or 'as prepared'}) "
+        f"in place of {figure(latest_value(fit.predictors[name]))}"
+        for name, value in fit.settings.what_if
+    )
     return (
         f"What if: with {supposed}, the forecast for {period} would be {figure(changed)} ({changed - baseline:+.2f}). "
         "That is predictive, not causal: it is no estimate of what a policy would do."
@@ -119,6 +123,11 @@ def warnings_of(outlook: Outlook, rate_is_assumed: bool) -> list[str]:
         *_warnings_of_a_latest_extreme(fit),
         *warnings,
         *fit.given.warnings,
+        *(
+            f"The what-if for '{name}' is beyond what the model has seen, and is clipped: a more extreme value gives "
+            "the same answer. Use a scenario."
+            for name in fit.clipped
+        ),
         *nowcast_warnings(fit),
         *outside_warnings(fit),
         *_warnings_of_rate(outlook, rate_is_assumed),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.methods.forecast.components import forecast_components
+from engine.methods.forecast.components import LARGEST_SIGNAL, forecast_components
 from engine.methods.forecast.error_bands import (
     FEWEST_ERRORS,
     FIRST_SCORED,
@@ -41,6 +41,7 @@ class Fit:
     learnable: Learnable
     forecast: Forecast  # the model's path, so far without bands or horizons
     what_if: Floats | None
+    clipped: list[str]  # the predictors whose what-if is beyond the signal's limit
     paths: Paths
     log_paths: Paths | None  # the same in log changes, if the target is a known kind of rate
     backtests: dict[int, Backtest]  # by horizon, the shortest first
@@ -80,10 +81,12 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
     ahead = combined - components.combined
 
     # The forecast is linear in the last signals, and nothing that was learnt depends on them.
-    contributions, what_if = components.effects * signals[-1], None
+    contributions, what_if, clipped = components.effects * signals[-1], None, []
     if settings.what_if:
         supposed = signals_of(sample, predictors, learnable, dict(settings.what_if))[-1]
         what_if = combined[-1] + (components.effects @ supposed - contributions.sum(axis=1))
+        at_limit = {name for name, signal in zip(predictors, supposed, strict=True) if abs(signal) >= LARGEST_SIGNAL}
+        clipped = [name for name, _ in settings.what_if if name in at_limit]
 
     is_skewed = settings.skewed_bands and blank.rate is not None
     paths = Paths(y, usual, combined, per_year, is_skewed)
@@ -104,6 +107,7 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
         learnable=learnable,
         forecast=replace(blank, path=combined[-1], indicators=settings.indicators),
         what_if=what_if,
+        clipped=clipped,
         paths=paths,
         log_paths=log_paths,
         backtests=backtests,

@@ -34,6 +34,7 @@ class Given:
     """All that a fit takes besides the target."""
 
     predictors: Predictors
+    units: Mapping[str, str]
     indicators: Sequence[Indicator]
     own: Indicator | None  # the target at a higher frequency, if the data have that, and there are indicators
     outside: Sequence[Dated]
@@ -56,6 +57,7 @@ def given_for(sample: Sample, data: Mapping[str, Series], settings: ForecastSett
     runs_ahead = own and own.reach(sample.span.stop, sample.frequency.per_year) > 0
     return Given(
         align_predictors(sample, data, settings),
+        {name: one.unit for name, one in data.items()},
         [indicator_of(data[name], target, periods_back) for name in names],
         own if settings.indicators else None,
         [dated(data[name], target, sample, periods_back) for name in settings.outside_forecasts],

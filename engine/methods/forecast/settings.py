@@ -16,7 +16,7 @@ from engine.settings import setting
 
 JUDGEMENT = "Judgement"  # its group of settings, and its panel
 _MOST = {"predictors": 240, "indicators": 12, "outside_forecasts": 12}
-_NOWCAST, _TARGET, _WHAT_IF, _MORE = "Nowcast", "Inflation target", "What if", "More"
+_NOWCAST, _TARGET, _MORE = "Nowcast", "Inflation target", "More"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,10 +59,11 @@ class ForecastSettings(UnusualSettings):
     what_if: tuple[tuple[str, float], ...] = setting(
         (),
         "Latest values, if different",
-        "Shows the forecast with these beside the baseline. Predictive, not causal.",
+        "In prepared units. Predictive, not causal: “Scenarios and shocks” answers such questions better.",
         among="predictors",
         replaces_latest=True,
-        group=_WHAT_IF,
+        group=_MORE,
+        applies=lambda settings: bool(settings.what_if),  # The window offers scenarios instead.
     )
     publication_lags: tuple[tuple[str, int], ...] = setting(
         (),

@@ -3,11 +3,13 @@
 import warnings
 
 from engine.methods.method import Inputs
+from engine.methods.structural.scenario_report import ScenarioReport
 from engine.methods.var import checks
 from engine.methods.var.fit import fit_var
 from engine.methods.var.report import report
 from engine.methods.var.runaway import require_bounded
 from engine.methods.var.settings import VarSettings
+from engine.methods.var.structural import Estimated, with_structure
 from engine.progress import Progress
 from engine.results.result import Result
 from engine.series.alignment import common_sample
@@ -16,13 +18,20 @@ from engine.series.growth import rate_of
 
 def run(inputs: Inputs, settings: VarSettings, progress: Progress) -> Result:
     checks.require_variables(settings)
+    settings.check_rows(settings.shocks)
     sample = common_sample([inputs.series[name] for name in settings.variables], settings.start, settings.end)
     resolved = settings.suited_to(sample.frequency)
     checks.require_usable_sample(sample, resolved)
     rate = rate_of(inputs.series[resolved.response], None)
+
+    def estimate() -> Estimated:
+        fit = fit_var(sample, resolved, progress)
+        require_bounded(fit, rate)
+        return with_structure(fit, [inputs.series[name] for name in settings.variables], progress.part(9, 10))
+
     # What overflows is refused just after. `np.errstate` would not reach the threads that draw the bands.
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "overflow|invalid value", RuntimeWarning)
-        fit = fit_var(sample, resolved, progress)
-        require_bounded(fit, rate)
-    return report(fit, rate)
+        estimated = inputs.estimated(b"", estimate)
+        scenarios = ScenarioReport(estimated.structure, resolved, resolved.response, inputs, progress.part(9, 10))
+        return report(estimated, scenarios, settings, rate)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.methods.structural.system import Systems
 from engine.methods.unusual import UnusualPeriods
 from engine.methods.var import kalman, responses, verdicts
 from engine.methods.var.checks import require_precision
@@ -25,6 +26,7 @@ _LAMBDAS = (0.95, 0.96, 0.97, 0.98, 0.99, 1.0)
 _SHRINKAGES = (0.001, 0.005, 0.01, 0.05, 0.1, 0.5)
 _FEWEST_FOR_TESTS = 20  # usual periods after the training
 MOST_DATES_TESTED = 12
+_DRAWS_OF_SHOCKS = 1000  # for scenarios and named shocks
 
 Scores = dict[tuple[float, float], float]  # log predictive likelihoods, by λ and shrinkage
 
@@ -40,6 +42,8 @@ class VarFit:
     bands: tuple[Floats, ...]  # lower and upper, around `responses`; or none
     shares: Floats
     coefficients: Floats
+    factors: Floats  # Cholesky factors of the errors' covariance
+    systems: dict[int, Systems]  # the estimate and then draws, at the dates to compare and the last
     volatility: Floats
     roots: Floats
     forecast: Floats  # (step, variable)
@@ -144,6 +148,11 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
         bands=bands,
         shares=variance_shares(orthogonal),
         coefficients=_in_data_units(coefficients, centre, scale, settings.lags),
+        factors=np.linalg.cholesky(covariances) * scale[:, None],
+        systems={
+            date: _systems(paths, sources[date], shown.start + date, data, settings)
+            for date in [*dates[-MOST_DATES_TESTED:], len(sources) - 1]
+        },
         volatility=np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)) * scale,
         roots=roots[shown],
         forecast=centre + scale * forecast,
@@ -162,6 +171,20 @@ def observations(sample: Sample, settings: ResolvedVar) -> kalman.Observations:
     values, excluded = np.column_stack(list(sample.values.values())), settings.excluded(sample)
     start = from_training(values, excluded, settings)
     return kalman.Observations((values - start.centre) / start.scale, start, excluded, sample.frequency.per_year)
+
+
+def _systems(paths: kalman.Paths, source: int, row: int, data: kalman.Observations, settings: ResolvedVar) -> Systems:
+    """With the coefficients of the filter's row `source`. Without bands, every draw is the estimate."""
+    coefficients, factors = paths.coefficients[[source]], np.linalg.cholesky(paths.error_covariances[[row]])
+    drawn, drawn_factors = coefficients.repeat(_DRAWS_OF_SHOCKS, axis=0), factors
+    if settings.draws:
+        sampler = responses.Sampler(paths, replace(settings, draws=_DRAWS_OF_SHOCKS))
+        drawn, drawn_factors = sampler.coefficients(source), sampler.factors(row)
+    factors = np.concatenate([factors, np.broadcast_to(drawn_factors, (len(drawn), *factors.shape[1:]))])
+    centre, scale = data.start.centre, data.start.scale
+    return Systems(
+        _in_data_units(np.concatenate([coefficients, drawn]), centre, scale, settings.lags), factors * scale[:, None]
+    )
 
 
 def _unusual_periods(sample: Sample, settings: ResolvedVar, paths: kalman.Paths) -> UnusualPeriods:

@@ -1,8 +1,14 @@
 """The result of the time-varying VAR."""
 
+from dataclasses import replace
+
+from engine.methods.structural import shock_report
+from engine.methods.structural.scenario_report import ScenarioReport
 from engine.methods.var import findings
 from engine.methods.var.fit import VarFit
 from engine.methods.var.panels import all_panels
+from engine.methods.var.settings import VarSettings
+from engine.methods.var.structural import Estimated
 from engine.methods.var.tables import all_tables
 from engine.results import fans
 from engine.results.forecast import Forecast
@@ -10,17 +16,19 @@ from engine.results.result import Result
 from engine.series.growth import Rate
 
 
-def report(fit: VarFit, rate: Rate | None) -> Result:
+def report(estimated: Estimated, scenarios: ScenarioReport, given: VarSettings, rate: Rate | None) -> Result:
     """`rate` is that of the variable of interest."""
-    tables = all_tables(fit)
+    fit, shocks = estimated.fit, estimated.structure.shocks
+    tables, sections = all_tables(fit), [scenarios.section(fit.settings.draws > 0), *estimated.sections]
+    said = [finding for section in sections for finding in section.findings] if given.scenario or given.shocks else []
     return Result(
         title=f"Time-varying VAR: responses of {fit.settings.response}",
-        settings=fit.settings,
-        tables=tables,
-        panels=all_panels(fit, tables),
-        findings=findings.findings(fit),
-        warnings=findings.warnings(fit),
-        notes=findings.notes(fit),
+        settings=replace(fit.settings, scenario=given.scenario),
+        tables=tables | {name: table for section in sections for name, table in section.tables.items()},
+        panels=(*all_panels(fit, tables), *(panel for section in sections for panel in section.panels)),
+        findings=(*findings.findings(fit), *said),
+        warnings=(*findings.warnings(fit), *scenarios.warnings(), *shock_report.shock_warnings(shocks)),
+        notes=(*findings.notes(fit), *scenarios.notes(), *shock_report.shock_notes(shocks)),
         forecast=_forecast(fit, rate),
     )
 

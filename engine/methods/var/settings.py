@@ -1,13 +1,14 @@
 """Settings of the time-varying VAR."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Self
 
 from engine.methods.method import Method, Preset, half_life
-from engine.methods.unusual import UnusualSettings
+from engine.methods.structural.settings import Shock, StructuralSettings, of_most_interest, shocks_setting
 from engine.results.responses import SHOCKS
-from engine.series.meanings import is_named_as
 from engine.series.periods import Frequency
-from engine.settings import setting
+from engine.settings import Value, setting
 
 _BY_FREQUENCY = {
     Frequency.ANNUAL: {"training": 10, "horizon": 5},
@@ -18,14 +19,8 @@ _RESPONSES, _DRIFT = "Responses and bands", "Drift and priors"
 
 
 @dataclass(frozen=True, kw_only=True)
-class VarSettings(UnusualSettings):
-    variables: tuple[str, ...] = setting(
-        (),
-        "Variables, slowest first",
-        "A shock moves only itself and later variables within its own period.",
-        role="series",
-        ordered=True,
-    )
+class VarSettings(StructuralSettings):
+    shocks: tuple[Shock, ...] = shocks_setting()
     lags: int = setting(2, "Lags", "Of every variable, in every equation.", low=1, high=24)
     lambda_: float = setting(
         0.99,
@@ -155,10 +150,17 @@ class VarSettings(UnusualSettings):
         None, "Training periods", "They set the scale and the start.", low=3, high=10_000, group=_DRIFT
     )
 
+    @classmethod
+    def from_keys(cls, keys: Mapping[str, Value], other_keys: tuple[str, ...] = ()) -> Self:
+        """Sections `[[analysis.shock]]` work as in `bvar`, though here `shock` is also the size of one."""
+        if isinstance(keys.get("shock"), list):
+            keys = {"shocks" if key == "shock" else key: value for key, value in keys.items()}
+        return super().from_keys(keys, other_keys)
+
     def suited_to(self, frequency: Frequency) -> "ResolvedVar":
         usual = _BY_FREQUENCY[frequency]
         automatic = {
-            "response": _of_most_interest(self.variables),
+            "response": of_most_interest(self.variables),
             "horizon": usual["horizon"],
             "training": max(usual["training"], 2 * len(self.variables), self.lags + 1),
         }
@@ -169,14 +171,6 @@ class ResolvedVar(VarSettings):
     response: str
     horizon: int
     training: int
-
-
-def _of_most_interest(names: tuple[str, ...]) -> str:
-    """The first that is named as prices, or else the last."""
-    for name in names:
-        if is_named_as("prices", name) and not is_named_as("uncertainty", name):
-            return name
-    return names[-1] if names else ""
 
 
 _PUBLISHED = {

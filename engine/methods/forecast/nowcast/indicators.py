@@ -108,7 +108,7 @@ def _positive(series: Series) -> tuple[Series, list[str]]:
     """Without the values that have no growth rate, and a remark on the last of those."""
     readings, bad = (
         series.readings,
-        [series.frequency.label(series.first + at) for at in np.flatnonzero(series.values <= 0)],
+        [series.frequency.label(series.first + at) for at in np.flatnonzero(series.values <= 0).tolist()],
     )
     if readings and (kept := readings.values > 0).any():
         bad = readings.dates(np.flatnonzero(~kept))

@@ -1,0 +1,84 @@
+"""Coming paths of many VARs, given conditions (Waggoner and Zha 1999). System 0 is the estimate; the rest are draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.methods.structural.conditions import Condition
+from engine.methods.structural.kernels import add_effects, add_reach
+from engine.numerics.arrays import Floats
+from engine.progress import Progress
+
+_CHUNK = 4_000_000  # numbers in the largest array
+
+
+@dataclass(frozen=True, eq=False)
+class Futures:
+    paths: Floats  # (system, the expected path and one with drawn shocks, step, variable)
+    shocks: Floats  # (system, step, shock): those that the expected path needs
+
+    @property
+    def expected(self) -> Floats:
+        return self.paths[:, 0]
+
+    @property
+    def drawn(self) -> Floats:
+        return self.paths[1:, 1]
+
+
+def unconditional(forecasts: Floats, impulses: Floats, seed: int) -> Futures:
+    shocks = np.random.default_rng([seed, 3]).standard_normal(forecasts.shape)
+    drawn = forecasts[:, None].copy()
+    add_effects(shocks[:, None], np.ascontiguousarray(impulses), drawn)
+    return Futures(np.concatenate([forecasts[:, None], drawn], axis=1), np.zeros(forecasts.shape))
+
+
+def conditioned(
+    start: Futures,
+    impulses: Floats,
+    conditions: Sequence[Condition],
+    baseline: Floats,
+    progress: Progress,
+    first_step: int = 0,
+) -> Futures:
+    """`start` plus the smallest shocks, from `first_step` on, that meet the conditions. `baseline` is by system."""
+    count, _, steps, _ = start.paths.shape
+    rows = sum(len(one.values) for one in conditions)
+    if not rows:
+        return start
+    kinds = impulses.shape[3]
+    paths, needed = start.paths.copy(), np.zeros((count, steps, kinds))
+    impulses, weights = np.ascontiguousarray(impulses), np.vstack([one.weights for one in conditions])
+    variables = np.repeat([one.variable for one in conditions], [len(one.values) for one in conditions])
+    size = max(_CHUNK // (rows * steps * kinds), 1)
+    for first in range(0, count, size):
+        progress.update(first / count, "Working out the scenarios")
+        part, misses = slice(first, first + size), []
+        for one in conditions:
+            wanted = one.values + np.where(one.is_relative, baseline[part, :, one.variable] @ one.weights.T, 0)
+            misses.append(wanted[:, None] - np.tensordot(paths[part, :, :, one.variable], one.weights.T, 1))
+        reach = np.zeros((len(misses[0]), rows, steps, kinds))
+        add_reach(weights, variables, impulses[part], first_step, reach)
+        shocks = _smallest(reach.reshape(len(reach), rows, -1), np.concatenate(misses, axis=2))
+        shocks = np.ascontiguousarray(shocks).reshape(-1, 2, steps, kinds)
+        add_effects(shocks, impulses[part], paths[part])
+        needed[part] = shocks[:, 0]
+    return Futures(paths, needed)
+
+
+def _smallest(reach: Floats, misses: Floats) -> Floats:
+    """(system, path, shock) with `reach` times it equal to `misses`, as nearly as can be."""
+    sizes = np.maximum(np.sqrt(np.einsum("drk,drk->dr", reach, reach)), 1e-150)
+    reach = reach / sizes[:, :, None]
+    gram = reach @ reach.swapaxes(1, 2) + 1e-13 * np.eye(reach.shape[1])
+    return np.linalg.solve(gram, (misses / sizes[:, None]).swapaxes(1, 2)).swapaxes(1, 2) @ reach
+
+
+def is_met(futures: Futures, conditions: Sequence[Condition], baseline: Floats) -> bool:
+    for one in conditions:
+        path, base = futures.expected[0, :, one.variable], baseline[0, :, one.variable]
+        wanted = one.values + np.where(one.is_relative, one.weights @ base, 0)
+        if not np.all(np.abs(one.weights @ path - wanted) <= 1e-3 * np.abs(wanted - one.weights @ base).max() + 1e-9):
+            return False
+    return True

@@ -1,0 +1,318 @@
+"""The tables, charts and sentences of scenarios."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.messages import Key, Message
+from engine.methods.method import Inputs
+from engine.methods.structural.settings import BASELINE, LEVELS, SCENARIOS, StructuralSettings
+from engine.methods.structural.structure import Outcome, Structure
+from engine.methods.structural.units import Units
+from engine.numerics.arrays import Floats
+from engine.phrases import list_names, list_some
+from engine.progress import Progress
+from engine.results import fans, tabulate
+from engine.results.comparing import Section
+from engine.results.forecast import Forecast
+from engine.results.result import Band, Chart, Column, Line, Panel, Table
+from engine.results.tabulate import Block, figure, text, with_unit
+from engine.series.growth import YEAR_ON_YEAR
+from engine.series.meanings import is_named_as
+
+_YEARLY = "scenario_year_on_year"
+_YEARS_BEFORE = 3
+_LARGEST_SHOCK, _TYPICAL_SHOCK = 4, 2.5  # standard deviations
+_DIFFERENCE_BANDS = tuple(
+    Band(f"difference_{one.lower}", f"difference_{one.upper}", one.label) for one in fans.FAN_BANDS
+)
+_ABOUT = "The fan allows for shocks and for error in the estimates. The difference's band allows for the latter only."
+
+
+@dataclass(frozen=True)
+class _View:
+    title: str
+    note: str
+    has: Callable[[Units], bool]
+    coming: Callable[[Units, Floats], Floats]
+    past: Callable[[Units, range], Floats] | None
+    unit: Callable[[Units], str]
+    in_percent: Callable[[Units], bool] = lambda units: False  # of the baseline: so the difference is given
+
+
+_VIEWS = {
+    "scenarios": _View(
+        "Scenarios as prepared", "In the units that the VAR works in.", lambda _: True, lambda _, values: values, None,
+        lambda units: units.series.unit,
+    ),
+    _YEARLY: _View(
+        "Scenarios, year on year", "In percent.", lambda units: units.rate is not None, Units.year_on_year,
+        Units.past_year_on_year, lambda _: YEAR_ON_YEAR,
+    ),
+    LEVELS: _View(
+        "Scenarios in levels", "In the units of your file. For an index or a price the difference is in percent.",
+        lambda _: True, Units.levels, lambda units, span: units.in_file.over(span), lambda units: units.in_file.unit,
+        lambda units: units.is_in_logs,
+    ),
+}  # fmt: skip
+
+
+class ScenarioReport:
+    def __init__(
+        self, structure: Structure, settings: StructuralSettings, response: str, inputs: Inputs, progress: Progress
+    ) -> None:
+        self._structure, self._response, self._frequency = structure, response, structure.sample.frequency
+        self._focus = structure.variables.index(response)
+        self.outcomes = {
+            one.name: structure.outcome(one, inputs.series, progress.part(at, len(settings.scenario)))
+            for at, one in enumerate(settings.scenario)
+        }
+        self._blocks: dict[tuple[str, str, int], Block] = {}
+        self._rows: dict[tuple[str, str, int], range] = {}
+        self._tables = {key: self._table(key) for key, view in _VIEWS.items() if any(map(view.has, structure.units))}
+        self._published = _published_forecast(settings, inputs, structure, self._focus)
+        self._published_name = settings.published
+        self._step = min(self._frequency.per_year, structure.horizon) - 1  # that sentences speak of
+
+    def _table(self, key: str) -> Table:
+        view, blocks, first = _VIEWS[key], [], 0
+        for name in (BASELINE, *self.outcomes):
+            for variable in (at for at, units in enumerate(self._structure.units) if view.has(units)):
+                block = self._blocks[key, name, variable] = self._block(view, name, variable)
+                self._rows[key, name, variable] = rows = range(first, first + len(np.asarray(block["period"])))
+                blocks.append(block)
+                first = rows.stop
+        labels = {"actual": "Outcome"} if view.past else {}
+        labels |= {"forecast": "Forecast", **{name: one.label for name, one in fans.band_columns("").items()}}
+        labels |= {"baseline": "Baseline", "difference": "Difference"}
+        labels |= {f"difference_{name}": f"Its {one.label.lower()}" for name, one in fans.band_columns("").items()}
+        columns = {
+            "scenario": text("Scenario"),
+            "variable": text("Variable"),
+            "period": tabulate.period_column(self._structure.sample.calendar),
+            **{name: Column(label, style="number" if key == _YEARLY else "mixed") for name, label in labels.items()},
+        }
+        return tabulate.stack(view.title, columns, blocks, f"{view.note} {_ABOUT}")
+
+    def _block(self, view: _View, name: str, variable: int) -> Block:
+        structure, outcome = self._structure, self.outcomes.get(name)
+        units, base = structure.units[variable], structure.baseline
+        arrays = (
+            (outcome.expected, outcome.baseline, outcome.drawn) if outcome else (base.expected[:1],) * 2 + (base.drawn,)
+        )
+        expected, baseline, drawn = (view.coming(units, values[..., variable]) for values in arrays)
+        difference = 100 * (expected / baseline - 1) if view.in_percent(units) else expected - baseline
+        figures = {"forecast": expected[0], **fans.quantile_bands(drawn), "baseline": baseline[0]}
+        apart = {"difference": difference[0]} | {
+            f"difference_{edge}": values for edge, values in fans.quantile_bands(difference).items()
+        }
+        span = structure.coming
+        if view.past:
+            first = max(span.start - _YEARS_BEFORE * max(self._frequency.per_year, 3), structure.sample.span.start)
+            history, span = view.past(units, range(first, span.start)), range(first, span.stop)
+            figures = fans.history_then(history, figures)
+            apart = {key: np.append(np.full(len(history), np.nan), values) for key, values in apart.items()}
+        periods = self._frequency.labels(span.start, len(span))
+        return {"scenario": name, "variable": units.series.name, "period": periods, **figures, **apart}
+
+    def _usual_view(self, variable: int) -> str:
+        """Inflation and growth year on year; a variable with a path, and any other, as in the file."""
+        name, units = self._structure.variables[variable], self._structure.units[variable]
+        has_path = any(name in outcome.assumed for outcome in self.outcomes.values())
+        return _YEARLY if units.rate and (variable == self._focus or not has_path) else LEVELS
+
+    def _fan(self, key: str, name: str, variable: int) -> Chart:
+        units, first = self._structure.units[variable], self._frequency.label(self._structure.coming.start)
+        level = f"The level behind {units.series.name}" if units.series.index else units.series.name
+        title = f"{units.series.name}, year on year" if key == _YEARLY else level
+        more = [] if name == BASELINE else [Line("baseline", "dashed")]
+        unit = "%" if key == _YEARLY else _VIEWS[key].unit(units)
+        return fans.fan_chart(title, self._tables, key, self._rows[key, name, variable], unit, first, *more)
+
+    def _difference(self, name: str) -> Chart:
+        key, units = self._usual_view(self._focus), self._structure.units[self._focus]
+        rows = self._rows[key, name, self._focus][-self._structure.horizon :]
+        unit = "%" if _VIEWS[key].in_percent(units) else "points"
+        return Chart(f"{name}, less the baseline", key, rows, (Line("difference"),), _DIFFERENCE_BANDS, unit)
+
+    def _figure(self, name: str, column: str, step: int) -> float:
+        values = np.asarray(self._blocks[self._usual_view(self._focus), name, self._focus][column])
+        return float(values[step - self._structure.horizon])
+
+    def section(self, has_draws: bool) -> Section:
+        tables, key, panels = dict(self._tables), self._usual_view(self._focus), list[Panel]()
+        everyone = range(len(self._structure.variables))
+        for name in [*self.outcomes, BASELINE]:
+            rows = self._rows[key, name, self._focus][-self._structure.horizon :]
+            charts = [self._fan(key, name, self._focus), *([self._difference(name)] if name != BASELINE else [])]
+            panels.append(tabulate.panel(tables, key, *charts, title=SCENARIOS, rows=rows, variant=name))
+        for title, view in [("All variables", self._usual_view), ("Levels", lambda _: LEVELS)]:
+            for name in [*self.outcomes, BASELINE]:
+                charts, rows = (
+                    [self._fan(view(at), name, at) for at in everyone],
+                    tables[LEVELS].rows_where("scenario", name),
+                )
+                panels.append(tabulate.panel(tables, LEVELS, *charts, title=title, rows=rows, variant=name))
+        findings = [self._finding(outcome, has_draws) for outcome in self.outcomes.values()]
+        if self._published and self.outcomes:
+            tables["published"], panel, finding = self._on_published(self._published)
+            panels.append(panel)
+            findings.append(finding)
+        return Section(tables, panels, findings)
+
+    def summary(self) -> tuple[Table, Chart]:
+        """The variable of interest: the baseline's fan, and every scenario's central path."""
+        key, units = self._usual_view(self._focus), self._structure.units[self._focus]
+        block, unit = dict(self._blocks[key, BASELINE, self._focus]), "%" if key == _YEARLY else units.in_file.unit
+        columns = {"period": self._tables[key].columns["period"], **fans.fan_columns(unit, "Baseline")}
+        for number, name in enumerate(self.outcomes, 1):
+            columns[f"scenario_{number}"] = Column(name, unit)
+            block[f"scenario_{number}"] = self._blocks[key, name, self._focus]["forecast"]
+        table = tabulate.stack("Outlook", columns, [block], f"{self._fan(key, BASELINE, self._focus).title}.")
+        lines = tuple(Line(name, "dashed") for name in columns if name.startswith("scenario_"))
+        chart = self._fan(key, BASELINE, self._focus)
+        return table, replace(
+            chart, table="outlook", rows=range(len(table.frame)), lines=chart.lines + lines, limits=None
+        )
+
+    def _said(self, value: float) -> str:
+        return f"{value:z,.2f}%" if self._usual_view(self._focus) == _YEARLY else figure(value)
+
+    @property
+    def _when(self) -> str:
+        return self._frequency.label(self._structure.coming[self._step])
+
+    def baseline_finding(self) -> str:
+        central, low, high = (self._figure(BASELINE, name, self._step) for name in ("forecast", "lower_90", "upper_90"))
+        kind = " year on year" if self._usual_view(self._focus) == _YEARLY else ""
+        return (
+            f"In the VAR's baseline, {self._response} is {self._said(central)}{kind} in {self._when} "
+            f"(90% band {self._said(low)} to {self._said(high)})."
+        )
+
+    def _finding(self, outcome: Outcome, has_draws: bool) -> str:
+        name = outcome.scenario.name
+        if not outcome.assumed:
+            return f"{name}: it has no path yet, and so equals the baseline."
+        keys = ("forecast", "difference", "difference_lower_90", "difference_upper_90")
+        central, apart, low, high = (self._figure(name, key, self._step) for key in keys)
+        unit = "%" if self._usual_view(self._focus) == LEVELS and self._structure.units[self._focus].is_in_logs else ""
+        by = f", delivered by shocks to {list_names(outcome.scenario.by)}" if outcome.scenario.by else ""
+        by = by.replace("shocks to ", "") if self._structure.shocks.restrictions else by
+        said = f"{name}{by}: {self._response} is {self._said(central)} in {self._when}, "
+        said += f"{apart:+z.2f}{unit} on the baseline"
+        if not has_draws:
+            return f"{said}."
+        doubt = " The estimates cannot tell that from no difference." if low < 0 < high else ""
+        return f"{said} (90% band {low:+z.2f} to {high:+z.2f}).{doubt}"
+
+    def warnings(self) -> list[str]:
+        warnings = []
+        for name, outcome in self.outcomes.items():
+            sizes = outcome.shock_sizes[outcome.shock_sizes > 1e-6]
+            if len(sizes) and (sizes.max() > _LARGEST_SHOCK or np.sqrt(np.mean(sizes**2)) > _TYPICAL_SHOCK):
+                when = self._frequency.label(self._structure.coming[int(outcome.shock_sizes.argmax())])
+                warnings.append(
+                    f"'{name}' is far outside experience: it takes shocks of up to {figure(sizes.max())} standard "
+                    f"deviations, in {when}. The VAR just scales up small effects. Check the units, or phase it in."
+                )
+            if not outcome.scenario.by and any(is_named_as("interest_rate", one) for one in outcome.assumed):
+                fact = (
+                    f"'{name}' shows what usually goes with such interest rates, not the effect of policy. For that, "
+                )
+                warnings.append(Message(fact, "name a policy shock under ", Key("by"), "."))
+            warnings += outcome.notes
+        return warnings
+
+    def notes(self) -> list[str]:
+        notes = [
+            f"'{name}' takes shocks of up to {figure(outcome.shock_sizes.max())} standard deviations."
+            + (
+                f" Its bands leave out the {outcome.dropped:.0%} of draws that need far larger ones."
+                if outcome.dropped >= 0.005
+                else ""
+            )
+            for name, outcome in self.outcomes.items()
+            if outcome.scenario.by and outcome.assumed
+        ]
+        if any(outcome.assumed and not outcome.scenario.by for outcome in self.outcomes.values()):
+            notes.append("A path without named shocks is met by the likeliest mix: it shows what has gone with it.")
+        return notes
+
+    def _on_published(self, forecast: Forecast) -> tuple[Table, Panel, str]:
+        headline, label = forecast.headline(), self._frequency.label
+        stop = min(forecast.coming.stop, self._structure.coming.stop)
+        span = range(max(forecast.first_coming - _YEARS_BEFORE * self._frequency.per_year, headline.first), stop)
+        past, future = range(span.start, forecast.first_coming), range(forecast.first_coming, stop)
+        paths = {"published": headline.over(future)}
+        labels = {"actual": "Outcome", "published": "Published"}
+        for number, (name, outcome) in enumerate(self.outcomes.items(), 1):
+            moved = _moved(forecast, outcome, self._structure, self._focus)
+            paths[f"scenario_{number}"], labels[f"scenario_{number}"] = moved.headline().over(future), name
+        columns = {"period": tabulate.period_column(headline.calendar)}
+        columns |= {key: Column(words, headline.unit) for key, words in labels.items()}
+        block = {
+            "period": self._frequency.labels(span.start, len(span)),
+            **fans.history_then(headline.over(past), paths),
+        }
+        note = f"'{self._published_name}', with its judgement, plus each scenario's difference from the VAR's baseline."
+        table = tabulate.stack("On the published forecast", columns, [block], note)
+        lines = (Line("actual", "outcome"), Line("published"), *(Line(key, "dashed") for key in list(paths)[1:]))
+        chart = Chart(
+            headline.name, "published", range(len(span)), lines, unit=headline.unit, future_from=label(future[0])
+        )
+        step = min(max(self._structure.coming[self._step] - future.start, 0), len(future) - 1)
+        each = [f"{figure(paths[key][step])} with {labels[key]}" for key in list(paths)[1:]]
+        finding = f"For {label(future[step])}, '{self._published_name}' has "
+        finding += f"{with_unit(paths['published'][step], headline.unit)}, against {list_some(each)}."
+        return table, tabulate.panel({"published": table}, "published", chart), finding
+
+    def forecast(self) -> Forecast:
+        baseline = self._structure.baseline
+        bands = fans.quantile_bands(baseline.drawn[..., self._focus])
+        history, rate = self._structure.sample.history(self._response), self._structure.units[self._focus].rate
+        return Forecast(history, baseline.expected[0, :, self._focus], fans.by_level(bands), rate=rate)
+
+
+def _published_forecast(
+    settings: StructuralSettings, inputs: Inputs, structure: Structure, focus: int
+) -> Forecast | None:
+    if not settings.published:
+        return None
+    forecast, own, name = inputs.results[settings.published].forecast, structure.units[focus], settings.published
+    if not forecast or not len(forecast.path):
+        raise InputError(f"'{name}' has no forecast path. Choose an inflation forecast under ", Key("published"), ".")
+    history, series = forecast.history, own.series
+    if (history.frequency, history.calendar) != (series.frequency, series.calendar):
+        raise InputError(f"'{name}' is {history.frequency} and this VAR {series.frequency}, or their calendars differ.")
+    span = structure.sample.span[-5 * series.frequency.per_year :]
+    theirs, ours = history.over(span), series.over(span)
+    if forecast.rate and own.rate and forecast.rate.yearly == own.rate.yearly:
+        theirs, ours = forecast.rate.log_change(theirs), own.rate.log_change(ours)
+    both = ~np.isnan(theirs)
+    # Loosely, since an adjusted and an unadjusted index differ by their seasons.
+    is_alike = both.sum() > 2 and np.corrcoef(theirs[both], ours[both])[0, 1] > 0.5
+    if not is_alike or not 0.5 < np.abs(theirs[both]).mean() / np.abs(ours[both]).mean() < 2:
+        raise InputError(
+            f"'{name}' forecasts '{history.name}', which is not like this VAR's '{series.name}'. Use the same series, "
+            "and choose it under ",
+            Key("response"),
+            ".",
+        )
+    if forecast.first_coming >= structure.coming.stop or forecast.coming.stop <= structure.coming.start:
+        raise InputError(f"'{name}' and this VAR forecast no period in common. Give them the same sample.")
+    return forecast
+
+
+def _moved(forecast: Forecast, outcome: Outcome, structure: Structure, focus: int) -> Forecast:
+    """Known figures stay as they are."""
+    rate, theirs = structure.units[focus].rate, forecast.rate
+    paths = [values[0, :, focus] for values in (outcome.expected, outcome.baseline)]
+    in_logs = rate and theirs and rate.yearly == theirs.yearly
+    apart = np.subtract(*(rate.log_change(one) if rate and in_logs else one for one in paths))
+    shift = replace(forecast.history, first=structure.coming.start, values=apart).over(forecast.coming)
+    if theirs and in_logs:
+        return replace(forecast, path=theirs.from_log_change(theirs.log_change(forecast.path) + np.nan_to_num(shift)))
+    return replace(forecast, path=forecast.path + np.nan_to_num(shift))

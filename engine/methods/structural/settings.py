@@ -1,0 +1,160 @@
+"""Scenarios and named shocks, as both VARs take them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from engine.errors import InputError
+from engine.messages import Key
+from engine.methods.unusual import UnusualSettings
+from engine.names import plain
+from engine.phrases import list_names, suggest
+from engine.series.meanings import Meaning, is_named_as
+from engine.series.periods import parse_period
+from engine.settings import Cells, Settings, setting
+
+SCENARIOS, SHOCKS = "Scenarios", "Shocks"  # the panels that their grids stand beside
+BASELINE = "baseline"
+LEVELS = "scenario_levels"  # the table in the units of the paths
+SIGNS = {"+": "up", "-": "down", "0": "none at first"}
+PATTERNS: dict[str, dict[Meaning, str]] = {
+    "demand": {"activity": "+", "prices": "+", "interest_rate": "+"},
+    "supply": {"activity": "-", "prices": "+"},
+    "policy": {"interest_rate": "+", "activity": "-", "prices": "-"},
+    "exchange rate": {"exchange_rate": "+", "prices": "+", "activity": "0"},
+}
+_RELATIVE = re.compile(r"base(?:line)?([+-][\d.]+)(%?)")
+
+
+class Cell(NamedTuple):
+    kind: Literal["free", "value", "flat", "percent", "points"]
+    amount: float = 0.0
+
+
+def read_cell(given: float | str) -> Cell:
+    if not isinstance(given, str):
+        return Cell("value", given)
+    text = plain(given).replace(" ", "").replace("−", "-").replace(",", ".")
+    if text in ("", "flat"):
+        return Cell("flat" if text else "free")
+    try:
+        if found := _RELATIVE.fullmatch(text):
+            return Cell("percent" if found[2] else "points", float(found[1]))
+    except ValueError:
+        pass
+    raise InputError(f"'{given}' is not a plain number, nor one of 'flat', 'base+10%' and 'base+1'.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario(Settings):
+    name: str = setting("", "Name", "As it goes into the report.")
+    paths: tuple[tuple[str, Cells], ...] = setting(
+        (), "Paths", "By variable, in the units of your file. Blank cells are free.", among="variables"
+    )
+    linked: tuple[tuple[str, str], ...] = setting(
+        (),
+        "Linked paths",
+        "By variable, a series that holds its path.",
+        role="series",
+        among="variables",
+        any_frequency=True,
+    )
+    start: str | None = setting(None, "First period", "Of the paths. By default the first coming one.", role="period")
+    by: tuple[str, ...] = setting((), "Delivered by", "Only these shocks bring the path about. By default, any.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.name.strip() or plain(self.name) == BASELINE:
+            raise InputError("A scenario needs a ", Key("name"), f" other than '{BASELINE}'.")
+        if self.start:
+            parse_period(self.start)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shock(Settings):
+    name: str = setting("", "Name", "Such as supply. Without signs, a ready-made pattern of that name is used.")
+    signs: tuple[tuple[str, str], ...] = setting(
+        (), "Signs", "How it moves each variable: +, - or 0.", among="variables"
+    )
+    periods: int = setting(1, "Periods", "For how long the signs hold. A zero holds on impact.", low=1, high=24)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.name.strip():
+            raise InputError("A shock needs a ", Key("name"), ".")
+
+
+def shocks_setting() -> tuple[Shock, ...]:
+    return setting(
+        (), "Shocks", "Named by their signs. Without any, the variables' order identifies them.", beside=SHOCKS
+    )
+
+
+def pattern_signs(name: str, variables: Sequence[str]) -> dict[str, str]:
+    """A ready-made pattern, on the variables whose names say what they are."""
+    pattern = PATTERNS.get(plain(name).replace("_", " ").replace("-", " "))
+    if pattern is None:
+        raise InputError(
+            f"The shock '{name}' needs ", Key("signs"), f". The ready-made ones are {list_names(PATTERNS)}."
+        )
+    signs = {}
+    for meaning, sign in pattern.items():
+        found = [one for one in variables if _means(meaning, one)]
+        if (
+            not found
+            and meaning == "activity"
+            and (jobless := [one for one in variables if "unem" in plain(one) or "unrate" in plain(one)])
+        ):
+            found, sign = jobless, {"+": "-", "-": "+"}.get(sign, sign)
+        if found:
+            signs[found[0]] = sign
+        elif meaning != "interest_rate" or "policy" in plain(name):
+            words = meaning.replace("_", " ")
+            raise InputError(f"No variable is named as {words}, so give the ", Key("signs"), f" of '{name}' yourself.")
+    return signs
+
+
+def _means(meaning: Meaning, name: str) -> bool:
+    if plain(name) == "prices":
+        return meaning == "prices"
+    others: list[Meaning] = ["prices", "exchange_rate"]
+    return is_named_as(meaning, name) and not any(is_named_as(one, name) for one in others if one != meaning)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StructuralSettings(UnusualSettings):
+    variables: tuple[str, ...] = setting(
+        (),
+        "Variables, slowest first",
+        "Unless shocks are named by their signs, one moves only itself and later variables within its own period.",
+        role="series",
+        ordered=True,
+    )
+    scenario: tuple[Scenario, ...] = setting(
+        (), "Scenarios", "Assumed paths of some variables.", judgement=True, beside=SCENARIOS
+    )
+    published: str = setting(
+        "",
+        "Lay scenarios on",
+        "A forecast, with its judgement, to which each scenario's difference from the baseline is added.",
+        role="analysis",
+        group="Published forecast",
+    )
+
+    def check_rows(self, shocks: Sequence[Shock]) -> None:
+        for noun, names in [("scenario", [one.name for one in self.scenario]), ("shock", [one.name for one in shocks])]:
+            if twice := [name for name in names if names.count(name) > 1]:
+                raise InputError(f"Two {noun}s are called '{twice[0]}'. Rename one.")
+        named = [(one.name, name) for one in self.scenario for name, _ in (*one.paths, *one.linked)]
+        for owner, name in [*named, *((one.name, name) for one in shocks for name, _ in one.signs)]:
+            if name not in self.variables:
+                raise InputError(f"'{owner}' names '{name}', which is not a variable. {suggest(name, self.variables)}")
+
+
+def of_most_interest(names: Sequence[str]) -> str:
+    """The first that is named as prices, or else the last."""
+    for name in names:
+        if is_named_as("prices", name) and not is_named_as("uncertainty", name):
+            return name
+    return names[-1] if names else ""

@@ -1,0 +1,69 @@
+"""A variable's coming values in the three units that people use: as prepared, as in the file, and year on year."""
+
+import numpy as np
+
+from engine.numerics.arrays import Floats
+from engine.series.growth import percent, rate_by_name, rate_of
+from engine.series.series import Series
+from engine.series.transforms import TRANSFORMS
+
+_LARGEST_LOG = 200
+
+
+class Units:
+    """Methods take the coming periods along their last axis. A *stock* is the level, or its log if that is positive."""
+
+    def __init__(self, series: Series, first_coming: int, horizon: int) -> None:
+        self.series, self.first_coming = series, first_coming
+        self.in_file = series.index or series
+        self.rate = rate_of(series, rate_by_name(series))
+        rule, per_year = TRANSFORMS[series.transform if series.index else "level"], series.frequency.per_year
+        self._operation, self._times = rule.operation, per_year if rule.annualised else 1
+        self.is_in_logs = rule.operation in ("log", "log_diff", "pct")
+        self._adding, self._start = np.eye(horizon), np.zeros(horizon)
+        if rule.operation not in ("level", "log"):
+            lag = per_year if rule.yearly else 1
+            apart = np.subtract.outer(np.arange(horizon), np.arange(horizon))
+            self._adding = ((apart >= 0) & (apart % lag == 0)).astype(float)
+            self._start = np.resize(self.stock_of(self.in_file.over(range(first_coming - lag, first_coming))), horizon)
+
+    def stock_of(self, levels: Floats) -> Floats:
+        return np.log(levels) if self.is_in_logs else levels
+
+    def _steps(self, prepared: Floats) -> Floats:
+        if self._operation == "pct":
+            return np.log1p(np.maximum(prepared / 100, -0.999999)) / self._times
+        return prepared / (100 * self._times) if self._operation == "log_diff" else prepared
+
+    def stocks(self, prepared: Floats) -> Floats:
+        return self._start + self._steps(prepared) @ self._adding.T
+
+    def levels(self, prepared: Floats) -> Floats:
+        stocks = self.stocks(prepared)
+        return np.exp(np.clip(stocks, -_LARGEST_LOG, _LARGEST_LOG)) if self.is_in_logs else stocks
+
+    def prepared(self, stocks: Floats) -> Floats:
+        steps = np.linalg.solve(self._adding, stocks - self._start)
+        if self._operation == "pct":
+            return percent(steps * self._times)
+        return 100 * self._times * steps if self._operation == "log_diff" else steps
+
+    def slopes(self, prepared: Floats) -> Floats:
+        """(stock, prepared value), at this path. Only for percentage changes does the path matter."""
+        if self._operation == "pct":
+            return self._adding / (self._times * (100 + prepared))
+        return self._adding * self._steps(np.ones(1))
+
+    def year_on_year(self, prepared: Floats) -> Floats:
+        assert self.rate
+        year = len(self.rate.year_weights(self.series.frequency.per_year))
+        past = self.series.over(range(self.first_coming - year, self.first_coming))
+        joined = np.concatenate([np.broadcast_to(past, (*prepared.shape[:-1], year)), prepared], axis=-1)
+        sums = np.cumsum(self.rate.log_change(joined), axis=-1)
+        return percent(sums[..., year:] - sums[..., :-year])
+
+    def past_year_on_year(self, span: range) -> Floats:
+        assert self.rate
+        per_year = self.series.frequency.per_year
+        longer = self.series.over(range(span.start - per_year, span.stop))
+        return self.rate.year_on_year(longer, per_year)[per_year:]

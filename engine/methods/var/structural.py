@@ -1,0 +1,66 @@
+"""Named shocks, history and scenarios for the time-varying VAR, by the code that the Bayesian VAR uses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.methods.structural import shock_report
+from engine.methods.structural.history import decompose, splitters
+from engine.methods.structural.identification import Restriction, restrictions_of, rotate
+from engine.methods.structural.structure import Structure, identify
+from engine.methods.structural.system import Systems
+from engine.methods.var.fit import VarFit
+from engine.numerics.arrays import Floats
+from engine.progress import Progress
+from engine.results.comparing import Section
+from engine.series.series import Series
+
+_ROTATIONS = 40  # at each date, for the history
+
+
+@dataclass(frozen=True, eq=False)
+class Estimated:
+    """With the parts of the result that no scenario changes."""
+
+    fit: VarFit
+    structure: Structure
+    sections: list[Section]
+
+
+def with_structure(fit: VarFit, series: Sequence[Series], progress: Progress) -> Estimated:
+    settings, sample = fit.settings, fit.sample
+    restrictions = restrictions_of(settings.shocks, settings.variables, ())
+    series = [one.within(sample.span) for one in series]
+    last = fit.systems[len(fit.periods) - 1]
+    structure = Structure(sample, series, last, restrictions, settings.horizon, settings.seed, progress)
+    by_date = {
+        fit.periods[date]: identify(
+            fit.systems[date].impulses(settings.horizon), settings.variables, restrictions, settings.seed, progress
+        )
+        for date in fit.dates
+        if date in fit.systems
+    }
+    values = np.column_stack([sample.values[name] for name in settings.variables])
+    split = _split_by_date(Systems(fit.coefficients, fit.factors), restrictions, settings.seed, progress)
+    history = decompose(values, sample.span.stop, fit.coefficients, split, structure.shocks.names)
+    latest = dict(list(by_date.items())[-1:])
+    sections = [
+        shock_report.responses(structure, by_date if restrictions else latest, "shock_responses"),
+        shock_report.history_section(structure, history, fit.focus),
+        shock_report.pass_through(structure, by_date, fit.focus),
+    ]
+    return Estimated(fit, structure, sections)
+
+
+def _split_by_date(systems: Systems, restrictions: Sequence[Restriction], seed: int, progress: Progress) -> Floats:
+    """At a date where no rotation fits, every error is unidentified."""
+    if not restrictions:
+        return splitters(systems.factors, systems.factors)
+    impulses = systems.impulses(max(one.periods for one in restrictions) - 1).repeat(_ROTATIONS, axis=0)
+    rotations = rotate(impulses, restrictions, seed, progress)
+    weights = rotations.weights.reshape(len(systems), _ROTATIONS)
+    weights = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+    columns = rotations.columns.reshape(len(systems), _ROTATIONS, *rotations.columns.shape[1:])
+    projections = np.einsum("tr,trik,trjk->tkij", weights, columns, columns)
+    return systems.factors[:, None] @ projections @ np.linalg.inv(systems.factors)[:, None]

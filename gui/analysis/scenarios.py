@@ -1,0 +1,198 @@
+"""The grid of assumed paths that stands beside a VAR's scenarios."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
+
+from engine.errors import InputError
+from engine.methods.structural.settings import BASELINE, LEVELS, Scenario, read_cell
+from engine.names import find_name, unique_names
+from engine.phrases import suggest
+from engine.results.result import Result
+from engine.series.periods import parse_period
+from engine.settings import Cells, Option
+from engine.study.study import Analysis
+from gui.forms.editors import Context
+from gui.forms.typed import typed_number
+from gui.widgets.controls import Choice, Label, button, configured
+from gui.widgets.layout import Slot, column, row
+from gui.widgets.text_grid import Address, TextGrid
+
+_HOW = (
+    "Type or paste, in the units of your file. Blank cells are free, and show the baseline in grey. "
+    "Write =NAME in a column to take its path from that series."
+)
+
+
+class ScenarioPane(QWidget):
+    """Whatever is typed goes into the settings, so that a cell which cannot be used is marked but never lost."""
+
+    changed = Signal(str, object)  # attribute, value
+    chosen = Signal(str)  # the name of the scenario in view
+
+    def __init__(self, option: Option) -> None:
+        super().__init__()
+        self._attribute = option.attribute
+        self._scenarios: tuple[Scenario, ...] = ()
+        self._variables: list[str] = []
+        self._periods: list[str] = []
+        self._context = Context()
+        self._shown: tuple[Analysis, Result, Context] | None = None
+        self.choice = Choice("Scenario", letters=14)
+        self.choice.activated.connect(self._choose)
+        self.name = configured(QLineEdit(), accessibleName="Name", placeholderText="Name")
+        self.name.editingFinished.connect(self._take)
+        self.by = configured(QLineEdit(), accessibleName="Delivered by", placeholderText="any shocks")
+        self.by.editingFinished.connect(self._take)
+        self.percent = configured(QDoubleSpinBox(), minimum=-99, maximum=1000, value=10, suffix="%", decimals=1)
+        self.percent.setAccessibleName("Percent above the baseline")
+        self.add, self.remove = button("New", self._add), button("Remove", self._remove)
+        self.hold = button("Hold flat", lambda: self._fill("flat"), tip="In the selected cells")
+        self.above = button("Above the baseline by", self._fill_above, tip="In the selected cells")
+        self.grid, self._slot, self.notice = TextGrid([]), Slot(), Label(kind="caution")
+        title, how = Label(option.about.label, scale=1.1, bold=True), Label(_HOW, "muted", 0.92)
+        parts = (
+            row(self.choice, self.name, self.add, self.remove, grow=self.name),
+            row(self.hold, self.above, self.percent, None),
+            self._slot,
+            self.notice,
+            row(Label("Delivered by", wrap=False), self.by, grow=self.by),
+        )
+        self.setLayout(column(title, how, *parts, grow=self._slot, margin=8))
+
+    @property
+    def _current(self) -> Scenario | None:
+        return next((one for one in self._scenarios if one.name == self.choice.value), None)
+
+    def display(self, analysis: Analysis, result: Result, context: Context) -> None:
+        self._shown, self._context, wanted = (analysis, result, context), context, self.choice.value
+        self._scenarios = getattr(analysis.settings, self._attribute)
+        names = [one.name for one in self._scenarios]
+        self.choice.offer((name, name) for name in names)
+        self.choice.choose(wanted if wanted in names else next(iter(names), None))
+        baseline = result.tables[LEVELS].frame.query(f"scenario == '{BASELINE}'").dropna(subset="difference")
+        self._periods, variables = list(baseline.period.unique()), analysis.settings.names_under("variables")
+        if variables != self._variables:
+            self._variables, self.grid = variables, TextGrid(variables, fills_its_place=True, fits_columns=True)
+            self.grid.edited.connect(self._take)
+            self.grid.paste_refused.connect(self.notice.say)
+            self._slot.put(self.grid)
+        scenario = self._current
+        for box, text in [(self.name, scenario and scenario.name), (self.by, scenario and ", ".join(scenario.by))]:
+            if not box.isModified():
+                box.setText(text or "")
+        self.remove.setEnabled(bool(scenario))
+        if not self.grid.open_cell():
+            self.grid.fill(self._texts(scenario))
+        self.grid.label_rows(self._periods)
+        self.grid.hint(
+            {
+                (self._periods.index(one.period), variables.index(one.variable)): f"{one.forecast:.5g}"
+                for one in baseline.itertuples()
+                if one.variable in variables
+            }
+        )
+        self._show_faults()
+
+    def _texts(self, scenario: Scenario | None) -> list[list[str]]:
+        columns = []
+        for name in self._variables:
+            cells = self._cells(scenario, dict(scenario.paths).get(name, ())) if scenario else []
+            if scenario and (link := dict(scenario.linked).get(name)):
+                free = [*cells, ""].index("")
+                cells[free : free + 1] = [f"={link}"]
+            columns.append(cells)
+        rows = max(len(self._periods), *map(len, columns), 0)
+        return [[cells[at] if at < len(cells) else "" for cells in columns] for at in range(rows)]
+
+    def _cells(self, scenario: Scenario, given: Cells) -> list[str]:
+        """From the first coming period. Those that are past are dropped."""
+        first = parse_period(self._periods[0])
+        late = parse_period(scenario.start).within(first.frequency).start - first.ordinal if scenario.start else 0
+        cells = given[max(-late, 0) :] if isinstance(given, tuple) else (given,) * (len(self._periods) - max(late, 0))
+        return [""] * max(late, 0) + [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in cells]
+
+    def _show_faults(self) -> None:
+        faults: dict[Address, str] = {}
+        for place, texts in enumerate(self.grid.texts()):
+            for variable, text in enumerate(texts):
+                try:
+                    if text.startswith("=") and not self._link(text):
+                        raise InputError(f"There is no series '{text[1:]}'. {suggest(text[1:], self._context.series)}")
+                    read_cell("" if text.startswith("=") else _number_or_text(text))
+                except InputError as error:
+                    faults[place, variable] = error.message
+        self.grid.mark(faults)
+        self.notice.say(next(iter(faults.values()), ""))
+
+    def _link(self, text: str) -> str | None:
+        return find_name(text[1:].strip(), self._context.series) if text.startswith("=") else None
+
+    def _take(self) -> None:
+        old, paths, linked = self._current, {}, {}
+        for name, texts in zip(self._variables, zip(*self.grid.texts(), strict=True), strict=True):
+            if links := list(filter(None, map(self._link, texts))):
+                linked[name] = links[0]
+            cells = ["" if self._link(text) else _number_or_text(text) for text in texts]
+            if used := max((number for number, cell in enumerate(cells, 1) if cell != ""), default=0):
+                paths[name] = tuple(cells[:used])
+        others = [one.name for one in self._scenarios if one is not old]
+        name = unique_names([self.name.text().strip() or (old.name if old else "Scenario")], [BASELINE, *others])[0]
+        by = tuple(dict.fromkeys(filter(None, map(str.strip, self.by.text().split(",")))))
+        self.name.setModified(False)
+        self.by.setModified(False)
+        new = Scenario(
+            name=name, paths=tuple(paths.items()), linked=tuple(linked.items()), start=self._periods[0], by=by
+        )
+        if not old and (paths or linked):
+            self._report((*self._scenarios, new), name)
+        elif old and (replace(old, name=name, by=by) != old or self._texts(old) != self._texts(new)):
+            self._report(tuple(new if one is old else one for one in self._scenarios), name)
+
+    def _report(self, scenarios: tuple[Scenario, ...], in_view: str) -> None:
+        self.choice.offer([(in_view, in_view)])
+        self.changed.emit(self._attribute, scenarios)
+        self.chosen.emit(in_view)
+
+    def _add(self) -> None:
+        name = unique_names(["Scenario"], [one.name for one in self._scenarios])[0]
+        self._report((*self._scenarios, Scenario(name=name)), name)
+        self.name.setFocus()
+        self.name.selectAll()
+
+    def _remove(self) -> None:
+        old = self._current
+        self._report(tuple(one for one in self._scenarios if one is not old), "")
+
+    def _choose(self) -> None:
+        if self._shown:
+            self.display(*self._shown)
+        self.chosen.emit(self.choice.value)
+
+    def _fill(self, text: str) -> None:
+        cells = [(index.row(), index.column()) for index in self.grid.selectedIndexes()]
+        self.grid.type_in({cell: text for cell in cells if cell[0] < len(self._periods)})
+        if not cells:
+            self.notice.say("Select the cells first, or click a variable's heading for all periods.")
+
+    def _fill_above(self) -> None:
+        self._fill(f"base{self.percent.value():+g}%")
+
+    def finish_editing(self) -> bool:
+        self.grid.finish_typing()
+        if self.name.isModified() or self.by.isModified():
+            self._take()
+        return True
+
+
+def _number_or_text(text: str) -> float | str:
+    """Excel copies a rate of 5 as 5%. With a comma before three digits, only the user knows what is meant."""
+    whole, _, rest = text.partition(",")
+    if len(rest) == 3 and rest.isdigit() and whole.lstrip("+-") != "0":
+        return text
+    try:
+        number = typed_number(text.replace(",", "") if "." in rest else text.removesuffix("%"))
+    except InputError:
+        return text
+    return number if abs(number) < 1e300 else text
