@@ -67,20 +67,23 @@ def forecast_changes(steps: Mapping[str, Steps]) -> Section:
         section.findings.extend(_path_finding(name, own[0], change) for name, own in by_analysis.items())
         section.panels.extend(_path_panel(one, section.tables) for one in paths)
     if by_horizon:
-        # It is in the models' own units, such as logs, so people see it only for those that have no path.
-        without_path = [name for name in by_horizon if name not in by_analysis]
-        table = section.tables["outlook_change"] = replace(_outlook_table(by_horizon), in_workbook=bool(without_path))
-        section.findings.extend(_horizon_finding(name, table) for name in without_path)
-        section.panels.extend(
-            tabulate.panel(section.tables, "outlook_change", rows=table.rows_where("analysis", name), variant=name)
-            for name in without_path
-        )
+        _add_horizons(section, by_horizon, [name for name in by_horizon if name not in by_analysis])
     section.findings.extend(
         f"{name}: the forecasts then and now have no period or unit in common."
         for name in steps
         if name not in by_analysis and name not in by_horizon
     )
     return section
+
+
+def _add_horizons(section: Section, by_horizon: Mapping[str, Steps], without_path: list[str]) -> None:
+    # It is in the models' own units, such as logs, so people see it only for those that have no path.
+    table = section.tables["outlook_change"] = replace(_outlook_table(by_horizon), in_workbook=bool(without_path))
+    section.findings.extend(_horizon_finding(name, table) for name in without_path)
+    section.panels.extend(
+        tabulate.panel(section.tables, "outlook_change", rows=table.rows_where("analysis", name), variant=name)
+        for name in without_path
+    )
 
 
 def _paths_of(analysis: str, steps: Steps) -> list[_Paths]:

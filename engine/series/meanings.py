@@ -13,6 +13,7 @@ Meaning = Literal[
     "output",
     "activity",
     "interest_rate",
+    "market_price",
     "not_real_output",
     "uncertainty",
     "rate",
@@ -46,6 +47,7 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
     "interest_rate": re.compile(
         r"interest|policy|selic|fedfunds|funds|bill|tb3|repo|bank.rate|^(\S+ )?rate$|ставк|نرخ بهره"
     ),
+    "market_price": re.compile(r"(?<![a-z])oil|brent|wti|crude|commodit|petrol|gasoline|fuel|نفت|нефт"),
     "uncertainty": re.compile("uncertain"),
     "rate": re.compile(r"%|rate\b|percent|pct|yield|unemp|inflation|spread|_mom|_yoy|taxa|tasa|taux|quote|ставк|درصد"),
     "on_period_before": re.compile(r"(?<![a-z])(mom|qoq|m/m|q/q|month.on.month|quarter.on.quarter)(?![a-z])"),

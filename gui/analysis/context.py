@@ -63,7 +63,7 @@ def form_context(project: Project, analysis: str, latest: Mapping[str, str]) -> 
         },
         latest=latest,
         transformable=True,
-        hidden=_needless_rates(settings, transforms),
+        hidden=_needless_rates(automatic, transforms),
     )
 
 

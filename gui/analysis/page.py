@@ -31,6 +31,7 @@ from gui.work.worker import Worker
 Pane = JudgementPane | ScenarioPane | ShockPane
 _PANES: dict[str, type[ScenarioPane | ShockPane]] = {SCENARIOS: ScenarioPane, SHOCKS: ShockPane}
 _OUT_OF_DATE = "Out of date: the settings or data have changed since this was run. Press Run."
+_NOT_FOLLOWED = "Out of date: this is the last result that could be made."
 _REFUSED = "Some entries under Judgement cannot be used, and are not in this forecast."
 
 
@@ -83,6 +84,7 @@ class AnalysisPage(QSplitter):
         self.rate_question = RateQuestion()
         self.rate_question.answered.connect(self._answer)
         self.view = ResultView()
+        self.view.variant.activated.connect(self._turn_grid)
         self._invitation = Label(kind="muted", scale=1.15)
         self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.follow_up = button("", self._follow_up)
@@ -204,6 +206,10 @@ class AnalysisPage(QSplitter):
             pane.chosen.connect(self._turn_to)
         return panes
 
+    def _turn_grid(self) -> None:
+        if isinstance(pane := self.pane, ScenarioPane):
+            pane.turn_to(self.view.variant.value)
+
     def _turn_to(self, variant: str) -> None:
         self._variant = variant
         self._show_result()
@@ -230,7 +236,7 @@ class AnalysisPage(QSplitter):
         self.view.setVisible(bool(result))
         self._invitation.say("" if result else f"{method.summary}\n\n{self._first_step()}")
         refused = self._document.project.study.analyses[self.name].refused and not self.pane
-        cautions = {_OUT_OF_DATE: result and not current, _REFUSED: refused}
+        cautions = {_NOT_FOLLOWED if self.pane else _OUT_OF_DATE: result and not current, _REFUSED: refused}
         self.stale.say(" ".join(caution for caution, applies in cautions.items() if applies))
         self._offer_next_steps(result, current)
         if result:

@@ -10,6 +10,7 @@ from engine.methods.structural.settings import BASELINE, LEVELS, Scenario, read_
 from engine.names import find_name, unique_names
 from engine.phrases import suggest
 from engine.results.result import Result
+from engine.series.meanings import is_named_as
 from engine.series.periods import parse_period
 from engine.settings import Cells, Option
 from engine.study.study import Analysis
@@ -20,7 +21,7 @@ from gui.widgets.layout import Slot, column, row
 from gui.widgets.text_grid import Address, TextGrid
 
 _HOW = (
-    "Type or paste, in the units of your file. Blank cells are free, and show the baseline in grey. "
+    "Type or paste, in the units of your file. Blank cells are free, and show what follows in grey. "
     "Write =NAME in a column to take its path from that series."
 )
 
@@ -86,10 +87,12 @@ class ScenarioPane(QWidget):
         if not self.grid.open_cell():
             self.grid.fill(self._texts(scenario))
         self.grid.label_rows(self._periods)
+        levels = result.tables[LEVELS].frame.dropna(subset="difference")
+        own = levels[levels.scenario == (scenario and scenario.name)]
         self.grid.hint(
             {
                 (self._periods.index(one.period), variables.index(one.variable)): f"{one.forecast:.5g}"
-                for one in baseline.itertuples()
+                for one in (own if len(own) else baseline).itertuples()
                 if one.variable in variables
             }
         )
@@ -120,23 +123,45 @@ class ScenarioPane(QWidget):
                 try:
                     if text.startswith("=") and not self._link(text):
                         raise InputError(f"There is no series '{text[1:]}'. {suggest(text[1:], self._context.series)}")
-                    read_cell("" if text.startswith("=") else _number_or_text(text))
+                    read_cell("" if text.startswith("=") else self._cell(self._variables[variable], text))
                 except InputError as error:
                     faults[place, variable] = error.message
         self.grid.mark(faults)
         self.notice.say(next(iter(faults.values()), ""))
 
+    def _cell(self, variable: str, text: str) -> float | str:
+        """Excel copies a rate of 5 as 5%. Of a price, 5% might be its growth or its distance from the baseline."""
+        return (
+            _number_or_text(text.removesuffix("%")) if self._is_a_percentage(variable, text) else _number_or_text(text)
+        )
+
+    def _is_a_percentage(self, variable: str, text: str) -> bool:
+        is_number = not isinstance(_number_or_text(text.removesuffix("%")), str)
+        is_price = is_named_as("market_price", variable) or is_named_as("exchange_rate", variable)
+        return is_number and not is_price and self._context.series.get(variable) in ("level", "diff")
+
+    def turn_to(self, name: str) -> None:
+        if any(one.name == name for one in self._scenarios):
+            self.choice.choose(name)
+            self._choose()
+
     def _link(self, text: str) -> str | None:
         return find_name(text[1:].strip(), self._context.series) if text.startswith("=") else None
 
-    def _take(self) -> None:
-        old, paths, linked = self._current, {}, {}
+    def _typed(self) -> tuple[dict[str, Cells], dict[str, str]]:
+        """The paths, and the linked series."""
+        paths: dict[str, Cells] = {}
+        linked = {}
         for name, texts in zip(self._variables, zip(*self.grid.texts(), strict=True), strict=True):
             if links := list(filter(None, map(self._link, texts))):
                 linked[name] = links[0]
-            cells = ["" if self._link(text) else _number_or_text(text) for text in texts]
+            cells = ["" if self._link(text) else self._cell(name, text) for text in texts]
             if used := max((number for number, cell in enumerate(cells, 1) if cell != ""), default=0):
                 paths[name] = tuple(cells[:used])
+        return paths, linked
+
+    def _take(self) -> None:
+        old, (paths, linked) = self._current, self._typed()
         others = [one.name for one in self._scenarios if one is not old]
         name = unique_names([self.name.text().strip() or (old.name if old else "Scenario")], [BASELINE, *others])[0]
         by = tuple(dict.fromkeys(filter(None, map(str.strip, self.by.text().split(",")))))
@@ -187,12 +212,12 @@ class ScenarioPane(QWidget):
 
 
 def _number_or_text(text: str) -> float | str:
-    """Excel copies a rate of 5 as 5%. With a comma before three digits, only the user knows what is meant."""
+    """With a comma before three digits, only the user knows what is meant."""
     whole, _, rest = text.partition(",")
     if len(rest) == 3 and rest.isdigit() and whole.lstrip("+-") != "0":
         return text
     try:
-        number = typed_number(text.replace(",", "") if "." in rest else text.removesuffix("%"))
+        number = typed_number(text.replace(",", "") if "." in rest else text)
     except InputError:
         return text
     return number if abs(number) < 1e300 else text

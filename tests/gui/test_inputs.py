@@ -163,7 +163,7 @@ def test_a_failed_run_brings_its_setting_into_view(user, window, monkeypatch):
     monkeypatch.setattr(Method, "run", refuse)
     user.click(window.welcome.examples[0])
     page = window.analysis_page
-    for group in ("Inflation target", "What if", "Sample"):
+    for group in ("Inflation target", "Nowcast", "Sample"):
         page.form.folds[group].setChecked(True)
     user.click(page.run_button)
     field = page.form.fields["publication_lags"]

@@ -41,6 +41,9 @@ def test_a_new_scenario_is_pasted_filled_marked_and_undone(user, window, page):
     user.click(page.pane.above)
     assert_allclose(levels(window, "Scenario", "GDP growth").difference, -1)
 
+    paste(user, page.pane.grid, (1, 1), "50%")
+    assert "'50%' is not a plain number" in page.pane.notice.text()
+    user.command("undo")
     paste(user, page.pane.grid, (2, 2), "high")
     assert "'high' is not a plain number" in page.pane.notice.text() and page.pane.grid.texts()[2][2] == "high"
     user.command("undo")

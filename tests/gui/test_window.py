@@ -393,7 +393,7 @@ def test_tab_reaches_the_settings_and_run_in_the_order_seen(user, window):
     for _ in range(12):
         window.focusNextPrevChild(True)
         reached.append(window.focusWidget().accessibleName() or window.focusWidget().text())
-    wanted = ["Series to forecast", "Transformation", "Predictors", "Periods ahead", "What if", "Run"]
+    wanted = ["Series to forecast", "Transformation", "Predictors", "Periods ahead", "Nowcast", "Run"]
     assert [name for name in dict.fromkeys(reached) if name in wanted] == wanted
 
 

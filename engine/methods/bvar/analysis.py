@@ -28,8 +28,6 @@ def run(inputs: Inputs, settings: BvarSettings, progress: Progress) -> Result:
     require_distinct_and_moving(sample)
     _require_modest_size(resolved)
     series = [inputs.series[name] for name in resolved.variables]
-    if Key("end") in sample.cut_by:
-        series = [one.within(range(one.first, sample.span.stop)) for one in series]
     estimate = inputs.estimated(b"", lambda: estimated(fit_bvar(sample, series, resolved, progress.part(0, 2))))
     scenarios = ScenarioReport(estimate.fit.structure, resolved, resolved.response, inputs, progress.part(1, 2))
     return report(estimate, scenarios, settings)

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from engine.errors import InputError
 from engine.methods.bvar.posterior import Model
 from engine.methods.bvar.settings import ResolvedBvar
-from engine.methods.structural.history import History, decompose, splitters
+from engine.methods.structural.history import RECENT_YEARS, History, decompose, splitters
 from engine.methods.structural.identification import restrictions_of
 from engine.methods.structural.structure import Structure
 from engine.methods.structural.system import Systems
@@ -36,7 +36,7 @@ class BvarFit:
     unusual: UnusualPeriods
     structure: Structure
     history: History
-    history_ranges: Floats | None
+    history_ranges: Floats | None  # (period, 5% and 95%, shock), for the last periods, less the mean
     past_forecasts: Floats  # of the variable of interest: (origin, lead from 1), NaN before the first
 
     @property
@@ -67,7 +67,16 @@ def fit_bvar(sample: Sample, series: Sequence[Series], settings: ResolvedBvar, p
     )
     systems = central.followed_by(draws)
     del draws
-    structure = Structure(sample, series, systems, restrictions, settings.horizon, settings.seed, progress.part(1, 3))
+    structure = Structure(
+        sample,
+        series,
+        systems,
+        restrictions,
+        settings.horizon,
+        settings.seed,
+        {settings.response: settings.rate},
+        progress.part(1, 3),
+    )
     history, ranges = _history(values, structure, systems, settings)
     names = tuple(name for name, flag in zip(settings.variables, persistent, strict=True) if flag)
     return BvarFit(
@@ -127,8 +136,10 @@ def _history(
         year = len(rate.year_weights(structure.sample.frequency.per_year))
         sums = np.cumsum(np.pad(unit_errors, ((year, 0), (0, 0))), axis=0)
         unit_errors = (sums[year:] - sums[:-year]) / rate.periods
-    latest = np.einsum("dkij,ij->dk", split, unit_errors.T @ history.errors[::-1])
-    return history, np.quantile(latest, [0.05, 0.95], axis=0) - latest.mean(axis=0)
+    recent = range(count)[-RECENT_YEARS * structure.sample.frequency.per_year :]
+    sums = np.array([unit_errors[: t + 1].T @ history.errors[t::-1] for t in recent])
+    parts = np.tensordot(split, sums, axes=([2, 3], [1, 2]))
+    return history, (np.quantile(parts, [0.05, 0.95], axis=0) - parts.mean(axis=0)).transpose(2, 0, 1)
 
 
 def _past_forecasts(

@@ -67,7 +67,7 @@ def report(estimate: Estimated, scenarios: ScenarioReport, given: BvarSettings) 
 
 
 def _warnings(fit: BvarFit) -> list[str]:
-    warnings = list(fit.sample.warnings)
+    warnings = [*fit.sample.warnings, *shock_report.order_warnings(fit.structure, fit.focus)]
     if fit.largest_root**fit.sample.frequency.per_year > _EXPLOSIVE:
         warnings.append(
             f"The VAR is explosive (largest root {fit.largest_root:.3f}), so distant figures are unreliable. Use "

@@ -30,14 +30,7 @@ class Side:
 
 def report(settings: OverlaySettings, first: Side, second: Side, span: range) -> Result:
     alike, frequency = first.series.unit == second.series.unit, first.series.frequency
-    tables = {"overlay": _by_period(first, second, span, alike)}
-    both_have_paths = all(side.result.forecast and len(side.result.forecast.path) for side in (first, second))
-    if not both_have_paths and (horizons := _by_horizon(first, second)):
-        tables["horizons"] = horizons
-    if rows := differing_settings(first.result.settings, second.result.settings):
-        labels = {"setting": "Setting", "first": first.name, "second": second.name}
-        columns = {key: tabulate.text(label) for key, label in labels.items()}
-        tables["settings"] = tabulate.stack("Settings that differ", columns, rows, "Of those that both methods have.")
+    tables = _tables(first, second, span, alike)
     origins = [origin for side in (first, second) if (origin := side.first_coming) and origin in span]
     chart = Chart(
         " and ".join(dict.fromkeys([first.series.name, second.series.name])),
@@ -59,6 +52,18 @@ def report(settings: OverlaySettings, first: Side, second: Side, span: range) ->
         findings=(_finding(first, second, tables) if alike else f"{units} No difference is worked out.",),
         notes=(*first.series.notes, *second.series.notes),
     )
+
+
+def _tables(first: Side, second: Side, span: range, alike: bool) -> dict[str, Table]:
+    tables = {"overlay": _by_period(first, second, span, alike)}
+    both_have_paths = all(side.result.forecast and len(side.result.forecast.path) for side in (first, second))
+    if not both_have_paths and (horizons := _by_horizon(first, second)):
+        tables["horizons"] = horizons
+    if rows := differing_settings(first.result.settings, second.result.settings):
+        labels = {"setting": "Setting", "first": first.name, "second": second.name}
+        columns = {key: tabulate.text(label) for key, label in labels.items()}
+        tables["settings"] = tabulate.stack("Settings that differ", columns, rows, "Of those that both methods have.")
+    return tables
 
 
 def _by_period(first: Side, second: Side, span: range, alike: bool) -> Table:

@@ -16,6 +16,7 @@ from engine.series.periods import parse_period
 from engine.series.series import Series
 
 _FREE = Cell("free")
+_FAR = 20  # times the baseline: a growth rate has been typed for an index
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Condition:
     weights: Floats  # (row, step)
     values: Floats
     is_relative: Flags  # Such a row's value is a distance from the baseline.
+    first_step: int = 0
 
 
 def data_conditions(known: Sequence[Floats], horizon: int) -> list[Condition]:
@@ -99,15 +101,15 @@ def _condition(variable: int, own: Units, cells: Mapping[int, Cell], known: int,
             "points": levels[step] + amount,
         }
         held = by_kind[kind]
-        if own.is_in_logs and not held > 0:
+        if own.is_in_logs and not levels[step] / _FAR < held < levels[step] * _FAR:
             period, latest = own.series.frequency.label(own.first_coming + step), own.in_file.at(own.first_coming - 1)
-            raise InputError(
-                f"It is {held:g} in {period}, and must be above zero. Give the level, lately {latest:.6g}."
-            )
+            raise InputError(f"It is {held:g} in {period}, which cannot be meant. Give the level, lately {latest:.6g}.")
         wanted.append(held)
     # A path through the cells, at which the conditions are made linear.
     gaps = own.stock_of(np.array(wanted)) - own.stocks(baseline)[steps]
     through = own.prepared(own.stocks(baseline) + np.interp(np.arange(len(baseline)), [known - 1, *steps], [0, *gaps]))
     weights = own.slopes(through)[steps]
     is_relative = np.array([cells[step].kind in ("percent", "points") for step in steps])
-    return Condition(variable, weights, weights @ through - np.where(is_relative, weights @ baseline, 0), is_relative)
+    return Condition(
+        variable, weights, weights @ through - np.where(is_relative, weights @ baseline, 0), is_relative, steps[0]
+    )

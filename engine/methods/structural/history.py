@@ -10,6 +10,8 @@ from engine.methods.structural.system import regressors
 from engine.numerics.arrays import Floats
 from engine.series.growth import Rate, percent
 
+RECENT_YEARS = 5  # whose peak is explained
+
 
 @dataclass(frozen=True, eq=False)
 class History:

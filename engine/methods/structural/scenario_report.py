@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.errors import InputError
 from engine.messages import Key, Message
 from engine.methods.method import Inputs
+from engine.methods.structural.published import on_published, published_forecast
 from engine.methods.structural.settings import BASELINE, LEVELS, SCENARIOS, StructuralSettings
 from engine.methods.structural.structure import Outcome, Structure
 from engine.methods.structural.units import Units
 from engine.numerics.arrays import Floats
-from engine.phrases import list_names, list_some
+from engine.phrases import list_names
 from engine.progress import Progress
 from engine.results import fans, tabulate
 from engine.results.comparing import Section
 from engine.results.forecast import Forecast
 from engine.results.result import Band, Chart, Column, Line, Panel, Table
-from engine.results.tabulate import Block, figure, text, with_unit
-from engine.series.growth import YEAR_ON_YEAR
+from engine.results.tabulate import Block, figure, text
+from engine.series.growth import UNKNOWN_RATE, YEAR_ON_YEAR
 from engine.series.meanings import is_named_as
 
 _YEARLY = "scenario_year_on_year"
@@ -28,7 +28,10 @@ _LARGEST_SHOCK, _TYPICAL_SHOCK = 4, 2.5  # standard deviations
 _DIFFERENCE_BANDS = tuple(
     Band(f"difference_{one.lower}", f"difference_{one.upper}", one.label) for one in fans.FAN_BANDS
 )
-_ABOUT = "The fan allows for shocks and for error in the estimates. The difference's band allows for the latter only."
+_ABOUT = (
+    "The fan allows for shocks and for error in the estimates. "
+    "The difference's band is for that error, and for the choice among shocks that fit any signs."
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class ScenarioReport:
         self, structure: Structure, settings: StructuralSettings, response: str, inputs: Inputs, progress: Progress
     ) -> None:
         self._structure, self._response, self._frequency = structure, response, structure.sample.frequency
+        self._is_about_prices = is_named_as("prices", response)
         self._focus = structure.variables.index(response)
         self.outcomes = {
             one.name: structure.outcome(one, inputs.series, progress.part(at, len(settings.scenario)))
@@ -72,9 +76,9 @@ class ScenarioReport:
         self._blocks: dict[tuple[str, str, int], Block] = {}
         self._rows: dict[tuple[str, str, int], range] = {}
         self._tables = {key: self._table(key) for key, view in _VIEWS.items() if any(map(view.has, structure.units))}
-        self._published = _published_forecast(settings, inputs, structure, self._focus)
+        self._published = published_forecast(settings, inputs, structure, self._focus)
         self._published_name = settings.published
-        self._step = min(self._frequency.per_year, structure.horizon) - 1  # that sentences speak of
+        self._step = structure.year_ahead()
 
     def _table(self, key: str) -> Table:
         view, blocks, first = _VIEWS[key], [], 0
@@ -147,7 +151,9 @@ class ScenarioReport:
         for name in [*self.outcomes, BASELINE]:
             rows = self._rows[key, name, self._focus][-self._structure.horizon :]
             charts = [self._fan(key, name, self._focus), *([self._difference(name)] if name != BASELINE else [])]
-            panels.append(tabulate.panel(tables, key, *charts, title=SCENARIOS, rows=rows, variant=name))
+            panel = tabulate.panel(tables, key, *charts, title=SCENARIOS, rows=rows, variant=name)
+            cautions = [Message("Caution: ", one) for one in self._warnings_of(name)] if name != BASELINE else []
+            panels.append(replace(panel, caption=Message(" ").join([panel.caption, *cautions])))
         for title, view in [("All variables", self._usual_view), ("Levels", lambda _: LEVELS)]:
             for name in [*self.outcomes, BASELINE]:
                 charts, rows = (
@@ -157,9 +163,8 @@ class ScenarioReport:
                 panels.append(tabulate.panel(tables, LEVELS, *charts, title=title, rows=rows, variant=name))
         findings = [self._finding(outcome, has_draws) for outcome in self.outcomes.values()]
         if self._published and self.outcomes:
-            tables["published"], panel, finding = self._on_published(self._published)
-            panels.append(panel)
-            findings.append(finding)
+            laid = on_published(self._published_name, self._published, self.outcomes, self._structure, self._focus)
+            return Section(tables | laid.tables, panels + laid.panels, findings + laid.findings)
         return Section(tables, panels, findings)
 
     def summary(self) -> tuple[Table, Chart]:
@@ -180,139 +185,81 @@ class ScenarioReport:
     def _said(self, value: float) -> str:
         return f"{value:z,.2f}%" if self._usual_view(self._focus) == _YEARLY else figure(value)
 
-    @property
-    def _when(self) -> str:
-        return self._frequency.label(self._structure.coming[self._step])
+    def _stated(self, name: str, step: int) -> str:
+        kind = " year on year" if self._usual_view(self._focus) == _YEARLY else ""
+        period = self._frequency.label(self._structure.coming[step])
+        return f"{self._response} is {self._said(self._figure(name, 'forecast', step))}{kind} in {period}"
 
     def baseline_finding(self) -> str:
-        central, low, high = (self._figure(BASELINE, name, self._step) for name in ("forecast", "lower_90", "upper_90"))
-        kind = " year on year" if self._usual_view(self._focus) == _YEARLY else ""
-        return (
-            f"In the VAR's baseline, {self._response} is {self._said(central)}{kind} in {self._when} "
-            f"(90% band {self._said(low)} to {self._said(high)})."
-        )
+        low, high = (self._said(self._figure(BASELINE, name, self._step)) for name in ("lower_90", "upper_90"))
+        return f"In the VAR's baseline, {self._stated(BASELINE, self._step)} (90% band {low} to {high})."
 
     def _finding(self, outcome: Outcome, has_draws: bool) -> str:
-        name = outcome.scenario.name
+        """For a year after the path begins."""
+        name, by, shocks = outcome.scenario.name, outcome.scenario.by, self._structure.shocks
         if not outcome.assumed:
             return f"{name}: it has no path yet, and so equals the baseline."
-        keys = ("forecast", "difference", "difference_lower_90", "difference_upper_90")
-        central, apart, low, high = (self._figure(name, key, self._step) for key in keys)
+        step = self._structure.year_ahead(outcome.first_step)
+        apart, low, high = (self._figure(name, f"difference{end}", step) for end in ("", "_lower_90", "_upper_90"))
         unit = "%" if self._usual_view(self._focus) == LEVELS and self._structure.units[self._focus].is_in_logs else ""
-        by = f", delivered by shocks to {list_names(outcome.scenario.by)}" if outcome.scenario.by else ""
-        by = by.replace("shocks to ", "") if self._structure.shocks.restrictions else by
-        said = f"{name}{by}: {self._response} is {self._said(central)} in {self._when}, "
-        said += f"{apart:+z.2f}{unit} on the baseline"
-        if not has_draws:
-            return f"{said}."
-        doubt = " The estimates cannot tell that from no difference." if low < 0 < high else ""
-        return f"{said} (90% band {low:+z.2f} to {high:+z.2f}).{doubt}"
+        means = f", delivered by {'' if shocks.restrictions else 'shocks to '}{list_names(by)}" if by else ""
+        said = f"{name}{means}: {self._stated(name, step)}, {apart:+z.2f}{unit} on the baseline"
+        if has_draws:
+            among = (
+                f", in the {1 - outcome.dropped:.0%} of draws that can deliver it" if outcome.dropped >= 0.01 else ""
+            )
+            said += f" (90% band {low:+z.2f} to {high:+z.2f}{among})"
+        if low < 0 < high:
+            return f"{said}. The estimates cannot tell that from no difference."
+        if any(one.name in by and one.signed[self._focus] for one in shocks.restrictions):
+            return f"{said}. Its direction is assumed in the signs, not found."
+        return f"{said}."
 
     def warnings(self) -> list[str]:
-        warnings = []
-        for name, outcome in self.outcomes.items():
-            sizes = outcome.shock_sizes[outcome.shock_sizes > 1e-6]
-            if len(sizes) and (sizes.max() > _LARGEST_SHOCK or np.sqrt(np.mean(sizes**2)) > _TYPICAL_SHOCK):
-                when = self._frequency.label(self._structure.coming[int(outcome.shock_sizes.argmax())])
-                warnings.append(
-                    f"'{name}' is far outside experience: it takes shocks of up to {figure(sizes.max())} standard "
-                    f"deviations, in {when}. The VAR just scales up small effects. Check the units, or phase it in."
-                )
-            if not outcome.scenario.by and any(is_named_as("interest_rate", one) for one in outcome.assumed):
-                fact = (
-                    f"'{name}' shows what usually goes with such interest rates, not the effect of policy. For that, "
-                )
-                warnings.append(Message(fact, "name a policy shock under ", Key("by"), "."))
-            warnings += outcome.notes
+        warnings = [warning for name in self.outcomes for warning in self._warnings_of(name)]
+        if self.outcomes and not self._structure.units[self._focus].rate and self._is_about_prices:
+            warnings.append(
+                Message(f"Figures for '{self._response}' are each period's own, not yearly. ", UNKNOWN_RATE)
+            )
         return warnings
+
+    def _warnings_of(self, name: str) -> list[str]:
+        outcome, warnings = self.outcomes[name], list[str]()
+        sizes = outcome.shock_sizes[outcome.shock_sizes > 1e-6]
+        if len(sizes) and (sizes.max() > _LARGEST_SHOCK or np.sqrt(np.mean(sizes**2)) > _TYPICAL_SHOCK):
+            when = self._frequency.label(self._structure.coming[int(outcome.shock_sizes.argmax())])
+            warnings.append(
+                f"'{name}' is far outside experience: it takes shocks of up to {figure(sizes.max())} standard "
+                f"deviations, in {when}. The VAR just scales up small effects. Check the units, or phase it in."
+            )
+        rates = [self._structure.variables.index(one) for one in outcome.assumed if is_named_as("interest_rate", one)]
+        if rates and not outcome.scenario.by:
+            fact = f"'{name}' shows what usually goes with such interest rates, not the effect of policy. For that, "
+            warnings.append(Message(fact, "name a policy shock under ", Key("by"), "."))
+        elif rates and not self._structure.shocks.restrictions and self._is_a_price_puzzle(outcome, rates[0]):
+            warnings.append(
+                f"In '{name}', prices move the same way as interest rates. That is not the effect of policy: rates "
+                "also answer to news that this VAR does not see. Name a policy shock by its signs."
+            )
+        return [*warnings, *outcome.notes]
+
+    def _is_a_price_puzzle(self, outcome: Outcome, rate: int) -> bool:
+        step = self._structure.year_ahead(outcome.first_step)
+        moved = (outcome.expected - outcome.baseline)[0, : step + 1, rate].sum()
+        return self._is_about_prices and moved * self._figure(outcome.scenario.name, "difference", step) > 0
 
     def notes(self) -> list[str]:
         notes = [
             f"'{name}' takes shocks of up to {figure(outcome.shock_sizes.max())} standard deviations."
-            + (
-                f" Its bands leave out the {outcome.dropped:.0%} of draws that need far larger ones."
-                if outcome.dropped >= 0.005
-                else ""
-            )
             for name, outcome in self.outcomes.items()
             if outcome.scenario.by and outcome.assumed
         ]
         if any(outcome.assumed and not outcome.scenario.by for outcome in self.outcomes.values()):
-            notes.append("A path without named shocks is met by the likeliest mix: it shows what has gone with it.")
+            notes.append("A path without named shocks shows what has gone with it, in the periods before it too.")
         return notes
-
-    def _on_published(self, forecast: Forecast) -> tuple[Table, Panel, str]:
-        headline, label = forecast.headline(), self._frequency.label
-        stop = min(forecast.coming.stop, self._structure.coming.stop)
-        span = range(max(forecast.first_coming - _YEARS_BEFORE * self._frequency.per_year, headline.first), stop)
-        past, future = range(span.start, forecast.first_coming), range(forecast.first_coming, stop)
-        paths = {"published": headline.over(future)}
-        labels = {"actual": "Outcome", "published": "Published"}
-        for number, (name, outcome) in enumerate(self.outcomes.items(), 1):
-            moved = _moved(forecast, outcome, self._structure, self._focus)
-            paths[f"scenario_{number}"], labels[f"scenario_{number}"] = moved.headline().over(future), name
-        columns = {"period": tabulate.period_column(headline.calendar)}
-        columns |= {key: Column(words, headline.unit) for key, words in labels.items()}
-        block = {
-            "period": self._frequency.labels(span.start, len(span)),
-            **fans.history_then(headline.over(past), paths),
-        }
-        note = f"'{self._published_name}', with its judgement, plus each scenario's difference from the VAR's baseline."
-        table = tabulate.stack("On the published forecast", columns, [block], note)
-        lines = (Line("actual", "outcome"), Line("published"), *(Line(key, "dashed") for key in list(paths)[1:]))
-        chart = Chart(
-            headline.name, "published", range(len(span)), lines, unit=headline.unit, future_from=label(future[0])
-        )
-        step = min(max(self._structure.coming[self._step] - future.start, 0), len(future) - 1)
-        each = [f"{figure(paths[key][step])} with {labels[key]}" for key in list(paths)[1:]]
-        finding = f"For {label(future[step])}, '{self._published_name}' has "
-        finding += f"{with_unit(paths['published'][step], headline.unit)}, against {list_some(each)}."
-        return table, tabulate.panel({"published": table}, "published", chart), finding
 
     def forecast(self) -> Forecast:
         baseline = self._structure.baseline
         bands = fans.quantile_bands(baseline.drawn[..., self._focus])
         history, rate = self._structure.sample.history(self._response), self._structure.units[self._focus].rate
         return Forecast(history, baseline.expected[0, :, self._focus], fans.by_level(bands), rate=rate)
-
-
-def _published_forecast(
-    settings: StructuralSettings, inputs: Inputs, structure: Structure, focus: int
-) -> Forecast | None:
-    if not settings.published:
-        return None
-    forecast, own, name = inputs.results[settings.published].forecast, structure.units[focus], settings.published
-    if not forecast or not len(forecast.path):
-        raise InputError(f"'{name}' has no forecast path. Choose an inflation forecast under ", Key("published"), ".")
-    history, series = forecast.history, own.series
-    if (history.frequency, history.calendar) != (series.frequency, series.calendar):
-        raise InputError(f"'{name}' is {history.frequency} and this VAR {series.frequency}, or their calendars differ.")
-    span = structure.sample.span[-5 * series.frequency.per_year :]
-    theirs, ours = history.over(span), series.over(span)
-    if forecast.rate and own.rate and forecast.rate.yearly == own.rate.yearly:
-        theirs, ours = forecast.rate.log_change(theirs), own.rate.log_change(ours)
-    both = ~np.isnan(theirs)
-    # Loosely, since an adjusted and an unadjusted index differ by their seasons.
-    is_alike = both.sum() > 2 and np.corrcoef(theirs[both], ours[both])[0, 1] > 0.5
-    if not is_alike or not 0.5 < np.abs(theirs[both]).mean() / np.abs(ours[both]).mean() < 2:
-        raise InputError(
-            f"'{name}' forecasts '{history.name}', which is not like this VAR's '{series.name}'. Use the same series, "
-            "and choose it under ",
-            Key("response"),
-            ".",
-        )
-    if forecast.first_coming >= structure.coming.stop or forecast.coming.stop <= structure.coming.start:
-        raise InputError(f"'{name}' and this VAR forecast no period in common. Give them the same sample.")
-    return forecast
-
-
-def _moved(forecast: Forecast, outcome: Outcome, structure: Structure, focus: int) -> Forecast:
-    """Known figures stay as they are."""
-    rate, theirs = structure.units[focus].rate, forecast.rate
-    paths = [values[0, :, focus] for values in (outcome.expected, outcome.baseline)]
-    in_logs = rate and theirs and rate.yearly == theirs.yearly
-    apart = np.subtract(*(rate.log_change(one) if rate and in_logs else one for one in paths))
-    shift = replace(forecast.history, first=structure.coming.start, values=apart).over(forecast.coming)
-    if theirs and in_logs:
-        return replace(forecast, path=theirs.from_log_change(theirs.log_change(forecast.path) + np.nan_to_num(shift)))
-    return replace(forecast, path=forecast.path + np.nan_to_num(shift))

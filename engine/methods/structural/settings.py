@@ -10,6 +10,7 @@ from engine.messages import Key
 from engine.methods.unusual import UnusualSettings
 from engine.names import plain
 from engine.phrases import list_names, suggest
+from engine.series.growth import rate_setting
 from engine.series.meanings import Meaning, is_named_as
 from engine.series.periods import parse_period
 from engine.settings import Cells, Settings, setting
@@ -134,6 +135,7 @@ class StructuralSettings(UnusualSettings):
     scenario: tuple[Scenario, ...] = setting(
         (), "Scenarios", "Assumed paths of some variables.", judgement=True, beside=SCENARIOS
     )
+    rate: str | None = rate_setting("response", "More")
     published: str = setting(
         "",
         "Lay scenarios on",

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.methods.structural.history import History
+from engine.methods.structural.history import RECENT_YEARS, History
 from engine.methods.structural.identification import look_alikes
 from engine.methods.structural.settings import SHOCKS
 from engine.methods.structural.structure import Identified, Structure
@@ -134,7 +134,7 @@ def pass_through(structure: Structure, by_date: Mapping[str, Identified], focus:
     columns |= {"ratio": Column("Ratio"), **fans.band_columns("")}
     note = (
         f"By how many percent the shock has moved the prices of '{structure.variables[focus]}', for each percent that "
-        "it has moved the source."
+        "it has moved the source. It rests on the variables' order, or on the signs."
     )
     tables = {"pass_through": tabulate.stack("Pass-through", columns, rows, note)}
     return Section(tables, [tabulate.panel(tables, "pass_through")])
@@ -159,7 +159,7 @@ def runs_away(history: History) -> bool:
 
 
 def history_section(structure: Structure, history: History, focus: int, ranges: Floats | None = None) -> Section:
-    """`ranges` has the draws' 5% and 95% points of each shock's latest part, as distances from their mean."""
+    """`ranges` has the draws' 5% and 95% points of each shock's recent parts, as distances from their mean."""
     if runs_away(history):
         return Section(findings=["The history is not split by shock, since the VAR is explosive for too long."])
     per_year, units = structure.sample.frequency.per_year, structure.units
@@ -177,8 +177,8 @@ def history_section(structure: Structure, history: History, focus: int, ranges: 
         lines = (Line(parts[0], "faint"), *map(Line, parts[1:]), Line("actual", "outcome"))
         chart = Chart(title, key, rows[-_YEARS_CHARTED * max(per_year, 4) :], lines, unit=unit, kind="parts")
         panels.append(tabulate.panel(tables, key, chart, title="History", rows=rows, variant=name))
-    latest = (yearly.get(focus, prepared[focus]))[-1]
-    findings = [_history_finding(structure, latest, focus, ranges)] if structure.shocks.restrictions else []
+    recent = yearly.get(focus, prepared[focus])[-RECENT_YEARS * per_year :]
+    findings = _history_findings(structure, recent, focus, ranges) if structure.shocks.restrictions else []
     return Section(tables, panels, findings)
 
 
@@ -198,7 +198,7 @@ def _history_table(structure: Structure, history: History, parts: Mapping[int, F
     columns = {"variable": text("Variable"), "period": tabulate.period_column(structure.sample.calendar)}
     columns |= {key: Column(label, style="mixed") for key, label in {"actual": "Outcome", **keys}.items()}
     how = (
-        "Parts are means over the shocks that fit the signs."
+        "Parts are means over the shocks that fit the signs, among which they differ widely."
         if structure.shocks.restrictions
         else ("Each shock is named after its variable, and rests on their order.")
     )
@@ -206,26 +206,27 @@ def _history_table(structure: Structure, history: History, parts: Mapping[int, F
     return replace(table, in_workbook=len(table.frame) <= _MOST_FOR_PEOPLE)
 
 
-def _history_finding(structure: Structure, latest: Floats, focus: int, ranges: Floats | None) -> str:
-    names, kind = structure.shocks.names, "% year on year" if structure.units[focus].rate else ""
-    parts = [
-        f"{name} {latest[1 + at]:+z.2f}"
-        + ("" if ranges is None else " ({:+z.2f} to {:+z.2f})".format(*(latest[1 + at] + ranges[:, at])))
-        for at, name in enumerate(names)
-    ]
-    parts += [f"unidentified shocks {latest[-1]:+z.2f}"] if abs(latest[-1]) > 1e-9 else []
-    doubt = (
-        "Signs pin the split down only loosely." if ranges is None else "90% of the shocks that fit lie in the ranges."
-    )
-    return (
-        f"In {structure.sample.periods[-1]}, {structure.variables[focus]} was {figure(latest.sum())}{kind}, and "
-        f"without shocks would have been {figure(latest[0])}. The rest is {list_some(parts, 8)}. {doubt}"
-    )
+def _history_findings(structure: Structure, recent: Floats, focus: int, ranges: Floats | None) -> list[str]:
+    """For the latest period, and for the recent peak."""
+    kind, peak = "% year on year" if structure.units[focus].rate else "", int(recent.sum(axis=1).argmax()) - len(recent)
+    findings = []
+    for back, lead in {peak: "At its peak in", -1: "In"}.items():
+        own, parts = recent[back], []
+        for at, name in enumerate(structure.shocks.names):
+            spread = "" if ranges is None else " ({:+z.2f} to {:+z.2f})".format(*(own[1 + at] + ranges[back, :, at]))
+            parts.append(f"{name} {own[1 + at]:+z.2f}{spread}")
+        parts += [f"unidentified shocks {own[-1]:+z.2f}"] if abs(own[-1]) > 1e-9 else []
+        findings.append(
+            f"{lead} {structure.sample.periods[back]}, {structure.variables[focus]} was {figure(own.sum())}{kind}: "
+            f"{figure(own[0])} without shocks, {list_some(parts, 8)}."
+        )
+    doubt = "Signs pin the split down only loosely." if ranges is None else "Ranges hold 90% of the shocks that fit."
+    return [*findings[:-1], f"{findings[-1]} {doubt}"]
 
 
 def shock_notes(shocks: Identified) -> list[str]:
     if not (rotations := shocks.rotations):
-        return []
+        return [f"Shocks are identified by the order {list_some(shocks.names, 20)}. Another order gives other answers."]
     signs = "; ".join(f"{one.name}: {one.in_words()}" for one in shocks.restrictions)
     fitted, count = np.count_nonzero(rotations.weights), len(rotations.weights)
     return [
@@ -243,3 +244,14 @@ def shock_warnings(shocks: Identified) -> list[str]:
     if shocks.rotations and shocks.rotations.effective < min(_FEW_DRAWS, len(shocks.rotations.weights) / 10):
         warnings.append("Few draws fit the signs, so the data lean against them, and the bands are unreliable.")
     return warnings
+
+
+def order_warnings(structure: Structure, focus: int) -> list[str]:
+    """Prices that are set in markets move consumer prices within the period, which a later place forbids."""
+    late = [name for name in structure.variables[focus + 1 :] if is_named_as("market_price", name)]
+    if structure.shocks.restrictions or not late or not is_named_as("prices", structure.variables[focus]):
+        return []
+    return [
+        f"'{late[0]}' comes after '{structure.variables[focus]}', so its shocks cannot move that within the period, "
+        "and pass-through may be understated. Move it up, unless you mean that."
+    ]

@@ -59,6 +59,7 @@ class Outcome:
     drawn: Floats
     shock_sizes: Floats  # by step, in standard deviations
     dropped: float  # the share of draws that would need implausible shocks
+    first_step: int  # that has a cell
     assumed: tuple[str, ...]  # the variables that have a path
     notes: tuple[str, ...]
 
@@ -72,13 +73,14 @@ class Structure:
         restrictions: Sequence[Restriction],
         horizon: int,
         seed: int,
+        rates: Mapping[str, str | None],
         progress: Progress,
     ) -> None:
         """`series` may run beyond the sample, and those values are then conditions too."""
         self.sample, self.horizon, self.variables = sample, horizon, tuple(one.name for one in series)
         self.coming = range(sample.span.stop, sample.span.stop + horizon)
-        self.units = [Units(one, self.coming.start, horizon) for one in series]
-        beyond = (one.over(self.coming) for one in series)
+        self.units = [Units(one, self.coming.start, horizon, rates.get(one.name)) for one in series]
+        beyond = (one.over(range(0) if Key("end") in sample.cut_by else self.coming) for one in series)
         self.known = [values[np.cumprod(~np.isnan(values)) > 0] for values in beyond]
         self.by_order = systems.impulses(horizon)
         self.shocks = identify(self.by_order, self.variables, restrictions, seed, progress)
@@ -86,6 +88,10 @@ class Structure:
         self._free = futures.unconditional(systems.forecasts(recent, horizon), self.by_order, seed)
         self._data = data_conditions(self.known, horizon)
         self.baseline = futures.conditioned(self._free, self.by_order, self._data, self._free.expected, progress)
+
+    def year_ahead(self, first_step: int = 0) -> int:
+        """The step that sentences speak of."""
+        return min(first_step + self.sample.frequency.per_year, self.horizon) - 1
 
     def outcome(self, scenario: Scenario, series: Mapping[str, Series], progress: Progress) -> Outcome:
         conditions, notes = conditions_of(scenario, self.units, self.known, self.baseline.expected[0], series)
@@ -120,6 +126,7 @@ class Structure:
             found.drawn[kept[1:]],
             np.median(sizes, axis=0),
             1 - kept.mean(),
+            min((one.first_step for one in conditions), default=0),
             assumed,
             tuple(notes),
         )

@@ -13,10 +13,10 @@ _LARGEST_LOG = 200
 class Units:
     """Methods take the coming periods along their last axis. A *stock* is the level, or its log if that is positive."""
 
-    def __init__(self, series: Series, first_coming: int, horizon: int) -> None:
+    def __init__(self, series: Series, first_coming: int, horizon: int, rate: str | None) -> None:
         self.series, self.first_coming = series, first_coming
         self.in_file = series.index or series
-        self.rate = rate_of(series, rate_by_name(series))
+        self.rate = rate_of(series, rate or rate_by_name(series))
         rule, per_year = TRANSFORMS[series.transform if series.index else "level"], series.frequency.per_year
         self._operation, self._times = rule.operation, per_year if rule.annualised else 1
         self.is_in_logs = rule.operation in ("log", "log_diff", "pct")

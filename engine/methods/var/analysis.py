@@ -19,15 +19,16 @@ from engine.series.growth import rate_of
 def run(inputs: Inputs, settings: VarSettings, progress: Progress) -> Result:
     checks.require_variables(settings)
     settings.check_rows(settings.shocks)
-    sample = common_sample([inputs.series[name] for name in settings.variables], settings.start, settings.end)
+    series = [inputs.series[name] for name in settings.variables]
+    sample = common_sample(series, settings.start, settings.end)
     resolved = settings.suited_to(sample.frequency)
     checks.require_usable_sample(sample, resolved)
-    rate = rate_of(inputs.series[resolved.response], None)
+    rate = rate_of(inputs.series[resolved.response], settings.rate)
 
     def estimate() -> Estimated:
         fit = fit_var(sample, resolved, progress)
         require_bounded(fit, rate)
-        return with_structure(fit, [inputs.series[name] for name in settings.variables], progress.part(9, 10))
+        return with_structure(fit, series, progress.part(9, 10))
 
     # What overflows is refused just after. `np.errstate` would not reach the threads that draw the bands.
     with warnings.catch_warnings():

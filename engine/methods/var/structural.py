@@ -31,9 +31,17 @@ class Estimated:
 def with_structure(fit: VarFit, series: Sequence[Series], progress: Progress) -> Estimated:
     settings, sample = fit.settings, fit.sample
     restrictions = restrictions_of(settings.shocks, settings.variables, ())
-    series = [one.within(sample.span) for one in series]
     last = fit.systems[len(fit.periods) - 1]
-    structure = Structure(sample, series, last, restrictions, settings.horizon, settings.seed, progress)
+    structure = Structure(
+        sample,
+        series,
+        last,
+        restrictions,
+        settings.horizon,
+        settings.seed,
+        {settings.response: settings.rate},
+        progress,
+    )
     by_date = {
         fit.periods[date]: identify(
             fit.systems[date].impulses(settings.horizon), settings.variables, restrictions, settings.seed, progress

@@ -182,6 +182,7 @@ def test_a_named_shock_alone_delivers_a_policy_path(signed):
 def test_by_order_it_is_the_impulse_response_scaled():
     result = us(scenario=[{"name": "s", "paths": {"rate": ["base+1"]}, "by": ["rate"]}])
     responses = table(result, "responses").query("shock == 'rate'").set_index(["response", "horizon"]).value
+    assert "prices move the same way as interest rates" in result.warnings[0]
     expected = responses["inflation"][:8] / responses["rate", 0]
     assert_allclose(coming(result, "scenarios", "s", "inflation").difference, expected, atol=1e-9)
 
@@ -258,7 +259,7 @@ def test_editing_a_path_estimates_nothing_and_settings_survive_the_file_and_rena
         ({"variables": ["rate"]}, "at least two"),
         ({"scenario": [{"name": "s", "paths": {"oil": [1]}}]}, "names 'oil', which is not a variable"),
         ({"scenario": [{"name": "s", "paths": {"rate": ["high"]}}]}, "'s', rate: 'high' is not a plain number"),
-        ({"scenario": [{"name": "s", "paths": {"inflation": [-2]}}]}, "must be above zero"),
+        ({"scenario": [{"name": "s", "paths": {"inflation": [-2]}}]}, "cannot be meant"),
         ({"scenario": [{"name": "s", "paths": {"rate": [1] * 9}}]}, "Raise 'horizon'"),
         ({"scenario": [{"name": "s", "paths": {"growth": ["flat"]}, "by": ["rate"]}]}, "alone cannot deliver"),
         ({"scenario": [{"name": "s", "by": ["policy"]}]}, "which is no shock"),
@@ -320,3 +321,10 @@ def test_oil_half_as_dear_again_adds_about_a_point_to_us_inflation(tmp_path):
     result = engine.run_analyses(tmp_path / "a.toml")["a"]
     assert 0.7 < coming(result, "scenario_year_on_year", "s", "inflation").difference[11] < 1.7
     assert 0.015 < table(result, "pass_through").ratio[0] < 0.05
+
+
+def test_a_monthly_rate_is_told_year_on_year_once_its_kind_is_known_and_a_late_path_a_year_after_it_begins():
+    frame = simulated(6)[0].rename(columns={"prices": "ipca"})
+    keys = {"variables": list(frame), "draws": 0, "scenario": [{"name": "s", "paths": {"output": ["", "", 1]}}]}
+    assert "under 'rate'" in run("bvar", frame, **keys).warnings[0]
+    assert "year on year in 2036Q2" in run("bvar", frame, rate="pct", **keys).findings[1]
