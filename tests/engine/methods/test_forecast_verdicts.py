@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose
 
-from engine.methods.forecast.benchmarks import _direct_autoregression
+from engine.methods.forecast.benchmarks import direct_autoregression
 from tests.benchmarks.verdicts.forecast import claims_on_noise
 from tests.benchmarks.verdicts.rates import autoregression
 from tests.helpers import frame_of, run, table, us_macro
@@ -14,7 +14,7 @@ from tests.helpers import frame_of, run, table, us_macro
 
 def test_the_direct_autoregression_is_least_squares_on_what_was_known():
     y, lags, horizon = 5 + autoregression(np.random.default_rng(0), 0.7, 90), 5, 4
-    forecasts = _direct_autoregression(y, lags, horizon, "average", np.zeros(90))
+    forecasts = direct_autoregression(y, lags, horizon, "average", np.zeros(90))
     for origin in (40, 89):
         x = sm.add_constant(sliding_window_view(y[: origin + 1], lags))
         outcomes = sliding_window_view(y[lags : origin + 1], horizon).mean(axis=1)

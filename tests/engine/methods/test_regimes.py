@@ -91,12 +91,12 @@ def test_annual_likelihoods_are_reached(column, wilkie, switching):
 
 
 @needs_shared
-def test_a_sample_of_every_price_series_never_fails_or_falls_short():
-    """The benchmark rolls the window on. Here statsmodels would take minutes."""
+@pytest.mark.slow
+def test_rolling_samples_of_every_price_series_never_fail_or_fall_short():
     checked = [
-        shortfall for values, width in price_series().values() for shortfall in shortfalls(values, width, windows=1)
+        shortfall for values, width in price_series().values() for shortfall in shortfalls(values, width, windows=3)
     ]
-    assert len(checked) > 15 and max(checked) < 1e-3
+    assert len(checked) > 50 and max(checked) < 1e-3
 
 
 @needs_shared
