@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from engine.project import editing
 from engine.project.project import Project
 from engine.project.refresh import refresh
 from engine.project.rounds import publish
@@ -55,7 +56,8 @@ def main(folder):
     data[:-ROUNDS].to_csv(folder / "data.csv")
     project = Project.reading(parse_study(STUDY, folder)).brought_up_to_date()
     measure(project, folder / "bank.macrodrift")
-    for number in range(1, ROUNDS + 1):  # About ten minutes.
+    project = editing.with_settings(project, "VAR", draws=10)  # Draws take time, but no room.
+    for number in range(1, ROUNDS + 1):
         data[: MONTHS - ROUNDS + number].to_csv(folder / "data.csv")
         project = publish(refresh(project), f"Round {number}")
     measure(project, folder / "bank.macrodrift")

@@ -153,6 +153,7 @@ def test_the_engine_needs_neither_qt_nor_a_display(folder):
     assert done.returncode == 0 and "is forecast to average" in done.stdout
 
 
+@pytest.mark.slow
 def test_no_example_makes_a_socket(monkeypatch, tmp_path):
     made = []
     monkeypatch.setattr(socket.socket, "__init__", lambda *arguments, **keys: made.append(arguments))

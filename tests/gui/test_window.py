@@ -22,7 +22,7 @@ from gui.results.view import panel_titles
 from gui.shell import help_window
 from gui.shell.navigator import Place
 from gui.work.worker import THREAD_NAME
-from tests.helpers import REFERENCE, ROOT, table
+from tests.helpers import REFERENCE, ROOT, each_example, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
 
@@ -120,7 +120,7 @@ def test_two_rounds(user, window, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("example", resources.EXAMPLES.values(), ids=lambda path: path.stem)
+@each_example(slow=["iran_gap"])
 def test_every_panel_draws_and_fits_a_small_screen(user, window, example):
     window.use_theme("dark")
     window.files.open_example(example, run=True)
@@ -380,10 +380,12 @@ def test_a_heat_map_names_its_rows(user, window):
 
 
 def test_an_unfinished_analysis_does_not_block_export_all(user, window, tmp_path):
-    user.click(window.welcome.examples[[path.stem for path in resources.EXAMPLES.values()].index("us_gap")])
+    user.click(window.welcome.examples[[path.stem for path in resources.EXAMPLES.values()].index("us_round")])
     user.command("tvp_var")
     user.command("export_all", tmp_path / "all.xlsx")
-    assert "Gaps" in openpyxl.load_workbook(tmp_path / "all.xlsx") and "Time-varying VAR: A VAR needs" in user.told[0]
+    assert (
+        "Contents" in openpyxl.load_workbook(tmp_path / "all.xlsx") and "Time-varying VAR: A VAR needs" in user.told[0]
+    )
 
 
 def test_tab_reaches_the_settings_and_run_in_the_order_seen(user, window):

@@ -25,7 +25,7 @@ from engine.project.storage import load_project, save_project
 from engine.settings import Settings
 from engine.study.analysis_file import load_study
 from tests.engine.reading.sheets import with_part_changed
-from tests.helpers import REFERENCE, table
+from tests.helpers import REFERENCE, each_example, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
 VERSION_1, VERSION_2 = (Path(__file__).parent / f"format_{number}" for number in (1, 2))
@@ -65,7 +65,7 @@ def forbid_running(monkeypatch):
     monkeypatch.setattr(Method, "run", lambda *_: pytest.fail("an analysis was run again"))
 
 
-@pytest.mark.parametrize("example", resources.EXAMPLES.values(), ids=lambda path: path.stem)
+@each_example(slow=["iran_gap"])
 def test_a_project_reopens_whole_without_recomputing(example, tmp_path, monkeypatch):
     project = Project.reading(load_study(example)).brought_up_to_date()
     save_project(project, tmp_path / "a.macrodrift")

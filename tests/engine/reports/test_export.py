@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 import engine
 import resources
 from engine.errors import InputError
-from tests.helpers import REFERENCE, table
+from tests.helpers import REFERENCE, each_example, table
 
 NAMES = ["=HYPERLINK(1)", "+cmd|x", "#N/A", "نرخ <b> & 'x'"]
 
@@ -77,7 +77,7 @@ def test_the_report_never_overwrites_the_data(tmp_path):
         engine.run_analyses(tmp_path / "us_gap.toml", out=tmp_path / "us_macro.xlsx")
 
 
-@pytest.mark.parametrize("example", resources.EXAMPLES.values(), ids=lambda path: path.stem)
+@each_example(slow=["us_var", "us_gap", "iran_gap"])
 def test_every_chart_of_every_example_points_at_numbers(example, tmp_path):
     results = engine.run_analyses(example, out=tmp_path / "r.xlsx")
     book, archive = openpyxl.load_workbook(tmp_path / "r.xlsx"), zipfile.ZipFile(tmp_path / "r.xlsx")
