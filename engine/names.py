@@ -1,5 +1,6 @@
 """Users' names: matching them, making them unique, and setting them in sentences."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
@@ -19,11 +20,17 @@ def plain(text: str) -> str:
     return text.strip().casefold()
 
 
+@functools.lru_cache(maxsize=8192)
+def name_key(name: str) -> str:
+    """The same for names that differ just in case, accents or spacing."""
+    return " ".join(plain(name).split())
+
+
 def find_name(name: str, known: Collection[str]) -> str | None:
     """The name itself, or the only one that differs from it just in case, accents or spacing."""
     if name in known:
         return name
-    alike = [other for other in known if plain(other).split() == plain(name).split()]
+    alike = [other for other in known if name_key(other) == name_key(name)]
     return alike[0] if len(alike) == 1 else None
 
 

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Literal, Self, TypeAlias, TypeVar
 
+from engine import formulas
 from engine.errors import InputError, located
 from engine.messages import Key
 from engine.phrases import list_some, nearest, suggest
@@ -36,6 +37,7 @@ class About:
     group: str = ""  # the window folds named groups away
     applies: Callable[[Value], bool] = lambda settings: True
     explain: Callable[[Value, str], str] | None = None  # (value, word for periods) → a remark beside the value
+    offers: Callable[[Value], Iterable[str]] | None = None  # settings → the names that the window offers for it
     unset: str = "automatic"  # what None means
 
     role: Role | None = None  # what its text names. The runner supplies each series and each analysis's result.
@@ -46,6 +48,8 @@ class About:
     beside: str = ""  # the panel that its grid stands beside in the window, instead of in the form
     replaces_latest: bool = False  # each of its numbers stands in for a series' latest value
     judgement: bool = False  # it acts on the estimates, which it leaves as they are; the window follows it at once
+    untransformed: bool = False  # the method takes its series as they are in the file, so none is prepared for it
+    formula: bool = False  # its text is a formula, which names series
     rate_of: str = ""  # it says what kind of rate this setting's series are, if their transformation does not
 
 
@@ -53,7 +57,16 @@ def setting(default: Default, label: str, help: str, **details: Value) -> Defaul
     return dataclasses.field(default=default, metadata={"about": About(label, help, **details)})
 
 
+def borrowed(settings: "type[Settings]", key: str, **changes: Value) -> Value:
+    """Another class's setting, declared once."""
+    option = settings.option(key)
+    assert option
+    default = changes.pop("default", option.default)
+    return dataclasses.field(default=default, metadata={"about": dataclasses.replace(option.about, **changes)})
+
+
 Cells = tuple[float | str, ...] | float | str  # one for each period, or one for all
+TableOrNumbers = str | tuple[tuple[str, float], ...]
 
 
 class _Cells:
@@ -64,6 +77,7 @@ class Shape(Enum):
     ONE = "a value"
     LIST = "a tuple of values"
     BY_SERIES = "a tuple of (series, value) pairs; with the role `series`, each value names one too"
+    TABLE = "the name of a further table of data, or else (series, number) pairs"
     ROWS = "a tuple of settings: a small table of the user's, whose columns are those settings' options"
 
 
@@ -97,7 +111,9 @@ class Option:
                 return self._checked_item(value)
             case Shape.LIST:
                 return self._checked_list(value)
-            case Shape.BY_SERIES:
+            case Shape.TABLE if isinstance(value, str):
+                return value
+            case Shape.BY_SERIES | Shape.TABLE:
                 return self._checked_pairs(value)
             case Shape.ROWS:
                 return self._checked_rows(value)
@@ -108,8 +124,8 @@ class Option:
                 return value
             case Shape.LIST:
                 return list(value)
-            case Shape.BY_SERIES:
-                return dict(value)
+            case Shape.BY_SERIES | Shape.TABLE:
+                return value if isinstance(value, str) else dict(value)
             case Shape.ROWS:
                 return [row.to_keys() for row in value]
 
@@ -119,7 +135,7 @@ class Option:
         match self.shape:
             case Shape.LIST:
                 return ", ".join(map(str, value)) or "none"
-            case Shape.BY_SERIES:
+            case Shape.BY_SERIES | Shape.TABLE if not isinstance(value, str):
                 return _pairs_in_words(value) or "none"
             case Shape.ROWS:
                 return "; ".join(map(_row_in_words, value)) or "none"
@@ -133,13 +149,19 @@ class Option:
             return [linked if self.about.role else name for name, linked in value]
         if not value:
             return []
+        if self.about.formula:
+            return formulas.series_in(value)
         return [value] if self.shape is Shape.ONE else list(value)
 
     def with_name_changed(self, value: Value, old: str, new: str | None) -> Value:
-        """With None, the name is removed."""
+        """With None, the name is removed. A formula keeps it, and then says what it lacks."""
+        if self.about.formula:
+            return formulas.with_series_renamed(value, old, new) if value and new else value
+        if self.shape is Shape.TABLE and isinstance(value, str):
+            return value
         if self.shape is Shape.ONE or value is None:
             return (new or self.default) if value == old else value
-        if self.shape is Shape.BY_SERIES:
+        if self.shape in (Shape.BY_SERIES, Shape.TABLE):
             pairs = [(new if name == old else name, number) for name, number in value]
             if self.about.role:
                 pairs = [(name, new if linked == old else linked) for name, linked in pairs]
@@ -192,6 +214,8 @@ class Option:
             wanted = "true or false" if self.kind is bool else "text in quotes"
             example = ', such as "1990Q1" or "1990-01"' if self.about.role == "period" else ""
             raise InputError(self.mention, f" must be {wanted}{example}, not {value}.")
+        if self.about.formula:
+            formulas.parse(str(value))
         return self._checked_choice(str(value), self.about.choices) if self.about.choices else value
 
     def _checked_number(self, value: Value) -> float:
@@ -276,6 +300,9 @@ class Settings:
     def analysis_names(self) -> list[str]:
         return list(dict.fromkeys(name for _, name in self.mentions("analysis")))
 
+    def table_names(self) -> list[str]:
+        return [value for option, value in self.values() if option.shape is Shape.TABLE and isinstance(value, str)]
+
     def names_under(self, key: str) -> list[str]:
         """What the setting `key` names; nothing if `key` is empty."""
         option = self.option(key)
@@ -293,7 +320,7 @@ class Settings:
         for option, value in self.values():
             if option.shape is Shape.ROWS:
                 changes[option.attribute] = tuple(row.with_renamed(role, old, new) for row in value)
-            elif option.about.role == role or (option.shape is Shape.BY_SERIES and role == "series"):
+            elif option.about.role == role or (option.shape in (Shape.BY_SERIES, Shape.TABLE) and role == "series"):
                 changes[option.attribute] = option.with_name_changed(value, old, new)
         return dataclasses.replace(self, **changes)
 
@@ -321,6 +348,8 @@ def _options_of(settings: type) -> tuple[Option, ...]:
 
 def _option(field: dataclasses.Field[Value], hint: Value) -> Option:
     optional = isinstance(hint, types.UnionType)
+    if hint == TableOrNumbers | None:
+        return Option(field.name, field.default, float, Shape.TABLE, optional, field.metadata["about"])
     if optional:
         hint = typing.get_args(hint)[0]
     if typing.get_origin(hint) is not tuple:

@@ -7,6 +7,7 @@ EXAMPLES = {
     "US inflation: forecast and drivers": FOLDER / "examples" / "us_inflation.toml",
     "US forecast with judgement": FOLDER / "examples" / "us_round.toml",
     "Nowcast of a simulated economy": FOLDER / "examples" / "simulated_nowcast.toml",
+    "Price basket of a simulated economy": FOLDER / "examples" / "simulated_basket.toml",
     "US scenarios, demand and supply": FOLDER / "examples" / "us_scenarios.toml",
     "US shocks and inflation uncertainty": FOLDER / "examples" / "us_var.toml",
     "US inflation regimes, annual": FOLDER / "examples" / "us_regimes.toml",

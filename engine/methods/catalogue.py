@@ -1,5 +1,6 @@
 """The list of methods, in the order in which they are offered."""
 
+from engine.methods.basket.settings import BASKET
 from engine.methods.bvar.settings import BVAR
 from engine.methods.dma.settings import DMA
 from engine.methods.forecast.settings import FORECAST
@@ -11,5 +12,5 @@ from engine.methods.uncertainty.settings import UNCERTAINTY
 from engine.methods.var.settings import TVP_VAR
 
 METHODS: dict[str, Method] = {
-    method.name: method for method in [FORECAST, BVAR, DMA, TVP_VAR, UNCERTAINTY, REGIMES, OUTPUT_GAP, OVERLAY]
+    method.name: method for method in [FORECAST, BASKET, BVAR, DMA, TVP_VAR, UNCERTAINTY, REGIMES, OUTPUT_GAP, OVERLAY]
 }

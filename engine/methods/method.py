@@ -11,6 +11,7 @@ from engine.progress import Progress
 from engine.results.forecast import Forecast
 from engine.results.result import Result
 from engine.series.periods import Frequency, parse_period
+from engine.series.recipe import Recipe
 from engine.series.series import Series
 from engine.settings import Settings, Value, setting
 
@@ -25,6 +26,8 @@ class Inputs:
     series: Mapping[str, Series]
     results: Mapping[str, Result] = field(default_factory=dict)
     estimates: dict[bytes, Value] = field(default_factory=dict)  # from earlier runs that differed in judgement only
+    tables: Mapping[str, Mapping[str, Series]] = field(default_factory=dict)
+    unused: Sequence[str] | None = None  # the main table's other series, if the program chose which to use
 
     def estimated(self, key: bytes, estimate: Callable[[], Estimate]) -> Estimate:
         """`key` stands for whatever of the judgement the estimate does depend on."""
@@ -32,6 +35,14 @@ class Inputs:
             self.estimates[key] = estimate()
         found: Estimate = self.estimates[key]
         return found
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """What a study has, for settings whose default depends on that."""
+
+    tables: Mapping[str, Mapping[str, Series]]  # the main one is called ""
+    recipes: Mapping[str, Recipe]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +61,10 @@ class MethodSettings(Settings):
                 parse_period(period)
             except InputError as error:
                 raise InputError(option.mention, ": ", error.message) from None
+
+    def completed(self, holdings: Holdings) -> Self:
+        """With the series that are used unless others are named."""
+        return self
 
     def suited_to(self, frequency: Frequency) -> "MethodSettings":
         """These settings with the automatic ones filled in."""
@@ -82,6 +97,7 @@ class PeriodGrid:
     panel: str
     faults: Callable[[Sequence[Value], Forecast], Mapping[int, InputError]]  # by each row's place
     hints: Callable[[Forecast, int], Mapping[str, str]]  # for a period's ordinal, by column: the figure as it stands
+    subject: str = ""  # the column that says which component a row is about
 
 
 @dataclass(frozen=True)
@@ -97,6 +113,7 @@ class Method:
     watched: tuple[str, ...] = ()  # those of its result's series that are compared, from round to round
     wants_levels: bool = False  # its series are not turned into growth rates
     wants_period_rates: bool = False  # a year-on-year rate would mislead it
+    takes_any_form: bool = False  # it tells an index from a rate itself
     handles_seasons: bool = False
     as_first_released: Mapping[str, Value] = field(default_factory=dict)  # keys added since, as release 0.1.0 behaved
     describe_work: Callable[[Mapping[str, Series], Value], str] | None = None  # (series, settings) → a few words

@@ -1,5 +1,6 @@
 """Compiling kernels once per user, and running them on all cores."""
 
+import itertools
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -39,7 +40,12 @@ def thread_count() -> int:
 
 def map_in_order(work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
     """`map` on a thread pool. Few tasks are under way at once, so memory stays flat and stopping is quick."""
-    threads = thread_count()
+    threads, tasks = thread_count(), iter(tasks)
+    first_two = list(itertools.islice(tasks, 2))
+    tasks = itertools.chain(first_two, tasks)
+    if threads == 1 or len(first_two) < 2:  # Starting a thread can take longer than a small task.
+        yield from map(work, tasks)
+        return
     pool = ThreadPoolExecutor(threads)
     waiting: deque[Future[Outcome]] = deque()
     try:

@@ -10,6 +10,7 @@ from engine.project.estimate_changes import estimate_changes
 from engine.project.forecast_changes import forecast_changes
 from engine.project.news import nowcast_news
 from engine.project.project import Project, Round
+from engine.project.surprises import surprises
 from engine.results import tabulate
 from engine.results.comparing import Section, differing_settings
 from engine.results.result import Result, Table
@@ -22,6 +23,7 @@ def describe_changes(earlier: Round, project: Project, progress: Progress) -> Re
     found = differences(earlier.data, project.data)
     sections = [
         forecast_changes(steps),
+        surprises(steps),
         nowcast_news(earlier, project, steps, progress),
         estimate_changes(earlier.results, results),
         _setting_changes(earlier, project),

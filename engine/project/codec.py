@@ -15,7 +15,7 @@ from engine.messages import Key, Message
 from engine.methods.catalogue import METHODS
 from engine.reading.reader import Dataset
 from engine.results import result
-from engine.results.forecast import Forecast, Horizon
+from engine.results.forecast import Breakdown, Forecast, Horizon
 from engine.results.responses import Kinds, Responses
 from engine.series.growth import Rate
 from engine.series.periods import Calendar, Frequency
@@ -28,6 +28,7 @@ Json: TypeAlias = Any
 # These tags and the fields of these classes are part of the project format: add fields with defaults, rename none.
 _RECORDS: dict[str, type] = {
     "band": result.Band,
+    "breakdown": Breakdown,
     "chart": result.Chart,
     "column": result.Column,
     "dataset": Dataset,

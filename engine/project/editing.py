@@ -57,6 +57,16 @@ def with_recipe(project: Project, name: str, recipe: Recipe) -> Project:
     return replace(project, study=project.study.with_series(name, recipe))
 
 
+def with_formula(project: Project, name: str, formula: str) -> Project:
+    _require_free(project, name)
+    return with_recipe(project, name, Recipe(formula=formula))
+
+
+def _require_free(project: Project, name: str) -> None:
+    if name in series_names(project):
+        raise InputError(f"There is already a series called '{name}'. Choose another name.")
+
+
 def with_copy_of_series(
     project: Project, name: str, called: str | None = None, **changes: Value
 ) -> tuple[Project, str]:
@@ -65,8 +75,8 @@ def with_copy_of_series(
 
 
 def with_series_renamed(project: Project, old: str, new: str | None) -> Project:
-    if new and new != old and new in series_names(project):
-        raise InputError(f"There is already a series called '{new}'. Choose another name.")
+    if new and new != old:
+        _require_free(project, new)
     study = project.study.with_series(old, project.runner().recipe(old))
     return replace(project, study=study.with_series_renamed(old, new))
 
@@ -131,15 +141,13 @@ def _with_steps(project: Project, analysis: str, series: str, words: str, **step
     free = (name for name in series_names(project) if name not in own.settings.series_names())
     twin = next((name for name in free if _explicit_recipe(project, name) == wanted), None)
     if twin is None:
-        project, twin = with_copy_of_series(project, series, f"{wanted.source}, {words}", **steps)
+        project, twin = with_copy_of_series(project, series, f"{wanted.source or series}, {words}", **steps)
     changed = replace(own, settings=own.settings.with_renamed("series", series, twin))
     return replace(project, study=project.study.with_analysis(analysis, changed))
 
 
 def _explicit_recipe(project: Project, name: str) -> Recipe:
-    """With its source spelt out, so that it means the same under another name."""
-    recipe = project.runner().recipe(name)
-    return replace(recipe, source=recipe.source or name)
+    return project.runner().recipe(name).for_any_name(name)
 
 
 def with_settings(project: Project, analysis: str, **changes: Value) -> Project:
@@ -148,7 +156,7 @@ def with_settings(project: Project, analysis: str, **changes: Value) -> Project:
     settings = replace(old.settings, **changes).without_leftovers(old.settings)
     in_use = {name for one in project.study.analyses.values() for name in one.settings.series_names()}
     project = replace(project, study=project.study.with_analysis(analysis, replace(old, settings=settings)))
-    for name in settings.series_names():
+    for name in dict.fromkeys(name for option, name in settings.mentions("series") if not option.about.untransformed):
         recipe = project.runner().recipe(name)
         untouched = recipe == Recipe(source=recipe.source, data=recipe.data) and name not in in_use
         if name in old.settings.series_names():
@@ -189,5 +197,9 @@ def frequency_of(project: Project, series: str | None) -> Frequency:
     recipe = project.runner().recipe(series or "")
     if recipe.frequency:
         return Frequency(recipe.frequency)
+    if recipe.formula and (
+        named := [name for name in recipe.series_names() if not project.runner().recipe(name).formula]
+    ):
+        return frequency_of(project, named[0])
     data = project.data.get(recipe.data or MAIN)
     return data.dataset.frequency if data else Frequency.QUARTERLY

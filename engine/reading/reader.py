@@ -306,6 +306,8 @@ def _roles(grid: Grid, chosen: _Chosen, reader: ValueReader) -> NDArray[np.uint8
     for table, pieces in chosen.items():
         for piece in pieces:
             roles[piece.rows, piece.columns] = Role.VALUE
+            if piece.weight_cell:
+                roles[piece.weight_cell] = Role.WEIGHT
         rows = np.unique(np.concatenate([piece.rows for piece in pieces]))
         roles[np.ix_(rows, np.array(table.block.axis.columns))] = Role.PERIOD
         for cells, role in [(table.name_cells, Role.NAME), (table.period_cells, Role.PERIOD)]:

@@ -92,6 +92,10 @@ _HEADINGS = {
     "value": re.compile(r"^(obs.?|observation.)?(values?|valor|valeur|wert|значение|مقدار)$"),
     "key": _pattern("series variable indicator country area geo location region item measure subject concept name"),
     "flag": _pattern("status flags? footnotes? notes? comments? remarks? conf symbol quality updated?"),
+    "weight": _pattern(
+        "weights? weighting relative.importance pesos? ponder[a-z]+ gewicht[a-z]* wägung[a-z]* веса? وزن ضریب.اهمیت "
+        "ウエイト 权重 權數 가중치"
+    ),
     "total": _pattern(
         "total annual average avg mean sum year anual média promedio moyenne jahr год итого جمع میانگین سالانه"
     ),

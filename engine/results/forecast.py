@@ -20,6 +20,21 @@ class Horizon:
 
 
 @dataclass(frozen=True, eq=False)
+class Breakdown:
+    """A basket's components, as percentage changes on the period before. Arrays are (period, component)."""
+
+    names: tuple[str, ...]
+    changes: Floats  # of the last periods of the history
+    shares: Floats
+    paths: Floats  # of each coming period; NaN for a component that has left the basket
+    last_indices: Floats  # NaN if the data hold changes
+
+    @property
+    def current(self) -> list[str]:
+        return [name for name, share in zip(self.names, self.shares[-1], strict=True) if share]
+
+
+@dataclass(frozen=True, eq=False)
 class Forecast:
     """In the units of `history`, which ends at the origin. `rate` converts them, if they are a known kind of rate."""
 
@@ -32,6 +47,7 @@ class Forecast:
     known: int = 0  # the history ends in this many figures that are out, but not yet in the data
     last_index: float | None = None  # the price index in the last period of the data, if they have one
     indicators: tuple[str, ...] = ()  # the series whose newest readings make its nowcast
+    breakdown: Breakdown | None = None  # if it is added up from components
 
     @property
     def first_coming(self) -> int:
@@ -48,6 +64,19 @@ class Forecast:
 
     def by_the_model(self) -> "Forecast":
         return self if self.model_path is None else replace(self, path=self.model_path, model_path=None)
+
+    def of_component(self, name: str) -> "Forecast | None":
+        """No name means the total. None for what is not in the basket now."""
+        if not name:
+            return self
+        if not (parts := self.breakdown) or name not in parts.current:
+            return None
+        place = parts.names.index(name)
+        past, level = np.nan_to_num(parts.changes[:, place]), float(parts.last_indices[place])
+        history = replace(self.history, name=name, first=self.first_coming - len(past), values=past, unit="%")
+        return Forecast(
+            history, parts.paths[:, place], rate=Rate(True, 1, False), last_index=level if level > 0 else None
+        )
 
     def by_period(self) -> Series:
         """The history, then the path. So are the views below, each of which is None if the units do not allow it."""

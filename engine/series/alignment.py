@@ -19,7 +19,7 @@ from engine.series.series import Series
 
 AGGREGATES = {"mean": "Mean", "sum": "Sum", "last": "Last value"}
 START_OR_END = Message(Key("start"), " or ", Key("end"))
-_SMALLEST_SIZE, _LARGEST_VALUE = 1e-50, 1e50  # sums of fourth powers must stay finite, and above zero
+_SMALLEST_SIZE, LARGEST_VALUE = 1e-50, 1e50  # sums of fourth powers must stay finite, and above zero
 
 
 def converted(series: Series, frequency: Frequency, rule: str) -> Series:
@@ -159,7 +159,7 @@ def hindsight_warnings(series: Sequence[Series]) -> list[str]:
 
 def _complete(series: Series, span: range) -> Floats:
     values = series.over(span)
-    bad = first_true(~(np.abs(values) < _LARGEST_VALUE))
+    bad = first_true(~(np.abs(values) < LARGEST_VALUE))
     if bad is None and 0 < (size := np.abs(values).max()) < _SMALLEST_SIZE:
         raise InputError(f"'{series.name}' is at most {size:.2g}, too small to compute with. Give it in smaller units.")
     if bad is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.messages import Message
+from engine.messages import Key, Message
 from engine.numerics.arrays import runs_of
 from engine.phrases import list_some
 from engine.progress import Progress
@@ -28,6 +28,15 @@ class Recipe(Settings):
         None, "Table", "The name of a further table that holds the source.", unset="the main one"
     )
     analysis: str | None = setting(None, "Analysis", "The analysis whose result holds the source.", unset="none")
+    formula: str | None = setting(
+        None,
+        "Formula",
+        "Such as 0.3 * food + 0.7 * 'Other goods', lag(x, 4), rebase(x, 2015), splice(old, new) or dummy(2020Q2).",
+        role="series",
+        formula=True,
+        unset="none",
+        applies=lambda recipe: recipe.formula is not None,
+    )
     transform: str = setting(
         "level",
         "Transformation",
@@ -57,6 +66,15 @@ class Recipe(Settings):
     )
     divided_by: str | None = setting(None, "Divided by", "Makes a ratio.", role="series", group=_MORE, unset="nothing")
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.formula is not None and (self.source or self.analysis):
+            raise InputError("A series is made from a ", Key("formula", of="series"), " or a source, not both.")
+
+    def for_any_name(self, name: str) -> "Recipe":
+        """With its source spelt out, so that it means the same under another name."""
+        return self if self.formula else replace(self, source=self.source or name)
+
 
 def prepare(
     name: str, source: Series, recipe: Recipe, others: dict[str, Series], progress: Progress | None = None
@@ -74,7 +92,8 @@ def prepare(
     if recipe.seasonal_adjustment != "none":
         series = adjust(series, recipe.seasonal_adjustment, progress)
     is_reworked = recipe.minus or recipe.divided_by or recipe.seasonal_adjustment != "none"
-    return replace(transform(series, recipe.transform), name=name, as_read=None if is_reworked else as_read)
+    series = transform(series, recipe.transform)
+    return replace(series, name=name, source=source.name, as_read=None if is_reworked else as_read)
 
 
 def _gaps(series: Series) -> list[range]:

@@ -14,7 +14,7 @@ from engine.series.alignment import gap_message
 from engine.series.series import Series
 from engine.series.x13 import X13Failed, adjusted_by_x13
 
-_FEWEST_YEARS = 3
+FEWEST_YEARS = 3
 _MOST_REMEMBERED = 256
 
 _remembered: dict[tuple[bytes, int, int, str], tuple[Floats, str]] = {}
@@ -30,10 +30,10 @@ def adjust(series: Series, method: str, progress: Progress | None = None) -> Ser
         raise InputError(
             "Seasonal adjustment needs the whole series, whatever ", Key("start"), " and ", Key("end"), " say. ", fault
         )
-    if len(values) < _FEWEST_YEARS * per_year:
+    if len(values) < FEWEST_YEARS * per_year:
         raise InputError(
             f"'{series.name}' has {series.frequency.duration(len(values))}, and seasonal adjustment needs "
-            f"{_FEWEST_YEARS} years. Turn it off, or use a longer series."
+            f"{FEWEST_YEARS} years. Turn it off, or use a longer series."
         )
     if is_constant(np.diff(values)):  # It has no seasons, and adjusting would give it rounding errors for a cycle.
         return series
@@ -79,7 +79,7 @@ def _stl(values: Floats, per_year: int) -> Floats:
 def looks_seasonal(values: Floats, per_year: int) -> bool:
     """Whether changes in the last 15 years differ by season, clearly (Kruskal-Wallis) and by enough to matter."""
     values = values[~np.isnan(values)][-15 * per_year - 1 :]
-    if per_year == 1 or len(values) <= _FEWEST_YEARS * per_year or is_constant(np.diff(values)):
+    if per_year == 1 or len(values) <= FEWEST_YEARS * per_year or is_constant(np.diff(values)):
         return False
     changes = np.diff(values)
     ordered = np.sort(changes)

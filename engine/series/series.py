@@ -32,6 +32,8 @@ class Series:
     index: "Series | None" = None  # the levels that this is the growth, the change or the log of
     as_read: "Series | None" = None  # the file's series, if this is only converted and transformed from it
     readings: Readings | None = None  # only a series as read has them
+    weight: float | None = None  # in its basket, if the publisher's sheet gives one
+    source: str = ""  # what the file calls a prepared series
 
     @property
     def periods(self) -> list[str]:

@@ -35,7 +35,7 @@ def with_input_remarks(result: Result, method: Method, series: Sequence[Series])
 
 def _note_on_logs(method: Method, series: Sequence[Series]) -> list[str]:
     """Only where the difference shows: 45 in logs is 57%."""
-    if method.wants_levels or not series or not series[0].transform.startswith("log_diff"):
+    if method.wants_levels or method.takes_any_form or not series or not series[0].transform.startswith("log_diff"):
         return []
     main = series[0]
     recent = main.over(main.span[-main.frequency.per_year :]).mean()
@@ -54,7 +54,7 @@ def _seasonal(series: Sequence[Series]) -> tuple[str, ...]:
 
 def _unexpected_behaviour(method: Method, series: Sequence[Series]) -> list[str]:
     """Of the main series, which comes first."""
-    if not series:
+    if not series or method.takes_any_form:
         return []
     main, growth = series[0], Key("transform", "log_diff_annualised", of="series")
     if method.wants_levels:

@@ -4,14 +4,17 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.catalogue import METHODS
-from engine.methods.method import Inputs
+from engine.methods.method import Holdings, Inputs, MethodSettings
 from engine.names import find_name
 from engine.phrases import suggest
 from engine.progress import Progress
 from engine.results.result import Result
+from engine.series.formula import worked_out
 from engine.series.recipe import Recipe, prepare
 from engine.series.series import Series
 from engine.settings import Role
@@ -21,6 +24,7 @@ from engine.study.study import MAIN, Source, Study
 from engine.version import VERSION
 
 Trail = tuple[tuple[Role, str], ...]  # the series and analyses that led here
+_AS_IT_IS = Recipe()
 Estimates = dict[str, dict[bytes, object]]  # by the fingerprint of an analysis without its judgement
 
 
@@ -51,10 +55,19 @@ class Runner:
 
     def recipe(self, name: str) -> Recipe:
         """A name without a recipe stands for that series of the data, as it is."""
-        return self.study.series.get(name) or Recipe()
+        return self.study.series.get(name) or _AS_IT_IS
+
+    def settings(self, analysis: str) -> MethodSettings:
+        """With every series that they use named."""
+        tables = {name: data.dataset.series for name, data in self.data.items()}
+        return self.study.analyses[analysis].settings.completed(Holdings(tables, self.study.series))
 
     def source_series(self, name: str, progress: Progress) -> Series:
         recipe = self.recipe(name)
+        if recipe.formula:
+            self.series_fingerprint(name)  # refuses circles
+            named = {one: self.series(one, progress) for one in recipe.names_under("formula")}
+            return worked_out(name, recipe.formula, named, self._clock_for(name))
         wanted = recipe.source or name
         if recipe.analysis:
             offered, place = self.result(recipe.analysis, progress).series, f"The analysis '{recipe.analysis}'"
@@ -79,20 +92,26 @@ class Runner:
         progress = progress or Progress()
         self.series_fingerprint(name)  # refuses circles
         recipe = self.recipe(name)
-        others = {other: self.series(other, progress) for other in recipe.series_names()}
+        others = {other: self.series(other, progress) for other in (recipe.minus, recipe.divided_by) if other}
         progress.update(0, "Preparing series")
         return prepare(name, self.source_series(name, progress), recipe, others, progress)
 
     def inputs(self, analysis: str, progress: Progress) -> Inputs:
-        settings, sliver = self.study.analyses[analysis].settings, progress.part(0, 1000)
+        settings, sliver = self.settings(analysis), progress.part(0, 1000)
         key = self.fingerprint_without_judgement(analysis)
         # Only a method that takes judgement has a use for earlier estimates.
         takes_judgement = any(option.about.judgement for option in settings.options())
         estimates = self.estimates.setdefault(key, {}) if takes_judgement else {}
+        series, unused = {name: self.series(name, sliver) for name in settings.series_names()}, None
+        if settings != self.study.analyses[analysis].settings and MAIN in self.data:
+            used = {one.source for one in series.values()}
+            unused = [name for name in self.data[MAIN].dataset.series if name not in used]
         return Inputs(
-            {name: self.series(name, sliver) for name in settings.series_names()},
+            series,
             {name: self.result(name, sliver) for name in settings.analysis_names()},
             estimates,
+            {name: self._table(name) for name in settings.table_names()},
+            unused,
         )
 
     def result(self, name: str, progress: Progress | None = None) -> Result:
@@ -101,7 +120,7 @@ class Runner:
         if fingerprint not in self.results:
             analysis, inputs = self.study.analyses[name], self.inputs(name, progress)
             method = METHODS[analysis.method]
-            result = replace(method.run(inputs, analysis.settings, progress), version=VERSION, watched=method.watched)
+            result = replace(method.run(inputs, self.settings(name), progress), version=VERSION, watched=method.watched)
             self.results[fingerprint] = with_input_remarks(result, method, list(inputs.series.values()))
         return self.results[fingerprint]
 
@@ -110,7 +129,7 @@ class Runner:
         series: dict[str, None] = {}
         found = list(analyses)
         for analysis in found:  # Both lists grow as they are walked.
-            settings = self.study.analyses[analysis].settings
+            settings = self.settings(analysis)
             names, used = settings.series_names(), settings.analysis_names()
             for name in names:
                 recipe = self.recipe(name)
@@ -124,8 +143,10 @@ class Runner:
         if name not in self.study.analyses:
             raise InputError(f"There is no analysis '{name}'. {suggest(name, self.study.analyses)}")
         analysis, trail = self.study.analyses[name], _followed(trail, "analysis", name)
-        settings = analysis.settings
+        settings = self.settings(name)
         series = [self.series_fingerprint(one, trail) for one in settings.series_names()]
+        for table in settings.table_names():
+            series += [_digest(key, _values_digest(one)) for key, one in self._table(table).items()]
         results = [self.fingerprint(one, trail) for one in settings.analysis_names()]
         return _digest(analysis.method, settings.to_keys(), series, results)
 
@@ -138,16 +159,27 @@ class Runner:
         recipe, trail = self.recipe(name), _followed(trail, "series", name)
         if recipe.analysis:
             origin = self.fingerprint(recipe.analysis, trail)
+        elif recipe.formula:
+            clock = self._clock_for(name)
+            origin = "" if recipe.series_names() else _digest(clock.frequency, clock.calendar, clock.span)
         else:
             offered = self._data_for(name).dataset.series
             one = offered.get(find_name(recipe.source or name, offered) or "")
-            origin = _digest(
-                one and (one.frequency, one.calendar, one.first, one.unit, one.values.tobytes(), one.faults),
-                one and one.readings and (one.readings.stamps.tobytes(), one.readings.values.tobytes()),
-            )
+            origin = _values_digest(one) if one else ""
         return _digest(
             name, recipe.to_keys(), origin, [self.series_fingerprint(one, trail) for one in recipe.series_names()]
         )
+
+    def _table(self, name: str) -> Mapping[str, Series]:
+        if not name or name not in self.data:
+            others = suggest(name, filter(None, self.data)) or "Add one under [more_data], or with Add data."
+            raise InputError(f"There is no further table called '{name}'. {others}")
+        return self.data[name].dataset.series
+
+    def _clock_for(self, name: str) -> Series:
+        """The periods of a series' table."""
+        dataset = self._data_for(name).dataset
+        return Series(name, dataset.frequency, dataset.calendar, dataset.span.start, np.zeros(len(dataset.span)))
 
     def _data_for(self, name: str) -> Data:
         table = self.recipe(name).data or MAIN
@@ -168,6 +200,13 @@ def _followed(trail: Trail, role: Role, name: str) -> Trail:
     steps = " → ".join(f"'{step}'" for _, step in (*circle, circle[0]))
     what = "A series" if any(kind == "series" for kind, _ in circle) else "An analysis"
     raise InputError(f"{what} cannot be made from itself: {steps}. Change one of them.")
+
+
+def _values_digest(series: Series) -> str:
+    readings = series.readings and (series.readings.stamps.tobytes(), series.readings.values.tobytes())
+    values = hashlib.sha256(series.values.tobytes()).digest()
+    about = series.frequency, series.calendar, series.first, series.unit, series.faults, series.weight
+    return _digest(about, values, readings)
 
 
 def _digest(*parts: object) -> str:

@@ -67,7 +67,7 @@ class Study:
             if name != old:
                 series[name] = recipe.with_renamed("series", old, new)
             elif new:
-                series[new] = replace(recipe, source=recipe.source or old)
+                series[new] = recipe.for_any_name(old)
         analyses = {
             name: replace(one, settings=one.settings.with_renamed("series", old, new))
             for name, one in self.analyses.items()

@@ -1,5 +1,6 @@
 """What an analysis's form must know of the project, worked out from what its settings declare."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -45,22 +46,24 @@ def form_context(project: Project, analysis: str, latest: Mapping[str, str]) -> 
     settings = project.study.analyses[analysis].settings
     runner = project.runner()
     recipes = {name: runner.recipe(name) for name in editing.series_names(project)}
-    transforms = {name: recipe.transform for name, recipe in recipes.items() if recipe.analysis != analysis}
+    barred = {name for name, one in recipes.items() if one.analysis == analysis or one.data in settings.table_names()}
+    transforms = {name: recipe.transform for name, recipe in recipes.items() if name not in barred}
     frequency = editing.frequency_of(project, next(iter(settings.series_names()), None))
-    try:
-        automatic = settings.suited_to(frequency)
-    except InputError:
-        automatic = settings
+    automatic = runner.settings(analysis)
+    with contextlib.suppress(InputError):
+        automatic = automatic.suited_to(frequency)
     return Context(
         series=transforms,
         analyses=[name for name in project.study.analyses if name != analysis],
+        tables=[name for name in project.data if name],
         period=frequency.noun,
         automatic=automatic,
         offered={
             option.key: settings.series_on_offer(option, transforms)
             for option in settings.options()
             if option.about.role == "series" or option.shape is Shape.BY_SERIES
-        },
+        }
+        | {option.key: list(option.about.offers(automatic)) for option in settings.options() if option.about.offers},
         latest=latest,
         transformable=True,
         hidden=_needless_rates(automatic, transforms),

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QWidget
 
 from engine.errors import InputError
+from engine.methods.basket.settings import GROUPS
 from engine.methods.catalogue import METHODS
 from engine.methods.method import Method, MethodSettings, Preset
 from engine.methods.structural.settings import SCENARIOS, SHOCKS
@@ -16,6 +17,7 @@ from engine.results.result import Result
 from engine.settings import Settings
 from engine.study.wording import in_words
 from gui.analysis.context import Preview, form_context, preview
+from gui.analysis.groups import GroupPane
 from gui.analysis.judgement import JudgementPane
 from gui.analysis.rate_question import RateQuestion
 from gui.analysis.scenarios import ScenarioPane
@@ -28,8 +30,12 @@ from gui.widgets.text import menu_text
 from gui.work.document import Document
 from gui.work.worker import Worker
 
-Pane = JudgementPane | ScenarioPane | ShockPane
-_PANES: dict[str, type[ScenarioPane | ShockPane]] = {SCENARIOS: ScenarioPane, SHOCKS: ShockPane}
+Pane = JudgementPane | ScenarioPane | ShockPane | GroupPane
+_PANES: dict[str, type[ScenarioPane | ShockPane | GroupPane]] = {
+    SCENARIOS: ScenarioPane,
+    SHOCKS: ShockPane,
+    GROUPS: GroupPane,
+}
 _OUT_OF_DATE = "Out of date: the settings or data have changed since this was run. Press Run."
 _NOT_FOLLOWED = "Out of date: this is the last result that could be made."
 _REFUSED = "Some entries under Judgement cannot be used, and are not in this forecast."
@@ -196,8 +202,10 @@ class AnalysisPage(QSplitter):
         self.presets.setVisible(bool(presets))
 
     def _new_panes(self, method: Method) -> dict[str, Pane]:
-        options = [option for option in method.settings.options() if option.about.beside]
-        panes: dict[str, Pane] = {option.about.beside: _PANES[option.about.beside](option) for option in options}
+        options = {option.about.beside: option for option in method.settings.options() if option.about.beside}
+        panes: dict[str, Pane] = {panel: _PANES[panel](option) for panel, option in options.items()}
+        if isinstance(groups := panes.get(GROUPS), GroupPane):
+            groups.regrouped.connect(self._change_several)
         if method.grid:
             panes[method.grid.panel] = judgement = JudgementPane(method)
             judgement.rows_changed.connect(self._change_rows)
@@ -247,6 +255,8 @@ class AnalysisPage(QSplitter):
     def _first_step(self) -> str:
         if not any(option.about.role == "series" for option in self._settings.options()):
             return "Choose the analyses on the left, then press Run."
+        if self._method.takes_any_form:
+            return "Say on the left where the weights are, and check the components. Then press Run."
         if chosen := self._settings.series_names():
             return f"It is about '{chosen[0]}'. Check that and the other settings on the left, then press Run."
         wanted = "real output" if self._method.wants_levels else "inflation"
@@ -285,6 +295,9 @@ class AnalysisPage(QSplitter):
 
     def _change(self, attribute: str, value: object) -> None:
         self._document.edit(editing.with_settings(self._document.project, self.name, **{attribute: value}))
+
+    def _change_several(self, changes: dict[str, object]) -> None:
+        self._document.edit(editing.with_settings(self._document.project, self.name, **changes))
 
     def _change_rows(self, attribute: str, rows: tuple[Settings, ...], refused: tuple[tuple[str, ...], ...]) -> None:
         self._document.edit(editing.with_grid(self._document.project, self.name, refused, **{attribute: rows}))

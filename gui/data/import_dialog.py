@@ -32,6 +32,7 @@ _ROLES = {
     Role.PERIOD: ("Periods", "#0072B2"),
     Role.NAME: ("Names", "#E69F00"),
     Role.VALUE: ("Values", "#009E73"),
+    Role.WEIGHT: ("Weights", "#6A51A3"),
     Role.PROBLEM: ("Problems", "#E0004D"),
 }
 

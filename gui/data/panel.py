@@ -16,6 +16,7 @@ from engine.series.transforms import TRANSFORMS
 from engine.settings import Value
 from engine.study.study import MAIN
 from engine.study.wording import in_words
+from gui.data.formula_dialog import FormulaDialog
 from gui.data.inspection import Inspection, facts_table, inspect
 from gui.forms.editors import Context
 from gui.forms.form import SettingsForm
@@ -57,6 +58,7 @@ class DataPanel(QSplitter):
         self.remove_button = button("Remove", self._remove)
         buttons = row(
             button("Copy", self._copy, tip="A second series from the same data, to prepare differently."),
+            button("Formula…", self._new_formula, tip="A new series worked out from others."),
             button("Rename…", self._rename),
             self.remove_button,
         )
@@ -165,6 +167,8 @@ class DataPanel(QSplitter):
         data = project.data.get(recipe.data or "")
         place = f"the analysis '{recipe.analysis}'" if recipe.analysis or not data else data.source.label
         origin = f"From '{raw.name}' in {place}: {raw.describe()}, {raw.frequency}."
+        if recipe.formula:
+            origin = f"From its formula: {raw.describe()}, {raw.frequency}."
         self.origin.say(in_words(Message(" ").join([origin, *found.prepared.notes])))
         self.caution.say(in_words(Message("\n").join(found.cautions)))
         self._seasonal.say("This series looks seasonal." if found.seasonal else "")
@@ -200,6 +204,11 @@ class DataPanel(QSplitter):
 
     def _copy(self) -> None:
         self._edit(*editing.with_copy_of_series(self._document.project, self.name))
+
+    def _new_formula(self) -> None:
+        dialog = FormulaDialog(self, self._document.project)
+        if dialog.exec():
+            self._edit(dialog.project, dialog.name.text().strip())
 
     def _rename(self) -> None:
         if name := ask_new_name(self, "Rename series", self.name):

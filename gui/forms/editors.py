@@ -21,6 +21,7 @@ class Context:
 
     series: Mapping[str, str] = field(default_factory=dict)  # name → its transformation
     analyses: Sequence[str] = ()  # those whose results may be used here
+    tables: Sequence[str] = ()  # the further ones
     period: str = "period"
     automatic: Settings | None = None  # the settings with automatic values filled in
     offered: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by key, if not all the names of its role

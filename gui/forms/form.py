@@ -21,6 +21,7 @@ from gui.forms.editors import (
 )
 from gui.forms.rows_editor import RowsEditor
 from gui.forms.series_picker import SeriesPicker
+from gui.forms.table_editor import TableEditor
 from gui.widgets.controls import Label, configured
 from gui.widgets.layout import column, holding, row, scroll_to
 from gui.widgets.text import tooltip
@@ -32,6 +33,10 @@ def _editor_for(option: Option, suggested: bool) -> type[Editor]:
     match option.shape, option.about.role:
         case Shape.ROWS, _:
             return RowsEditor
+        case Shape.TABLE, _:
+            return TableEditor
+        case Shape.ONE, _ if option.about.formula:
+            return TextEditor
         case Shape.BY_SERIES, _:
             return BySeriesEditor
         case Shape.LIST, "series":
@@ -39,7 +44,7 @@ def _editor_for(option: Option, suggested: bool) -> type[Editor]:
         case Shape.LIST, "analysis":
             return TicksEditor
         case Shape.LIST, _:
-            return TicksEditor if option.about.choices else TextEditor
+            return TicksEditor if option.about.choices or option.about.offers else TextEditor
         case Shape.ONE, "series":
             return SeriesEditor
         case Shape.ONE, "analysis":

@@ -69,7 +69,8 @@ class PeriodRowsEditor(RowsEditor):
         for index, texts in enumerate(self.grid.texts()):
             ordinal = self._ordinal(texts)
             is_past = ordinal is not None and ordinal < forecast.first_beyond_data
-            figures = {} if ordinal is None else self._rules.hints(forecast, ordinal)
+            own = forecast.of_component(self._subject(texts))
+            figures = {} if ordinal is None or own is None else self._rules.hints(own, ordinal)
             for place, column in enumerate(self._columns):
                 if column.key in figures:
                     hints[index, place] = f"was {figures[column.key]}" if is_past else figures[column.key]
@@ -77,6 +78,9 @@ class PeriodRowsEditor(RowsEditor):
         self.grid.hint(hints)
         self.grid.setVerticalHeaderLabels(headings)
         self.grid.verticalHeader().setVisible(any(headings))
+
+    def _subject(self, texts: Sequence[str]) -> str:
+        return dict(zip((column.key for column in self._columns), texts, strict=True)).get(self._rules.subject, "")
 
     def _is_retired(self, texts: Sequence[str]) -> bool:
         """Whether a past period had an entry while it was still to come."""

@@ -65,7 +65,8 @@ class SeriesPicker(Editor):
         return {item.data(0, Qt.ItemDataRole.UserRole): item for item in found if item}
 
     def display(self, value: tuple[str, ...] | None) -> None:
-        is_automatic, value = value is None, value or ()
+        is_automatic = value is None
+        value = value or (self.context.automatic_value(self.option) if is_automatic else None) or ()
         self._chosen = value
         ordered = self.option.about.ordered
         offered = self.context.names_for(self.option)
@@ -76,7 +77,9 @@ class SeriesPicker(Editor):
         for name, item in self.items().items():
             self._show_state(name, item)
         self.list.blockSignals(False)
-        count = "Automatic, until you tick one." if is_automatic else f"{len(value)} of {len(names)} ticked."
+        count = f"{len(value)} of {len(names)} ticked{', automatically' if is_automatic else ''}."
+        if is_automatic and not value:
+            count = "Automatic, until you tick one."
         self._hint.say(f"{count} Drag to reorder, or use Ctrl+Up and Ctrl+Down." if ordered else count)
         self.search.setVisible(len(names) > _SEARCH_FROM)
         self.list.setFixedHeight(min(max(len(names), 2), _MOST_ROWS) * max(self.list.sizeHintForRow(0), 16) + 6)
@@ -100,6 +103,7 @@ class SeriesPicker(Editor):
         ticked = name in self._chosen
         transform = self.context.series.get(name, "level")
         item.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+        ticked &= not self.option.about.untransformed
         item.setText(1, f"{_SHORT.get(transform, 'growth')} ▾" if ticked else "")
         item.setToolTip(1, f"{TRANSFORMS[transform].words}. Click, or press F2, to change." if ticked else "")
 
@@ -131,8 +135,9 @@ class SeriesPicker(Editor):
 
     def _choose_transform(self) -> None:
         item = self.list.currentItem()
-        if not item or (name := item.data(0, Qt.ItemDataRole.UserRole)) not in self._chosen:
+        if not item or not item.text(1):
             return
+        name = item.data(0, Qt.ItemDataRole.UserRole)
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for key, rule in TRANSFORMS.items():

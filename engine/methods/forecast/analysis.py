@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.errors import located
 from engine.methods.forecast.entries import faults_of
-from engine.methods.forecast.fit import WARM_UP, Fit, fit_forecast
+from engine.methods.forecast.fit import WARM_UP, Fit, fit_forecast, leads_for, point_forecasts
 from engine.methods.forecast.inputs import given_for
 from engine.methods.forecast.judgement import known_figures
 from engine.methods.forecast.outlook import make_outlook
@@ -41,7 +41,8 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
             last_index=index_at(target, sample.span[-1]),
         )
         given = given_for(longer, inputs.series, resolved, target.span.stop - sample.span.stop)
-        return fit_forecast(longer, resolved, given, blank, progress)
+        points = point_forecasts(longer, resolved, given, blank.rate, leads_for(longer, resolved), progress)
+        return fit_forecast(longer, resolved, given, blank, points)
 
     on_data = inputs.estimated(b"", lambda: fit_with(np.zeros(0)))
     if faults := faults_of(settings.judgement, on_data.forecast):

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.methods.dma.averaging import Averager
+from engine.methods.dma.averaging import VARIANCE_CEILING, Averager
 from engine.methods.dma.design import Design
 from engine.methods.dma.settings import ResolvedDma
+from engine.methods.forecast.kernels import drifting_regressions
 from engine.methods.forecast.smoothing import (
     in_units_of,
     moving_mean,
@@ -74,9 +76,9 @@ def signal_of(values: Floats, per_year: int) -> Floats:
 def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, progress: Progress) -> Components:
     seasons = seasonal_factors(y, per_year, leads)
     adjusted = y - seasons[:, 0]
-    forecasts, effects = {}, np.zeros((leads, signals.shape[1]))
+    forecasts, effects, gaps = {}, np.zeros((leads, signals.shape[1])), _gaps(adjusted, per_year, leads)
     for index, (name, tuning) in enumerate(_DMAS.items()):
-        forecasts[name], own = _dma(adjusted, signals, per_year, leads, tuning, progress.part(index, len(_DMAS)))
+        forecasts[name], own = _dma(gaps, signals, per_year, tuning, progress.part(index, len(_DMAS)))
         effects += WEIGHTS[name] * own
     forecasts["fading_trend"] = _fading_trend(without_outliers(adjusted, per_year), per_year, leads)
     forecasts["autoregression"] = _autoregression(adjusted, per_year, leads)
@@ -86,7 +88,7 @@ def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, p
 
 def _trends(values: Floats, per_year: int) -> list[Floats]:
     fast, *slower = (values[0] + moving_mean(values - values[0], years * per_year) for years in (_FAST, _SLOW, _ANCHOR))
-    return [fast, *(within_reach(trend, values, per_year) for trend in slower)]
+    return [fast, *within_reach(np.array(slower), values, per_year)]
 
 
 def _fading_trend(values: Floats, per_year: int, leads: int) -> Floats:
@@ -129,30 +131,46 @@ def _autoregression(values: Floats, per_year: int, leads: int) -> Floats:
     return values[0] + means[:, None] + np.column_stack(path[2:])
 
 
-def _dma(
-    values: Floats, signals: Floats, per_year: int, leads: int, tuning: _Tuning, progress: Progress
-) -> tuple[Floats, Floats]:
-    """DMA on the distance from the slow trend, in units of that distance's recent size, directly for each lead."""
-    count, predictors = signals.shape
+@dataclass(frozen=True, eq=False)
+class _Gaps:
+    """Distances from the slow trend, in units of their recent size."""
+
+    slow: Floats
+    size: Floats
+    own: list[Floats]  # the regressors that every model has
+    targets: Floats  # (origin, lead from 1)
+
+
+def _gaps(values: Floats, per_year: int, leads: int) -> _Gaps:
     fast, slow, anchor = _trends(values, per_year)
     size = np.sqrt(moving_mean(np.append(np.nan, values[1:] - slow[:-1]) ** 2, 5 * per_year))
     size = np.minimum(size, 3 * recent_level(values, per_year)[1])
     size[0] = size[1]  # Row 0 is learnt from only once row 1 is known.
     own = [in_units_of(gap, size, 10) for gap in (values - fast, fast - slow, anchor - slow)]
-    if tuning.has_constant:
-        own.insert(0, np.ones(count))
-    settings = _dma_settings(tuning, predictors, per_year, leads)
-    z = np.column_stack([*own, signals])
-    forecasts, effects = np.tile(slow[:, None], leads), np.zeros((leads, predictors))
-    for lead in settings.horizons:
-        target = in_units_of(np.append(values[lead:], np.full(lead, np.nan)) - slow, size, 5)
-        design = Design(
-            lead, settings.training, first_period=0, y=target, z=z, regressors=(), own=len(own), kept=len(own)
+    coming = sliding_window_view(np.append(values[1:], np.full(leads, np.nan)), leads)
+    return _Gaps(slow, size, own, in_units_of(coming - slow[:, None], size[:, None], 5))
+
+
+def _dma(gaps: _Gaps, signals: Floats, per_year: int, tuning: _Tuning, progress: Progress) -> tuple[Floats, Floats]:
+    """DMA on the distance from the slow trend, directly for each lead."""
+    (count, predictors), leads = signals.shape, gaps.targets.shape[1]
+    own = [np.ones(count), *gaps.own] if tuning.has_constant else gaps.own
+    settings, z = _dma_settings(tuning, predictors, per_year, leads), np.column_stack([*own, signals])
+    distances, effects = np.zeros((count, leads)), np.zeros((leads, predictors))
+    if predictors:
+        for lead in settings.horizons:
+            y = gaps.targets[:, lead - 1].copy()
+            design = Design(lead, _FIRST_ROWS, first_period=0, y=y, z=z, regressors=(), own=len(own), kept=len(own))
+            averaged = Averager(design, settings).as_set(progress.part(lead - 1, leads))
+            distances[design.forecast_rows, lead - 1] = averaged.dma.mean
+            effects[lead - 1] = averaged.coefficients[-1, len(own) :] * gaps.size[-1]
+    else:  # one model, and so nothing to average
+        prior, work = tuning.prior_variance, np.zeros((len(own) + 3, len(own)))
+        drifting_regressions(
+            gaps.targets, z, settings.lambda_, settings.kappa, prior, VARIANCE_CEILING * prior, work, distances
         )
-        averaged = Averager(design, settings).as_set(progress.part(lead - 1, leads))
-        forecasts[design.forecast_rows, lead - 1] += averaged.dma.mean * size[design.forecast_rows]
-        effects[lead - 1] = averaged.coefficients[-1, len(own) :] * size[-1]
-    return forecasts, effects
+        distances[np.arange(count)[:, None] < _FIRST_ROWS + np.arange(leads)] = 0
+    return gaps.slow[:, None] + distances * gaps.size[:, None], effects
 
 
 def _dma_settings(tuning: _Tuning, predictors: int, per_year: int, leads: int) -> ResolvedDma:

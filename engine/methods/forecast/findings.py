@@ -1,9 +1,12 @@
 """What the combined forecast has to say in sentences."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.messages import Key, Message
 from engine.methods.forecast.components import largest_model
+from engine.methods.forecast.entries import Entry
 from engine.methods.forecast.fit import WARM_UP, Fit
 from engine.methods.forecast.inputs import latest_value
 from engine.methods.forecast.nowcast_report import nowcast_findings, nowcast_notes, nowcast_warnings
@@ -23,6 +26,11 @@ _CLEARLY_NARROW = 0.8  # of outcomes inside the 90% band
 
 
 def findings_of(outlook: Outlook) -> list[str]:
+    fit = outlook.fit
+    return [*outlook_findings(outlook), *nowcast_findings(fit), *outside_findings(fit), track_record(outlook.on_data)]
+
+
+def outlook_findings(outlook: Outlook, more_reasons: Sequence[str] = ()) -> list[str]:
     """They are about a year ahead, or as near to that as the forecast reaches."""
     fan, settings, forecast = outlook.headline, outlook.settings, outlook.forecast
     step = min(fan.series.frequency.per_year, len(fan.figures)) - 1
@@ -36,12 +44,12 @@ def findings_of(outlook: Outlook) -> list[str]:
         f"(90% band {shown(ahead.bands['lower_90'])} to {shown(ahead.bands['upper_90'])})."
     ]
     if outlook.is_judged or settings.fan_in_words():
-        findings.append(_judgement(outlook, ahead, sign))
+        findings.append(_judgement(outlook, ahead, sign, more_reasons))
     if settings.band and outlook.year_on_year:
         findings.append(_chance_of_band(outlook, step))
     if settings.what_if:
         findings.append(_what_if(outlook.fit, ahead.what_if, ahead.forecast, _coming(outlook, step)))
-    return [*findings, *nowcast_findings(outlook.fit), *outside_findings(outlook.fit), _track_record(outlook.on_data)]
+    return findings
 
 
 def _coming(outlook: Outlook, step: int) -> str:
@@ -49,15 +57,15 @@ def _coming(outlook: Outlook, step: int) -> str:
     return outlook.fit.sample.frequency.label(outlook.forecast.coming[step])
 
 
-def _judgement(outlook: Outlook, ahead: Figure, sign: str) -> str:
+def reason(entry: Entry, component: str = "") -> str:
+    what = f"{entry.in_words()} for {component}" if component else entry.in_words()
+    return f"{entry.note.strip()} in {entry.period} ({what})" if entry.note.strip() else f"{what} in {entry.period}"
+
+
+def _judgement(outlook: Outlook, ahead: Figure, sign: str, more_reasons: Sequence[str]) -> str:
     live = [entry for entry in outlook.settings.judgement if entry.ordinal in outlook.forecast.coming]
-    reasons = [
-        f"{entry.note.strip()} in {entry.period} ({entry.in_words()})"
-        if entry.note.strip()
-        else f"{entry.in_words()} in {entry.period}"
-        for entry in sorted(live, key=lambda entry: entry.ordinal)
-        if entry.key_in_use
-    ]
+    reasons = [reason(entry) for entry in sorted(live, key=lambda entry: entry.ordinal) if entry.key_in_use]
+    reasons += more_reasons
     said = "; ".join(filter(None, [list_some(reasons, 3), *outlook.settings.fan_in_words()]))
     same = figure(ahead.model) == figure(ahead.forecast)
     alone = "That figure is the model's own." if same else f"The model alone gives {figure(ahead.model)}{sign}."
@@ -86,8 +94,8 @@ def _what_if(fit: Fit, changed: float, baseline: float, period: str) -> str:
     )
 
 
-def _track_record(fit: Fit) -> str:
-    horizon = _headline_horizon(fit)
+def track_record(fit: Fit) -> str:
+    horizon = headline_horizon(fit)
     score, frequency = fit.track_record.scores[horizon], fit.sample.frequency
     first = fit.sample.periods[fit.backtests[horizon].first + horizon]
     size, certainty = Gain(score.rmse_ratio_to_best, score.p_value_against_best).in_words()
@@ -98,13 +106,13 @@ def _track_record(fit: Fit) -> str:
     )
 
 
-def _headline_horizon(fit: Fit) -> int:
+def headline_horizon(fit: Fit) -> int:
     """The nearest to a year, as in the first sentence. One horizon is one test, so its error rate is known."""
     return min(fit.backtests, key=lambda horizon: abs(horizon - fit.sample.frequency.per_year))
 
 
 def predictors_record(fit: Fit) -> str:
-    horizon = _headline_horizon(fit)
+    horizon = headline_horizon(fit)
     size, certainty = fit.track_record.from_predictors[horizon].in_words()
     ahead = fit.sample.frequency.duration(horizon)
     return f"With the predictors, past errors {ahead} ahead were {size} without them{certainty}."

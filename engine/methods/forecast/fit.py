@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.methods.forecast.components import LARGEST_SIGNAL, forecast_components
+from engine.methods.forecast.components import LARGEST_SIGNAL, Components, forecast_components
 from engine.methods.forecast.error_bands import (
     FEWEST_ERRORS,
     FIRST_SCORED,
@@ -24,6 +24,7 @@ from engine.methods.forecast.track_record import TrackRecord, track_record_of
 from engine.numerics.arrays import Floats
 from engine.progress import Progress
 from engine.results.forecast import Forecast
+from engine.series.growth import Rate
 from engine.series.sample import Sample
 
 WARM_UP = FIRST_SCORED + FEWEST_ERRORS  # periods before the first band
@@ -58,26 +59,49 @@ class Fit:
         return self.sample.units[self.settings.target]
 
 
-def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank: Forecast, progress: Progress) -> Fit:
-    """`blank` has the history and its units."""
+@dataclass(frozen=True, eq=False)
+class Points:
+    """The forecasts from every origin, without bands."""
+
+    learnable: Learnable
+    signals: Floats
+    components: Components
+    alone: Floats | None  # without the predictors, if there are any
+    nowcast: Nowcast | None
+    outside: Outside | None
+    combined: Floats  # (origin, lead from 1)
+
+
+def leads_for(sample: Sample, settings: ResolvedForecast) -> int:
+    return max(*settings.horizons, min(_YEARS_AHEAD * sample.frequency.per_year, len(sample.span) - WARM_UP))
+
+
+def point_forecasts(
+    sample: Sample, settings: ResolvedForecast, given: Given, rate: Rate | None, leads: int, progress: Progress
+) -> Points:
     y, per_year, predictors = sample.values[settings.target], sample.frequency.per_year, given.predictors
-    leads = max(*settings.horizons, min(_YEARS_AHEAD * per_year, len(y) - WARM_UP))
     learnable = without_unusual_periods(sample, predictors, settings)
     usual, signals = learnable.target, signals_of(sample, predictors, learnable, supposed={})
     components = forecast_components(usual, signals, per_year, leads, progress.part(0, 1, "Forecasting"))
     alone, closing = None, Progress(lambda *_: progress.update(1))
     if predictors:
-        reach = leads if given.own or given.indicators else max(settings.horizons)
-        alone = forecast_components(usual, signals[:, :0], per_year, reach, closing).combined
-
+        alone = forecast_components(usual, signals[:, :0], per_year, leads, closing).combined
     combined, nowcast, outside = components.combined, None, None
     if settings.indicators:
-        baseline = Baseline(sample.span, per_year, y, learnable.in_target, combined, blank.rate)
+        baseline = Baseline(sample.span, per_year, y, learnable.in_target, combined, rate)
         nowcast = _nowcast(baseline, combined if alone is None else alone, given, sample, settings, closing)
         combined = combined + nowcast.adds
     if given.outside:
-        outside = combine(y, combined, given.outside, per_year, blank.rate, nowcast is not None)
+        outside = combine(y, combined, given.outside, per_year, rate, nowcast is not None)
         combined = combined + outside.adds
+    return Points(learnable, signals, components, alone, nowcast, outside, combined)
+
+
+def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank: Forecast, points: Points) -> Fit:
+    """`blank` has the history and its units."""
+    y, per_year, predictors = sample.values[settings.target], sample.frequency.per_year, given.predictors
+    learnable, signals, components, combined = points.learnable, points.signals, points.components, points.combined
+    usual = learnable.target
     ahead = combined - components.combined
 
     # The forecast is linear in the last signals, and nothing that was learnt depends on them.
@@ -101,8 +125,8 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
         sample=sample,
         settings=settings,
         given=given,
-        nowcast=nowcast,
-        outside=outside,
+        nowcast=points.nowcast,
+        outside=points.outside,
         ahead=ahead[-1],
         learnable=learnable,
         forecast=replace(blank, path=combined[-1], indicators=settings.indicators),
@@ -111,7 +135,9 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
         paths=paths,
         log_paths=log_paths,
         backtests=backtests,
-        track_record=track_record_of(y, usual, per_year, settings.target_kind, backtests, components, alone, ahead),
+        track_record=track_record_of(
+            y, usual, per_year, settings.target_kind, backtests, components, points.alone, ahead
+        ),
         contributions=contributions,
         seasonal_swing=float(np.ptp(seasonal_factors(usual, per_year, per_year)[-1])),
     )

@@ -17,7 +17,7 @@ from engine.series.growth import percent
 def known_figures(on_data: Forecast, entries: Sequence[Entry]) -> Floats:
     """In the target's units. They follow the data without a gap."""
     known = [entry for entry in entries if entry.known and entry.ordinal >= on_data.first_coming]
-    return _with_entries(on_data, known)[: len(known)]
+    return with_entries(on_data, known)[: len(known)]
 
 
 def judged_path(model: Forecast, settings: ForecastSettings) -> Floats:
@@ -25,7 +25,7 @@ def judged_path(model: Forecast, settings: ForecastSettings) -> Floats:
     live = [entry for entry in settings.judgement if entry.ordinal >= model.first_coming]
     if settings.anchor is not None:
         model = replace(model, path=_anchored(model, settings.anchor, settings.anchor_pull))
-    return _with_entries(model, live)
+    return with_entries(model, live)
 
 
 def _anchored(model: Forecast, anchor: float, pull: float) -> Floats:
@@ -39,7 +39,7 @@ def _anchored(model: Forecast, anchor: float, pull: float) -> Floats:
     return rate.from_log_change(rate.log_change(model.path) + pull * shortfall * ramp / ramp[-year:].sum())
 
 
-def _with_entries(model: Forecast, entries: Sequence[Entry]) -> Floats:
+def with_entries(model: Forecast, entries: Sequence[Entry]) -> Floats:
     """In order of time, since a year-on-year rate or an index depends on the periods before it."""
     path = model.path.copy()
     for ordinal in sorted({entry.ordinal for entry in entries}):

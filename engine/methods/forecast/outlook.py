@@ -95,9 +95,10 @@ class _Scale:
         return Figure(forecast, model, what_if, dict(zip(fans.BAND_LEVELS, bands, strict=True)), inside)
 
 
-def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast) -> Outlook:
+def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast, moved: Floats | None = None) -> Outlook:
+    """`moved` is the path after a basket's judgement on its components."""
     model = fit.forecast
-    path = judged_path(model, settings)
+    path = judged_path(model if moved is None else replace(model, path=moved), settings)
     what_if = path if fit.what_if is None else judged_path(replace(model, path=fit.what_if), settings)
     forecast = model if np.array_equal(path, model.path) else replace(model, path=path, model_path=model.path)
     values = np.array([np.append(model.history.values, one) for one in (path, model.path, what_if)])

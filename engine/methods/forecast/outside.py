@@ -11,7 +11,7 @@ from engine.methods.forecast.nowcast.regression import Moments
 from engine.methods.forecast.smoothing import moving_mean
 from engine.numerics.arrays import Flags, Floats, Integers
 from engine.numerics.scores import diebold_mariano
-from engine.series.alignment import require_same_calendar
+from engine.series.alignment import LARGEST_VALUE, require_same_calendar
 from engine.series.growth import Rate, percent
 from engine.series.readings import DAY_SLOTS, LAST_DAY
 from engine.series.sample import Sample
@@ -71,7 +71,7 @@ def dated(prepared: Series, target: Series, sample: Sample, periods_back: int) -
     """Each origin sees as far past its own last outcome as today's does. A period counts as known at its end."""
     require_same_calendar(target, prepared)
     series = prepared.as_read if prepared.as_read and prepared.transform == "level" else prepared
-    present = np.flatnonzero(np.abs(series.values) < 1e50)
+    present = np.flatnonzero(np.abs(series.values) < LARGEST_VALUE)
     if readings := series.readings:
         stamps, values, labels = readings.stamps, readings.values, readings.dates(np.arange(len(readings.values)))
     elif len(present):

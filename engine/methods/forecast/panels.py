@@ -12,16 +12,7 @@ from engine.results.tabulate import panel
 
 
 def panels_of(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
-    charts, record = _fan_charts(outlook, tables), outlook.on_data
-    headline = next(iter(charts.values()))
-    judged = [charts[name] for name in ("year_on_year", "changes") if name in charts] or [headline]
-    panels = [
-        panel(tables, "outlook", headline, title="Summary"),
-        panel(tables, "judgement", *judged, title=JUDGEMENT),
-        *(panel(tables, chart.table, chart) for chart in charts.values() if chart.table != "path"),
-        *(panel(tables, name) for name in ("figures", "calendar") if name in tables),
-        panel(tables, "path", charts["path"]),
-    ]
+    panels = outlook_panels(outlook, tables)
     if outlook.fit.predictors:
         panels.append(panel(tables, "contributions", _contribution_chart(outlook.fit)))
     return [
@@ -29,10 +20,30 @@ def panels_of(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
         *nowcast_panels(outlook.fit, tables),
         *(panel(tables, name) for name in ["outside_forecasts"] if name in tables),
         panel(tables, "components"),
-        *(_track_record(record, tables, horizon) for horizon in record.backtests),
-        panel(tables, "accuracy"),
-        panel(tables, "calibration", _calibration_chart(record, tables["calibration"])),
+        *record_panels(outlook.on_data, tables),
         *(panel(tables, name) for name in outlook.fit.learnable.unusual.tables()),
+    ]
+
+
+def outlook_panels(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
+    """The summary, the judgement, and the forecast in each of its units."""
+    charts = _fan_charts(outlook, tables)
+    headline = next(iter(charts.values()))
+    judged = [charts[name] for name in ("year_on_year", "changes") if name in charts] or [headline]
+    return [
+        panel(tables, "outlook", headline, title="Summary"),
+        panel(tables, "judgement", *judged, title=JUDGEMENT),
+        *(panel(tables, chart.table, chart) for chart in charts.values() if chart.table != "path"),
+        *(panel(tables, name) for name in ("figures", "calendar") if name in tables),
+        panel(tables, "path", charts["path"]),
+    ]
+
+
+def record_panels(fit: Fit, tables: Mapping[str, Table]) -> list[Panel]:
+    return [
+        *(_track_record(fit, tables, horizon) for horizon in fit.backtests),
+        panel(tables, "accuracy"),
+        panel(tables, "calibration", _calibration_chart(fit, tables["calibration"])),
     ]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.methods.forecast.kernels import exponential_means
 from engine.numerics.arrays import Floats
 
 _REACH = 1  # recent standard deviations
@@ -13,7 +14,10 @@ _SEASON_EVIDENCE = 1.5  # an F ratio up to this counts as no seasonality
 
 def moving_mean(values: Floats, half_life: float) -> Floats:
     """Exponentially weighted down the first axis. NaN is passed over."""
-    return pd.DataFrame(values).ewm(halflife=half_life).mean().to_numpy().reshape(values.shape)
+    columns = np.array(values, float, order="C").reshape(len(values), -1)
+    means = np.empty_like(columns)
+    exponential_means(columns, 0.5 ** (1 / half_life), means)
+    return means.reshape(values.shape)
 
 
 def seasonal_factors(values: Floats, per_year: int, leads: int) -> Floats:
@@ -42,15 +46,15 @@ def seasonal_factors(values: Floats, per_year: int, leads: int) -> Floats:
 
 def without_outliers(values: Floats, per_year: int) -> Floats:
     """Each value, held within 2.5 recent standard deviations of the recent level."""
-    held, level, variance = values.copy(), values[0], 0.0
+    held, level, variance = values.tolist(), float(values[0]), 0.0
     for t in range(1, len(values)):
-        surprise = values[t] - level
+        surprise = held[t] - level
         if t > per_year and variance > 0:
             surprise = min(max(surprise, -2.5 * variance**0.5), 2.5 * variance**0.5)
         held[t] = level + surprise
         level += max(1 - 0.5 ** (2 / per_year), 1 / (t + 1)) * surprise
         variance += max(1 - 0.5 ** (0.5 / per_year), 1 / t) * (surprise**2 - variance)
-    return held
+    return np.array(held)
 
 
 def in_units_of(values: Floats, scale: Floats, most: float) -> Floats:
@@ -66,6 +70,6 @@ def recent_level(values: Floats, per_year: int) -> tuple[Floats, Floats]:
 
 
 def within_reach(level: Floats, values: Floats, per_year: int) -> Floats:
-    """A long-run level, held near recent values, so that a high inflation that has ended is not expected back."""
+    """Long-run levels, held near recent values, so that a high inflation that has ended is not expected back."""
     mean, deviation = recent_level(values, per_year)
     return np.clip(level, mean - _REACH * deviation, mean + _REACH * deviation)

@@ -25,12 +25,14 @@ def model_tables(outlook: Outlook) -> dict[str, Table]:
     return tables | {
         **nowcast_tables(outlook.fit),
         **outside_tables(outlook.fit),
-        "forecasts": _past_forecasts(outlook.on_data),
-        "accuracy": _accuracy(outlook.on_data),
-        "calibration": _calibration(outlook.on_data),
+        **record_tables(outlook.on_data),
         "components": _components(outlook.fit),
         **outlook.fit.learnable.unusual.tables(),
     }
+
+
+def record_tables(fit: Fit) -> dict[str, Table]:
+    return {"forecasts": _past_forecasts(fit), "accuracy": _accuracy(fit), "calibration": _calibration(fit)}
 
 
 def shade_column(flags: Flags) -> dict[str, Column]:
@@ -170,10 +172,10 @@ def _components(fit: Fit) -> Table:
         for component in fit.track_record.components
     ]
     columns = {
-        "component": text("Component"),
+        "component": text("Model"),
         "weight": share("Weight"),
         **{f"forecast_{horizon}": Column(f"Forecast, {duration(horizon)}", fit.unit) for horizon in fit.backtests},
         **{f"rmse_ratio_{horizon}": Column(f"RMSE ratio, {duration(horizon)}") for horizon in fit.backtests},
     }
-    note = "Each component's latest forecast, and its past RMSE over the random walk's. The weights are fixed."
-    return tabulate.stack("Components", columns, rows, note)
+    note = "Each model's latest forecast, and its past RMSE over the random walk's. The weights are fixed."
+    return tabulate.stack("Models combined", columns, rows, note)

@@ -82,7 +82,7 @@ def track_record_of(
     `ahead` is what indicators and outside forecasts add to the components' combination.
     """
     walk = trailing_mean(y, per_year)
-    judges = {horizon: _Judge(backtest, horizon, walk) for horizon, backtest in backtests.items()}
+    judges = {horizon: Judge(backtest, horizon, walk) for horizon, backtest in backtests.items()}
 
     def scored(label: str, weight: float, by_lead: Floats) -> ComponentScore:
         forecasts = {horizon: at_horizon(by_lead, horizon, kind) for horizon in judges}
@@ -111,7 +111,7 @@ def track_record_of(
 
 
 @dataclass(frozen=True, eq=False)
-class _Judge:
+class Judge:
     """Scores forecasts at one horizon, from the origins that have both a band and an outcome."""
 
     backtest: Backtest

@@ -30,6 +30,7 @@ class Role(IntEnum):
     NAME = 2
     VALUE = 3
     PROBLEM = 4
+    WEIGHT = 5
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from engine.reading.layout.long_format import key_columns, split_by_keys
 from engine.reading.layout.month_grids import grid_pieces, row_of_months
 from engine.reading.layout.names import name_columns, numbers_are_names, with_legend, with_sections
 from engine.reading.layout.table import Piece, Table, column_pieces
+from engine.reading.layout.weights import weights_row
 from engine.reading.options import ReadOptions
 from engine.reading.words import names_a
 
@@ -39,7 +41,11 @@ def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
         pieces = grid_pieces(grid, table, headings, months, parts, values, options)
     else:
         values, keys = _values_and_keys(headings, values, worded, keys)
+        weights = weights_row(grid, block, headings, values, table.notes)
+        headings = [one for one in headings if one.row != weights]
         pieces = _named_columns(grid, block, headings, values)
+        if weights is not None:
+            pieces = [replace(piece, weight_cell=(weights, int(piece.columns[0]))) for piece in pieces]
     table.pieces = split_by_keys(grid, block, pieces, keys) if keys else pieces
     table.name_cells = _name_cells(block, headings, values, keys)
     table.notes += _rows_passed_over(grid, block, headings, values)

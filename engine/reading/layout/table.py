@@ -21,6 +21,7 @@ class Piece:
     rows: Integers
     columns: Integers
     ordinals: Integers
+    weight_cell: tuple[int, int] | None = None
 
     def where(self, keep: NDArray[np.bool_] | Integers) -> "Piece":
         return replace(self, rows=self.rows[keep], columns=self.columns[keep], ordinals=self.ordinals[keep])

@@ -3,6 +3,7 @@
 import calendar
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,7 +78,18 @@ class ValueReader:
         first, unbroken = _with_gaps(ordinals, values, faults)
         faults = {ordinal: fault for ordinal, fault in faults.items() if np.isnan(unbroken[ordinal - first])}
         unit = piece.unit or ("%" if percentages else "")
-        return Series(piece.name, piece.frequency, periods_in, first, unbroken, unit, faults, readings=readings)
+        series = Series(piece.name, piece.frequency, periods_in, first, unbroken, unit, faults, readings=readings)
+        return replace(series, weight=self._weight(piece))
+
+    def _weight(self, piece: Piece) -> float | None:
+        """A weight such as 1,234 is read with the decimal mark of its neighbours, or else of the values."""
+        if not piece.weight_cell or self._grid.kinds[piece.weight_cell] != NUMBER:
+            return None
+        readings = {"point": self._grid.point, "comma": self._grid.comma}
+        unfit = {mark: np.isnan(layer[piece.weight_cell[0]]).sum() for mark, layer in readings.items()}
+        mark = self._options.decimal or min(readings, key=lambda one: (unfit[one], -self._evidence[one]))
+        weight = float(readings[mark][piece.weight_cell])
+        return None if np.isnan(weight) else weight
 
     def _percentages(self, piece: Piece) -> list[int]:
         """Which cells are texts such as 5%. Flags beside numbers are collected on the way."""

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.errors import InputError
 from engine.methods.forecast.smoothing import moving_mean, seasonal_factors
 from engine.numerics.arrays import Floats, Integers
-from engine.series.alignment import require_same_calendar
+from engine.series.alignment import LARGEST_VALUE, require_same_calendar
 from engine.series.readings import LAST_DAY, Readings, date_label
 from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
@@ -136,7 +136,7 @@ def indicator_of(prepared: Series, target: Series, periods_back: int) -> Indicat
     if readings:
         first = int(readings.months[0])
         levels = readings.so_far(np.arange(first, readings.months[-1] + 1), LAST_DAY)[0]
-    levels = np.where(np.abs(levels) < 1e50, levels, np.nan)
+    levels = np.where(np.abs(levels) < LARGEST_VALUE, levels, np.nan)
     if np.isnan(levels).all():
         raise InputError(f"The indicator '{prepared.name}' has no values. Leave it out.")
     changes: dict[str, list[Change]] = {"level": [_relative, _itself], "diff": [np.subtract]}

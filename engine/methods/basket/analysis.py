@@ -1,0 +1,66 @@
+"""The method `basket`, from series to result."""
+
+from dataclasses import replace
+
+from engine.messages import Key, Message
+from engine.methods.basket import remarks
+from engine.methods.basket.basket import Basket, put_together
+from engine.methods.basket.bottom_up import forecast_bottom_up, with_judgement
+from engine.methods.basket.contributions import contributions_of, contributions_section
+from engine.methods.basket.core import measures_of
+from engine.methods.basket.core_report import core_section, core_series
+from engine.methods.basket.forecast_report import outlook_section, record_section
+from engine.methods.basket.groups import exclusions, named_groups
+from engine.methods.basket.settings import BasketSettings
+from engine.methods.forecast import findings
+from engine.methods.forecast.fit import WARM_UP
+from engine.methods.method import Inputs
+from engine.numerics.arrays import is_constant
+from engine.progress import Progress
+from engine.results.result import Result
+from engine.series.alignment import hindsight_warnings
+
+
+def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
+    basket = put_together(inputs, settings)
+    settings = replace(settings.suited_to(basket.frequency), values_=basket.kind, link=basket.link)
+    groups = named_groups(basket, settings)
+    left_out = exclusions(basket, settings, groups)
+    measures = inputs.estimated(b"core", lambda: measures_of(basket, settings, left_out, progress.part(0, 5)))
+    core = core_section(basket, settings, measures)
+    warnings, notes, forecast = remarks.warnings_of(basket), remarks.notes_of(basket), None
+    obstacles = _why_no_forecast(basket, settings)
+    if settings.forecast and not obstacles:
+        estimate = inputs.estimated(b"", lambda: forecast_bottom_up(basket, settings, inputs.series, progress))
+        outlook = with_judgement(estimate.fit, settings)
+        forecast = outlook.forecast
+        parts = contributions_section(contributions_of(basket, forecast), groups, estimate.expected)
+        sections = [outlook_section(outlook, settings), parts, core, record_section(estimate)]
+        summary, judgement, *in_other_units = sections[0].panels
+        panels = [summary, judgement, *parts.panels, *core.panels, *in_other_units, *sections[-1].panels]
+        warnings += [*findings.warnings_of(outlook, False), *estimate.warnings, *hindsight_warnings(basket.components)]
+    else:
+        parts = contributions_section(contributions_of(basket, None), groups, None)
+        sections = [parts, core]
+        panels = [replace(parts.panels[0], title="Summary", variant=""), *parts.panels, *core.panels]
+    return Result(
+        title=f"Basket: {basket.headline.name}" if basket.headline else "Price basket",
+        settings=settings,
+        tables={name: table for section in sections for name, table in section.tables.items()},
+        panels=tuple(panels),
+        findings=tuple(finding for section in sections for finding in section.findings),
+        warnings=(*warnings, *obstacles),
+        notes=tuple(notes),
+        series=core_series(basket, measures),
+        forecast=forecast,
+    )
+
+
+def _why_no_forecast(basket: Basket, settings: BasketSettings) -> list[str]:
+    if not settings.forecast:
+        unused = Message("The judgement is not used, since ", Key("forecast"), " is off.")
+        return [unused] if settings.judgement else []
+    needed, duration = WARM_UP + 2 * max(settings.horizons or ()), basket.frequency.duration
+    if len(basket.span) < needed:
+        return [f"There is no forecast: these horizons need {duration(needed)}, and there are {len(basket.span)}."]
+    return ["There is no forecast, since inflation never changes."] if is_constant(basket.total.values) else []

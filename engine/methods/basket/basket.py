@@ -1,0 +1,190 @@
+"""A basket put together from its series and weights, with what is to be said of its changing membership."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.messages import Key, Message
+from engine.methods.basket import arithmetic, prices
+from engine.methods.basket.settings import LINKS, BasketSettings
+from engine.methods.basket.weights import Weights, offered_weights, weights_of
+from engine.methods.method import Inputs
+from engine.names import find_name, name_key
+from engine.numerics.arrays import Flags, Floats, first_true
+from engine.phrases import list_names, suggest
+from engine.series.alignment import START_OR_END, limit_span, require_same_clock
+from engine.series.periods import Calendar, Frequency
+from engine.series.series import Series
+
+_ENOUGH_TO_START = 0.5  # of the weight
+_TOO_MUCH_TO_LACK = 0.02  # of the weight, in the newest periods
+_CLOSE_ENOUGH = 0.25  # the remainder's size, as a share of the headline's changes'
+
+
+@dataclass(frozen=True, eq=False)
+class Basket:
+    """Arrays are (period, component), and changes are percentages on the period before."""
+
+    components: list[Series]
+    span: range
+    kind: str  # of the components' values
+    link: str
+    changes: Floats  # NaN where a component has no value
+    shares: Floats
+    weights: Weights
+    headline: Series | None  # as it is in the file
+    official: Floats  # the headline's changes; NaN where it has none
+    remainders: Mapping[str, float]  # their root mean square, under each link
+    late: list[str]  # the components whose missing newest values end the sample
+
+    @property
+    def names(self) -> list[str]:
+        return [one.name for one in self.components]
+
+    @property
+    def frequency(self) -> Frequency:
+        return self.components[0].frequency
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.components[0].calendar
+
+    @property
+    def periods(self) -> list[str]:
+        return self.frequency.labels(self.span.start, len(self.span))
+
+    @property
+    def aggregate(self) -> Floats:
+        return arithmetic.weighted_sum(self.changes, self.shares)
+
+    @property
+    def rebuilds_headline(self) -> bool:
+        return bool(self.remainders and self.remainders[self.link] <= _CLOSE_ENOUGH * _size(self.official))
+
+    @property
+    def total(self) -> Series:
+        """What is explained and forecast: the official headline if the components rebuild it, or else their sum."""
+        if self.headline and self.rebuilds_headline:
+            return self.series(self.headline.name, np.where(np.isnan(self.official), self.aggregate, self.official))
+        return self.series("The basket", self.aggregate)
+
+    def series(self, name: str, values: Floats, unit: str | None = None) -> Series:
+        unit = f"% a {self.frequency.noun}" if unit is None else unit
+        return Series(name, self.frequency, self.calendar, self.span.start, values, unit)
+
+    def place_of(self, name: str, key: str) -> int:
+        if (found := find_name(name, self.names)) is None:
+            raise InputError(Key(key), f" names '{name}', which is not a component. {suggest(name, self.names)}")
+        return self.names.index(found)
+
+
+def _size(values: Floats) -> float:
+    return float(np.sqrt(np.nanmean(values**2)))
+
+
+def put_together(inputs: Inputs, settings: BasketSettings) -> Basket:
+    components = [prices.untransformed(inputs.series[name]) for name in settings.components or ()]
+    headline = prices.untransformed(inputs.series[settings.headline]) if settings.headline else None
+    given = [*components, headline] if headline else components
+    offered = offered_weights(settings.weights, inputs.tables, given)
+    _require_components(components, offered, inputs.unused)
+    require_same_clock(given)
+    kind, frequency = settings.values_ or prices.kind_of(components), components[0].frequency
+    start, stop = min(one.span.start for one in components), max(one.span.stop for one in components)
+    asked = limit_span(range(start + (kind == "index"), stop), frequency, settings.start, settings.end)
+    if not asked:
+        raise InputError("No period is left. Check ", START_OR_END, ".")
+    # From the data's start, so that a later `start` changes no share.
+    span = range(start + (kind == "index"), asked.stop)
+    changes, levels = _changes_and_levels(components, kind, span, asked)
+    weights = weights_of(components, headline, offered, span, inputs.unused)
+    rows, late = _rows_in_use(changes, weights, asked.start - span.start, components[0], span)
+    years = np.array(span) // frequency.per_year
+    by_link = {
+        link: arithmetic.shares_of(link, changes, levels, weights.values, weights.given, years)[rows] for link in LINKS
+    }
+    span, changes = span[rows], changes[rows]
+    official = _official(headline, span)
+    remainders = {
+        link: _size(official - arithmetic.weighted_sum(changes, shares)) for link, shares in by_link.items() if headline
+    }
+    link = settings.link or _link(remainders, weights, kind, frequency)
+    weights = replace(weights, values=weights.values[rows], given=weights.given[rows])
+    late_names = [one.name for one, is_late in zip(components, late, strict=True) if is_late]
+    return Basket(
+        components, span, kind, link, changes, by_link[link], weights, headline, official, remainders, late_names
+    )
+
+
+def _require_components(
+    components: Sequence[Series], offered: Mapping[str, object], unused: Sequence[str] | None
+) -> None:
+    if not offered:
+        raise InputError(
+            "The basket needs ", Key("weights"), ": a further table, fixed numbers, or a row or column headed "
+            "'Weight' in the sheet."
+        )  # fmt: skip
+    if len(components) < 2:
+        have = (
+            f" The weights are of {list_names(offered, 4)}, and the data of {list_names(unused, 4)}." if unused else ""
+        )
+        raise InputError("A basket needs at least two ", Key("components"), f" that have a weight.{have}")
+    sources = [name_key(one.source or one.name) for one in components]
+    if twice := [one.name for one, source in zip(components, sources, strict=True) if sources.count(source) > 1]:
+        raise InputError(f"{list_names(twice)} are made from one series. Keep one among the ", Key("components"), ".")
+
+
+def _changes_and_levels(components: Sequence[Series], kind: str, span: range, asked: range) -> tuple[Floats, Floats]:
+    """A bad value stops the run only if it is in the periods asked for."""
+    pairs = []
+    for one in components:
+        prices.changes_and_levels(one, kind, asked)
+        sound = np.where(one.values > (0 if kind == "index" else -100), one.values, np.nan)
+        pairs.append(prices.changes_and_levels(replace(one, values=sound, faults={}, as_read=None), kind, span))
+    return np.column_stack([changes for changes, _ in pairs]), np.column_stack([levels for _, levels in pairs])
+
+
+def _rows_in_use(changes: Floats, weights: Weights, first: int, clock: Series, span: range) -> tuple[slice, Flags]:
+    """From when most of the basket has values, to when all but a sliver has come out. Also which are late."""
+    shares, has_value = arithmetic.normalised(np.nan_to_num(weights.values)), ~np.isnan(changes)
+    covered = np.sum(shares * has_value, axis=1)
+    usable = first + np.flatnonzero(covered[first:] >= _ENOUGH_TO_START)
+    if not len(usable):
+        raise InputError(
+            f"In no period from {clock.describe(span[first:])} do most components have both a value and a weight. "
+            "Check the periods of the ", Key("weights"), "."
+        )  # fmt: skip
+    last, is_late = len(span) - 1, np.zeros(changes.shape[1], bool)
+    # One that has been silent for more than a quarter has left the basket.
+    is_alive = has_value[-1 - max(clock.frequency.per_year // 4, 1) :].any(axis=0)
+    while last > usable[0]:
+        awaited = is_alive & ~has_value[last:].any(axis=0) & (shares[last] > 0)
+        if covered[last] and shares[last] @ awaited <= _TOO_MUCH_TO_LACK:
+            break
+        last, is_late = last - 1, is_late | awaited
+    if (empty := first_true(covered[usable[0] : last + 1] == 0)) is not None:
+        period = clock.frequency.label(span[usable[0] + empty])
+        raise InputError(
+            f"No component has a change for {period}. Fill the gap, or leave it out with ", START_OR_END, "."
+        )
+    return slice(int(usable[0]), last + 1), is_late
+
+
+def _official(headline: Series | None, span: range) -> Floats:
+    if headline is None:
+        return np.full(len(span), np.nan)
+    changes = prices.changes_and_levels(headline, prices.kind_of([headline]), span)[0]
+    if np.isnan(changes).all():
+        fact = f"'{headline.name}' ({headline.describe()}) has no period in common with the components. Clear "
+        raise InputError(Message(fact, Key("headline"), "."))
+    return changes
+
+
+def _link(remainders: Mapping[str, float], weights: Weights, kind: str, frequency: Frequency) -> str:
+    if weights.frequency is None:
+        usual = "fixed" if kind == "index" else "monthly"
+    else:
+        usual = "monthly" if weights.frequency.per_year >= frequency.per_year else "december"
+    return min(remainders, key=lambda link: (round(remainders[link], 9), link != usual), default=usual)

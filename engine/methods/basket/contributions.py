@@ -1,0 +1,204 @@
+"""What each component and group adds to inflation, in the past and in the forecast."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.methods.basket import arithmetic
+from engine.methods.basket.basket import Basket
+from engine.methods.basket.bottom_up import coming_shares
+from engine.methods.basket.groups import Groups, groups_for_bars
+from engine.methods.basket.settings import GROUPS
+from engine.names import unique_names
+from engine.numerics.arrays import Floats
+from engine.phrases import list_some
+from engine.results import tabulate
+from engine.results.comparing import Section
+from engine.results.forecast import Forecast
+from engine.results.result import Chart, Column, HeatMap, Line, Table
+
+_YEARS_SHOWN, _YEARS_MAPPED, _MOST_MAPPED = 6, 4, 30
+_MOST_ROWS_IN_WORKBOOK = 5000
+_ON_TOTAL = "Judgement on the total"
+
+
+@dataclass(frozen=True, eq=False)
+class Contributions:
+    """(period, part), through the forecast. The parts are the components, and any judgement on their sum."""
+
+    basket: Basket
+    names: list[str]
+    own: Floats
+    yearly: Floats
+    changes: Floats  # of the components alone
+    total: Floats  # the headline's changes, which differ from the parts' sum by the remainder
+
+    @property
+    def periods(self) -> list[str]:
+        return self.basket.frequency.labels(self.basket.span.start, len(self.own))
+
+    @property
+    def latest(self) -> int:
+        """The row of the last period of the data."""
+        return len(self.basket.span) - 1
+
+
+def contributions_of(basket: Basket, forecast: Forecast | None) -> Contributions:
+    names, changes, shares, total = basket.names, basket.changes, basket.shares, basket.total.values
+    if forecast and forecast.breakdown and (coming := forecast.on_period_before()):
+        changes, total = np.vstack([changes, forecast.breakdown.paths]), np.append(total, coming.over(forecast.coming))
+        shares = np.vstack([shares, coming_shares(forecast.breakdown)])
+    own = shares * np.nan_to_num(changes)
+    on_total = np.where(np.arange(len(own)) < len(basket.span), 0, total - own.sum(axis=1))
+    if np.abs(on_total).max() > 1e-9:
+        names, own = [*names, *unique_names([_ON_TOTAL], names)], np.column_stack([own, on_total])
+    yearly = arithmetic.yearly_contributions(own, basket.frequency.per_year)
+    return Contributions(basket, names, own, yearly, changes, total)
+
+
+def contributions_section(found: Contributions, groups: Groups, expected: Floats | None) -> Section:
+    """`expected` is what the model forecast for each component's latest change."""
+    basket, bars = found.basket, groups_for_bars(found.basket, groups)
+    bars |= {name: [len(basket.names)] for name in unique_names(found.names[len(basket.names) :], bars)}
+    per_year, noun = basket.frequency.per_year, basket.frequency.noun
+    yearly_total = arithmetic.over_periods(found.total, per_year)
+    tables = {
+        "groups": _by_group(found, bars, found.yearly, yearly_total, "year on year"),
+        "group_changes": _by_group(found, bars, found.own, found.total, f"on the {noun} before"),
+        "components": _latest(found, groups, expected),
+        "heat_map": _rates(found),
+        "contributions": _by_component(found),
+    }
+    yearly, own = _bars(found, tables, "groups", _YEARS_SHOWN), _bars(found, tables, "group_changes", 1)
+    has_a_year = len(basket.span) >= per_year
+    charts = {"Year on year": yearly} if has_a_year else {}
+    charts[f"On the {noun} before"] = own
+    panels = [
+        *(
+            tabulate.panel(tables, one.table, one, title="Contributions", variant=words)
+            for words, one in charts.items()
+        ),
+        tabulate.panel(tables, "components", *list(charts.values())[:1], title=GROUPS),
+        *([tabulate.panel(tables, "heat_map", _heat_map(tables["heat_map"], per_year))] if has_a_year else []),
+        tabulate.panel(tables, "contributions"),
+    ]
+    return Section(tables, panels, [_finding(found, bars, yearly_total[found.latest])] if has_a_year else [])
+
+
+def _by_component(found: Contributions) -> Table:
+    basket, (count, parts) = found.basket, found.own.shape
+    columns = {
+        "period": tabulate.period_column(basket.calendar),
+        "component": tabulate.text("Component"),
+        "year_on_year": Column("To the year-on-year rate", "points"),
+        "change": Column(f"To the change on the {basket.frequency.noun} before", "points"),
+        "status": tabulate.text("Is"),
+    }
+    status = np.array(["outcome", "forecast"], object)[(np.arange(count) > found.latest).astype(int)]
+    block = {
+        "period": np.repeat(np.array(found.periods, object), parts),
+        "component": np.tile(np.array(found.names, object), count),
+        "year_on_year": found.yearly.ravel(),
+        "change": found.own.ravel(),
+        "status": np.repeat(status, parts),
+    }
+    note = "In every period they add up exactly to the rate of all components together."
+    table = tabulate.stack("Contributions by component", columns, [block], note)
+    return replace(table, in_workbook=count * parts <= _MOST_ROWS_IN_WORKBOOK)
+
+
+def _by_group(found: Contributions, bars: Groups, parts: Floats, total: Floats, words: str) -> Table:
+    basket = found.basket
+    keys = unique_names(bars, ["period", "total", "remainder"])
+    columns = {"period": tabulate.period_column(basket.calendar), "total": Column(basket.total.name, "%")}
+    columns |= {key: Column(name, "points") for key, name in zip(keys, bars, strict=True)}
+    values = {key: parts[:, places].sum(axis=1) for key, places in zip(keys, bars.values(), strict=True)}
+    note = "Percentage points, which add up to the total."
+    if basket.rebuilds_headline:
+        columns["remainder"], values["remainder"] = Column("Remainder", "points"), total - parts.sum(axis=1)
+        note += " The remainder is the official headline less the components' sum."
+    return tabulate.stack(
+        f"Contributions, {words}", columns, [{"period": found.periods, "total": total, **values}], note
+    )
+
+
+def _bars(found: Contributions, tables: dict[str, Table], name: str, years: int) -> Chart:
+    table, per_year = tables[name], found.basket.frequency.per_year
+    defined = int(np.argmax(table.frame.total.notna()))
+    rows = range(max(found.latest - max(years * per_year, 8), defined), len(found.own))
+    lines = (*(Line(key) for key in list(table.columns)[2:]), Line("total", "outcome"))
+    future = found.periods[found.latest + 1] if found.latest + 1 < len(found.own) else None
+    return Chart(table.title, name, rows, lines, unit="points", kind="parts", future_from=future)
+
+
+def _latest(found: Contributions, groups: Groups, expected: Floats | None) -> Table:
+    basket, at, count = found.basket, found.latest, len(found.basket.names)
+    per_year, homes = basket.frequency.per_year, {place: name for name, places in groups.items() for place in places}
+    rates = arithmetic.over_periods(found.changes, per_year)
+    columns = {
+        "component": tabulate.text("Component"),
+        "group": Column("Group", style="text", for_programs=not groups),
+        "share": tabulate.share("Share"),
+        "change": Column(f"On the {basket.frequency.noun} before", "%"),
+        "year_on_year": Column("Year on year", "%"),
+        "contribution": Column("Contribution", "points"),
+    }
+    values = {
+        "component": basket.names,
+        "group": [homes.get(place, "") for place in range(count)],
+        "share": basket.shares[-1],
+        "change": basket.changes[-1],
+        "year_on_year": rates[at],
+        "contribution": found.yearly[at, :count],
+    }
+    note = f"In {found.periods[at]}. The contribution is to the year-on-year rate."
+    if expected is not None:
+        ahead = min(at + per_year, len(rates) - 1)
+        columns |= {
+            "surprise": Column("Surprise", "points"),
+            "forecast": Column(f"Year on year in {found.periods[ahead]}", "%"),
+        }
+        values |= {"surprise": basket.shares[-1] * (basket.changes[-1] - expected), "forecast": rates[ahead]}
+        note += " The surprise is what the change added to the total's, beyond the model's forecast of it."
+    return tabulate.stack("Components", columns, [values], note)
+
+
+def _rates(found: Contributions) -> Table:
+    basket, per_year = found.basket, found.basket.frequency.per_year
+    places = np.sort(np.argsort(-basket.shares[-1], kind="stable")[:_MOST_MAPPED])
+    places = places[basket.shares[-1, places] > 0]
+    rows = slice(max(len(basket.span) - max(_YEARS_MAPPED * per_year, 12), min(per_year, len(basket.span)) - 1), None)
+    rates, names = (
+        arithmetic.over_periods(basket.changes[:, places], per_year)[rows],
+        [basket.names[at] for at in places],
+    )
+    keys = unique_names(names, ["period"])
+    columns = {"period": tabulate.period_column(basket.calendar)}
+    columns |= {key: Column(name, "%") for key, name in zip(keys, names, strict=True)}
+    which = (
+        f"The {_MOST_MAPPED} weightiest components'"
+        if np.sum(basket.shares[-1] > 0) > _MOST_MAPPED
+        else "Each component's"
+    )
+    block = {"period": basket.periods[rows], **dict(zip(keys, rates.T, strict=True))}
+    return tabulate.stack("Heat map", columns, [block], f"{which} own inflation, in percent year on year.")
+
+
+def _heat_map(table: Table, per_year: int) -> HeatMap:
+    keys = tuple(table.columns)[1:]
+    sizes = np.abs(table.frame[list(keys)].to_numpy(float))
+    reach = float(np.nanquantile(sizes, 0.95)) if np.isfinite(sizes).any() else 0
+    limits = -(reach or 1), reach or 1
+    return HeatMap("Components, % year on year", "heat_map", range(len(table.frame)), keys, limits, diverging=True)
+
+
+def _finding(found: Contributions, bars: Groups, total: float) -> str:
+    at, basket = found.latest, found.basket
+    sizes = {name: found.yearly[at, places].sum() for name, places in bars.items()}
+    if len(bars) < len(basket.names) and set(list(bars)[:1]) <= set(basket.names):  # no groups of the user's
+        sizes = dict(zip(found.names, found.yearly[at], strict=True))
+    largest = [name for name in sorted(sizes, key=lambda name: -abs(sizes[name])) if round(sizes[name], 2)][:3]
+    if not largest:
+        return f"No component added to inflation in the year to {found.periods[at]}."
+    said = list_some(f"{name} ({sizes[name]:+.2f})" for name in largest)
+    return f"Of the {total:z.2f}% in the year to {found.periods[at]}, the largest contributions in points were {said}."

@@ -1,0 +1,43 @@
+"""Judgement on one component, or on the whole basket."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from engine.errors import InputError
+from engine.methods.forecast.entries import Entry, faults_of
+from engine.phrases import suggest
+from engine.results.forecast import Forecast
+from engine.settings import Option, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComponentEntry(Entry):
+    component: str = setting(
+        "",
+        "Component",
+        "The figures are then that component's own. Blank means the whole basket.",
+        role="series",
+        untransformed=True,
+    )
+
+    @classmethod
+    def options(cls) -> tuple[Option, ...]:
+        """No figure counts as data here: the components of a flash estimate are not known."""
+        period, *figures, component = super().options()
+        return period, component, *(option for option in figures if option.key != "known")
+
+
+def faults_by_component(entries: Sequence[ComponentEntry], forecast: Forecast) -> dict[int, InputError]:
+    """By each entry's place in the list."""
+    faults: dict[int, InputError] = {}
+    for name in dict.fromkeys(entry.component for entry in entries):
+        places = [place for place, entry in enumerate(entries) if entry.component == name]
+        if own := forecast.of_component(name):
+            found = faults_of([entries[place] for place in places], own)
+            faults |= {places[index]: fault for index, fault in found.items()}
+            continue
+        option, known = ComponentEntry.option("component"), forecast.breakdown.current if forecast.breakdown else ()
+        assert option
+        fault = InputError(option.mention, f" is '{name}', which is not in the basket now. {suggest(name, known)}")
+        faults |= {place: fault for place in places if entries[place].ordinal >= forecast.first_coming}
+    return faults

@@ -1,0 +1,66 @@
+"""From a series as it is in the file to its changes and its level."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.messages import Key, Message
+from engine.numerics.arrays import Floats, first_true
+from engine.series.alignment import LARGEST_VALUE
+from engine.series.series import Series
+
+_RESTLESS = 0.15  # An index seldom moves by this share of itself in a period, and a rate mostly does.
+_OFTEN = 0.02  # of the values
+
+
+def untransformed(series: Series) -> Series:
+    """Another analysis may have had it turned into growth rates."""
+    return replace(series.index, name=series.name, source=series.source) if series.index else series
+
+
+def kind_of(series: Sequence[Series]) -> str:
+    """`index` or `percent_change`, by how the values behave."""
+    values = np.concatenate([np.append(one.values, np.nan) for one in series])
+    known, moves = values[~np.isnan(values)], np.diff(values)
+    moves = moves[~np.isnan(moves)]
+    if not len(moves):
+        return "index"
+    only_rises = np.mean(moves > 0) > 1 - _OFTEN
+    is_restless = np.median(np.abs(moves)) > _RESTLESS * np.median(np.abs(known)) and not only_rises
+    return "percent_change" if is_restless or np.mean(known <= 0) > _OFTEN else "index"
+
+
+def changes_and_levels(series: Series, kind: str, span: range) -> tuple[Floats, Floats]:
+    """Each period's percentage change, and the index at the end of the period before."""
+    needed = range(span.start - (kind == "index"), span.stop)
+    if faults := [fault for ordinal, fault in (series.as_read or series).faults.items() if ordinal in needed]:
+        raise InputError(faults[0])
+    values, floor = series.over(needed), 0 if kind == "index" else -100
+    if (bad := first_true((values <= floor) | (values > LARGEST_VALUE))) is not None:
+        fact = f"'{series.name}' is {values[bad]:g} in {series.frequency.label(needed[bad])}, which "
+        if kind == "index":
+            advice = "no price index can be. Clear the cell if it has no value, or else set "
+            raise InputError(fact, advice, Key("values", "percent_change"), ".")
+        raise InputError(fact, "no change in prices can be. Check that value.")
+    if kind == "index":
+        return 100 * (values[1:] / values[:-1] - 1), values[:-1]
+    logs = np.cumsum(np.log1p(np.nan_to_num(values) / 100))
+    return values, np.exp(np.minimum(np.append(0, logs[:-1]), 600))
+
+
+def doubts_of_kind(series: Sequence[Series], kind: str, total: Floats) -> list[str]:
+    """`total` is the basket's change in each period, if they are of that kind."""
+    if kind == "percent_change" and kind_of(series) == "index" and np.median(total) > 20:
+        return [
+            Message("The components look like indices, not changes. If they are, set ", Key("values", "index"), ".")
+        ]
+    level = np.nanmedian(np.concatenate([one.values for one in series]))
+    has_no_memory = len(total) > 24 and total.std() > 0 and np.corrcoef(total[1:], total[:-1])[0, 1] < -0.15
+    if kind == "index" and 100 < level < 105 and has_no_memory and abs(total.sum()) < 3 * total.std():
+        return [
+            "The components look like indices on the period before, as in 100.4 for a rise of 0.4%. If so, these "
+            "results are wrong: give the changes instead."
+        ]
+    return []

@@ -1,0 +1,182 @@
+"""Settings of the price basket."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+from engine.errors import InputError
+from engine.messages import Key
+from engine.methods.basket.entries import ComponentEntry, faults_by_component
+from engine.methods.forecast.entries import figures_by_column
+from engine.methods.forecast.settings import JUDGEMENT, ForecastSettings
+from engine.methods.method import Holdings, Method, PeriodGrid
+from engine.methods.unusual import UnusualSettings
+from engine.names import name_key
+from engine.series.periods import Frequency
+from engine.series.recipe import Recipe
+from engine.settings import Role, Settings, TableOrNumbers, Value, borrowed, setting
+
+GROUPS = "Groups"  # the panel that the grid of components stands beside
+LINKS = {
+    "fixed": "Fixed base",
+    "december": "Chained each December",
+    "monthly": "Each period's own weights",
+}
+_MOST_OFFERED = 24
+_CORE, _FORECAST = "Core inflation", "Forecast"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group(Settings):
+    name: str = setting("", "Name", "Such as Food.")
+    components: tuple[str, ...] = setting((), "Components", "Those in it.", role="series", untransformed=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.name.strip():
+            raise InputError("A group needs a ", Key("name"), ".")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComponentInputs(Settings):
+    name: str = setting("", "Component", "The one that these help to forecast.", role="series", untransformed=True)
+    predictors: tuple[str, ...] = borrowed(ForecastSettings, "predictors", apart_from="")
+    indicators: tuple[str, ...] = borrowed(ForecastSettings, "indicators")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BasketSettings(UnusualSettings):
+    headline: str | None = setting(
+        None,
+        "Official headline",
+        "Optional. It picks the way of linking, and shows what the components leave over.",
+        role="series",
+        untransformed=True,
+        unset="none",
+    )
+    weights: TableOrNumbers | None = setting(
+        None,
+        "Weights",
+        "A further table with the same series names, yearly or by period; or fixed numbers. Any total will do.",
+        low=0,
+        high=1e30,
+        unset="those in the publisher's sheet",
+    )
+    components: tuple[str, ...] | None = setting(
+        None,
+        "Components",
+        "By default, every series that has a weight. They must not overlap.",
+        role="series",
+        untransformed=True,
+        apart_from="headline",
+    )
+    values_: str | None = setting(
+        None,
+        "The figures are",
+        "What the components' series hold.",
+        choices={"index": "Price indices", "percent_change": "% on the period before"},
+    )
+    link: str | None = setting(
+        None, "Linking", "By default, the one that rebuilds the headline, or else suits the weights.", choices=LINKS
+    )
+    trim: float = setting(
+        0.15, "Trim from each end", "As a share of the weight: 0.2 keeps the middle 60%.", low=0, high=0.49, group=_CORE
+    )
+    without: tuple[str, ...] = setting(
+        (),
+        "Core without",
+        "Groups or components. Each is left out in turn, and then all together.",
+        group=_CORE,
+        offers=lambda settings: [one.name for one in settings.group] or (settings.components or ())[:_MOST_OFFERED],
+    )
+    seasonal_adjustment: str = borrowed(
+        Recipe, "seasonal_adjustment", default="stl", help="For the three-month rates only.", group=_CORE
+    )
+    group: tuple[Group, ...] = setting((), "Groups", "For the bars, and for core inflation.", beside=GROUPS)
+    component: tuple[ComponentInputs, ...] = setting(
+        (), "Components' own inputs", "Predictors and indicators of single components.", beside=GROUPS
+    )
+    forecast: bool = setting(True, "Forecast each component", "And add them up.", group=_FORECAST)
+    horizons: tuple[int, ...] | None = borrowed(ForecastSettings, "horizons", group=_FORECAST)
+    band_low: float | None = borrowed(ForecastSettings, "band_low")
+    band_high: float | None = borrowed(ForecastSettings, "band_high")
+    judgement: tuple[ComponentEntry, ...] = borrowed(ForecastSettings, "judgement")
+    fan_width: float = borrowed(ForecastSettings, "fan_width")
+    chance_above: float = borrowed(ForecastSettings, "chance_above")
+    anchor: float | None = borrowed(ForecastSettings, "anchor")
+    anchor_pull: float = borrowed(ForecastSettings, "anchor_pull")
+    fan_note: str = borrowed(ForecastSettings, "fan_note")
+
+    @classmethod
+    def from_keys(cls, keys: Mapping[str, Value], other_keys: tuple[str, ...] = ()) -> Self:
+        weights, components = keys.get("weights"), keys.get("components")
+        if isinstance(weights, list):
+            if not isinstance(components, list) or len(components) != len(weights):
+                raise InputError("A list of ", Key("weights"), " needs as many ", Key("components"), ", in its order.")
+            keys = {**keys, "weights": dict(zip(map(str, components), weights, strict=True))}
+        return super().from_keys(keys, other_keys)
+
+    def completed(self, holdings: Holdings) -> Self:
+        if self.components:
+            return self
+        recipe = holdings.recipes.get(self.headline or "", Recipe())
+        barred = {name_key(name) for name in (self.headline, recipe.source) if name}
+        names = _with_a_weight(self.weights, holdings)
+        return replace(self, components=tuple(name for source, name in names if name_key(source) not in barred))
+
+    def suited_to(self, frequency: Frequency) -> Self:
+        usual = {Frequency.MONTHLY: (1, 3, 12), Frequency.QUARTERLY: (1, 4, 8), Frequency.ANNUAL: (1, 2)}
+        return replace(self, horizons=self.horizons or usual[frequency])
+
+    def with_judgement(self, of: Self, known_from: Self) -> Self:
+        return replace(self, **{option.attribute: value for option, value in of.values() if option.about.judgement})
+
+    def with_renamed(self, role: Role, old: str, new: str | None) -> Self:
+        """A removed component takes its rows along. Its judgement would otherwise fall on the whole basket."""
+        settings = self
+        if role == "series" and new is None:
+            judgement = tuple(entry for entry in self.judgement if entry.component != old)
+            settings = replace(
+                self, judgement=judgement, component=tuple(one for one in self.component if one.name != old)
+            )
+        elif role == "series" and new:
+            settings = replace(self, without=tuple(new if name == old else name for name in self.without))
+        return UnusualSettings.with_renamed(settings, role, old, new)
+
+    def as_a_forecast(self, target: str, **keys: Value) -> ForecastSettings:
+        """For the total, or one component."""
+        shared = "outliers", "exclude", "horizons", "band_low", "band_high"
+        judged = "fan_width", "chance_above", "anchor", "anchor_pull", "fan_note"
+        return ForecastSettings(target=target, **{key: getattr(self, key) for key in shared + judged}, **keys)
+
+
+def _with_a_weight(weights: TableOrNumbers | None, holdings: Holdings) -> list[tuple[str, str]]:
+    """Each series' name in the file, and in the study. One that has been renamed counts once, by its new name."""
+    held = {name: (name, series) for name, series in holdings.tables.get("", {}).items()}
+    for name, recipe in holdings.recipes.items():
+        source, table = recipe.source or name, recipe.data or ""
+        is_only_renamed = replace(recipe, source=None, data=None) == Recipe()
+        is_weights = recipe.data is not None and recipe.data == weights
+        if is_weights or source not in holdings.tables.get(table, {}) or recipe.analysis or recipe.formula:
+            continue
+        if source not in held or (is_only_renamed and not table and source not in holdings.recipes):
+            held[source] = name, holdings.tables[table][source]
+    if weights is None:
+        return [(source, name) for source, (name, series) in held.items() if series.weight is not None]
+    weighted = set(map(name_key, holdings.tables.get(weights, {}) if isinstance(weights, str) else dict(weights)))
+    found = [(source, name) for source, (name, _) in held.items() if weighted & {name_key(source), name_key(name)}]
+    taken = {name_key(name) for pair in found for name in pair}
+    made = [name for name, recipe in holdings.recipes.items() if name_key(name) in weighted - taken]
+    return found + [(name, name) for name in made if holdings.recipes[name].data != weights]
+
+
+BASKET = Method(
+    "basket",
+    "Price basket",
+    "What is driving inflation? Contributions, core inflation, and a forecast added up from the components.",
+    BasketSettings,
+    "engine.methods.basket.analysis",
+    grid=PeriodGrid("judgement", JUDGEMENT, faults_by_component, figures_by_column, subject="component"),
+    takes_any_form=True,
+    handles_seasons=True,
+)
