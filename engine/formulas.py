@@ -103,6 +103,8 @@ class _Parser:
 
     def whole(self) -> Node:
         node = self._sum()
+        if re.match(r",\d|\s*%", self._formula[self._at :]):
+            raise self._unexpected("a sign such as +", " Write numbers as 0.3, with a point and without %.")
         if self._peek().kind != "end":
             raise self._unexpected(
                 "a sign such as +", " Put a name that has spaces or starts with a digit in 'quotes'."

@@ -108,6 +108,7 @@ class Method:
     settings: type[MethodSettings]
     module: str  # has run(inputs, settings, progress); imported late, since numba and statsmodels load slowly
     presets: Mapping[str, Preset] = field(default_factory=dict)
+    first_settings: Callable[[Holdings], Mapping[str, Value]] = lambda holdings: {}  # for a new one in the window
     follow_up: Preset | None = None  # offered beside a result, as one click
     grid: PeriodGrid | None = None
     watched: tuple[str, ...] = ()  # those of its result's series that are compared, from round to round

@@ -40,7 +40,7 @@ def worked_out(name: str, formula: str, named: Mapping[str, Series], clock: Seri
             "or a root of something that is not positive, or grows too large."
         )
     if np.isnan(values).all():
-        raise InputError(f"The formula of '{name}' gives no value in any period. Do its series overlap?")
+        raise InputError("It gives no value in any period. Do its series overlap?")
     hindsight = [step for one in named.values() for step in one.hindsight]
     notes = [
         f"In the formula of '{name}', '{one.name}' is as prepared: {TRANSFORMS[one.transform].words}."
@@ -82,7 +82,7 @@ class _Work:
                 stop = periods[-1].stop if call.function == "dummy" else np.inf
                 ones = (ordinals >= periods[0].start) & (ordinals < stop)
                 if not ones.any():
-                    raise InputError(f"The formula's {call.function} is zero in every period. Check its dates.")
+                    raise InputError(f"Its {call.function} is zero in every period. Check its dates.")
                 return ones.astype(float)
             case "lag":
                 count = int(given[1][0]) if len(given) > 1 else 1
@@ -101,9 +101,10 @@ class _Work:
     def _rebased(self, values: Floats, base: range) -> Floats:
         inside = values[np.isin(self._span, base)]
         if len(inside) < len(base) or not inside.mean() > 0:
-            raise InputError(
-                f"To be rebased, a series needs positive values for all of {self._frequency.describe(base)}."
-            )
+            known = np.array(self._span)[~np.isnan(values)]
+            has = self._frequency.describe(range(known[0], known[-1] + 1)) if len(known) else "no period"
+            needed = self._frequency.describe(base)
+            raise InputError(f"Rebasing needs positive values for all of {needed}, and the series covers {has}.")
         return 100 * values / inside.mean()
 
     def _spliced(self, old: Floats, new: Floats) -> Floats:

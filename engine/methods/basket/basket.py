@@ -37,6 +37,7 @@ class Basket:
     headline: Series | None  # as it is in the file
     official: Floats  # the headline's changes; NaN where it has none
     remainders: Mapping[str, float]  # their root mean square, under each link
+    held: Flags  # where an index has a gap
     late: list[str]  # the components whose missing newest values end the sample
 
     @property
@@ -91,7 +92,9 @@ def put_together(inputs: Inputs, settings: BasketSettings) -> Basket:
     offered = offered_weights(settings.weights, inputs.tables, given)
     _require_components(components, offered, inputs.unused)
     require_same_clock(given)
-    kind, frequency = settings.values_ or prices.kind_of(components), components[0].frequency
+    kind, frequency = prices.kind_of_all(components, settings.values_), components[0].frequency
+    filled = [prices.with_gaps_held(one) if kind == "index" else (one, []) for one in components]
+    components = [one for one, _ in filled]
     start, stop = min(one.span.start for one in components), max(one.span.stop for one in components)
     asked = limit_span(range(start + (kind == "index"), stop), frequency, settings.start, settings.end)
     if not asked:
@@ -112,9 +115,10 @@ def put_together(inputs: Inputs, settings: BasketSettings) -> Basket:
     }
     link = settings.link or _link(remainders, weights, kind, frequency)
     weights = replace(weights, values=weights.values[rows], given=weights.given[rows])
+    held = np.column_stack([np.isin(span, gaps) for _, gaps in filled]) & (by_link[link] > 0)
     late_names = [one.name for one, is_late in zip(components, late, strict=True) if is_late]
     return Basket(
-        components, span, kind, link, changes, by_link[link], weights, headline, official, remainders, late_names
+        components, span, kind, link, changes, by_link[link], weights, headline, official, remainders, held, late_names
     )
 
 

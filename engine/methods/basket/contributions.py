@@ -19,6 +19,7 @@ from engine.results.result import Chart, Column, HeatMap, Line, Table
 
 _YEARS_SHOWN, _YEARS_MAPPED, _MOST_MAPPED = 6, 4, 30
 _MOST_ROWS_IN_WORKBOOK = 5000
+_VISIBLE = 0.05  # points
 _ON_TOTAL = "Judgement on the total"
 
 
@@ -82,7 +83,11 @@ def contributions_section(found: Contributions, groups: Groups, expected: Floats
         *([tabulate.panel(tables, "heat_map", _heat_map(tables["heat_map"], per_year))] if has_a_year else []),
         tabulate.panel(tables, "contributions"),
     ]
-    return Section(tables, panels, [_finding(found, bars, yearly_total[found.latest])] if has_a_year else [])
+    if has_a_year:
+        finding = _finding(found, bars, found.yearly, yearly_total[found.latest], "the year to ")
+    else:
+        finding = _finding(found, bars, found.own, found.total[found.latest], "")
+    return Section(tables, panels, [finding])
 
 
 def _by_component(found: Contributions) -> Table:
@@ -192,13 +197,15 @@ def _heat_map(table: Table, per_year: int) -> HeatMap:
     return HeatMap("Components, % year on year", "heat_map", range(len(table.frame)), keys, limits, diverging=True)
 
 
-def _finding(found: Contributions, bars: Groups, total: float) -> str:
+def _finding(found: Contributions, bars: Groups, parts: Floats, total: float, span: str) -> str:
     at, basket = found.latest, found.basket
-    sizes = {name: found.yearly[at, places].sum() for name, places in bars.items()}
+    sizes = {name: parts[at, places].sum() for name, places in bars.items()}
     if len(bars) < len(basket.names) and set(list(bars)[:1]) <= set(basket.names):  # no groups of the user's
-        sizes = dict(zip(found.names, found.yearly[at], strict=True))
+        sizes = dict(zip(found.names, parts[at], strict=True))
     largest = [name for name in sorted(sizes, key=lambda name: -abs(sizes[name])) if round(sizes[name], 2)][:3]
     if not largest:
-        return f"No component added to inflation in the year to {found.periods[at]}."
+        return f"No component added to inflation in {span}{found.periods[at]}."
     said = list_some(f"{name} ({sizes[name]:+.2f})" for name in largest)
-    return f"Of the {total:z.2f}% in the year to {found.periods[at]}, the largest contributions in points were {said}."
+    finding = f"Of the {total:z.2f}% in {span}{found.periods[at]}, the largest contributions in points were {said}."
+    remainder = total - parts[at].sum()
+    return f"{finding} The components leave {remainder:+.2f} unexplained." if abs(remainder) >= _VISIBLE else finding

@@ -17,7 +17,7 @@ from engine.series.growth import YEAR_ON_YEAR
 from engine.series.series import Series
 
 _YEARS_SHOWN = 8
-_FEW_COMPONENTS = 20
+_FEW_COMPONENTS, _TOO_FEW_TO_TRIM = 20, 8
 
 
 def core_section(basket: Basket, settings: BasketSettings, measures: Sequence[Measure]) -> Section:
@@ -87,7 +87,9 @@ def _ranking_table(basket: Basket, ranks: Sequence[Rank]) -> Table:
 def _findings(basket: Basket, measures: Sequence[Measure], ranks: Sequence[Rank]) -> list[str]:
     if np.isnan(measures[0].year_on_year[-1]):
         return []
-    shown = [*measures[3:][-1:], *measures[1:3]]
+    shown = list(measures[3:][-1:]) if len(basket.names) < _TOO_FEW_TO_TRIM else [*measures[3:][-1:], *measures[1:3]]
+    if not shown:
+        return []
     each = [f"{one.year_on_year[-1]:z.2f}% {_way(one.label)}" for one in shown]
     return [" ".join([f"Core inflation was {list_some(each)}.", *_verdict(ranks)])]
 

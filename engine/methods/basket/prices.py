@@ -7,11 +7,13 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.messages import Key, Message
-from engine.numerics.arrays import Floats, first_true
+from engine.numerics.arrays import Floats, first_true, runs_of
+from engine.phrases import list_names
 from engine.series.alignment import LARGEST_VALUE
 from engine.series.series import Series
 
 _RESTLESS = 0.15  # An index seldom moves by this share of itself in a period, and a rate mostly does.
+_NO_RATE_ABOVE = 20
 _OFTEN = 0.02  # of the values
 
 
@@ -30,6 +32,33 @@ def kind_of(series: Sequence[Series]) -> str:
     only_rises = np.mean(moves > 0) > 1 - _OFTEN
     is_restless = np.median(np.abs(moves)) > _RESTLESS * np.median(np.abs(known)) and not only_rises
     return "percent_change" if is_restless or np.mean(known <= 0) > _OFTEN else "index"
+
+
+def kind_of_all(components: Sequence[Series], stated: str | None) -> str:
+    """An index among changes would be taken for inflation of 100% a period."""
+    indices = [
+        one.name for one in components if kind_of([one]) == "index" and np.nanmedian(one.values) > _NO_RATE_ABOVE
+    ]
+    changes = [one.name for one in components if np.nanmin(one.values) < 0]
+    if indices and changes:
+        odd, are, others = (
+            (changes, "changes", "indices") if len(changes) <= len(indices) else (indices, "indices", "changes")
+        )
+        raise InputError(
+            f"The components must be of one kind. Most are {others}, but these look like {are}: {list_names(odd)}. "
+            "The formula index() makes an index from changes."
+        )
+    return stated or kind_of(components)
+
+
+def with_gaps_held(index: Series) -> tuple[Series, list[int]]:
+    """With the last value in place of a gap of under a year, as statistical offices do. Also the gaps' ordinals."""
+    values, held = index.values.copy(), list[int]()
+    for gap in runs_of(np.isnan(values)):
+        if gap.start and gap.stop < len(values) and len(gap) < index.frequency.per_year:
+            values[gap.start : gap.stop] = values[gap.start - 1]
+            held += [index.first + at for at in gap]
+    return replace(index, values=values), held
 
 
 def changes_and_levels(series: Series, kind: str, span: range) -> tuple[Floats, Floats]:
@@ -52,7 +81,7 @@ def changes_and_levels(series: Series, kind: str, span: range) -> tuple[Floats, 
 
 def doubts_of_kind(series: Sequence[Series], kind: str, total: Floats) -> list[str]:
     """`total` is the basket's change in each period, if they are of that kind."""
-    if kind == "percent_change" and kind_of(series) == "index" and np.median(total) > 20:
+    if kind == "percent_change" and kind_of(series) == "index" and np.median(total) > _NO_RATE_ABOVE:
         return [
             Message("The components look like indices, not changes. If they are, set ", Key("values", "index"), ".")
         ]

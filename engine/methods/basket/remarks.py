@@ -13,13 +13,17 @@ from engine.phrases import counted, list_names, list_some
 from engine.results.tabulate import figure
 from engine.series.behaviour import looks_year_on_year
 
+_ODD_TOTAL = 0.05
+_BREAK, _BREAK_IN_USUAL_MOVES = 0.2, 6  # in logs; and in the size that one change in ten exceeds
 _ROUNDING = 0.005  # of the weights' total
 
 
 def warnings_of(basket: Basket) -> list[str]:
     return [
         *_overlaps(basket),
-        *basket.weights.warnings,
+        *_unmatched(basket),
+        *_jump_in_weights(basket),
+        *_breaks(basket),
         *doubts_of_kind(basket.components, basket.kind, basket.aggregate),
         *_yearly_rates(basket),
         *_not_rebuilt(basket),
@@ -32,16 +36,65 @@ def _total_weight(basket: Basket) -> float:
     return float(np.nansum(basket.weights.values[-1]))
 
 
+def _is_whole(basket: Basket) -> bool:
+    return any(abs(_total_weight(basket) / usual - 1) < _ROUNDING for usual in (1, *USUAL_TOTALS))
+
+
+def _without_weight(basket: Basket) -> list[str]:
+    names = basket.weights.without_weight
+    return [f"Left out, for want of a weight: {list_names(names)}."] if names else []
+
+
+def _unmatched(basket: Basket) -> list[str]:
+    """Series without a weight are only noted where the others' weights make a whole."""
+    spare = basket.weights.without_series
+    lacking = [f"No series matches the weight of {list_names(spare)}, so the basket lacks that part."] if spare else []
+    return lacking + ([] if _is_whole(basket) else _without_weight(basket))
+
+
+def _jump_in_weights(basket: Basket) -> list[str]:
+    """Only where their total is otherwise steady, as it is for shares and not for amounts spent."""
+    weights = np.nan_to_num(basket.weights.values)
+    totals = weights.sum(axis=1)
+    usual = np.median(totals)
+    odd = np.flatnonzero(np.abs(totals / usual - 1) > _ODD_TOTAL)
+    if not len(odd) or np.mean(np.abs(totals / usual - 1) < _ROUNDING) < 0.5:
+        return []
+    row = odd[-1]
+    name = basket.names[int(np.argmax(np.abs(weights[row] - np.median(weights, axis=0))))]
+    return [
+        f"The weights add up to {totals[row]:,.6g} in {basket.periods[row]}, and usually to {usual:,.6g}. That of "
+        f"'{name}' differs most. Check it."
+    ]
+
+
+def _breaks(basket: Basket) -> list[str]:
+    """An official headline that is rebuilt vouches for its components."""
+    if basket.rebuilds_headline:
+        return []
+    sizes = np.abs(np.log1p(np.nan_to_num(basket.changes) / 100))
+    is_odd = (sizes > _BREAK) & (sizes > _BREAK_IN_USUAL_MOVES * np.quantile(sizes, 0.9, axis=0)) & (basket.shares > 0)
+    said = list_some(
+        (
+            f"'{basket.names[place]}' ({basket.changes[row, place]:+.0f}% in {basket.periods[row]})"
+            for row, place in np.argwhere(is_odd)[::-1]
+        ),
+        3,
+    )
+    return (
+        [f"Check for a new base or a mistyped value in {said}. The formula splice() joins two bases."] if said else []
+    )
+
+
 def _overlaps(basket: Basket) -> list[str]:
     names, total, whole = basket.names, _total_weight(basket), basket.weights.of_headline
     advice = Message(" Some prices count twice, so these results are wrong. Choose the ", Key("components"), ".")
     if found := totals_among(basket.changes, basket.shares):
-        each = [
-            f"'{names[at]}' is the total of {list_names((names[part] for part in parts), 3)}"
-            for at, parts in found.items()
-        ]
-        more = f", and {len(each) - 3} more are totals" if len(each) > 3 else ""
-        return [Message(f"The components seem to overlap: {'; '.join(each[:3])}{more}.", advice)]
+        totals = list_names(names[at] for at in found)
+        fact = (
+            f"The components seem to overlap: {totals} {'is a total' if len(found) == 1 else 'are totals'} of others."
+        )
+        return [Message(fact, advice)]
     if whole and total > whole * (1 + _ROUNDING):
         fact = (
             f"The components seem to overlap: their weights add up to {total:,.6g}, and the headline's is {whole:,.6g}."
@@ -106,6 +159,10 @@ def _missing_values(basket: Basket) -> list[str]:
     started = np.logical_or.accumulate(has_value, axis=0)
     if said := _spells(basket, started & ~has_value & (basket.weights.values > 0)):
         warnings.append(f"There is a weight but no change for {said}. The others share that weight there.")
+    if said := _spells(basket, basket.held):
+        warnings.append(
+            f"The index is missing for {said}. Its last value is held, so the whole move shows where it resumes."
+        )
     if basket.late:
         warnings.append(
             f"The basket ends in {basket.periods[-1]}, since later values of {list_names(basket.late)} are missing."
@@ -118,7 +175,7 @@ def notes_of(basket: Basket) -> list[str]:
     notes = [
         f"The basket has {counted(len(basket.names), 'component')}, read as {kind}, from "
         f"{basket.frequency.describe(basket.span)}. Their latest weights add up to {_total_weight(basket):,.6g}. "
-        f"Linking: {LINKS[basket.link].lower().replace('december', 'December')}."
+        f"Linking: {LINKS[basket.link].lower()}."
     ]
     if basket.headline and basket.rebuilds_headline:
         largest = np.nanmax(np.abs(basket.official - basket.aggregate))
@@ -130,6 +187,7 @@ def notes_of(basket: Basket) -> list[str]:
             and max(one.span.stop for one in basket.components) == basket.span.stop
         ):
             notes.append("The headline's newer figures are not used. Enter them as judgement on the whole basket.")
+    notes += _without_weight(basket) if _is_whole(basket) else []
     inside, label = basket.shares > 0, basket.frequency.label
     spans = {
         name: np.flatnonzero(own) + basket.span.start
@@ -139,5 +197,5 @@ def notes_of(basket: Basket) -> list[str]:
     joined = [f"'{name}' ({label(own[0])})" for name, own in spans.items() if own[0] > basket.span[0]]
     left = [f"'{name}' (after {label(own[-1])})" for name, own in spans.items() if own[-1] < basket.span[-1]]
     never = [f"'{name}'" for name in basket.names if name not in spans]
-    by_words = {"Joined the basket": joined, "Left it": left, "Never in it": never}
+    by_words = {"Joined the basket": joined, "Left the basket": left, "Never in the basket": never}
     return notes + [f"{words}: {list_some(names, 4)}." for words, names in by_words.items() if names]

@@ -19,7 +19,7 @@ from engine.settings import Role, Settings, TableOrNumbers, Value, borrowed, set
 GROUPS = "Groups"  # the panel that the grid of components stands beside
 LINKS = {
     "fixed": "Fixed base",
-    "december": "Chained each December",
+    "december": "Chained at each year's end",
     "monthly": "Each period's own weights",
 }
 _MOST_OFFERED = 24
@@ -170,6 +170,22 @@ def _with_a_weight(weights: TableOrNumbers | None, holdings: Holdings) -> list[t
     return found + [(name, name) for name in made if holdings.recipes[name].data != weights]
 
 
+def _first_settings(holdings: Holdings) -> dict[str, Value]:
+    """A further table of the same names holds the weights, and the series that has all the weight is the headline."""
+    main = holdings.tables.get("", {})
+    tables = [name for name, table in holdings.tables.items() if name and len(table.keys() & main.keys()) > 1]
+    weights = {name: series.weight for name, series in main.items() if series.weight is not None}
+    if len(tables) == 1:
+        weights = {name: one.at(one.span[-1]) for name, one in holdings.tables[tables[0]].items() if name in main}
+    keys = {"weights": tables[0]} if len(tables) == 1 else {}
+    heaviest = max(weights, key=weights.__getitem__, default="")
+    if weights.get(heaviest) in (1, 100, 1000, 10_000):
+        keys["headline"] = next(
+            (name for source, name in _with_a_weight(keys.get("weights"), holdings) if source == heaviest), heaviest
+        )
+    return keys
+
+
 BASKET = Method(
     "basket",
     "Price basket",
@@ -177,6 +193,7 @@ BASKET = Method(
     BasketSettings,
     "engine.methods.basket.analysis",
     grid=PeriodGrid("judgement", JUDGEMENT, faults_by_component, figures_by_column, subject="component"),
+    first_settings=_first_settings,
     takes_any_form=True,
     handles_seasons=True,
 )

@@ -9,7 +9,7 @@ from engine.errors import InputError
 from engine.messages import Key
 from engine.names import name_key
 from engine.numerics.arrays import Flags, Floats
-from engine.phrases import list_names, list_some, nearest
+from engine.phrases import list_some, nearest
 from engine.series.alignment import require_same_calendar
 from engine.series.periods import Frequency, Period
 from engine.series.series import Series
@@ -25,7 +25,8 @@ class Weights:
     given: Flags  # whether the table has any weights for each period
     frequency: Frequency | None  # None for fixed numbers
     of_headline: float | None  # its latest, if it has one or the table has a round total
-    warnings: list[str]
+    without_series: list[str]  # the names of weights that no series matches
+    without_weight: Sequence[str]  # and of series that no weight does; both only if the program chose the components
 
 
 def offered_weights(
@@ -61,7 +62,8 @@ def weights_of(
         given,
         chosen[0].frequency if isinstance(chosen[0], Series) else None,
         totals[0] if totals and totals[0] >= max(latest.values()) else None,
-        _unmatched(spare, unused),
+        [] if unused is None else _not_misspelt(spare, unused),
+        unused or (),
     )
 
 
@@ -70,16 +72,13 @@ def _with_nearest(name: str, others: Sequence[str]) -> str:
     return f"'{name}' (the nearest is '{meant}')" if meant else f"'{name}'"
 
 
-def _unmatched(spare: Sequence[str], unused: Sequence[str] | None) -> list[str]:
-    if not spare or unused is None:
-        return []
-    said = list_some(_with_nearest(name, unused) for name in spare)
+def _not_misspelt(spare: list[str], unused: Sequence[str]) -> list[str]:
     if any(nearest(name, unused) for name in spare):
+        said = list_some(_with_nearest(name, unused) for name in spare)
         raise InputError(
             f"No series matches the weight of {said}. Make the names agree, or name the ", Key("components"), "."
         )
-    others = f" {list_names(unused)} had no weight." if unused else ""
-    return [f"No series matches the weight of {said}, so the basket lacks that part.{others}"]
+    return spare
 
 
 def _by_period(weight: Series | float, clock: Series, span: range) -> Floats:

@@ -40,8 +40,10 @@ def published_forecast(
     is_alike = both.sum() > 2 and np.corrcoef(theirs[both], ours[both])[0, 1] > 0.5
     if not is_alike or not 0.5 < np.abs(theirs[both]).mean() / np.abs(ours[both]).mean() < 2:
         raise InputError(
-            f"'{name}' forecasts '{history.name}', which is not like this VAR's '{series.name}'. Use the same series, "
-            "and choose it under ",
+            f"'{name}' forecasts '{history.name}', which is not like this VAR's '{series.name}'. Use the same series "
+            "as a growth rate (",
+            Key("transform", "log_diff_annualised", of="series"),
+            "), and choose it under ",
             Key("response"),
             ".",
         )

@@ -103,7 +103,7 @@ def test_a_changing_basket_is_ordinary_and_what_is_missing_is_named(basket):
     prices.loc["2022-01":, "Health"] = weights.loc[2022:, "Health"] = np.nan
     result = basket("", prices=prices, weights=weights)
     assert not [said for said in result.warnings if "weight" in said]
-    assert {"Joined the basket: 'Travel' (2019-01).", "Left it: 'Health' (after 2021-12)."} <= set(result.notes)
+    assert {"Joined the basket: 'Travel' (2019-01).", "Left the basket: 'Health' (after 2021-12)."} <= set(result.notes)
     assert_allclose(by_period(result, "year_on_year")[11:], result.forecast.year_on_year().values[11:])
     weights.loc[2020, "Rents"] = prices.loc["2025-09", "Vehicles"] = np.nan
     said = " ".join(basket(QUICK, prices=prices, weights=weights.drop(2025)).warnings)
@@ -133,9 +133,34 @@ def test_bad_input_is_named(basket, keys, said):
 
 def test_a_total_among_its_parts_is_warned_of(basket):
     result = basket(QUICK, weights=WEIGHTS.assign(**{"Consumer prices": 1000}))
-    assert "overlap: 'Consumer prices' is the total of 'Fresh food'" in result.warnings[0]
+    assert "overlap: 'Consumer prices' is a total of others" in result.warnings[0]
     some = basket(f'headline = "Consumer prices"\ncomponents = ["Rents", "Travel"]\n{QUICK}')
     assert "do not rebuild 'Consumer prices'" in some.warnings[0] and "remainder" not in table(some, "groups")
+
+
+def test_slips_in_the_data_are_named(basket):
+    assert (
+        "want of a weight: 'Consumer prices' and 'Rents'"
+        in basket(QUICK, weights=WEIGHTS.drop(columns="Rents")).warnings[0]
+    )
+    with pytest.raises(InputError, match="look like changes: 'Travel'"):
+        basket(QUICK, prices=PARTS.assign(Travel=PARTS.Travel.diff()))
+    prices, weights = PARTS.copy(), WEIGHTS.copy()
+    prices.loc["2025-01", "Motor fuel"] = np.nan
+    whole, holed = (table(basket(QUICK, prices=one), "core").aggregate_year_on_year.iloc[-1] for one in (PARTS, prices))
+    assert holed == pytest.approx(whole)
+    prices.loc["2022-01":, "Rents"] *= 0.7
+    weights.loc[2024, "Health"] *= 10
+    said = " ".join(basket(QUICK, prices=prices, weights=weights).warnings)
+    assert "'Rents' (-30% in 2022-01)" in said and "'Health' differs most" in said and "'Motor fuel' (2025-01)" in said
+
+
+def test_a_new_basket_finds_its_weights_and_its_headline(project_of):
+    project, name = editing.with_new_analysis(
+        project_of(prices=PARTS.assign(CP00=1.5), weights=WEIGHTS[-1:].assign(CP00=1000)), "basket"
+    )
+    settings = project.runner().settings(name)
+    assert (settings.weights, settings.headline, settings.components) == ("w", "CP00", tuple(PARTS))
 
 
 def test_one_model_alone_is_filtered_as_dma_filters_it():
