@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from engine.errors import InputError
 from engine.files import as_input_error
+from engine.messages import Key, worded
 from engine.phrases import suggest
 from engine.progress import Progress
 from engine.reading.options import ReadOptions
@@ -94,13 +95,22 @@ def _read(arguments: Sequence[str]) -> int:
     parser.add_argument("--excel-csv", action="store_true", help=_EXCEL_CSV)
     options = vars(parser.parse_args(arguments))
     for_excel = options.pop("excel_csv")
-    dataset = read_file(options.pop("file"), options)
+    try:
+        dataset = read_file(options.pop("file"), options)
+    except InputError as error:
+        raise InputError(worded(error.message, _as_flag)) from None
     for note in dataset.notes:
-        _say(f"Note: {note}")
+        _say(f"Note: {worded(note, _as_flag)}")
     for problem in dataset.problems:
-        _say(f"Warning: {problem}")
+        _say(f"Warning: {worded(problem, _as_flag)}")
     sys.stdout.write(csv_text(dataset.to_frame().reset_index(allow_duplicates=True), for_excel))
     return 0
+
+
+def _as_flag(key: Key) -> str:
+    if key.of != "data":
+        return f"{key} in an analysis file"
+    return f"--{key.name.replace('_', '-')} {key.value}".strip()
 
 
 def _run(arguments: Sequence[str]) -> int:

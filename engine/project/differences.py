@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.names import find_name
 from engine.numerics.arrays import Floats
 from engine.phrases import list_some
 from engine.results import tabulate
@@ -64,7 +63,7 @@ def paired(before: Data, after: Data) -> Pairs:
         after.dataset.calendar,
     )
     now = after.dataset.series if same_clock else {}
-    matches = {name: find_name(name, now) for name in before.dataset.series}
+    matches = {name: after.dataset.find(name) if now else None for name in before.dataset.series}
     return {name: (before.dataset.series[name], now[match]) for name, match in matches.items() if match is not None}
 
 

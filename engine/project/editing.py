@@ -8,6 +8,7 @@ from engine.names import unique_names
 from engine.progress import Progress
 from engine.project.guessing import guess_main_series
 from engine.project.project import Project, Round
+from engine.reading.short_names import short_names
 from engine.series.diagnostics import suggest_transform
 from engine.series.periods import Frequency
 from engine.series.recipe import Recipe
@@ -20,27 +21,61 @@ from engine.study.study import MAIN, Analysis
 def series_names(project: Project) -> list[str]:
     """Series that the user has named, then the tables' own, each in its table's order."""
     raw = project.data[MAIN].dataset.series if MAIN in project.data else {}
-    named = [name for name, recipe in project.study.series.items() if name not in raw and not recipe.data]
-    return list(dict.fromkeys([*named, *raw, *project.study.series]))
+    named = {name: recipe for name, recipe in project.study.series.items() if name not in raw and not recipe.data}
+    # A series of the file is listed by its other name, unless its own is still in use.
+    users = [*(one.settings for one in project.study.analyses.values()), *project.study.series.values()]
+    in_use = {name for user in users for name in user.series_names()} | project.study.series.keys()
+    renamed = {
+        recipe.source: name
+        for name, recipe in reversed(named.items())
+        if recipe.source in raw.keys() - in_use and not recipe.analysis
+    }
+    own = [renamed.get(name, name) for name in raw]
+    return list(dict.fromkeys([*(name for name in named if name not in own), *own, *project.study.series]))
+
+
+def descriptions(project: Project) -> dict[str, str]:
+    """Each series' full name in its file, its unit and its frequency."""
+    runner = project.runner()
+    return {name: _description(project, name, runner.recipe(name)) for name in series_names(project)}
+
+
+def _description(project: Project, name: str, recipe: Recipe) -> str:
+    if recipe.formula or recipe.analysis:
+        return recipe.formula or f"From '{recipe.analysis}'"
+    data = project.data.get(recipe.data or MAIN)
+    if not data or not (found := data.dataset.find(recipe.source or name)):
+        return name
+    series = data.dataset.series[found]
+    return f"{found}{f' ({series.unit})' if series.unit else ''}: {series.frequency}, in {data.source.label}"
 
 
 def _fresh_name(project: Project, name: str) -> str:
-    return unique_names([name], series_names(project))[0]
+    return unique_names([name], [*series_names(project), *project.runner().holdings.tables.get(MAIN, {})])[0]
 
 
 def with_table(project: Project, data: Data, name: str | None = None) -> Project:
-    """Add a table of data, or read the one called `name` anew. A further table's series each get a recipe."""
+    """Add a table of data, or read the one called `name` anew.
+
+    A further table's series each get a recipe, and so do those whose names are too long for a chart.
+    """
     if name is None:
         stem = data.source.label.rsplit(".", 1)[0]
         name = unique_names([stem], project.data)[0] if MAIN in project.data else MAIN
     project = project.with_data(name, data)
-    if name == MAIN:
-        return project
-    used = {recipe.source or known for known, recipe in project.study.series.items() if recipe.data == name}
-    new = [source for source in data.dataset.series if source not in used]
+    used = {recipe.source or known for known, recipe in project.study.series.items() if (recipe.data or MAIN) == name}
+    used |= {
+        one for analysis in project.study.analyses.values() for one in analysis.settings.series_names() if not name
+    }
+    short = short_names(list(data.dataset.series))
+    new = [source for source in data.dataset.series if source not in used and (name or source in short)]
+    taken = {known.casefold() for known in series_names(project)}
+    tag = data.dataset.frequency if name and data.dataset.frequency != frequency_of(project, None) else name
+    wanted = [short.get(source, source) for source in new]
+    wanted = [f"{one} ({tag})" if tag and one.casefold() in taken else one for one in wanted]
     recipes = {
-        unique: Recipe(source=source, data=name)
-        for unique, source in zip(unique_names(new, series_names(project)), new, strict=True)
+        unique: Recipe(source=source, data=name or None)
+        for unique, source in zip(unique_names(wanted, taken), new, strict=True)
     }
     return replace(project, study=replace(project.study, series={**project.study.series, **recipes}))
 
@@ -62,8 +97,11 @@ def with_formula(project: Project, name: str, formula: str) -> Project:
     return with_recipe(project, name, Recipe(formula=formula))
 
 
-def _require_free(project: Project, name: str) -> None:
-    if name in series_names(project):
+def _require_free(project: Project, name: str, old: str = "") -> None:
+    is_taken = name in series_names(project) or any(
+        name in data.dataset.series for key, data in project.data.items() if not key
+    )
+    if is_taken and not (old and project.runner().recipe(old).source == name and name not in series_names(project)):
         raise InputError(f"There is already a series called '{name}'. Choose another name.")
 
 
@@ -71,12 +109,13 @@ def with_copy_of_series(
     project: Project, name: str, called: str | None = None, **changes: Value
 ) -> tuple[Project, str]:
     copy = _fresh_name(project, called or name)
+    project = with_recipe(project, name, project.runner().recipe(name))  # so that it does not count as renamed
     return with_recipe(project, copy, replace(_explicit_recipe(project, name), **changes)), copy
 
 
 def with_series_renamed(project: Project, old: str, new: str | None) -> Project:
     if new and new != old:
-        _require_free(project, new)
+        _require_free(project, new, old)
     study = project.study.with_series(old, project.runner().recipe(old))
     return replace(project, study=study.with_series_renamed(old, new))
 
@@ -158,12 +197,14 @@ def with_settings(project: Project, analysis: str, **changes: Value) -> Project:
     project = replace(project, study=project.study.with_analysis(analysis, replace(old, settings=settings)))
     for name in dict.fromkeys(name for option, name in settings.mentions("series") if not option.about.untransformed):
         recipe = project.runner().recipe(name)
-        untouched = recipe == Recipe(source=recipe.source, data=recipe.data) and name not in in_use
+        untouched = (
+            recipe == Recipe(source=recipe.source, data=recipe.data, formula=recipe.formula) and name not in in_use
+        )
         if name in old.settings.series_names():
             continue
         if METHODS[old.method].wants_levels:
             project = with_transform(project, analysis, name, "level")
-        elif untouched and (name not in project.study.series or recipe.data):
+        elif untouched and (name not in project.study.series or recipe != Recipe()):
             suggested = suggest_transform(project.runner().source_series(name, Progress()))[0]
             project = with_transform(project, analysis, name, suggested)
     return _on_one_clock(project, analysis) if settings.series_names() != old.settings.series_names() else project
@@ -189,7 +230,7 @@ def with_new_analysis(project: Project, method_name: str) -> tuple[Project, str]
     main = next((option for option in method.settings.options() if option.about.role == "series"), None)
     if guess and main:
         project = with_settings(project, name, **{main.attribute: guess})
-    return project, name
+    return with_settings(project, name, **method.first_settings(project.runner().holdings)), name
 
 
 def frequency_of(project: Project, series: str | None) -> Frequency:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.errors import InputError
-from engine.messages import Key
+from engine.messages import Key, Message
 from engine.series.alignment import AGGREGATES
 from engine.series.periods import FREQUENCIES, Calendar
 from engine.settings import Settings, setting
@@ -18,6 +18,10 @@ ENCODINGS = {
     "cp1253": "Greek",
     "cp1254": "Turkish",
     "cp1256": "Persian and Arabic",
+    "shift_jis": "Japanese",
+    "gbk": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+    "cp949": "Korean",
 }
 FISCAL_STARTS = {month.lower(): month for month in ("January", "April", "July", "October")}
 _MORE = "More"
@@ -111,10 +115,5 @@ class Question(InputError):
         choices = next(option.about.choices for option in ReadOptions.options() if option.key == key) or {}
         self.question, self.key, self.sheet = question, key, ""
         self.answers: Mapping[str, str] = {answer: choices[answer] for answer in answers or choices}
-        flags = " or ".join(f"--{key.replace('_', '-')} {answer}" for answer in self.answers)
-        super().__init__(f"{question} Settle it with {flags} (in an analysis file, the key '{key}' under [data]).")
-
-    @property
-    def setting(self) -> Key:
-        """Not a mention in the message, which spells the key as it is to be typed."""
-        return Key(self.key, of="data")
+        ways = Message(" or ").join(Message(reading_key(key, answer)) for answer in self.answers)
+        super().__init__(f"{question} Settle it with ", ways, ".")

@@ -4,6 +4,7 @@ import datetime
 import functools
 import itertools
 import re
+import unicodedata
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
@@ -48,6 +49,7 @@ class Label(NamedTuple):
     coded: bool = False  # M1 or Q1, which might as well name a series
     fiscal: Fiscal = Fiscal.NO
     by_months: bool = False  # a quarter written as Jan-Mar, which is the same in any fiscal year
+    footnoted: bool = False  # or, for 1990(1), perhaps so
 
 
 def read_label(cell: object) -> Label | None:
@@ -88,17 +90,27 @@ _NOTE = re.compile(
 )
 _TWO_YEARS = re.compile(r"(?<![\d/-])(\d{4}) ?[-/] ?(\d{4}|\d\d)(?!\d|[-/]\d)")
 _MONTH_NUMBERS = re.compile(r"(?:(\d{4}) ?[/.年 ] ?)?(1|4|7|10) ?- ?(3|6|9|12)[.月]?期?")  # 1990/ 4- 6
+_KOREAN = str.maketrans("년월일", "年月日")
 _IDEOGRAPHS = [
     (re.compile(r"^(\d{4})年 ?(\d+)月 ?(\d+)日$"), r"\1-\2-\3"),
     (re.compile(r"第?([1-4])(?:季度?|四半期)$"), r" quarter \1"),
     (re.compile(r"(\d+)月份?$"), r" month \1"),
-    (re.compile("年"), " "),
+    (re.compile("年度?"), " "),
 ]
 
 
 @functools.lru_cache(maxsize=65536)
 def _from_text(text: str) -> Label | None:
-    text = _without_note(unwrapped(text))
+    whole = unwrapped(text)
+    text = _without_note(whole)
+    label = _from_bare_text(text)
+    is_noted = text != whole or re.fullmatch(r"\d{4} ?\(\d\)", text)
+    return label._replace(footnoted=True) if label and is_noted and "[yr" not in whole else label
+
+
+def _from_bare_text(text: str) -> Label | None:
+    if year := re.fullmatch(r"(\d{4}) ?[ya]1?", text):  # as BEAR and TSP write years
+        return Label(Form.YEAR, int(year[1])) if _is_year(int(year[1])) else None
     if _is_bare_number(text):
         return _from_number(float(text.replace(",", ".")))
     text, midnight_elsewhere = _without_clock(text)
@@ -159,7 +171,7 @@ def _part_of_two_years(text: str) -> Label | None:
 
 def _from_words(text: str) -> Label | None:
     if not text.isascii():
-        text = text.replace("3 ماهه", "ماهه")
+        text = unicodedata.normalize("NFC", text).translate(_KOREAN).replace("분기", "季").replace("3 ماهه", "ماهه")
         for pattern, western in _IDEOGRAPHS:
             text = pattern.sub(western, text)
     tokens = re.findall(r"[0-9]+|[^\W\d_]+", text.replace("qfy", "q fy"))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.messages import Key, Message
+from engine.names import find_name
 from engine.phrases import list_names, list_some
 from engine.progress import Progress
 from engine.reading.formats import Book
@@ -18,7 +19,9 @@ from engine.reading.layout.axes import AxisFinder
 from engine.reading.layout.blocks import blocks_of
 from engine.reading.layout.grid import BAD, NUMBER, Grid, Role, classify
 from engine.reading.layout.joining import Placed, name_series
+from engine.reading.layout.leftovers import account_for_the_rest
 from engine.reading.layout.pieces import read_table
+from engine.reading.layout.short_years import with_short_years_spelt_out
 from engine.reading.layout.table import Piece, Table
 from engine.reading.layout.values import ValueReader
 from engine.reading.options import Question, ReadOptions, reading_key
@@ -53,6 +56,12 @@ class Dataset:
     def span(self) -> range:
         spans = [one.span for one in self.series.values()]
         return range(min(span.start for span in spans), max(span.stop for span in spans))
+
+    def find(self, name: str) -> str | None:
+        """The series of this name, or that an earlier release read by it."""
+        return find_name(name, self.series) or next(
+            (key for key, one in self.series.items() if name in one.former_names), None
+        )
 
     def to_frame(self) -> pd.DataFrame:
         span = self.span
@@ -91,6 +100,10 @@ def _best_sheet(book: Book, options: ReadOptions, progress: Progress) -> tuple[G
             best, best_merit = (grid, tables), (has_frequency, longest)
         if has_frequency and longest >= _REAL_TABLE:
             break
+    for name in names if best is None else ():
+        upright = with_short_years_spelt_out(classify(book.sheet(name), options.range, progress.part(0, 2)), options)
+        if upright and (found := _find_tables(upright, options, progress))[1]:
+            return found
     if best is None:
         raise _no_table(book, [book.sheet(name) for name in names], options)
     return best
@@ -142,9 +155,8 @@ def _no_table(book: Book, sheets: list[Sheet], options: ReadOptions) -> InputErr
     running = f" running {options.orientation}" if options.orientation else ""
     return InputError(
         f"No table of series was found in {where}. It needs numbers beside periods{running}, written for example as "
-        "1990, 1990Q1, 1990-01, Jan 1990 or as dates. If the table is there, give its ",
-        reading_key("range"),
-        ".",
+        "1990, 1990Q1, 1990-01, Jan 1990 or as dates.",
+        Message(" Leave ", reading_key("range"), " unset, or take in the periods.") if options.range else "",
     )
 
 
@@ -161,13 +173,15 @@ def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: P
     named = name_series(grid, chosen, notes)
     _require_modest_span(grid, named)
     reader = ValueReader(grid, options, [piece for _, piece in named])
-    lost = {table: dict(_orphans(grid, table, frequency, reader, notes)) for table in chosen}
+    lost = {table: dict(_orphans(grid, table, frequency, reader)) for table in chosen}
     series = _read_series(reader, named, calendar, lost, progress)
     if not series:
         raise InputError(f"The table in '{grid.sheet.name}' has periods but no numbers.")
 
     for table in chosen:
         notes += [*table.block.axis.timeline.notes, *table.notes]
+    roles = _roles(grid, chosen, reader)
+    notes += account_for_the_rest(grid, tables, roles)
     return Dataset(
         series=series,
         frequency=frequency,
@@ -176,7 +190,7 @@ def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: P
         orientation=_orientation(grid),
         notes=tuple(dict.fromkeys([*grid.sheet.notes, *notes, *reader.notes, *_skipped_periods(chosen, frequency)])),
         problems=_listed_problems(grid, reader.problems),
-        roles=_roles(grid, chosen, reader),
+        roles=roles.T if grid.across else roles,
     )
 
 
@@ -266,12 +280,9 @@ def _choose_calendar(tables: Iterable[Table], options: ReadOptions, notes: list[
     return calendar
 
 
-def _orphans(
-    grid: Grid, table: Table, frequency: Frequency, reader: ValueReader, notes: list[str]
-) -> Iterator[tuple[int, str]]:
-    """Report rows that have numbers but no period. One that stands where a period is missing is that period's fault."""
+def _orphans(grid: Grid, table: Table, frequency: Frequency, reader: ValueReader) -> Iterator[tuple[int, str]]:
+    """A row of numbers that stands where a period is missing is that period's fault."""
     block, rows = table.block, table.block.rows
-    unread = []
     for row in block.orphans:
         cell = row, block.axis.columns[0]
         label = grid.joined_text(row, block.axis.label_columns)
@@ -285,10 +296,6 @@ def _orphans(
             )
             if near[0].frequency is frequency:
                 yield from ((ordinal, fault) for ordinal in missing)
-        else:
-            unread.append(f"{grid.address(*cell)} ('{label}')")
-    if unread:
-        notes.append(f"Numbers without a period were not read, beside {list_some(unread, 4)}.")
 
 
 def _skipped_periods(chosen: _Chosen, frequency: Frequency) -> list[str]:
@@ -313,4 +320,4 @@ def _roles(grid: Grid, chosen: _Chosen, reader: ValueReader) -> NDArray[np.uint8
         for cells, role in [(table.name_cells, Role.NAME), (table.period_cells, Role.PERIOD)]:
             roles[tuple(np.array(cells, int).reshape(-1, 2).T)] = role
     roles[tuple(np.array(list(reader.problems), int).reshape(-1, 2).T)] = Role.PROBLEM
-    return roles.T if grid.across else roles
+    return roles

@@ -5,6 +5,8 @@ import re
 
 from engine.names import plain
 
+LONGEST_HEADING = 3  # words, over a column of periods; more make a title
+
 
 def _set(words: str) -> frozenset[str]:
     return frozenset(plain(words).split())
@@ -77,7 +79,7 @@ _HEADINGS = {
     "period": _pattern(
         "dates? sasdate periods? time timestamp years? months? quarters? obs yyyymm data fecha datum períodos? période "
         "ano années? jahr zeit mês mois monat trimestre quartal год дата период месяц квартал سال تاریخ دوره ماه فصل "
-        "anno mese tarih"
+        "anno mese tarih 年 年份 年月 年度 时间 時間 日期 시점 연도"
     ),
     "month": _pattern("months? mon mm? mês mese mois monat месяц ماه"),
     "day": re.compile("^(day|dd|dia|jour|giorno|tag|день|روز)$"),
@@ -95,6 +97,15 @@ _HEADINGS = {
     "weight": _pattern(
         "weights? weighting relative.importance pesos? ponder[a-z]+ gewicht[a-z]* wägung[a-z]* веса? وزن ضریب.اهمیت "
         "ウエイト 权重 權數 가중치"
+    ),
+    "link": re.compile(
+        plain(
+            "^[<←« ]*(click here to )?(back|return|go|zurück|retour|volver|voltar|torna|назад|вернуться)"
+            "( (to|zu[mr]?|aux?|a la|al|ao|para|the|к|в|table of))* "
+            "(contents?|index|menu|main.*|top|list.*|overview|start.*|toc|cover|home.*|summary|inhalt.*|übersicht"
+            "|sommaire|indice|inicio|содержани.|оглавлени.)[ >]*$"
+            "|^([<←«]+ ?back|back|table of contents|к содержанию|содержание|目次[へに]戻る|بازگشت به فهرست.*)$"
+        )
     ),
     "total": _pattern(
         "total annual average avg mean sum year anual média promedio moyenne jahr год итого جمع میانگین سالانه"

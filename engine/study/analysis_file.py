@@ -31,7 +31,10 @@ def load_study(path: str | os.PathLike[str], note: Callable[[str], None] = lambd
             f"'{path.name}' holds data, not an analysis. Give an analysis file (.toml), and the data with --data."
         )
     with located(path.name):
-        text, guessed = decode(path.name, content, None)
+        try:
+            text, guessed = decode(path.name, content, None)
+        except InputError:  # Its advice is of options that only data files have.
+            raise InputError("Its text is in no encoding that can be told. Save it as UTF-8.") from None
         doubt = f"'{path.name}' is not UTF-8 text, so its encoding was guessed. "
         doubt += "If names or notes look garbled, save it as UTF-8."
         try:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.errors import InputError
+from engine.errors import InputError, located
 from engine.messages import Key
 from engine.methods.catalogue import METHODS
 from engine.methods.method import Holdings, Inputs, MethodSettings
@@ -59,22 +59,27 @@ class Runner:
 
     def settings(self, analysis: str) -> MethodSettings:
         """With every series that they use named."""
-        tables = {name: data.dataset.series for name, data in self.data.items()}
-        return self.study.analyses[analysis].settings.completed(Holdings(tables, self.study.series))
+        return self.study.analyses[analysis].settings.completed(self.holdings)
+
+    @property
+    def holdings(self) -> Holdings:
+        return Holdings({name: data.dataset.series for name, data in self.data.items()}, self.study.series)
 
     def source_series(self, name: str, progress: Progress) -> Series:
         recipe = self.recipe(name)
         if recipe.formula:
             self.series_fingerprint(name)  # refuses circles
-            named = {one: self.series(one, progress) for one in recipe.names_under("formula")}
-            return worked_out(name, recipe.formula, named, self._clock_for(name))
+            with located(f"The formula of '{name}'"):
+                named = {one: self.series(one, progress) for one in recipe.names_under("formula")}
+                return worked_out(name, recipe.formula, named, self._clock_for(name))
         wanted = recipe.source or name
         if recipe.analysis:
             offered, place = self.result(recipe.analysis, progress).series, f"The analysis '{recipe.analysis}'"
+            found = find_name(wanted, offered)
         else:
             data = self._data_for(name)
             offered, place = data.dataset.series, f"'{data.source.label}'"
-        found = find_name(wanted, offered)
+            found = data.dataset.find(wanted)
         if found != name and name not in self.study.series and (defined := find_name(name, self.study.series)):
             raise InputError(f"There is no series '{name}'. Did you mean '{defined}'?")
         if found is None and recipe.source in self.study.series:
@@ -163,8 +168,8 @@ class Runner:
             clock = self._clock_for(name)
             origin = "" if recipe.series_names() else _digest(clock.frequency, clock.calendar, clock.span)
         else:
-            offered = self._data_for(name).dataset.series
-            one = offered.get(find_name(recipe.source or name, offered) or "")
+            dataset = self._data_for(name).dataset
+            one = dataset.series.get(dataset.find(recipe.source or name) or "")
             origin = _values_digest(one) if one else ""
         return _digest(
             name, recipe.to_keys(), origin, [self.series_fingerprint(one, trail) for one in recipe.series_names()]

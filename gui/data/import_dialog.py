@@ -33,6 +33,7 @@ _ROLES = {
     Role.NAME: ("Names", "#E69F00"),
     Role.VALUE: ("Values", "#009E73"),
     Role.WEIGHT: ("Weights", "#6A51A3"),
+    Role.LEFT_OUT: ("Not read", "#7F7F7F"),
     Role.PROBLEM: ("Problems", "#E0004D"),
 }
 

@@ -35,6 +35,7 @@ class DataPanel(QSplitter):
         super().__init__(childrenCollapsible=False)
         self._document = document
         self._names: list[str] = []
+        self._descriptions: dict[str, str] = {}
         self._shown = ""  # the state of the project that the inspection is of
         self._inspector, self._tester = Worker(self), Worker(self)
         self.inspection: Inspection | None = None
@@ -57,7 +58,7 @@ class DataPanel(QSplitter):
         self.list.currentRowChanged.connect(self._show_series)
         self.remove_button = button("Remove", self._remove)
         buttons = row(
-            button("Copy", self._copy, tip="A second series from the same data, to prepare differently."),
+            button("Duplicate", self._copy, tip="A second series from the same data, to prepare differently."),
             button("Formula…", self._new_formula, tip="A new series worked out from others."),
             button("Rename…", self._rename),
             self.remove_button,
@@ -110,8 +111,9 @@ class DataPanel(QSplitter):
             self._names = names
             self.list.clear()
             self.list.addItems([" ".join(name.split()) for name in names])
+            descriptions = self._descriptions = editing.descriptions(self._document.project)
             for index, name in enumerate(names):
-                self.list.item(index).setToolTip(tooltip(name))
+                self.list.item(index).setToolTip(tooltip(descriptions[name]))
             self._filter()
         self.list.setCurrentRow(names.index(select) if select in names else min(max(place, 0), len(names) - 1))
         self.list.blockSignals(False)
@@ -125,7 +127,7 @@ class DataPanel(QSplitter):
 
     def _filter(self) -> None:
         for index, name in enumerate(self._names):
-            self.list.setRowHidden(index, not matches(self.search.text(), name))
+            self.list.setRowHidden(index, not matches(self.search.text(), f"{name} {self._descriptions[name]}"))
 
     def _show_series(self) -> None:
         name, runner = self.name, self._document.runner()
@@ -166,7 +168,9 @@ class DataPanel(QSplitter):
         recipe = project.runner().recipe(self.name)
         data = project.data.get(recipe.data or "")
         place = f"the analysis '{recipe.analysis}'" if recipe.analysis or not data else data.source.label
-        origin = f"From '{raw.name}' in {place}: {raw.describe()}, {raw.frequency}."
+        origin = (
+            f"From '{raw.name}'{f' ({raw.unit})' if raw.unit else ''} in {place}: {raw.describe()}, {raw.frequency}."
+        )
         if recipe.formula:
             origin = f"From its formula: {raw.describe()}, {raw.frequency}."
         self.origin.say(in_words(Message(" ").join([origin, *found.prepared.notes])))

@@ -1,6 +1,7 @@
 """Bytes to text."""
 
 import codecs
+import contextlib
 import math
 import re
 
@@ -14,6 +15,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_CODECS = {"shift_jis": "cp932", "gbk": "gb18030", "big5": "cp950", "cp949": "cp949"}  # as Windows extends them
 # Each script's letters, commonest first.
 _LETTERS = {"cp1251": "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфіъё", "cp1256": "ايرلندمهوتبسكکشعزخقفصجحةگطپآغضأىذچثظإئژءؤ"}
 _RANK_OFFSET = 4  # The commonest few letters are about as common as each other.
@@ -29,10 +31,12 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
     start = content[:2000]
     if not marked and start.count(0) > len(start) / 4:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](windows-125\d|iso-8859-\d+)""", start, re.IGNORECASE)
+    declared = re.match(
+        rb"""\s*<\?xml[^>]*encoding=["'](windows-125\d|iso-8859-\d+|shift_jis|gbk|big5|euc-kr)""", start, re.IGNORECASE
+    )
     known = marked or encoding or (declared and declared[1].decode())
     try:
-        return content.decode(known or "utf-8"), []
+        return content.decode(_CODECS.get(known or "", known or "utf-8")), []
     except UnicodeDecodeError as error:
         if known or (re.search(rb"[\xc3\xd0\xd1\xd8\xd9][\x80-\xbf]", content) and _mostly_utf8(content)):
             line = content[: error.start].count(b"\n") + 1
@@ -42,16 +46,34 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
                 reading_key("encoding"),
                 ".",
             ) from None
-    codec = _code_page(name, content)
+    codec = _east_asian(content) or _code_page(name, content)
     note = Message(
         f"The text was read as {ENCODINGS[codec]} ({codec}). If names look garbled, set ", reading_key("encoding"), "."
     )
-    return content.decode(codec, "replace"), [note]
+    return content.decode(_CODECS.get(codec, codec), "replace"), [note]
 
 
 def _mostly_utf8(content: bytes) -> bool:
     text = content[:1_000_000].decode("utf-8", "replace")
     return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 3 * text.count("\ufffd")
+
+
+def _east_asian(content: bytes) -> str | None:
+    import chardet  # late: most files are UTF-8
+
+    # Digits say nothing of a language, and would drown out a few headings.
+    sample = b" ".join(list(dict.fromkeys(re.findall(rb"[\x80-\xff][\x40-\xff]*", content[:2_000_000])))[:2000])
+    readable = {}
+    for name, codec in _CODECS.items():
+        with contextlib.suppress(UnicodeDecodeError):
+            if re.search("[\u3040-\u30ff\u4e00-\ud7a3]{2}", text := sample.decode(codec)):
+                readable[text] = name
+    if not readable:
+        return None
+    found = chardet.detect(
+        sample, include_encodings=[*map(_CODECS.__getitem__, readable.values()), "cp1252", *_LETTERS]
+    )
+    return readable.get(sample.decode(found["encoding"] or "cp1252", "replace"))
 
 
 def _code_page(name: str, content: bytes) -> str:

@@ -9,33 +9,22 @@ from engine.reading.layout.axis import Axis
 from engine.reading.layout.dating import read_timeline
 from engine.reading.layout.fiscal import fiscal_question, knowing
 from engine.reading.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
-from engine.reading.layout.notations import settle_fiscal_years
+from engine.reading.layout.notations import settle_years
 from engine.reading.layout.rival_axes import one_per_table
+from engine.reading.layout.shares import half, most, nearly_all, the_bulk
 from engine.reading.layout.timeline import Labels, Timeline
 from engine.reading.layout.years import date_parts
 from engine.reading.options import ReadOptions
 from engine.reading.period_labels import FIRST_YEAR, LAST_YEAR, Fiscal, Form, Label, read_label
-from engine.reading.words import names_a, names_only_a_period
+from engine.reading.words import LONGEST_HEADING, names_a, names_only_a_period
 
-_MOST_CANDIDATES = 3000
 _PROBE = 40  # labels tried before a column of bare numbers is read in full
 _PARTNER_REACH = 4  # how far a month column may stand from its year column
-_LONGEST_HEADING = 3  # words; more make a title
-_YEARS_IN_THEIR_COLUMN = 0.8  # of its labels; the rest may be totals, or numbers in notes
-_PARTS_IN_THEIR_COLUMN = 0.6  # of its labels; the rest may be half-years or annual averages
 _PARTS_PER_YEAR = 1.5  # Fewer small numbers than this beside each year are data, not months.
 _MONEY_SUPPLIES = 4  # M1 to M4 name series as often as months.
 
-# How orderly a column must be to count as periods. The less its cells and its heading say, the more is asked.
-_PROMISING = 0.5  # regularity or density, in the probe of bare numbers
 _SOMEWHAT_REGULAR = 0.4  # for a table with gaps, or with several rows to a period
-_DENSE_IF_WRITTEN = 0.5  # for rows that are sorted by something other than time
-_DENSE_IF_HEADED = 0.2  # for bare years under 'Year', such as every fifth
 _FEWEST_ORDERED = 6  # Written periods that are only in order, and no more, may be a few dates in notes.
-_REGULAR_IF_BARE = 0.75  # Data seldom count up by one for long.
-_REGULAR_IF_BARE_PARTS = 0.9  # Ratings and regions do, now and then.
-_DISTINCT_IF_DECIMAL = 0.9  # Data such as 1990.1 and 1990.2 recur, and periods do not.
-_STRAYS_IF_BARE = 0.25  # other numbers among the periods, as a share of them
 
 
 def is_part(label: Label) -> bool:
@@ -57,19 +46,20 @@ class AxisFinder:
         grid = self._grid
         datelike, numbers = grid.datelike.sum(axis=0), (grid.kinds == NUMBER).sum(axis=0)
         axes: list[Axis] = []
-        for column in np.flatnonzero((datelike >= 1) & (datelike >= numbers / 2))[:_MOST_CANDIDATES].tolist():
-            if self._is_promising(column) and (axis := self._year_and_part(column) or self._alone(column)):
+        for column in np.flatnonzero(datelike).tolist():
+            may_be_periods = half(datelike[column], numbers[column]) and self._is_promising(column)
+            if may_be_periods and (axis := self._year_and_part(column) or self._alone(column)):
                 axes.append(axis)
         tables = one_per_table(grid, axes, self._options)
         stops = [min(axis.columns) for axis in tables[1:]] + [grid.cells.shape[1]]
         return [replace(axis, stop=stop) for axis, stop in zip(tables, stops, strict=False)]
 
-    def _labels_in(self, column: int, most: int | None = None) -> dict[int, Label]:
+    def _labels_in(self, column: int, limit: int | None = None) -> dict[int, Label]:
         if column in self._labels:
             return self._labels[column]
-        rows = np.flatnonzero(self._grid.datelike[:, column])[:most].tolist()
+        rows = np.flatnonzero(self._grid.datelike[:, column])[:limit].tolist()
         labels = {row: label for row in rows if (label := read_label(self._grid.cells[row, column]))}
-        if most is None:
+        if limit is None:
             self._labels[column] = labels
         return labels
 
@@ -78,7 +68,7 @@ class AxisFinder:
         on_two_lines = row > 1 and (self._grid.kinds[row - 2 : row, column] == TEXT).all()
         if on_two_lines and not names_a("period", heading):
             heading = f"{self._grid.text(row - 2, column)} {heading}"
-        return len(heading.split()) <= _LONGEST_HEADING and names_a("period", heading) and not names_a("unit", heading)
+        return len(heading.split()) <= LONGEST_HEADING and names_a("period", heading) and not names_a("unit", heading)
 
     def _is_promising(self, column: int) -> bool:
         """A quick look, so that columns of data are not read in full."""
@@ -92,7 +82,7 @@ class AxisFinder:
         ):
             return True
         timeline = self._timeline({row: label for row, label in labels.items() if label.numeric}, column)
-        return bool(timeline and (timeline.regularity >= _PROMISING or timeline.density >= _PROMISING))
+        return bool(timeline and _is_orderly(timeline))
 
     def _timeline(self, labels: Labels, *columns: int) -> Timeline | None:
         grid = self._grid
@@ -104,7 +94,7 @@ class AxisFinder:
 
     def _alone(self, column: int) -> Axis | None:
         labels = self._labels_in(column)
-        if axis := self._years_among_parts(settle_fiscal_years(labels), column):
+        if axis := self._years_among_parts(settle_years(labels), column):
             return axis
         numbers_beside = self._numbers_in_row - (self._grid.kinds[:, column] == NUMBER)
         # A date by itself, in a title or a footer, is no row of the table.
@@ -142,9 +132,9 @@ class AxisFinder:
 
     def _year_and_part(self, column: int) -> Axis | None:
         """Years in this column, and months or quarters in one nearby."""
-        labels = settle_fiscal_years(self._labels_in(column))
+        labels = settle_years(self._labels_in(column))
         years = {row: label for row, label in labels.items() if label.form is Form.YEAR}
-        if not years or len(years) < _YEARS_IN_THEIR_COLUMN * len(labels):
+        if not years or not the_bulk(len(years), len(labels)):
             return None
         for partner in self._partners(column, min(years)):
             if axis := self._with_partner(years, column, partner):
@@ -163,7 +153,7 @@ class AxisFinder:
         parts = self._parts_in(partner)
         if not parts:
             return None
-        spelled = sum(not label.numeric for label in parts.values()) > len(parts) / 2
+        spelled = most(sum(not label.numeric for label in parts.values()), len(parts))
         if not spelled and len(parts) <= _PARTS_PER_YEAR * len({label.year for label in years.values()}):
             return None
         axis = self._joined(years, parts, column, partner)
@@ -177,16 +167,16 @@ class AxisFinder:
         """The months or quarters of a column that holds little else."""
         found = self._labels_in(column)
         parts = {row: label for row, label in found.items() if is_part(label)}
-        if len({label.part for label in parts.values()}) < 2 or len(parts) < _PARTS_IN_THEIR_COLUMN * len(found):
+        if len({label.part for label in parts.values()}) < 2 or not most(len(parts), len(found)):
             return {}
-        filled = np.count_nonzero(self._grid.kinds[min(found) :, column])
-        return parts if len(found) >= filled / 2 else {}
+        filled = int(np.count_nonzero(self._grid.kinds[min(found) :, column]))
+        return parts if half(len(found), filled) else {}
 
     def _counts_periods(self, axis: Axis, years: Labels, parts: Labels, heading: str) -> bool:
         """Whether small numbers that nothing calls months or quarters are such, and not ratings or regions."""
         timeline = axis.timeline
         dated = len(years) > 1 or parts.keys() <= years.keys()
-        if names_a("group", heading) or not dated or timeline.regularity < _REGULAR_IF_BARE_PARTS:
+        if names_a("group", heading) or not dated or not nearly_all(timeline.regularity):
             return False
         if heading and not self._grid.across:
             timeline.notes.append(f"The numbers under '{heading}' were read as parts of the year.")
@@ -272,16 +262,14 @@ class AxisFinder:
         if not timeline:
             return None
         rows = list(timeline.periods)
-        written = sum(not labels[row].numeric for row in rows) > len(rows) / 2
+        written = most(sum(not labels[row].numeric for row in rows), len(rows))
         if written or joined:
             headed = self._is_headed(columns[0], rows[0])
         else:  # Bare numbers may be data: under 'Time deposits', or under an attribute such as 'Frequency: Month'.
             top = next(row for row in rows if labels[row].numeric)
             headed = names_only_a_period(self._grid.heading_above(top, columns[0]))
-        if written:
-            fits = _fits_as_written(timeline, headed)
-        elif headed:
-            fits = _fits_as_headed(timeline)
+        if written or headed:
+            fits = _fits_as_periods(timeline, written, headed)
         else:
             fits = self._fits_as_bare(timeline, labels, columns[-1])
         if not fits:
@@ -294,27 +282,25 @@ class AxisFinder:
         if timeline.distinct < 3 or timeline.days:
             return False
         decimals = any(label.form is Form.DECIMAL for label in labels.values())
-        if decimals and timeline.distinct < _DISTINCT_IF_DECIMAL * len(rows):
+        if decimals and not nearly_all(timeline.distinct, len(rows)):  # Data such as 1990.1 recur.
             return False
         strays = np.isin(self._grid.kinds[rows[0] : rows[-1], column], (NUMBER, DATE, BAD)).sum() - len(rows)
-        return timeline.regularity >= _REGULAR_IF_BARE and strays <= _STRAYS_IF_BARE * len(rows)
+        return the_bulk(timeline.regularity) and the_bulk(len(rows) - strays, len(rows))
 
 
-def _fits_as_written(timeline: Timeline, headed: bool) -> bool:
-    """Labels such as 1990Q1, which can only be periods, but may be dates in notes."""
-    if timeline.distinct < 2 and not headed:
+def _is_orderly(timeline: Timeline) -> bool:
+    """Rows that are sorted by something other than time still fill their span."""
+    return timeline.regularity >= _SOMEWHAT_REGULAR or half(timeline.density)
+
+
+def _fits_as_periods(timeline: Timeline, written: bool, headed: bool) -> bool:
+    """Labels such as 1990Q1, which may be dates in notes; or numbers under a heading such as 'Year'."""
+    if timeline.distinct < 2 and not (headed and (written or len(timeline.periods) == 1)):
         return False
-    if timeline.regularity >= _SOMEWHAT_REGULAR or timeline.density >= _DENSE_IF_WRITTEN:
-        return True
     steps = np.diff([period.ordinal for period in timeline.periods.values()])
     in_order = bool(np.all(steps >= 0) or np.all(steps <= 0))
-    return in_order and (headed or len(timeline.periods) >= _FEWEST_ORDERED)
-
-
-def _fits_as_headed(timeline: Timeline) -> bool:
-    """Bare numbers under a heading such as 'Year'."""
-    orderly = timeline.regularity >= _SOMEWHAT_REGULAR or timeline.density >= _DENSE_IF_HEADED
-    return timeline.distinct >= 2 and orderly
+    is_panel = headed and not the_bulk(timeline.distinct, len(timeline.periods))
+    return _is_orderly(timeline) or is_panel or (in_order and (headed or len(timeline.periods) >= _FEWEST_ORDERED))
 
 
 def _half_years(labels: Labels) -> Labels:

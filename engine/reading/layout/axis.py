@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from engine.reading.layout.shares import most
 from engine.reading.layout.timeline import Timeline
 
 # What a table's cells count for, when the two ways of turning a sheet are compared.
@@ -21,7 +22,7 @@ class Axis:
         """How far to trust it. Bare years that keep recurring are more often an attribute, such as a base year."""
         if self.strong:
             return _STRONG_WEIGHT
-        return _BARE_WEIGHT if self.timeline.distinct > len(self.timeline.periods) / 2 else _RECURRING_WEIGHT
+        return _BARE_WEIGHT if most(self.timeline.distinct, len(self.timeline.periods)) else _RECURRING_WEIGHT
 
     @property
     def label_columns(self) -> tuple[int, ...]:

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from engine.reading.layout.axis import Axis
 from engine.reading.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid
+from engine.reading.layout.shares import half, the_bulk
 from engine.reading.words import names_a
 from engine.series.periods import Period
-
-_DISTINCT_IN_ONE_TABLE = 0.8  # of its rows; where more periods recur, the table is in long format
 
 
 @dataclass(eq=False)
@@ -76,7 +75,7 @@ class _Cutter:
     def _is_heading(self, row: int, new_frequency: bool) -> bool:
         """Text over at least half of the values. A single text may be a remark, and needs another sign."""
         texts = self._texts_over_values[row]
-        if self._has_numbers[row] or texts < max(self._value_columns / 2, 1):
+        if self._has_numbers[row] or not texts or not half(texts, self._value_columns):
             return False
         return texts > 1 or new_frequency or names_a("period", self._grid.text(row, self._axis.columns[0]))
 
@@ -85,7 +84,7 @@ class _Cutter:
         coming = [self._periods[row] for row in self._rows[index : index + 2]]
         if len(coming) < 2 or coming[0] == self._periods[self._rows[index - 1]]:
             return False
-        return seen.issuperset(coming) and len(seen) > _DISTINCT_IN_ONE_TABLE * len(block.periods)
+        return seen.issuperset(coming) and the_bulk(len(seen), len(block.periods))
 
     def _numbers_below(self, last: int) -> list[int]:
         """The rows of numbers that follow the last period without a break."""
@@ -116,9 +115,9 @@ def _with_continued_rows(
     for row in np.flatnonzero(unlabelled & (has_numbers | has_marks)).tolist():
         if period := periods.get(row - 1) or continued.get(row - 1):
             continued[row] = period
-    if len(continued) < max(len(periods) / 2, 2):
+    if len(continued) < 2 or not half(len(continued), len(periods)):
         return periods
     flag_rows = {row - 1 for row in continued if row - 1 in periods and not has_numbers[row - 1]}
-    if len(flag_rows) < len(periods) / 2:
+    if not half(len(flag_rows), len(periods)):
         flag_rows = set()
     return {row: period for row, period in sorted((periods | continued).items()) if row not in flag_rows}

@@ -18,16 +18,26 @@ _YEARS_AHEAD = 15  # how far into the future a two-digit year may lie
 
 
 def with_centuries(labels: Labels, hijri: bool, notes: list[str]) -> Labels:
-    """Two-digit years end at their widest gap, and no later than a few years from now."""
+    """Two-digit years end at their widest gap, or where the rows count through a whole century, at the rows' end."""
     short = sorted({label.year for label in labels.values() if label.year is not None and label.year < 100})
     if not short:
         return labels
-    last = short[int(np.argmax(np.diff(short, append=short[0] + 100)))]
+    rows = sorted(row for row, label in labels.items() if label.year is not None and label.year < 100)
+    years = np.array([labels[row].year for row in rows])
+    passed = np.append(0, np.cumsum((np.diff(years) + 50) % 100 - 50))
+    if np.ptp(passed) == abs(np.diff(passed)).sum() and np.ptp(passed) >= 99:
+        last, before = years[np.argmax(passed)], passed.max() - passed
+    else:
+        last = short[int(np.argmax(np.diff(short, append=short[0] + 100)))]
+        before = (last - years) % 100
+    full = (latest_year_ending_in(last, hijri) - before).tolist()
+    notes.append(f"Two-digit years were read as {min(full)} to {max(full)}.")
+    return {**labels, **{row: labels[row]._replace(year=year) for row, year in zip(rows, full, strict=True)}}
+
+
+def latest_year_ending_in(digits: int, hijri: bool) -> int:
     latest = (jdatetime.date if hijri else datetime.date).today().year + _YEARS_AHEAD
-    latest -= (latest - last) % 100
-    full = {year: latest - (last - year) % 100 for year in short}
-    notes.append(f"Two-digit years were read as {min(full.values())} to {latest}.")
-    return {row: label._replace(year=full.get(label.year or 0, label.year)) for row, label in labels.items()}
+    return int(latest - (latest - digits) % 100)
 
 
 def settle_calendar(labels: Labels, options: ReadOptions, timeline: Timeline, cite: Cite) -> Labels:

@@ -9,13 +9,13 @@ import numpy as np
 from engine.reading.layout.calendars import settle_calendar, with_centuries
 from engine.reading.layout.fiscal import in_calendar_year, open_fiscal_question
 from engine.reading.layout.notations import DATE_ORDERS, days_are_years, possible_readings
+from engine.reading.layout.shares import most, nearly_all
 from engine.reading.layout.timeline import Cite, Labels, Timeline
 from engine.reading.options import Question, ReadOptions
 from engine.reading.period_labels import Fiscal, Form, Label
 from engine.series.periods import Calendar, Frequency, Period
 
 _SETTLED_FORMS = (Form.YEAR, Form.QUARTER, Form.MONTH, Form.DATE)
-_DENSITY_OF_TRUE_DAYS = 0.9  # Daily data fill nearly every month; months misread as days fill only Januaries.
 _LONGEST_FORTNIGHT = 20  # days
 _MONTHS_PER_CROWDED = 5  # Data may turn weekly in only the last fifth of their months.
 _NO_ACCIDENT = 3  # times; a mistyped date makes up to two odd steps
@@ -42,7 +42,8 @@ def read_timeline(labels: Labels, options: ReadOptions, day_zero: datetime.date,
 
 def _merit(timeline: Timeline) -> tuple[int, bool, float, bool]:
     """Between readings that are about as regular, months beat days."""
-    plausible = not timeline.days or timeline.density > _DENSITY_OF_TRUE_DAYS
+    # Daily data fill nearly every month; months misread as days fill only Januaries.
+    plausible = not timeline.days or nearly_all(timeline.density)
     return len(timeline.periods), plausible, round(timeline.regularity, 1), not timeline.days
 
 
@@ -61,6 +62,8 @@ def _to_periods(labels: Labels, options: ReadOptions, cite: Cite) -> Timeline | 
     frequency = _frequency_of(dated, options, timeline, cite) if dated else Frequency.MONTHLY
     timeline.periods = {row: _period(label, frequency) for row, label in labels.items()}
     timeline.fiscal = max(label.fiscal for label in labels.values())
+    if noted := [row for row, label in labels.items() if label.footnoted]:
+        timeline.notes.append(f"Footnotes and flags on periods were dropped, as in {cite(noted[0])}.")
     if timeline.fiscal is Fiscal.SPAN:
         timeline.notes.append("A year such as 1990/91 is dated by the year in which it starts.")
     return timeline
@@ -79,7 +82,7 @@ def _period(label: Label, frequency: Frequency) -> Period:
 def _settle_fiscal_parts(labels: Labels, options: ReadOptions, timeline: Timeline, cite: Cite) -> Labels:
     parts = [row for row, label in labels.items() if label.form in (Form.MONTH, Form.QUARTER)]
     fiscal = [row for row in parts if labels[row].fiscal]
-    if len(fiscal) <= len(parts) / 2:
+    if not most(len(fiscal), len(parts)):
         return labels
     timeline.deferred_error = timeline.deferred_error or open_fiscal_question(
         labels[fiscal[0]].fiscal, options, cite(fiscal[0])
@@ -96,7 +99,7 @@ def _frequency_of(dated: Labels, options: ReadOptions, timeline: Timeline, cite:
         return Frequency.MONTHLY
     steps = Counter(np.diff(sorted({month for month, _ in days})).tolist())
     # The finest step that is no accident decides, so that a missing period or one mistyped date does not.
-    enough = min(_NO_ACCIDENT, max(steps.total() / 3, 1))
+    enough = min(_NO_ACCIDENT, max(steps.total() / _NO_ACCIDENT, 1))
     for frequency in (Frequency.MONTHLY, Frequency.QUARTERLY, Frequency.ANNUAL):
         if steps[12 // frequency.per_year] >= enough:
             return frequency

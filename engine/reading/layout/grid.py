@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 from engine.errors import InputError
 from engine.numerics.arrays import Flags, Floats
 from engine.progress import Progress
+from engine.reading.layout.disguised import with_numbers_unmasked
 from engine.reading.numbers import is_missing_mark, read_number
 from engine.reading.period_labels import FIRST_YEAR, LAST_YEAR, SERIAL_DATES, read_label
 from engine.reading.sheet import BadCell, Merge, Sheet, address, cell_text, column_letters, column_number
+from engine.reading.words import names_a
 
 EMPTY, MISSING, NUMBER, TEXT, DATE, BAD = range(6)
 _CELLS_PER_STEP = 50_000
@@ -31,6 +33,7 @@ class Role(IntEnum):
     VALUE = 3
     PROBLEM = 4
     WEIGHT = 5
+    LEFT_OUT = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +81,7 @@ class Grid:
 
 
 def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
+    sheet = with_numbers_unmasked(sheet)
     cells = sheet.cells
     if cell_range:
         inside = _slices(cell_range)
@@ -144,6 +148,8 @@ class _Layers:
         elif isinstance(cell, int):  # TRUE and FALSE make a dummy
             self.point[index] = self.comma[index] = cell
             self.kinds[index], self.stored[index] = NUMBER, True
+        elif isinstance(cell, str) and names_a("link", cell):
+            self.kinds[index] = EMPTY
         elif isinstance(cell, BadCell):
             self.kinds[index] = BAD
         else:
@@ -156,8 +162,8 @@ def _may_be_periods(numbers: Floats, stored: Flags) -> Flags:
     whole = numbers == np.round(numbers)
     parts = whole & (numbers >= 1) & (numbers <= 12)
     coded = whole & (numbers >= SERIAL_DATES.start)  # Excel's numbers for dates, 19903, 199003 and 19900331
-    # The text 01.1990 reads as a number whose decimals are a year, from .12 to .22.
-    month_and_year = ~stored & (numbers > 1) & (numbers < 13) & (np.abs(numbers % 1 - 0.17) < 0.05)
+    decimals = np.round(numbers % 1 * 10_000)  # The text 01.1990 reads as a number whose decimals are a year.
+    month_and_year = ~stored & (numbers > 1) & (numbers < 13) & (decimals >= FIRST_YEAR) & (decimals < LAST_YEAR)
     return years | parts | coded | month_and_year
 
 

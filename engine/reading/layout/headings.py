@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
+from engine.reading.layout.shares import most
 from engine.reading.sheet import Merge
 from engine.reading.words import names_a
 
@@ -34,7 +35,7 @@ class Heading:
 
     def gives_units(self, columns: Sequence[int]) -> bool:
         texts = [text for text in self.over(columns) if text]
-        return names_a("unit", self.stub) or sum(names_a("unit", text) for text in texts) > len(texts) / 2
+        return names_a("unit", self.stub) or most(sum(names_a("unit", text) for text in texts), len(texts))
 
 
 def headings_of(grid: Grid, block: Block, values: list[int]) -> list[Heading]:
@@ -80,12 +81,27 @@ def _ends_headings(grid: Grid, block: Block, row: int, stub: str, below: list[He
         return False
     if stub and below[-1].stub and (len(below) > 1 or not names_a("period", below[-1].stub)):
         return False  # an attribute that no series has
+    if _heads_codes_below(grid, block, row - 1, below, values):
+        return False
     if not below[0].stub or names_a("period", below[0].stub):
         return True
     return len(below) == 1 or not any(
         names_a("title", grid.text(above, block.axis.columns[0])) and (grid.kinds[above, values] == TEXT).all()
         for above in range(max(block.floor, block.top - _TALLEST), row)
     )
+
+
+def _heads_codes_below(grid: Grid, block: Block, row: int, below: list[Heading], values: list[int]) -> bool:
+    """Whether a row above a gap is the true heading, and those below the gap hold only codes."""
+    if row < block.floor or not (grid.kinds[row, values] == TEXT).all():
+        return False
+    has_codes = all(_is_code_word(heading_of(below, column)) for column in values)
+    heads_periods = names_a("period", grid.joined_text(row, block.axis.label_columns))
+    return has_codes and (heads_periods or len(values) > 1) and not any(names_a("period", one.stub) for one in below)
+
+
+def _is_code_word(text: str) -> bool:
+    return not text or (" " not in text and any(map(str.isdigit, text)))
 
 
 def title_lines(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:

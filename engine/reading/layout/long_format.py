@@ -9,6 +9,7 @@ from engine.numerics.arrays import Flags, Integers
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.grid import BAD, EMPTY, NUMBER, Grid
 from engine.reading.layout.headings import Heading, heading_of
+from engine.reading.layout.shares import half, most, the_bulk
 from engine.reading.layout.table import Piece
 from engine.reading.sheet import cell_text
 from engine.reading.words import names_a
@@ -24,9 +25,10 @@ def _key_texts(grid: Grid, block: Block, column: int) -> list[str]:
     codes, distinct = pd.factorize(cells)
     texts = np.array([cell_text(cell) for cell in distinct], object)[codes]
     filled = texts != ""
-    if filled[0] and filled.mean() <= 0.5:
-        last_filled = np.maximum.accumulate(np.where(filled, np.arange(len(texts)), 0))
-        return list(texts[last_filled])
+    if filled[0] and not most(filled.mean()):
+        # An entry just below another, while the periods run on, is that one's second line.
+        filled[1:] &= ~(filled[:-1] & (np.diff(_times(block)) > 0))
+        return list(texts[np.maximum.accumulate(np.where(filled, np.arange(len(texts)), 0))])
     return list(texts)
 
 
@@ -91,12 +93,17 @@ class _Entries:
         return [
             column
             for column, texts in self._texts.items()
-            if 1 < self.series([column]) <= len(self._times) / 2
-            and (np.mean(self._grid.kinds[self._rows, column] != EMPTY) > 0.5 or all(texts))
+            if self.series([column]) > 1
+            and not most(self.series([column]), len(self._times))
+            and (most(np.mean(self._grid.kinds[self._rows, column] != EMPTY)) or all(texts))
         ]
 
+    def spells(self, label: int, code: int) -> bool:
+        return self.series([label, code]) == self.series([code]) and the_bulk(self.series([label]), self.series([code]))
+
     def has_lower_case(self, column: int) -> bool:
-        return any(letter.islower() for text in set(self._texts[column]) for letter in text)
+        texts = set(self._texts[column]) - {""}
+        return half(sum(text != text.upper() for text in texts), len(texts))
 
     def _combinations(self, combined: Integers, keys: list[int]) -> int:
         for column in keys:
@@ -106,13 +113,18 @@ class _Entries:
 
 def _fewest_keys(entries: _Entries, keys: list[int], named: list[int], worded: list[int]) -> list[int]:
     """Without the keys that add nothing. Codes go before words, and one headed as a key only if others imply it."""
-    most = entries.observations(keys)
+    every, all_keys = entries.observations(keys), keys
     for column in sorted(keys, key=lambda column: (column in worded, entries.has_lower_case(column), -column)):
         rest = [other for other in keys if other != column]
         implied = entries.series(rest) == entries.series(keys)
-        if entries.observations(rest) == most and (implied or column not in named):
+        if entries.observations(rest) == every and (implied or column not in named):
             keys = rest
-    return keys
+    # A code that is needed for a few rows still gets its words.
+    codes = [key for key in keys if not entries.has_lower_case(key)]
+    labels = [
+        one for one in all_keys if entries.has_lower_case(one) and any(entries.spells(one, code) for code in codes)
+    ]
+    return [key for key in all_keys if key in keys or key in labels[:1]]
 
 
 def split_by_keys(grid: Grid, block: Block, pieces: list[Piece], keys: list[int]) -> list[Piece]:

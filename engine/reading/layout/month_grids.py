@@ -1,17 +1,18 @@
 """Tables with years one way and months or quarters the other."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
 from engine.errors import InputError
 from engine.numerics.arrays import Integers
-from engine.phrases import list_some
 from engine.reading.layout.axes import is_part
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.fiscal import fiscal_question, fiscal_shift, in_calendar_year, knowing, open_fiscal_question
 from engine.reading.layout.grid import Grid
 from engine.reading.layout.headings import Heading
+from engine.reading.layout.shares import half
 from engine.reading.layout.table import Piece, Table, column_pieces
 from engine.reading.layout.years import turns_the_year
 from engine.reading.options import ReadOptions
@@ -25,21 +26,24 @@ _COLUMNS_PER_GROUP = 4  # A heading that changes more often than once in four co
 
 def row_of_months(
     grid: Grid, block: Block, headings: list[Heading], options: ReadOptions
-) -> tuple[Heading, dict[int, Label]] | None:
-    """The heading that names months or quarters over a column of years, and its labels by column."""
+) -> tuple[Heading, dict[int, Label], dict[int, int]] | None:
+    """The headings that name months or quarters over a column of years, as one; and each column's label and row."""
     if block.axis.finest > 1:
         return None
+    parts: dict[int, Label] = {}
+    homes: dict[int, int] = {}
     for heading in reversed(headings):
-        labels = {
-            column: label for column, text in heading.texts.items() if (label := read_label(text)) and is_part(label)
-        }
+        free = {column: text for column, text in heading.texts.items() if column not in parts}
+        labels = {column: label for column, text in free.items() if (label := read_label(text)) and is_part(label)}
         labels = _with_numbers_as_parts(labels, headings, options)
-        parts: dict[int, Label] = {}
         for form in (Form.MONTH, Form.QUARTER):
-            parts |= _calendar_run({column: one for column, one in labels.items() if one.form is form}, heading)
-        if parts:
-            return heading, dict(sorted(parts.items()))
-    return None
+            run = _calendar_run({column: one for column, one in labels.items() if one.form is form}, heading)
+            parts, homes = parts | run, homes | dict.fromkeys(run, heading.row)
+    if not parts:
+        return None
+    used = [one for one in headings if one.row in homes.values()]
+    texts = {column: text for one in used for column, text in one.texts.items()}
+    return replace(used[-1], texts=dict(sorted(texts.items()))), dict(sorted(parts.items())), homes
 
 
 def _with_numbers_as_parts(labels: dict[int, Label], headings: list[Heading], options: ReadOptions) -> dict[int, Label]:
@@ -83,7 +87,7 @@ def _calendar_run(labels: dict[int, Label], heading: Heading) -> dict[int, Label
             column: label._replace(form=Form.QUARTER, part=(label.part + 2) // 3, by_months=True)
             for column, label in labels.items()
         }
-    return labels if not months or len(parts) >= 6 or (gaps > 1).sum() == 1 else {}  # MAR and AGO are countries.
+    return labels if not months or half(len(parts), 12) or (gaps > 1).sum() == 1 else {}  # MAR and AGO are countries.
 
 
 def grid_pieces(
@@ -148,13 +152,8 @@ def _named_from_the_left(runs: list[_Run], months: Heading, parts: dict[int, Lab
 
 
 def _annual_totals(grid: Grid, table: Table, months: Heading, others: list[int]) -> list[Piece]:
-    """Of the columns beside the grid, totals are read, and the rest are noted."""
+    """Of the columns beside the grid, totals are read."""
     totals = [column for column in others if names_a("total", months.texts.get(column, ""))]
-    unread = [
-        f"{grid.column_name(column)} ('{months.texts.get(column, '')}')" for column in others if column not in totals
-    ]
-    if unread:
-        table.notes.append(f"Not part of the grid of months, and not read: {list_some(unread)}.")
     return column_pieces(table.block, [months.texts[column] for column in totals], [""] * len(totals), totals)
 
 

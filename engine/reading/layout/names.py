@@ -1,5 +1,6 @@
 """A name and a unit for each column, from the headings above it."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -9,7 +10,8 @@ import numpy as np
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.grid import TEXT, Grid
 from engine.reading.layout.headings import Heading
-from engine.reading.words import names_a, names_only_a_period
+from engine.reading.layout.shares import half, most
+from engine.reading.words import LONGEST_HEADING, names_a, names_only_a_period
 
 _CODE = re.compile(r"[A-Z0-9][A-Z0-9_.,:/@'$%-]*")
 _BRACKETED = re.compile(r"^[(\[](.*)[)\]]$")
@@ -22,6 +24,9 @@ def name_columns(headings: list[Heading], columns: list[int], across: bool) -> t
     units = [""] * len(columns)
     if not rows:
         return [""] * len(columns), units
+    if not across and (caption := _unit_of_first_group(rows, columns)):
+        names, units = name_columns(rows[1:], columns, across)
+        return names, [unit or _BRACKETED.sub(r"\1", own) for unit, own in zip(units, caption, strict=True)]
     main = _main_row(rows, columns)
     attributes = _lists_attributes(rows, main, columns, across)
     if unit_rows := [one for one in rows[1:] if one is not main and one.gives_units(columns)]:
@@ -55,13 +60,35 @@ def _is_caption(heading: Heading, columns: list[int]) -> bool:
     )
 
 
+def _unit_of_first_group(rows: list[Heading], columns: list[int]) -> list[str]:
+    """By column, a lone unit above the headings. It holds as far as the heading below it reaches."""
+    first, *others = rows
+    if (
+        not others
+        or len(columns) < 2
+        or len(first.texts) > 1
+        or not _BRACKETED.match(unit := next(iter(first.texts.values())))
+    ):
+        return []
+    start = min(first.texts)
+    stop = min(
+        (
+            column
+            for column in others[0].texts
+            if others[0].texts[column] != others[0].texts.get(start) and column > start
+        ),
+        default=math.inf,
+    )
+    return [unit if start <= column < stop else "" for column in columns]
+
+
 def _main_row(rows: list[Heading], columns: list[int]) -> Heading | None:
     """The row that also heads the periods."""
     if any(names_a("title", one.stub) for one in rows) and len({one.stub for one in rows}) > 2:
         return None  # "Release date", in a list of attributes
     for one in rows:
         only_units = one is not rows[0] and all(map(_BRACKETED.match, one.over(columns)))
-        if names_a("period", one.stub) and len(one.stub.split()) <= 3 and not only_units:
+        if names_a("period", one.stub) and len(one.stub.split()) <= LONGEST_HEADING and not only_units:
             return one
     return None
 
@@ -73,7 +100,7 @@ def _lists_attributes(rows: list[Heading], main: Heading | None, columns: list[i
     if across:
         return True
     first = _attribute_rows(rows, columns)[0]
-    opens_with_groups = first.variety(columns) < len(columns) / 2 < len(columns) - 1
+    opens_with_groups = len(columns) > 2 and not half(first.variety(columns), len(columns))
     return not opens_with_groups and not (main and _tells_apart([main], columns))
 
 
@@ -134,7 +161,7 @@ def _stacked_names(rows: list[Heading], columns: list[int], across: bool) -> lis
     if across:
         return _coded_where_repeated(rows, columns, " | " if len(columns) > 1 else " ")
     grouped = any(
-        one.merged or (all(one.over(columns)) and one.variety(columns) <= (len(columns) + 1) / 2) for one in rows
+        one.merged or (all(one.over(columns)) and not most(one.variety(columns), len(columns) + 1)) for one in rows
     )
     return _joined(rows, columns, " | " if grouped and len(columns) > 1 else " ")
 
@@ -148,7 +175,7 @@ def _coded_where_repeated(rows: list[Heading], columns: list[int], separator: st
     ]
     short, full = _joined(worded, columns, separator), _joined(rows, columns, separator)
     copies = Counter(short)
-    if len(copies) < len(columns) / 2:
+    if not half(len(copies), len(columns)):
         return full
     return [name if name and copies[name] == 1 else coded for name, coded in zip(short, full, strict=True)]
 
@@ -172,19 +199,6 @@ def _spread_right(heading: Heading, columns: list[int]) -> Heading:
     for column in range(min(heading.texts), columns[-1] + 1):
         texts[column] = last = heading.texts.get(column, last)
     return Heading(heading.row, heading.stub, texts, heading.numeric, merged=True)
-
-
-def with_sections(grid: Grid, names: list[str], columns: list[int], headings: list[Heading]) -> list[str]:
-    """Tell repeated names apart by the last heading before them that has no numbers of its own."""
-    repeated = {name for name, copies in Counter(names).items() if copies > 1 and name}
-    if not repeated or not grid.across:
-        return names
-    sections = {column: text for one in headings for column, text in one.texts.items() if not one.numeric}
-    sections = {column: sections[column] for column in sorted(sections.keys() - set(columns))}
-    before = [[text for at, text in sections.items() if at < column][-1:] for column in columns]
-    return [
-        " | ".join([*section, name]) if name in repeated else name for name, section in zip(names, before, strict=True)
-    ]
 
 
 def with_legend(grid: Grid, block: Block, names: list[str]) -> list[str]:

@@ -6,15 +6,13 @@ from collections import Counter
 
 import numpy as np
 
+from engine.reading.layout.shares import most, nearly_all
 from engine.reading.layout.timeline import Labels
 from engine.reading.options import ReadOptions
 from engine.reading.period_labels import Fiscal, Form, Label
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-_NEARLY_ALL = 0.9  # leaves room for a mistyped label or a stray number
 _FEWEST_STEPS = 5  # fewer may follow one another by chance
-_SPANS_AMONG_PAIRS = 0.7  # Among true months, at most one in twelve looks like a span of two years.
-_PAIRS_PER_MISTYPED = 20  # so that one 1990-7 does not turn a column of quarters into months
 _CODED_QUARTERS = range(12_001, 22_000)  # 19903: a year that can be read, and then its quarter
 
 # The decimals of a year, in ten-thousandths.
@@ -34,7 +32,7 @@ def possible_readings(labels: Labels, options: ReadOptions, day_zero: datetime.d
     if forms[Form.LOOSE_DATE]:
         orders = [options.date_order] if options.date_order in DATE_ORDERS else DATE_ORDERS
         return [{row: _in_order(label, order) for row, label in labels.items()} for order in orders]
-    if forms[Form.FIVE_DIGITS] and (forms[Form.DATE] or forms[Form.FIVE_DIGITS] > len(labels) / 2):
+    if forms[Form.FIVE_DIGITS] and (forms[Form.DATE] or most(forms[Form.FIVE_DIGITS], len(labels))):
         return [_settle_five_digits(labels, day_zero)]
     return [labels]
 
@@ -42,13 +40,13 @@ def possible_readings(labels: Labels, options: ReadOptions, day_zero: datetime.d
 def _run_on(ordinals: list[int]) -> bool:
     """Whether nearly every one follows the last, forwards or backwards."""
     steps = np.diff(ordinals)
-    return len(steps) >= _FEWEST_STEPS and max(np.mean(steps == 1), np.mean(steps == -1)) >= _NEARLY_ALL
+    return len(steps) >= _FEWEST_STEPS and nearly_all(max(np.mean(steps == 1), np.mean(steps == -1)))
 
 
 def _settle_loose_pairs(labels: Labels) -> Labels:
     """03/90 might be many things, so it is a period only in a column that counts through months or quarters."""
     pairs = {row: (label.year or 0, label.part) for row, label in labels.items() if label.form is Form.LOOSE_PAIR}
-    if len(pairs) <= len(labels) / 2:
+    if not most(len(pairs), len(labels)):
         return labels
     # By itself, 10-12 was taken for October to December.
     pairs |= {row: (3 * one.part - 2, 3 * one.part) for row, one in labels.items() if one.by_months and not one.year}
@@ -78,7 +76,7 @@ def _settle_decimals(labels: Labels) -> Labels:
 
 
 def _nearly_all_in(allowed: frozenset[int], decimals: dict[int, int]) -> bool:
-    return sum(decimal in allowed for decimal in decimals.values()) >= _NEARLY_ALL * len(decimals)
+    return nearly_all(sum(decimal in allowed for decimal in decimals.values()), len(decimals))
 
 
 def _unpadded_parts(decimals: dict[int, int]) -> dict[int, int]:
@@ -104,12 +102,27 @@ def _as_fractions_of_years(labels: Labels, decimals: set[int]) -> Labels:
     return settled
 
 
-def settle_fiscal_years(labels: Labels) -> Labels:
+def settle_years(labels: Labels) -> Labels:
+    """Of the pairs of numbers, those that are whole years."""
+    return _settle_fiscal_years(_settle_footnotes(labels))
+
+
+def _settle_footnotes(labels: Labels) -> Labels:
+    """2015(1) is a quarter only where some year has several such, or stands beside its own."""
+    pairs = {row: label for row, label in labels.items() if label.form is Form.PAIR and label.footnoted}
+    parts = {(label.year, label.part) for label in pairs.values()}
+    years = {year for year, _ in parts}
+    if len(years) < len(parts) or any(one.form is Form.YEAR and one.year in years for one in labels.values()):
+        return {**labels, **{row: label._replace(footnoted=False) for row, label in pairs.items()}}
+    return {**labels, **{row: Label(Form.YEAR, label.year, footnoted=True) for row, label in pairs.items()}}
+
+
+def _settle_fiscal_years(labels: Labels) -> Labels:
     """2000-01 is a year where 2001-02 follows. A pair that does not fit in among such years is mistyped."""
     pairs = {row: label for row, label in labels.items() if label.form is Form.PAIR}
     spans = {row: label for row, label in pairs.items() if label.part == ((label.year or 0) + 1) % 100}
     years = {label.year for row, label in labels.items() if row in spans or label.fiscal is Fiscal.SPAN}
-    if len(years) < 2 or len(spans) < _SPANS_AMONG_PAIRS * len(pairs):
+    if len(years) < 2 or not most(len(spans), len(pairs)):
         return labels
     return {
         row: Label(Form.YEAR, label.year, fiscal=Fiscal.SPAN) if row in spans else label
@@ -119,12 +132,12 @@ def settle_fiscal_years(labels: Labels) -> Labels:
 
 
 def _settle_pairs(labels: Labels, options: ReadOptions) -> Labels:
-    labels = settle_fiscal_years(labels)
+    labels = settle_years(labels)
     pairs = {row: label for row, label in labels.items() if label.form is Form.PAIR}
     if not pairs:
         return labels
     parts, years = {label.part for label in pairs.values()}, {label.year for label in pairs.values()}
-    few_beyond_four = sum(label.part > 4 for label in pairs.values()) <= len(pairs) // _PAIRS_PER_MISTYPED
+    few_beyond_four = nearly_all(sum(label.part <= 4 for label in pairs.values()), len(pairs))
     quarters = few_beyond_four and (
         options.frequency == "quarterly" or (options.frequency != "monthly" and len(years) > 1 and len(parts) > 1)
     )

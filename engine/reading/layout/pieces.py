@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -9,19 +10,19 @@ import numpy as np
 from engine.numerics.arrays import Floats, Integers
 from engine.phrases import list_some
 from engine.reading.layout.blocks import Block
-from engine.reading.layout.grid import BAD, DATE, NUMBER, TEXT, Grid
+from engine.reading.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
 from engine.reading.layout.headings import Heading, heading_of, headings_of, title_lines
 from engine.reading.layout.long_format import key_columns, split_by_keys
 from engine.reading.layout.month_grids import grid_pieces, row_of_months
-from engine.reading.layout.names import name_columns, numbers_are_names, with_legend, with_sections
+from engine.reading.layout.names import name_columns, numbers_are_names, with_legend
+from engine.reading.layout.namesakes import mended
+from engine.reading.layout.shares import half, most
 from engine.reading.layout.table import Piece, Table, column_pieces
 from engine.reading.layout.weights import weights_row
 from engine.reading.options import ReadOptions
 from engine.reading.words import names_a
 
 _NUMBER_WITH_UNIT = re.compile(r"-?\d+[.,]\d+ ?[^\W\d]{1,4}")  # 12.5bn
-_UNIT_PROBE, _FEWEST_WITH_UNITS = 10, 3  # rows looked at, and how many such cells mark a column of figures
-_TEXTS_PER_NUMBER = 4  # With fewer, a column of text was probably meant as a series.
 
 
 def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
@@ -35,9 +36,9 @@ def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
     keys = [] if block.axis.timeline.days and not worded else key_columns(grid, block, headings, values, worded)
     values = [column for column in values if column not in keys]
     if calendar_row:
-        months, parts = calendar_row
-        headings = [one for one in headings if one is not months]
-        table.period_cells = [(months.row, column) for column in parts]
+        months, parts, homes = calendar_row
+        headings = [one for one in headings if one.row not in homes.values()]
+        table.period_cells = [(row, column) for column, row in homes.items()]
         pieces = grid_pieces(grid, table, headings, months, parts, values, options)
     else:
         values, keys = _values_and_keys(headings, values, worded, keys)
@@ -46,10 +47,19 @@ def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
         pieces = _named_columns(grid, block, headings, values)
         if weights is not None:
             pieces = [replace(piece, weight_cell=(weights, int(piece.columns[0]))) for piece in pieces]
+    if not keys:
+        table.titles += _name_beside(grid, block, worded)
     table.pieces = split_by_keys(grid, block, pieces, keys) if keys else pieces
     table.name_cells = _name_cells(block, headings, values, keys)
-    table.notes += _rows_passed_over(grid, block, headings, values)
+    table.notes += _rows_passed_over(grid, block, values)
     return table
+
+
+def _name_beside(grid: Grid, block: Block, worded: list[int]) -> list[str]:
+    """A table's subject, where it is written once, to the left of the first period."""
+    left = [column for column in worded if column < min(block.axis.columns) and grid.kinds[block.top, column] == TEXT]
+    once = [column for column in left if len(set(grid.cells[block.rows, column]) - {""}) <= 2]  # or in two languages
+    return [grid.text(block.top, column) for column in once]
 
 
 def _values_and_keys(
@@ -66,20 +76,18 @@ def _values_and_keys(
 
 def _named_columns(grid: Grid, block: Block, headings: list[Heading], values: list[int]) -> list[Piece]:
     names, units = name_columns(headings, values, grid.across)
-    names = with_legend(grid, block, with_sections(grid, names, values, headings))
-    return column_pieces(block, names, units, values)
+    better = with_legend(grid, block, mended(grid, block, names, values, headings))
+    headed = dict(zip(values, names, strict=True))
+    return [replace(one, heading=headed[one.columns[0]]) for one in column_pieces(block, better, units, values)]
 
 
 def _name_cells(block: Block, headings: list[Heading], values: list[int], keys: list[int]) -> list[tuple[int, int]]:
-    rows = [one.row for one in headings if not one.numeric]
+    rows = [one.row for one in headings if not one.numeric or numbers_are_names(one, values)]
     return [*itertools.product(rows, values), *itertools.product(block.periods, keys)]
 
 
-def _rows_passed_over(grid: Grid, block: Block, headings: list[Heading], values: list[int]) -> list[str]:
-    notes = [
-        f"Row {one.row + 1} ('{one.stub}') has numbers but no period, and was not read."
-        for one in _data_among_headings(grid, block, headings, values)
-    ]
+def _rows_passed_over(grid: Grid, block: Block, values: list[int]) -> list[str]:
+    notes = []
     for row in block.remarks:
         column = int(np.argmax(grid.kinds[row] == TEXT))
         notes.append(
@@ -92,38 +100,23 @@ def _rows_passed_over(grid: Grid, block: Block, headings: list[Heading], values:
     return notes
 
 
-def _data_among_headings(grid: Grid, block: Block, headings: list[Heading], values: list[int]) -> list[Heading]:
-    if len(headings) < 2 or grid.across:
-        return []
-    last_worded = max((one.row for one in headings if not one.numeric), default=-1)
-    found = []
-    for one in headings:
-        # Numbers among the headings are attributes, such as a count of observations.
-        may_be_data = one.row > last_worded or any(map(str.isdigit, one.stub))
-        labelled = one.numeric and one.row >= block.floor and one.stub and not numbers_are_names(one, values)
-        if labelled and may_be_data and (grid.kinds[one.row, values] == NUMBER).any():
-            found.append(one)
-    return found
-
-
 def _sort_columns(grid: Grid, block: Block, table: Table) -> tuple[list[int], list[int]]:
     """The columns of numbers and those of words."""
     rows = block.rows
     kinds = grid.kinds[np.ix_(rows, np.array(block.columns, int))]
     number_counts = np.isin(kinds, (NUMBER, BAD)).sum(axis=0).tolist()
     text_counts = np.isin(kinds, (TEXT, DATE)).sum(axis=0).tolist()
-    places = np.array([period.ordinal % period.frequency.per_year + 1 for period in block.periods.values()])
     values, worded, empty = [], [], []
     for column, numbers, texts in zip(block.columns, number_counts, text_counts, strict=True):
         heading = grid.text(block.top - 1, column) if block.top else ""
-        if texts > numbers:
+        if texts > numbers or (texts and _is_mixed_code(grid, block, column)):
             worded.append(column)
-            if _was_meant_as_series(grid, rows, column, numbers, texts):
-                table.notes.append(f"Not read, as it has more text than numbers: {grid.column_name(column)}.")
+            if _is_in_figures(grid, rows, column):
+                table.notes.append(f"Not read, as its figures have letters attached: {grid.column_name(column)}.")
         elif numbers:
             own = grid.point[rows, column]
             marginal = column < min(block.axis.columns) and _is_marginal(grid, own, numbers, heading)
-            if not marginal and not _repeats_the_period(own, places, heading):
+            if not marginal and not _repeats_the_period(own, block, heading):
                 values.append(column)
         elif _is_headed(grid, block, column):
             empty.append(f"'{heading}'")
@@ -136,16 +129,29 @@ def _is_headed(grid: Grid, block: Block, column: int) -> bool:
     return block.top > 0 and grid.kinds[block.top - 1, column] == TEXT and not grid.across
 
 
-def _was_meant_as_series(grid: Grid, rows: Integers, column: int, numbers: int, texts: int) -> bool:
-    with_units = sum(bool(_NUMBER_WITH_UNIT.fullmatch(grid.text(row, column))) for row in rows[:_UNIT_PROBE])
-    return numbers > max(1, texts / _TEXTS_PER_NUMBER) or with_units >= _FEWEST_WITH_UNITS
+def _is_in_figures(grid: Grid, rows: Integers, column: int) -> bool:
+    """Such as 12.5bn, which the list of numbers that were not read would miss."""
+    first = [grid.text(row, column) for row in rows[grid.kinds[rows, column] == TEXT][:1]]
+    return any(map(_NUMBER_WITH_UNIT.fullmatch, first))
 
 
-def _repeats_the_period(numbers: Floats, places: Integers, heading: str) -> bool:
-    """Whether a column only gives each period's place in its year again, or the quarter of each month."""
-    if not names_a("period", heading):
+def _is_mixed_code(grid: Grid, block: Block, column: int) -> bool:
+    """Whole numbers and words that all recur, in a table whose periods do: 01, 02, Core."""
+    cells = grid.cells[block.rows, column][grid.kinds[block.rows, column] != EMPTY]
+    recurs = min(Counter(cells).values()) > 1 and not most(len(set(block.periods.values())), len(block.periods))
+    return recurs and not np.nan_to_num(grid.point[block.rows, column] % 1).any()
+
+
+def _repeats_the_period(numbers: Floats, block: Block, heading: str) -> bool:
+    """Whether a column gives each period again: as a code that starts with its year, or by its place in the year."""
+    if not np.all(numbers % 1 == 0):
         return False
-    return np.array_equal(numbers, places) or np.array_equal(numbers, (places + 2) // 3)
+    years, places = np.array([divmod(one.ordinal, one.frequency.per_year) for one in block.periods.values()]).T
+    digits = len(f"{numbers[0]:.0f}")
+    if digits > len("1990") and len(numbers) > 2 and np.array_equal(numbers // 10 ** (digits - 4), years):
+        return True
+    is_place = np.array_equal(numbers, places + 1) or np.array_equal(numbers, places // 3 + 1)
+    return is_place and names_a("period", heading)
 
 
 def _is_marginal(grid: Grid, numbers: Floats, count: int, heading: str) -> bool:
@@ -153,4 +159,4 @@ def _is_marginal(grid: Grid, numbers: Floats, count: int, heading: str) -> bool:
     if not grid.across and not names_a("counter", heading):
         return False
     counts_rows = len(numbers) > 2 and numbers[0] in (0, 1) and bool(np.all(np.diff(numbers) == 1))
-    return counts_rows or count < len(numbers) / 2 or (grid.across and count < 3)
+    return counts_rows or not half(count, len(numbers)) or (grid.across and count < 3)

@@ -8,10 +8,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.errors import InputError
 from engine.messages import Message
-from engine.numerics.arrays import Floats, Integers
+from engine.numerics.arrays import Flags, Floats, Integers
 from engine.phrases import list_some
 from engine.reading.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid
+from engine.reading.layout.shares import most, nearly_all
 from engine.reading.layout.table import Piece
 from engine.reading.numbers import read_number
 from engine.reading.options import Question, ReadOptions, reading_key
@@ -20,12 +22,13 @@ from engine.series.periods import Calendar
 from engine.series.readings import DAY_SLOTS, Readings
 from engine.series.series import Series
 
-_MISSING_CODES = (-99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
+_NINES = [10.0**digits - short for digits in range(3, 13) for short in (1, 0.1, 0.01)]
+_MISSING_CODES = (-99.99, *(-code for code in _NINES), *_NINES[3:], 123456789, -123456789, -888, -8888, -7777)
+_RECURRING_CODE_STANDS_OUT = 1000  # Any value that recurs so far beyond all the others is a code too.
 _CODE_STANDS_OUT = 3  # times the largest other value; nearer than that, -999 may be a true one
-_CLEAR_MAJORITY = 0.95  # of the cells in other series that fit one decimal mark only
 _QUOTED_LENGTH = 40  # characters of a cell, in a message
 _MOST_REPEATS_KEPT = 4  # three to list, and one to show that there are more
-_THIN_MONTH = 0.6  # of the usual number of days; holidays alone do not take so many
+_MOST_SLIPS = 3  # repeated periods that may be mistakes
 # The days that may lie between a month's edge and its nearest value, by how many values a month usually exceeds.
 _SLACK_DAYS = {
     6: 3,  # daily data: a long weekend
@@ -79,7 +82,7 @@ class ValueReader:
         faults = {ordinal: fault for ordinal, fault in faults.items() if np.isnan(unbroken[ordinal - first])}
         unit = piece.unit or ("%" if percentages else "")
         series = Series(piece.name, piece.frequency, periods_in, first, unbroken, unit, faults, readings=readings)
-        return replace(series, weight=self._weight(piece))
+        return replace(series, weight=self._weight(piece), former_names=piece.former_names)
 
     def _weight(self, piece: Piece) -> float | None:
         """A weight such as 1,234 is read with the decimal mark of its neighbours, or else of the values."""
@@ -152,7 +155,7 @@ class ValueReader:
             if min(distance.values()) < 1:
                 return readings[min(distance, key=distance.__getitem__)]
         for mark, votes in self._evidence.items():
-            if votes >= _CLEAR_MAJORITY * self._evidence.total():
+            if nearly_all(votes, self._evidence.total()):
                 return readings[mark]
         if grid.sheet.separator == "," and np.all(
             np.abs(readings["point"][unclear]) < np.abs(readings["comma"][unclear])
@@ -174,12 +177,11 @@ class ValueReader:
             period = piece.frequency.label(piece.ordinals[one])
             cells = " and ".join(self._grid.address(piece.rows[index], piece.columns[index]) for index in (one, other))
             if values[one] != values[other] and not self._options.duplicates:
-                raise Question(
+                fact = (
                     f"The period {period} appears twice for '{piece.name}', "
-                    f"as {values[one]:g} and {values[other]:g}, in cells {cells} of '{self._grid.sheet.name}'. "
-                    "Remove the duplicate, or say which counts.",
-                    "duplicates",
+                    f"as {values[one]:g} and {values[other]:g}, in cells {cells} of '{self._grid.sheet.name}'."
                 )
+                raise _on_repeats(fact, int(np.sum(repeated & (np.diff(values[order]) != 0))))
             if len(self._repeats) < _MOST_REPEATS_KEPT:
                 self._repeats.setdefault(period, f"{period} (cells {cells})")
         keep = np.append(~repeated, True) if self._options.duplicates == "last" else np.append(True, ~repeated)
@@ -197,9 +199,23 @@ class ValueReader:
             f"Days were made into months by their {self._options.daily}. An incomplete first or last month is left out."
         ] = None
         kept = months[starts][whole]
-        if thin := [piece.frequency.label(month) for month in kept[counts[whole] < _THIN_MONTH * usual - 1]]:
+        if thin := [
+            piece.frequency.label(month)
+            for month, count in zip(kept, counts[whole], strict=True)
+            if not most(count, usual - 1)
+        ]:
             self._notes[f"Many days are missing from {list_some(thin)}."] = None
         return kept, monthly[whole]
+
+
+def _on_repeats(fact: str, count: int) -> InputError:
+    """To keep one of each would lose whole series, if they are what is repeated."""
+    if count <= _MOST_SLIPS:
+        return Question(f"{fact} Remove the duplicate, or say which counts.", "duplicates")
+    return InputError(
+        f"{fact} {count - 1} more values repeat a period, so these are probably several series, or mistyped years. "
+        "Add a column that names each series, or correct the periods."
+    )
 
 
 def _whole_months(months: Integers, days: Integers, usual_count: float) -> slice:
@@ -213,14 +229,25 @@ def _whole_months(months: Integers, days: Integers, usual_count: float) -> slice
 
 def _unreadable(kinds: NDArray[np.uint8], values: Floats) -> dict[int, str]:
     """Which of a series' cells cannot be taken as numbers, and why."""
-    codes = np.isin(values, _MISSING_CODES)
-    largest = np.abs(values[~codes & ~np.isnan(values)]).max(initial=0)
     cells_by_reason = {
         "which is not a number": np.isin(kinds, (TEXT, DATE, BAD)),
         "whose decimal mark differs from the others'": (kinds == NUMBER) & np.isnan(values),
-        "which looks like a code for a missing value": codes & (values < -_CODE_STANDS_OUT * largest),
+        "which looks like a code for a missing value": _missing_codes(values),
     }
     return {at: reason for reason, cells in cells_by_reason.items() for at in np.flatnonzero(cells).tolist()}
+
+
+def _missing_codes(values: Floats) -> Flags:
+    sizes = np.abs(np.nan_to_num(values))
+    codes, is_top = np.isin(values, _MISSING_CODES), sizes == sizes.max(initial=0)
+    others = sizes[~is_top]
+    if (
+        is_top.sum() > 1
+        and most(int(np.count_nonzero(others)), len(others))
+        and sizes.max() > _RECURRING_CODE_STANDS_OUT * others.max()
+    ):
+        return is_top | (codes & (values < -_CODE_STANDS_OUT * sizes[~codes & ~is_top].max(initial=0)))
+    return codes & (sizes > _CODE_STANDS_OUT * sizes[~codes].max(initial=0))
 
 
 def _with_gaps(ordinals: Integers, values: Floats, faults: Mapping[int, str]) -> tuple[int, Floats]:

@@ -5,6 +5,7 @@ import itertools
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.grid import NUMBER, Grid
 from engine.reading.layout.headings import Heading
+from engine.reading.layout.shares import most
 from engine.reading.words import names_a
 
 
@@ -15,7 +16,7 @@ def weights_row(grid: Grid, block: Block, headings: list[Heading], values: list[
     found = [
         row
         for row in rows
-        if (grid.kinds[row, values] == NUMBER).sum() > len(values) / 2 and names_a("weight", _label(grid, block, row))
+        if most((grid.kinds[row, values] == NUMBER).sum(), len(values)) and names_a("weight", _label(grid, block, row))
     ]
     if not found:
         return None

@@ -4,12 +4,15 @@ import csv
 import datetime
 import html
 import io
+import re
 import struct
 import zipfile
 
+import numpy as np
 import openpyxl
 
 from engine.reading.formats import Book
+from engine.reading.layout.grid import Role
 from engine.reading.options import ReadOptions
 from engine.reading.reader import read_dataset
 
@@ -181,3 +184,15 @@ def read(content, **options):
 def values(content, **options):
     """{series: {period: value}}, without missing values."""
     return {name: column.dropna().to_dict() for name, column in read(content, **options).to_frame().items()}
+
+
+def assert_every_number_is_accounted_for(content, dataset):
+    """Each is a value, a period, a name, a weight or a problem; or lies in cells that a note says were not read."""
+    cells, named = Book(dataset.sheet, content).sheet(dataset.sheet).cells, set()
+    for note in (note for note in dataset.notes if "not read" in note):
+        for area in re.findall(r"\b[A-Z]+\d+(?::[A-Z]+\d+)?", note):
+            named.update(openpyxl.worksheet.cell_range.CellRange(area).cells)
+    for (row, column), cell in np.ndenumerate(cells):
+        if isinstance(cell, float) or (isinstance(cell, str) and re.fullmatch(r"-?[\d.,]*\d", cell)):
+            role = dataset.roles[row, column]
+            assert role != Role.NONE and (role != Role.LEFT_OUT or (row + 1, column + 1) in named), (row, column, cell)

@@ -151,7 +151,7 @@ def test_stray_text_is_never_a_number(cell):
 
 def test_an_unclear_decimal_mark_is_a_question():
     text = "Year;a\n2001;1.234\n2002;987\n"
-    with pytest.raises(Question, match=r"'1\.234' in cell B2.*--decimal point or --decimal comma"):
+    with pytest.raises(Question, match=r"'1\.234' in cell B2.*decimal = .point. or decimal = .comma."):
         read(text)
     assert [values(text, decimal=mark)["a"]["2001"] for mark in ("point", "comma")] == [1.234, 1234]
 
@@ -224,5 +224,5 @@ def test_notes_problems_and_errors_mention_reading_options_as_data():
     assert dataset.series["café"].faults[2001].parts == dataset.problems[0].parts
     for text, key in [("only,words\nhere,too\n", "range"), ("year,a\n2000,1\n2000,2\n2001,3\n", "duplicates")]:
         with pytest.raises(InputError) as caught:
-            read(text)
-        assert caught.value.setting == Key(key, of="data")
+            read(text, range="A:B")
+        assert (caught.value.setting.name, caught.value.setting.of) == (key, "data")

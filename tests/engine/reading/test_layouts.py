@@ -11,7 +11,7 @@ from engine import read_data
 from engine.errors import InputError
 from engine.reading.layout.grid import Role
 from engine.reading.options import Question
-from tests.engine.reading.sheets import FORMATS, as_text, as_xlsx, read, values
+from tests.engine.reading.sheets import FORMATS, as_text, as_xlsx, assert_every_number_is_accounted_for, read, values
 from tests.helpers import SHARED, needs_shared
 
 NAMES = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
@@ -148,7 +148,7 @@ def test_fiscal_years_are_a_question():
         *([row[0], month, value] for row in grid[1:] for month, value in zip(grid[0][1:], row[1:], strict=True)),
     ]
     for rows in (grid, listed):
-        with pytest.raises(Question, match="--fiscal-year"):
+        with pytest.raises(Question, match="fiscal_year = "):
             read(rows)
         assert [read(rows, fiscal_year=rule).series["Data"].describe() for rule in ("starts", "ends")] == [
             "2000-04 to 2002-03",
@@ -399,7 +399,20 @@ def test_what_is_left_out_is_said():
     assert values(rows) == {"a": A} and "column C" in said(rows) and "'2002 H2'" in said(rows)
 
 
-@settings(max_examples=300)
+def with_clutter(rows, draw, per_year):
+    """A row of weights, or a column that gives each period again as a code."""
+    head, *body = rows
+    if draw.random() < 0.3:
+        return [head, ["Weight", *[12.5] * len(head[1:])], *body]
+    if draw.random() < 0.3 and per_year > 1:
+        return [
+            [*head, "Time code"],
+            *([*row, int(f"{str(row[0])[:4]}000{place:03}")] for place, row in enumerate(body)),
+        ]
+    return rows
+
+
+@settings(max_examples=200)
 @given(seed=st.integers(0, 10**6))
 def test_random_datasets_in_random_layouts_read_back_equal(seed):
     draw = random.Random(seed)
@@ -421,7 +434,7 @@ def test_random_datasets_in_random_layouts_read_back_equal(seed):
         }
 
     spell = draw.choice([lambda v: v, lambda v: f"{v}".replace(".", ","), lambda v: f"{v:,}"])
-    missing = draw.choice(["", "..", "NA"])
+    missing = draw.choice(["", "..", "NA", "///"])
     cells = {name: [spell(own[key]) if key in own else missing for key in keys] for name, own in expected.items()}
     forms = [lambda y, p, key: [key]]
     if per_year > 1:
@@ -431,6 +444,8 @@ def test_random_datasets_in_random_layouts_read_back_equal(seed):
         ]
     if first_year > 1500:
         forms += [lambda y, p, key: [datetime.date(y, p * 12 // per_year + 1, 15)]]
+    if per_year == 1:
+        forms += [lambda y, p, key: [f"{y}y"], lambda y, p, key: [f"{y}({1 + y % 2})" if y % 5 == 0 else y]]
     form = draw.choice(forms)
     labels = [form(*period, key) for period, key in zip(periods, keys, strict=True)]
     head, layout = ["Date"] if len(labels[0]) == 1 else ["Year", "Period"], draw.choice(["down", "across", "long"])
@@ -443,13 +458,21 @@ def test_random_datasets_in_random_layouts_read_back_equal(seed):
         body = [[*label, *line] for label, *line in zip(labels, *cells.values(), strict=True)]
         rows = [[*head, *cells], *body[:: draw.choice([1, -1]) if len(head) == 1 else 1]]
         rows = turned(rows) if layout == "across" else rows
+    if layout != "long" and len(head) == 1:
+        rows = with_clutter(turned(rows) if layout == "across" else rows, draw, per_year)
+        rows = turned(rows) if layout == "across" else rows
     indent = [""] * draw.randint(0, 2)
     rows = (
-        [["Table 3. Main indicators"], []] * draw.randint(0, 1)
+        [["Back to contents"]] * draw.randint(0, 1)
+        + [["Table 3. Main indicators"], []] * draw.randint(0, 1)
         + [[*indent, *row] for row in rows]
         + [[], ["Source: the bank"]] * draw.randint(0, 1)
+        + [[], ["Memo: base-year total", 4321.5]] * (layout == "down" and draw.random() < 0.3)
     )
-    assert values(as_text(rows, draw.choice(",;\t")) if write is as_text else write(rows)) == expected
+    content = as_text(rows, draw.choice(",;\t")) if write is as_text else write(rows)
+    dataset = read(content)
+    assert {name: column.dropna().to_dict() for name, column in dataset.to_frame().items()} == expected
+    assert_every_number_is_accounted_for(content, dataset)
 
 
 @needs_shared
@@ -461,6 +484,7 @@ def test_random_datasets_in_random_layouts_read_back_equal(seed):
 def test_files_as_statistical_offices_publish_them(entry):
     wanted, path = entry["series"], SHARED / "wild" / entry["file"]
     told, untold = read_data(path, sheet=entry["sheet"], frequency=entry["frequency"]), read_data(path)
+    assert_every_number_is_accounted_for(path.read_bytes(), untold)
     assert told.to_frame().equals(untold.to_frame()) and told.calendar == entry["calendar"]
     found = told.to_frame()[
         next(name for name in sorted(told.series, key=len) if (wanted["label"] or "") in name)

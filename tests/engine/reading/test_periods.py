@@ -176,7 +176,7 @@ def test_persian_seasons():
 
 def test_excel_dates_that_open_hijri_months_are_a_question():
     dates = [jdatetime.date(1400, month, 1).togregorian() for month in range(1, 13)]
-    with pytest.raises(Question, match="--calendar"):
+    with pytest.raises(Question, match="calendar = "):
         periods_of(dates)
     assert [periods_of(dates, calendar=calendar)[0] for calendar in ("solar_hijri", "gregorian")] == [
         "1400-01",
@@ -193,7 +193,7 @@ def test_gregorian_periods_are_never_relabelled():
 
 def test_dates_that_excel_swapped_are_a_question():
     dates = [datetime.date(year, 1, month) for year, month in months()]
-    with pytest.raises(Question, match="--date-order swapped"):
+    with pytest.raises(Question, match='date_order = "swapped"'):
         periods_of(dates)
     assert periods_of(dates, date_order="swapped") == EXPECTED
 
@@ -201,7 +201,7 @@ def test_dates_that_excel_swapped_are_a_question():
 def test_daily_data_are_a_question_and_lose_their_incomplete_month():
     days = [datetime.date(2020, 1, 1) + datetime.timedelta(day) for day in range(70)]
     rows = [["Date", "a"], *([day, day.day] for day in days)]
-    with pytest.raises(Question, match="--daily mean"):
+    with pytest.raises(Question, match='daily = "mean"'):
         read(rows)
     assert [values(rows, daily=rule)["a"] for rule in ("mean", "last")] == [
         {"2020-01": 16, "2020-02": 15},
@@ -261,7 +261,7 @@ def test_days_in_a_column_of_their_own(order):
 
 def test_fortnights_are_finer_than_months():
     rows = [["Date", "a"], *([datetime.date(2020, month, day), day] for month in range(1, 5) for day in (1, 16))]
-    with pytest.raises(Question, match="--daily"):
+    with pytest.raises(Question, match="daily = "):
         read(rows)
     assert values(rows, daily="sum")["a"] == {f"2020-{month:02}": 17 for month in range(1, 5)}
 
@@ -275,7 +275,7 @@ def test_a_month_with_few_days_is_pointed_out():
 
 def test_years_that_excel_took_for_days_are_a_question():
     dates = [datetime.date(2024, month, year - 2000) for year, month in months((2018, 2019, 2020))]
-    with pytest.raises(Question, match="--date-order day_is_year"):
+    with pytest.raises(Question, match='date_order = "day_is_year"'):
         periods_of(dates)
     assert periods_of(dates, date_order="day_is_year") == [f"{y}-{m:02}" for y, m in months((2018, 2019, 2020))]
 
@@ -298,7 +298,7 @@ FISCAL = [(f"{year}-{year % 100 + 1:02}", quarter) for year in (2000, 2001, 2002
     ids=["one cell", "two columns", "grid"],
 )
 def test_quarters_of_fiscal_years_are_a_question(rows):
-    with pytest.raises(Question, match="--fiscal-start april"):
+    with pytest.raises(Question, match='fiscal_start = "april"'):
         read(rows)
     for start, first in [("january", 0), ("april", 1), ("october", 3)]:
         assert values(rows, fiscal_start=start) == {
@@ -308,7 +308,7 @@ def test_quarters_of_fiscal_years_are_a_question(rows):
 
 def test_a_fiscal_year_with_one_number_is_a_second_question():
     labels = [f"Q{quarter} FY2020" for quarter in range(1, 5)]
-    with pytest.raises(Question, match="--fiscal-year"):
+    with pytest.raises(Question, match="fiscal_year = "):
         periods_of(labels, fiscal_start="october")
     assert periods_of(labels, fiscal_start="october", fiscal_year="ends") == ["2019Q4", "2020Q1", "2020Q2", "2020Q3"]
 
