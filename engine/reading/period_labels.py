@@ -93,6 +93,8 @@ _MONTH_NUMBERS = re.compile(r"(?:(\d{4}) ?[/.年 ] ?)?(1|4|7|10) ?- ?(3|6|9|12)[
 _KOREAN = str.maketrans("년월일", "年月日")
 _IDEOGRAPHS = [
     (re.compile(r"^(\d{4})年 ?(\d+)月 ?(\d+)日$"), r"\1-\2-\3"),
+    (re.compile(r"^(\d{4})\.(\d\d) ?月$"), r"\1 month \2"),
+    (re.compile(r"^(\d{4})[. ] ?([1-4])/4 ?季?$"), r"\1 quarter \2"),
     (re.compile(r"第?([1-4])(?:季度?|四半期)$"), r" quarter \1"),
     (re.compile(r"(\d+)月份?$"), r" month \1"),
     (re.compile("年度?"), " "),
@@ -172,8 +174,9 @@ def _part_of_two_years(text: str) -> Label | None:
 def _from_words(text: str) -> Label | None:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).translate(_KOREAN).replace("분기", "季").replace("3 ماهه", "ماهه")
-        for pattern, western in _IDEOGRAPHS:
-            text = pattern.sub(western, text)
+        text = re.sub("[一二三四](?=季)", lambda digit: str("一二三四".index(digit[0]) + 1), text)
+    for pattern, western in _IDEOGRAPHS:
+        text = pattern.sub(western, text)
     tokens = re.findall(r"[0-9]+|[^\W\d_]+", text.replace("qfy", "q fy"))
     label = _from_tokens(tokens)
     return label._replace(fiscal=Fiscal.NAMED) if label and "fy" in tokens and not label.fiscal else label

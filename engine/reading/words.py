@@ -89,14 +89,17 @@ _HEADINGS = {
     "attribute": _pattern("source frequency adjustment scale currency dimension collection"),
     "quarter": _pattern("quarters? qtr q trim trimestre quartal квартал فصل"),
     "title": _pattern(
-        "title name description desc label titre libellé titel título nome nombre наименование название عنوان نام شرح"
+        "title name description desc label titre libellé titel título nome nombre наименование название عنوان نام شرح "
+        "계정항목"
     ),
     "value": re.compile(r"^(obs.?|observation.)?(values?|valor|valeur|wert|значение|مقدار)$"),
     "key": _pattern("series variable indicator country area geo location region item measure subject concept name"),
     "flag": _pattern("status flags? footnotes? notes? comments? remarks? conf symbol quality updated?"),
-    "weight": _pattern(
-        "weights? weighting relative.importance pesos? ponder[a-z]+ gewicht[a-z]* wägung[a-z]* веса? وزن ضریب.اهمیت "
-        "ウエイト 权重 權數 가중치"
+    "weight": re.compile(
+        _pattern(
+            "weights? weighting relative.importance pesos? ponder[a-z]+ gewicht[a-z]* wägung[a-z]* веса? وزن ضریب.اهمیت"
+        ).pattern
+        + plain("|ウ[エェ]イト|权重|權數|가중치")
     ),
     "link": re.compile(
         plain(

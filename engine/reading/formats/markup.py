@@ -75,7 +75,11 @@ def _ods_value(cell: ElementTree.Element) -> object:
 
 
 def open_excel_xml(text: str) -> Loaders:
-    root = ElementTree.fromstring(re.sub(r"^\s*<\?xml .*?\?>", "", text))
+    text = re.sub(r"^\s*<\?xml .*?\?>", "", text)
+    try:
+        root = ElementTree.fromstring(text)
+    except ElementTree.ParseError:  # Some publishers write & and < into notes as they are.
+        root = ElementTree.fromstring(re.sub(r"<(?![A-Za-z/!?])", "&lt;", re.sub(r"&(?!#?\w+;)", "&amp;", text)))
     return {
         sheet.get(_SS + "Name", ""): functools.partial(_read_excel_xml, sheet) for sheet in root.iter(_SS + "Worksheet")
     }

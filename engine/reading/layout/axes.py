@@ -20,7 +20,6 @@ from engine.reading.words import LONGEST_HEADING, names_a, names_only_a_period
 
 _PROBE = 40  # labels tried before a column of bare numbers is read in full
 _PARTNER_REACH = 4  # how far a month column may stand from its year column
-_PARTS_PER_YEAR = 1.5  # Fewer small numbers than this beside each year are data, not months.
 _MONEY_SUPPLIES = 4  # M1 to M4 name series as often as months.
 
 _SOMEWHAT_REGULAR = 0.4  # for a table with gaps, or with several rows to a period
@@ -154,8 +153,8 @@ class AxisFinder:
         if not parts:
             return None
         spelled = most(sum(not label.numeric for label in parts.values()), len(parts))
-        if not spelled and len(parts) <= _PARTS_PER_YEAR * len({label.year for label in years.values()}):
-            return None
+        if not spelled and the_bulk(len({label.year for label in years.values()}), len(parts)):
+            return None  # About one small number beside each year is data, not a month.
         axis = self._joined(years, parts, column, partner)
         if not axis:
             return None

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from engine.reading.layout.shares import most
 from engine.reading.layout.timeline import Timeline
 
-# What a table's cells count for, when the two ways of turning a sheet are compared.
-_STRONG_WEIGHT, _BARE_WEIGHT, _RECURRING_WEIGHT = 1.5, 1, 0.4
+# What a table's cells count for, against those dated by bare years, when the two ways of turning a sheet are compared.
+_STRONG_WEIGHT, _RECURRING_WEIGHT = 1.5, 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Axis:
         """How far to trust it. Bare years that keep recurring are more often an attribute, such as a base year."""
         if self.strong:
             return _STRONG_WEIGHT
-        return _BARE_WEIGHT if most(self.timeline.distinct, len(self.timeline.periods)) else _RECURRING_WEIGHT
+        return 1 if most(self.timeline.distinct, len(self.timeline.periods)) else _RECURRING_WEIGHT
 
     @property
     def label_columns(self) -> tuple[int, ...]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,9 @@ class Heading:
 
     def over(self, columns: Sequence[int]) -> list[str]:
         return [self.texts.get(column, "") for column in columns]
+
+    def within(self, columns: Sequence[int]) -> "Heading":
+        return replace(self, texts={at: text for at, text in self.texts.items() if columns[0] <= at <= columns[-1]})
 
     def variety(self, columns: Sequence[int]) -> int:
         return len(set(self.over(columns)) - {""})
@@ -123,4 +126,7 @@ def title_lines(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:
             return texts[1:]
         if texts:
             lines.append(texts[-1] if texts[0].endswith(":") else texts[0])
-    return lines
+    if lines or grid.across or not headings:
+        return lines
+    between = range(max(headings[-1].row + 1, block.floor), block.top)  # A title may also stand under the headings.
+    return [text for row in between if (text := grid.joined_text(row, block.axis.label_columns))]

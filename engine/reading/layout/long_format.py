@@ -14,10 +14,6 @@ from engine.reading.layout.table import Piece
 from engine.reading.sheet import cell_text
 from engine.reading.words import names_a
 
-_WIDE_TABLE = 30  # columns of numbers; so many are series side by side, and none is a code
-_ROWS_PER_CODE = 3  # A numeric code recurs on at least this many rows, on average.
-_REPEATS_FOR_CODES = 3  # Numbers are believed to be keys only if one row in this many repeats a period.
-
 
 def _key_texts(grid: Grid, block: Block, column: int) -> list[str]:
     """A key column's entry for each row. One that is written once holds for the rows below."""
@@ -42,12 +38,14 @@ def key_columns(grid: Grid, block: Block, headings: list[Heading], values: list[
     named = [column for column in candidates if names_a("key", heading_of(headings, column))]
     if not repeats and not (named and len(values) == 1):
         return []
-    entries = _Entries(grid, block, candidates + _numeric_codes(grid, block, values), used, times)
+    # Numbers are believed to be keys only where the periods come round for a second series.
+    codes = _numeric_codes(grid, block, values) if half(repeats, len(times) - repeats) else []
+    entries = _Entries(grid, block, candidates + codes, used, times)
     plausible = entries.plausible_keys()
     keys = _fewest_keys(entries, plausible, named, worded)
     if set(keys).isdisjoint(values):
         return keys
-    if repeats >= len(times) / _REPEATS_FOR_CODES and entries.observations(plausible) == len(times):
+    if entries.observations(plausible) == len(times):
         return keys
     return [column for column in keys if column in worded]
 
@@ -62,12 +60,10 @@ def _times(block: Block) -> Integers:
 
 def _numeric_codes(grid: Grid, block: Block, values: list[int]) -> list[int]:
     """The columns of whole numbers that keep recurring. The last column is always values."""
-    if len(values) >= _WIDE_TABLE:
-        return []
     rows, codes = block.rows, []
     for column in values[:-1]:
         numbers = grid.point[rows, column]
-        if np.all(numbers == np.round(numbers)) and len(set(numbers)) <= len(rows) / _ROWS_PER_CODE:
+        if np.all(numbers == np.round(numbers)) and not half(len(set(numbers)), len(rows)):
             codes.append(column)
     return codes
 

@@ -1,6 +1,5 @@
 """A name and a unit for each column, from the headings above it."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -24,7 +23,7 @@ def name_columns(headings: list[Heading], columns: list[int], across: bool) -> t
     units = [""] * len(columns)
     if not rows:
         return [""] * len(columns), units
-    if not across and (caption := _unit_of_first_group(rows, columns)):
+    if not across and (caption := _units_over_groups(rows, columns)):
         names, units = name_columns(rows[1:], columns, across)
         return names, [unit or _BRACKETED.sub(r"\1", own) for unit, own in zip(units, caption, strict=True)]
     main = _main_row(rows, columns)
@@ -60,26 +59,22 @@ def _is_caption(heading: Heading, columns: list[int]) -> bool:
     )
 
 
-def _unit_of_first_group(rows: list[Heading], columns: list[int]) -> list[str]:
-    """By column, a lone unit above the headings. It holds as far as the heading below it reaches."""
+def _units_over_groups(rows: list[Heading], columns: list[int]) -> list[str]:
+    """By column, a few units above the headings. Each holds as far as the narrowest group below it reaches."""
     first, *others = rows
-    if (
-        not others
-        or len(columns) < 2
-        or len(first.texts) > 1
-        or not _BRACKETED.match(unit := next(iter(first.texts.values())))
-    ):
+    if not others or not all(map(_BRACKETED.match, first.texts.values())) or half(first.variety(columns), len(columns)):
         return []
-    start = min(first.texts)
-    stop = min(
-        (
-            column
-            for column in others[0].texts
-            if others[0].texts[column] != others[0].texts.get(start) and column > start
-        ),
-        default=math.inf,
-    )
-    return [unit if start <= column < stop else "" for column in columns]
+    if len(set(_joined([*(_spread_right(one, columns) for one in others[:-1]), others[-1]], columns, "|"))) < len(
+        columns
+    ):
+        return []  # They are needed to tell the columns apart.
+    groups = [one for one in others if not all(one.over(columns)) or one.merged] or others
+    units, unit = [], ""
+    for column in columns:
+        opens = any(one.texts.get(column, "") not in ("", one.texts.get(column - 1)) for one in groups)
+        unit = first.texts.get(column) or ("" if opens else unit)
+        units.append(unit)
+    return units
 
 
 def _main_row(rows: list[Heading], columns: list[int]) -> Heading | None:

@@ -23,7 +23,7 @@ def mended(grid: Grid, block: Block, names: Labels, columns: list[int], headings
     names = _with_tickers(grid, block, names, columns)
     if not _repeated(names):
         return names
-    before = _sections(grid, block, columns, headings) if grid.across else [_corners(grid, block, columns, headings)]
+    before = _sections(grid, block, columns, headings) if grid.across else _corners(grid, block, columns, headings)
     for clues in (before, [one.over(columns) for one in headings if _is_a_clue(one)], [_parents(names)]):
         names = _told_apart(names, clues)
     return names
@@ -82,9 +82,13 @@ def _worded_cells(grid: Grid, headings: list[Heading], columns: Sequence[int]) -
     }
 
 
-def _corners(grid: Grid, block: Block, columns: list[int], headings: list[Heading]) -> Labels:
-    """What stands over the periods, where a table repeats them for each region."""
-    return _last_before(_worded_cells(grid, headings, block.axis.columns), columns)
+def _corners(grid: Grid, block: Block, columns: list[int], headings: list[Heading]) -> list[Labels]:
+    """By row, what stands over the periods or next to them, where a table repeats them for each region."""
+    starts = [column for column in block.axis.columns if column + 1 < grid.cells.shape[1]]
+    return [
+        _last_before({at: grid.text(one.row, at) or grid.text(one.row, at + 1) for at in starts}, columns)
+        for one in headings
+    ]
 
 
 def _sections(grid: Grid, block: Block, columns: list[int], headings: list[Heading]) -> list[Labels]:

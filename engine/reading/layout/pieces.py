@@ -76,9 +76,25 @@ def _values_and_keys(
 
 def _named_columns(grid: Grid, block: Block, headings: list[Heading], values: list[int]) -> list[Piece]:
     names, units = name_columns(headings, values, grid.across)
-    better = with_legend(grid, block, mended(grid, block, names, values, headings))
+    better = names
+    if not grid.across and (tables := _side_by_side(block, values)):  # No heading reaches into the next table.
+        named = [
+            name_columns([one.within(own) for one in headings if any(one.over(own))], own, False) for own in tables
+        ]
+        if set(named[0][0]) & set(named[1][0]):  # Otherwise it is one table, with its periods written twice.
+            better, units = ([text for pair in named for text in pair[side]] for side in (0, 1))
+    better = with_legend(grid, block, mended(grid, block, better, values, headings))
     headed = dict(zip(values, names, strict=True))
     return [replace(one, heading=headed[one.columns[0]]) for one in column_pieces(block, better, units, values)]
+
+
+def _side_by_side(block: Block, values: list[int]) -> list[list[int]]:
+    """The columns after each repeat of the periods, if there are several such tables, each of several series."""
+    places = np.searchsorted(sorted(block.axis.columns), values).tolist()
+    tables = [
+        [column for column, at in zip(values, places, strict=True) if at == place] for place in sorted(set(places))
+    ]
+    return tables if len(tables) > 1 and min(map(len, tables)) > 1 else []
 
 
 def _name_cells(block: Block, headings: list[Heading], values: list[int], keys: list[int]) -> list[tuple[int, int]]:

@@ -190,7 +190,7 @@ def assert_every_number_is_accounted_for(content, dataset):
     """Each is a value, a period, a name, a weight or a problem; or lies in cells that a note says were not read."""
     cells, named = Book(dataset.sheet, content).sheet(dataset.sheet).cells, set()
     for note in (note for note in dataset.notes if "not read" in note):
-        for area in re.findall(r"\b[A-Z]+\d+(?::[A-Z]+\d+)?", note):
+        for area in re.findall(r"\b[A-Z]+\d+(?::[A-Z]+\d+)?", re.sub(r"\('.*?'\)", "", note)):
             named.update(openpyxl.worksheet.cell_range.CellRange(area).cells)
     for (row, column), cell in np.ndenumerate(cells):
         if isinstance(cell, float) or (isinstance(cell, str) and re.fullmatch(r"-?[\d.,]*\d", cell)):

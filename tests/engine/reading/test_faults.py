@@ -15,7 +15,14 @@ from engine.reading.short_names import short_names
 from engine.study.analysis_file import load_study
 from engine.study.data import read_source
 from engine.study.study import Source
-from tests.engine.reading.sheets import as_text, as_xlsx, assert_every_number_is_accounted_for, read, values
+from tests.engine.reading.sheets import (
+    as_excel_xml,
+    as_text,
+    as_xlsx,
+    assert_every_number_is_accounted_for,
+    read,
+    values,
+)
 
 FAULTS = Path(__file__).parent / "faults"
 YEAR = "2020-01 to 2020-12"
@@ -108,6 +115,30 @@ def test_whatever_tells_namesakes_apart_is_used_before_a_number():
     assert names(*nested) == ["Adjusted | Food", "Unadjusted | Food"]
     numbered = [["1. Goods"], ["Other", ""], ["2. Services", ""], ["Other", ""]]
     assert names(*numbered) == ["1. Goods | Other", "2. Services", "2. Services | Other"]
+
+
+def test_no_heading_reaches_into_the_table_beside_it():
+    head = [["", "Offers", "", "mean", "", "Deals"], ["Quarter", "A", "B", "All", "", "Quarter", "A", "B", "All"]]
+    head[0] += ["", "", "mean"]
+    rows = [[f"2000Q{quarter}", 1, 2, 3.5, ""] * 2 for quarter in range(1, 5)]
+    assert list(values([*head, *rows])) == [
+        f"{kind} | {name}" for kind in ("Offers", "Deals") for name in ("A", "B", "All")
+    ]
+
+
+def test_a_title_under_the_months_names_the_series():
+    assert list(
+        values(
+            [["Year", "I", "II", "III", "IV"], ["Farm output"], *([year, 1, 2, 3, 4.5] for year in (2000, 2001, 2002))]
+        )
+    ) == ["Farm output"]
+
+
+@pytest.mark.parametrize("label", ["2019年第{}季度", "2019.{}/4", "2019년 {}분기", "2019.0{} 월"])
+def test_east_asian_periods_in_xml_with_stray_signs(label):
+    parts = "一二三四" if "第" in label else "1234"
+    content = as_excel_xml([["t", "a"], *([label.format(part), 1.5] for part in parts), ["note"]])
+    assert list(values(content.replace(b"note", b"< a&b >"))["a"])[-1] == ("2019-04" if "월" in label else "2019Q4")
 
 
 def test_a_name_in_two_languages_does_not_split_a_long_table():
