@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-_WITHOUT_A_WINDOW = ("read", "run", "rounds", "self-test", "-h", "--help", "--version")
+_WITHOUT_A_WINDOW = ("read", "run", "rounds", "prepare", "self-test", "-h", "--help", "--version")
 
 
 def apt_install(packages: Collection[str]) -> bool:

@@ -77,6 +77,7 @@ def _open_window(file: Path | None, example: bool) -> int:
 
 
 def main() -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its threads would be started only to be held idle.
     log, has_console = _open_log(), sys.stderr is not None
     if not has_console:
         _stand_in_for_the_console(log)

@@ -20,8 +20,9 @@ from engine.version import VERSION
 OpenWindow = Callable[[Path | None, bool], int]  # (file, run the example) → exit status
 _USAGE = """macrodrift [FILE] [--example]
        macrodrift read FILE [options]
-       macrodrift run ANALYSIS|PROJECT [--data FILE] [--out RESULTS.xlsx] [--tables DIR]
+       macrodrift run ANALYSIS|PROJECT [--data FILE] [--out RESULTS.xlsx] [--briefing FILE.xlsx] [--tables DIR]
        macrodrift rounds PROJECT
+       macrodrift prepare
        macrodrift self-test"""
 
 _EXCEL_CSV = "CSV for a double click: with a byte-order mark, and an apostrophe before text that starts like a formula"
@@ -125,6 +126,8 @@ def _run(arguments: Sequence[str]) -> int:
         help="read this file in place of the main one",
     )
     parser.add_argument("--out", type=Path, metavar="RESULTS.xlsx", help="write the Excel report")
+    parser.add_argument("--bulk", action="store_true", help="put very large tables into that report too")
+    parser.add_argument("--briefing", type=Path, metavar="FILE.xlsx", help="write the briefing, of at most six pages")
     parser.add_argument("--tables", type=Path, metavar="DIR", help="write DIR/<analysis>/<table>.csv")
     parser.add_argument("--excel-csv", action="store_true", help=_EXCEL_CSV)
     parser.add_argument("--refresh", action="store_true", help="reread a project's linked files")
@@ -160,6 +163,15 @@ def _rounds(arguments: Sequence[str]) -> int:
     return 0
 
 
+def _prepare(arguments: Sequence[str]) -> int:
+    from engine.commands.prepare import prepare
+
+    about = "Compile every method for this computer, so that no first run waits for it."
+    _Parser("macrodrift prepare", description=about).parse_args(arguments)
+    prepare()
+    return 0
+
+
 def _self_test(arguments: Sequence[str]) -> int:
     from engine.commands.selftest import self_test
 
@@ -183,5 +195,6 @@ _COMMANDS: dict[str, Callable[[Sequence[str]], int]] = {
     "read": _read,
     "run": _run,
     "rounds": _rounds,
+    "prepare": _prepare,
     "self-test": _self_test,
 }

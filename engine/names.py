@@ -50,6 +50,11 @@ def unique_names(names: Iterable[str], taken: Iterable[str] = (), longest: int |
     return unique
 
 
+def without_form(name: str) -> str:
+    """'Prices' for 'Prices, annualised growth', where other words are to say which form is meant."""
+    return re.sub(r"(?i)(?<=.),\s*((year.on.year|annualised)( growth)?|growth)$", "", name)
+
+
 def left_to_right(sentence: str) -> str:
     """Keeps an English sentence in order around a Persian or Arabic name, which would draw in nearby numbers."""
     marked = re.sub(

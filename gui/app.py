@@ -17,6 +17,7 @@ import resources
 from engine.files import state_folder
 from gui.shell.main_window import MainWindow
 from gui.widgets.dialogs import ask
+from gui.work.compiler import Compiler
 from gui.work.worker import THREAD_NAME
 
 APPLICATION_ID = "MacroDrift.MacroDrift"  # The installer gives its shortcut the same.
@@ -100,7 +101,9 @@ def run_window(file: Path | None, example: bool) -> int:
             window.files.open_example(next(iter(resources.EXAMPLES.values())), run=True)
 
     QTimer.singleShot(0, window, begin)
+    compiler = Compiler(app)
     status = app.exec()
+    compiler.stop()
     if window.autosave.copy:
         window.autosave.copy.lock.unlock()
     workers = [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]

@@ -1,4 +1,4 @@
-; Installs for the current user, without administrator rights. /S is silent; /D=FOLDER, last and unquoted, sets the place.
+; Installs for the current user, without administrator rights. /S is silent; /PREPARE compiles the methods; /D=FOLDER, last and unquoted, sets the place.
 Target amd64-unicode
 Name "MacroDrift ${VERSION}"
 OutFile "${OUT}"
@@ -11,6 +11,7 @@ InstallDir "$LOCALAPPDATA\Programs\MacroDrift"
 InstallDirRegKey HKCU "${UNINSTALL_KEY}" InstallLocation
 
 !include MUI2.nsh
+!include FileFunc.nsh
 !include LogicLib.nsh
 !include WinVer.nsh
 !include application_id.nsh
@@ -115,6 +116,14 @@ Section
     SetErrorLevel ${NOT_REGISTERED}
   ${EndIf}
   Call Tidy
+  ${GetParameters} $0
+  ClearErrors
+  ${GetOptions} $0 "/PREPARE" $1
+  ${IfNot} ${Errors}
+    DetailPrint "Compiling the methods for this computer"
+    nsExec::Exec '"$INSTDIR\python\python.exe" -m main prepare'
+    Pop $0 ; If it fails, the window compiles them later.
+  ${EndIf}
   SetOutPath "$DOCUMENTS" ; for the last page, which starts the program
 SectionEnd
 

@@ -14,5 +14,18 @@ EXAMPLES = {
     "US output gap": FOLDER / "examples" / "us_gap.toml",
     "Iran's output gap": FOLDER / "examples" / "iran_gap.toml",
 }
+EXAMPLE_OF_METHOD = {
+    method: FOLDER / "examples" / f"{name}.toml"
+    for method, name in {
+        "forecast": "us_inflation",
+        "basket": "simulated_basket",
+        "bvar": "us_scenarios",
+        "dma": "us_inflation",
+        "tvp_var": "us_var",
+        "uncertainty": "us_var",
+        "regimes": "us_regimes",
+        "output_gap": "us_gap",
+    }.items()
+}
 # The manual is docs/ in a checkout, and is installed as resources/help/.
 MANUAL = FOLDER / "help" if (FOLDER / "help").is_dir() else FOLDER.parent / "docs"

@@ -7,6 +7,9 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 import resources
+from engine.project.project import CHANGES, Project
+from engine.project.rounds import publish
+from engine.study.analysis_file import load_study
 from gui.app import collect_garbage_on_this_thread
 from gui.shell.main_window import MainWindow
 from gui.shell.navigator import Place
@@ -35,21 +38,27 @@ def main():
         window.statusBar().clearMessage()
         widget.grab().save(str(resources.MANUAL / "images" / f"{name}.png"))
 
+    picture("start")
     window.files.open(examples / "us_macro.xlsx")
     picture("preview", window.files.dialog)
     window.files.dialog.reject()
-    window.files.open_example(examples / "us_inflation.toml", run=True)
+
+    project = Project.reading(load_study(examples / "us_round.toml"))
+    name, data = next(iter(project.study.analyses)), project.data[""]
+    window.files.start_with(project.brought_up_to_date())
     picture("forecast")
-    window.go_to(Place("data"))
-    picture("data")
-    window.files.open_example(examples / "us_round.toml", run=True)
-    settle(window)
-    window.go_to(Place("analysis", next(iter(window.document.project.study.analyses)), "Judgement"))
-    picture("judgement")
-    window.files.open_example(examples / "us_var.toml", run=True)
-    settle(window)
-    window.go_to(Place("analysis", "Shocks to inflation", "Explore responses"))
-    picture("responses")
+    for place, called in [
+        (("data",), "data"),
+        (("analysis", name, "Judgement"), "judgement"),
+        (("briefing",), "briefing"),
+    ]:
+        window.go_to(Place(*place))
+        picture(called)
+    earlier = {key: one.within(one.span[:-1]) for key, one in data.dataset.series.items()}
+    published = publish(project.with_data("", data.holding(earlier)), "July 2009", "2009-07-30")
+    window.files.start_with(published.with_data("", data))
+    window.go_to(Place("review", CHANGES))
+    picture("changes")
     window.close()
 
 

@@ -6,17 +6,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.errors import InputError
+from engine.errors import InputError, located
 from engine.files import refuse_to_overwrite, same_file
+from engine.methods.catalogue import METHODS
 from engine.progress import Progress
 from engine.project import storage
+from engine.project.briefing import briefing_of, briefing_of_round
 from engine.project.changes import blind_spots
 from engine.project.project import Project
 from engine.project.refresh import has_news, refresh
 from engine.project.review import reviewed
 from engine.project.rounds import find_round, publish
+from engine.reports.briefing import remarks_on, write_briefing
 from engine.reports.csv_tables import write_tables
 from engine.reports.workbook import write_report
+from engine.results.briefing import Briefing
+from engine.results.presentation import Presentation
 from engine.results.result import Result
 from engine.study.analysis_file import load_study
 from engine.study.runner import Runner
@@ -42,10 +47,13 @@ class Batch:
     date: str | None = None
     compare: str | None = None
     round: str | None = None
+    briefing: File | None = None
+    bulk: bool = False
 
     def __post_init__(self) -> None:
         endings = [
             (self.out, "report is an Excel workbook", ".xlsx"),
+            (self.briefing, "briefing is an Excel workbook", ".xlsx"),
             (self.save, "saved file is a project", storage.SUFFIX),
         ]
         for path, what, suffix in endings:
@@ -55,16 +63,22 @@ class Batch:
             raise InputError("A published round is kept in the project, so --publish needs --save.")
         if self.excel_csv and not self.tables:
             raise InputError("--excel-csv changes how CSV tables are written, so it needs --tables.")
+        if self.bulk and not self.out:
+            raise InputError("--bulk puts very large tables into the Excel report, so it needs --out.")
+        if self.out and self.briefing and Path(self.out).absolute() == Path(self.briefing).absolute():
+            raise InputError("--out and --briefing name the same file. Choose another name for one.")
         if self.date and self.publish is None:
             raise InputError("--date is the date of a round, so it needs --publish.")
         if self.round and any([self.data, self.refresh, self.rerun, self.save, self.compare]):
-            raise InputError("A round is frozen, so --round goes with --out and --tables only.")
+            raise InputError("A round is frozen, so --round goes with --out, --briefing and --tables only.")
 
 
 class Finished(NamedTuple):
     runner: Runner  # has the study and the data that the results are of
     results: dict[str, Result]
     round: str  # its title, if they are a round's
+    presentation: Presentation
+    briefing: Callable[[], Briefing]
 
 
 def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambda text: None) -> Finished:
@@ -78,35 +92,51 @@ def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambd
         *(opened.project.files if opened else study.files),
         *new_files.values(),
     ]  # A file that --data stands in for still holds data.
-    for path in filter(None, [batch.out, batch.save]):
+    for path in filter(None, [batch.out, batch.briefing, batch.save]):
         refuse_to_overwrite(inputs, Path(path))
 
     project = opened.project if opened else Project.reading(_with_files(study, new_files))
     if batch.round:
         frozen = find_round(project, batch.round)
-        finished = Finished(frozen.runner(), frozen.all_results(), frozen.title)
+        finished = Finished(
+            frozen.runner(), frozen.all_results(), frozen.title, frozen.presentation, lambda: briefing_of_round(frozen)
+        )
     else:
         if opened and (new_files or batch.refresh):
             project = _refreshed(project, new_files, progress, note)
+        _announce_long_work(project, progress or Progress(), note)
         project = _worked_on(project, batch, progress)
-        finished = Finished(project.runner(), project.all_results(), project.title_as_round)
+        finished = Finished(
+            project.runner(),
+            project.all_results(),
+            project.title_as_round,
+            project.presentation,
+            lambda: briefing_of(project),
+        )
     if batch.save:
         _save(project, Path(batch.save), opened.stamp if opened and same_file(file, Path(batch.save)) else None, note)
-    _write(finished, batch, inputs, progress)
+    _write(finished, batch, inputs, progress, note)
     return finished
 
 
-def _write(finished: Finished, batch: Batch, inputs: list[str], progress: Progress | None) -> None:
+def _write(finished: Finished, batch: Batch, inputs: list[str], progress: Progress | None, note: Note) -> None:
     try:
         if batch.tables:
             write_tables(finished.results, Path(batch.tables), batch.excel_csv, inputs)
         if batch.out:
-            write_report(finished.runner, finished.results, Path(batch.out), progress, finished.round)
+            presentation = replace(finished.presentation, bulk=batch.bulk or finished.presentation.bulk)
+            write_report(finished.runner, finished.results, Path(batch.out), progress, finished.round, presentation)
+        if batch.briefing:
+            write_briefing(briefing := finished.briefing(), Path(batch.briefing), inputs, progress)
+            for remark in remarks_on(briefing):
+                note(f"The briefing: {remark}")
     except InputError as error:
         if not batch.save:
             raise
         done = "The project is saved" if batch.publish is None else f"'{batch.publish}' is published and saved"
-        raise InputError(error.message, f" {done}, so run '{batch.save}' with only --out or --tables.") from None
+        raise InputError(
+            error.message, f" {done}, so run '{batch.save}' with only --out, --briefing or --tables."
+        ) from None
 
 
 def _refreshed(project: Project, files: dict[str, str], progress: Progress | None, note: Note) -> Project:
@@ -114,6 +144,15 @@ def _refreshed(project: Project, files: dict[str, str], progress: Progress | Non
     if not has_news(project, fresh):
         note(" ".join(["The data have not changed, so no new round was started.", *blind_spots(fresh)]))
     return fresh
+
+
+def _announce_long_work(project: Project, progress: Progress, note: Note) -> None:
+    for name, analysis in project.study.analyses.items():
+        describe = METHODS[analysis.method].describe_work
+        if describe and analysis.settings.takes_long and not project.is_current(name):
+            with located(f"Analysis '{name}'"):
+                series = project.runner().inputs(name, progress.part(0, 1000)).series
+                note(f"'{name}' has {describe(series, analysis.settings)}.")
 
 
 def _worked_on(project: Project, batch: Batch, progress: Progress | None) -> Project:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Self, TypeVar
 
 from engine.errors import InputError
+from engine.numerics.blas import one_blas_thread
 from engine.progress import Progress
 from engine.results.forecast import Forecast
 from engine.results.result import Result
@@ -62,6 +63,11 @@ class MethodSettings(Settings):
             except InputError as error:
                 raise InputError(option.mention, ": ", error.message) from None
 
+    @property
+    def takes_long(self) -> bool:
+        """Whether an unattended run says beforehand what it will take."""
+        return False
+
     def completed(self, holdings: Holdings) -> Self:
         """With the series that are used unless others are named."""
         return self
@@ -107,6 +113,7 @@ class Method:
     summary: str
     settings: type[MethodSettings]
     module: str  # has run(inputs, settings, progress); imported late, since numba and statsmodels load slowly
+    question: str = ""  # that users would choose it by
     presets: Mapping[str, Preset] = field(default_factory=dict)
     first_settings: Callable[[Holdings], Mapping[str, Value]] = lambda holdings: {}  # for a new one in the window
     follow_up: Preset | None = None  # offered beside a result, as one click
@@ -120,7 +127,9 @@ class Method:
     describe_work: Callable[[Mapping[str, Series], Value], str] | None = None  # (series, settings) → a few words
 
     def run(self, inputs: Inputs, settings: MethodSettings, progress: Progress) -> Result:
-        result: Result = importlib.import_module(self.module).run(inputs, settings, progress)
+        module = importlib.import_module(self.module)
+        with one_blas_thread():
+            result: Result = module.run(inputs, settings, progress)
         return result
 
 

@@ -78,6 +78,35 @@ def lane(typing: Context, value: types.Type, index: types.Integer) -> _Intrinsic
 
 
 @intrinsic
+def load(typing: Context, array: types.Array, index: types.Integer) -> _Intrinsic:
+    """Eight neighbours of a contiguous float64 array, from any flat `index`. Unchecked, like a pointer."""
+
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        place = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        return builder.load(builder.bitcast(place, _DOUBLES.as_pointer()), align=8, typ=_DOUBLES)
+
+    return _LANES(array, types.intp), generate
+
+
+@intrinsic
+def store(typing: Context, array: types.Array, index: types.Integer, value: types.Type) -> _Intrinsic:
+    """The reverse of `load`. A float32 array gets the values rounded."""
+
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        place = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        kind = ir.VectorType(context.get_value_type(array.dtype), WIDTH)
+        narrowed = values[2] if kind == _DOUBLES else builder.fptrunc(values[2], kind)
+        builder.store(narrowed, builder.bitcast(place, kind.as_pointer()), align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, _LANES), generate
+
+
+@intrinsic
 def short_loop(typing: Context) -> _Intrinsic:
     """Put in a loop of few turns. It emits nothing, but stops LLVM unrolling the loop, which would slow it."""
 
@@ -246,11 +275,12 @@ def log(x: Lanes) -> Lanes:
 
 def pack(batch: Floats) -> Floats:
     """Lay out (items, …) as vectors: eight items at a time, entry by entry. The last item fills the spare lanes."""
-    flat = batch.reshape(len(batch), -1)
-    groups = -(-len(flat) // WIDTH)
-    packed = allocate(groups * flat.shape[1])
-    order = np.minimum(np.arange(groups * WIDTH), len(flat) - 1).reshape(groups, WIDTH)
-    packed.reshape(groups, -1, WIDTH)[:] = flat[order].transpose(0, 2, 1)
+    whole, rest = divmod(len(batch), WIDTH)
+    packed = allocate((whole + bool(rest)) * batch[0].size)
+    groups = np.moveaxis(packed.reshape(-1, *batch.shape[1:], WIDTH), -1, 1)
+    groups[:whole] = batch[: whole * WIDTH].reshape(whole, WIDTH, *batch.shape[1:])
+    if rest:
+        groups[-1, :rest], groups[-1, rest:] = batch[-rest:], batch[-1]
     return packed
 
 

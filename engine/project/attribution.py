@@ -118,4 +118,4 @@ def _as_far_as(new: Data, old: Data) -> Data:
         keep = np.isnan(was.values) | (np.array(ordinals) >= now.span.stop)
         readings = was.readings.as_revised_in(now.readings) if was.readings and now.readings else was.readings
         series[name] = replace(was, values=np.where(keep, was.values, now.over(ordinals)), readings=readings)
-    return replace(old, dataset=replace(old.dataset, series=series))
+    return old.holding(series)

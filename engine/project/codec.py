@@ -14,7 +14,7 @@ from engine.errors import InputError
 from engine.messages import Key, Message
 from engine.methods.catalogue import METHODS
 from engine.reading.reader import Dataset
-from engine.results import result
+from engine.results import presentation, result
 from engine.results.forecast import Breakdown, Forecast, Horizon
 from engine.results.responses import Kinds, Responses
 from engine.series.growth import Rate
@@ -30,22 +30,27 @@ _RECORDS: dict[str, type] = {
     "band": result.Band,
     "breakdown": Breakdown,
     "chart": result.Chart,
+    "chart_edit": presentation.ChartEdit,
     "column": result.Column,
     "dataset": Dataset,
     "forecast": Forecast,
     "heat_map": result.HeatMap,
     "horizon": Horizon,
+    "house_style": presentation.HouseStyle,
     "key": Key,
     "kinds": Kinds,
     "line": result.Line,
     "panel": result.Panel,
+    "presentation": presentation.Presentation,
     "rate": Rate,
     "readings": Readings,
     "responses": Responses,
     "result": result.Result,
     "series": Series,
+    "spot": presentation.Spot,
     "surface": result.Surface,
     "table": result.Table,
+    "wording": presentation.Wording,
 }
 _ENUMS: dict[str, type[StrEnum]] = {"calendar": Calendar, "frequency": Frequency}
 _TAGS = {kind: tag for tag, kind in [*_RECORDS.items(), *_ENUMS.items()]}
@@ -103,6 +108,8 @@ def encode(value: object, store: Callable[[bytes], str]) -> Json:
             return walk(values.to_numpy())
         if len(values) < _LONG_COLUMN:
             return values.tolist()
+        if isinstance(values.dtype, pd.CategoricalDtype):
+            return {"categories": [values.cat.categories.tolist(), walk(values.cat.codes.to_numpy())]}
         codes, texts = pd.factorize(values, use_na_sentinel=False)
         return {"texts": [texts.tolist(), walk(codes)]}
 
@@ -152,6 +159,7 @@ def decode(value: Json, fetch: Callable[[str], bytes]) -> Json:
 
     others: dict[str, Callable[[Json], object]] = {
         "array": lambda name: np.load(io.BytesIO(fetch(name)), allow_pickle=False),
+        "categories": lambda body: pd.Categorical.from_codes(walk(body[1]), body[0]),
         "frame": lambda columns: pd.DataFrame({name: column(values) for name, values in columns.items()}),
         "message": lambda parts: Message(*walk(parts)),
         "narrowed": lambda body: walk(body[1]).astype(body[0]),

@@ -7,7 +7,7 @@ from engine.methods.catalogue import METHODS
 from engine.names import unique_names
 from engine.progress import Progress
 from engine.project.guessing import guess_main_series
-from engine.project.project import Project, Round
+from engine.project.project import CHANGES, OWN_RECORD, Project, Round
 from engine.reading.short_names import short_names
 from engine.series.diagnostics import suggest_transform
 from engine.series.periods import Frequency
@@ -17,18 +17,21 @@ from engine.settings import Value
 from engine.study.data import Data
 from engine.study.study import MAIN, Analysis
 
+_REVIEWS = CHANGES, OWN_RECORD
+
 
 def series_names(project: Project) -> list[str]:
     """Series that the user has named, then the tables' own, each in its table's order."""
     raw = project.data[MAIN].dataset.series if MAIN in project.data else {}
     named = {name: recipe for name, recipe in project.study.series.items() if name not in raw and not recipe.data}
-    # A series of the file is listed by its other name, unless its own is still in use.
+    # A series of the file that was renamed or shortened is listed by its new name, unless its own is still in use.
     users = [*(one.settings for one in project.study.analyses.values()), *project.study.series.values()]
     in_use = {name for user in users for name in user.series_names()} | project.study.series.keys()
+    unlisted = (raw.keys() & {*project.presentation.renamed_series, *short_names(list(raw))}) - in_use
     renamed = {
         recipe.source: name
         for name, recipe in reversed(named.items())
-        if recipe.source in raw.keys() - in_use and not recipe.analysis
+        if recipe.source in unlisted and not recipe.analysis
     }
     own = [renamed.get(name, name) for name in raw]
     return list(dict.fromkeys([*(name for name in named if name not in own), *own, *project.study.series]))
@@ -117,7 +120,9 @@ def with_series_renamed(project: Project, old: str, new: str | None) -> Project:
     if new and new != old:
         _require_free(project, new, old)
     study = project.study.with_series(old, project.runner().recipe(old))
-    return replace(project, study=study.with_series_renamed(old, new))
+    renamed = tuple(dict.fromkeys([*project.presentation.renamed_series, *([old] if new else [])]))
+    presentation = replace(project.presentation, renamed_series=renamed)
+    return replace(project, study=study.with_series_renamed(old, new), presentation=presentation)
 
 
 def without_recipe(project: Project, name: str) -> Project:
@@ -135,7 +140,9 @@ def with_analysis_renamed(project: Project, old: str, new: str | None) -> Projec
     if new and old in project.outcomes:
         outcomes[new] = project.outcomes[old]
     rounds = tuple(_renamed_in(one, old, new) for one in project.rounds) if new else project.rounds
-    return replace(project, study=project.study.with_analysis_renamed(old, new), outcomes=outcomes, rounds=rounds)
+    presentation = project.presentation.with_renamed(old, new, _REVIEWS) if new else project.presentation
+    study = project.study.with_analysis_renamed(old, new)
+    return replace(project, study=study, outcomes=outcomes, rounds=rounds, presentation=presentation)
 
 
 def _renamed_in(frozen: Round, old: str, new: str) -> Round:
@@ -143,7 +150,10 @@ def _renamed_in(frozen: Round, old: str, new: str) -> Round:
     if new in frozen.results or (frozen.study and new in frozen.study.analyses):
         return frozen
     results = {new if name == old else name: result for name, result in frozen.results.items()}
-    return replace(frozen, results=results, study=frozen.study and frozen.study.with_analysis_renamed(old, new))
+    study = frozen.study and frozen.study.with_analysis_renamed(old, new)
+    return replace(
+        frozen, results=results, study=study, presentation=frozen.presentation.with_renamed(old, new, _REVIEWS)
+    )
 
 
 def with_grid(project: Project, analysis: str, refused: tuple[tuple[str, ...], ...], **rows: Value) -> Project:

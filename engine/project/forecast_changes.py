@@ -64,8 +64,10 @@ def forecast_changes(steps: Mapping[str, Steps]) -> Section:
     if paths:
         section.tables.update(forecast_change=_change_table(paths), paths=_both_rounds(paths))
         change = section.tables["forecast_change"]
-        section.findings.extend(_path_finding(name, own[0], change) for name, own in by_analysis.items())
-        section.panels.extend(_path_panel(one, section.tables) for one in paths)
+        for name, own in by_analysis.items():
+            section.findings.append(_path_finding(name, own[0], change))
+            panels = [_path_panel(one, section.tables) for one in own]
+            section.panels.extend(tabulate.bearing_out(section.findings[-1:], panels))
     if by_horizon:
         _add_horizons(section, by_horizon, [name for name in by_horizon if name not in by_analysis])
     section.findings.extend(

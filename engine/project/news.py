@@ -1,7 +1,6 @@
 """Which new reading moved a nowcast: it is run again as each indicator's new values are let in."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 from engine.errors import InputError
 from engine.names import find_name
@@ -83,5 +82,5 @@ def _holding(data: Mapping[str, Data], held: Held) -> dict[str, Data]:
     tables = {}
     for table, one in data.items():
         series = {name: held.get((table, name), own) for name, own in one.dataset.series.items()}
-        tables[table] = replace(one, dataset=replace(one.dataset, series=series))
+        tables[table] = one.holding(series)
     return tables

@@ -14,6 +14,7 @@ from engine.project.bulk import with_derived_columns, without_derived_columns
 from engine.project.codec import Json, decode, encode, require_known, unknown_if_refused
 from engine.project.project import Outcome, Project, Round
 from engine.project.upgrades import upgraded, with_stored_changes
+from engine.results.presentation import Presentation
 from engine.results.result import Result
 from engine.study.analysis_file import parse_study, study_text
 from engine.study.data import Data
@@ -23,8 +24,19 @@ from engine.version import VERSION
 
 _STUDY = "analysis.toml"
 _ARRAY = re.compile(r'\{"array": "(arrays/\w+\.npy)"\}')  # In a user's text the quotation marks would be escaped.
-_PROJECT_KEYS = {"format", "program", "data", "results", "refused", "rounds", "compare_with", "reviews", "changes"}
-_ROUND_KEYS = {"name", "date", "published", "study", "data", "results", "reviews", "ended"}
+_PROJECT_KEYS = {
+    "format",
+    "program",
+    "data",
+    "results",
+    "refused",
+    "rounds",
+    "compare_with",
+    "reviews",
+    "changes",
+    "presentation",
+}
+_ROUND_KEYS = {"name", "date", "published", "study", "data", "results", "reviews", "ended", "presentation"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +85,7 @@ class Writer:
             "rounds": list(map(self._round, project.rounds)),
             "compare_with": project.compare_with,
             "reviews": self._results(project.current_reviews),
+            "presentation": self._object(project.presentation),
         }
 
     def _round(self, frozen: Round) -> Json:
@@ -84,13 +97,14 @@ class Writer:
             "data": self._data(frozen.data),
             "results": self._results(frozen.results),
             "reviews": self._results(frozen.reviews),
+            "presentation": self._object(frozen.presentation),
         }
 
     def _data(self, tables: Mapping[str, Data]) -> Json:
         return {
             name: {
                 "copy": self._store("data", Path(data.source.file or "pasted.txt").suffix, data.content),
-                "dataset": self._object(data.dataset),
+                "dataset": self._object(data.as_read),
             }
             for name, data in tables.items()
         }
@@ -147,6 +161,7 @@ class Reader:
         for entry in manifest["rounds"]:
             rounds.append(self._round(entry, [one.name for one in rounds], manifest["program"] == VERSION))
         project = Project(study, data, outcomes, tuple(rounds), manifest.get("compare_with", ""))
+        project = replace(project, presentation=self._presentation(manifest))
         if manifest.get("changes"):
             return with_stored_changes(project, self._object(manifest["changes"]))
         reviews = self._results(manifest.get("reviews", {}))
@@ -163,7 +178,12 @@ class Reader:
             return Round(unique_names([f"Before the refresh of {entry['ended']}"], taken)[0], entry["ended"], results)
         study = self._study(entry["study"]) if entry["study"] else None
         data = self._data(entry["data"], study) if study else {}
-        return Round(entry["name"], entry["date"], results, study, data, entry["published"], reviews)
+        return Round(
+            entry["name"], entry["date"], results, study, data, entry["published"], reviews, self._presentation(entry)
+        )
+
+    def _presentation(self, entry: Json) -> Presentation:
+        return self._object(entry["presentation"]) if "presentation" in entry else Presentation()
 
     def _study(self, part: str) -> Study:
         with unknown_if_refused():

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from engine.errors import InputError, located
 from engine.progress import Progress
+from engine.results.presentation import Presentation
 from engine.results.result import Result
 from engine.study.data import Data
 from engine.study.runner import Runner
 from engine.study.study import Study
+from engine.study.together import run_together
 
 # The names that a project's reviews go by, beside its analyses.
 CHANGES, OWN_RECORD = "What changed", "Published record"
@@ -31,6 +33,7 @@ class Round:
     data: Mapping[str, Data] = field(default_factory=dict)
     published: bool = False
     reviews: Mapping[str, Result] = field(default_factory=dict)
+    presentation: Presentation = field(default_factory=Presentation)
 
     @property
     def title(self) -> str:
@@ -56,6 +59,7 @@ class Project:
     compare_with: str = ""  # a round's name, if the user has chosen one
     reviews: Mapping[str, Result] = field(default_factory=dict)  # perhaps out of date: use `current_reviews`
     reviewed_for: str = ""  # the `review_fingerprint` that they were made for
+    presentation: Presentation = field(default_factory=Presentation)
 
     @classmethod
     def reading(cls, study: Study, progress: Progress | None = None) -> "Project":
@@ -95,20 +99,18 @@ class Project:
 
     def brought_up_to_date(self, progress: Progress | None = None, rerun: bool = False) -> "Project":
         """Another version's results stay as they were, unless `rerun`."""
-        progress, runner, names = progress or Progress(), self.runner(), self._to_run(rerun)
-        for index, name in enumerate(names):
+        runner = self.runner()
+        for name, error in run_together(
+            runner, self._to_run(rerun), progress or Progress(), until_failure=True
+        ).items():
             with located(f"Analysis '{name}'"):
-                runner.result(name, progress.part(index, len(names), name))
+                raise error
         return self.with_results(runner.results)
 
     def with_what_runs(self, progress: Progress, rerun: bool = False) -> tuple["Project", dict[str, InputError]]:
         """The same, but for analyses that fail, as one that is still being set up may; and why each fails."""
-        runner, names, failures = self.runner(), self._to_run(rerun), {}
-        for index, name in enumerate(names):
-            try:
-                runner.result(name, progress.part(index, len(names)))
-            except InputError as error:
-                failures[name] = error
+        runner = self.runner()
+        failures = run_together(runner, self._to_run(rerun), progress)
         return self.with_results(runner.results), failures
 
     def current_results(self) -> dict[str, Result]:
@@ -165,7 +167,10 @@ def _state(runner: Runner, results: Mapping[str, Result]) -> list[object]:
     """All that a comparison with these results depends on."""
     versions = {name: result.version for name, result in results.items()}
     analyses = [(name, _fingerprint(runner, name), versions.get(name)) for name in runner.study.analyses]
-    return [analyses, [(name, data.sha256, data.source.read_options) for name, data in runner.data.items()]]
+    return [
+        analyses,
+        [(name, data.sha256, data.source.read_options, data.source.correction) for name, data in runner.data.items()],
+    ]
 
 
 def _for_the_report(reviews: Mapping[str, Result], results: Mapping[str, Result]) -> dict[str, Result]:

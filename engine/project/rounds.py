@@ -48,7 +48,7 @@ def before_refresh(project: Project) -> Round:
 
 def _frozen(project: Project, name: str, date: str) -> Round:
     results = {title: for_a_round(result) for title, result in project.current_results().items()}
-    return Round(name, date, results, project.study, project.data)
+    return Round(name, date, results, project.study, project.data, presentation=project.presentation)
 
 
 def find_round(project: Project, name: str) -> Round:
@@ -68,4 +68,4 @@ def as_project(frozen: Round) -> Project:
     if frozen.study is None:
         raise InputError(f"'{frozen.name}' was kept by a release that stored a round's results, but not its data.")
     outcomes = {name: Outcome("of a round", result) for name, result in frozen.results.items()}
-    return Project(frozen.study, frozen.data, outcomes)
+    return Project(frozen.study, frozen.data, outcomes, presentation=frozen.presentation)

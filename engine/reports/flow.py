@@ -1,15 +1,14 @@
 """New sheets, and pages of text and charts that are filled from the top."""
 
+import bisect
 import itertools
 import re
 
 from openpyxl import Workbook
 from openpyxl.chart._chart import ChartBase
-from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, OneCellAnchor
-from openpyxl.drawing.xdr import XDRPositiveSize2D
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
-from openpyxl.utils.units import cm_to_EMU
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -22,27 +21,29 @@ from engine.reports.cells import (
     put_paragraph,
     set_up_page,
 )
+from engine.reports.names import LONGEST_SHEET_NAME
 
-PAGE_COLUMNS, _COLUMN_WIDTH = 6, 19  # the page of the summary and of the charts
-PAGE_WIDTH = PAGE_COLUMNS * _COLUMN_WIDTH  # in characters
-PAGE_CM = 22.2  # the same width
-_ROW_CM = 0.529
-_PAGE_POINTS = 930  # the height that one printed page holds
-CHART_GAP_CM = 0.1
-_LONGEST_SHEET_NAME = 31  # Excel's limit
+PAGE_COLUMNS = 6  # the page of the summary and of the charts
+PAGE_WIDTH = 114  # in characters
+PAGE_POINTS = 830  # the height that one printed page holds, once its width is fitted
+_EMU_PER_CHARACTER = 7 * 9525  # Excel has 7 pixels to a character.
+_CHART_GAP = 0.4  # characters
+_KEPT_NAMES = ("Record", "History")  # Excel refuses a workbook that has the second.
 
 
-def new_sheet(book: Workbook, title: str) -> Worksheet:
-    title = re.sub(r"[\[\]:*?/\\']", " ", printable(title)).strip()
-    sheet = book.create_sheet(unique_names([title], book.sheetnames, longest=_LONGEST_SHEET_NAME)[0])
+def new_sheet(book: Workbook, title: str, own: bool = False) -> Worksheet:
+    """`own` is for the sheets that every report has."""
+    title = re.sub(r"[\[\]:*?/\\']", " ", printable(title)).strip()[:LONGEST_SHEET_NAME].strip() or "Sheet"
+    taken = [*book.sheetnames, *_KEPT_NAMES]
+    sheet = book.create_sheet(unique_names([title], book.sheetnames if own else taken, LONGEST_SHEET_NAME)[0])
     sheet.sheet_view.showGridLines = False
     return sheet
 
 
-def new_page(book: Workbook, title: str) -> Worksheet:
+def new_page(book: Workbook, title: str, columns: int = PAGE_COLUMNS) -> Worksheet:
     sheet = new_sheet(book, title)
-    for column in range(1, PAGE_COLUMNS + 1):
-        sheet.column_dimensions[get_column_letter(column)].width = _COLUMN_WIDTH
+    for column in range(1, columns + 1):
+        sheet.column_dimensions[get_column_letter(column)].width = PAGE_WIDTH / columns
     set_up_page(sheet, landscape=False)
     return sheet
 
@@ -52,10 +53,11 @@ class Flow:
 
     def __init__(self, sheet: Worksheet) -> None:
         self.sheet = sheet
+        self.widths = [one.width for one in sheet.column_dimensions.values()]
         self.row = self._page_top = 1
 
     def say(self, text: str, font: Font | None = None) -> None:
-        put_paragraph(self.sheet, self.row, text, max(self.sheet.max_column, PAGE_COLUMNS), font)
+        put_paragraph(self.sheet, self.row, text, len(self.widths), font)
         self.row += 1
 
     def link(self, sheet_title: str) -> None:
@@ -64,7 +66,11 @@ class Flow:
 
     def make_room(self, rows: int) -> None:
         used = sum(self.sheet.row_dimensions[row].height or ROW_POINTS for row in range(self._page_top, self.row))
-        if used + ROW_POINTS * rows > _PAGE_POINTS and self.row > self._page_top:
+        if used + ROW_POINTS * rows > PAGE_POINTS:
+            self.turn_page()
+
+    def turn_page(self) -> None:
+        if self.row > self._page_top:
             self.sheet.row_breaks.append(Break(self.row - 1))
             self._page_top = self.row
 
@@ -73,25 +79,22 @@ class Flow:
         self.make_room(rows_below + 2)
         self.say(text, HEADING)
 
-    def draw(self, charts: list[ChartBase], rows: int) -> None:
-        """Side by side."""
-        self.make_room(rows)
+    def draw(self, charts: list[ChartBase], across: int, rows: int) -> None:
+        """Side by side, and tied to cells at both corners, so that they fit however wide a program draws those."""
+        width = sum(self.widths) / across
         for index, chart in enumerate(charts):
-            chart.height = rows * _ROW_CM - 0.2
-            size = XDRPositiveSize2D(cm_to_EMU(chart.width), cm_to_EMU(chart.height))
-            self.sheet.add_chart(chart, OneCellAnchor(self._corner(index * (chart.width + CHART_GAP_CM)), size))
+            top_left = self._corner(index * width + _CHART_GAP / 2, self.row)
+            bottom_right = self._corner((index + 1) * width - _CHART_GAP / 2, self.row + rows - 1)
+            bottom_right.rowOff = (ROW_POINTS - 4) * 12_700
+            self.sheet.add_chart(chart, TwoCellAnchor("twoCell", top_left, bottom_right))
         for row in range(self.row, self.row + rows):
             self.sheet.row_dimensions[row].height = ROW_POINTS
         self.row += rows
 
-    def _corner(self, cm: float) -> AnchorMarker:
-        """The point of this row that is `cm` from the left, however wide the columns are."""
-        for column in itertools.count():
-            width = self.sheet.column_dimensions[get_column_letter(column + 1)].width * PAGE_CM / PAGE_WIDTH
-            if cm < width - 0.01:
-                break
-            cm -= width
-        return AnchorMarker(col=column, colOff=cm_to_EMU(max(cm, 0)), row=self.row - 1)
+    def _corner(self, characters: float, row: int) -> AnchorMarker:
+        edges = [0, *itertools.accumulate(self.widths)]
+        column = bisect.bisect(edges, characters) - 1
+        return AnchorMarker(col=column, colOff=round((characters - edges[column]) * _EMU_PER_CHARACTER), row=row - 1)
 
     def finish(self) -> None:
-        self.sheet.print_area = f"A1:{get_column_letter(max(self.sheet.max_column, PAGE_COLUMNS))}{self.row}"
+        self.sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{self.row - 1}"

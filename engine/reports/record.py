@@ -10,6 +10,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from engine.reports.cells import TITLE, put, put_heading, set_up_page
 from engine.results.result import Result
 from engine.settings import Settings
+from engine.study.corrections import correction_in_words
 from engine.study.data import Data
 from engine.study.runner import Runner
 from engine.version import VERSION
@@ -67,6 +68,10 @@ def _data_lines(data: Data) -> list[_Line]:
         _Line("Sheet read", dataset.sheet),
         _Line("Periods", periods),
         *_setting_lines(data.source.read_options, with_defaults=False),
+        *(
+            _Line("Corrected cell", correction_in_words(data.as_read, one), "correction")
+            for one in data.source.correction
+        ),
         *(_Line("Note", note) for note in (*dataset.notes, *dataset.problems)),
     ]
 

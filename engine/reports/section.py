@@ -1,22 +1,26 @@
 """The sheets of one analysis: its summary, its charts and its tables."""
 
-from openpyxl import Workbook
-from openpyxl.utils import get_column_letter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from engine.progress import Progress
+from openpyxl.utils import get_column_letter, quote_sheetname
+from openpyxl.workbook.defined_name import DefinedName
+
 from engine.reports.cells import (
     NOTE,
     TITLE,
     WARNING,
-    TableSheet,
     put_table,
 )
-from engine.reports.charts import excel_chart, excel_surface
-from engine.reports.flow import CHART_GAP_CM, PAGE_CM, PAGE_COLUMNS, PAGE_WIDTH, Flow, new_page, new_sheet
+from engine.reports.charts import excel_chart
+from engine.reports.flow import PAGE_COLUMNS, PAGE_WIDTH, Flow, new_page, new_sheet
+from engine.reports.names import Naming
+from engine.reports.package import Package
+from engine.reports.table_sheet import TableSheet
+from engine.reports.trimming import MOST_CHARTS
 from engine.results.result import Chart, HeatMap, Panel, Result, Surface, Table
 from engine.study.wording import in_words
 
-_MOST_SMALL_CHARTS = 12
 # The heights of charts, in rows.
 _LONE_CHART_ROWS = 17
 _ROWS_BY_CHARTS_ACROSS = {1: 13, 2: 13, 3: 11}
@@ -25,39 +29,48 @@ _NUMBER_WIDTH, _WIDEST_TEXT = 12, 32  # the summary's columns, in characters, be
 
 
 class Section:
-    def __init__(self, book: Workbook, result: Result, prefix: str, progress: Progress) -> None:
-        self.result = result
-        self.summary = new_page(book, prefix + "Summary")
+    def __init__(self, package: Package, result: Result, naming: Naming) -> None:
+        self.result, self._package, self._naming = result, package, naming
+        self.summary = new_page(package.book, naming.summary)
         headline = [panel for panel in result.panels if panel.title == result.panels[0].title]
-        others = [panel for panel in result.panels if panel not in headline and _drawable(panel)]
-        self._charts = new_page(book, prefix + "Charts") if others else None
+        others = [panel for panel in result.panels if panel not in headline and drawable(panel.charts)]
+        self._charts = new_page(package.book, naming.sheet("Charts")) if others else None
         self._tables: dict[str, TableSheet] = {}
-        self._write_tables(book, prefix, _tables_with_sheets(result, headline), progress)
+        self._write_tables(_tables_with_sheets(result, headline))
         self._write_summary(headline)
         if self._charts:
             self._write_charts(others)
 
-    def _write_tables(self, book: Workbook, prefix: str, names: list[str], progress: Progress) -> None:
-        for index, name in enumerate(names):
-            progress.update(index / len(names))
-            table = self.result.tables[name]
-            self._tables[name] = TableSheet(new_sheet(book, prefix + table.title), table.for_people())
-            self._tables[name].write()
+    def _name_range(self, key: str, cells: str) -> None:
+        name = self._naming.table_range(key)
+        self._package.book.defined_names[name] = DefinedName(name, attr_text=cells)
+
+    def _write_tables(self, keys: list[str]) -> None:
+        for key in keys:
+            table = self.result.tables[key].for_people()
+            sheet = new_sheet(self._package.book, self._naming.table_sheet(key, table))
+            self._tables[key] = TableSheet(
+                self._package, sheet, replace(table, note=in_words(table.note, self.result.settings))
+            )
+            self._name_range(key, self._tables[key].whole)
         for panel in self.result.panels:
             for chart in panel.charts:
                 if isinstance(chart, HeatMap) and chart.table in self._tables:
                     self._tables[chart.table].colour(chart)
 
     def _write_summary(self, headline: list[Panel]) -> None:
-        result, flow = self.result, Flow(self.summary)
-        table = result.tables[headline[0].table].for_people()
-        for column, width in enumerate(_shares_of_page(table), start=1):
+        result, first = self.result, headline[0]
+        table = result.tables[first.table].for_people().part(first.rows)
+        for column, width in enumerate(shares_of_page(table, PAGE_COLUMNS), start=1):
             self.summary.column_dimensions[get_column_letter(column)].width = width
-            self.summary.cell(1, column)
+        flow = Flow(self.summary)
         flow.say(result.title, TITLE)
         say_findings(flow, result)
         flow.heading(table.title)
-        flow.row = put_table(self.summary, flow.row, table, headline[0].rows) + 1
+        top, flow.row = flow.row, put_table(self.summary, flow.row, table) + 1
+        if first.table not in self._tables:
+            corner = f"${get_column_letter(len(table.columns))}${flow.row - 1}"
+            self._name_range(first.table, f"{quote_sheetname(self.summary.title)}!$A${top}:{corner}")
         flow.say(in_words(table.note, result.settings), NOTE)
         flow.row += 1
         for panel in headline:
@@ -83,21 +96,25 @@ class Section:
         flow.finish()
 
     def _draw(self, flow: Flow, panel: Panel) -> None:
-        charts = _drawable(panel)
-        across = _charts_across(charts)
-        rows = _LONE_CHART_ROWS if len(charts) == 1 else _ROWS_BY_CHARTS_ACROSS[across]
-        drawn = [
-            excel_chart(chart, self._tables[chart.table], across > 1, cached=flow.sheet is self.summary)
-            if isinstance(chart, Chart)
-            else excel_surface(chart, self._tables[chart.table])
-            for chart in charts[:_MOST_SMALL_CHARTS]
-        ]
-        for chart in drawn:
-            chart.width = PAGE_CM / across - CHART_GAP_CM
-        for start in range(0, len(drawn), across):
-            flow.draw(drawn[start : start + across], rows)
-        if len(charts) > len(drawn):
-            flow.say(f"These are the first {len(drawn)} of {len(charts)}. The table has all of them.", NOTE)
+        charts = drawable(panel.charts)
+        draw_charts(flow, charts[:MOST_CHARTS], self._tables, chart_layout(charts))
+        if len(charts) > MOST_CHARTS:
+            flow.say(f"These are the first {MOST_CHARTS} of {len(charts)}.", NOTE)
+
+
+def draw_charts(
+    flow: Flow, charts: Sequence[Chart | Surface], tables: Mapping[str, TableSheet], layout: tuple[int, int]
+) -> None:
+    across, rows = layout
+    for start in range(0, len(charts), across):
+        flow.make_room(rows)
+        flow.draw([excel_chart(one, tables[one.table], across) for one in charts[start : start + across]], across, rows)
+
+
+def chart_layout(charts: Sequence[Chart | Surface]) -> tuple[int, int]:
+    """How many stand side by side, and their height in rows."""
+    across = _charts_across(charts)
+    return across, _LONE_CHART_ROWS if len(charts) == 1 else _ROWS_BY_CHARTS_ACROSS[across]
 
 
 def _tables_with_sheets(result: Result, headline: list[Panel]) -> list[str]:
@@ -111,7 +128,7 @@ def _tables_with_sheets(result: Result, headline: list[Panel]) -> list[str]:
     ]
 
 
-def _charts_across(charts: list[Chart | Surface]) -> int:
+def _charts_across(charts: Sequence[Chart | Surface]) -> int:
     """Three only of charts that need no legend, and not if one of four would be left over."""
     if len(charts) <= 2:
         return 1
@@ -119,10 +136,10 @@ def _charts_across(charts: list[Chart | Surface]) -> int:
     return 3 if simple and len(charts) != 4 else 2
 
 
-def _shares_of_page(table: Table) -> list[float]:
+def shares_of_page(table: Table, fewest: int = 0) -> list[float]:
     """Column widths that fill the page, with more room for long text."""
     needs = [_width_needed(table, name) for name in table.columns]
-    needs += [_NUMBER_WIDTH] * (PAGE_COLUMNS - len(needs))
+    needs += [_NUMBER_WIDTH] * (fewest - len(needs))
     return [need * PAGE_WIDTH / sum(needs) for need in needs]
 
 
@@ -142,5 +159,5 @@ def say_findings(flow: Flow, result: Result) -> None:
         flow.say(f"Caution: {in_words(warning, result.settings)}", WARNING)
 
 
-def _drawable(panel: Panel) -> list[Chart | Surface]:
-    return [chart for chart in panel.charts if not isinstance(chart, HeatMap)]
+def drawable(charts: Sequence[Chart | HeatMap | Surface]) -> list[Chart | Surface]:
+    return [chart for chart in charts if not isinstance(chart, HeatMap) and len(chart.rows)]

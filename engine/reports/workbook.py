@@ -1,16 +1,10 @@
 """The Excel report: for each analysis a summary, charts and tables, then a record of how it was made."""
 
-import io
-import zipfile
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from openpyxl import Workbook
-from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
-from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.worksheet.worksheet import Worksheet
-from openpyxl.writer.excel import ExcelWriter
 
 from engine.files import refuse_to_overwrite, write_atomically
 from engine.progress import Progress
@@ -19,24 +13,14 @@ from engine.reports.cells import (
     put_link,
 )
 from engine.reports.flow import Flow, new_page, new_sheet
+from engine.reports.names import namings
+from engine.reports.package import Package
 from engine.reports.record import write_record
 from engine.reports.section import Section, say_findings
+from engine.reports.trimming import trimmed
+from engine.results.presentation import Presentation
 from engine.results.result import Result
 from engine.study.runner import Runner
-from engine.version import VERSION
-
-
-class _InMemoryWriter(ExcelWriter):
-    """openpyxl's own passes each sheet through a temporary file, and fails noisily where that disk is full."""
-
-    def write_worksheet(self, sheet: Worksheet) -> None:
-        sheet._drawing = SpreadsheetDrawing()
-        sheet._drawing.charts = sheet._charts
-        writer = WorksheetWriter(sheet, io.BytesIO())
-        writer.write()
-        sheet._rels = writer._rels
-        self._archive.writestr(sheet.path[1:], writer.read())
-        self.manifest.append(sheet)
 
 
 def write_report(
@@ -45,33 +29,37 @@ def write_report(
     path: str | Path,
     progress: Progress | None = None,
     round_title: str = "",
+    presentation: Presentation | None = None,
+    alone: str | None = None,
 ) -> None:
-    if round_title:
-        remark = f"These are the results of {round_title}."
-        results = {name: replace(result, notes=(remark, *result.notes)) for name, result in results.items()}
-    path, progress = Path(path), progress or Progress()
+    """`alone` is an analysis whose sheets need not say whose they are, as where the study has no other."""
+    path, progress, presentation = Path(path), progress or Progress(), presentation or Presentation()
     refuse_to_overwrite(runner.study.files, path)
-    book = Workbook()
-    book.remove(book.active)
-    book.properties.creator = f"MacroDrift {VERSION}"
-    contents = new_page(book, "Contents") if len(results) > 1 else None
-    sections = [
-        Section(
-            book,
-            result,
-            f"{index + 1} " if contents else "",
-            progress.part(index, len(results) + 1, "Writing the report"),
-        )
-        for index, result in enumerate(results.values())
-    ]
-    record = new_sheet(book, "Record")
+    analyses = list(runner.study.analyses)
+    names = namings(dict.fromkeys([*analyses, *results]), analyses[0] if len(analyses) == 1 else alone)
+    results = _chosen(results, presentation, round_title)
+    package = Package(presentation.style)
+    contents = new_page(package.book, "Contents") if len(results) > 1 else None
+    sections = {}
+    for index, (name, result) in enumerate(results.items()):
+        progress.update(index / len(results) / 2, "Writing the report")
+        sections[name] = Section(package, result, names[name])
+    record = new_sheet(package.book, "Record", own=True)
     write_record(record, runner, results)
     if contents:
-        _write_contents(contents, dict(zip(results, sections, strict=True)), record.title, round_title)
-    content = io.BytesIO()
-    _InMemoryWriter(book, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED)).save()
-    progress.update(1)
-    write_atomically(path, content.getvalue())
+        _write_contents(contents, sections, record.title, round_title)
+    write_atomically(path, package.content(progress.part(1, 2, "Writing the report")))
+
+
+def _chosen(results: Mapping[str, Result], presentation: Presentation, round_title: str) -> dict[str, Result]:
+    remarks = [f"These are the results of {round_title}."] if round_title else []
+    chosen = {}
+    for name, result in results.items():
+        left_out = [part for analysis, part in presentation.not_exported if analysis == name]
+        if "" not in left_out:
+            shown = replace(presentation.shown(name, result), notes=(*remarks, *result.notes))
+            chosen[name] = trimmed(shown, left_out, presentation.bulk)
+    return chosen
 
 
 def _write_contents(sheet: Worksheet, sections: Mapping[str, Section], record: str, round_title: str) -> None:

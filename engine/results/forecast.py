@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from engine.names import without_form
 from engine.numerics.arrays import Floats
 from engine.series.growth import YEAR_ON_YEAR, Rate, percent
 from engine.series.series import Series
@@ -87,7 +88,7 @@ class Forecast:
             return None
         own = self.by_period()
         values = self.rate.year_on_year(own.values, own.frequency.per_year)
-        return replace(own, name=f"{own.name}, year on year", values=values, unit=YEAR_ON_YEAR)
+        return replace(own, name=f"{without_form(own.name)}, year on year", values=values, unit=YEAR_ON_YEAR)
 
     def on_period_before(self) -> Series | None:
         if self.rate is None or self.rate.yearly:
@@ -95,7 +96,7 @@ class Forecast:
         own = self.by_period()
         words = f"on the {own.frequency.noun} before"
         values = percent(self.rate.log_change(own.values))
-        return replace(own, name=f"{own.name}, {words}", values=values, unit=f"% {words}")
+        return replace(own, name=f"{without_form(own.name)}, {words}", values=values, unit=f"% {words}")
 
     def index(self) -> Series | None:
         if self.rate is None or self.rate.yearly:

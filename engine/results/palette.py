@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from engine.results.result import Line
 
 LINES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31", "#7F7F7F", "#6A51A3", "#B8A800")
-BAND = LINES[0]
 SHADE = "#E69F00"
 FAINT = "#8C8C8C"
 SEQUENTIAL = ("#FFFFE5", "#9BD4BE", "#2171B5")
 DIVERGING = ("#3E8EC4", "#F7F7F7", "#E2733A")
 
 
-def line_colours(lines: Sequence[Line], ink: str) -> list[str]:
+def line_colours(lines: Sequence[Line], ink: str, colours: Sequence[str] = LINES) -> list[str]:
     """Outcomes are drawn in `ink`, the colour of text. Lines that have one label have one colour."""
     fixed = {"outcome": ink, "faint": FAINT}
     keys = list(dict.fromkeys(line.label or line.column for line in lines if line.style not in fixed))
-    return [fixed.get(line.style) or LINES[keys.index(line.label or line.column) % len(LINES)] for line in lines]
+    return [fixed.get(line.style) or colours[keys.index(line.label or line.column) % len(colours)] for line in lines]

@@ -1,6 +1,6 @@
 """What a method returns. The window, the workbook and the CSV files all render this one object."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -54,6 +54,12 @@ class Table:
     def for_people(self) -> "Table":
         return replace(self, columns={name: column for name, column in self.columns.items() if not column.for_programs})
 
+    def part(self, rows: range | None) -> "Table":
+        return self if rows is None else replace(self, frame=self.frame.iloc[rows.start : rows.stop])
+
+    def with_only(self, names: Collection[str]) -> "Table":
+        return replace(self, columns={name: column for name, column in self.columns.items() if name in names})
+
     def decimals(self, column: str) -> int:
         """How many decimals show about three digits of a typical value."""
         style = self.columns[column].style
@@ -99,6 +105,36 @@ class Chart:
     shade: str | None = None  # a column that is 1 where the background is shaded
     future_from: str | None = None  # the first period that has no outcome yet
 
+    @property
+    def is_over_time(self) -> bool:
+        return self.x == "period" and self.kind != "bars" and len(self.rows) > 0
+
+    @property
+    def edges(self) -> list[str]:
+        return [edge for band in self.bands for edge in (band.lower, band.upper)]
+
+    @property
+    def columns_used(self) -> list[str]:
+        return [self.x, *(line.column for line in self.lines), *self.edges, *filter(None, [self.shade])]
+
+    def extent(self, table: Table) -> tuple[float, float]:
+        """The lowest and highest value in view. Faint lines may run off the chart, and bars start from zero."""
+        if self.limits:
+            return self.limits
+
+        def values(name: str) -> Floats:
+            return table.frame[name].to_numpy(float)[self.rows.start : self.rows.stop]
+
+        in_view = [values(line.column) for line in self.lines if line.style != "faint"] + list(map(values, self.edges))
+        if self.kind == "bars":
+            in_view.append(np.zeros(1))
+        if self.kind == "parts":
+            bars = np.array([values(line.column) for line in self.lines if line.style != "outcome"])
+            in_view += [np.maximum(bars, 0).sum(axis=0), np.minimum(bars, 0).sum(axis=0)]
+        known = np.concatenate([np.empty(0), *in_view])
+        known = known[np.isfinite(known)]
+        return (float(known.min()), float(known.max())) if len(known) else (0, 1)
+
     def legend_entry(self, line: Line, table: Table) -> str | None:
         if line.label and line != next(other for other in self.lines if other.label == line.label):
             return None
@@ -117,6 +153,10 @@ class HeatMap:
     across: str = "period"
     diverging: bool = False
 
+    @property
+    def columns_used(self) -> list[str]:
+        return [self.across, *self.columns]
+
 
 @dataclass(frozen=True)
 class Surface:
@@ -127,6 +167,10 @@ class Surface:
     rows: range
     columns: tuple[str, ...]
     unit: str = ""
+
+    @property
+    def columns_used(self) -> list[str]:
+        return ["period", *self.columns]
 
 
 @dataclass(frozen=True)
@@ -140,6 +184,7 @@ class Panel:
     charts: tuple[Chart | HeatMap | Surface, ...] = ()
     variant: str = ""
     responses: Responses | None = None
+    findings: tuple[str, ...] = ()  # what a briefing says beside it; most are among the result's too
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """Helpers for building a result's tables and charts."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -48,10 +49,19 @@ def stack(title: str, columns: Mapping[str, Column], blocks: Iterable[Block], no
 
 def figure(value: float) -> str:
     """A number for a sentence: three significant digits or so, and never an exponent."""
+    return f"{value:,.{_decimals(value)}f}"
+
+
+def _decimals(value: float) -> int:
     if value == 0 or abs(value) >= 100:
-        return f"{value:,.0f}"
-    decimals = 2 if abs(value) >= 0.1 else min(1 - int(np.floor(np.log10(abs(value)))), 9)
-    return f"{value:.{decimals}f}"
+        return 0
+    return 2 if abs(value) >= 0.1 else min(1 - int(np.floor(np.log10(abs(value)))), 9)
+
+
+def between(low: float, high: float, sign: str = "") -> str:
+    """Both ends to the decimals that suit the larger."""
+    decimals = _decimals(max(abs(low), abs(high)))
+    return f"{low:z,.{decimals}f}{sign} to {high:z,.{decimals}f}{sign}"
 
 
 def with_unit(value: float, unit: str) -> str:
@@ -90,3 +100,9 @@ def panel(
 ) -> Panel:
     """A panel that takes its title and caption from its table."""
     return Panel(title or tables[name].title, tables[name].note, name, rows, charts, variant)
+
+
+def bearing_out(findings: Iterable[str], panels: Sequence[Panel], title: str = "", variant: str = "") -> list[Panel]:
+    """The panels, with these findings on the first that has the title and the variant, where those are given."""
+    first = next((one for one in panels if title in ("", one.title) and variant in ("", one.variant)), None)
+    return [replace(one, findings=tuple(findings)) if one is first else one for one in panels]

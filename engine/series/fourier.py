@@ -116,6 +116,7 @@ def _table() -> pd.DataFrame:
     return pd.read_csv(resources.FOLDER / "fourier_kpss_critical_values.csv")
 
 
+@functools.lru_cache(256)
 def _critical_value(table: str, model: str, frequency: int | None, count: int) -> float:
     rows = _table()[(_table().table == table) & (_table().model == model)]
     rows = rows if frequency is None else rows[rows.k == frequency]

@@ -1,5 +1,6 @@
 """A study's tables of data, as read."""
 
+import functools
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,6 +10,8 @@ from engine.errors import InputError
 from engine.progress import Progress
 from engine.reading.formats import Book, read_bytes
 from engine.reading.reader import Dataset, read_dataset
+from engine.series.series import Series
+from engine.study.corrections import corrected
 from engine.study.study import Source
 
 
@@ -19,7 +22,16 @@ class Data:
     source: Source
     content: bytes
     sha256: str
-    dataset: Dataset
+    as_read: Dataset
+
+    @functools.cached_property
+    def dataset(self) -> Dataset:
+        """With the user's corrections."""
+        return corrected(self.as_read, self.source.correction)
+
+    def holding(self, series: Mapping[str, Series]) -> "Data":
+        """With these in place of its series, corrections and all."""
+        return replace(self, source=replace(self.source, correction=()), as_read=replace(self.dataset, series=series))
 
 
 def open_book(source: Source, content: bytes | None = None) -> Book:

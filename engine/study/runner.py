@@ -1,7 +1,9 @@
 """Running a study: file → dataset → prepared series → method → result."""
 
 import hashlib
+import threading
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -40,6 +42,9 @@ class Runner:
     data: Mapping[str, Data]
     results: dict[str, Result] = field(default_factory=dict)
     estimates: Estimates = field(default_factory=dict)
+    under_way: dict[str, AbstractContextManager[object]] = field(
+        default_factory=dict
+    )  # so that two threads never make one result
 
     @classmethod
     def reading(cls, study: Study, progress: Progress | None = None) -> "Runner":
@@ -122,11 +127,12 @@ class Runner:
     def result(self, name: str, progress: Progress | None = None) -> Result:
         progress = progress or Progress()
         fingerprint = self.fingerprint(name)
-        if fingerprint not in self.results:
-            analysis, inputs = self.study.analyses[name], self.inputs(name, progress)
-            method = METHODS[analysis.method]
-            result = replace(method.run(inputs, self.settings(name), progress), version=VERSION, watched=method.watched)
-            self.results[fingerprint] = with_input_remarks(result, method, list(inputs.series.values()))
+        with self.under_way.setdefault(fingerprint, threading.Lock()):
+            if fingerprint not in self.results:
+                method, inputs = METHODS[self.study.analyses[name].method], self.inputs(name, progress)
+                made = method.run(inputs, self.settings(name), progress)
+                made = replace(made, version=VERSION, watched=method.watched)
+                self.results[fingerprint] = with_input_remarks(made, method, list(inputs.series.values()))
         return self.results[fingerprint]
 
     def behind(self, analyses: Iterable[str]) -> tuple[list[str], list[str]]:

@@ -6,10 +6,25 @@ from pathlib import Path
 
 from engine.methods.method import MethodSettings
 from engine.reading.options import ReadOptions
+from engine.series.periods import parse_period
 from engine.series.recipe import Recipe
-from engine.settings import setting
+from engine.settings import Settings, setting
 
 MAIN = ""  # the name of the table under [data]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correction(Settings):
+    """A cell of data as the user has typed it."""
+
+    series: str = setting("", "Series", "As the file calls it.")
+    period: str = setting("", "Period", "As in 2024Q3 or 2024-09.")
+    value: float | None = setting(None, "Value", "Without one, the cell counts as empty.", unset="empty")
+    was: float | None = setting(None, "In the file", "If the file comes to differ, a warning says so.", unset="empty")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        parse_period(self.period)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +33,7 @@ class Source(ReadOptions):
 
     file: str | None = setting(None, "File", "A workbook or text file.")
     text: str | None = setting(None, "Pasted cells", "Stands in for a file.")
+    correction: tuple[Correction, ...] = setting((), "Corrected cells", "The file itself is never changed.")
 
     @property
     def label(self) -> str:

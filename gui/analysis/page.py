@@ -89,7 +89,7 @@ class AnalysisPage(QSplitter):
         self.stale = Label(kind="caution")
         self.rate_question = RateQuestion()
         self.rate_question.answered.connect(self._answer)
-        self.view = ResultView()
+        self.view = ResultView(self._document)
         self.view.variant.activated.connect(self._turn_grid)
         self._invitation = Label(kind="muted", scale=1.15)
         self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -248,7 +248,7 @@ class AnalysisPage(QSplitter):
         self.stale.say(" ".join(caution for caution, applies in cautions.items() if applies))
         self._offer_next_steps(result, current)
         if result:
-            self.view.show_panel(self.rate_question.beside(result), self._panel, stale=not current)
+            self.view.show_panel(self.rate_question.beside(result), self._panel, not current, self.name)
             if self._variant and self.view.turn_to(self._variant):
                 self._variant = ""
 

@@ -15,9 +15,9 @@ from engine.series.periods import parse_period
 from engine.settings import Cells, Option
 from engine.study.study import Analysis
 from gui.forms.editors import Context
-from gui.forms.typed import typed_number
 from gui.widgets.controls import Choice, Label, button, configured
 from gui.widgets.layout import Slot, column, row
+from gui.widgets.text import typed_number
 from gui.widgets.text_grid import Address, TextGrid
 
 _HOW = (

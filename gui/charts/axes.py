@@ -15,11 +15,13 @@ from engine.series.periods import parse_period
 from gui.widgets.text import tooltip
 from gui.widgets.theme import Theme
 
+_SHORTEST_DRAG = 10  # pixels
+
 
 class _Axis(pg.AxisItem):
     def boundingRect(self) -> QRectF:
         """pyqtgraph drops a label that reaches beyond this, as those at the ends do."""
-        across, up = (20, 0) if self.orientation == "bottom" else (0, 10)
+        across, up = (40, 0) if self.orientation == "bottom" else (0, 10)
         return super().boundingRect().adjusted(-across, -up, across, up)
 
 
@@ -33,6 +35,8 @@ class LabelAxis(_Axis):
         metrics = QFontMetrics(QGuiApplication.font())
         self._widest = max(map(metrics.horizontalAdvance, labels))
         self._year_width = metrics.horizontalAdvance("2000")
+        # Room for a last label that has a month or a quarter.
+        self.overhang = max(self._widest // 2 - 14, 0) if periods and len(labels) < 60 else 0
         if side == "left":
             self.setStyle(autoExpandTextSpace=False, tickTextWidth=self._widest + 4)
 
@@ -75,25 +79,34 @@ def round_steps(low: float, high: float, about: float) -> tuple[float, list[floa
 
 
 class Plot(pg.PlotWidget):
-    """A plot that stays put, and tells what is under the pointer through `describe(x, y)`."""
+    """A plot that tells what is under the pointer through `describe(x, y)`."""
 
     def __init__(
         self, theme: Theme, bottom: pg.AxisItem, left: pg.AxisItem, describe: Callable[[int, int], str]
     ) -> None:
         super().__init__(background=theme.paper, axisItems={"bottom": bottom, "left": left}, enableMenu=False)
         self.describe, self.pixel_ratio = describe, theme.pixel_ratio
+        self._zoom: Callable[[range | None], None] | None = None
+        self._dragged: pg.LinearRegionItem | None = None
+        self._pressed = QPoint()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumSize(120, 80)
         self.setAntialiasing(True)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # The cache would be a bitmap in an SVG or PDF file.
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(0, 8, 16, 0)
+        self.plotItem.layout.setContentsMargins(0, 8, 16 + getattr(bottom, "overhang", 0), 0)
         for axis in (bottom, left):
             axis.setPen(theme.muted)
             axis.setTextPen(theme.muted)
             axis.setStyle(maxTickLevel=0, hideOverlappingLabels=False)
+            if theme.house.font:
+                font = QGuiApplication.font()
+                font.setFamily(theme.house.font)
+                axis.setTickFont(font)
+                axis.label.setFont(font)
         self.pointer_line = pg.InfiniteLine(pen=pg.mkPen(theme.muted, style=Qt.PenStyle.DotLine))
         self.pointer_line.setZValue(50)
         self.pointer_line.hide()
@@ -102,8 +115,34 @@ class Plot(pg.PlotWidget):
     def place_of(self, position: QPoint) -> QPointF:
         return self.plotItem.vb.mapSceneToView(self.mapToScene(position))
 
+    def allow_zoom(self, zoom: Callable[[range | None], None]) -> None:
+        """`zoom` gets the places that are dragged across, and None at a double click."""
+        self._zoom = zoom
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if not self._zoom or event.button() != Qt.MouseButton.LeftButton:
+            event.ignore()
+            return
+        self._pressed = event.position().toPoint()
+        self._dragged = pg.LinearRegionItem((self.place_of(self._pressed).x(),) * 2, movable=False)
+        self.addItem(self._dragged, ignoreBounds=True)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._dragged and self._zoom:
+            self.removeItem(self._dragged)
+            self._dragged, released = None, event.position().toPoint()
+            low, high = sorted(round(self.place_of(end).x()) for end in (self._pressed, released))
+            if abs(released.x() - self._pressed.x()) > _SHORTEST_DRAG:
+                self._zoom(range(low, high + 1))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._zoom:
+            self._zoom(None)
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         point = self.place_of(event.position().toPoint())
+        if self._dragged:
+            self._dragged.setRegion((self.place_of(self._pressed).x(), point.x()))
         words = self.describe(round(point.x()), round(point.y()))
         self.pointer_line.setPos(round(point.x()))
         self.pointer_line.setVisible(bool(words))

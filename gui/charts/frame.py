@@ -1,46 +1,98 @@
-"""What all charts share: a title, a legend, and copying as a picture."""
+"""What all charts share: a title, a legend, and commands to copy and save them."""
 
-import html
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QBuffer, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QImage, QPalette
-from PySide6.QtWidgets import QFileDialog, QFrame, QLabel, QSizePolicy, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
-from engine.errors import InputError
-from engine.files import write_atomically
 from engine.names import left_to_right
-from engine.reports.csv_tables import file_name
-from engine.study.wording import in_words
+from gui.charts.pictures import SaveDialog, image_of
 from gui.widgets.controls import Label, shortcut
-from gui.widgets.dialogs import ask
 from gui.widgets.layout import column
-from gui.widgets.theme import LIGHT, Theme
+from gui.widgets.text import tooltip
+from gui.widgets.theme import Theme
 
-_PICTURE_SIZE = 860, 480
-_PICTURE_SCALE = 3
-FOR_PRINT = replace(LIGHT, pixel_ratio=_PICTURE_SCALE)
+_PICTURE_SIZE = QSize(860, 480)
+_MARK, _GAP = 22, 14  # pixels: for the mark of a legend's entry, and between two entries
+_STROKES = {
+    "solid": (2.5, Qt.PenStyle.SolidLine),
+    "outcome": (2, Qt.PenStyle.SolidLine),
+    "dashed": (2, Qt.PenStyle.DotLine),
+    "faint": (1, Qt.PenStyle.SolidLine),
+    "block": (10, Qt.PenStyle.SolidLine),
+}
 
 
 class LegendEntry(NamedTuple):
-    mark: str
+    mark: str  # a style of line, or "block"
     colour: str
     words: str
 
 
-def legend_label(entries: Sequence[LegendEntry]) -> QLabel:
-    parts = (
-        f"<span style='white-space:pre'><span style='color:{colour}'>{mark}</span>&nbsp;"
-        f"{html.escape(left_to_right(words)).replace('-', '‑')}</span>"
-        for mark, colour, words in entries
-    )
-    label = QLabel("&nbsp; &nbsp;".join(parts), textFormat=Qt.TextFormat.RichText, wordWrap=True)
-    label.setAlignment(Qt.AlignmentFlag.AlignHCenter)
-    label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    return label
+class Legend(QWidget):
+    """Centred lines, which break between entries only."""
+
+    def __init__(self, entries: Sequence[LegendEntry], theme: Theme) -> None:
+        super().__init__()
+        self.entries, self._ink = list(entries), theme.ink
+        self.setStyleSheet(_font_rule(theme))
+        self.setAccessibleName(", ".join(entry.words for entry in entries))
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.setSizePolicy(policy)
+
+    def _lines(self, width: int) -> list[list[tuple[LegendEntry, int]]]:
+        """Each entry with its width."""
+        metrics, lines = self.fontMetrics(), list[list[tuple[LegendEntry, int]]]()
+        for entry in self.entries:
+            words = metrics.elidedText(entry.words, Qt.TextElideMode.ElideRight, min(width - _MARK - _GAP, 320))
+            needed = _MARK + metrics.horizontalAdvance(words) + _GAP
+            if not lines or sum(taken for _, taken in lines[-1]) + needed > width + _GAP:
+                lines.append([])
+            lines[-1].append((entry._replace(words=words), needed))
+        return lines
+
+    def heightForWidth(self, width: int) -> int:
+        return len(self._lines(width)) * self.fontMetrics().lineSpacing() + 2
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        metrics = self.fontMetrics()
+        with QPainter(self) as painter:
+            for number, line in enumerate(self._lines(self.width())):
+                left, top = (self.width() + _GAP - sum(taken for _, taken in line)) // 2, number * metrics.lineSpacing()
+                for entry, taken in line:
+                    width, dashes = _STROKES[entry.mark]
+                    painter.setPen(QPen(QColor(entry.colour), width, dashes, Qt.PenCapStyle.FlatCap))
+                    painter.drawLine(left, top + metrics.height() // 2, left + _MARK - 5, top + metrics.height() // 2)
+                    painter.setPen(QColor(self._ink))
+                    painter.drawText(left + _MARK, top + metrics.ascent(), left_to_right(entry.words))
+                    left += taken
+
+
+class _Title(Label):
+    """On one line, so that a long name takes no room from the plot. A picture has all of it."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text, bold=True, wrap=False)
+        self._whole = self.text()
+        self.setToolTip(tooltip(text))
+        self.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.window().testAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen):
+            self.setWordWrap(True)
+        else:
+            self.setText(self.fontMetrics().elidedText(self._whole, Qt.TextElideMode.ElideMiddle, self.width()))
+
+
+def _font_rule(theme: Theme) -> str:
+    family = re.sub(r'["\\;{}]', "", theme.house.font)
+    return f'QWidget {{ font-family: "{family}"; }}' if family else ""
 
 
 class ChartFrame(QFrame):
@@ -64,52 +116,19 @@ class ChartFrame(QFrame):
         self.setStyleSheet(
             f"#chart {{ background: {theme.paper}; border: 1px solid {theme.rule}; }}"
             f"#chart:focus {{ border-color: {theme.accent}; }}"
-            f"QLabel {{ color: {theme.ink}; }}"
+            f"QLabel {{ color: {theme.ink}; }} {_font_rule(theme)}"
         )
-        heading = Label(title, bold=True)
-        heading.setAlignment(Qt.AlignmentFlag.AlignHCenter)
-        heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.legend = legend_label(legend) if len(legend) > 1 else None
+        heading = _Title(title)
+        self.legend = Legend(legend, theme) if len(legend) > 1 else None
         self.setLayout(column(heading, body, *filter(None, [self.legend]), grow=body, margin=5, spacing=2))
         shortcut(self, "Copy chart", "Ctrl+C", self.copy)
         shortcut(self, "Save chart as picture…", "Ctrl+Shift+C", self.save)
 
     def picture(self) -> QImage:
-        return picture_of(self._again(FOR_PRINT), *_PICTURE_SIZE)
+        return image_of(self._again, _PICTURE_SIZE)
 
     def copy(self) -> None:
         QGuiApplication.clipboard().setImage(self.picture())
 
     def save(self) -> None:
-        save_picture(self, self.picture(), self.title)
-
-
-def picture_of(widget: QWidget, width: int, height: int) -> QImage:
-    """Draws a widget that is not on screen, at print resolution, and disposes of it."""
-    widget.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    widget.setPalette(QPalette(QColor("white")))
-    widget.setFixedSize(width, height)
-    widget.show()
-    image = QImage(width * _PICTURE_SCALE, height * _PICTURE_SCALE, QImage.Format.Format_RGB32)
-    image.setDevicePixelRatio(_PICTURE_SCALE)
-    for _ in range(2):  # Axes learn the width of their labels by being drawn once.
-        QGuiApplication.sendPostedEvents()
-        image.fill(Qt.GlobalColor.white)
-        widget.render(image)
-    widget.deleteLater()
-    image.setDotsPerMeterX(round(96 * _PICTURE_SCALE / 0.0254))
-    image.setDotsPerMeterY(image.dotsPerMeterX())
-    return image
-
-
-def save_picture(parent: QWidget, image: QImage, title: str) -> None:
-    name = QFileDialog.getSaveFileName(parent, "Save chart", file_name(title) + ".png", "Pictures (*.png)")[0]
-    if name:
-        buffer = QBuffer()
-        image.save(buffer, "PNG")  # type: ignore[call-overload]
-        try:
-            write_atomically(
-                Path(name if name.lower().endswith(".png") else name + ".png"), bytes(buffer.data().data())
-            )
-        except InputError as error:
-            ask(parent, in_words(error.message))
+        SaveDialog(self.window(), self._again, self.title).open()

@@ -15,10 +15,9 @@ from engine.results.result import Chart, Line, Table
 from gui.charts.axes import LabelAxis, NumberAxis, Plot, axis_title, shortened
 from gui.charts.frame import ChartFrame, LegendEntry
 from gui.widgets.cells import shown
-from gui.widgets.theme import Theme, blended
+from gui.widgets.theme import Theme, blended, visible
 
-_MARKS = {"solid": "━━", "outcome": "━━", "dashed": "╍╍", "faint": "──"}
-_BLOCK = "■"
+_BLOCK = "block"
 _FEW_POINTS = 7
 _MARGIN = 0.04  # of the values' range, kept free at either end
 _BARS_THICKNESS = 0.75  # of the distance between two names
@@ -36,8 +35,7 @@ class _Plotted:
     @classmethod
     def of(cls, chart: Chart, table: Table) -> "_Plotted":
         frame = table.frame.iloc[chart.rows.start : chart.rows.stop]
-        names = [line.column for line in chart.lines]
-        names += [edge for band in chart.bands for edge in (band.lower, band.upper)]
+        names = [*(line.column for line in chart.lines), *chart.edges]
         labels = [str(label) for label in frame[chart.x]]
         return cls(chart, table, labels, {name: frame[name].to_numpy(float) for name in names})
 
@@ -55,20 +53,6 @@ class _Plotted:
             if texts[band.lower]:
                 said.append(f"{band.label}: {texts[band.lower]} to {texts[band.upper]}")
         return "\n".join(said)
-
-    def limits(self) -> tuple[float, float]:
-        """Faint lines may run off the chart. Bars start from zero."""
-        if self.chart.limits:
-            return self.chart.limits
-        faint = {line.column for line in self.chart.lines if line.style == "faint"}
-        in_view = [values[np.isfinite(values)] for name, values in self.values.items() if name not in faint]
-        if self.chart.kind == "bars":
-            in_view.append(np.zeros(1))
-        if self.chart.kind == "parts":
-            bars = np.array([self.values[line.column] for line in self.chart.lines if line.style != "outcome"])
-            in_view += [np.maximum(bars, 0).sum(axis=0), np.minimum(bars, 0).sum(axis=0)]
-        known = np.concatenate([np.empty(0), *in_view])
-        return (known.min(), known.max()) if len(known) else (0, 1)
 
 
 def draw_chart(chart: Chart, table: Table, theme: Theme, small: bool = False) -> ChartFrame:
@@ -106,14 +90,13 @@ def _empty_plot(plotted: _Plotted, theme: Theme, small: bool) -> Plot:
 
 
 def _line_colours(chart: Chart, theme: Theme) -> list[str]:
-    colours = palette.line_colours(chart.lines, theme.ink)
-    return [blended(colour, "white", 0.5) if theme.dark and colour == palette.BAND else colour for colour in colours]
+    return [visible(colour, theme) for colour in palette.line_colours(chart.lines, theme.ink, theme.house.colours)]
 
 
 def _line_legend(plotted: _Plotted, colours: list[str]) -> list[LegendEntry]:
     chart = plotted.chart
     return [
-        LegendEntry(_MARKS[line.style] if chart.kind == "lines" or line.style == "outcome" else _BLOCK, colour, words)
+        LegendEntry(line.style if chart.kind == "lines" or line.style == "outcome" else _BLOCK, colour, words)
         for line, colour in zip(chart.lines, colours, strict=True)
         if (words := chart.legend_entry(line, plotted.table))
     ]
@@ -135,7 +118,7 @@ def _draw_shading(plot: Plot, plotted: _Plotted, theme: Theme) -> list[LegendEnt
 
 
 def _draw_bands(plot: Plot, plotted: _Plotted, theme: Theme) -> list[LegendEntry]:
-    hue = palette.LINES[5] if theme.dark else palette.BAND
+    hue = visible(theme.house.colours[0], theme)
     palest = 0.25 if theme.dark else 0.17
     legend = []
     for depth, band in enumerate(plotted.chart.bands):
@@ -148,7 +131,7 @@ def _draw_bands(plot: Plot, plotted: _Plotted, theme: Theme) -> list[LegendEntry
 def _set_ranges(plot: Plot, plotted: _Plotted, theme: Theme) -> None:
     """With a line at zero, if that is in view."""
     kind, count = plotted.chart.kind, len(plotted.labels)
-    low, high = plotted.limits()
+    low, high = plotted.chart.extent(plotted.table)
     margin = 0 if kind == "stacked" else _MARGIN * (high - low or abs(high) or 1)
     numbers = low - margin, high + margin
     if kind == "bars":

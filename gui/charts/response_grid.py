@@ -6,10 +6,9 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPol
 from PySide6.QtWidgets import QWidget
 
 from engine.numerics.arrays import Floats
-from engine.results import palette
 from engine.results.responses import Responses
 from gui.charts.frame import ChartFrame
-from gui.widgets.theme import Theme, blended
+from gui.widgets.theme import Theme, blended, visible
 
 # Room, in pixels, for the rows' names, the rows' scales, the columns' names and the horizons.
 _LEFT = 96
@@ -86,14 +85,14 @@ class ResponseGrid(QWidget):
 
         if len(layers) > 1:
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(blended(palette.BAND, self._theme.paper, 0.25)))
+            painter.setBrush(QColor(blended(self._theme.house.colours[0], self._theme.paper, 0.25)))
             painter.drawPolygon(QPolygonF(points(layers[1]) + points(layers[2])[::-1]))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(QColor(self._theme.rule))
         painter.drawRect(cell)
         painter.setPen(QPen(QColor(self._theme.muted), 0.6))
         painter.drawPolyline(QPolygonF(points(np.full(2, zero))))
-        painter.setPen(QPen(QColor(palette.LINES[5 if self._theme.dark else 0]), 1.6))
+        painter.setPen(QPen(QColor(visible(self._theme.house.colours[0], self._theme)), 1.6))
         painter.drawPolyline(QPolygonF(points(layers[0])))
 
 

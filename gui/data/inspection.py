@@ -45,9 +45,11 @@ class Inspection:
         ]
         return charts, tables
 
-    def table(self) -> Table:
-        frequency = self.prepared.frequency
-        return _table_of({label: series for label, series in self.versions.items() if series.frequency == frequency})
+    def tables(self) -> list[Table]:
+        """That of the values as read first; it is the only one unless the frequency is changed."""
+        if self.prepared.frequency == self.raw.frequency:
+            return [_table_of(self.versions)]
+        return [_table_of({label: series}) for label, series in self.versions.items()]
 
 
 def inspect(runner: Runner, name: str, progress: Progress) -> Inspection:

@@ -1,23 +1,26 @@
 """The series: a searchable list, how each is prepared, and what it looks like."""
 
+import functools
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListWidget, QSplitter, QTabWidget, QWidget
 
 from engine.errors import InputError
 from engine.messages import Message
 from engine.phrases import list_some
-from engine.project import editing
+from engine.project import correcting, editing
 from engine.project.project import Project
 from engine.series import diagnostics
 from engine.series.recipe import Recipe
 from engine.series.transforms import TRANSFORMS
 from engine.settings import Value
-from engine.study.study import MAIN
+from engine.study.study import MAIN, Correction
 from engine.study.wording import in_words
+from gui.data.cells import CellsView, typed_cell
 from gui.data.formula_dialog import FormulaDialog
 from gui.data.inspection import Inspection, facts_table, inspect
+from gui.data.together import TogetherDialog
 from gui.forms.editors import Context
 from gui.forms.form import SettingsForm
 from gui.results.table_view import TableView
@@ -29,8 +32,15 @@ from gui.widgets.text import matches, tooltip
 from gui.work.document import Document
 from gui.work.worker import Worker
 
+_CORRECTING = "Type over a value as read to correct it. The file is not changed, and Del brings its value back."
+_NOT_CORRECTABLE = (
+    "These values are worked out, from other series or from days or weeks, so correct them at their source."
+)
+
 
 class DataPanel(QSplitter):
+    rerun_asked = Signal(list)  # analyses
+
     def __init__(self, document: Document) -> None:
         super().__init__(childrenCollapsible=False)
         self._document = document
@@ -83,6 +93,10 @@ class DataPanel(QSplitter):
         self.pages = {name: Slot() for name in ("Chart", "Table", "Statistics and tests")}
         for name, page in self.pages.items():
             self.tabs.addTab(page, name)
+        self.together_button = button("Plot with other series…", self._plot_together)
+        self.tabs.setCornerWidget(self.together_button)
+        self.cells: CellsView | None = None
+        self._cells_of = ""
         self.tabs.currentChanged.connect(self._test)
         right = column(
             self.heading,
@@ -100,12 +114,10 @@ class DataPanel(QSplitter):
     def name(self) -> str:
         return self._names[self.list.currentRow()] if 0 <= self.list.currentRow() < len(self._names) else ""
 
-    def show_project(self, select: str = "", redraw: bool = False) -> None:
+    def show_project(self, select: str = "") -> None:
         names = editing.series_names(self._document.project)
         select = select or self.name
         place = self.list.currentRow()
-        if redraw:
-            self._shown = ""
         self.list.blockSignals(True)
         if names != self._names:
             self._names = names
@@ -135,7 +147,9 @@ class DataPanel(QSplitter):
         self.form.display(recipe, Context(series={other: "" for other in self._names if other != name}))
         self.remove_button.setText("Reset" if self._is_as_read(name) else "Remove")
         self.remove_button.setEnabled(name in runner.study.series)
-        state = repr((name, runner.study.series, list(map(id, runner.data.values())), list(runner.results)))
+        state = repr(
+            (name, runner.study.series, list(map(id, runner.data.values())), list(runner.results), theme.current())
+        )
         if not name or state == self._shown:
             return
         self._shown = state
@@ -159,9 +173,39 @@ class DataPanel(QSplitter):
         self.tabs.show()
         charts, tables = found.charts()
         self.pages["Chart"].put(ChartGrid(charts, tables, theme.current()))
-        self.pages["Table"].put(TableView(found.table()))
+        self._show_tables(found)
         self.pages["Statistics and tests"].put(TableView(facts_table(diagnostics.summary(found.prepared))))
         self._test()
+
+    def _show_tables(self, found: Inspection) -> None:
+        project, (as_read, *others) = self._document.project, found.tables()
+        origin, old = correcting.origin_of(project, self.name), self.cells
+        was_in_use = bool(old and old.hasFocus())
+        self.cells = CellsView(as_read, correcting.corrections_of(project, origin)) if origin else None
+        hint = Label(_CORRECTING if origin else _NOT_CORRECTABLE, "muted")
+        views = row(self.cells or TableView(as_read), *map(TableView, others))
+        self.pages["Table"].put(holding(column(hint, views, grow=views, margin=4)))
+        if self.cells and origin:
+            self.cells.typed.connect(functools.partial(self._correct, origin))
+            self.cells.restored.connect(functools.partial(self._restore, origin))
+            if old and self._cells_of == self.name:
+                self.cells.continue_from(old)
+            if was_in_use:
+                self.cells.setFocus()
+        self._cells_of = self.name
+
+    def _correct(self, origin: correcting.Origin, period: str, text: str) -> None:
+        try:
+            value = typed_cell(text)
+            self._document.edit(correcting.with_correction(self._document.project, origin, period, value))
+        except InputError as error:
+            ask(self, in_words(error.message))
+
+    def _restore(self, origin: correcting.Origin, correction: Correction) -> None:
+        self._document.edit(correcting.without_correction(self._document.project, origin, correction))
+
+    def _plot_together(self) -> None:
+        TogetherDialog(self, self._document.project, self.name).open()
 
     def _show_remarks(self, found: Inspection) -> None:
         project, raw = self._document.project, found.raw
@@ -216,10 +260,20 @@ class DataPanel(QSplitter):
 
     def _rename(self) -> None:
         if name := ask_new_name(self, "Rename series", self.name):
-            try:
-                self._edit(editing.with_series_renamed(self._document.project, self.name, name), name)
-            except InputError as error:
-                ask(self, in_words(error.message))
+            self.rename(name)
+
+    def rename(self, name: str) -> None:
+        """Results carry the name in their sentences and tables, so those that were up to date are made again."""
+        before = self._document.project
+        try:
+            after = editing.with_series_renamed(before, self.name, name)
+        except InputError as error:
+            ask(self, in_words(error.message))
+            return
+        self._edit(after, name)
+        own = [title for title, result in before.current_results().items() if not result.from_another_version]
+        if affected := [title for title in own if not after.is_current(title)]:
+            self.rerun_asked.emit(affected)
 
     def _remove(self) -> None:
         project, name = self._document.project, self.name

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 from engine.errors import located
 from engine.series.transforms import TRANSFORMS
 from engine.settings import Option, Role, Settings, Value
-from gui.forms.typed import as_text, typed_number, typed_value
+from gui.forms.typed import as_text, typed_value
 from gui.widgets.controls import Choice, Label, configured
 from gui.widgets.layout import Slot, column, holding
-from gui.widgets.text import menu_text
+from gui.widgets.text import menu_text, typed_number
 
 
 @dataclass(frozen=True)
@@ -132,6 +132,7 @@ class ChoiceEditor(Editor):
     def __init__(self, option: Option) -> None:
         super().__init__(option)
         self.choice = Choice(option.about.label)
+        self.choice.is_deliberate = option.about.role == "series"  # Choosing one prepares it, and unticks it elsewhere.
         self.choice.activated.connect(self.edited)
         self._hold(self.choice)
 

@@ -2,10 +2,11 @@
 
 import functools
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QDropEvent
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QDropEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QTreeWidget, QTreeWidgetItem
 
+from engine.phrases import list_some
 from engine.series.transforms import TRANSFORMS
 from engine.settings import Option
 from gui.forms.editors import Editor
@@ -13,7 +14,8 @@ from gui.widgets.controls import Label, configured, shortcut
 from gui.widgets.text import matches, tooltip
 
 _SEARCH_FROM = 12  # series
-_MOST_ROWS = 9
+_FEWEST_ROWS, _MOST_NAMED = 9, 5
+_HEIGHT_OF_THE_REST = 540  # pixels of the window that are left to other settings
 _SHORT = {"level": "level", "diff": "change", "log": "log", "log_diff_yoy": "yearly %", "pct_yoy": "yearly %"}
 
 
@@ -70,25 +72,42 @@ class SeriesPicker(Editor):
         self._chosen = value
         ordered = self.option.about.ordered
         offered = self.context.names_for(self.option)
-        names = list(dict.fromkeys([*value, *offered] if ordered else [*offered, *value]))
+        names = list(dict.fromkeys([*value, *offered]))
+        if not ordered and self.list.hasFocus() and set(names) == set(self.items()):
+            names = list(self.items())  # Nothing moves under the user's hand.
         self.list.blockSignals(True)
         if names != list(self.items()):
             self._list_anew(names)
         for name, item in self.items().items():
             self._show_state(name, item)
         self.list.blockSignals(False)
-        count = f"{len(value)} of {len(names)} ticked{', automatically' if is_automatic else ''}."
+        count = f"{len(value)} of {len(names)} ticked{', automatically' if is_automatic else ''}"
+        count += f": {list_some(value, _MOST_NAMED)}." if value and len(names) > _FEWEST_ROWS else "."
         if is_automatic and not value:
             count = "Automatic, until you tick one."
         self._hint.say(f"{count} Drag to reorder, or use Ctrl+Up and Ctrl+Down." if ordered else count)
         self.search.setVisible(len(names) > _SEARCH_FROM)
-        self.list.setFixedHeight(min(max(len(names), 2), _MOST_ROWS) * max(self.list.sizeHintForRow(0), 16) + 6)
+        self._fit()
         self._filter()
+
+    def _fit(self) -> None:
+        height = max(self.list.sizeHintForRow(0), 16)
+        room = max((self.window().height() - _HEIGHT_OF_THE_REST) // height, _FEWEST_ROWS)
+        self.list.setFixedHeight(min(max(self.list.topLevelItemCount(), 2), room) * height + 6)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.window().installEventFilter(self)
+        self._fit()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._fit()
+        return False
 
     def _list_anew(self, names: list[str]) -> None:
         """Keeps the user's place in the list."""
         current = next((name for name, item in self.items().items() if item is self.list.currentItem()), None)
-        scrolled = self.list.verticalScrollBar().value()
+        scrolled = self.list.verticalScrollBar().value() if self.list.hasFocus() else 0
         self.list.clear()
         for name in names:
             item = QTreeWidgetItem(self.list, [" ".join(name.split())])

@@ -4,8 +4,8 @@ from engine.errors import InputError, located
 from engine.names import find_name
 from engine.settings import Option, TableOrNumbers
 from gui.forms.editors import Editor
-from gui.forms.typed import typed_number
 from gui.widgets.controls import Choice, Label
+from gui.widgets.text import typed_number
 from gui.widgets.text_grid import TextGrid
 
 _TYPED = ()

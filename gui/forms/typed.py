@@ -2,9 +2,8 @@
 
 import re
 
-from engine.errors import InputError
-from engine.names import plain
 from engine.settings import Option, Shape, Value
+from gui.widgets.text import typed_number
 
 
 def as_text(value: Value) -> str:
@@ -13,13 +12,6 @@ def as_text(value: Value) -> str:
     if isinstance(value, tuple):
         return ", ".join(map(as_text, value))
     return f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def typed_number(text: str) -> float:
-    try:
-        return float(plain(text).replace(",", ".").replace("٫", "."))
-    except ValueError:
-        raise InputError(f"'{text}' is not a number.") from None
 
 
 def typed_value(option: Option, text: str) -> Value:

@@ -20,7 +20,7 @@ _MOST_FITTED_ROWS = 300  # Fitting each row's height to its text is slow.
 class TableModel(QAbstractTableModel):
     def __init__(self, table: Table, rows: range | None) -> None:
         super().__init__()
-        frame = table.frame if rows is None else table.frame.iloc[rows.start : rows.stop]
+        frame = table.part(rows).frame
         self.columns = list(table.columns.values())
         self.values = [frame[name].to_numpy() for name in table.columns]
         self._decimals = [table.decimals(name) for name in table.columns]
@@ -71,9 +71,9 @@ def _on_two_lines(label: str) -> str:
 
 
 class TableView(QTableView):
-    def __init__(self, table: Table, rows: range | None = None) -> None:
+    def __init__(self, table: Table, rows: range | None = None, model: TableModel | None = None) -> None:
         super().__init__()
-        self.table_model = model = TableModel(table, rows)
+        self.table_model = model = model or TableModel(table, rows)
         model.setParent(self)
         self.setModel(model)
         self.setAccessibleName(table.title)

@@ -1,24 +1,27 @@
 """One panel of a result: findings or caption, then its charts or its table."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QGuiApplication, QResizeEvent
 from PySide6.QtWidgets import QTabBar, QWidget
 
-from engine.messages import Message
+from engine.results.presentation import ChartEdit, Spot
 from engine.results.result import Chart, HeatMap, Panel, Result, Surface, Table
 from engine.study.wording import in_words
-from gui.charts.frame import save_picture
 from gui.results.table_view import TableView
+from gui.results.words import Words
 from gui.widgets import theme
 from gui.widgets.controls import Choice, Label, button
-from gui.widgets.layout import Slot, column, holding, row, scrolling
+from gui.widgets.layout import Slot, column, holding, row
+from gui.work.document import Document
 
 if TYPE_CHECKING:
     from gui.charts.grid import ChartGrid
 
 _ROWS_BESIDE_CHART = 4  # A headline table this short is shown under its chart.
+_EDITING = "Title, dates and axis. Drag across a chart to zoom, and double-click it to see all dates."
 
 
 def panel_titles(result: Result) -> list[str]:
@@ -37,16 +40,14 @@ def _table_view(panel: Panel, table: Table) -> TableView:
     return view
 
 
-def _headline_words(result: Result, caption: list[Label]) -> list[Label]:
-    findings = [Label(in_words(finding, result.settings)) for finding in result.findings]
-    warnings = [Label(in_words(warning, result.settings), "caution") for warning in result.warnings]
-    notes = Label(in_words(Message(" ").join(result.notes), result.settings), "muted", 0.92)
-    return [Label(result.version_note, "caution"), *findings, *warnings, *caption, notes]
-
-
 class ResultView(QWidget):
-    def __init__(self) -> None:
+    pinned = Signal(Spot)
+
+    def __init__(self, document: Document | None = None) -> None:
+        """With a document, charts that are edited or pinned stay so in its project."""
         super().__init__()
+        self._document, self._analysis = document, ""
+        self._drawn_as: object = None
         self._result: Result | None = None
         self._panels: list[Panel] = []
         self.heading = Label("Results", scale=1.25, bold=True)
@@ -56,25 +57,35 @@ class ResultView(QWidget):
         for words in ("Chart", "Table"):
             self.mode.addTab(words)
         self.copy_button = button("Copy", self.copy, tip="Copies the table for Excel, or the charts as a picture.")
-        self._save = button("Save picture…", self._save_picture)
-        self._words = scrolling()
+        self.save_button = button("Save…", self._save_picture, tip="As PNG, SVG or PDF, at a size that you choose.")
+        self.edit_button = button("Edit…", self._edit_chart, tip=_EDITING)
+        self.edit_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # so that the chart that was clicked keeps the focus
+        self.pin_button = button("Pin", self._pin, tip="Adds what is in view to the briefing.")
+        self.words = Words()
+        self.words.refolded.connect(self._fit_words)
         self.body = Slot()
         self._veil = QWidget(self)  # Fades a result that is out of date.
         self._veil.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.chart_grid: ChartGrid | None = None
         self.table_view: TableView | None = None
-        top = row(self.heading, self.variant, self.page, self.mode, self.copy_button, self._save, grow=self.heading)
-        self.setLayout(column(top, self._words, self.body, grow=self.body))
+        commands = self.edit_button, self.pin_button, self.copy_button, self.save_button
+        for command in commands:
+            command.setStyleSheet("QPushButton { padding: 4px 9px; }")
+        top = row(self.heading, self.variant, self.page, self.mode, *commands, grow=self.heading)
+        self.setLayout(column(top, self.words, self.body, grow=self.body))
         for signal in (self.variant.activated, self.page.activated, self.mode.currentChanged):
             signal.connect(self.redraw)
 
-    def show_panel(self, result: Result, title: str | None, stale: bool = False) -> None:
+    def show_panel(self, result: Result, title: str | None, stale: bool = False, analysis: str = "") -> None:
+        self._analysis = analysis
         self._veil.setStyleSheet(f"background: #88{theme.current().window[1:]}")
         self._veil.setVisible(stale)
         self._veil.raise_()
         title = title if title in panel_titles(result) else result.panels[0].title
         panels = [panel for panel in result.panels if panel.title == title]
         if result is self._result and panels[0] is self._panels[0]:
+            if self._look() != self._drawn_as:
+                self.redraw()
             return
         self._result, self._panels = result, panels
         variant = self.variant.value
@@ -97,7 +108,7 @@ class ResultView(QWidget):
     def redraw(self) -> None:
         if not (result := self._result):
             return
-        panel = self._panels[self.variant.currentIndex() if len(self._panels) > 1 else 0]
+        panel = self._panel
         table = result.tables[panel.table].for_people()
         headline = panel.title == result.panels[0].title
         has_chart = bool(_flat_charts(panel) or panel.responses)
@@ -111,14 +122,42 @@ class ResultView(QWidget):
         self.table_view = _table_view(panel, table) if not as_chart or (headline and short) else None
         self._fill_body(panel, as_chart)
 
-        caption = [Label(in_words(panel.caption, result.settings), "muted")]
-        if not len(table.frame):
-            caption.append(Label("There are none."))
-        if headline and as_chart:
-            del caption[0]  # It describes the table.
-        lines = _headline_words(result, caption) if headline else caption
-        self._words.setWidget(holding(column(*lines, None, spacing=4)))
+        caption = in_words(panel.caption, result.settings) + ("" if len(table.frame) else " There are none.")
+        if headline:
+            self.words.show_summary(result, "" if as_chart else caption)  # That describes the table.
+        else:
+            self.words.show_caption(caption.strip())
         self._fit_words()
+        self._drawn_as = self._look()
+
+    @property
+    def _panel(self) -> Panel:
+        return self._panels[self.variant.currentIndex() if len(self._panels) > 1 else 0]
+
+    def _spot(self, place: int | None = None) -> Spot:
+        """Of the chart at this place on the page, or of all that is in view."""
+        spot = Spot(self._analysis, self._panel.title, self._panel.variant)
+        if place is None:
+            return spot if self.chart_grid else replace(spot, part="table")
+        flat = [index for index, chart in enumerate(self._panel.charts) if not isinstance(chart, Surface)]
+        return replace(spot, index=flat[(self.page.value or 0) + place])
+
+    def _look(self) -> object:
+        return theme.current(), self._document and self._document.project.presentation.charts
+
+    def _keep_edit(self, place: int, edit: ChartEdit) -> None:
+        if self._document:
+            project = self._document.project
+            presentation = project.presentation.with_chart(self._spot(place), edit)
+            self._drawn_as = theme.current(), presentation.charts  # The grid has redrawn itself.
+            self._document.edit(replace(project, presentation=presentation))
+
+    def _pin(self, place: int | None = None) -> None:
+        self.pinned.emit(self._spot(place if len(self._panel.charts) > 1 else None))
+
+    def _edit_chart(self) -> None:
+        if grid := self.chart_grid:
+            grid.ask_for_edit(next((at for at, frame in enumerate(grid.frames) if frame.hasFocus()), 0))
 
     def _show_charts(self, result: Result, charts: list[Chart | HeatMap], wanted: bool) -> None:
         from gui.charts.grid import PER_PAGE, ChartGrid  # late: pyqtgraph is slow to load
@@ -129,7 +168,14 @@ class ResultView(QWidget):
         self.chart_grid = None
         if wanted and charts:
             first = self.page.value or 0
-            self.chart_grid = ChartGrid(charts[first : first + PER_PAGE], result.tables, theme.current())
+            shown, kept = (
+                charts[first : first + PER_PAGE],
+                self._document.project.presentation.charts if self._document else {},
+            )
+            edits = {place: kept[spot] for place in range(len(shown)) if (spot := self._spot(place)) in kept}
+            self.chart_grid = ChartGrid(shown, result.tables, theme.current(), edits, can_pin=bool(self._document))
+            self.chart_grid.edited.connect(self._keep_edit)
+            self.chart_grid.pinned.connect(self._pin)
 
     def _fill_body(self, panel: Panel, as_chart: bool) -> None:
         from gui.results.explorer import Explorer  # late: pyqtgraph is slow to load
@@ -139,7 +185,9 @@ class ResultView(QWidget):
             self.table_view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         parts: list[QWidget] = [part for part in (self.chart_grid, self.table_view) if part]
         self.copy_button.setVisible(bool(parts))
-        self._save.setVisible(bool(self.chart_grid))
+        self.pin_button.setVisible(bool(parts and self._document))
+        for command in (self.edit_button, self.save_button):
+            command.setVisible(bool(self.chart_grid))
         if as_chart and panel.responses:
             parts = [Explorer(panel.responses)]
         self.body.put(holding(column(*parts, grow=parts[0])))
@@ -149,10 +197,7 @@ class ResultView(QWidget):
         self._fit_words()
 
     def _fit_words(self) -> None:
-        """The text takes what it needs, up to a part of the height, and scrolls beyond that."""
-        if words := self._words.widget():
-            most = self.height() * (0.27 if self._panels and len(self._panels[0].charts) > 2 else 0.4)
-            self._words.setFixedHeight(min(max(words.heightForWidth(self.width()), 0), int(most)))
+        self.words.fit(self.width(), self.height())
 
     def copy(self) -> None:
         if self.chart_grid:
@@ -162,4 +207,4 @@ class ResultView(QWidget):
 
     def _save_picture(self) -> None:
         if self.chart_grid:
-            save_picture(self, self.chart_grid.picture(), self.heading.text())
+            self.chart_grid.save(self.heading.text())

@@ -4,16 +4,12 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from engine.errors import InputError
-from engine.progress import Progress
-from engine.project.project import CHANGES, Project
-from engine.project.review import reviewed
-from engine.study.wording import in_words
+from engine.project.project import CHANGES
 from gui.results.view import ResultView
+from gui.rounds.updater import Updater
 from gui.widgets.controls import Choice, Label
 from gui.widgets.layout import column, holding, row
 from gui.work.document import Document
-from gui.work.worker import Worker
 
 _AUTOMATIC = {True: "The last published round that differs", False: "The last round"}
 _NOTHING_YET = {
@@ -26,13 +22,13 @@ class ReviewPage(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._worker = Worker(self)
-        self._tried_for = ""  # the project's review fingerprint
+        self.updater = Updater(self, document)
         self.compare_with = Choice("Round to compare with", letters=40)
         self.compare_with.activated.connect(self._choose)
         self._chooser = holding(row(Label("Compare with", wrap=False), self.compare_with, None))
         self.status = Label(kind="muted", scale=1.15)
-        self.view = ResultView()
+        self.view = ResultView(document)
+        self.updater.failed.connect(self.status.say)
         self._filler = QWidget()
         layout = column(self._chooser, self.status, self.view, self._filler, grow=self.view, margin=8)
         layout.setStretchFactor(self._filler, 1)
@@ -44,36 +40,16 @@ class ReviewPage(QWidget):
         self.compare_with.offer([("", _AUTOMATIC[bool(project.published_rounds)]), *reversed(rounds)])
         self.compare_with.choose(project.compare_with)
         self._chooser.setVisible(name == CHANGES)
-        complete = project.is_reviewed and all(map(project.is_current, project.study.analyses))
-        if not complete and project.review_fingerprint() != self._tried_for:
-            self._start(project)
-        review = None if self._worker.job else project.current_reviews.get(name)
+        self.updater.update()
+        review = None if self.updater.job else project.current_reviews.get(name)
         self.status.say("" if review else self._why_nothing(name))
         self.view.setVisible(bool(review))
         self._filler.setVisible(not review)
         if review:
-            self.view.show_panel(review, panel)
+            self.view.show_panel(review, panel, analysis=name)
 
     def _why_nothing(self, name: str) -> str:
-        return "Bringing this up to date…" if self._worker.job else _NOTHING_YET[name == CHANGES]
-
-    def leave(self) -> None:
-        self._worker.cancel()
-        self._tried_for = ""
-
-    def _start(self, project: Project) -> None:
-        def work(progress: Progress) -> Project:
-            return reviewed(project.with_what_runs(progress)[0], progress)
-
-        def done(new: Project) -> None:
-            self._tried_for = new.review_fingerprint()  # An analysis that cannot run is not tried again and again.
-            self._document.take_reviews(new)
-
-        self._tried_for = project.review_fingerprint()
-        self._worker.start("", work, done, self._show_failure)
-
-    def _show_failure(self, error: InputError) -> None:
-        self.status.say(in_words(error.message))
+        return "Bringing this up to date…" if self.updater.job else _NOTHING_YET[name == CHANGES]
 
     def _choose(self) -> None:
         self._document.edit(replace(self._document.project, compare_with=self.compare_with.value))

@@ -13,6 +13,7 @@ from gui.widgets.layout import column, row
 class RoundsPage(QWidget):
     chosen = Signal()
     export_asked = Signal(str)  # each with the round's name
+    briefing_asked = Signal(str)
     reopen_asked = Signal(str)
     delete_asked = Signal(str)
 
@@ -22,6 +23,7 @@ class RoundsPage(QWidget):
         for choice in (self.round, self.part):
             choice.activated.connect(self.chosen)
         self.export_button = button("Export…", lambda: self.export_asked.emit(self.round.value), tip="As it was.")
+        self.briefing_button = button("Briefing…", lambda: self.briefing_asked.emit(self.round.value), tip="As it was.")
         self.reopen_button = button(
             "Open as a project",
             lambda: self.reopen_asked.emit(self.round.value),
@@ -29,7 +31,15 @@ class RoundsPage(QWidget):
         )
         self.delete_button = button("Delete…", lambda: self.delete_asked.emit(self.round.value))
         self.view = ResultView()
-        top = row(self.round, self.part, None, self.export_button, self.reopen_button, self.delete_button)
+        top = row(
+            self.round,
+            self.part,
+            None,
+            self.briefing_button,
+            self.export_button,
+            self.reopen_button,
+            self.delete_button,
+        )
         self.setLayout(column(top, self.view, grow=self.view, margin=8))
 
     def result_in_view(self, project: Project) -> Result | None:
@@ -40,6 +50,7 @@ class RoundsPage(QWidget):
         results = {**frozen.results, **frozen.reviews}
         _offer(self.part, {name: name for name in results})
         self.reopen_button.setEnabled(frozen.study is not None)
+        self.briefing_button.setEnabled(frozen.study is not None)
         self.export_button.setEnabled(bool(results))
         return results.get(self.part.value)
 

@@ -1,5 +1,6 @@
 """Making, running, renaming and deleting analyses."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from engine.errors import InputError
@@ -8,6 +9,7 @@ from engine.progress import Progress
 from engine.project import editing
 from engine.project.project import Project
 from engine.results.result import Result
+from engine.study.together import run_together
 from engine.study.wording import in_words
 from gui.analysis.page import AnalysisPage
 from gui.shell.activity import Activity
@@ -17,11 +19,19 @@ from gui.work.document import Document
 
 
 class AnalysisCommands:
-    def __init__(self, document: Document, navigator: Navigator, page: AnalysisPage, activity: Activity) -> None:
+    def __init__(
+        self,
+        document: Document,
+        navigator: Navigator,
+        page: AnalysisPage,
+        activity: Activity,
+        finish_others: Callable[[], None],
+    ) -> None:
         self._document = document
         self._navigator = navigator
         self._page = page
         self._activity = activity
+        self._finish_others = finish_others  # takes in what is being typed on other pages
 
     @property
     def in_view(self) -> str | None:
@@ -30,6 +40,7 @@ class AnalysisCommands:
 
     def finish_editing(self) -> bool:
         """False if the form in view holds an entry that is refused."""
+        self._finish_others()
         return self.in_view is None or self._page.finish_editing()
 
     def run_in_view(self) -> None:
@@ -48,9 +59,9 @@ class AnalysisCommands:
 
         def work(progress: Progress) -> dict[str, Result]:
             nonlocal reached
-            for index, name in enumerate(names):
+            for name, error in run_together(runner, names, progress, until_failure=True).items():
                 reached = name
-                runner.result(name, progress.part(index, len(names), name))
+                raise error
             return runner.results
 
         def done(results: dict[str, Result]) -> None:

@@ -1,23 +1,22 @@
-"""Opening, saving, refreshing and exporting."""
+"""Opening, saving and refreshing."""
 
 import datetime
 import functools
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from engine.errors import InputError
 from engine.files import refuse_to_overwrite, same_file
 from engine.messages import Message
 from engine.progress import Progress
-from engine.project import editing
+from engine.project import correcting, editing
 from engine.project.changes import blind_spots
 from engine.project.project import CHANGES, Project
 from engine.project.refresh import has_news, refresh
-from engine.project.review import reviewed
 from engine.project.storage import (
     SUFFIX,
     ChangedMeanwhile,
@@ -27,7 +26,9 @@ from engine.project.storage import (
     open_project,
     save_project,
 )
+from engine.results.presentation import HouseStyle, Presentation
 from engine.study.analysis_file import load_study, save_study
+from engine.study.corrections import dispute_in_words
 from engine.study.data import Data
 from engine.study.study import MAIN, Source
 from engine.study.wording import in_words
@@ -57,6 +58,7 @@ class FileCommands:
         analyses: AnalysisCommands,
         autosave: Autosave,
         picker: FilePicker,
+        house_style: Callable[[], HouseStyle],
     ) -> None:
         self._window = window  # only as the parent of dialogs
         self._document = document
@@ -65,6 +67,7 @@ class FileCommands:
         self._analyses = analyses
         self._autosave = autosave
         self._picker = picker
+        self._house_style = house_style
         self.dialog: ImportDialog | None = None
 
     @property
@@ -88,21 +91,22 @@ class FileCommands:
         elif answer:
             then()
 
-    def pick(self) -> None:
-        if path := self._picker.existing("Open", _OPENABLE_FILES):
-            self.open(path)
+    def pick(self, method: str = "") -> None:
+        if path := self._picker.existing("Open", _DATA_FILES if method else _OPENABLE_FILES):
+            self.open(path, method)
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, method: str = "") -> None:
+        """Data that start a project get an analysis by `method`, if one is given."""
         if is_project(path):
             self.after_saving_or_discarding(lambda: self._open_project(path))
         elif path.suffix.lower() == ".toml":
             self.after_saving_or_discarding(lambda: self._open_analysis_file(path))
         else:
-            self._open_data(Source(file=str(path.absolute())))
+            self._open_data(Source(file=str(path.absolute())), method)
 
-    def open_example(self, path: Path, run: bool = False) -> None:
+    def open_example(self, path: Path, method: str = "", run: bool = False) -> None:
         def opened(project: Project) -> None:
-            self.start_with(project)
+            self._start_anew(project, method)
             if run:
                 self._analyses.run_all()
 
@@ -120,13 +124,24 @@ class FileCommands:
     def _open_analysis_file(self, path: Path) -> None:
         def opened(project: Project) -> None:
             self._picker.remember(path)
-            self.start_with(project)
+            self._start_anew(project)
 
         self._activity.block(f"Opening {path.name}", functools.partial(_read_analysis_file, path), opened)
 
-    def start_with(self, project: Project, path: Path | None = None, stamp: str = "", unsaved: bool = False) -> None:
+    def _start_anew(self, project: Project, method: str = "") -> None:
+        """In the user's house style."""
+        if method and not project.study.analyses:
+            project = editing.with_new_analysis(project, method)[0]
+        project = replace(project, presentation=Presentation(self._house_style()))
+        self.start_with(
+            project, first=next((name for name, one in project.study.analyses.items() if one.method == method), "")
+        )
+
+    def start_with(
+        self, project: Project, path: Path | None = None, stamp: str = "", unsaved: bool = False, first: str = ""
+    ) -> None:
         self._activity.abandon_run()
-        first = next(iter(project.study.analyses), None)
+        first = first or next(iter(project.study.analyses), "")
         self._navigator.place = Place("analysis", first) if first else Place("data")
         self._document.open(project, path, stamp, unsaved)
         self._navigator.setFocus()
@@ -137,7 +152,7 @@ class FileCommands:
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
-    def _open_data(self, source: Source) -> None:
+    def _open_data(self, source: Source, method: str = "") -> None:
         def read(data: Data) -> None:
             if source.file:
                 self._picker.remember(Path(source.file))
@@ -147,7 +162,7 @@ class FileCommands:
             if answer == "Add to this project":
                 self._add(data)
             elif answer:
-                self.after_saving_or_discarding(lambda: self.start_with(editing.with_table(Project(), data)))
+                self.after_saving_or_discarding(lambda: self._start_anew(editing.with_table(Project(), data), method))
 
         self._preview(source, read)
 
@@ -226,24 +241,6 @@ class FileCommands:
     def ask_for_report(self, subject: str) -> Path | None:
         return self._picker.new("Export to Excel", f"{self.stem} - {subject}", "Excel workbooks", ".xlsx")
 
-    def export(self, analysis: str | None = None) -> None:
-        """One analysis or all of them. Whatever is out of date is run first, so the report matches its record."""
-        if not self._analyses.finish_editing():
-            return
-        path = self.ask_for_report(analysis or "report")
-        if not path:
-            return
-        project = self._document.project
-
-        def exported(outcome: tuple[Project, dict[str, InputError]]) -> None:
-            done, failures = outcome
-            self._document.take_reviews(done)
-            self._activity.say(f"Exported {path}")
-            if failures:
-                ask(self._window, _left_out(project, failures))
-
-        self._activity.block("Exporting", functools.partial(_run_and_report, project, analysis, path), exported)
-
     def refresh(self, relink: bool = False) -> None:
         if not self._analyses.finish_editing():
             return
@@ -258,10 +255,25 @@ class FileCommands:
                 self._navigator.place = Place("review", CHANGES)
             self._document.edit(new)
             self._activity.say("The data are refreshed." if is_news else "The data have not changed.")
-            if not is_news and (reasons := blind_spots(new)):
+            if correcting.disputes(new):
+                self._settle_corrections()
+            elif not is_news and (reasons := blind_spots(new)):
                 ask(self._window, in_words(Message(" ").join(["The data have not changed.", *reasons])))
 
         self._activity.block("Refreshing", lambda progress: refresh(project, progress, files), refreshed)
+
+    def _settle_corrections(self) -> None:
+        """Without an answer a correction stays, and is questioned again."""
+        project, keep = self._document.project, "Keep my correction"
+        for origin, correction in correcting.disputes(project):
+            question = dispute_in_words(project.data[origin.table].as_read, correction)
+            if (answer := ask(self._window, question, "Use the file's value", keep)) == keep:
+                project = correcting.with_correction(project, origin, correction.period, correction.value)
+            elif answer:
+                project = correcting.without_correction(project, origin, correction)
+        self._document.edit(project)
+        if stale := [name for name in project.outcomes if not project.is_current(name)]:
+            self._analyses.run(*stale)
 
     def _replacement_files(self, relink: bool) -> dict[str, str] | None:
         """By table: for each file that has moved and, with `relink`, for the main one. None if the user gives up."""
@@ -307,33 +319,3 @@ class FileCommands:
 
 def _read_analysis_file(path: Path, progress: Progress) -> Project:
     return Project.reading(load_study(path), progress)
-
-
-def _run_and_report(
-    project: Project, analysis: str | None, path: Path, progress: Progress
-) -> tuple[Project, dict[str, InputError]]:
-    """The project with its new results, and why any analysis is left out of the report."""
-    from engine.reports.workbook import write_report  # late: openpyxl is slow to load
-
-    refuse_to_overwrite(project.files, path)
-    runner = project.runner()
-    failures: dict[str, InputError] = {}
-    if analysis:
-        if not project.is_current(analysis):
-            runner.result(analysis, progress.part(0, 2))
-        done = project.with_results(runner.results)
-        results = {analysis: done.outcomes[analysis].result}
-    else:
-        done, failures = project.with_what_runs(progress.part(0, 2))
-        if not done.current_results():
-            raise next(iter(failures.values()))
-        done = reviewed(done, progress.part(0, 2))
-        results = done.all_results()
-    write_report(runner, results, path, progress.part(1, 2), done.title_as_round)
-    return done, failures
-
-
-def _left_out(project: Project, failures: dict[str, InputError]) -> str:
-    analyses = project.study.analyses
-    reasons = [f"{name}: {in_words(error.message, analyses[name].settings)}" for name, error in failures.items()]
-    return "\n\n".join(["The report was written without these analyses, which cannot run.", *reasons])

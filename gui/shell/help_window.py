@@ -9,7 +9,7 @@ from gui.widgets.controls import configured
 from gui.widgets.layout import row
 
 PAGES = (
-    "tour", "importing", "series", "projects", "rounds", "forecast", "nowcast", "judgement", "basket",
+    "tour", "importing", "series", "projects", "rounds", "briefing", "forecast", "nowcast", "judgement", "basket",
     "bvar", "dma", "tvp_var", "uncertainty", "regimes", "output_gap", "overlay", "analysis-file", "python",
     "validation", "performance", "installing", "upgrading", "architecture",
 )  # fmt: skip

@@ -1,6 +1,8 @@
 """The one window: data and analyses on the left, and beside them whatever is chosen."""
 
 import functools
+import re
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
@@ -10,13 +12,18 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QStackedWidge
 import resources
 from engine.files import state_folder
 from engine.methods.catalogue import METHODS
+from engine.project.briefing import with_pinned
+from engine.results.presentation import HouseStyle, Spot
 from engine.version import VERSION
 from gui.analysis.page import AnalysisPage
+from gui.charts.style_dialog import StyleDialog
 from gui.data.panel import DataPanel
+from gui.rounds.briefing_page import BriefingPage
 from gui.rounds.review_page import ReviewPage
 from gui.rounds.rounds_page import RoundsPage
 from gui.shell.activity import Activity
 from gui.shell.analysis_commands import AnalysisCommands
+from gui.shell.export_commands import ExportCommands
 from gui.shell.file_commands import FileCommands
 from gui.shell.file_picker import FilePicker
 from gui.shell.help_window import HelpWindow
@@ -49,14 +56,27 @@ class MainWindow(QMainWindow):
         self.data_panel = DataPanel(self.document)
         self.analysis_page = AnalysisPage(self.document)
         self.review_page = ReviewPage(self.document)
+        self.briefing_page = BriefingPage(self.document)
         self.rounds_page = RoundsPage()
-        self.analyses = AnalysisCommands(self.document, self.navigator, self.analysis_page, self.activity)
+        self.analyses = AnalysisCommands(
+            self.document, self.navigator, self.analysis_page, self.activity, self.briefing_page.finish_editing
+        )
         picker = FilePicker(self, self.preferences)
         self.files = files = FileCommands(
-            self, self.document, self.navigator, self.activity, self.analyses, self.autosave, picker
+            self,
+            self.document,
+            self.navigator,
+            self.activity,
+            self.analyses,
+            self.autosave,
+            picker,
+            self._own_house_style,
         )
         self.rounds = RoundCommands(self, self.document, self.activity, self.analyses, files)
-        self.menus = Menus(self, self.document, self.activity, files, self.analyses, self.rounds, view=self)
+        self.exports = ExportCommands(
+            self, self.document, self.activity, self.analyses.finish_editing, files.ask_for_report
+        )
+        self.menus = Menus(self, self.document, self.activity, files, self.analyses, self.rounds, self.exports, self)
         self.navigator.addActions(self.menus.analysis_actions)
         self.navigator.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
@@ -72,10 +92,10 @@ class MainWindow(QMainWindow):
 
     def _make_workspace(self) -> QWidget:
         self._pages = QStackedWidget()
-        for page in (self.data_panel, self.analysis_page, self.review_page, self.rounds_page):
+        for page in (self.data_panel, self.analysis_page, self.review_page, self.briefing_page, self.rounds_page):
             self._pages.addWidget(page)
         start = functools.partial(self.analyses.new, next(iter(METHODS)))
-        self.start_button = button("Start a forecast", start, "primary", "Other methods are under New analysis.")
+        self.start_button = button("Start a forecast", start, "primary", "Other questions are under New analysis.")
         workspace = QSplitter(childrenCollapsible=False)
         workspace.addWidget(holding(column(self.navigator, self.start_button, margin=4)))
         workspace.addWidget(self._pages)
@@ -89,7 +109,12 @@ class MainWindow(QMainWindow):
         self.analysis_page.run_asked.connect(lambda name, panel: self.analyses.run(name, then_panel=panel))
         self.analysis_page.said.connect(self.activity.say)
         self.rounds_page.chosen.connect(self._show)
-        self.rounds_page.export_asked.connect(self.rounds.export)
+        self.rounds_page.export_asked.connect(self.exports.round)
+        self.rounds_page.briefing_asked.connect(self.exports.round_briefing)
+        self.briefing_page.write_asked.connect(self.exports.briefing)
+        self.data_panel.rerun_asked.connect(lambda names: self.analyses.run(*names))
+        for page in (self.analysis_page, self.review_page):
+            page.view.pinned.connect(self._pin)
         self.rounds_page.reopen_asked.connect(self.rounds.reopen)
         self.rounds_page.delete_asked.connect(self.rounds.delete)
         self.autosave.failed.connect(self.activity.say)
@@ -103,6 +128,7 @@ class MainWindow(QMainWindow):
 
     def _show(self) -> None:
         project = self.document.project
+        theme.use_house_style(project.presentation.style)
         self.setWindowTitle(f"{self.files.stem}[*] – MacroDrift" if project.data else "MacroDrift[*]")
         self.setWindowModified(self.document.unsaved)
         self._stack.setCurrentWidget(self._workspace if project.data else self.welcome)
@@ -119,12 +145,21 @@ class MainWindow(QMainWindow):
         elif kind == "review":
             self._pages.setCurrentWidget(self.review_page)
             self.review_page.show_review(name, panel)
+        elif kind == "briefing":
+            self._pages.setCurrentWidget(self.briefing_page)
+            self.briefing_page.show_briefing()
         else:
             self._pages.setCurrentWidget(self.rounds_page)
             self.rounds_page.show_result(of_a_round, panel)
         if kind != "review":
-            self.review_page.leave()
+            self.review_page.updater.leave()
+        if kind != "briefing":
+            self.briefing_page.updater.leave()
         self.menus.update()
+
+    def _pin(self, spot: Spot) -> None:
+        self.document.edit(with_pinned(self.document.project, spot))
+        self.activity.say("It is in the briefing.")
 
     def _follow_activity(self) -> None:
         self.analysis_page.run_button.setEnabled(not self.activity.running)
@@ -149,10 +184,28 @@ class MainWindow(QMainWindow):
     def use_theme(self, choice: str) -> None:
         self.preferences.setValue("theme", choice)
         theme.apply(choice)
-        self.analysis_page.view.redraw()
-        self.review_page.view.redraw()
-        self.rounds_page.view.redraw()
-        self.data_panel.show_project(redraw=True)
+        self.menus.draw_icons()
+        self._show()
+
+    def _own_house_style(self) -> HouseStyle:
+        colours = tuple(re.findall("#[0-9A-F]{6}", str(self.preferences.value("house_colours"))))
+        usable = len(colours) == len(HouseStyle().colours)
+        return HouseStyle(colours if usable else HouseStyle().colours, str(self.preferences.value("house_font", "")))
+
+    def choose_house_style(self) -> None:
+        project = self.document.project
+        dialog = StyleDialog(self, project.presentation.style if project.data else self._own_house_style())
+
+        def chosen() -> None:
+            style, project = dialog.house_style, self.document.project
+            if dialog.for_new.isChecked():
+                self.preferences.setValue("house_colours", " ".join(style.colours))
+                self.preferences.setValue("house_font", style.font)
+            if project.data:
+                self.document.edit(replace(project, presentation=replace(project.presentation, style=style)))
+
+        dialog.accepted.connect(chosen)
+        dialog.open()
 
     def show_help(self) -> None:
         self.help = self.help or HelpWindow(self)
@@ -167,7 +220,7 @@ class MainWindow(QMainWindow):
             return method.grid.key if method.grid and method.grid.panel == place.panel else method.name
         if place.kind == "data":
             return "series" if project.data else "tour"
-        return "rounds"
+        return "briefing" if place.kind == "briefing" else "rounds"
 
     def show_about(self) -> None:
         QMessageBox.about(
@@ -188,6 +241,7 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: self.files.open(path))  # after the drop, so Explorer is not kept waiting
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.briefing_page.finish_editing()
         if self.activity.must_finish:
             event.ignore()
         elif self.document.unsaved and not self._may_close:

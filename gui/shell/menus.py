@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import Protocol
 
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton
 
@@ -12,9 +13,12 @@ from engine.methods.catalogue import METHODS
 from engine.study.study import MAIN
 from gui.shell.activity import Activity
 from gui.shell.analysis_commands import AnalysisCommands
+from gui.shell.export_commands import ExportCommands
 from gui.shell.file_commands import FileCommands
 from gui.shell.round_commands import RoundCommands
+from gui.widgets import theme
 from gui.widgets.controls import configured
+from gui.widgets.icons import icon
 from gui.widgets.text import menu_text
 from gui.work.document import Document
 
@@ -28,6 +32,7 @@ class ViewCommands(Protocol):
     def theme_choice(self) -> str: ...
     def use_theme(self, choice: str) -> None: ...
     def show_settings(self, visible: bool) -> None: ...
+    def choose_house_style(self) -> None: ...
     def show_help(self) -> None: ...
     def show_about(self) -> None: ...
 
@@ -41,6 +46,7 @@ class Menus:
         files: FileCommands,
         analyses: AnalysisCommands,
         rounds: RoundCommands,
+        exports: ExportCommands,
         view: ViewCommands,
     ) -> None:
         self._document = document
@@ -48,6 +54,7 @@ class Menus:
         self._files = files
         self._analyses = analyses
         self._rounds = rounds
+        self._exports = exports
         self.actions: dict[str, QAction] = {}
         self._needs: dict[QAction, Callable[[], object]] = {}
         bar = window.menuBar()
@@ -94,13 +101,16 @@ class Menus:
         self._add(menu, "save_as", "Save project &as…", save_as, "Ctrl+Shift+S", self._has_data)
         self._add(menu, "save_analysis", "Save analysis &file…", files.save_analysis_file, needs=self._has_data)
         menu.addSeparator()
+        tip = "The round in at most six printed pages"
+        self._add(menu, "briefing", "&Briefing…", self._exports.briefing, "Ctrl+B", self._has_analyses, tip)
         self._add(menu, "export", "&Export to Excel…", self._export_in_view, "Ctrl+E", self._in_analysis)
-        self._add(menu, "export_all", "Export a&ll…", files.export, "Ctrl+Shift+E", self._has_analyses)
+        self._add(menu, "export_all", "Export a&ll…", self._exports.everything, "Ctrl+Shift+E", self._has_analyses)
         menu.addSeparator()
         menu.addAction("&Quit", QKeySequence("Ctrl+Q"), close)
 
     def _export_in_view(self) -> None:
-        self._files.export(self._analyses.in_view)
+        if name := self._analyses.in_view:
+            self._exports.analysis(name)
 
     def _fill_edit(self, menu: QMenu) -> None:
         document = self._document
@@ -128,7 +138,15 @@ class Menus:
         self._methods.setToolTipsVisible(True)
         for number, method in enumerate(METHODS.values(), start=1):
             new = functools.partial(analyses.new, method.name)
-            self._add(self._methods, method.name, method.title, new, f"Ctrl+{number}", self._has_data, method.summary)
+            self._add(
+                self._methods,
+                method.name,
+                f"{method.question}  –  {method.title}",
+                new,
+                f"Ctrl+{number}",
+                self._has_data,
+                method.summary,
+            )
         self._add(menu, "run", "&Run", analyses.run_in_view, "F5", self._can_run)
         self._add(menu, "run_all", "Run &all", analyses.run_all, "Shift+F5", self._can_run_all)
         menu.addSeparator()
@@ -155,6 +173,8 @@ class Menus:
     def _fill_toolbar(self) -> None:
         bar = self.toolbar
         bar.setMovable(False)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar.setIconSize(QSize(18, 18))
         bar.toggleViewAction().setVisible(False)
         bar.setStyleSheet("QToolButton { padding: 4px 9px; }")
         bar.addActions([self.actions["open"], self.actions["save"]])
@@ -166,7 +186,16 @@ class Menus:
         bar.addWidget(self._new)
         bar.addActions([self.actions["run_all"], self.actions["refresh"], self.actions["publish"]])
         bar.addSeparator()
-        bar.addActions([self.actions["export"], self.actions["export_all"]])
+        bar.addActions([self.actions["briefing"], self.actions["export"], self.actions["export_all"]])
+        self._new.setToolButtonStyle(bar.toolButtonStyle())
+        self.draw_icons()
+
+    def draw_icons(self) -> None:
+        ink = theme.current().ink
+        self._new.setIcon(icon("new", ink))
+        for name, action in self.actions.items():
+            if action in self.toolbar.actions():
+                action.setIcon(icon(name, ink))
 
     def update(self) -> None:
         blocked = self._activity.blocked
@@ -206,6 +235,8 @@ def _fill_view(menu: QMenu, view: ViewCommands) -> None:
         action = themes.addAction(menu.addAction(words, functools.partial(view.use_theme, choice)))
         action.setCheckable(True)
         action.setChecked(choice == view.theme_choice)
+    menu.addSeparator()
+    menu.addAction("&House style…", view.choose_house_style)
 
 
 def _fill_help(menu: QMenu, view: ViewCommands) -> None:

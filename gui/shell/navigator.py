@@ -4,17 +4,20 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from engine.project.project import CHANGES, OWN_RECORD, Project
 from engine.results.result import Result
 from gui.results.view import panel_titles
+from gui.widgets import theme
 from gui.widgets.controls import configured
+from gui.widgets.icons import icon
 from gui.widgets.text import tooltip
 
 
 class Place(NamedTuple):
-    kind: Literal["data", "analysis", "review", "rounds"]
+    kind: Literal["data", "analysis", "review", "briefing", "rounds"]
     name: str = ""
     panel: str = ""
 
@@ -23,13 +26,13 @@ def _entries(project: Project, of_a_round: Result | None) -> Iterator[tuple[Plac
     """Each with its label and any result that it shows."""
     yield Place("data"), "Data", None
     for name in project.study.analyses:
-        result = project.outcomes[name].result if name in project.outcomes else None
-        stale = result and not project.is_current(name)
-        yield Place("analysis", name), f"Out of date: {name}" if stale else name, result
+        yield Place("analysis", name), name, project.outcomes[name].result if name in project.outcomes else None
     if project.rounds:
         yield Place("review", CHANGES), CHANGES, project.changes
     if project.published_rounds:
         yield Place("review", OWN_RECORD), OWN_RECORD, project.current_reviews.get(OWN_RECORD)
+    if project.study.analyses:
+        yield Place("briefing"), "Briefing", None
     if project.rounds:
         yield Place("rounds"), f"Earlier rounds ({len(project.rounds)})", of_a_round
 
@@ -67,9 +70,18 @@ class Navigator(QTreeWidget):
         self.blockSignals(True)
         if listed != self._listed:
             self._list_anew(listed)
+        for name in project.study.analyses:
+            self._mark(name, stale=name in project.outcomes and not project.is_current(name))
         if current := self.item_at(self.place):
             self.setCurrentItem(current)
         self.blockSignals(False)
+
+    def _mark(self, name: str, stale: bool) -> None:
+        if item := self.item_at(Place("analysis", name)):
+            words = f"{name}: out of date" if stale else name
+            item.setIcon(0, icon("refresh", theme.current().caution) if stale else QIcon())
+            item.setToolTip(0, tooltip(words))
+            item.setData(0, Qt.ItemDataRole.AccessibleTextRole, words)
 
     def _list_anew(self, listed: list[tuple[Place, str]]) -> None:
         self._listed = listed

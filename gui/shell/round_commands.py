@@ -2,8 +2,6 @@
 
 from PySide6.QtWidgets import QWidget
 
-from engine.files import refuse_to_overwrite
-from engine.progress import Progress
 from engine.project import rounds
 from engine.project.project import Project
 from gui.rounds.publish_dialog import PublishDialog
@@ -43,20 +41,6 @@ class RoundCommands:
             self._activity.say(f"Published '{new.rounds[-1].name}'. Save the project to keep it.")
 
         self._activity.block("Publishing", lambda progress: rounds.publish(project, name, date, progress), published)
-
-    def export(self, name: str) -> None:
-        frozen = rounds.find_round(self._document.project, name)
-        if not (path := self._files.ask_for_report(name)):
-            return
-        inputs = self._document.project.files
-
-        def work(progress: Progress) -> None:
-            from engine.reports.workbook import write_report  # late: openpyxl is slow to load
-
-            refuse_to_overwrite(inputs, path)
-            write_report(frozen.runner(), frozen.all_results(), path, progress, frozen.title)
-
-        self._activity.block("Exporting", work, lambda _: self._activity.say(f"Exported {path}"))
 
     def reopen(self, name: str) -> None:
         project = rounds.as_project(rounds.find_round(self._document.project, name))

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
+from PySide6.QtCore import QCoreApplication, QObject, Qt
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QPushButton, QWidget
 
 from engine.names import left_to_right
@@ -12,6 +12,9 @@ from engine.settings import Value
 from gui.widgets.text import tooltip
 
 Made = TypeVar("Made", bound=QObject)
+_STEPPING_KEYS = {
+    getattr(Qt.Key, f"Key_{name}") for name in ("Up", "Down", "Left", "Right", "Home", "End", "PageUp", "PageDown")
+}
 
 
 class Label(QLabel):
@@ -39,6 +42,8 @@ class Label(QLabel):
 class Choice(QComboBox):
     """Never wider than its place, and deaf to a wheel that is only passing over it."""
 
+    is_deliberate = False  # Keys then open the list, so that nothing is chosen on the way.
+
     def __init__(self, name: str, items: Iterable[tuple[Value, str]] = (), letters: int = 8) -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -64,8 +69,17 @@ class Choice(QComboBox):
     def choose(self, value: Value) -> None:
         self.setCurrentIndex(next((index for index, item in enumerate(self._items) if item[0] == value), -1))
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        steps = event.key() in _STEPPING_KEYS or (event.text().isprintable() and event.text().strip())
+        if self.is_deliberate and steps and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            if not self.view().isVisible():  # The list hands back a key that it has no use for.
+                self.showPopup()
+                QCoreApplication.sendEvent(self.view(), event)
+        else:
+            super().keyPressEvent(event)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.hasFocus():
+        if self.hasFocus() and not self.is_deliberate:
             super().wheelEvent(event)
         else:
             event.ignore()

@@ -2,6 +2,7 @@
 
 import html
 
+from engine.errors import InputError
 from engine.names import plain
 
 
@@ -15,3 +16,10 @@ def menu_text(text: str) -> str:
 
 def matches(search: str, name: str) -> bool:
     return all(word in plain(name) for word in plain(search).split())
+
+
+def typed_number(text: str) -> float:
+    try:
+        return float(plain(text).replace(",", ".").replace("٫", "."))
+    except ValueError:
+        raise InputError(f"'{text}' is not a number.") from None

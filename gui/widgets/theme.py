@@ -1,10 +1,12 @@
 """Light and dark colours."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtGui import QColor, QGuiApplication, QPalette, qGray
 from PySide6.QtWidgets import QApplication
+
+from engine.results.presentation import HouseStyle
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Theme:
     caution_paper: str
     dark: bool
     pixel_ratio: float = 1  # pyqtgraph measures its pens in device pixels
+    house: HouseStyle = field(default_factory=HouseStyle)
 
 
 LIGHT = Theme(
@@ -46,11 +49,21 @@ DARK = Theme(
     caution_paper="#42331E",
     dark=True,
 )
+_house = HouseStyle()
+
+
+def use_house_style(style: HouseStyle) -> None:
+    global _house
+    _house = style
+
+
+def for_print(pixel_ratio: float) -> Theme:
+    return replace(LIGHT, pixel_ratio=pixel_ratio, house=_house)
 
 
 def current() -> Theme:
     theme = DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
-    return replace(theme, pixel_ratio=QGuiApplication.primaryScreen().devicePixelRatio())
+    return replace(theme, pixel_ratio=QGuiApplication.primaryScreen().devicePixelRatio(), house=_house)
 
 
 def apply(choice: str) -> None:
@@ -103,6 +116,11 @@ def _style_sheet(theme: Theme) -> str:
             {{ border: 1px solid {theme.muted}; width: 11px; height: 11px; }}
         """
     return sheet
+
+
+def visible(colour: str, theme: Theme) -> str:
+    """Paler, where a dark colour would be lost on a dark background."""
+    return blended(colour, "white", 0.5) if theme.dark and qGray(QColor(colour).rgb()) < 90 else colour
 
 
 def blended(colour: str, paper: str, strength: float) -> str:

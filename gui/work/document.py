@@ -13,6 +13,7 @@ from engine.study.runner import Estimates, Runner
 _UNDO_STEPS = 200
 _RECENT_RESULTS = 8
 _RECENT_ESTIMATES = 6
+_EDITABLE = "study", "data", "rounds", "compare_with", "presentation"
 
 
 class Document(QObject):
@@ -37,13 +38,7 @@ class Document(QObject):
         self._become(project, unsaved)
 
     def edit(self, project: Project) -> None:
-        old = self.project
-        if (project.study, project.data, project.rounds, project.compare_with) != (
-            old.study,
-            old.data,
-            old.rounds,
-            old.compare_with,
-        ):
+        if any(getattr(project, part) != getattr(self.project, part) for part in _EDITABLE):
             self._undo, self._redo = [*self._undo[-_UNDO_STEPS:], self.project], []
             self._become(project)
 

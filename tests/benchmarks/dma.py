@@ -15,7 +15,7 @@ import numba
 import numpy as np
 
 from engine.methods.dma.kernels.problem import VARIANCE_RULES
-from engine.numerics.compiled import map_in_order, thread_count
+from engine.numerics.threads import map_in_order, thread_count
 from tests.benchmarks.timing import machine, seconds
 from tests.engine.methods.plain_dma import rows_of
 from tests.helpers import frame_of, run, table

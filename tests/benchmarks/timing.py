@@ -3,7 +3,7 @@ import statistics
 import time
 from pathlib import Path
 
-from engine.numerics.compiled import thread_count
+from engine.numerics.threads import thread_count
 
 
 def seconds(work, repeats=5):

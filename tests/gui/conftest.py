@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
+from gui.shell.export_dialog import ExportDialog
 from gui.shell.main_window import MainWindow
 from gui.work.worker import Worker
 
@@ -51,6 +52,13 @@ class User:
         else:
             menus.actions[name].trigger()
             self.wait()
+        if name == "export_all":
+            self.dialog(ExportDialog).accept()
+            self.wait()
+
+    def dialog(self, kind):
+        (found,) = (one for one in self.windows[-1].findChildren(kind) if one.isVisible())
+        return found
 
     def type(self, line, text):
         line.selectAll()

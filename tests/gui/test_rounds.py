@@ -128,15 +128,15 @@ def test_three_rounds_with_a_vat_rise_a_known_figure_and_a_corrected_typo(desk, 
         str(cell) for row in openpyxl.load_workbook(tmp_path / "report.xlsx")["Contents"].values for cell in row
     )
     assert f"The forecast for 2010Q3 is {now:.2f}%" in front and f"moved from {then:.2f} to {now:.2f}%" in front
-    sheet = pd.read_excel(tmp_path / "report.xlsx", "1 Change in the forecast", header=2, engine="openpyxl")
+    sheet = pd.read_excel(tmp_path / "report.xlsx", "What changed - Forecast change", header=2, engine="openpyxl")
     row = sheet[sheet.Period == "2010Q3"].iloc[0]
     # The known figure came true, so all of the change is the larger VAT effect.
     assert list(
         row[["Last round", "This round", "From judgement", "From new data", "From revised data"]]
     ) == pytest.approx([then, now, now - then, 0, 0], abs=1e-9)
-    paths = pd.read_excel(tmp_path / "report.xlsx", "3 Published paths", header=2, engine="openpyxl").set_index(
-        "Period"
-    )
+    paths = pd.read_excel(
+        tmp_path / "report.xlsx", "Published - Published paths", header=2, engine="openpyxl"
+    ).set_index("Period")
     assert list(paths.loc["2010Q3", ["March", "June", "September"]]) == pytest.approx(
         [march.forecast["2010Q3"], then, now]
     )

@@ -109,12 +109,14 @@ def test_two_rounds(user, window, tmp_path):
     assert window.navigator.place == Place("review", "What changed") and window.review_page.view.chart_grid
     user.command("export_all", tmp_path / "report.xlsx")
 
-    change = pd.read_excel(tmp_path / "report.xlsx", "1 Change in the forecast", header=2, engine="openpyxl")
+    change = pd.read_excel(tmp_path / "report.xlsx", "What changed - Forecast change", header=2, engine="openpyxl")
     np.testing.assert_allclose(
         change["From revised data"] + change["From new data"], change["This round"] - change["Last round"], atol=1e-12
     )
     assert change["From revised data"].abs().max() > 0.01 and change["From new data"].abs().max() > 0.01
-    assert pd.read_excel(tmp_path / "report.xlsx", "1 Revisions", header=2, engine="openpyxl").iloc[0, :2].tolist() == [
+    assert pd.read_excel(tmp_path / "report.xlsx", "What changed - Revisions", header=2, engine="openpyxl").iloc[
+        0, :2
+    ].tolist() == [
         "cpi",
         "2009Q2",
     ]
@@ -380,7 +382,7 @@ def test_a_heat_map_names_its_rows(user, window):
 
 
 def test_an_unfinished_analysis_does_not_block_export_all(user, window, tmp_path):
-    user.click(window.welcome.examples[[path.stem for path in resources.EXAMPLES.values()].index("us_round")])
+    user.command("US forecast with judgement")
     user.command("tvp_var")
     user.command("export_all", tmp_path / "all.xlsx")
     assert (

@@ -87,7 +87,7 @@ def contributions_section(found: Contributions, groups: Groups, expected: Floats
         finding = _finding(found, bars, found.yearly, yearly_total[found.latest], "the year to ")
     else:
         finding = _finding(found, bars, found.own, found.total[found.latest], "")
-    return Section(tables, panels, [finding])
+    return Section(tables, tabulate.bearing_out([finding], panels), [finding])
 
 
 def _by_component(found: Contributions) -> Table:

@@ -40,7 +40,8 @@ def core_section(basket: Basket, settings: BasketSettings, measures: Sequence[Me
     if ranks:
         tables["core_ranking"] = _ranking_table(basket, ranks)
         panels.append(tabulate.panel(tables, "core_ranking"))
-    return Section(tables, panels, _findings(basket, measures, ranks))
+    findings = _findings(basket, measures, ranks)
+    return Section(tables, tabulate.bearing_out(findings, panels), findings)
 
 
 def _core_table(basket: Basket, settings: BasketSettings, measures: Sequence[Measure]) -> Table:

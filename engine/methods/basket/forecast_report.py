@@ -63,12 +63,13 @@ def record_section(estimate: BottomUp) -> Section:
     )
     lines = Line("bottom_up"), Line("direct", "dashed"), Line("average", "dashed")
     chart = Chart("The model's forecast, year on year", "paths", range(len(tables["paths"].frame)), lines, unit="%")
+    finding = f"{findings.track_record(fit)} {_against_direct(estimate)}"
     panels = [
         tabulate.panel(tables, "comparison"),
         tabulate.panel(tables, "paths", chart),
-        *record_panels(fit, tables),
+        *record_panels(fit, tables, finding),
     ]
-    return Section(tables, panels, [f"{findings.track_record(fit)} {_against_direct(estimate)}"])
+    return Section(tables, panels, [finding])
 
 
 def _direct(estimate: BottomUp, horizon: int) -> np.ndarray:

@@ -192,6 +192,7 @@ BASKET = Method(
     "What is driving inflation? Contributions, core inflation, and a forecast added up from the components.",
     BasketSettings,
     "engine.methods.basket.analysis",
+    question="What is driving prices, and what is core inflation?",
     grid=PeriodGrid("judgement", JUDGEMENT, faults_by_component, figures_by_column, subject="component"),
     first_settings=_first_settings,
     takes_any_form=True,

@@ -72,5 +72,6 @@ BVAR = Method(
     "What if oil goes to 120? How much of this inflation is supply? A Bayesian VAR answers both.",
     BvarSettings,
     "engine.methods.bvar.analysis",
+    question="What if oil or interest rates move?",
     wants_period_rates=True,
 )

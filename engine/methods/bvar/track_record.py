@@ -1,5 +1,7 @@
 """How the baseline has done in real time, against the simple benchmarks."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -83,7 +85,7 @@ def track_record(fit: BvarFit) -> Section:
         rows, ahead = tables["forecasts"].rows_where("horizon", steps), f"{frequency.duration(steps)} ahead"
         chart = Chart(f"{name}, {ahead}", "forecasts", rows, (Line("actual", "outcome"), Line("forecast")), unit=unit)
         panels.append(tabulate.panel(tables, "forecasts", chart, rows=rows, variant=ahead))
-    return Section(tables, [*panels, tabulate.panel(tables, "accuracy")], findings)
+    return Section(tables, [*panels, replace(tabulate.panel(tables, "accuracy"), findings=tuple(findings))], findings)
 
 
 def _benchmarks(y: Floats, per_year: int, horizon: int) -> dict[str, Floats]:

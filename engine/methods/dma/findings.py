@@ -11,7 +11,6 @@ from engine.methods.dma.settings import SIMPLE_BENCHMARKS
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import counted, list_some
 from engine.results import tabulate
-from engine.results.tabulate import figure
 from engine.series.periods import parse_period
 
 _FEWEST_TO_JUDGE_BANDS = 8  # forecasts
@@ -88,7 +87,7 @@ def _headline(fit: Fit, contest: Contest) -> str:
     return (
         f"With data to {frequency.label(fit.sample.span[-1])}, {fit.settings.target} is forecast to {verb} "
         f"{tabulate.with_unit(dma.mean[-1], fit.unit)} {when} {frequency.describe(covered)} "
-        f"(90% band {figure(lower[-1])} to {figure(upper[-1])})."
+        f"(90% band {tabulate.between(lower[-1], upper[-1])})."
     )
 
 

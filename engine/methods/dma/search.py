@@ -17,7 +17,7 @@ from engine.methods.dma.kernels.lanes import Members, filter_models
 from engine.methods.dma.kernels.problem import CONJUGATE, Problem
 from engine.methods.dma.settings import DmaSettings
 from engine.numerics.arrays import Floats
-from engine.numerics.compiled import map_in_order
+from engine.numerics.threads import map_in_order
 from engine.progress import Progress
 
 Task = TypeVar("Task")
@@ -50,8 +50,8 @@ def _sum_by_tree(problem: Problem, choices: int, progress: Progress) -> Floats:
     per_block = 2 ** (tree.LANE_PREDICTORS + tree.depth_for(choices))
     step = max(_models_per_task(problem, count, 6) // per_block, 1)
     blocks = range(count // per_block)
-    tasks = [blocks[start : start + step] for start in blocks[::step]]
-    return _merged(problem, lambda some: tree.sum_blocks(problem, matrices, some), tasks, len(tasks), progress)
+    tasks = (blocks[start : start + step] for start in blocks[::step])
+    return _merged(problem, lambda some: tree.sum_blocks(problem, matrices, some), tasks, len(blocks[::step]), progress)
 
 
 def _sum_by_lanes(problem: Problem, choices: int, progress: Progress) -> Floats:

@@ -15,7 +15,8 @@ from engine.series.periods import Frequency
 from engine.series.series import Series
 from engine.settings import Value, setting
 
-MOST_MODELS = 2**26
+MOST_MODELS = 2**30
+_MANY_MODELS = 2**20
 MOST_REGRESSORS = 250
 SENSITIVITY_GRID = (0.9, 0.95, 0.97, 0.99, 1.0)
 BENCHMARKS = {
@@ -281,6 +282,10 @@ class DmaSettings(UnusualSettings):
     def has_too_many_models(self) -> bool:
         return self.search == "all" and self.model_count > MOST_MODELS
 
+    @property
+    def takes_long(self) -> bool:
+        return self.search == "all" and _MANY_MODELS <= self.model_count <= MOST_MODELS
+
     def suited_to(self, frequency: Frequency) -> "ResolvedDma":
         filled = self.resolved(ResolvedDma, BY_FREQUENCY[frequency])
         require_horizons(filled.horizons)
@@ -380,6 +385,7 @@ DMA = Method(
     "Forecast with every combination of predictors, and see which mattered when.",
     DmaSettings,
     "engine.methods.dma.analysis",
+    question="Which predictors have mattered, and when?",
     presets={
         "quarterly_two_lags": Preset(
             "Quarterly, two lags of each predictor",

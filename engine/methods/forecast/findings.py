@@ -13,10 +13,12 @@ from engine.methods.forecast.nowcast_report import nowcast_findings, nowcast_not
 from engine.methods.forecast.outlook import Figure, Outlook
 from engine.methods.forecast.outside_report import outside_findings, outside_warnings
 from engine.methods.forecast.track_record import RECENT_YEARS, Gain
+from engine.names import without_form
 from engine.phrases import chance_in_words, list_names, list_some
-from engine.results.tabulate import figure, with_unit
+from engine.results.tabulate import between, figure, with_unit
 from engine.series.alignment import Aligned
 from engine.series.growth import NO_RATE, rate_in_words
+from engine.series.meanings import is_named_as
 from engine.series.periods import Frequency
 
 _CLEARLY_WORSE = 1.1  # times the benchmark's RMSE
@@ -30,6 +32,12 @@ def findings_of(outlook: Outlook) -> list[str]:
     return [*outlook_findings(outlook), *nowcast_findings(fit), *outside_findings(fit), track_record(outlook.on_data)]
 
 
+def _as_a_rate(target: str) -> str:
+    """It is not 'Consumer prices' that was 2%."""
+    name = without_form(target)
+    return f"Inflation in {name}" if is_named_as("headline", name) and not is_named_as("rate", name) else name
+
+
 def outlook_findings(outlook: Outlook, more_reasons: Sequence[str] = ()) -> list[str]:
     """They are about a year ahead, or as near to that as the forecast reaches."""
     fan, settings, forecast = outlook.headline, outlook.settings, outlook.forecast
@@ -37,11 +45,12 @@ def outlook_findings(outlook: Outlook, more_reasons: Sequence[str] = ()) -> list
     ahead, unit, last = fan.figures[step], fan.series.unit, forecast.first_coming - 1
     sign = "%" if outlook.year_on_year else ""
     shown = "{:z,.2f}".format if sign and abs(ahead.forecast) < 100 else figure
+    name = _as_a_rate(settings.target) if outlook.year_on_year else settings.target
     known = ", a figure that is not yet in the data" if forecast.known else ""
     findings = [
-        f"{settings.target} was {with_unit(fan.series.at(last), unit)} in {fan.series.frequency.label(last)}{known}. "
+        f"{name} was {with_unit(fan.series.at(last), unit)} in {fan.series.frequency.label(last)}{known}. "
         f"The forecast for {_coming(outlook, step)} is {shown(ahead.forecast)}{sign} "
-        f"(90% band {shown(ahead.bands['lower_90'])} to {shown(ahead.bands['upper_90'])})."
+        f"(90% band {between(ahead.bands['lower_90'], ahead.bands['upper_90'])})."
     ]
     if outlook.is_judged or settings.fan_in_words():
         findings.append(_judgement(outlook, ahead, sign, more_reasons))

@@ -2,25 +2,29 @@
 
 from collections.abc import Mapping
 
+from engine.methods.forecast.findings import headline_horizon, track_record
 from engine.methods.forecast.fit import Fit
-from engine.methods.forecast.nowcast_report import nowcast_panels
+from engine.methods.forecast.nowcast_report import nowcast_findings, nowcast_panels
 from engine.methods.forecast.outlook import Outlook
+from engine.methods.forecast.outside_report import outside_findings
 from engine.methods.forecast.settings import JUDGEMENT
+from engine.names import without_form
 from engine.results import fans
 from engine.results.result import Chart, Line, Panel, Table
-from engine.results.tabulate import panel
+from engine.results.tabulate import bearing_out, panel
 
 
 def panels_of(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
     panels = outlook_panels(outlook, tables)
     if outlook.fit.predictors:
         panels.append(panel(tables, "contributions", _contribution_chart(outlook.fit)))
+    outside = [panel(tables, "outside_forecasts")] if "outside_forecasts" in tables else []
     return [
         *panels,
-        *nowcast_panels(outlook.fit, tables),
-        *(panel(tables, name) for name in ["outside_forecasts"] if name in tables),
+        *bearing_out(nowcast_findings(outlook.fit), nowcast_panels(outlook.fit, tables)),
+        *bearing_out(outside_findings(outlook.fit), outside),
         panel(tables, "components"),
-        *record_panels(outlook.on_data, tables),
+        *record_panels(outlook.on_data, tables, track_record(outlook.on_data)),
         *(panel(tables, name) for name in outlook.fit.learnable.unusual.tables()),
     ]
 
@@ -39,9 +43,10 @@ def outlook_panels(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]
     ]
 
 
-def record_panels(fit: Fit, tables: Mapping[str, Table]) -> list[Panel]:
+def record_panels(fit: Fit, tables: Mapping[str, Table], finding: str) -> list[Panel]:
+    records = [_track_record(fit, tables, horizon) for horizon in fit.backtests]
     return [
-        *(_track_record(fit, tables, horizon) for horizon in fit.backtests),
+        *bearing_out([finding], records, variant=f"{fit.sample.frequency.duration(headline_horizon(fit))} ahead"),
         panel(tables, "accuracy"),
         panel(tables, "calibration", _calibration_chart(fit, tables["calibration"])),
     ]
@@ -70,7 +75,7 @@ def _fan_charts(outlook: Outlook, tables: Mapping[str, Table]) -> dict[str, Char
     for name in (name for name in titles if name in tables):
         columns = tables[name].for_people().columns
         charts[name] = fans.fan_chart(
-            f"{settings.target}, {titles[name]}",
+            f"{settings.target if name == 'path' else without_form(settings.target)}, {titles[name]}",
             tables,
             name,
             range(len(tables[name].frame)),

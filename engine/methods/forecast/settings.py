@@ -191,6 +191,7 @@ FORECAST = Method(
     "One forecast worth publishing, with a fan chart and its track record. Start here.",
     ForecastSettings,
     "engine.methods.forecast.analysis",
+    question="Where is inflation going?",
     grid=PeriodGrid("judgement", JUDGEMENT, faults_of, figures_by_column),
     handles_seasons=True,
     as_first_released={"outliers": "none", "skewed_bands": False},

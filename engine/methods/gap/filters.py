@@ -4,17 +4,16 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg
 from statsmodels.tsa.filters.bk_filter import bkfilter
 from statsmodels.tsa.filters.cf_filter import cffilter
 from statsmodels.tsa.filters.hamilton_filter import hamilton_filter
 
-from engine.methods.gap import als
+from engine.methods.gap import als, real_time
 from engine.methods.gap.settings import ResolvedGap, usual_hp_lambda
 from engine.methods.gap.stand_ins import with_stand_ins
-from engine.methods.gap.trend_cycle import TrendCycle
-from engine.numerics.arrays import Flags, Floats, runs_of
+from engine.methods.gap.trend_cycle import TrendCycle, latest_cycles
+from engine.numerics.arrays import Flags, Floats, Integers, runs_of
 
 
 class Filters:
@@ -30,36 +29,66 @@ class Filters:
         self._band = max(settings.shortest_cycle * per_year, 2), settings.longest_cycle * per_year
         self._reach = 3 * per_year  # Baxter-King's leads and lags
         self.seen = functools.lru_cache(2)(lambda end: with_stand_ins(y[:end], unusual[:end], per_year))
-        self.als = functools.lru_cache(2)(self._fit_als)
-        self._hp_latest = functools.cache(lambda end, smoothing: self._hp(end, smoothing)[-1])
+        self.als = functools.lru_cache(2)(lambda end: self._fit_als(self.seen(end)))
+        self._latest_als = functools.cache(self._real_time_als)
 
     def final(self, name: str) -> Floats:
         count = len(self._y)
         if name == "hp_one_sided":
-            return _padded(np.array([self.real_time(name, end) for end in range(3, count + 1)]), count)
+            return _padded(self.real_time(name, range(3, count + 1)), count)
         if name == "als":
             return self._filtered_als()
         return _padded(self._cycle(name, count), count) + self._set_aside(count)
 
-    def real_time(self, name: str, end: int) -> float:
-        """The gap of period `end` - 1, from the data up to then."""
-        self._check()
-        if name in ("hp", "hp_one_sided"):
-            return float(self._hp_latest(end, self._settings.hp_lambda))
-        y = self.seen(end)
-        if name == "kalman":
-            cycle = TrendCycle(y, self._per_year).latest_cycle()
-        elif name == "baxter_king":
-            cycle = bkfilter(_extended(y, self._reach, self._per_year), *self._band, self._reach)[-1]
-        else:
-            cycle = self._cycle("als" if name == "als_smoothed" else name, end)[-1]
-        return float(cycle + self._set_aside(end)[-1])
+    def real_time(self, name: str, ends: range) -> Floats:
+        """For each end, the gap of its last period, from the data up to then."""
+        return self._at_ends(functools.partial(self._latest, name), ends)
 
     def usual_hp_revisions(self, ends: range) -> Floats:
         """From first to final estimates at the usual λ, whichever methods were chosen."""
         smoothing = usual_hp_lambda(self._per_year)
-        first = np.array([self._hp_latest(end, smoothing) for end in ends])
+        first = self._at_ends(lambda y, own: real_time.hp(y, own, smoothing), ends)
         return self._hp(len(self._y), smoothing) - _padded(first, len(self._y))
+
+    def _at_ends(self, latest: Callable[[Floats, Integers], Floats], wanted: range) -> Floats:
+        """A sample that ends in an ordinary period is the start of the whole. Each other has stand-ins of its own."""
+        ends, gaps = np.array(wanted), np.empty(len(wanted))
+        is_open = self._unusual[ends - 1]
+        for places in [np.flatnonzero(~is_open), *np.flatnonzero(is_open)[:, None]]:
+            self._check()
+            if len(places):
+                own, seen = ends[places], self.seen(int(ends[places[-1]]))
+                gaps[places] = latest(seen, own) + self._y[own - 1] - seen[own - 1]
+        return gaps
+
+    def _latest(self, name: str, y: Floats, ends: Integers) -> Floats:
+        match name:
+            case "hp" | "hp_one_sided":
+                return real_time.hp(y, ends, self._settings.hp_lambda)
+            case "linear":
+                return real_time.linear(y, ends)
+            case "hamilton":
+                return real_time.hamilton(y, ends, self._per_year)
+            case "baxter_king":
+                return real_time.baxter_king(y, ends, self._band, self._reach, self._per_year)
+            case "christiano_fitzgerald":
+                return real_time.christiano_fitzgerald(y, ends, self._band)
+            case "kalman":
+                return latest_cycles(y, ends, real_time.last_refits(ends), self._per_year, self._check)
+        return self._latest_als(y.tobytes(), ends.tobytes())
+
+    def _real_time_als(self, values: bytes, lengths: bytes) -> Floats:
+        """The arguments are bytes so that the answer can be remembered: both kinds of ALS ask for it."""
+        y, ends, settings = np.frombuffer(values), np.frombuffer(lengths, int), self._settings
+        is_given = settings.als_rho is not None and settings.als_lags is not None and not settings.als_lags_by_aic
+        refits, gaps = np.full(len(ends), ends[0]) if is_given else real_time.last_refits(ends), np.empty(len(ends))
+        for refit in np.unique(refits).tolist():
+            self._check()
+            own, model = ends[refits == refit], self._fit_als(y[:refit])
+            if own[-1] > refit:
+                model = als.fit_als(y[: own[-1]], model.lags, model.rho)
+            gaps[refits == refit] = model.gap()[own - 1 - model.lags]
+        return gaps
 
     def _set_aside(self, end: int) -> Floats:
         return self._y[:end] - self.seen(end)
@@ -67,8 +96,8 @@ class Filters:
     def _hp(self, end: int, smoothing: float) -> Floats:
         return _hp_cycle(self.seen(end), smoothing) + self._set_aside(end)
 
-    def _fit_als(self, end: int) -> als.Als:
-        y, settings = self.seen(end), self._settings
+    def _fit_als(self, y: Floats) -> als.Als:
+        settings = self._settings
         if settings.als_lags_by_aic or settings.als_lags is None:
             candidates = als.compare_lags(y, als.MOST_AIC_LAGS, settings.als_rho)
             return min(candidates, key=lambda candidate: candidate.aic).model
@@ -114,18 +143,7 @@ def _padded(values: Floats, count: int) -> Floats:
 
 
 def _hp_cycle(y: Floats, smoothing: float) -> Floats:
-    """D'(DD' + I/λ)⁻¹Dy, for second differences D. It runs at every date, and statsmodels' sparse solver is slow."""
-    bands = np.repeat([[1.0], [-4.0], [6 + 1 / smoothing]], len(y) - 2, axis=1)
-    return np.convolve(linalg.solveh_banded(bands, np.diff(y, 2)), [1, -2, 1])
-
-
-def _extended(y: Floats, periods: int, lags: int) -> Floats:
-    """`y` continued by an autoregression in its changes, since Baxter-King cannot reach the end of a sample."""
-    changes = np.diff(y)
-    mean = changes.mean()
-    windows = sliding_window_view(changes - mean, lags + 1)
-    coefficients = np.linalg.lstsq(windows[:, :-1], windows[:, -1])[0]
-    path = list(windows[-1, 1:])
-    for _ in range(periods):
-        path.append(np.dot(coefficients, path[-lags:]))
-    return np.append(y, y[-1] + np.cumsum(mean + np.array(path[lags:])))
+    """D'(DD' + I/λ)⁻¹Dy, for second differences D. statsmodels' sparse solver is slow."""
+    return np.convolve(
+        linalg.solveh_banded(real_time.hp_bands(len(y), smoothing), np.diff(y, 2), lower=True), [1, -2, 1]
+    )

@@ -94,11 +94,10 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
 
     ends = _real_time_ends(flags, settings, per_year)
     latest = {}
-    for count, end in enumerate(ends):
-        done = count / len(ends)
-        latest[end - 1] = {name: filters.real_time(name, end) for name in settings.filters}
-    real_time = pd.DataFrame.from_dict(latest, orient="index").reindex(gaps.index)
-
+    for count, name in enumerate(settings.filters if ends else ()):
+        done = count / len(settings.filters)
+        latest[name] = pd.Series(filters.real_time(name, ends), np.array(ends) - 1)
+    real_time = pd.DataFrame(latest).reindex(gaps.index)
     members = central.members(settings)
     own = gaps[members]
     estimates = gaps.assign(**{CENTRAL: central.average(own)})

@@ -3,7 +3,7 @@
 import math
 
 from engine.numerics import simd
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Floats, Integers
 from engine.numerics.compiled import kernel
 from engine.numerics.simd import advance, broadcast, vectors
 
@@ -39,11 +39,12 @@ def rotate_in(
 
 
 @kernel
-def filter_trend_cycle(y: Floats, parameters: Floats, out: Floats) -> None:
+def filter_trend_cycle(y: Floats, ends: Integers, parameters: Floats, out: Floats) -> None:
     """The state is level, slope, cycle and last cycle (l, s, c, d), in units of the cycle's shock.
 
     A pair of those letters is a covariance. g is a state's covariance with the observation, and k its gain.
     `out` receives the sums of e²/F and of ln F from the third observation on, and the last cycle.
+    Each eight parameter vectors see as many observations as their entry of `ends` says.
     """
     for group in range(len(parameters) // 3):
         own, sums = advance(vectors(parameters), 3 * group), advance(vectors(out), 3 * group)
@@ -55,7 +56,7 @@ def filter_trend_cycle(y: Floats, parameters: Floats, out: Floats) -> None:
         ls = lc = ld = sc = sd = broadcast(0.0)
         cc = dd = 1.0 / ((1.0 - own[1] * own[1]) * (1.0 - second * second))
         cd = own[1] * cc
-        for t in range(len(y)):
+        for t in range(ends[group]):
             gl, gs, gc, gd = ll + lc, ls + sc, lc + cc, ld + cd
             variance, error = gl + gc, y[t] - level - cycle
             precision = 1.0 / variance

@@ -99,6 +99,7 @@ OUTPUT_GAP = Method(
     "Potential output by adaptive least squares and the standard filters, and how far to trust them.",
     GapSettings,
     "engine.methods.gap.analysis",
+    question="Is output above or below potential?",
     presets={
         "published_als": Preset(
             "Published ALS model (all but interpolates)",

@@ -18,4 +18,5 @@ OVERLAY = Method(
     "Lay one analysis over another, with a table of their differences.",
     OverlaySettings,
     "engine.methods.overlay.analysis",
+    question="How do two of my analyses differ?",
 )

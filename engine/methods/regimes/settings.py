@@ -96,6 +96,7 @@ REGIMES = Method(
     "Test for shock periods, date them, and simulate long-run scenarios.",
     RegimeSettings,
     "engine.methods.regimes.analysis",
+    question="How often do inflation shocks come?",
     wants_period_rates=True,
     watched=("shock_smoothed",),
     as_first_released={"simulations": 0, "shock": "volatile", "outliers": "none", "exclude": ()},

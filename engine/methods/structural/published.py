@@ -17,7 +17,7 @@ from engine.results.forecast import Forecast
 from engine.results.result import Chart, Column, Line
 from engine.results.tabulate import figure, with_unit
 
-_YEARS_BEFORE = 3
+YEARS_BEFORE = 3
 
 
 def published_forecast(
@@ -69,7 +69,7 @@ def on_published(
 ) -> Section:
     headline, label = forecast.headline(), structure.sample.frequency.label
     stop = min(forecast.coming.stop, structure.coming.stop)
-    span = range(max(forecast.first_coming - _YEARS_BEFORE * structure.sample.frequency.per_year, headline.first), stop)
+    span = range(max(forecast.first_coming - YEARS_BEFORE * structure.sample.frequency.per_year, headline.first), stop)
     past, future = range(span.start, forecast.first_coming), range(forecast.first_coming, stop)
     paths = {"published": headline.over(future)}
     labels = {"actual": "Outcome", "published": "Published"}

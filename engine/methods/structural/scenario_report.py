@@ -7,10 +7,11 @@ import numpy as np
 
 from engine.messages import Key, Message
 from engine.methods.method import Inputs
-from engine.methods.structural.published import on_published, published_forecast
+from engine.methods.structural.published import YEARS_BEFORE, on_published, published_forecast
 from engine.methods.structural.settings import BASELINE, LEVELS, SCENARIOS, StructuralSettings
 from engine.methods.structural.structure import Outcome, Structure
 from engine.methods.structural.units import Units
+from engine.names import without_form
 from engine.numerics.arrays import Floats
 from engine.phrases import list_names
 from engine.progress import Progress
@@ -23,7 +24,6 @@ from engine.series.growth import UNKNOWN_RATE, YEAR_ON_YEAR
 from engine.series.meanings import is_named_as
 
 _YEARLY = "scenario_year_on_year"
-_YEARS_BEFORE = 3
 _LARGEST_SHOCK, _TYPICAL_SHOCK = 4, 2.5  # standard deviations
 _DIFFERENCE_BANDS = tuple(
     Band(f"difference_{one.lower}", f"difference_{one.upper}", one.label) for one in fans.FAN_BANDS
@@ -114,7 +114,7 @@ class ScenarioReport:
         }
         span = structure.coming
         if view.past:
-            first = max(span.start - _YEARS_BEFORE * max(self._frequency.per_year, 3), structure.sample.span.start)
+            first = max(span.start - YEARS_BEFORE * max(self._frequency.per_year, 3), structure.sample.span.start)
             history, span = view.past(units, range(first, span.start)), range(first, span.stop)
             figures = fans.history_then(history, figures)
             apart = {key: np.append(np.full(len(history), np.nan), values) for key, values in apart.items()}
@@ -130,7 +130,7 @@ class ScenarioReport:
     def _fan(self, key: str, name: str, variable: int) -> Chart:
         units, first = self._structure.units[variable], self._frequency.label(self._structure.coming.start)
         level = f"The level behind {units.series.name}" if units.series.index else units.series.name
-        title = f"{units.series.name}, year on year" if key == _YEARLY else level
+        title = f"{without_form(units.series.name)}, year on year" if key == _YEARLY else level
         more = [] if name == BASELINE else [Line("baseline", "dashed")]
         unit = "%" if key == _YEARLY else _VIEWS[key].unit(units)
         return fans.fan_chart(title, self._tables, key, self._rows[key, name, variable], unit, first, *more)
@@ -164,7 +164,9 @@ class ScenarioReport:
         findings = [self._finding(outcome, has_draws) for outcome in self.outcomes.values()]
         if self._published and self.outcomes:
             laid = on_published(self._published_name, self._published, self.outcomes, self._structure, self._focus)
-            return Section(tables | laid.tables, panels + laid.panels, findings + laid.findings)
+            effects = [self._finding(outcome, has_draws, with_level=False) for outcome in self.outcomes.values()]
+            panels += tabulate.bearing_out([*laid.findings, *effects], laid.panels)
+            return Section(tables | laid.tables, panels, findings + laid.findings)
         return Section(tables, panels, findings)
 
     def summary(self) -> tuple[Table, Chart]:
@@ -191,10 +193,11 @@ class ScenarioReport:
         return f"{self._response} is {self._said(self._figure(name, 'forecast', step))}{kind} in {period}"
 
     def baseline_finding(self) -> str:
-        low, high = (self._said(self._figure(BASELINE, name, self._step)) for name in ("lower_90", "upper_90"))
-        return f"In the VAR's baseline, {self._stated(BASELINE, self._step)} (90% band {low} to {high})."
+        low, high = (self._figure(BASELINE, name, self._step) for name in ("lower_90", "upper_90"))
+        band = tabulate.between(low, high, "%" if self._usual_view(self._focus) == _YEARLY else "")
+        return f"In the VAR's baseline, {self._stated(BASELINE, self._step)} (90% band {band})."
 
-    def _finding(self, outcome: Outcome, has_draws: bool) -> str:
+    def _finding(self, outcome: Outcome, has_draws: bool, with_level: bool = True) -> str:
         """For a year after the path begins."""
         name, by, shocks = outcome.scenario.name, outcome.scenario.by, self._structure.shocks
         if not outcome.assumed:
@@ -204,6 +207,9 @@ class ScenarioReport:
         unit = "%" if self._usual_view(self._focus) == LEVELS and self._structure.units[self._focus].is_in_logs else ""
         means = f", delivered by {'' if shocks.restrictions else 'shocks to '}{list_names(by)}" if by else ""
         said = f"{name}{means}: {self._stated(name, step)}, {apart:+z.2f}{unit} on the baseline"
+        if not with_level:  # The VAR's own level would only confuse beside the published one.
+            period = self._frequency.label(self._structure.coming[step])
+            said = f"{name}{means}: a difference of {apart:+z.2f}{unit} in {period}"
         if has_draws:
             among = (
                 f", in the {1 - outcome.dropped:.0%} of draws that can deliver it" if outcome.dropped >= 0.01 else ""

@@ -10,7 +10,7 @@ from engine.methods.structural.identification import look_alikes
 from engine.methods.structural.settings import SHOCKS
 from engine.methods.structural.structure import Identified, Structure
 from engine.methods.structural.units import Units
-from engine.names import unique_names
+from engine.names import unique_names, without_form
 from engine.numerics.arrays import Floats, quantiles
 from engine.phrases import list_some
 from engine.results import fans, tabulate
@@ -173,13 +173,13 @@ def history_section(structure: Structure, history: History, focus: int, ranges: 
     for at in _focus_first(structure, focus):
         key, name = "history_year_on_year" if at in yearly else "history", structure.variables[at]
         rows, parts = tables[key].rows_where("variable", name), list(tables[key].columns)[3:]
-        title, unit = (f"{name}, year on year", "%") if at in yearly else (name, units[at].series.unit)
+        title, unit = (f"{without_form(name)}, year on year", "%") if at in yearly else (name, units[at].series.unit)
         lines = (Line(parts[0], "faint"), *map(Line, parts[1:]), Line("actual", "outcome"))
         chart = Chart(title, key, rows[-_YEARS_CHARTED * max(per_year, 4) :], lines, unit=unit, kind="parts")
         panels.append(tabulate.panel(tables, key, chart, title="History", rows=rows, variant=name))
     recent = yearly.get(focus, prepared[focus])[-RECENT_YEARS * per_year :]
     findings = _history_findings(structure, recent, focus, ranges) if structure.shocks.restrictions else []
-    return Section(tables, panels, findings)
+    return Section(tables, tabulate.bearing_out(findings, panels), findings)
 
 
 def _history_table(structure: Structure, history: History, parts: Mapping[int, Floats], title: str, note: str) -> Table:

@@ -17,7 +17,7 @@ from engine.numerics.arrays import runs_of
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import chance_in_words, list_some
 from engine.results.estimates import search_warnings
-from engine.results.tabulate import figure, with_unit
+from engine.results.tabulate import between, figure, with_unit
 from engine.series.sample import Sample
 
 _SHOCKS: dict[Kind, str] = {"short_run": "passing shocks", "long_run": "shocks to the trend"}
@@ -141,10 +141,9 @@ def _earlier_spells(sample: Sample, verdict: Verdict, kind: Kind) -> str:
 
 def _latest(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPeriods) -> str:
     smoothed, now = verdict.fit.smoothed, sample.periods[-1]
-    lower, upper = map(figure, verdict.fit.trend_band)
     sentence = (
         f"In {now} trend inflation is estimated at {with_unit(smoothed.trend[-1], sample.units[name])} "
-        f"(90% band {lower} to {upper})"
+        f"(90% band {between(*verdict.fit.trend_band)})"
     )
     if smoothed.shift.any():
         sentence += f", or {figure(smoothed.trend[-1] + smoothed.shift[-1])} with the states' shifts in the mean"

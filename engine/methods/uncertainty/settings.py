@@ -50,6 +50,7 @@ UNCERTAINTY = Method(
     "Tell short-run from long-run uncertainty, and use either in other analyses.",
     UncertaintySettings,
     "engine.methods.uncertainty.analysis",
+    question="How uncertain is inflation?",
     wants_period_rates=True,
     watched=("short_run", "long_run"),
     as_first_released={"simulations": 0, "outliers": "none", "exclude": ()},

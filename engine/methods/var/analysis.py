@@ -1,6 +1,6 @@
 """The method `tvp_var`, from series to result."""
 
-import warnings
+import numpy as np
 
 from engine.methods.method import Inputs
 from engine.methods.structural.scenario_report import ScenarioReport
@@ -30,9 +30,7 @@ def run(inputs: Inputs, settings: VarSettings, progress: Progress) -> Result:
         require_bounded(fit, rate)
         return with_structure(fit, series, progress.part(9, 10))
 
-    # What overflows is refused just after. `np.errstate` would not reach the threads that draw the bands.
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "overflow|invalid value", RuntimeWarning)
+    with np.errstate(over="ignore", invalid="ignore"):  # What overflows is refused just after.
         estimated = inputs.estimated(b"", estimate)
         scenarios = ScenarioReport(estimated.structure, resolved, resolved.response, inputs, progress.part(9, 10))
         return report(estimated, scenarios, settings, rate)

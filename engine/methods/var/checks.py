@@ -1,5 +1,7 @@
 """What the time-varying VAR refuses, and why."""
 
+import math
+
 import numpy as np
 
 from engine.errors import InputError
@@ -11,7 +13,9 @@ from engine.series.periods import parse_period
 from engine.series.sample import Sample, require_distinct_and_moving
 
 _FEWEST_AFTER_TRAINING = 4
-_MOST_VALUES = 2e8  # in the largest array: 1.6 GB
+_MOST_COEFFICIENTS = 4000
+_MOST_RESPONSES = 25_000_000  # over all dates, or over all draws at one
+_MOST_TO_SMOOTH = 2e8  # numbers in P at every date: 1.6 GB
 
 
 def require_variables(settings: VarSettings) -> None:
@@ -39,16 +43,28 @@ def require_usable_sample(sample: Sample, settings: ResolvedVar) -> None:
 
 
 def _require_room(periods: int, settings: ResolvedVar) -> None:
-    n = len(settings.variables)
-    coefficients = n * (1 + n * settings.lags)
-    responses = (settings.horizon + 1) * n * n
-    for_dates = periods * max(coefficients**2, 30 * responses)
-    for_draws = settings.draws * responses * 8
-    if max(for_dates, for_draws) > _MOST_VALUES:
+    """Each advice, taken by itself, is enough for its limit."""
+    n, size = len(settings.variables), settings.coefficient_count
+    if size > _MOST_COEFFICIENTS:
+        fact = f"This VAR is too large: it has {size:,} coefficients, and the limit is {_MOST_COEFFICIENTS:,}. "
+        if lags := (_MOST_COEFFICIENTS // n - 1) // n:
+            raise InputError(fact, "Set ", Key("lags"), f" to {lags} or less, or use fewer ", Key("variables"), ".")
         raise InputError(
-            f"With {coefficients:,} coefficients this VAR is too large. "
-            "Use fewer variables, lags or draws, or a shorter horizon."
+            fact, f"Use at most {math.isqrt(_MOST_COEFFICIENTS) - 1} ", Key("variables"), ", with one lag."
         )
+    if periods * settings.response_count > _MOST_RESPONSES:
+        fact = f"This VAR is too large: it has over {_MOST_RESPONSES:,} responses in all. "
+        most = _MOST_RESPONSES // (periods * n * n) - 1
+        shorten = ("Set ", Key("horizon"), f" to {most} or less, or keep") if most > 0 else ("Keep",)
+        raise InputError(
+            fact, *shorten, f" {_MOST_RESPONSES // settings.response_count:,} periods with ", Key("start"), "."
+        )
+    if settings.draws * (settings.response_count + size) > 4 * _MOST_RESPONSES:
+        most = 4 * _MOST_RESPONSES // (settings.response_count + size)
+        raise InputError("This VAR is too large for so many draws. Set ", Key("draws"), f" to {most:,} or less.")
+    if settings.drift == "ewma" and settings.estimate == "smoothed" and periods * size**2 > _MOST_TO_SMOOTH:
+        advice = "Use ", Key("estimate", "filtered"), " or ", Key("drift", "forgetting"), "."
+        raise InputError("This VAR is too large to be smoothed under this drift rule. ", *advice)
 
 
 def _require_informative_training(sample: Sample, training: int) -> None:

@@ -120,7 +120,7 @@ def _sources_of_variance(fit: VarFit) -> str:
     when = f"In {fit.periods[date]}"
     if date < len(fit.periods) - 1:
         when += ", the latest date that is neither explosive nor unusual"
-    shares = fit.shares[date, -1, fit.focus]
+    shares = fit.shares[date, fit.focus]
     clear = sorted((source for source in fit.verdicts.sources if source.is_clear), key=lambda one: -shares[one.shock])
     if not clear:
         nearest = min(fit.verdicts.sources, key=lambda source: source.p_value)
@@ -207,6 +207,9 @@ def notes(fit: VarFit) -> tuple[str, ...]:
         "That order alone identifies the shocks. Another can give other responses and shares.",
         *fit.unusual.notes("The VAR learns little from them, as outcomes or as regressors."),
     ]
+    if 0 < fit.dates_drawn < len(fit.periods):
+        fact = f"Bands are drawn at {fit.dates_drawn} dates, those compared among them, and interpolated between. "
+        found.append(Message(fact, "For every date, which takes longer, set ", Key("band_step"), " to 1."))
     if fit.scores:
         chosen = f"shrinkage = {settings.shrinkage:g}"
         if settings.drift == "forgetting":

@@ -10,6 +10,7 @@ import numpy as np
 from engine.methods.structural.system import Systems
 from engine.methods.unusual import UnusualPeriods
 from engine.methods.var import kalman, responses, verdicts
+from engine.methods.var.bands import at_every_date, dates_to_draw, draw_bands
 from engine.methods.var.checks import require_precision
 from engine.methods.var.labels import band_label
 from engine.methods.var.settings import ResolvedVar
@@ -17,8 +18,9 @@ from engine.methods.var.simulation import simulate
 from engine.methods.var.start import from_training
 from engine.methods.var.verdicts import Verdicts
 from engine.numerics.arrays import Flags, Floats, to_single_precision
+from engine.numerics.threads import map_in_order
 from engine.progress import Progress
-from engine.results.responses import Kinds, Responses, variance_shares
+from engine.results.responses import Kinds, Responses
 from engine.series.periods import parse_period
 from engine.series.sample import Sample
 
@@ -40,7 +42,8 @@ class VarFit:
     dates: list[int]  # those to compare
     kinds: Kinds  # of response
     bands: tuple[Floats, ...]  # lower and upper, around `responses`; or none
-    shares: Floats
+    dates_drawn: int  # at the others the bands are interpolated
+    shares: Floats  # of variance at the last horizon: (date, variable, shock)
     coefficients: Floats
     factors: Floats  # Cholesky factors of the errors' covariance
     systems: dict[int, Systems]  # the estimate and then draws, at the dates to compare and the last
@@ -133,27 +136,33 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
     coefficients, covariances = paths.coefficients[sources], paths.error_covariances[shown]
     impacts = responses.impacts(covariances, "deviation", scale)
     orthogonal = np.ascontiguousarray(responses.responses(coefficients, impacts, settings.horizon, scale))
+    kinds, volatility = (
+        Kinds(orthogonal, settings.shock, settings.cumulate),
+        np.sqrt(np.diagonal(covariances, 0, 1, 2)) * scale,
+    )
+    drawn = dates_to_draw(paths, len(sources), dates, settings) if settings.draws else []
+    bands = draw_bands(paths, sources, drawn, scale, settings, progress) if drawn else np.zeros(0)
+    if drawn and len(drawn) < len(sources):
+        shocks = volatility[:, None] if settings.shock == "unit" else 1
+        bands = at_every_date(bands, drawn, next(iter(kinds.values())), volatility[:, :, None] / shocks)
+    elif settings.bands == "all":  # Quantiles of draws are good to two digits. Seven halve the room that they take.
+        bands = to_single_precision(bands)
+    squares = np.einsum("dhik,dhik->dik", orthogonal, orthogonal)
+    tested = _verdicts(data, filtered, paths, calm, dates, settings, functools.partial(progress.update, 1, "Testing"))
+    compared = sorted({*dates[-MOST_DATES_TESTED:], len(sources) - 1}, reverse=True)
     forecast, forecast_draws = simulate(data.y, paths, sources[-1], settings)
-    bands: tuple[Floats, ...] = ()
-    if settings.draws:
-        bands = tuple(responses.bands(paths, sources, scale, settings, progress))
-    if settings.bands == "all":  # Quantiles of draws are good to two digits. Seven halve the room that they take.
-        bands = tuple(to_single_precision(band) for band in bands)
-
     return VarFit(
         sample=sample,
         settings=settings,
         dates=dates,
-        kinds=Kinds(orthogonal, settings.shock, settings.cumulate),
-        bands=bands,
-        shares=variance_shares(orthogonal),
+        kinds=kinds,
+        bands=tuple(bands),
+        dates_drawn=len(drawn),
+        shares=squares / squares.sum(axis=2, keepdims=True),
         coefficients=_in_data_units(coefficients, centre, scale, settings.lags),
         factors=np.linalg.cholesky(covariances) * scale[:, None],
-        systems={
-            date: _systems(paths, sources[date], shown.start + date, data, settings)
-            for date in [*dates[-MOST_DATES_TESTED:], len(sources) - 1]
-        },
-        volatility=np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)) * scale,
+        systems={date: _systems(paths, sources[date], shown.start + date, data, settings) for date in compared},
+        volatility=volatility,
         roots=roots[shown],
         forecast=centre + scale * forecast,
         forecast_draws=centre + scale * forecast_draws,
@@ -161,9 +170,7 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
         scores=scores,
         unusual=_unusual_periods(sample, settings, paths),
         calm=calm,
-        verdicts=_verdicts(
-            data, filtered, paths, calm, dates, settings, functools.partial(progress.update, 1, "Testing")
-        ),
+        verdicts=tested,
     )
 
 
@@ -176,9 +183,10 @@ def observations(sample: Sample, settings: ResolvedVar) -> kalman.Observations:
 def _systems(paths: kalman.Paths, source: int, row: int, data: kalman.Observations, settings: ResolvedVar) -> Systems:
     """With the coefficients of the filter's row `source`. Without bands, every draw is the estimate."""
     coefficients, factors = paths.coefficients[[source]], np.linalg.cholesky(paths.error_covariances[[row]])
-    drawn, drawn_factors = coefficients.repeat(_DRAWS_OF_SHOCKS, axis=0), factors
+    count = _DRAWS_OF_SHOCKS // 4 if settings.is_large(len(data.y)) else _DRAWS_OF_SHOCKS
+    drawn, drawn_factors = coefficients.repeat(count, axis=0), factors
     if settings.draws:
-        sampler = responses.Sampler(paths, replace(settings, draws=_DRAWS_OF_SHOCKS))
+        sampler = responses.Sampler(paths, replace(settings, draws=count))
         drawn, drawn_factors = sampler.coefficients(source), sampler.factors(row)
     factors = np.concatenate([factors, np.broadcast_to(drawn_factors, (len(drawn), *factors.shape[1:]))])
     centre, scale = data.start.centre, data.start.scale
@@ -226,8 +234,8 @@ def _verdicts(
     dates = [date for date in dates if calm[date]]
     if not 2 <= len(dates) <= MOST_DATES_TESTED:
         return Verdicts(sources=sources)
-    constant = kalman.run_filter(data, replace(settings, drift="forgetting", lambda_=1), check, keep_p=False)
-    comparison = verdicts.Comparison(filtered, constant.coefficients[-1], dates, scale, settings, steps)
+    constant = kalman.constant_coefficients(data, filtered, settings, check)
+    comparison = verdicts.Comparison(filtered, constant, dates, scale, settings, steps)
     return Verdicts(*comparison.changes(usual, check), sources)
 
 
@@ -242,13 +250,13 @@ def _grid_scores(data: kalman.Observations, settings: ResolvedVar, check: Callab
         kalman.run_filter(data, replace(settings, lambda_=0.99, shrinkage=0.1), check, keep_p=False), settings
     )
     lambdas = _LAMBDAS if settings.drift == "forgetting" else (settings.lambda_,)
-    scores = {}
-    for lambda_, shrinkage in itertools.product(lambdas, _SHRINKAGES):
-        trial = replace(settings, lambda_=lambda_, shrinkage=shrinkage)
-        score = _log_score(kalman.run_filter(data, trial, check, keep_p=False), usual, data.start.scale)
-        if np.isfinite(score):
-            scores[lambda_, shrinkage] = score
-    return scores
+    pairs = list(itertools.product(lambdas, _SHRINKAGES))
+
+    def score(pair: tuple[float, float]) -> float:
+        trial = replace(settings, lambda_=pair[0], shrinkage=pair[1])
+        return _log_score(kalman.run_filter(data, trial, check, keep_p=False), usual, data.start.scale)
+
+    return {pair: one for pair, one in zip(pairs, map_in_order(score, pairs), strict=True) if np.isfinite(one)}
 
 
 def _in_data_units(coefficients: Floats, centre: Floats, scale: Floats, lags: int) -> Floats:

@@ -1,17 +1,22 @@
 """The time-varying VAR by Kalman filter (Koop and Korobilis 2013, 2014), on standardised data."""
 
+import functools
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
-from engine.methods.var import kernels
+from engine.methods.var import covariance, kernels
 from engine.methods.var.settings import ResolvedVar, VarSettings
 from engine.methods.var.start import Start
 from engine.numerics.arrays import Flags, Floats
+from engine.numerics.threads import map_in_order
 
 _RARE = 1e-4  # the chance that a normal error passes the limit beyond which it teaches less
+_MOST_FOR_EIGENVALUES, _SQUARINGS = 40, 28  # the root is then good to seven digits
 _UNUSUAL = 2.0  # s² from which a period is listed: it has lost half its weight
 
 
@@ -28,13 +33,13 @@ class Paths:
     """One row for each observation from number `lags` on."""
 
     coefficients: Floats  # (date, equation, regressor)
-    coefficient_covariances: Floats  # P; empty unless it was asked for
+    coefficient_covariances: Floats | covariance.Replayed  # P; empty unless it was asked for
     error_covariances: Floats  # Q
     log_densities: Floats
     changes: Floats  # d, what each observation did to the coefficients
     first_coefficients: Floats  # (equation, regressor)
     regressors: Floats
-    gains: Floats  # G'
+    gains: Floats  # G'; likewise
     standard_errors: Floats  # one-step errors, solved by the Cholesky factor of their covariance
     surprises: Floats  # each variable's one-step error over its own standard deviation, where s² > 1
     inflations: Floats  # s², by each period's own error
@@ -43,6 +48,12 @@ class Paths:
     @property
     def extreme(self) -> Flags:
         return self.inflations > _UNUSUAL
+
+    @functools.cached_property
+    def root(self) -> Callable[[int], Floats]:
+        """Of P at a row. The last is remembered, since tests, scenarios and forecasts ask for the same."""
+        covariances = self.coefficient_covariances
+        return functools.lru_cache(1)(lambda row: square_root(covariances[row]))
 
 
 def lagged(y: Floats, lags: int) -> Floats:
@@ -53,10 +64,10 @@ def lagged(y: Floats, lags: int) -> Floats:
 
 
 def _minnesota_prior(n: int, settings: VarSettings) -> Floats:
-    """The first P, which shrinks longer lags harder."""
+    """The diagonal of the first P, which shrinks longer lags harder."""
     by_lag = settings.shrinkage / np.arange(1, settings.lags + 1) ** 2
     one_equation = np.append(settings.intercept_variance, np.repeat(by_lag, n))
-    return np.diag(np.tile(one_equation, n))
+    return np.tile(one_equation, n)
 
 
 class _Extremes:
@@ -85,9 +96,9 @@ class _Extremes:
         return self._run > self._patience + 1
 
 
-def _squared_size(error: Floats, covariance: Floats) -> float:
+def _squared_size(error: Floats, q: Floats) -> float:
     try:
-        return float(error @ np.linalg.solve(covariance, error))
+        return float(error @ np.linalg.solve(q, error))
     except np.linalg.LinAlgError:  # The filter has broken down, which is reported once it ends.
         return 0.0
 
@@ -102,13 +113,13 @@ def _blank_paths(data: Observations, lags: int, keep_p: bool) -> Paths:
     dates, size = len(x), n * x.shape[1]
     return Paths(
         coefficients=np.zeros((dates, n, x.shape[1])),
-        coefficient_covariances=np.zeros((dates if keep_p else 0, size, size)),
+        coefficient_covariances=np.zeros((0, size, size)),
         error_covariances=np.zeros((dates, n, n)),
         log_densities=np.zeros(dates),
         changes=np.zeros((dates, size)),
         first_coefficients=np.eye(n, x.shape[1], k=1) * data.start.persistence[:, None],
         regressors=x,
-        gains=np.zeros((dates, n, size)),
+        gains=np.zeros((dates if keep_p else 1, n, size)),
         standard_errors=np.zeros((dates, n)),
         surprises=np.zeros((dates, n)),
         inflations=np.ones(dates),
@@ -118,18 +129,18 @@ def _blank_paths(data: Observations, lags: int, keep_p: bool) -> Paths:
 
 def run_filter(data: Observations, settings: VarSettings, check: Callable[[], None], *, keep_p: bool) -> Paths:
     paths, n, lags = _blank_paths(data, settings.lags, keep_p), data.y.shape[1], settings.lags
-    beta, p, q = paths.first_coefficients.flatten(), _minnesota_prior(n, settings), data.start.covariance.copy()
-    drift, extremes = np.zeros_like(p), _Extremes(n, data.per_year)
-    work, small = np.zeros((n, len(beta) + 1)), np.zeros((3, n, n))
+    beta, q, rows = paths.first_coefficients.flatten(), data.start.covariance.copy(), len(paths.regressors)
+    step = covariance.spacing(rows, len(beta), settings)
+    p, extremes = covariance.running(_minnesota_prior(n, settings), settings, step), _Extremes(n, data.per_year)
+    work, small, factors = np.zeros((n, len(beta) + 1)), np.zeros((3, n, n)), np.zeros((rows, n, n))
+    kept: Floats | covariance.Replayed = np.zeros((rows if keep_p and step == 1 else 0, len(beta), len(beta)))
+    if keep_p and step > 1:
+        kept = covariance.Replayed(settings, step, paths.gains, factors, paths.changes)
     for t, z in enumerate(paths.standard_errors):
         check()
-        if settings.drift == "forgetting":
-            p *= 1 / settings.lambda_
-        else:
-            drift *= settings.drift_decay
-            drift += (1 - settings.drift_decay) * np.outer(paths.changes[t - 1], paths.changes[t - 1])
-            p += drift
-        paths.log_densities[t] = kernels.predict(paths.regressors[t], data.y[t + lags], beta, p, q, work, small, z)
+        p.grow(paths.changes[t - 1])
+        p.project(paths.regressors, t, work)
+        paths.log_densities[t] = kernels.predict(paths.regressors[t], data.y[t + lags], beta, q, work, small, z)
         if not paths.skipped[t]:
             if settings.outliers == "auto":
                 paths.inflations[t] = extremes.inflation(float(z @ z))
@@ -141,11 +152,33 @@ def run_filter(data: Observations, settings: VarSettings, check: Callable[[], No
                 kernels.learn_from_error(settings.kappa, paths.inflations[t], work, q)
             # An extreme period would rule the coefficients as a regressor too.
             inflation = max(paths.inflations[max(t - lags, 0) : t + 1].tolist())
-            kernels.correct(inflation, q, work, small, beta, p, paths.changes[t], paths.gains[t])
+            kernels.correct(inflation, q, work, small, beta, paths.changes[t], paths.gains[t if keep_p else 0])
+            p.shrink(work)
+            factors[t] = small[1]
         paths.coefficients[t], paths.error_covariances[t] = beta.reshape(n, -1), q
-        if keep_p:
-            paths.coefficient_covariances[t] = p
-    return paths
+        if isinstance(kept, covariance.Replayed):
+            kept.keep(t, p)
+        elif keep_p:
+            kept[t] = p.matrix()
+    return replace(paths, coefficient_covariances=kept)
+
+
+def constant_coefficients(
+    data: Observations, filtered: Paths, settings: ResolvedVar, check: Callable[[], None]
+) -> Floats:
+    """Those of the whole sample. A large VAR gets them by one solution, with the covariances that its filter found."""
+    if not settings.is_large(len(data.y)):
+        return run_filter(data, replace(settings, drift="forgetting", lambda_=1), check, keep_p=False).coefficients[-1]
+    x, first, (n, k) = filtered.regressors, filtered.first_coefficients, filtered.first_coefficients.shape
+    inflations = sliding_window_view(np.append(np.ones(settings.lags), filtered.inflations), settings.lags + 1).max(
+        axis=1
+    )
+    weights = np.linalg.inv(filtered.error_covariances) * (~filtered.skipped / inflations)[:, None, None]
+    squares = (x[:, :, None] * x[:, None]).reshape(len(x), -1)
+    precision = (weights.reshape(len(x), -1).T @ squares).reshape(n, n, k, k).swapaxes(1, 2).reshape(n * k, -1)
+    precision[np.diag_indices(n * k)] += 1 / _minnesota_prior(n, settings)
+    moments = np.matvec(weights, data.y[settings.lags :] - x @ first.T).T @ x
+    return first + np.linalg.solve(precision, moments.ravel()).reshape(n, k)
 
 
 def covariance_weights(paths: Paths, row: int, settings: ResolvedVar) -> Floats:
@@ -160,13 +193,17 @@ def covariance_weights(paths: Paths, row: int, settings: ResolvedVar) -> Floats:
 def smooth(paths: Paths, settings: VarSettings, check: Callable[[], None]) -> None:
     """Rauch-Tung-Striebel, in place. Q stays as it was filtered."""
     beta, p = paths.coefficients.reshape(len(paths.coefficients), -1), paths.coefficient_covariances
+    if isinstance(p, covariance.Replayed):
+        p.smooth(check)
     for t in range(len(beta) - 2, -1, -1):
         check()
         if settings.drift == "forgetting":
             keep = settings.lambda_
             beta[t] = (1 - keep) * beta[t] + keep * beta[t + 1]
-            p[t] = (1 - keep) * p[t] + keep**2 * p[t + 1]
+            if isinstance(p, np.ndarray):
+                p[t] = (1 - keep) * p[t] + keep**2 * p[t + 1]
         else:
+            assert isinstance(p, np.ndarray)
             changes, decay = paths.changes[: t + 1], settings.drift_decay
             predicted = p[t] + (changes.T * ((1 - decay) * decay ** np.arange(t, -1, -1))) @ changes
             gain = np.linalg.solve(predicted, p[t]).T
@@ -176,9 +213,29 @@ def smooth(paths: Paths, settings: VarSettings, check: Callable[[], None]) -> No
 
 def largest_roots(coefficients: Floats) -> Floats:
     dates, n, k = coefficients.shape
-    companion = np.tile(np.eye(k - 1, k=-n), (dates, 1, 1))
-    companion[:, :n] = coefficients[:, :, 1:]
-    return np.abs(np.linalg.eigvals(companion)).max(axis=1)
+
+    def of(some: Floats) -> Floats:
+        companion = np.tile(np.eye(k - 1, k=-n), (len(some), 1, 1))
+        companion[:, :n] = some[:, :, 1:]
+        if k > _MOST_FOR_EIGENVALUES:
+            return np.array([_growth_of_powers(one) for one in companion])
+        return np.abs(np.linalg.eigvals(companion)).max(axis=1)
+
+    return np.concatenate(list(map_in_order(of, np.array_split(coefficients, min(dates, 16)))))
+
+
+def _growth_of_powers(matrix: Floats) -> float:
+    """The largest root, as the limit of |A^m|^(1/m). Squaring is several times as fast as finding every root."""
+    logs = 0.0
+    for done in range(0, _SQUARINGS, 2):
+        size = float(np.linalg.norm(matrix))
+        if not size:
+            return 0.0
+        logs += math.log(size) / 2**done
+        matrix = matrix / size
+        matrix = matrix @ matrix
+        matrix = matrix @ matrix
+    return math.exp(logs)
 
 
 def last_stable(roots: Floats) -> np.ndarray:
@@ -188,9 +245,9 @@ def last_stable(roots: Floats) -> np.ndarray:
     return np.where(latest < 0, dates, latest)
 
 
-def square_root(covariance: Floats) -> Floats:
+def square_root(matrix: Floats) -> Floats:
     try:
-        return np.linalg.cholesky(covariance)
+        return np.linalg.cholesky(matrix.T)  # the same matrix, already in LAPACK's order
     except np.linalg.LinAlgError:  # Rounding can leave an eigenvalue just below zero.
-        values, directions = np.linalg.eigh(covariance)
+        values, directions = np.linalg.eigh(matrix)
         return directions * np.sqrt(np.maximum(values, 0))

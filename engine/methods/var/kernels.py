@@ -2,8 +2,12 @@
 
 import math
 
+from engine.numerics import simd
 from engine.numerics.arrays import Floats
 from engine.numerics.compiled import inline, kernel
+from engine.numerics.simd import WIDTH, Vectors, advance, broadcast, vectors
+
+SHOCKS_AT_ONCE = 3
 
 
 @inline
@@ -31,22 +35,53 @@ def _solve_lower(factor: Floats, right: Floats) -> None:
 
 
 @kernel
-def predict(x: Floats, y: Floats, beta: Floats, p: Floats, q: Floats, work: Floats, small: Floats, z: Floats) -> float:
-    """One observation's log predictive density.
+def project(x: Floats, p: Floats, work: Floats) -> None:
+    """Z P, into all but the last column of `work`."""
+    k, size = len(x), len(p)
+    for i in range(len(work)):
+        row = work[i]
+        for column in range(size):
+            row[column] = 0.0
+        for j in range(k):
+            source, weight = p[i * k + j], x[j]
+            for column in range(size):
+                row[column] += weight * source[column]
+
+
+@kernel
+def shrink(work: Floats, p: Floats) -> None:
+    """P ← P − G Z P, after `correct`. That is work' work, which keeps P exactly symmetric."""
+    for a in range(len(p)):
+        target = p[a]
+        for i in range(len(work)):
+            row, weight = work[i], work[i, a]
+            for b in range(len(p)):
+                target[b] -= weight * row[b]
+
+
+@kernel
+def mirror(matrix: Floats) -> None:
+    """Copies the lower triangle to the upper, in tiles that fit the cache."""
+    size, tile = len(matrix), 32
+    for top in range(0, size, tile):
+        for left in range(top, size, tile):
+            for i in range(top, min(top + tile, size)):
+                for j in range(max(left, i + 1), min(left + tile, size)):
+                    matrix[i, j] = matrix[j, i]
+
+
+@kernel
+def predict(x: Floats, y: Floats, beta: Floats, q: Floats, work: Floats, small: Floats, z: Floats) -> float:
+    """One observation's log predictive density, after `project`.
 
     It leaves (Z P, e) in `work`, Z P Z' and the Cholesky factor of F in `small`, and the standardised error in `z`.
     """
     n, k, size = len(y), len(x), len(beta)
     for i in range(n):
-        row, error = work[i], y[i]
-        for column in range(size):
-            row[column] = 0.0
+        error = y[i]
         for j in range(k):
             error -= x[j] * beta[i * k + j]
-            source, weight = p[i * k + j], x[j]
-            for column in range(size):
-                row[column] += weight * source[column]
-        row[size] = error
+        work[i, size] = error
     from_beta, factor = small[0], small[1]
     for i in range(n):
         for j in range(n):
@@ -94,44 +129,71 @@ def learn_from_residual(kappa: float, inflation: float, z: Floats, small: Floats
 
 @kernel
 def correct(
-    inflation: float, q: Floats, work: Floats, small: Floats, beta: Floats, p: Floats, change: Floats, gain: Floats
+    inflation: float, q: Floats, work: Floats, small: Floats, beta: Floats, change: Floats, gain: Floats
 ) -> None:
-    """The update of β and P in place, after `predict`, for errors of covariance s²Q. `gain` receives G'."""
+    """The update of β in place, after `predict`, for errors of covariance s²Q. `gain` receives G'."""
     n, size, factor = len(q), len(beta), small[1]
     for i in range(n):
         for j in range(n):
             factor[i, j] = inflation * q[i, j] + small[0, i, j]
     _cholesky(factor)
-    _solve_lower(factor, work)  # Now G e = work' e and G Z P = work' work, which keeps P exactly symmetric.
+    _solve_lower(factor, work)  # Now G e = work' e.
+    change[:] = 0.0
+    for i in range(n):
+        row, error = work[i], work[i, size]
+        for a in range(size):
+            change[a] += row[a] * error
     for a in range(size):
-        change[a], target = 0.0, p[a]
-        for i in range(n):
-            row, weight = work[i], work[i, a]
-            change[a] += weight * row[size]
-            for b in range(size):
-                target[b] -= weight * row[b]
         beta[a] += change[a]
-        for i in range(n - 1, -1, -1):
-            rest = work[i, a]
-            for j in range(i + 1, n):
-                rest -= factor[j, i] * gain[j, a]
-            gain[i, a] = rest / factor[i, i]
+    for i in range(n - 1, -1, -1):
+        own, row, pivot = gain[i], work[i], factor[i, i]
+        for a in range(size):
+            own[a] = row[a]
+        for j in range(i + 1, n):
+            later, multiplier = gain[j], factor[j, i]
+            for a in range(size):
+                own[a] -= multiplier * later[a]
+        for a in range(size):
+            own[a] /= pivot
 
 
 @kernel
-def propagate(slopes: Floats, out: Floats) -> None:
-    """Carry the impact in out[0] forward.
+def respond(slopes: Floats, impacts: Floats, cumulate: bool, work: Floats, out: Floats) -> None:
+    """Three shocks' responses, eight items at a time, into `out` (horizon, response, shock, item).
 
-    `slopes` is (lag, response, variable, item) and `out` is (horizon, response, shock, item). Items, which are dates
-    or draws, come last so that the innermost loop is long and runs on vectors.
+    `slopes` has vectors by (eight items, equation, lag, variable), and `impacts` is (response, shock, item). `work`
+    takes the responses with the newest first, so that a step's regressors lie side by side.
     """
-    lags, n, _, items = slopes.shape
-    for step in range(1, len(out)):
-        for response in range(n):
-            for shock in range(n):
-                total = out[step, response, shock]
-                for lag in range(min(lags, step)):
-                    for variable in range(n):
-                        slope, earlier = slopes[lag, response, variable], out[step - 1 - lag, variable, shock]
-                        for item in range(items):
-                            total[item] += slope[item] * earlier[item]
+    steps, n, _, items = out.shape
+    width, cells = len(slopes) * WIDTH // items // n, n * SHOCKS_AT_ONCE
+    sums = advance(vectors(work), steps * cells)
+    for first in range(0, items, WIDTH):
+        own, now = advance(vectors(slopes), first // WIDTH * n * width), advance(sums, -cells)
+        for cell in range(cells):
+            now[cell] = sums[cell] = simd.load(impacts, cell * items + first)
+            simd.store(out, cell * items + first, now[cell])
+        for step in range(1, steps):
+            past, now = now, advance(now, -cells)
+            for i in range(0, n, 2):
+                other = min(i + 1, n - 1)
+                rows = advance(own, i * width), advance(own, other * width)
+                _two_by_three(
+                    rows[0], rows[1], past, min(width, step * n), advance(now, 3 * i), advance(now, 3 * other)
+                )
+            for cell in range(cells):
+                simd.short_loop()
+                if cumulate:
+                    sums[cell] += now[cell]
+                simd.store(out, (step * cells + cell) * items + first, sums[cell] if cumulate else now[cell])
+
+
+@inline
+def _two_by_three(upper: Vectors, lower: Vectors, past: Vectors, count: int, top: Vectors, bottom: Vectors) -> None:
+    """Two equations for three shocks. Six sums keep the processor busy, where one would wait for itself."""
+    a = b = c = d = e = f = broadcast(0.0)
+    for j in range(count):
+        simd.short_loop()
+        x, y, z = past[3 * j], past[3 * j + 1], past[3 * j + 2]
+        a, b, c = a + upper[j] * x, b + upper[j] * y, c + upper[j] * z
+        d, e, f = d + lower[j] * x, e + lower[j] * y, f + lower[j] * z
+    top[0], top[1], top[2], bottom[0], bottom[1], bottom[2] = a, b, c, d, e, f

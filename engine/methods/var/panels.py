@@ -47,10 +47,10 @@ def _shade(fit: VarFit) -> str | None:
     return _explosive_shade(fit) or _unusual_shade(fit)
 
 
-def _grid_blocks(fit: VarFit, tables: Mapping[str, Table]) -> list[tuple[str, range]]:
+def _grid_blocks(fit: VarFit) -> list[tuple[str, range]]:
     """For each shock to the variable of interest, a title and its rows of the response grid."""
-    pairs = [pair_label(fit.settings.response, shock) for shock in fit.settings.variables]
-    return [(f"Response of {pair}", tables["response_grid"].rows_where("pair", pair)) for pair in pairs]
+    pairs, dates = [pair_label(fit.settings.response, shock) for shock in fit.settings.variables], len(fit.periods)
+    return [(f"Response of {pair}", range(at * dates, (at + 1) * dates)) for at, pair in enumerate(pairs)]
 
 
 def _summary(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
@@ -71,7 +71,7 @@ def _summary(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
 def _explorer(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
     steps = tuple(map(step_key, range(fit.settings.horizon + 1)))
     surfaces = tuple(
-        Surface(title, "response_grid", rows, steps, _response_unit(fit)) for title, rows in _grid_blocks(fit, tables)
+        Surface(title, "response_grid", rows, steps, _response_unit(fit)) for title, rows in _grid_blocks(fit)
     )
     caption = tables["response_grid"].note
     return Panel("Explore responses", caption, "response_grid", charts=surfaces, responses=fit.explorable)
@@ -82,7 +82,7 @@ def _through_time(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
     steps = sorted({1, min(fit.sample.frequency.per_year, horizon), horizon})
     lines = tuple(Line(step_key(step)) for step in steps)
     charts = []
-    for shock, (title, rows) in enumerate(_grid_blocks(fit, tables)):
+    for shock, (title, rows) in enumerate(_grid_blocks(fit)):
         limits = limits_without_spikes(fit.responses[:, steps, fit.focus, shock])
         charts.append(
             Chart(title, "response_grid", rows, lines, unit=_response_unit(fit), limits=limits, shade=_shade(fit))

@@ -5,16 +5,16 @@
 
 import functools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
 
-from engine.methods.var.kalman import Paths, covariance_weights, square_root
-from engine.methods.var.kernels import propagate
+from engine.methods.var.kalman import Paths, covariance_weights
+from engine.methods.var.kernels import SHOCKS_AT_ONCE, respond
 from engine.methods.var.settings import ResolvedVar
+from engine.numerics import simd
 from engine.numerics.arrays import Floats
-from engine.numerics.compiled import map_in_order
-from engine.progress import Progress
 
 
 def impacts(covariances: Floats, shock: str, scale: Floats) -> Floats:
@@ -31,14 +31,37 @@ def impacts_from_factors(factors: Floats, shock: str, scale: Floats) -> Floats:
     return factors
 
 
+def by_shocks(
+    slopes: Floats, impact: Floats, horizon: int, cumulate: bool = False, precision: type = np.float64
+) -> Iterator[tuple[slice, Floats]]:
+    """A few shocks at a time, so that they stay in the cache: which, and (horizon, response, shock, item).
+
+    `slopes` is (item, equation, lag and variable). Each answer overwrites the last.
+    """
+    (items, n, _), shocks = slopes.shape, impact.shape[2]
+    packed, padded = simd.pack(slopes), -(-items // simd.WIDTH) * simd.WIDTH
+    impacts, work = np.zeros((n, SHOCKS_AT_ONCE, padded)), simd.allocate((horizon + 2) * n * SHOCKS_AT_ONCE)
+    out = np.empty((horizon + 1, *impacts.shape), precision)
+    for first in range(0, shocks, SHOCKS_AT_ONCE):
+        count = min(SHOCKS_AT_ONCE, shocks - first)
+        impacts[:, :count, :items] = impact[:, :, first : first + count].transpose(1, 2, 0)
+        respond(packed, impacts, cumulate, work, out)
+        yield slice(first, first + count), out[:, :, :count, :items]
+
+
 def responses(coefficients: Floats, impact: Floats, horizon: int, scale: Floats) -> Floats:
+    out = np.empty((len(coefficients), horizon + 1, len(scale), len(scale)))
+    for shocks, some in by_shocks(coefficients[:, :, 1:], impact, horizon):
+        out[..., shocks] = some.transpose(3, 0, 1, 2) * scale[:, None]
+    return out
+
+
+def responses_of(variable: int, coefficients: Floats, impact: Floats, horizon: int, scale: Floats) -> Floats:
+    """(item, horizon, shock). One variable's responses to all errors are those of the transposed VAR to one."""
     items, n, _ = coefficients.shape
-    slopes = np.ascontiguousarray(coefficients[:, :, 1:].reshape(items, n, -1, n).transpose(2, 1, 3, 0))
-    out = np.zeros((horizon + 1, n, n, items))
-    out[0] = impact.transpose(1, 2, 0)
-    propagate(slopes, out)
-    out *= scale[:, None, None]
-    return out.transpose(3, 0, 1, 2)
+    transposed = coefficients[:, :, 1:].reshape(items, n, -1, n).transpose(0, 3, 2, 1).reshape(items, n, -1)
+    _, to_errors = next(by_shocks(transposed, np.eye(n)[None, :, [variable]], horizon))
+    return np.ascontiguousarray(to_errors[:, :, 0].transpose(2, 0, 1)) @ impact * scale[variable]
 
 
 class Sampler:
@@ -46,17 +69,19 @@ class Sampler:
 
     def __init__(self, paths: Paths, settings: ResolvedVar) -> None:
         self._paths, self._settings = paths, settings
-        size = paths.coefficient_covariances.shape[1]
-        half = np.random.default_rng(settings.seed).standard_normal((math.ceil(settings.draws / 2), size))
-        self._normals = np.vstack([half, -half])
+        shape = math.ceil(settings.draws / 2), paths.changes.shape[1]
+        self._normals = np.random.default_rng(settings.seed).standard_normal(shape)  # Each is used with both signs.
         self._noise = functools.lru_cache(maxsize=8)(self._noise_in_factor)
 
     def coefficients(self, row: int) -> Floats:
         mean = self._paths.coefficients[row]
-        root = square_root(self._paths.coefficient_covariances[row])
+        away, count = self._paths.root(row) @ self._normals.T, len(self._normals)
         if self._settings.bands == "all":
-            root = root * math.sqrt(_share_of_p(row, self._settings))
-        return mean + (self._normals @ root.T).reshape(-1, *mean.shape)
+            away *= math.sqrt(_share_of_p(row, self._settings))
+        drawn = np.empty((mean.size, 2 * count))  # The draws lie side by side, as `simd.pack` wants them.
+        np.add(mean.reshape(-1, 1), away, out=drawn[:, :count])
+        np.subtract(mean.reshape(-1, 1), away, out=drawn[:, count:])
+        return drawn.T.reshape(-1, *mean.shape)
 
     def factors(self, row: int) -> Floats:
         """One for each draw, or the estimate alone if bands cover the coefficients only."""
@@ -67,7 +92,7 @@ class Sampler:
         return (factor @ noise.reshape(len(factor), -1)).reshape(noise.shape).transpose(2, 0, 1)
 
     def _noise_in_factor(self, freedom: int) -> Floats:
-        return inverse_bartlett(len(self._settings.variables), freedom, len(self._normals), self._settings.seed)
+        return inverse_bartlett(len(self._settings.variables), freedom, 2 * len(self._normals), self._settings.seed)
 
 
 def _share_of_p(row: int, settings: ResolvedVar) -> float:
@@ -107,30 +132,3 @@ def _stratified_normals(n: int, draws: int, seed: int) -> Floats:
     """Evenly spaced quantiles in random order, with which few draws give accurate bands on impact."""
     quantiles = special.ndtri((np.arange(draws) + 0.5) / draws)
     return np.random.default_rng([seed, 1]).permuted(np.tile(quantiles, (n, n, 1)), axis=2)
-
-
-def bands(paths: Paths, sources: np.ndarray, scale: Floats, settings: ResolvedVar, progress: Progress) -> Floats:
-    """Lower and upper quantiles at the filter's last rows, whose coefficients are those of the rows in `sources`."""
-    sampler, first = Sampler(paths, settings), len(paths.coefficients) - len(sources)
-
-    def at(date: int) -> Floats:
-        impact = impacts_from_factors(sampler.factors(first + date), settings.shock, scale)
-        values = responses(sampler.coefficients(sources[date]), impact, settings.horizon, scale).transpose(1, 2, 3, 0)
-        if settings.cumulate:
-            values = np.cumsum(values, axis=0)
-        return _central_interval(values, settings.coverage)
-
-    found = []
-    for pair in map_in_order(at, range(len(sources))):
-        found.append(pair)
-        progress.update(len(found) / len(sources), "Drawing bands")
-    return np.array(found).swapaxes(0, 1)
-
-
-def _central_interval(draws: Floats, coverage: float) -> Floats:
-    """Its two ends, over the last axis, which is sorted in place."""
-    place = (draws.shape[-1] - 1) * (1 - coverage) / 2
-    below, beyond = int(place), place % 1
-    draws.sort()
-    rising_and_falling = (draws, draws[..., ::-1])
-    return np.array([(1 - beyond) * side[..., below] + beyond * side[..., below + 1] for side in rising_and_falling])

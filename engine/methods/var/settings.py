@@ -82,6 +82,14 @@ class VarSettings(StructuralSettings):
         choices={"all": "Coefficients and covariances", "coefficients": "Coefficients only"},
         group=_RESPONSES,
     )
+    band_step: int | None = setting(
+        None,
+        "Draw bands every",
+        "So many periods, and interpolate between. By default at every date, unless the VAR is large.",
+        low=1,
+        high=10_000,
+        group=_RESPONSES,
+    )
     coverage: float = setting(
         0.68, "Band covers", "As a share, such as 0.68 or 0.9.", low=0.1, high=0.99, group=_RESPONSES
     )
@@ -172,6 +180,19 @@ class ResolvedVar(VarSettings):
     horizon: int
     training: int
 
+    @property
+    def coefficient_count(self) -> int:
+        return len(self.variables) * (1 + len(self.variables) * self.lags)
+
+    @property
+    def response_count(self) -> int:
+        """At one date."""
+        return (self.horizon + 1) * len(self.variables) ** 2
+
+    def is_large(self, periods: int) -> bool:
+        """Its bands are drawn at some dates only, and its forecasts and scenarios take fewer draws."""
+        return periods * max(self.coefficient_count**2, 30 * self.response_count) > 2e8
+
 
 _PUBLISHED = {
     "prior": "published",
@@ -187,6 +208,7 @@ TVP_VAR = Method(
     "See how the effect of each shock on inflation has changed over the years.",
     VarSettings,
     "engine.methods.var.analysis",
+    question="Has the effect of a shock changed?",
     presets={"published": Preset("Koop and Korobilis's filter, as published", _PUBLISHED)},
     wants_period_rates=True,
     as_first_released=_PUBLISHED,

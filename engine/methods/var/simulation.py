@@ -15,20 +15,21 @@ def simulate(y: Floats, paths: Paths, source: int, settings: ResolvedVar) -> tup
 
     The paths (draw, step, variable) have drawn coefficients and shocks, and a drawn Q if the bands allow for it.
     """
+    draws = _DRAWS // 4 if settings.is_large(len(y)) else _DRAWS
     random = np.random.default_rng(settings.seed)
     mean, n = paths.coefficients[source], y.shape[1]
-    departures = random.standard_normal((_DRAWS, mean.size)) @ square_root(paths.coefficient_covariances[source]).T
-    normals = random.standard_normal((settings.horizon, _DRAWS, n))
+    departures = random.standard_normal((draws, mean.size)) @ paths.root(source).T
+    normals = random.standard_normal((settings.horizon, draws, n))
     if settings.bands == "all":
         freedom = degrees_of_freedom(paths, len(paths.coefficients) - 1, settings)
-        normals = np.einsum("ijd,hdj->hdi", inverse_bartlett(n, freedom, _DRAWS, settings.seed), normals)
+        normals = np.einsum("ijd,hdj->hdi", inverse_bartlett(n, freedom, draws, settings.seed), normals)
     shocks = normals @ square_root(paths.error_covariances[-1]).T
     departures[0] = shocks[:, 0] = 0  # Draw 0 is the forecast itself.
     coefficients = mean + departures.reshape(-1, *mean.shape)
-    x = np.tile(lagged(y, settings.lags)[-1], (_DRAWS, 1))
+    x = np.tile(lagged(y, settings.lags)[-1], (draws, 1))
     steps = []
     for shock in shocks:
-        steps.append(np.einsum("dik,dk->di", coefficients, x) + shock)
+        steps.append(np.matvec(coefficients, x) + shock)
         x = np.column_stack([x[:, 0], steps[-1], x[:, 1:-n]])
     drawn = np.stack(steps, axis=1)
     return drawn[0], drawn[1:]

@@ -8,10 +8,11 @@ import numpy as np
 from engine.methods.structural import shock_report
 from engine.methods.structural.history import decompose, splitters
 from engine.methods.structural.identification import Restriction, restrictions_of, rotate
-from engine.methods.structural.structure import Structure, identify
+from engine.methods.structural.structure import Identified, Structure, identify
 from engine.methods.structural.system import Systems
 from engine.methods.var.fit import VarFit
 from engine.numerics.arrays import Floats
+from engine.numerics.threads import map_in_order
 from engine.progress import Progress
 from engine.results.comparing import Section
 from engine.series.series import Series
@@ -42,13 +43,15 @@ def with_structure(fit: VarFit, series: Sequence[Series], progress: Progress) ->
         {settings.response: settings.rate},
         progress,
     )
-    by_date = {
-        fit.periods[date]: identify(
-            fit.systems[date].impulses(settings.horizon), settings.variables, restrictions, settings.seed, progress
-        )
-        for date in fit.dates
-        if date in fit.systems
-    }
+
+    def identified(date: int) -> Identified:
+        if fit.systems[date] is last:
+            return structure.shocks
+        impulses = fit.systems[date].impulses(settings.horizon)
+        return identify(impulses, settings.variables, restrictions, settings.seed, progress)
+
+    dates = [date for date in fit.dates if date in fit.systems]
+    by_date = dict(zip((fit.periods[date] for date in dates), map_in_order(identified, dates), strict=True))
     values = np.column_stack([sample.values[name] for name in settings.variables])
     split = _split_by_date(Systems(fit.coefficients, fit.factors), restrictions, settings.seed, progress)
     history = decompose(values, sample.span.stop, fit.coefficients, split, structure.shocks.names)

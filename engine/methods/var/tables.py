@@ -1,14 +1,16 @@
 """The tables of the time-varying VAR."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from engine.methods.unusual import SHADE_COLUMN
 from engine.methods.var.fit import VarFit
 from engine.methods.var.labels import band_label, lag_key, pair_label, step_key, variable_keys
 from engine.methods.var.verdicts import Change, tested_steps
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Floats, Integers
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import list_some
 from engine.results import fans
@@ -16,6 +18,7 @@ from engine.results.responses import kind_label
 from engine.results.result import Column, Table
 from engine.results.tabulate import count, horizon_column, period_column, share, stack, text
 
+_HUGE = 5_000_000  # rows; such a table holds its keys in a byte or two
 _YEARS_OF_HISTORY = 8  # before a forecast
 
 
@@ -64,7 +67,7 @@ def _peak_effects(fit: VarFit) -> Table:
     peaks = {f"peak_{fit.periods[date]}": Column(f"Peak effect in {fit.periods[date]}") for date in fit.dates}
     shock_to = text("Shock of 1 to" if fit.settings.shock == "unit" else "Shock of one standard deviation to")
     columns = {"shock": shock_to, **peaks, "share": share(f"Share of variance in {fit.periods[last]}")}
-    shares = fit.shares[last, -1, fit.focus]
+    shares = fit.shares[last, fit.focus]
     rows = [
         {"shock": name, **dict(zip(peaks, fit.peaks(shock), strict=True)), "share": shares[shock]}
         for shock, name in enumerate(fit.settings.variables)
@@ -131,14 +134,20 @@ def _all_responses(fit: VarFit) -> Table:
         **{key: Column(key.title()) for key in layers},
     }
     rows_of_a_pair = steps * len(fit.periods)
+    dates, kind = np.arange(len(fit.periods), dtype=np.int16), np.int8 if len(shocks) * rows_of_a_pair > _HUGE else int
     values = {
-        "period": np.tile(np.repeat(np.array(fit.periods, object), steps), len(shocks)),
-        "shock": np.repeat(np.array(names, object)[shocks], rows_of_a_pair),
-        "response": np.repeat(np.array(names, object)[responses], rows_of_a_pair),
-        "horizon": np.tile(np.arange(steps), len(fit.periods) * len(shocks)),
+        "period": _texts(fit.periods, np.tile(np.repeat(dates, steps), len(shocks))),
+        "shock": _texts(names, np.repeat(shocks.astype(np.int8), rows_of_a_pair)),
+        "response": _texts(names, np.repeat(responses.astype(np.int8), rows_of_a_pair)),
+        "horizon": np.tile(np.arange(steps, dtype=kind), len(fit.periods) * len(shocks)),
         **layers,
     }
-    return replace(stack("All responses", columns, [values], _about_responses(fit)), in_workbook=False, layout="long")
+    frame = pd.DataFrame(values, copy=False)
+    return Table("All responses", frame, columns, _about_responses(fit), in_workbook=False, layout="long")
+
+
+def _texts(texts: Sequence[str], codes: Integers) -> object:
+    return pd.Categorical.from_codes(codes, texts) if len(codes) > _HUGE else pd.Series(texts).array.take(codes)
 
 
 def _response_grid(fit: VarFit) -> Table:
@@ -196,7 +205,7 @@ def _variance_decomposition(fit: VarFit) -> Table:
         {
             "response": name,
             "period": fit.periods,
-            **dict(zip(shocks, fit.shares[:, -1, response].T, strict=True)),
+            **dict(zip(shocks, fit.shares[:, response].T, strict=True)),
             "unusual": fit.is_unusual.astype(int),
         }
         for response, name in enumerate(names)

@@ -13,6 +13,7 @@ from engine.numerics.resampling import SIGNIFICANT
 from engine.results.responses import variance_shares
 
 DRAWS = 499
+_BLOCK = 24  # rows
 
 
 @dataclass(frozen=True)
@@ -82,13 +83,13 @@ def sources(
     focus = settings.variables.index(settings.response)
     others = [shock for shock in range(len(scale)) if shock != focus]
     sampler = responses.Sampler(paths, replace(settings, draws=DRAWS, bands="all"))
-    drawn = responses.responses(sampler.coefficients(row), sampler.factors(row), settings.horizon, scale)
+    drawn = responses.responses_of(focus, sampler.coefficients(row), sampler.factors(row), settings.horizon, scale)
     factor = np.linalg.cholesky(paths.error_covariances[[row]])
-    estimate = responses.responses(paths.coefficients[[row]], factor, settings.horizon, scale)
-    effect, effects = (np.cumsum(values[:, :, focus], axis=1)[:, steps][..., others] for values in (estimate, drawn))
+    estimate = responses.responses_of(focus, paths.coefficients[[row]], factor, settings.horizon, scale)
+    effect, effects = (np.cumsum(values, axis=1)[:, steps][..., others] for values in (estimate, drawn))
     strength, p_values, _ = _search(effect[0], effects - effect)
     clearest = strength.argmax(axis=0)
-    shares = variance_shares(drawn[:, :, [focus]])[:, -1, 0]
+    shares = variance_shares(drawn[:, :, None])[:, -1, 0]
     lower, upper = np.quantile(shares, [(1 - settings.coverage) / 2, (1 + settings.coverage) / 2], axis=0)
     return tuple(
         Source(shock, (lower[shock], upper[shock]), float(p_values[step, at]), bool(effect[0, step, at] > 0))
@@ -127,17 +128,27 @@ class Comparison:
         random, pool = np.random.default_rng(self.settings.seed), self.filtered.standard_errors[usual]
         pool = np.vstack([pool, -pool]) / np.sqrt(np.mean(pool**2, axis=0))
         picks = random.integers(len(pool), size=(self._rows[-1] + 1, DRAWS))
-        return pool[picks] @ np.linalg.cholesky(self.filtered.error_covariances[: len(picks)]).swapaxes(1, 2)
+        factors = np.linalg.cholesky(self.filtered.error_covariances[: len(picks)])
+        return pool.take(picks, axis=0) @ np.ascontiguousarray(factors.swapaxes(1, 2))
 
     def _refiltered(self, errors: Floats, check: Callable[[], None]) -> list[Floats]:
         """For each date, the coefficients (draw, equation, regressor) that the filter finds."""
         paths, rows, found = self.filtered, self._rows, []
         misses = np.tile(paths.first_coefficients - self.constant, (DRAWS, 1, 1))
-        for row, error in enumerate(errors):
+        n, k = self.constant.shape
+        stops = sorted({*range(_BLOCK, len(errors), _BLOCK), *(row + 1 for row in rows)})
+        for start, stop in itertools.pairwise([0, *stops]):  # in blocks, for matrix products that are worth their loads
             check()
-            fitted = (misses.reshape(-1, misses.shape[2]) @ paths.regressors[row]).reshape(error.shape)
-            misses += ((error - fitted) @ paths.gains[row]).reshape(misses.shape)
-            if row in rows:
+            x, gains = paths.regressors[start:stop], paths.gains[start:stop].reshape(-1, n * k)
+            fitted = (x @ misses.reshape(-1, k).T).reshape(-1, DRAWS, n)
+            carried = (x @ gains.reshape(-1, k).T).reshape(len(x), -1, n)
+            surprises = np.empty((DRAWS, len(gains)))
+            for at, done in enumerate(range(0, len(gains), n)):
+                surprises[:, done : done + n] = (
+                    errors[start + at] - fitted[at] - surprises[:, :done] @ carried[at, :done]
+                )
+            misses += (surprises @ gains).reshape(misses.shape)
+            if stop - 1 in rows:
                 found.append(self.constant + misses)
         return found
 
@@ -153,7 +164,7 @@ class Comparison:
         """(item, horizon, shock), of the variable of interest."""
         impact = responses.impacts_from_factors(factors, "unit", self.scale)
         focus = self.settings.variables.index(self.settings.response)
-        values = responses.responses(coefficients, impact, self.steps[-1], self.scale)[:, :, focus]
+        values = responses.responses_of(focus, coefficients, impact, self.steps[-1], self.scale)
         return (np.cumsum(values, axis=1) if self.settings.cumulate else values)[:, self.steps]
 
     def _transmission(self, factors: Floats, noise: Floats, refiltered: list[Floats]) -> tuple[Change, ...]:

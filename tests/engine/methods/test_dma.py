@@ -320,7 +320,7 @@ def test_cancel_stops_a_huge_run_at_its_next_report():
         (lambda f: f.assign(x1=f.x1.mask(f.index == "1970Q2")), {}, "'x1' has no value for 1970Q2.*interpolate"),
         (lambda f: f.assign(y=f.y.mask(f.index < "1967", 0)), {}, "does not move in the training"),
         (lambda f: f, {"predictors": ["y"]}, "both the target and a predictor"),
-        (lambda f: f, {"predictor_lags": 7}, "max_size.*occam"),
+        (lambda f: f, {"predictor_lags": 8}, "max_size.*occam"),
         (lambda f: f, {"evaluation_start": "2050"}, "can be scored from 1965Q3"),
         (lambda f: f, {"start": "2050"}, "No period is left"),
     ],
@@ -332,10 +332,10 @@ def test_bad_input_is_named(change, keys, words):
 
 def test_too_many_models_are_described_before_a_run_and_refused_in_it():
     frame, method = simulated(), METHODS["dma"]
-    chosen = method.settings(target="y", predictors=list(frame)[1:], predictor_lags=7)
+    chosen = method.settings(target="y", predictors=list(frame)[1:], predictor_lags=8)
     assert method.describe_work(series_from(frame), chosen) == "Too many models: see Model search"
     with pytest.raises(InputError) as refusal:
-        dma(frame, predictor_lags=7)
+        dma(frame, predictor_lags=8)
     assert refusal.value.setting == Key("max_size")
 
 

@@ -9,7 +9,7 @@ from statsmodels.stats.stattools import jarque_bera
 from engine import read_data
 from engine.errors import InputError
 from engine.methods.gap import als
-from engine.methods.gap.trend_cycle import TrendCycle
+from engine.methods.gap.trend_cycle import TrendCycle, latest_cycles
 from engine.numerics import residuals
 from engine.series.fourier import fourier_kpss
 from engine.study.wording import in_words
@@ -106,7 +106,8 @@ def test_trend_cycle_likelihood_is_statsmodels_and_at_its_maximum():
     model = sm.tsa.UnobservedComponents(LOG_GDP, "random trend", autoregressive=2, use_exact_diffuse=True)
     same = model.filter(fit.statsmodels_parameters())
     assert fit.maximum.log_likelihood == pytest.approx(same.llf_obs[2:].sum(), abs=1e-4)
-    assert fit.latest_cycle() == pytest.approx(fit.smoothed_cycle()[-1], abs=1e-4)
+    ends = np.array([len(LOG_GDP)])
+    assert latest_cycles(LOG_GDP, ends, ends, 4, lambda: None)[0] == pytest.approx(fit.smoothed_cycle()[-1], abs=1e-4)
     assert model.fit(fit.statsmodels_parameters(), disp=False).llf == pytest.approx(same.llf, abs=0.01)
 
 

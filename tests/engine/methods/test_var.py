@@ -7,7 +7,7 @@ from statsmodels.tsa.api import VAR
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from engine.errors import InputError
-from engine.methods.var import kalman, responses
+from engine.methods.var import bands, kalman, responses
 from engine.methods.var.settings import TVP_VAR, VarSettings
 from engine.methods.var.start import Start
 from engine.progress import Progress
@@ -47,7 +47,7 @@ def test_fixed_coefficients_give_the_responses_and_bands_of_statsmodels():
     assert_allclose(variance_shares(found)[0].swapaxes(0, 1), ols.fevd(7).decomp, atol=1e-6)
 
     paths.error_covariances[-1], errors = np.eye(3), ols.irf(6).stderr()[1:4]
-    lower, upper = responses.bands(paths, np.array([-1]), ones, settings, Progress())[:, 0]
+    lower, upper = bands.draw_bands(paths, np.array([-1]), [0], ones, settings, Progress())[:, 0]
     assert_allclose(((upper - lower) / 2)[1:4], errors * stats.norm.ppf(0.84), rtol=0.07)
 
 

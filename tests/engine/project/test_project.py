@@ -221,7 +221,7 @@ def test_a_round_unattended(command, tmp_path):
     )
     assert status == 0 and "from revised data" in printed and path.read_bytes() == before
     assert (
-        "1 Revisions" in openpyxl.load_workbook(tmp_path / "r.xlsx")
+        "What changed - Revisions" in openpyxl.load_workbook(tmp_path / "r.xlsx")
         and len(load_project(tmp_path / "b.macrodrift").rounds) == 1
     )
 

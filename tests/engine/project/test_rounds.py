@@ -91,9 +91,8 @@ def test_refresh_is_free_once_a_round_is_published(start):
     typo.loc["2009Q3", "cpi"] += 9
     corrected = with_data(with_data(project, typo), RAW)
     assert [one.name for one in corrected.rounds] == ["June"] and "'June'" in corrected.changes.title
-    assert len(table(corrected.changes, "revisions")) == 0 and change(corrected, "2010Q2").old == yearly(
-        project, "2010Q2"
-    )
+    published = project.outcomes["F"].result.forecast.year_on_year().at(4 * 2010 + 1)
+    assert len(table(corrected.changes, "revisions")) == 0 and change(corrected, "2010Q2").old == published
 
 
 def test_what_changed_is_never_stale(start):

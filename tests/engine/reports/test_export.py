@@ -1,7 +1,6 @@
 import hashlib
 import re
 import shutil
-import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -11,9 +10,13 @@ from numpy.testing import assert_allclose
 
 import engine
 import resources
+from engine.commands.batch import Batch, run_batch
 from engine.errors import InputError
+from engine.reports import trimming
+from tests.engine.reports import workbooks
 from tests.helpers import REFERENCE, each_example, table
 
+UNFIT = r"AICc|\d\.\d\d+ (quarters|months)|\d\.\d{4} to \d\.\d\d\b|growth, year on year"
 NAMES = ["=HYPERLINK(1)", "+cmd|x", "#N/A", "نرخ <b> & 'x'"]
 
 
@@ -56,7 +59,7 @@ def test_the_report_holds_the_result_its_charts_and_its_record(analysis, tmp_pat
 def test_names_stay_text(analysis, tmp_path):
     engine.run_analyses(analysis, out=tmp_path / "r.xlsx")
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
-    assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} <= {"s", "n"}
+    assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} <= {"s", "n", "d"}
     assert [cell.value for cell in book["Inclusion probabilities"][3]][2:] == NAMES[1:]
 
 
@@ -77,13 +80,40 @@ def test_the_report_never_overwrites_the_data(tmp_path):
         engine.run_analyses(tmp_path / "us_gap.toml", out=tmp_path / "us_macro.xlsx")
 
 
-@each_example(slow=["us_var", "us_gap", "iran_gap"])
-def test_every_chart_of_every_example_points_at_numbers(example, tmp_path):
-    results = engine.run_analyses(example, out=tmp_path / "r.xlsx")
-    book, archive = openpyxl.load_workbook(tmp_path / "r.xlsx"), zipfile.ZipFile(tmp_path / "r.xlsx")
-    charts = [archive.read(name).decode() for name in archive.namelist() if name.startswith("xl/charts/")]
-    references = {found for chart in charts for found in re.findall(r"<val><numRef><f>'(.*?)'!(.*?)</f>", chart)}
-    assert len(references) > 10 and ("Contents" in book) == (len(results) > 1)
-    for sheet, cells in references:
-        assert any(isinstance(row[0].value, int | float) for row in book[sheet][cells.replace("$", "")]), (sheet, cells)
-    assert any("surface3DChart" in chart for chart in charts) == (example.stem == "us_var")
+def test_names_of_sheets_and_ranges_survive_a_new_round(analysis, command, tmp_path):
+    analysis.write_text(
+        analysis.read_text("utf-8")
+        + '\n[[analysis]]\nname = "The output gap"\nmethod = "output_gap"\nseries = "#N/A"\nfilters = ["hp"]',
+        "utf-8",
+    )
+    project, lines = tmp_path / "p.macrodrift", (tmp_path / "data.csv").read_text("utf-8").splitlines()
+    (tmp_path / "old.csv").write_text("\n".join(lines[:-1]), "utf-8")
+    command("run", analysis, "--data", tmp_path / "old.csv", "--out", tmp_path / "1.xlsx", "--save", project)
+    command("run", project, "--data", tmp_path / "data.csv", "--out", tmp_path / "2.xlsx")
+    first, second = (openpyxl.load_workbook(tmp_path / f"{number}.xlsx") for number in (1, 2))
+    assert {"The output gap", "Output gap - Gaps"} < set(first.sheetnames) < set(second.sheetnames)
+    assert first.defined_names.keys() < second.defined_names.keys()
+    for book, last in [(first, "1976Q1"), (second, "1976Q2")]:
+        ((sheet, cells),) = book.defined_names["The_output_gap.gaps"].destinations
+        assert [book[sheet][cells][row][0].value for row in (0, -1)] == ["Period", last]
+
+
+def test_very_large_tables_go_in_only_on_request(analysis, command, tmp_path, monkeypatch):
+    monkeypatch.setattr(trimming, "_BULK_CELLS", 400)
+    command("run", analysis, "--out", tmp_path / "short.xlsx")
+    command("run", analysis, "--out", tmp_path / "whole.xlsx", "--bulk")
+    short, whole = (workbooks.cells_of(tmp_path / f"{name}.xlsx") for name in ("short", "whole"))
+    assert len(short["Coefficients"]) < 0.6 * len(whole["Coefficients"]) and "--bulk" in short["Coefficients"][1][0]
+    assert "Best model" in whole.keys() - short.keys() and "'Best model'" in str(short["Summary"])
+    workbooks.check_charts(tmp_path / "short.xlsx")
+
+
+@each_example()
+def test_every_example_s_report_and_briefing_are_valid(example, tmp_path):
+    report, briefing = tmp_path / "r.xlsx", tmp_path / "b.xlsx"
+    results = run_batch(Batch(example, out=report, briefing=briefing)).results
+    assert ("Contents" in workbooks.cells_of(report)) == (len(results) > 1) and workbooks.printed_pages(briefing) <= 6
+    for path in (report, briefing):
+        workbooks.check_charts(path)
+        assert workbooks.faults_by_the_schema(workbooks.abridged(path)) == []
+    assert all(result.findings and not re.search(UNFIT, " ".join(result.findings)) for result in results.values())

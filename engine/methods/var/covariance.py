@@ -1,0 +1,213 @@
+"""P, the covariance of the coefficients: as the filter updates it, and as it was at any row.
+
+A small VAR keeps P at every row. A large one keeps it at a few, and works out the others from the gains.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.linalg.blas import dsyrk
+
+from engine.methods.var import kernels
+from engine.methods.var.settings import VarSettings
+from engine.numerics.arrays import Floats
+
+_LARGEST_PLAIN = 160  # coefficients; beyond that P leaves the processor's cache
+_BLOCK = 18  # rows between two rewrites of a large P
+_MOST_KEPT = 1.5e7  # numbers: 120 MB
+
+
+class Plain:
+    """Updated in place at every row."""
+
+    def __init__(self, prior: Floats, settings: VarSettings) -> None:
+        self._p, self._settings = np.diag(prior), settings
+        self._drift = np.zeros_like(self._p) if settings.drift == "ewma" else None
+
+    def grow(self, change: Floats) -> None:
+        if self._drift is None:
+            self._p *= 1 / self._settings.lambda_
+            return
+        self._drift *= self._settings.drift_decay
+        self._drift += (1 - self._settings.drift_decay) * np.outer(change, change)
+        self._p += self._drift
+
+    def project(self, regressors: Floats, row: int, work: Floats) -> None:
+        kernels.project(regressors[row], self._p, work)
+
+    def shrink(self, work: Floats) -> None:
+        kernels.shrink(work, self._p)
+
+    def matrix(self) -> Floats:
+        return self._p
+
+
+@dataclass(eq=False)
+class Pending:
+    """P = own × P₀ + drifted × R₀ + Σ weight × v v', where P₀ and the drift R₀ are those of an earlier row."""
+
+    settings: VarSettings
+    vectors: Floats  # room for them
+    own: float = 1.0
+    drifted: float = 0.0
+    left_of_drift: float = 1.0
+    weights: Floats = field(default_factory=lambda: np.zeros(0))
+    in_drift: Floats = field(default_factory=lambda: np.zeros(0))  # each vector's weight in R
+
+    @property
+    def used(self) -> Floats:
+        return self.vectors[: len(self.weights)]
+
+    def _add(self, vectors: Floats, weight: float, in_drift: float) -> None:
+        self.vectors[len(self.weights) :][: len(vectors)] = vectors
+        self.weights = np.append(self.weights, np.full(len(vectors), weight))
+        self.in_drift = np.append(self.in_drift, np.full(len(vectors), in_drift))
+
+    def grow(self, change: Floats) -> None:
+        if self.settings.drift == "forgetting":
+            self.own, self.weights = self.own / self.settings.lambda_, self.weights / self.settings.lambda_
+            return
+        decay = self.settings.drift_decay
+        self.left_of_drift, self.in_drift = decay * self.left_of_drift, decay * self.in_drift
+        self._add(change[None], 0, 1 - decay)
+        self.drifted, self.weights = self.drifted + self.left_of_drift, self.weights + self.in_drift
+
+    def shrink(self, by: Floats) -> None:
+        self._add(by, -1, 0)
+
+    def applied(self, p: Floats, drift: Floats | None) -> Floats:
+        """In place of `p`."""
+        add_outer_products(p, self.own, self.used, self.weights)
+        if drift is not None:
+            p += self.drifted * drift
+        return p
+
+
+def add_outer_products(matrix: Floats, keep: float, vectors: Floats, weights: Floats) -> None:
+    """matrix ← keep × matrix + Σ weight × v v', in place. Working out one triangle is half the work."""
+    for sign in (-1, 1):
+        if (chosen := sign * weights > 0).any():
+            scaled = vectors[chosen] * np.sqrt(sign * weights[chosen, None])
+            dsyrk(sign, scaled.T, keep, matrix.T, overwrite_c=True)
+            keep = 1
+    if keep != 1:
+        matrix *= keep
+    kernels.mirror(matrix)
+
+
+class Blocked:
+    """Rewritten every few rows, by matrix products. Row by row it would wait on memory."""
+
+    def __init__(self, prior: Floats, settings: VarSettings) -> None:
+        self._p, self._settings, self._n = np.diag(prior), settings, len(settings.variables)
+        self.drift = np.zeros_like(self._p) if settings.drift == "ewma" else None
+        self._pending = Pending(settings, np.zeros((_BLOCK * (self._n + 1), len(prior))))
+        self._ahead: list[Floats] = []  # P₀ and R₀ times the regressors of the block's rows
+        self._rows = 0
+
+    def grow(self, change: Floats) -> None:
+        if self._rows == _BLOCK:
+            self.matrix()
+        self._pending.grow(change)
+
+    def project(self, regressors: Floats, row: int, work: Floats) -> None:
+        pending, n, size = self._pending, self._n, len(self._p)
+        if not self._rows:
+            coming = regressors[row : row + _BLOCK]
+            self._ahead = [coming @ one.reshape(n, -1, size) for one in (self._p, self.drift) if one is not None]
+        along = pending.used.reshape(-1, n, size // n) @ regressors[row]
+        work[:, :-1] = (along.T * pending.weights) @ pending.used
+        for weight, ahead in zip((pending.own, pending.drifted), self._ahead, strict=False):
+            work[:, :-1] += weight * ahead[:, self._rows]
+        self._rows += 1
+
+    def shrink(self, work: Floats) -> None:
+        self._pending.shrink(work[:, :-1])
+
+    def matrix(self) -> Floats:
+        pending = self._pending
+        pending.applied(self._p, self.drift)
+        if self.drift is not None:
+            add_outer_products(self.drift, pending.left_of_drift, pending.used, pending.in_drift)
+        self._pending, self._rows = Pending(self._settings, pending.vectors), 0
+        return self._p
+
+
+def spacing(rows: int, size: int, settings: VarSettings) -> int:
+    """How many rows lie between those at which P is kept. Smoothing under `ewma` needs them all."""
+    if rows * size**2 <= _MOST_KEPT or (settings.drift == "ewma" and settings.estimate == "smoothed"):
+        return 1
+    copies = 2 if settings.drift == "ewma" or settings.estimate == "smoothed" else 1
+    return _BLOCK * math.ceil(copies * rows * size**2 / 2 / _MOST_KEPT / _BLOCK)
+
+
+def running(prior: Floats, settings: VarSettings, step: int) -> Plain | Blocked:
+    return Plain(prior, settings) if len(prior) <= _LARGEST_PLAIN and step == 1 else Blocked(prior, settings)
+
+
+class Replayed:
+    """P at any row, from the lower triangles of those that were kept, and the filter's updates since."""
+
+    def __init__(self, settings: VarSettings, step: int, gains: Floats, factors: Floats, changes: Floats) -> None:
+        self._settings, self.step, self._last = settings, step, len(gains) - 1
+        self._gains, self._factors, self._changes = gains, factors, changes
+        self._lower = np.tri(gains.shape[2], dtype=bool)
+        self._kept: dict[int, Floats] = {}
+        self._drifts: dict[int, Floats] = {}
+        self._smoothed: dict[int, Floats] = {}
+
+    def keep(self, row: int, p: Plain | Blocked) -> None:
+        if row % self.step == 0 or row == self._last:
+            self._kept[row] = p.matrix()[self._lower]
+            if isinstance(p, Blocked) and p.drift is not None:
+                self._drifts[row] = p.drift[self._lower]
+
+    def _whole(self, triangle: Floats) -> Floats:
+        matrix = np.empty(self._lower.shape)
+        matrix[self._lower] = triangle
+        kernels.mirror(matrix)
+        return matrix
+
+    def _states(self, start: int, stop: int) -> Iterator[Pending]:
+        """One object, as it stands at each row from the kept one `start` until `stop`."""
+        n, size = self._gains.shape[1:]
+        pending = Pending(self._settings, np.empty(((stop - start) * (n + 1), size)))
+        yield pending
+        for row in range(start + 1, stop):
+            pending.grow(self._changes[row - 1])
+            pending.shrink(np.tril(self._factors[row]).T @ self._gains[row])
+            yield pending
+
+    def __getitem__(self, row: int) -> Floats:
+        if row in self._kept:
+            return self._whole((self._smoothed or self._kept)[row])
+        return self._smoothed_at(row) if self._smoothed else self.filtered(row)
+
+    def filtered(self, row: int) -> Floats:
+        start = row - row % self.step
+        *_, pending = self._states(start, row + 1)
+        return pending.applied(
+            self._whole(self._kept[start]), self._whole(self._drifts[start]) if self._drifts else None
+        )
+
+    def smooth(self, check: Callable[[], None]) -> None:
+        """Under forgetting, where P(t) ← (1 − λ) P(t) + λ² P(t + 1)."""
+        self._smoothed[self._last] = self._kept[self._last]
+        for row in sorted(self._kept)[-2::-1]:
+            check()
+            self._smoothed[row] = self._smoothed_at(row)[self._lower]
+
+    def _smoothed_at(self, row: int) -> Floats:
+        keep, start = self._settings.lambda_, row - row % self.step
+        stop = min(start + self.step, self._last)
+        own, weights = 0.0, np.zeros((stop - start - 1) * self._gains.shape[1])
+        for at, pending in enumerate(self._states(start, stop), start):
+            share = (1 - keep) * keep ** (2 * (at - row)) if at >= row else 0
+            own += share * pending.own
+            weights[: len(pending.weights)] += share * pending.weights
+        kept = own * self._kept[start] + keep ** (2 * (stop - row)) * self._smoothed[stop]
+        smoothed = self._whole(kept)
+        add_outer_products(smoothed, 1, pending.used, weights)
+        return smoothed

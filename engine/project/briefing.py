@@ -1,0 +1,172 @@
+"""What a briefing holds: the program's choice from a project, as the user has changed it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Literal
+
+from engine.project.project import CHANGES, OWN_RECORD, Project, Round
+from engine.results.briefing import Briefing, Part, digest_of
+from engine.results.presentation import Presentation, Spot, Wording
+from engine.results.result import Panel, Result
+from engine.study.study import Study
+from engine.study.wording import in_words
+
+TITLE = "Inflation briefing"
+_FORECASTS, _VARS = ("basket", "forecast"), ("bvar", "tvp_var")
+_PUBLISHED = "On the published forecast"
+_HEADINGS = {"Indicators": "The nowcast", _PUBLISHED: "Scenarios", "Track record": "The model's track record"}
+_SUMMARY_HEADINGS = {"basket": "The forecast", "forecast": "The forecast", "bvar": "Scenarios"}
+
+
+def briefing_of(project: Project) -> Briefing:
+    in_hand = project.round_in_hand
+    return _assembled(project.study, project.all_results(), project.presentation, in_hand)
+
+
+def briefing_of_round(frozen: Round) -> Briefing:
+    return _assembled(frozen.study or Study(), frozen.all_results(), frozen.presentation, frozen)
+
+
+def _assembled(study: Study, results: Mapping[str, Result], chosen: Presentation, frozen: Round | None) -> Briefing:
+    methods = {name: one.method for name, one in study.analyses.items() if name in results}
+    leads = _leading_forecasts(study, methods, results)
+    spots = _in_order(chosen, list(dict.fromkeys(_own_choice(methods, leads, results))))
+    parts = {spot: _part(spot, results, chosen, methods, leads) for spot in spots}
+    missing = [spot for spot, part in parts.items() if not part and spot in chosen.order]
+    subtitle = f"{frozen.title[0].upper()}{frozen.title[1:]}." if frozen else "Draft: this round is not published."
+    return Briefing(chosen.title or TITLE, subtitle, tuple(filter(None, parts.values())), tuple(missing), chosen.style)
+
+
+def _in_order(chosen: Presentation, own: list[Spot]) -> list[Spot]:
+    """What the program has newly chosen stands after the part that it would follow."""
+    spots = list(chosen.order)
+    for place, spot in enumerate(own):
+        if spot not in spots:
+            before = next((other for other in reversed(own[:place]) if other in spots), None)
+            spots.insert(spots.index(before) + 1 if before else 0, spot)
+    return [spot for spot in spots if spot not in chosen.removed]
+
+
+def _leading_forecasts(study: Study, methods: Mapping[str, str], results: Mapping[str, Result]) -> list[str]:
+    """One for each series that is forecast: the first with judgement, or else the first."""
+    leads: dict[str, str] = {}
+    forecasts = [name for name, method in methods.items() if method in _FORECASTS]
+    for name in sorted(forecasts, key=lambda name: not study.analyses[name].has_judgement):
+        leads.setdefault(results[name].title.partition(": ")[2], name)
+    return list(leads.values())
+
+
+def _own_choice(methods: Mapping[str, str], leads: list[str], results: Mapping[str, Result]) -> Iterator[Spot]:
+    def spots(
+        names: Sequence[str], title: str | None = None, part: Literal["charts", "table"] = "charts"
+    ) -> list[Spot]:
+        """Of each, the variant that the findings speak of. Without a title, the summary."""
+        found = []
+        for name in filter(results.__contains__, names):
+            panels = [one for one in results[name].panels if one.title == (title or results[name].panels[0].title)]
+            panel = next((one for one in panels if one.findings), panels[0] if panels else None)
+            if panel and len(results[name].tables[panel.table].frame):
+                found.append(Spot(name, panel.title, panel.variant, part if panel.charts else "table"))
+        return found
+
+    def of_method(*wanted: str) -> list[str]:
+        return [name for name, method in methods.items() if method in wanted]
+
+    for name in leads:
+        yield from spots([name]) + (spots([name], part="table") if results[name].forecast else [])
+    yield from _changes(results, leads) or spots([CHANGES])
+    yield from spots(leads, "Judgement", "table")
+    yield from spots(leads, "Indicators") + spots(leads, "Outside forecasts")
+    baskets = of_method("basket")
+    yield from spots([name for name in baskets if results[name].forecast], "Contributions")
+    yield from spots(baskets, "Core inflation")
+    for name in of_method(*_VARS):
+        if getattr(results[name].settings, "scenario", ()):
+            yield from spots([name], _PUBLISHED) or spots([name], "Scenarios" if methods[name] == "tvp_var" else None)
+    yield from spots(of_method("output_gap") if leads else list(methods))
+    yield from spots([OWN_RECORD]) + spots(leads, "Track record")
+
+
+def _changes(results: Mapping[str, Result], leads: list[str]) -> list[Spot]:
+    panels = [one for one in results[CHANGES].panels if one.findings] if CHANGES in results else []
+    own = [one for name in leads for one in panels if one.variant.startswith(f"{name}: ")]
+    return [Spot(CHANGES, one.title, one.variant) for one in own]
+
+
+def _part(
+    spot: Spot, results: Mapping[str, Result], chosen: Presentation, methods: Mapping[str, str], leads: list[str]
+) -> Part | None:
+    result = results.get(spot.analysis)
+    panel = result and spot.panel_in(result)
+    if not result or not panel:
+        return None
+    shown = spot.panel_in(chosen.shown(spot.analysis, result)) or panel
+    which = slice(None) if spot.index is None else slice(spot.index, spot.index + 1)
+    table = result.tables[panel.table].for_people().part(panel.rows) if spot.part == "table" else None
+    charts = () if table else shown.charts[which]
+    if not charts and not (table and len(table.frame)):
+        return None
+    drawn = [result.tables[one.table].part(one.rows).with_only(one.columns_used) for one in panel.charts[which]]
+    heading = _heading(spot, result, panel, methods.get(spot.analysis, ""), leads)
+    text = "\n".join(in_words(one, result.settings) for one in _sentences(spot, result, panel))
+    figures = digest_of([table] if table else drawn)
+    return Part(spot, result, heading, text, charts, table, figures, chosen.wordings.get(spot, Wording()))
+
+
+def _heading(spot: Spot, result: Result, panel: Panel, method: str, leads: list[str]) -> str:
+    if not method and (panel.title == result.panels[0].title or panel.findings):
+        return result.title
+    if panel.title != result.panels[0].title:
+        heading = _HEADINGS.get(panel.title, panel.title)
+    elif spot.part == "table":
+        heading = result.tables[panel.table].title
+    elif method in _SUMMARY_HEADINGS and result.forecast and (spot.analysis in leads or method in _VARS):
+        heading = _SUMMARY_HEADINGS[method]
+    else:
+        return result.title
+    first = next(one for one in result.panels if one.title == panel.title)
+    variant = f", {panel.variant}" if panel is not first and not panel.findings else ""
+    whose = f": {spot.analysis}" if method in _FORECASTS and [spot.analysis] != leads else ""
+    return f"{heading}{variant}{whose}"
+
+
+def _sentences(spot: Spot, result: Result, panel: Panel) -> list[str]:
+    """A summary has those that no other panel has, and every caution."""
+    if spot.index is not None or (spot.part == "table" and panel.charts):
+        return []
+    if panel is not result.panels[0]:
+        return list(panel.findings)
+    claimed = {finding for other in result.panels[1:] for finding in other.findings}
+    findings = panel.findings or [finding for finding in result.findings if finding not in claimed]
+    cautions = [*filter(None, [result.version_note]), *result.warnings]
+    return [*findings, *(f"Caution: {in_words(one, result.settings)}" for one in cautions)]
+
+
+def with_pinned(project: Project, spot: Spot) -> Project:
+    now = project.presentation
+    order = tuple(dict.fromkeys([*_listed(project), spot]))
+    removed = tuple(other for other in now.removed if other != spot)
+    return replace(project, presentation=replace(now, order=order, removed=removed))
+
+
+def with_removed(project: Project, spot: Spot) -> Project:
+    now = project.presentation
+    order = tuple(other for other in now.order if other != spot)
+    return replace(project, presentation=replace(now, order=order, removed=(*now.removed, spot)))
+
+
+def with_swapped(project: Project, one: Spot, other: Spot) -> Project:
+    order = tuple({one: other, other: one}.get(spot, spot) for spot in _listed(project))
+    return replace(project, presentation=replace(project.presentation, order=order))
+
+
+def with_wording(project: Project, spot: Spot, wording: Wording) -> Project:
+    wordings = {
+        one: words for one, words in {**project.presentation.wordings, spot: wording}.items() if words != Wording()
+    }
+    return replace(project, presentation=replace(project.presentation, wordings=wordings))
+
+
+def _listed(project: Project) -> list[Spot]:
+    """With those that are missing for now, where they were."""
+    return _in_order(project.presentation, [part.spot for part in briefing_of(project).parts])

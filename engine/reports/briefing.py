@@ -1,0 +1,194 @@
+"""The briefing as a workbook: one sheet of a few printed pages, and hidden ones that its charts draw on."""
+
+import itertools
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from engine.errors import InputError
+from engine.files import refuse_to_overwrite, write_atomically
+from engine.phrases import list_names
+from engine.progress import Progress
+from engine.reports import cells
+from engine.reports.flow import PAGE_POINTS, PAGE_WIDTH, Flow, new_page, new_sheet
+from engine.reports.package import Package
+from engine.reports.section import chart_layout, draw_charts, drawable, shares_of_page
+from engine.reports.table_sheet import TableSheet, colour_scale
+from engine.reports.trimming import only_drawn
+from engine.results.briefing import MOST_PAGES, Briefing, Part
+from engine.results.result import Chart, HeatMap, Surface, Table
+from engine.study.wording import in_words
+
+_COLUMNS = 57  # narrow ones, so that each table can have widths of its own
+_COLUMN_WIDTH = PAGE_WIDTH / _COLUMNS
+_MOST_CHARTS, _MOST_ROWS, _MOST_COLUMNS = 6, 24, 10  # of one part
+_CHART_ROWS = 16
+_NAME_COLUMNS = 15  # of a heat map
+_STALE = "Check this text: it was edited when the figures were different."
+
+Paragraph = tuple[str, Font | None]
+
+
+def page_numbers(briefing: Briefing) -> list[int]:
+    """Of each part. None is split, so one that does not fit starts a page."""
+    page, used, numbers = 1, _height(_opening(briefing)), list[int]()
+    for part in briefing.parts:
+        height = _height_of(part)
+        if used + height > PAGE_POINTS and numbers:
+            page, used = page + 1, 0
+        numbers.append(page)
+        used += height
+        page += max(math.ceil(used / PAGE_POINTS) - 1, 0)  # A very long text runs over.
+        used = PAGE_POINTS if used > PAGE_POINTS else used
+    return numbers
+
+
+def remarks_on(briefing: Briefing) -> list[str]:
+    """What whoever sends it out should know."""
+    beyond = [
+        part.heading for part, page in zip(briefing.parts, page_numbers(briefing), strict=True) if page > MOST_PAGES
+    ]
+    found = {
+        "The figures have moved since this text was edited": [part.heading for part in briefing.parts if part.is_stale],
+        f"Left out, to keep within {MOST_PAGES} pages": beyond,
+        "Left out, since there is no such result now": [f"{spot.analysis}: {spot.panel}" for spot in briefing.missing],
+    }
+    return [f"{reason}: {list_names(names)}." for reason, names in found.items() if names]
+
+
+def write_briefing(briefing: Briefing, path: Path, inputs: Collection[str], progress: Progress | None = None) -> None:
+    refuse_to_overwrite(inputs, path)
+    if not briefing.parts:
+        raise InputError("The briefing is empty. Pin a chart or a table to it.")
+    package = Package(briefing.style)
+    flow = Flow(new_page(package.book, "Briefing", _COLUMNS))
+    flow.sheet.oddFooter.left.text = cells.printable(briefing.title)[:80].replace("&", "&&")
+    for text, font in _opening(briefing):
+        flow.say(text, font)
+    pages = page_numbers(briefing)
+    for part, page, before in zip(briefing.parts, pages, [1, *pages], strict=False):
+        if page > MOST_PAGES:
+            break
+        if page > before:
+            flow.turn_page()
+        _write_part(package, flow, part)
+    flow.finish()
+    write_atomically(path, package.content(progress or Progress()))
+
+
+def _opening(briefing: Briefing) -> list[Paragraph]:
+    return [(briefing.title, cells.TITLE), (briefing.subtitle, cells.NOTE)]
+
+
+def _above(part: Part) -> list[Paragraph]:
+    lines = [line for line in part.text.splitlines() if line.strip()]
+    said = [(line, cells.WARNING if line.startswith("Caution:") else None) for line in lines]
+    return [
+        ("", cells.NOTE),
+        (part.heading, cells.HEADING),
+        *([(_STALE, cells.WARNING)] if part.is_stale else []),
+        *said,
+    ]
+
+
+def _below(part: Part) -> list[Paragraph]:
+    notes = []
+    if len(part.charts) > _MOST_CHARTS:
+        notes.append(f"These are the first {_MOST_CHARTS} of {len(part.charts)}.")
+    if part.table:
+        short = _shortened(part.table)
+        notes.append(in_words(part.table.note, part.result.settings))
+        if len(short.frame) < len(part.table.frame):
+            notes.append(f"It shows {len(short.frame)} of {len(part.table.frame):,} rows.")
+        if len(short.columns) < len(_filled(part.table)):
+            notes.append(f"It shows {len(short.columns)} of {len(_filled(part.table))} columns.")
+    notes += [
+        f"It shows the first {_MOST_ROWS} of {len(heat.columns)} rows."
+        for heat in _heat_maps(part)
+        if len(heat.columns) > _MOST_ROWS
+    ]
+    return [(" ".join(notes), cells.NOTE)] if any(notes) else []
+
+
+def _filled(table: Table) -> list[str]:
+    return [name for name in table.columns if (table.frame[name].notna() & (table.frame[name] != "")).any()]
+
+
+def _shortened(table: Table) -> Table:
+    """Of a table over time, the latest rows."""
+    frame = table.frame.tail(_MOST_ROWS) if "period" in table.columns else table.frame.head(_MOST_ROWS)
+    return replace(table, frame=frame).with_only(_filled(table)[:_MOST_COLUMNS])
+
+
+def _spans(table: Table) -> list[range]:
+    edges = [round(edge / _COLUMN_WIDTH) + 1 for edge in itertools.accumulate(shares_of_page(table), initial=0)]
+    return list(itertools.starmap(range, itertools.pairwise(edges)))
+
+
+def _charts(part: Part) -> list[Chart | Surface]:
+    return drawable(part.charts)[:_MOST_CHARTS]
+
+
+def _heat_maps(part: Part) -> list[HeatMap]:
+    return [chart for chart in part.charts if isinstance(chart, HeatMap)][:1]
+
+
+def _layout(charts: Sequence[Chart | Surface]) -> tuple[int, int]:
+    return (len(charts), _CHART_ROWS) if len(charts) in (1, 2) else chart_layout(charts)
+
+
+def _height(paragraphs: list[Paragraph]) -> float:
+    return sum(cells.paragraph_height(text, PAGE_WIDTH, font) for text, font in paragraphs)
+
+
+def _height_of(part: Part) -> float:
+    across, rows = _layout(_charts(part))
+    rows *= math.ceil(len(_charts(part)) / across)
+    rows += sum(min(len(heat.columns), _MOST_ROWS) + 2 for heat in _heat_maps(part))
+    height = _height(_above(part) + _below(part)) + rows * cells.ROW_POINTS
+    if part.table:
+        table = _shortened(part.table)
+        height += sum(cells.row_heights(table, [len(span) * _COLUMN_WIDTH for span in _spans(table)]))
+    return height
+
+
+def _write_part(package: Package, flow: Flow, part: Part) -> None:
+    for text, font in _above(part):
+        flow.say(text, font)
+    charts, sheets = _charts(part), {}
+    for key in dict.fromkeys(chart.table for chart in charts):
+        own = [chart for chart in charts if chart.table == key]
+        table, moved = only_drawn(part.result.tables[key], own)
+        sheets[key] = TableSheet(package, new_sheet(package.book, "Chart data"), replace(table, note=""))
+        sheets[key].sheet.sheet_state = "hidden"  # so that printing the whole workbook prints the briefing alone
+        sheets[key].sheet.print_area = None
+        charts = [moved[own.index(chart)] if chart in own else chart for chart in charts]
+    draw_charts(flow, charts, sheets, _layout(charts))
+    for heat in _heat_maps(part):
+        _write_heat_map(flow, heat, part.result.tables[heat.table])
+    if part.table:
+        table = _shortened(part.table)
+        flow.row = cells.put_table(flow.sheet, flow.row, table, _spans(table)) + 1
+    for text, font in _below(part):
+        flow.say(text, font)
+
+
+def _write_heat_map(flow: Flow, heat: HeatMap, table: Table) -> None:
+    """Its latest columns, as coloured cells."""
+    sheet, top, frame = flow.sheet, flow.row + 1, table.part(heat.rows[_NAME_COLUMNS - _COLUMNS :]).frame
+    low, high = heat.limits
+    cells.put(sheet, flow.row, 1, f"{heat.title}. The colours run from {low:z.3g} to {high:z.3g}.", cells.NOTE)
+    for at in range(0, len(frame) - 3, 6):
+        cells.put(sheet, top, _NAME_COLUMNS + 1 + at, str(frame[heat.across].iloc[at]), cells.NOTE)
+    names = heat.columns[:_MOST_ROWS]
+    for row, name in enumerate(names, start=top + 1):
+        cells.put(sheet, row, 1, table.columns[name].label).alignment = cells.LEFT
+        for column, value in enumerate(frame[name].tolist(), start=_NAME_COLUMNS + 1):
+            cells.put(sheet, row, column, value).number_format = ";;;"
+    first, last = get_column_letter(_NAME_COLUMNS + 1), get_column_letter(_COLUMNS)
+    sheet.conditional_formatting.add(f"{first}{top + 1}:{last}{top + len(names)}", colour_scale(heat))
+    flow.row = top + len(names) + 1

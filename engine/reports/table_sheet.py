@@ -1,0 +1,212 @@
+"""A table on a sheet of its own, which charts can point into."""
+
+import math
+from xml.sax.saxutils import escape
+
+import numpy as np
+from openpyxl.cell import Cell
+from openpyxl.formatting.rule import ColorScaleRule
+from openpyxl.styles import Border, Side
+from openpyxl.utils import get_column_letter, quote_sheetname
+from openpyxl.worksheet.worksheet import Worksheet
+
+from engine.errors import InputError
+from engine.numerics.arrays import Floats
+from engine.reports import cells
+from engine.reports.package import Package
+from engine.results import palette
+from engine.results.result import HeatMap, Table
+
+HEADER_ROW = 3
+_RULE = Border(top=Side(style="thin", color="8C8C8C"))
+_ROOM_FOR_HELPERS = 20  # columns
+# Widths, in characters.
+_NARROWEST, _WIDEST = 10, 70
+_WIDEST_FOR_HEADING = 28  # A longer heading takes more lines instead.
+_NOTE_WIDTH = 110  # a line that is still easy to read
+_WIDEST_FROZEN = 50  # More would leave a small screen no room to scroll.
+_WIDEST_UPRIGHT = 100  # A wider table is printed in landscape.
+_EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
+
+
+def _column_width(table: Table, name: str) -> float:
+    """Room for the longest value, for the longest word of the heading, and for the heading on two lines."""
+    column, values = table.columns[name], table.frame[name].to_numpy()
+    if column.style == "text":
+        longest = max(map(len, map(str, set(values))), default=0) + 4
+    else:
+        longest = len(f"{np.fmax.reduce(np.abs(values.astype(float)), initial=0):,.{table.decimals(name)}f}") + 3
+    word = max(map(len, column.heading.split()), default=0) + 3
+    half_heading = min(len(column.heading) / 2 + 4, _WIDEST_FOR_HEADING)
+    return min(max(longest, word, half_heading, _NARROWEST), _WIDEST)
+
+
+class TableSheet:
+    def __init__(self, package: Package, sheet: Worksheet, table: Table) -> None:
+        if HEADER_ROW + len(table.frame) > _EXCEL_ROWS or len(table.columns) + _ROOM_FOR_HELPERS > _EXCEL_COLUMNS:
+            raise InputError(f"The table '{table.title}' is larger than an Excel sheet. Ask for less, or use --tables.")
+        self.package, self.sheet, self.table = package, sheet, table
+        self._widths = [_column_width(table, name) for name in table.columns]
+        self._values = {number: table.frame[name].tolist() for number, name in enumerate(table.columns, start=1)}
+        self._helpers: dict[str, int] = {}
+        self._helper_formats: dict[int, str] = {}
+        self._styles: dict[tuple[str, bool], int] = {}
+        self._stand_ins: dict[tuple[int, range], str] = {}
+        self._write_head()
+        package.bodies[sheet] = self._body
+
+    def _write_head(self) -> None:
+        sheet, table, widths = self.sheet, self.table, self._widths
+        for number, (width, column) in enumerate(zip(widths, table.columns.values(), strict=True), start=1):
+            sheet.column_dimensions[get_column_letter(number)].width = width
+            cells.put_heading(sheet, HEADER_ROW, number, column.heading, column.style == "text")
+        sheet.row_dimensions[HEADER_ROW].height = cells.heading_height(table, widths)
+        cells.put(sheet, 1, 1, table.title, cells.TITLE)
+        span = next(
+            (count for count in range(1, len(widths)) if sum(widths[:count]) > _NOTE_WIDTH), max(len(widths), 2)
+        )
+        cells.put_paragraph(sheet, 2, table.note, span, cells.NOTE)
+        self._freeze_headings()
+        sheet.print_title_rows = f"{HEADER_ROW}:{HEADER_ROW}"
+        sheet.print_area = f"A1:{get_column_letter(max(len(widths), span))}{HEADER_ROW + len(table.frame)}"
+        cells.set_up_page(sheet, landscape=sum(widths) > _WIDEST_UPRIGHT)
+
+    def _freeze_headings(self) -> None:
+        """Also the one or two columns that name a row."""
+        styles = [column.style for column in self.table.columns.values()]
+        keys = styles.index("text") + 1 if "text" in styles[:2] else 1
+        frozen = keys if sum(self._widths[:keys]) < _WIDEST_FROZEN else 0
+        self.sheet.freeze_panes = f"{get_column_letter(frozen + 1)}{HEADER_ROW + 1}"
+
+    def column_of(self, name: str) -> int:
+        return list(self.table.columns).index(name) + 1
+
+    def _cells(self, column: int, rows: range, last_column: int | None = None) -> str:
+        first, last = get_column_letter(column), get_column_letter(last_column or column)
+        return f"${first}${HEADER_ROW + 1 + rows.start}:${last}${HEADER_ROW + rows.stop}"
+
+    @property
+    def whole(self) -> str:
+        """With its headings."""
+        everything = self._cells(1, range(-1, len(self.table.frame)), len(self.table.columns))
+        return f"{quote_sheetname(self.sheet.title)}!{everything}"
+
+    def is_text(self, column: int) -> bool:
+        return column <= len(self._widths) and list(self.table.columns.values())[column - 1].style == "text"
+
+    def for_chart(self, column: int, rows: range) -> str:
+        """A reference that carries a copy of its values, which is all that Protected View and previews draw."""
+        if (column, rows) not in self._stand_ins:
+            values = self._values[column][rows.start : rows.stop]
+            if self.is_text(column):
+                kind, head = "strCache", ""
+                points = [f'<pt idx="{at}"><v>{_as_xml(str(text))}</v></pt>' for at, text in enumerate(values)]
+            else:
+                code = escape(self._helper_formats.get(column, "General"))
+                kind, head = "numCache", f"<formatCode>{code}</formatCode>"
+                points = [
+                    f'<pt idx="{at}"><v>{one:.9g}</v></pt>' for at, one in enumerate(values) if math.isfinite(one)
+                ]
+            formula = escape(f"{quote_sheetname(self.sheet.title)}!{self._cells(column, rows)}")
+            stored = f'<f>{formula}</f><{kind}>{head}<ptCount val="{len(rows)}"/>{"".join(points)}</{kind}>'
+            self._stand_ins[column, rows] = self.package.stand_in(stored)
+        return self._stand_ins[column, rows]
+
+    def helper(self, label: str, values: Floats, rows: range, number_format: str = "#,##0.000") -> int:
+        """A column beside the table with numbers that only a chart needs. `values` are for those `rows`."""
+        if label not in self._helpers:
+            number = self._helpers[label] = len(self.table.columns) + 2 + len(self._helpers)
+            cells.put_heading(self.sheet, HEADER_ROW, number, f"For charts: {label}", False, "7F7F7F")
+            self.sheet.column_dimensions[get_column_letter(number)].width = 26
+            self._values[number], self._helper_formats[number] = [math.nan] * len(self.table.frame), number_format
+        self._values[self._helpers[label]][rows.start : rows.stop] = values.tolist()
+        return self._helpers[label]
+
+    def colour(self, heat: HeatMap) -> None:
+        numbers = [self.column_of(name) for name in heat.columns]
+        place = self._cells(min(numbers), heat.rows, max(numbers)).replace("$", "")
+        self.sheet.conditional_formatting.add(place, colour_scale(heat))
+
+    def _style(self, look: str, ruled: bool) -> int:
+        """`look` is a number's format, or one of the kinds of text."""
+        if (look, ruled) not in self._styles:
+            cell = Cell(self.sheet)
+            if look.startswith("text"):
+                cell.alignment, cell.quotePrefix = cells.WRAPPED if "long" in look else cells.LEFT, "quoted" in look
+            else:
+                cell.alignment, cell.number_format = cells.TOP, look
+            if ruled:
+                cell.border = _RULE
+            self._styles[look, ruled] = cell.style_id
+        return self._styles[look, ruled]
+
+    def _ruled_rows(self) -> list[bool]:
+        """A line stands above each new horizon."""
+        frame = self.table.frame
+        if next(iter(self.table.columns)) == "horizon" and frame.horizon.duplicated().any():
+            return list(frame.horizon.diff().fillna(0) != 0)
+        return [False] * len(frame)
+
+    def _body(self) -> tuple[str, str]:
+        numbers = [str(HEADER_ROW + 1 + row) for row in range(len(self.table.frame))]
+        ruled, lines = self._ruled_rows(), [1] * len(numbers)
+        columns = [
+            self._texts(column, numbers, ruled, lines)
+            if self.is_text(column)
+            else self._numbers(column, numbers, ruled)
+            for column in self._values
+        ]
+        starts = [
+            f'<row r="{row}" ht="{cells.height_of(count)}" customHeight="1">' if count > 1 else f'<row r="{row}">'
+            for row, count in zip(numbers, lines, strict=True)
+        ]
+        rows = "".join(map("".join, zip(starts, *columns, ["</row>"] * len(numbers), strict=True)))
+        return f"{get_column_letter(max(self._values))}{HEADER_ROW + len(numbers)}", rows
+
+    def _numbers(self, column: int, rows: list[str], ruled: list[bool]) -> list[str]:
+        letter, values = get_column_letter(column), self._values[column]
+        if column in self._helper_formats:
+            styles = [self._style(self._helper_formats[column], False)] * len(rows)
+        else:
+            name = list(self.table.columns)[column - 1]
+            about, decimals = self.table.columns[name], self.table.decimals(name)
+            if about.style == "mixed":
+                looks = [cells.number_format(about, decimals, value) for value in values]
+                styles = list(map(self._style, looks, ruled))
+            else:
+                both = [self._style(cells.number_format(about, decimals, 0), rule) for rule in (False, True)]
+                styles = [both[rule] for rule in ruled]
+        return [
+            f'<c r="{letter}{row}" s="{style}"><v>{value + 0}</v></c>'
+            if math.isfinite(value)
+            else f'<c r="{letter}{row}" s="{style}"/>'
+            for row, style, value in zip(rows, styles, values, strict=True)
+        ]
+
+    def _texts(self, column: int, rows: list[str], ruled: list[bool], lines: list[int]) -> list[str]:
+        """Raises `lines` in the rows where a text wraps."""
+        letter, width = get_column_letter(column), self._widths[column - 1]
+        endings: dict[tuple[str, bool], str] = {}
+        written = []
+        for at, (value, rule) in enumerate(zip(self._values[column], ruled, strict=True)):
+            text = value if isinstance(value, str) else ""
+            if (text, rule) not in endings:
+                look = (
+                    f"text{' long' if len(text) > width else ''}{' quoted' if cells.starts_like_formula(text) else ''}"
+                )
+                content = f' t="inlineStr"><is><t xml:space="preserve">{_as_xml(text)}</t></is></c>' if text else "/>"
+                endings[text, rule] = f's="{self._style(look, rule)}"{content}'
+            if len(text) > width:
+                lines[at] = max(lines[at], cells.lines_of(text, width))
+            written.append(f'<c r="{letter}{rows[at]}" {endings[text, rule]}')
+        return written
+
+
+def _as_xml(text: str) -> str:
+    return escape(cells.printable(text))
+
+
+def colour_scale(heat: HeatMap) -> ColorScaleRule:
+    low, middle, high = (colour[1:] for colour in (palette.DIVERGING if heat.diverging else palette.SEQUENTIAL))
+    least, most = heat.limits
+    return ColorScaleRule("num", least, low, "num", (least + most) / 2, middle, "num", most, high)

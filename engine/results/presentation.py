@@ -1,0 +1,123 @@
+"""How a project's results are shown: its house style, its edited charts, and what goes into its briefing and export."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from engine.results.palette import LINES
+from engine.results.result import Chart, HeatMap, Panel, Result, Surface, Table
+from engine.series.periods import parse_period
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A place in a result that is the same from round to round."""
+
+    analysis: str
+    panel: str
+    variant: str = ""
+    part: Literal["charts", "table"] = "charts"
+    index: int | None = None  # of one among the panel's charts
+
+    def panel_in(self, result: Result) -> Panel | None:
+        return next((one for one in result.panels if (one.title, one.variant) == (self.panel, self.variant)), None)
+
+
+@dataclass(frozen=True)
+class HouseStyle:
+    colours: tuple[str, ...] = LINES  # of lines, in order; the first is also that of fans
+    font: str = ""  # by default the system's in the window, and Calibri in a workbook
+
+
+@dataclass(frozen=True)
+class ChartEdit:
+    """What is empty or None stays as the program has it."""
+
+    title: str = ""
+    first: str = ""
+    last: str = ""
+    low: float | None = None
+    high: float | None = None
+
+    def applied(self, chart: Chart, table: Table) -> Chart:
+        rows = self.rows_of(chart, table)  # New data may have left the range behind.
+        chart = replace(chart, title=self.title or chart.title, rows=rows if len(rows) > 1 else chart.rows)
+        if self.low is None and self.high is None:
+            return chart
+        low, high = chart.extent(table)
+        span = high - low or 1
+        low, high = (low if self.low is None else self.low), (high if self.high is None else self.high)
+        if low >= high:  # The values have moved past the one limit that is set.
+            low, high = (high - span, high) if self.low is None else (low, low + span)
+        return replace(chart, limits=(low, high))
+
+    def rows_of(self, chart: Chart, table: Table) -> range:
+        if not chart.is_over_time or not (self.first or self.last):
+            return chart.rows
+        start = parse_period(table.frame.period.iloc[chart.rows.start])
+        skipped = parse_period(self.first).within(start.frequency).start - start.ordinal if self.first else 0
+        stop = parse_period(self.last).within(start.frequency).stop - start.ordinal if self.last else len(chart.rows)
+        return chart.rows[max(skipped, 0) : max(stop, 0)]
+
+
+@dataclass(frozen=True)
+class Wording:
+    """A user's own heading and text for a part of the briefing."""
+
+    heading: str = ""
+    text: str | None = None
+    replaces: str = ""  # the program's text, when this was written
+    figures: str = ""  # a digest of the numbers in its chart or table then
+
+
+@dataclass(frozen=True)
+class Presentation:
+    style: HouseStyle = field(default_factory=HouseStyle)
+    charts: Mapping[Spot, ChartEdit] = field(default_factory=dict)
+    title: str = ""  # of the briefing
+    order: tuple[Spot, ...] = ()  # The program's own choices that are not listed follow these.
+    removed: tuple[Spot, ...] = ()
+    wordings: Mapping[Spot, Wording] = field(default_factory=dict)
+    not_exported: tuple[tuple[str, str], ...] = ()  # an analysis, and a table's key, CHARTS or "" for all of it
+    bulk: bool = False  # whether very large tables are exported whole
+    renamed_series: tuple[str, ...] = ()  # names in the data that lists no longer show
+
+    def shown(self, analysis: str, result: Result) -> Result:
+        """With its charts as they were edited."""
+        if not any(spot.analysis == analysis for spot in self.charts):
+            return result
+
+        def edited(panel: Panel, index: int) -> Chart | HeatMap | Surface:
+            chart, edit = panel.charts[index], self.charts.get(Spot(analysis, panel.title, panel.variant, index=index))
+            if not edit:
+                return chart
+            if isinstance(chart, Chart):
+                return edit.applied(chart, result.tables[chart.table])
+            return replace(chart, title=edit.title or chart.title)
+
+        panels = (replace(one, charts=tuple(edited(one, at) for at in range(len(one.charts)))) for one in result.panels)
+        return replace(result, panels=tuple(panels))
+
+    def with_chart(self, spot: Spot, edit: ChartEdit) -> "Presentation":
+        charts = {**self.charts, spot: edit}
+        return replace(self, charts={one: edit for one, edit in charts.items() if edit != ChartEdit()})
+
+    def with_renamed(self, old: str, new: str, reviews: Collection[str]) -> "Presentation":
+        """An analysis. `reviews` have its name in their variants."""
+
+        def moved(spot: Spot) -> Spot:
+            is_its = spot.variant == old or spot.variant.startswith(f"{old}: ")
+            variant = new + spot.variant.removeprefix(old) if is_its and spot.analysis in reviews else spot.variant
+            return replace(spot, analysis=new if spot.analysis == old else spot.analysis, variant=variant)
+
+        return replace(
+            self,
+            charts={moved(spot): edit for spot, edit in self.charts.items()},
+            order=tuple(map(moved, self.order)),
+            removed=tuple(map(moved, self.removed)),
+            wordings={moved(spot): wording for spot, wording in self.wordings.items()},
+            not_exported=tuple((new if name == old else name, part) for name, part in self.not_exported),
+        )
+
+
+CHARTS = "*charts"

@@ -1,0 +1,146 @@
+from dataclasses import replace
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from engine.project import briefing, editing
+from engine.project.briefing import briefing_of, briefing_of_round
+from engine.project.project import CHANGES, Project
+from engine.project.refresh import refresh
+from engine.project.rounds import publish
+from engine.project.storage import load_project, save_project
+from engine.reports.briefing import page_numbers, remarks_on, write_briefing
+from engine.results.presentation import ChartEdit, HouseStyle, Spot
+from engine.study.analysis_file import parse_study
+from tests.engine.reports import workbooks
+from tests.engine.reports.workbooks import C
+from tests.helpers import REFERENCE
+
+RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")[-90:]
+STUDY = """
+data.file = "data.csv"
+series.inflation = { source = "cpi", transform = "log_diff_annualised" }
+[[analysis]]
+name = "Gap"
+method = "output_gap"
+series = "realgdp"
+filters = ["hp"]
+[[analysis]]
+name = "Model"
+method = "forecast"
+target = "inflation"
+[[analysis]]
+name = "F"
+method = "forecast"
+target = "inflation"
+judgement = [{ period = "2010Q1", add = 0.8, note = "=VAT & <duty>" }]
+[[analysis]]
+name = "S"
+method = "bvar"
+variables = ["inflation", "tbilrate"]
+published = "F"
+draws = 200
+scenario = [{ name = "Higher rates", paths.tbilrate = ["base+1"] }]
+"""
+FAN = Spot("F", "Summary")
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    RAW[:-1].to_csv((folder := tmp_path_factory.mktemp("bank")) / "data.csv")
+    return Project.reading(parse_study(STUDY, folder)).brought_up_to_date()
+
+
+def next_round(project, tmp_path):
+    RAW.to_csv(tmp_path / "new.csv")
+    return refresh(publish(project, "June", "2009-07-20"), files={"": str(tmp_path / "new.csv")})
+
+
+def written(project, path):
+    write_briefing(briefing_of(project), path, [])
+    return [cell for row in workbooks.cells_of(path)["Briefing"] for cell in row if cell != ""]
+
+
+def test_a_round_is_told_in_order_from_the_forecast_with_judgement(first, tmp_path):
+    project = next_round(first, tmp_path)
+    parts = briefing_of(project).parts
+    assert [(part.spot.analysis, part.heading) for part in parts] == [
+        ("F", "The forecast"),
+        ("F", "Outlook"),
+        (CHANGES, "What changed since the round 'June' of 2009-07-20"),
+        ("F", "Judgement"),
+        ("S", "Scenarios"),
+        ("Gap", "Output gap: realgdp"),
+        ("Published record", "The record of the published forecasts"),
+        ("F", "The model's track record"),
+    ]
+    findings = project.outcomes["F"].result.findings
+    assert (
+        parts[0].text.startswith(findings[0]) and parts[-1].text == findings[-1] and findings[-1] not in parts[0].text
+    )
+    assert "4 quarters ahead" in parts[-1].text and parts[-1].charts[0].title.endswith("4 quarters ahead")
+    assert "\nF: for 2010Q3" in "\n" + parts[2].text and "Model:" not in parts[2].text
+    path = tmp_path / "b.xlsx"
+    assert "=VAT & <duty>" in written(project, path)
+    assert workbooks.printed_pages(path) == max(page_numbers(briefing_of(project))) <= 6
+    assert workbooks.faults_by_the_schema(path) == []
+    workbooks.check_charts(path)
+
+
+def test_the_choice_is_kept_for_the_next_round_and_moved_figures_are_flagged(first, tmp_path):
+    pinned, gap = Spot("Model", "Accuracy", part="table"), Spot("Gap", "Summary")
+    project = briefing.with_swapped(briefing.with_pinned(first, pinned), FAN, gap)
+    project = briefing.with_removed(project, Spot("F", "Judgement", part="table"))
+    fan = next(part for part in briefing_of(project).parts if part.spot == FAN)
+    project = briefing.with_wording(project, FAN, fan.reworded("Prices", "Inflation will be 2.1%."))
+    assert remarks_on(briefing_of(project)) == [] and "Inflation will be 2.1%." in written(project, tmp_path / "b.xlsx")
+
+    save_project(
+        editing.with_analysis_renamed(next_round(project, tmp_path), "Gap", "Cycle"), tmp_path / "p.macrodrift"
+    )
+    project = load_project(tmp_path / "p.macrodrift")
+    parts = {part.spot: part for part in briefing_of(project).parts}
+    assert next(iter(parts)) == Spot("Cycle", "Summary") and pinned in parts
+    assert "Judgement" not in [part.heading for part in parts.values()]
+    assert remarks_on(briefing_of(project)) == ["The figures have moved since this text was edited: 'Prices'."]
+    assert any(str(cell).startswith("Check this text") for cell in written(project, tmp_path / "b.xlsx"))
+    assert remarks_on(briefing_of_round(project.rounds[0])) == []
+    assert parts[FAN].reworded("Other", parts[FAN].text).figures == fan.figures  # A new heading confirms nothing.
+    assert remarks_on(briefing_of(briefing.with_wording(project, FAN, parts[FAN].confirmed()))) == []
+
+
+def test_it_never_passes_six_pages_and_says_what_is_left_out(first, tmp_path):
+    project = first
+    for panel in first.outcomes["S"].result.panels:
+        for part in ("charts", "table"):
+            project = briefing.with_pinned(project, Spot("S", panel.title, panel.variant, part))
+    project = editing.with_analysis_renamed(project, "Gap", None)
+    written(project, tmp_path / "b.xlsx")
+    assert workbooks.printed_pages(tmp_path / "b.xlsx") == 6
+    beyond, missing = remarks_on(briefing_of(project))
+    assert beyond.startswith("Left out, to keep within 6 pages") and "'Gap: Summary'" in missing
+
+
+def test_edited_charts_and_the_house_style_reach_the_workbook(first, command, tmp_path):
+    style = HouseStyle(("#AA1133", *HouseStyle().colours[1:]), "Georgia")
+    edit = ChartEdit("=Our fan", "2008", "2010Q2", -1.5, 7.25)
+    presentation = replace(first.presentation, style=style).with_chart(replace(FAN, index=0), edit)
+    save_project(replace(first, presentation=presentation), tmp_path / "p.macrodrift")
+    path = tmp_path / "b.xlsx"
+    assert command("run", tmp_path / "p.macrodrift", "--briefing", path)[0] == 0
+    chart = workbooks.charts_of(path)[0]
+    assert "=Our fan" in chart.itertext() and len(workbooks.stored(next(chart.iter(f"{C}cat")))) == 10
+    scaling = next(chart.iter(f"{C}valAx")).find(f"{C}scaling")
+    assert [scaling.find(C + end).get("val") for end in ("min", "max")] == ["-1.5", "7.25"]
+    assert {"AA1133", "Georgia"} <= {value for element in chart.iter() for value in element.attrib.values()}
+    assert {cell.font.name for row in openpyxl.load_workbook(path)["Briefing"]["A1:A5"] for cell in row} == {"Georgia"}
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [(["--briefing", "b.pdf"], "must end in .xlsx"), (["--briefing", "b.xlsx", "--out", "b.xlsx"], "the same file")],
+)
+def test_bad_flags_are_named(command, flags, words):
+    status, _, said = command("run", "none.toml", *flags)
+    assert status == 2 and words in said
