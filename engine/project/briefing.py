@@ -31,7 +31,7 @@ def _assembled(study: Study, results: Mapping[str, Result], chosen: Presentation
     methods = {name: one.method for name, one in study.analyses.items() if name in results}
     leads = _leading_forecasts(study, methods, results)
     spots = _in_order(chosen, list(dict.fromkeys(_own_choice(methods, leads, results))))
-    parts = {spot: _part(spot, results, chosen, methods, leads) for spot in spots}
+    parts = {spot: _part(spot, spots, results, chosen, methods, leads) for spot in spots}
     missing = [spot for spot, part in parts.items() if not part and spot in chosen.order]
     subtitle = f"{frozen.title[0].upper()}{frozen.title[1:]}." if frozen else "Draft: this round is not published."
     return Briefing(chosen.title or TITLE, subtitle, tuple(filter(None, parts.values())), tuple(missing), chosen.style)
@@ -76,10 +76,13 @@ def _own_choice(methods: Mapping[str, str], leads: list[str], results: Mapping[s
         yield from spots([name]) + (spots([name], part="table") if results[name].forecast else [])
     yield from _changes(results, leads) or spots([CHANGES])
     yield from spots(leads, "Judgement", "table")
-    yield from spots(leads, "Indicators") + spots(leads, "Outside forecasts")
+    yield from spots(leads, "Indicators", "table") + spots(leads, "Outside forecasts")
     baskets = of_method("basket")
     yield from spots([name for name in baskets if results[name].forecast], "Contributions")
-    yield from spots(baskets, "Core inflation")
+    # A basket says nothing of core inflation where it has too few components to trim, and leaves none out.
+    yield from (
+        one for one in spots(baskets, "Core inflation") if getattr(one.panel_in(results[one.analysis]), "findings", ())
+    )
     for name in of_method(*_VARS):
         if getattr(results[name].settings, "scenario", ()):
             yield from spots([name], _PUBLISHED) or spots([name], "Scenarios" if methods[name] == "tvp_var" else None)
@@ -94,7 +97,12 @@ def _changes(results: Mapping[str, Result], leads: list[str]) -> list[Spot]:
 
 
 def _part(
-    spot: Spot, results: Mapping[str, Result], chosen: Presentation, methods: Mapping[str, str], leads: list[str]
+    spot: Spot,
+    spots: list[Spot],
+    results: Mapping[str, Result],
+    chosen: Presentation,
+    methods: Mapping[str, str],
+    leads: list[str],
 ) -> Part | None:
     result = results.get(spot.analysis)
     panel = result and spot.panel_in(result)
@@ -108,7 +116,13 @@ def _part(
         return None
     drawn = [result.tables[one.table].part(one.rows).with_only(one.columns_used) for one in panel.charts[which]]
     heading = _heading(spot, result, panel, methods.get(spot.analysis, ""), leads)
-    text = "\n".join(in_words(one, result.settings) for one in _sentences(spot, result, panel))
+    # Charts have the findings of their panel, and its table has them only in their absence.
+    has_findings = spot.index is None and (spot.part == "charts" or replace(spot, part="charts") not in spots)
+    said = _findings(spot.analysis, result, panel, leads) if has_findings else []
+    if spot == next(one for one in spots if one.analysis == spot.analysis and one.panel_in(result)):
+        cautions = filter(None, [result.version_note, *result.warnings])
+        said += [f"Caution: {in_words(one, result.settings)}" for one in cautions]
+    text = "\n".join(in_words(one, result.settings) for one in said)
     figures = digest_of([table] if table else drawn)
     return Part(spot, result, heading, text, charts, table, figures, chosen.wordings.get(spot, Wording()))
 
@@ -130,16 +144,20 @@ def _heading(spot: Spot, result: Result, panel: Panel, method: str, leads: list[
     return f"{heading}{variant}{whose}"
 
 
-def _sentences(spot: Spot, result: Result, panel: Panel) -> list[str]:
-    """A summary has those that no other panel has, and every caution."""
-    if spot.index is not None or (spot.part == "table" and panel.charts):
-        return []
-    if panel is not result.panels[0]:
+def _findings(analysis: str, result: Result, panel: Panel, leads: list[str]) -> list[str]:
+    """A summary has those that no other panel has. Reviews name an analysis before each of theirs."""
+    claimed = {finding for other in result.panels for finding in other.findings}
+    findings = [*panel.findings, *(finding for finding in result.findings if finding not in claimed)]
+    if analysis == CHANGES and panel.findings:
+        own, data, *others = findings
+        lead = next((f"{name}: " for name in leads if own.startswith(f"{name}: ")), None)
+        findings = [own, *(one for one in others if lead and one.startswith(lead)), data]
+    elif panel is not result.panels[0]:
         return list(panel.findings)
-    claimed = {finding for other in result.panels[1:] for finding in other.findings}
-    findings = panel.findings or [finding for finding in result.findings if finding not in claimed]
-    cautions = [*filter(None, [result.version_note]), *result.warnings]
-    return [*findings, *(f"Caution: {in_words(one, result.settings)}" for one in cautions)]
+    if analysis in (CHANGES, OWN_RECORD) and len(leads) == 1:
+        bare = [one.removeprefix(f"{leads[0]}: ") for one in findings]
+        return [one if one in findings else one[0].upper() + one[1:] for one in bare]
+    return findings
 
 
 def with_pinned(project: Project, spot: Spot) -> Project:

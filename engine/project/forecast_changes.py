@@ -110,7 +110,8 @@ def _path_panel(paths: _Paths, tables: Mapping[str, Table]) -> Panel:
     )
     rows = change.rows_where("forecast", paths.label)
     causes = tuple(Line(part) for part in _PART_LABELS if change.frame[part].to_numpy()[rows].any())
-    why = [Chart("Why it moved", "forecast_change", rows, causes, unit="points")] if causes else []
+    lines = (*causes, Line("change", "outcome"))
+    why = [Chart("Why it moved", "forecast_change", rows, lines, unit="points", kind="parts")] if causes else []
     return tabulate.panel(tables, "forecast_change", both, *why, rows=rows, variant=paths.label)
 
 

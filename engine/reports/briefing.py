@@ -26,7 +26,7 @@ from engine.study.wording import in_words
 _COLUMNS = 57  # narrow ones, so that each table can have widths of its own
 _COLUMN_WIDTH = PAGE_WIDTH / _COLUMNS
 _MOST_CHARTS, _MOST_ROWS, _MOST_COLUMNS = 6, 24, 10  # of one part
-_CHART_ROWS = 16
+_CHART_ROWS = 18
 _NAME_COLUMNS = 15  # of a heat map
 _STALE = "Check this text: it was edited when the figures were different."
 
@@ -180,8 +180,8 @@ def _write_part(package: Package, flow: Flow, part: Part) -> None:
 def _write_heat_map(flow: Flow, heat: HeatMap, table: Table) -> None:
     """Its latest columns, as coloured cells."""
     sheet, top, frame = flow.sheet, flow.row + 1, table.part(heat.rows[_NAME_COLUMNS - _COLUMNS :]).frame
-    low, high = heat.limits
-    cells.put(sheet, flow.row, 1, f"{heat.title}. The colours run from {low:z.3g} to {high:z.3g}.", cells.NOTE)
+    (low, high), (first, last) = heat.limits, ("blue", "orange") if heat.diverging else ("yellow", "blue")
+    cells.put(sheet, flow.row, 1, f"{heat.title}: from {first} at {low:z.3g} to {last} at {high:z.3g}.", cells.NOTE)
     for at in range(0, len(frame) - 3, 6):
         cells.put(sheet, top, _NAME_COLUMNS + 1 + at, str(frame[heat.across].iloc[at]), cells.NOTE)
     names = heat.columns[:_MOST_ROWS]

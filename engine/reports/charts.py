@@ -200,7 +200,8 @@ class _Builder:
 
     def flat(self) -> ChartBase:
         chart = self._chart
-        limits = _round_limits(*chart.extent(self._source.table)) if chart.limits or chart.shade else None
+        low, high, step = _round_limits(*chart.extent(self._source.table), given=bool(chart.limits))
+        limits = (low, high) if chart.limits or chart.shade else None
         # Excel lists areas, then bars, then lines, whatever their order in the file, and legend entries count that way.
         plots = [self._bands()] if chart.bands else []
         if chart.shade and limits:
@@ -215,6 +216,7 @@ class _Builder:
         drawn.graphical_properties = GraphicalProperties(solidFill="FFFFFF", ln=LineProperties(solidFill="D9D9D9"))
         self._set_legend(drawn)
         self._set_y_axis(drawn.y_axis, limits)
+        drawn.y_axis.majorUnit = step if limits else None
         return drawn
 
     def _set_legend(self, drawn: ChartBase) -> None:
@@ -238,6 +240,8 @@ class _Builder:
             axis.tickLblSkip = 1
             return axis
         axis.majorTickMark = "out"
+        if chart.kind == "lines" and not chart.shade:  # Bars grow from this axis, so for them it stays at zero.
+            axis.crosses = "min"
         if not self._dates:
             axis.tickLblSkip = axis.tickMarkSkip = self._label_step()
         if chart.x != "period" or column.unit:
@@ -287,11 +291,11 @@ def _axis_format(low: float, high: float) -> str:
     return fixed_format(min(-math.floor(math.log10((high - low) / 10)), 9) if high > low else 2)
 
 
-def _round_limits(low: float, high: float) -> tuple[float, float]:
-    """Outwards. A limit that is round already, as one that a user has typed, stays."""
-    digits = -math.floor(math.log10((high - low) / 4 or 1))
-    scale = 10**digits
-    return (
-        low if round(low, digits + 2) == low < high else math.floor(low * scale) / scale,
-        high if round(high, digits + 2) == high > low else math.ceil(high * scale) / scale,
-    )
+def _round_limits(low: float, high: float, given: bool) -> tuple[float, float, float | None]:
+    """Outwards, with the step between gridlines. Limits that are `given` and round already, as typed ones are, stay."""
+    rough = (high - low or 1) / 8
+    digits = -math.floor(math.log10(rough))
+    step = next(size / 10**digits for size in (1, 2, 5, 10) if size / 10**digits >= rough)
+    keeps = [given and low < high and round(end, digits + 2) == end for end in (low, high)]
+    low, high = low if keeps[0] else math.floor(low / step) * step, high if keeps[1] else math.ceil(high / step) * step
+    return low, high if high > low else low + step, None if keeps[0] else step

@@ -27,7 +27,7 @@ Meaning = Literal[
 _WORDS: dict[Meaning, re.Pattern[str]] = {
     "prices": re.compile(
         r"inflat|infla[cz]|\bh?[ic]?cpi|hicp|ipca?|consumer pri|deflator|شاخص کل|تورم|потребительск|verbraucherpreis|"
-        r"\brpi|gdpc?t?pi|gdpdef"
+        r"\brpi|gdpc?t?pi|gdpdef|^all.items"
     ),
     "headline": re.compile(
         r"headline|all.items|overall|general|total|cpiau[cn]|consumer pri|شاخص کل|"
@@ -35,7 +35,7 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
     ),
     "part": re.compile(
         r"core|nucleo|underlying|trim|median|excl|less |lfe|ulf|food|energy|fuel|goods|services|housing|rent|livres|"
-        r"administ|import|export|produc|wholesale|uncertain"
+        r"administ|import|export|produc|wholesale|uncertain|بدون"
     ),
     "expectation": re.compile(r"expect|forecast|survey|focus|target|projection|_12m"),
     "not_real_output": re.compile(

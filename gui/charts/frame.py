@@ -73,10 +73,10 @@ class Legend(QWidget):
 
 
 class _Title(Label):
-    """On one line, so that a long name takes no room from the plot. A picture has all of it."""
+    """On about two lines at most, so that a long name takes little room from the plot. A picture has all of it."""
 
     def __init__(self, text: str) -> None:
-        super().__init__(text, bold=True, wrap=False)
+        super().__init__(text, bold=True)
         self._whole = self.text()
         self.setToolTip(tooltip(text))
         self.setAlignment(Qt.AlignmentFlag.AlignHCenter)
@@ -84,10 +84,10 @@ class _Title(Label):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self.window().testAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen):
-            self.setWordWrap(True)
-        else:
-            self.setText(self.fontMetrics().elidedText(self._whole, Qt.TextElideMode.ElideMiddle, self.width()))
+        if not self.window().testAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen):
+            self.setText(
+                self.fontMetrics().elidedText(self._whole, Qt.TextElideMode.ElideMiddle, 8 * self.width() // 5)
+            )
 
 
 def _font_rule(theme: Theme) -> str:

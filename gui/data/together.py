@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtWidgets import QDialog, QWidget
 
 from engine.errors import InputError
+from engine.phrases import list_some
 from engine.project import editing
 from engine.project.project import Project
 from engine.results import tabulate
@@ -44,7 +45,7 @@ def plotted(series: Sequence[Series], scale: str) -> Result:
     block = {"period": frequency.labels(span.start, len(span)), **dict(zip(named, values, strict=True))}
     table = tabulate.stack("Series", {"period": tabulate.period_column(series[0].calendar), **named}, [block])
     lines = tuple(Line(key, label=one.heading if not unit else "") for key, one in named.items())
-    chart = Chart(series[0].name if len(series) == 1 else _SCALES[scale], "series", range(len(span)), lines, unit=unit)
+    chart = Chart(list_some((one.name for one in series), 4), "series", range(len(span)), lines, unit=unit)
     mixed = len({one.frequency for one in series}) > 1
     said = (f"A slower series is repeated in each {frequency.noun} of its period.",) if mixed else ()
     return Result("Series together", Settings(), {"series": table}, (Panel("", "", "series", charts=(chart,)),), said)

@@ -82,7 +82,8 @@ class SeriesPicker(Editor):
             self._show_state(name, item)
         self.list.blockSignals(False)
         count = f"{len(value)} of {len(names)} ticked{', automatically' if is_automatic else ''}"
-        count += f": {list_some(value, _MOST_NAMED)}." if value and len(names) > _FEWEST_ROWS else "."
+        out_of_sight = set(value) - set(names[: max(len(value), _FEWEST_ROWS)])
+        count += f": {list_some(value, _MOST_NAMED)}." if out_of_sight else "."
         if is_automatic and not value:
             count = "Automatic, until you tick one."
         self._hint.say(f"{count} Drag to reorder, or use Ctrl+Up and Ctrl+Down." if ordered else count)

@@ -122,7 +122,9 @@ class ResultView(QWidget):
         self.table_view = _table_view(panel, table) if not as_chart or (headline and short) else None
         self._fill_body(panel, as_chart)
 
-        caption = in_words(panel.caption, result.settings) + ("" if len(table.frame) else " There are none.")
+        caption = in_words(panel.caption, result.settings) + (
+            "" if len(table.frame) or as_chart else " There are none."
+        )
         if headline:
             self.words.show_summary(result, "" if as_chart else caption)  # That describes the table.
         else:

@@ -35,7 +35,7 @@ def findings_of(outlook: Outlook) -> list[str]:
 def _as_a_rate(target: str) -> str:
     """It is not 'Consumer prices' that was 2%."""
     name = without_form(target)
-    return f"Inflation in {name}" if is_named_as("headline", name) and not is_named_as("rate", name) else name
+    return f"{name} inflation" if is_named_as("headline", name) and not is_named_as("rate", name) else name
 
 
 def outlook_findings(outlook: Outlook, more_reasons: Sequence[str] = ()) -> list[str]:

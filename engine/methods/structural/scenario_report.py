@@ -13,7 +13,7 @@ from engine.methods.structural.structure import Outcome, Structure
 from engine.methods.structural.units import Units
 from engine.names import without_form
 from engine.numerics.arrays import Floats
-from engine.phrases import list_names
+from engine.phrases import list_names, list_some
 from engine.progress import Progress
 from engine.results import fans, tabulate
 from engine.results.comparing import Section
@@ -164,7 +164,10 @@ class ScenarioReport:
         findings = [self._finding(outcome, has_draws) for outcome in self.outcomes.values()]
         if self._published and self.outcomes:
             laid = on_published(self._published_name, self._published, self.outcomes, self._structure, self._focus)
-            effects = [self._finding(outcome, has_draws, with_level=False) for outcome in self.outcomes.values()]
+            effects = [
+                f"{self._finding(one, has_draws, with_level=False)}{self._assumed(one)}"
+                for one in self.outcomes.values()
+            ]
             panels += tabulate.bearing_out([*laid.findings, *effects], laid.panels)
             return Section(tables | laid.tables, panels, findings + laid.findings)
         return Section(tables, panels, findings)
@@ -220,6 +223,15 @@ class ScenarioReport:
         if any(one.name in by and one.signed[self._focus] for one in shocks.restrictions):
             return f"{said}. Its direction is assumed in the signs, not found."
         return f"{said}."
+
+    def _assumed(self, outcome: Outcome) -> str:
+        """In the period that its finding is for."""
+        step, paths = self._structure.year_ahead(outcome.first_step), []
+        for name in outcome.assumed:
+            block = self._blocks[LEVELS, outcome.scenario.name, self._structure.variables.index(name)]
+            level, base = (np.asarray(block[key])[step - self._structure.horizon] for key in ("forecast", "baseline"))
+            paths.append(f"{name} is {figure(level)} (baseline {figure(base)})")
+        return f" By then {list_some(paths, 3)}." if paths else ""
 
     def warnings(self) -> list[str]:
         warnings = [warning for name in self.outcomes for warning in self._warnings_of(name)]

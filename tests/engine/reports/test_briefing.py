@@ -80,7 +80,7 @@ def test_a_round_is_told_in_order_from_the_forecast_with_judgement(first, tmp_pa
         parts[0].text.startswith(findings[0]) and parts[-1].text == findings[-1] and findings[-1] not in parts[0].text
     )
     assert "4 quarters ahead" in parts[-1].text and parts[-1].charts[0].title.endswith("4 quarters ahead")
-    assert "\nF: for 2010Q3" in "\n" + parts[2].text and "Model:" not in parts[2].text
+    assert parts[2].text.startswith("For 2010Q3 the figure moved") and "Model:" not in parts[2].text
     path = tmp_path / "b.xlsx"
     assert "=VAT & <duty>" in written(project, path)
     assert workbooks.printed_pages(path) == max(page_numbers(briefing_of(project))) <= 6
