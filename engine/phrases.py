@@ -52,3 +52,13 @@ def duration_in_words(seconds: float) -> str:
     if seconds < 5400:
         return f"about {counted(round(seconds / 60), 'minute')}"
     return f"about {counted(round(seconds / 3600), 'hour')}"
+
+
+def durations_in_words(shortest: float, longest: float) -> str:
+    """'about 2 to 6 minutes'."""
+    if longest < 3:
+        return duration_in_words((shortest + longest) / 2)
+    unit, seconds = next(
+        one for one in [("hour", 3600), ("minute", 60), ("second", 1)] if shortest >= one[1] or one[1] == 1
+    )
+    return f"about {max(round(shortest / seconds), 1):,} to {counted(round(longest / seconds), unit)}"

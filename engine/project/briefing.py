@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
+from engine.phrases import list_some
 from engine.project.project import CHANGES, OWN_RECORD, Project, Round
-from engine.results.briefing import Briefing, Part, digest_of
+from engine.results.briefing import Briefing, Part, digest_of, has_a_figure
 from engine.results.presentation import Presentation, Spot, Wording
-from engine.results.result import Panel, Result
+from engine.results.result import Chart, HeatMap, Panel, Result, Surface
+from engine.study.corrections import cell_in_words
 from engine.study.study import Study
 from engine.study.wording import in_words
 
@@ -33,8 +35,26 @@ def _assembled(study: Study, results: Mapping[str, Result], chosen: Presentation
     spots = _in_order(chosen, list(dict.fromkeys(_own_choice(methods, leads, results))))
     parts = {spot: _part(spot, spots, results, chosen, methods, leads) for spot in spots}
     missing = [spot for spot, part in parts.items() if not part and spot in chosen.order]
-    subtitle = f"{frozen.title[0].upper()}{frozen.title[1:]}." if frozen else "Draft: this round is not published."
+    subtitle = " ".join([_status(chosen, frozen), *_corrections(study)])
     return Briefing(chosen.title or TITLE, subtitle, tuple(filter(None, parts.values())), tuple(missing), chosen.style)
+
+
+def _status(chosen: Presentation, frozen: Round | None) -> str:
+    if not frozen:
+        return "Draft: this round is not published."
+    is_reworded = chosen.wordings != frozen.presentation.wordings
+    later = ", with words that were edited after it was published" if is_reworded else ""
+    return f"{frozen.title[0].upper()}{frozen.title[1:]}{later}."
+
+
+def _corrections(study: Study) -> list[str]:
+    """They would otherwise pass for the publisher's own figures."""
+    cells = [
+        f"{one.series} in {one.period}, from {cell_in_words(one.was)} to {cell_in_words(one.value)}"
+        for source in study.sources.values()
+        for one in source.correction
+    ]
+    return [f"Corrected in the data: {list_some(cells, 4)}."] if cells else []
 
 
 def _in_order(chosen: Presentation, own: list[Spot]) -> list[Spot]:
@@ -119,12 +139,31 @@ def _part(
     # Charts have the findings of their panel, and its table has them only in their absence.
     has_findings = spot.index is None and (spot.part == "charts" or replace(spot, part="charts") not in spots)
     said = _findings(spot.analysis, result, panel, leads) if has_findings else []
-    if spot == next(one for one in spots if one.analysis == spot.analysis and one.panel_in(result)):
-        cautions = filter(None, [result.version_note, *result.warnings])
-        said += [f"Caution: {in_words(one, result.settings)}" for one in cautions]
-    text = "\n".join(in_words(one, result.settings) for one in said)
-    figures = digest_of([table] if table else drawn)
-    return Part(spot, result, heading, text, charts, table, figures, chosen.wordings.get(spot, Wording()))
+    is_first = spot == next(one for one in spots if one.analysis == spot.analysis and one.panel_in(result))
+    cautions = filter(None, [result.version_note, *result.warnings]) if is_first else ()
+    return Part(
+        spot,
+        result,
+        own_heading=heading,
+        own_text="\n".join(in_words(one, result.settings) for one in said),
+        charts=charts,
+        table=table,
+        figures=digest_of([table] if table else drawn),
+        wording=chosen.wordings.get(spot, Wording()),
+        cautions=tuple(in_words(one, result.settings) for one in cautions),
+        doubts=tuple(
+            doubt for pair in zip(panel.charts[which], charts, strict=False) for doubt in _doubts(*pair, result)
+        ),
+    )
+
+
+def _doubts(own: Chart | HeatMap | Surface, edited: Chart | HeatMap | Surface, result: Result) -> Iterator[str]:
+    if edited.title != own.title and has_a_figure(edited.title):
+        yield f"Check the figure in your title '{edited.title}': it does not follow the data."
+    if isinstance(own, Chart) and isinstance(edited, Chart) and edited.limits and edited.limits != own.limits:
+        frame, (low, high) = result.tables[own.table].part(edited.rows).frame, edited.limits
+        if any(not frame[line.column].dropna().tail(1).between(low, high).all() for line in own.lines):
+            yield f"Your axis limits cut off the end of a line in '{edited.title}'."
 
 
 def _heading(spot: Spot, result: Result, panel: Panel, method: str, leads: list[str]) -> str:

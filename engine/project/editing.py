@@ -120,8 +120,7 @@ def with_series_renamed(project: Project, old: str, new: str | None) -> Project:
     if new and new != old:
         _require_free(project, new, old)
     study = project.study.with_series(old, project.runner().recipe(old))
-    renamed = tuple(dict.fromkeys([*project.presentation.renamed_series, *([old] if new else [])]))
-    presentation = replace(project.presentation, renamed_series=renamed)
+    presentation = project.presentation.with_series_renamed(old, new) if new else project.presentation
     return replace(project, study=study.with_series_renamed(old, new), presentation=presentation)
 
 

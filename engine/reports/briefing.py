@@ -20,7 +20,7 @@ from engine.reports.section import chart_layout, draw_charts, drawable, shares_o
 from engine.reports.table_sheet import TableSheet, colour_scale
 from engine.reports.trimming import only_drawn
 from engine.results.briefing import MOST_PAGES, Briefing, Part
-from engine.results.result import Chart, HeatMap, Surface, Table
+from engine.results.result import Chart, HeatMap, Result, Surface, Table
 from engine.study.wording import in_words
 
 _COLUMNS = 57  # narrow ones, so that each table can have widths of its own
@@ -57,7 +57,8 @@ def remarks_on(briefing: Briefing) -> list[str]:
         f"Left out, to keep within {MOST_PAGES} pages": beyond,
         "Left out, since there is no such result now": [f"{spot.analysis}: {spot.panel}" for spot in briefing.missing],
     }
-    return [f"{reason}: {list_names(names)}." for reason, names in found.items() if names]
+    remarks = [f"{reason}: {list_names(names)}." for reason, names in found.items() if names]
+    return remarks + [doubt for part in briefing.parts for doubt in part.doubts]
 
 
 def write_briefing(briefing: Briefing, path: Path, inputs: Collection[str], progress: Progress | None = None) -> None:
@@ -85,14 +86,11 @@ def _opening(briefing: Briefing) -> list[Paragraph]:
 
 
 def _above(part: Part) -> list[Paragraph]:
-    lines = [line for line in part.text.splitlines() if line.strip()]
-    said = [(line, cells.WARNING if line.startswith("Caution:") else None) for line in lines]
-    return [
-        ("", cells.NOTE),
-        (part.heading, cells.HEADING),
-        *([(_STALE, cells.WARNING)] if part.is_stale else []),
-        *said,
-    ]
+    said: list[Paragraph] = [("", cells.NOTE), (part.heading, cells.HEADING)]
+    if part.is_stale:
+        said.append((_STALE, cells.WARNING))
+    said += [(line, None) for line in part.text.splitlines() if line.strip()]
+    return said + [(f"Caution: {caution}", cells.WARNING) for caution in part.printed_cautions]
 
 
 def _below(part: Part) -> list[Paragraph]:
@@ -100,7 +98,7 @@ def _below(part: Part) -> list[Paragraph]:
     if len(part.charts) > _MOST_CHARTS:
         notes.append(f"These are the first {_MOST_CHARTS} of {len(part.charts)}.")
     if part.table:
-        short = _shortened(part.table)
+        short = _shortened(part.table, part.result)
         notes.append(in_words(part.table.note, part.result.settings))
         if len(short.frame) < len(part.table.frame):
             notes.append(f"It shows {len(short.frame)} of {len(part.table.frame):,} rows.")
@@ -118,9 +116,13 @@ def _filled(table: Table) -> list[str]:
     return [name for name in table.columns if (table.frame[name].notna() & (table.frame[name] != "")).any()]
 
 
-def _shortened(table: Table) -> Table:
-    """Of a table over time, the latest rows."""
-    frame = table.frame.tail(_MOST_ROWS) if "period" in table.columns else table.frame.head(_MOST_ROWS)
+def _shortened(table: Table, result: Result) -> Table:
+    """Of a table over time, the latest rows; and if each period has several, the latest of the data."""
+    frame = table.frame
+    if len(frame) > _MOST_ROWS and "period" in table.columns and result.forecast and frame.period.duplicated().any():
+        past = frame[frame.period < result.forecast.history.frequency.label(result.forecast.first_coming)]
+        frame = past if len(past) else frame
+    frame = frame.tail(_MOST_ROWS) if "period" in table.columns else frame.head(_MOST_ROWS)
     return replace(table, frame=frame).with_only(_filled(table)[:_MOST_COLUMNS])
 
 
@@ -151,7 +153,7 @@ def _height_of(part: Part) -> float:
     rows += sum(min(len(heat.columns), _MOST_ROWS) + 2 for heat in _heat_maps(part))
     height = _height(_above(part) + _below(part)) + rows * cells.ROW_POINTS
     if part.table:
-        table = _shortened(part.table)
+        table = _shortened(part.table, part.result)
         height += sum(cells.row_heights(table, [len(span) * _COLUMN_WIDTH for span in _spans(table)]))
     return height
 
@@ -171,7 +173,7 @@ def _write_part(package: Package, flow: Flow, part: Part) -> None:
     for heat in _heat_maps(part):
         _write_heat_map(flow, heat, part.result.tables[heat.table])
     if part.table:
-        table = _shortened(part.table)
+        table = _shortened(part.table, part.result)
         flow.row = cells.put_table(flow.sheet, flow.row, table, _spans(table)) + 1
     for text, font in _below(part):
         flow.say(text, font)

@@ -1,5 +1,6 @@
 """Cutting a result down to what a workbook is to hold."""
 
+import itertools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -53,9 +54,7 @@ def trimmed(result: Result, left_out: Collection[str], bulk: bool) -> Result:
         tables[key] = replace(part, note=_IN_PART if is_too_large else "Only what the summary draws.")
         now = dict(zip(charts, moved, strict=True))
         panels = [replace(panel, charts=tuple(_moved(panel, key, now))) for panel in panels]
-    said = (
-        [f"These very large tables are left out, but for what the charts draw: {list_names(cut, 12)}."] if cut else []
-    )
+    said = [f"Of very large tables, this report holds only what its charts draw: {list_names(cut, 12)}."] if cut else []
     return replace(result, tables=tables, panels=tuple(panels), notes=(*result.notes, *said))
 
 
@@ -72,4 +71,9 @@ def _kept_charts(result: Result, panel: Panel, left_out: Collection[str], bulk: 
     is_large = are_many or any(is_bulk(result.tables[chart.table]) for chart in panel.charts)
     if CHARTS in left_out or (is_large and not bulk and panel is not variants[0]):
         return ()
-    return tuple(chart for chart in panel.charts if chart.table not in left_out)
+    charts = [chart for chart in panel.charts if chart.table not in left_out]
+    if is_large and not bulk:  # A surface draws thousands of cells.
+        sizes = itertools.accumulate(len(chart.rows) * len(chart.columns_used) for chart in charts)
+        pairs = zip(charts, sizes, strict=True)
+        charts = [one for one, size in pairs if size <= _BULK_CELLS or one is charts[0] or not isinstance(one, Surface)]
+    return tuple(charts)

@@ -1,7 +1,8 @@
 """A briefing as data: a few headed parts, each with its sentences and its charts or table."""
 
 import hashlib
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from engine.results.presentation import HouseStyle, Spot, Wording
 from engine.results.result import Chart, HeatMap, Result, Surface, Table
@@ -19,6 +20,8 @@ class Part:
     table: Table | None
     figures: str  # a digest of its numbers, whatever range of them is in view
     wording: Wording
+    cautions: tuple[str, ...]
+    doubts: tuple[str, ...]  # about the user's edits to its charts
 
     @property
     def heading(self) -> str:
@@ -29,25 +32,32 @@ class Part:
         return self.own_text if self.wording.text is None else self.wording.text
 
     @property
+    def printed_cautions(self) -> list[str]:
+        return [caution for caution in self.cautions if caution not in self.wording.unprinted]
+
+    @property
     def is_stale(self) -> bool:
-        """Its text was edited, and the numbers have moved since."""
-        return bool(self.wording.text) and (self.wording.replaces, self.wording.figures) != (
-            self.own_text,
-            self.figures,
-        )
+        """Its text was edited, or its heading given a figure, and the numbers have moved since."""
+        then, now = (re.findall(r"(?<!\w)[-+]?\d[\d.,]*", text) for text in (self.wording.replaces, self.own_text))
+        is_edited = bool(self.wording.text) or has_a_figure(self.wording.heading)
+        return is_edited and (then, self.wording.figures) != (now, self.figures)
 
     def reworded(self, heading: str, text: str) -> Wording:
         """An unchanged text stays as stale as it was."""
         heading, text = heading.strip(), text.strip()
-        heading = "" if heading == self.own_heading else heading
-        if text == self.own_text:
-            return Wording(heading)
-        if text == self.wording.text:
-            return Wording(heading, text, self.wording.replaces, self.wording.figures)
-        return Wording(heading, text, self.own_text, self.figures)
+        basis = self.wording if text == self.wording.text else self.confirmed()
+        heading, own = ("" if heading == self.own_heading else heading), (None if text == self.own_text else text)
+        if not heading and own is None:
+            return Wording(unprinted=self.wording.unprinted)
+        return replace(basis, heading=heading, text=own)
 
     def confirmed(self) -> Wording:
-        return Wording(self.wording.heading, self.wording.text, self.own_text, self.figures)
+        return replace(self.wording, replaces=self.own_text, figures=self.figures)
+
+
+def has_a_figure(words: str) -> bool:
+    """A percentage or a fraction, not a year."""
+    return bool(re.search(r"\d[.,٫]\d|\d\s?(%|٪|per ?cent)", words))
 
 
 @dataclass(frozen=True, eq=False)

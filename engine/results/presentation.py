@@ -1,9 +1,11 @@
 """How a project's results are shown: its house style, its edited charts, and what goes into its briefing and export."""
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from engine.names import without_form
 from engine.results.palette import LINES
 from engine.results.result import Chart, HeatMap, Panel, Result, Surface, Table
 from engine.series.periods import parse_period
@@ -68,6 +70,7 @@ class Wording:
     text: str | None = None
     replaces: str = ""  # the program's text, when this was written
     figures: str = ""  # a digest of the numbers in its chart or table then
+    unprinted: tuple[str, ...] = ()  # cautions
 
 
 @dataclass(frozen=True)
@@ -110,13 +113,26 @@ class Presentation:
             variant = new + spot.variant.removeprefix(old) if is_its and spot.analysis in reviews else spot.variant
             return replace(spot, analysis=new if spot.analysis == old else spot.analysis, variant=variant)
 
+        not_exported = tuple((new if name == old else name, part) for name, part in self.not_exported)
+        return replace(self._with_spots(moved), not_exported=not_exported)
+
+    def with_series_renamed(self, old: str, new: str) -> "Presentation":
+        """A variant may be a series' name, or have it after that of an analysis."""
+        pattern = re.compile(rf"(^|: )({re.escape(old)}|{re.escape(without_form(old))})(?=,|$)")
+
+        def called(found: re.Match[str]) -> str:
+            return found[1] + (without_form(new) if found[1] and found.end() < len(found.string) else new)
+
+        moved = self._with_spots(lambda spot: replace(spot, variant=pattern.sub(called, spot.variant)))
+        return replace(moved, renamed_series=tuple(dict.fromkeys([*self.renamed_series, old])))
+
+    def _with_spots(self, moved: Callable[[Spot], Spot]) -> "Presentation":
         return replace(
             self,
             charts={moved(spot): edit for spot, edit in self.charts.items()},
             order=tuple(map(moved, self.order)),
             removed=tuple(map(moved, self.removed)),
             wordings={moved(spot): wording for spot, wording in self.wordings.items()},
-            not_exported=tuple((new if name == old else name, part) for name, part in self.not_exported),
         )
 
 

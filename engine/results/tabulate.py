@@ -60,7 +60,8 @@ def _decimals(value: float) -> int:
 
 def between(low: float, high: float, sign: str = "") -> str:
     """Both ends to the decimals that suit the larger."""
-    decimals = _decimals(max(abs(low), abs(high)))
+    smaller, larger = sorted([abs(low), abs(high)])
+    decimals = 2 if smaller < 100 <= larger < 1000 else _decimals(larger)
     return f"{low:z,.{decimals}f}{sign} to {high:z,.{decimals}f}{sign}"
 
 

@@ -21,6 +21,12 @@ def run_together(
 
     With `until_failure`, a failure stops those after it, so the first is the same however many run at once.
     """
+    analyses = runner.study.analyses
+    long = [name for name in names if name in analyses and analyses[name].settings.takes_long]
+    if until_failure and 0 < len(long) < len(names):  # Nobody should wait hours to hear of a slip.
+        quick = [name for name in names if name not in long]
+        failures = run_together(runner, quick, progress.part(0, 100), until_failure)
+        return failures or run_together(runner, long, progress, until_failure)
     shares, stopped = [0.0] * len(names), [threading.Event() for _ in names]
 
     def stop_from(place: int) -> None:
@@ -50,7 +56,7 @@ def run_together(
     if at_once <= 1:
         errors = list(map(run, places))
     else:
-        for analysis in runner.study.analyses.values():  # Threads that import one library can get it half made.
+        for analysis in analyses.values():  # Threads that import one library can get it half made.
             importlib.import_module(METHODS[analysis.method].module)
         with ThreadPoolExecutor(at_once) as pool:
             try:

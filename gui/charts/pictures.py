@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from xml.etree import ElementTree
 
-from PySide6.QtCore import QBuffer, QCoreApplication, QMarginsF, QPoint, QRectF, QSize, QSizeF, Qt
+from PySide6.QtCore import QBuffer, QCoreApplication, QMarginsF, QPoint, QRect, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPalette, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QGraphicsView, QWidget
 
 from engine.errors import InputError
 from engine.files import write_atomically
@@ -25,6 +25,7 @@ _DOTS_PER_CM = _DOTS_PER_INCH / 2.54
 _FORMATS = {"png": "PNG: works everywhere", "svg": "SVG: sharp at any size, for Word and PowerPoint", "pdf": "PDF"}
 _SIZES = {(16, 9): "Word, the width of a page", (8, 7): "Word, half of that", (24, 13): "PowerPoint"}
 _SVG = "http://www.w3.org/2000/svg"
+_UNSCALED = "matrix(1,0,0,1,", "matrix(0,-1,1,0,"
 _NUMBER = r"-?[\d.]+(?:e[-+]?\d+)?"
 
 
@@ -55,7 +56,13 @@ def image_of(make: Maker, size: QSize) -> QImage:
 
 def _paint(make: Maker, size: QSize, device: QPaintDevice) -> None:
     with _laid_out(make, size, 1) as widget, QPainter(device) as painter:
+        # Drawn as part of the widget, a plot's clipping would be out of place in an SVG file.
+        plots = {plot: QRect(plot.mapTo(widget, QPoint()), plot.size()) for plot in widget.findChildren(QGraphicsView)}
+        for plot in plots:
+            plot.viewport().hide()
         widget.render(painter, QPoint())
+        for plot, place in plots.items():
+            QGraphicsView.render(plot, painter, QRectF(place), plot.rect())
 
 
 def picture_file(make: Maker, kind: str, width_cm: float, height_cm: float) -> bytes:
@@ -77,26 +84,36 @@ def picture_file(make: Maker, kind: str, width_cm: float, height_cm: float) -> b
         svg.setSize(size)
         svg.setViewBox(QRectF(0, 0, size.width(), size.height()))
         _paint(make, size, svg)
-        return _with_plain_strokes(bytes(buffer.data().data()))
+        return _portable(bytes(buffer.data().data()))
     return bytes(buffer.data().data())
 
 
-def _with_plain_strokes(svg: bytes) -> bytes:
-    """Qt scales a plot and asks that its strokes be left unscaled. Not every program can, so the points are moved."""
+def _portable(svg: bytes) -> bytes:
     ElementTree.register_namespace("", _SVG)
     root = ElementTree.fromstring(svg)
-    for group in root.iter(f"{{{_SVG}}}g"):
-        unscaled = [shape for shape in group if shape.attrib.pop("vector-effect", "") == "non-scaling-stroke"]
-        if not unscaled or "transform" not in group.attrib:
-            continue
-        transform = group.attrib.pop("transform")
-        for shape in group:
-            key = next((key for key in ("d", "points") if key in shape.attrib), None)
-            if shape in unscaled and key:
-                shape.set(key, _moved(shape.attrib[key], transform))
-            else:
-                shape.set("transform", transform)
+    for group in list(root.iter(f"{{{_SVG}}}g")):
+        # Only a plot's data need clipping, and Qt leaves one axis's clip in force over the other.
+        if all(inner.get("transform", "").startswith(_UNSCALED) for inner in group):
+            group.attrib.pop("clip-path", None)
+        _make_strokes_plain(group)
+    for element in root.iter():
+        element.attrib.pop("vector-effect", None)
+        if family := element.get("font-family"):
+            element.set("font-family", "Arial, sans-serif" if family == "Sans Serif" else f"{family}, sans-serif")
     return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True))
+
+
+def _make_strokes_plain(group: ElementTree.Element) -> None:
+    """Qt scales a plot and asks that its strokes be left unscaled. Not every program can, so the points are moved."""
+    unscaled = [shape for shape in group if shape.get("vector-effect") == "non-scaling-stroke"]
+    if not unscaled or not (transform := group.attrib.pop("transform", "")):
+        return
+    for shape in group:
+        key = next((key for key in ("d", "points") if key in shape.attrib), None)
+        if shape in unscaled and key:
+            shape.set(key, _moved(shape.attrib[key], transform))
+        else:
+            shape.set("transform", transform)
 
 
 def _moved(points: str, transform: str) -> str:

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFocusEvent
-from PySide6.QtWidgets import QLineEdit, QListWidget, QPlainTextEdit, QSplitter, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QPlainTextEdit, QSplitter, QWidget
 
+from engine.names import left_to_right
 from engine.phrases import counted
 from engine.project import briefing
 from engine.results.briefing import MOST_PAGES, Part
-from engine.results.presentation import Presentation, Spot, Wording
+from engine.results.presentation import Spot
 from engine.results.result import Surface
 from gui.results.table_view import TableView
 from gui.rounds.updater import Updater
@@ -68,15 +69,18 @@ class BriefingPage(QSplitter):
         self.heading = configured(QLineEdit(), accessibleName="Heading", styleSheet="font-weight: 600")
         self.text = configured(_Text(), accessibleName="Sentences", tabChangesFocus=True)
         self.text.setPlaceholderText("Any sentences to stand above it")
-        self.text.setFixedHeight(8 * self.fontMetrics().lineSpacing())
+        self.text.setFixedHeight(6 * self.fontMetrics().lineSpacing())
         self.heading.editingFinished.connect(self.finish_editing)
         self.text.left.connect(self.finish_editing)
         self.stale, self.origin = Label(kind="caution"), Label(kind="muted")
         self.confirm_button = button("My text is still right", self._confirm)
         self.own_button = button("Use the program's text", self._use_own_text)
+        self.cautions, self.print_cautions = Label(kind="caution"), QCheckBox("Print these cautions")
+        self.print_cautions.clicked.connect(self._choose_cautions)
         self.body = Slot()
+        words = self.heading, self.text, self.stale, self.cautions, self.print_cautions
         choices = row(self.origin, self.confirm_button, self.own_button, grow=self.origin)
-        self._part_pane = holding(column(self.heading, self.text, self.stale, choices, self.body, grow=self.body))
+        self._part_pane = holding(column(*words, choices, self.body, grow=self.body))
         return holding(column(self._part_pane, margin=8))
 
     @property
@@ -102,7 +106,8 @@ class BriefingPage(QSplitter):
         self.list.clear()
         for part, page in zip(made.parts, pages, strict=True):
             where = f"p. {page}" if page <= MOST_PAGES else "No room"
-            self.list.addItem(f"{where}   {'CHECK: ' if part.is_stale else ''}{part.heading}")
+            kind = " (table)" if part.table else ""
+            self.list.addItem(f"{where}   {'CHECK: ' if part.is_stale else ''}{part.heading}{kind}")
             self.list.item(self.list.count() - 1).setToolTip(tooltip(part.heading))
         self.list.addItems([f"Missing   {one.analysis}: {one.panel}" for one in self._missing])
         self.list.setCurrentRow(
@@ -130,10 +135,13 @@ class BriefingPage(QSplitter):
             return
         if not before or (before.spot, before.heading, before.text) != (part.spot, part.heading, part.text):
             self.heading.setText(part.heading)
-            self.text.setPlainText(part.text)
+            self.text.setPlainText("\n".join(map(left_to_right, part.text.split("\n"))))
         now = f" The program now says:\n{part.own_text}" if part.own_text else ""
         self.stale.say(f"The figures have moved since you edited this text.{now}" if part.is_stale else "")
         self.origin.say(" > ".join(filter(None, ["From " + part.spot.analysis, part.spot.panel, part.spot.variant])))
+        self.cautions.say("\n".join(part.cautions))
+        self.print_cautions.setVisible(bool(part.cautions))
+        self.print_cautions.setChecked(bool(part.printed_cautions))
         self.confirm_button.setVisible(part.is_stale)
         self.own_button.setVisible(part.wording.text is not None)
         if (drawn := (part.spot, part.figures, part.charts, theme.current())) != self._drawn:
@@ -145,7 +153,7 @@ class BriefingPage(QSplitter):
         if self.title.isModified():
             self.title.setModified(False)
             project = replace(project, presentation=replace(project.presentation, title=self.title.text().strip()))
-        part, typed = self._shown, (self.heading.text(), self.text.toPlainText())
+        part, typed = self._shown, (self.heading.text(), self.text.toPlainText().replace("\N{LEFT-TO-RIGHT MARK}", ""))
         if (
             part
             and typed != (part.heading, part.text)
@@ -162,7 +170,14 @@ class BriefingPage(QSplitter):
 
     def _use_own_text(self) -> None:
         if part := self._shown:
-            self._document.edit(briefing.with_wording(self._document.project, part.spot, Wording(part.wording.heading)))
+            self._document.edit(
+                briefing.with_wording(self._document.project, part.spot, part.reworded(part.heading, part.own_text))
+            )
+
+    def _choose_cautions(self, printed: bool) -> None:
+        if part := self._shown:
+            wording = replace(part.wording, unprinted=() if printed else part.cautions)
+            self._document.edit(briefing.with_wording(self._document.project, part.spot, wording))
 
     def _move(self, step: int) -> None:
         at = self.list.currentRow()
@@ -175,7 +190,7 @@ class BriefingPage(QSplitter):
 
     def _reset(self) -> None:
         project = self._document.project
-        fresh = replace(project.presentation, order=(), removed=(), wordings=Presentation().wordings)
+        fresh = replace(project.presentation, order=(), removed=(), wordings={})
         self._document.edit(replace(project, presentation=fresh))
 
 

@@ -13,14 +13,17 @@ from pathlib import Path
 
 import numba
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from engine.methods.dma.kernels.problem import VARIANCE_RULES
+import engine
 from engine.numerics.threads import map_in_order, thread_count
 from tests.benchmarks.timing import machine, seconds
 from tests.engine.methods.plain_dma import rows_of
 from tests.helpers import frame_of, run, table
 
 ROWS, PREDICTORS = 204, 15
+# For one model and row with 18 predictors, counted roughly from the source. Eight neighbours use 13.5 regressors.
+OPERATIONS = {"ewma": 900, "conjugate": 175}
 EDMA = """
 suppressMessages(library(eDMA)); d <- read.csv("{}", header = FALSE)
 cat(system.time(DMA(V1 ~ ., d, vDelta = 0.99, dAlpha = 0.99, vKeep = 1:3, iCores = {}))[[3]])
@@ -115,18 +118,41 @@ def print_speed_against_others():
     np.testing.assert_allclose(
         scalar(y, z)[20:], table(analysis(frame, scaling="none"), "forecasts").dma[:-1], atol=1e-9
     )
-    # In turns, so that a shared machine's slow spells fall on all alike.
-    rounds = [
-        {"eDMA": edma(y, z), "Scalar numba loop": seconds(lambda: scalar(y, z), 2)}
-        | {f"`{rule}`": seconds(lambda rule=rule: analysis(frame, variance=rule), 9) for rule in VARIANCE_RULES}
-        for _ in range(5)
-    ]
-    times = {name: rounds[0][name] and np.median([one[name] for one in rounds]) for name in rounds[0]}
-    print(f"{machine()}\n2^{PREDICTORS} models × {ROWS} rows\n\n| | Time | × eDMA | × scalar loop |\n|---|---|---|---|")
-    for name, elapsed in times.items():
-        ratio = f"{times['eDMA'] / elapsed:.0f}" if times["eDMA"] else "not installed"
-        if elapsed:
-            print(f"| {name} | {1000 * elapsed:,.0f} ms | {ratio} | {times['Scalar numba loop'] / elapsed:.2g} |")
+    with tempfile.TemporaryDirectory() as folder:
+        frame.rename_axis("period").to_csv(Path(folder, "data.csv"))
+        # In turns, so that a shared machine's slow spells fall on all alike.
+        rounds = [one_round(frame, y, z, Path(folder)) for _ in range(5)]
+    print(f"{machine()}\n2^{PREDICTORS} models × {ROWS} rows\n\n| | Time | × eDMA |\n|---|---|---|")
+    for name in (name for name, elapsed in rounds[0].items() if elapsed):
+        times = np.array([one[name] for one in rounds])
+        ratios = [one["eDMA"] / one[name] for one in rounds if one["eDMA"]] or [math.nan]
+        print(f"| {name} | {times.min():.2f} to {times.max():.2f} s | {min(ratios):.0f} to {max(ratios):.0f} |")
+
+
+def one_round(frame, y, z, folder):
+    times = {"eDMA": edma(y, z), "Scalar numba loop": seconds(lambda: scalar(y, z), 2)}
+    for rule in OPERATIONS:
+        times[f"`{rule}`, file to tables"] = seconds(lambda rule=rule: end_to_end(frame, rule, folder), 5)
+        times[f"`{rule}`, the method alone"] = seconds(lambda rule=rule: analysis(frame, variance=rule), 5)
+    return times
+
+
+def end_to_end(frame, rule, folder):
+    """All of `macrodrift run --tables` but starting Python, as eDMA's time leaves out starting R."""
+    keys = f'target = "y"\npredictors = {list(frame)[1:]}\nhorizons = [1]\nplacebos = 0\nvariance = "{rule}"'
+    (folder / "dma.toml").write_text(f'data.file = "data.csv"\n[[analysis]]\nmethod = "dma"\n{keys}')
+    engine.run_analyses(folder / "dma.toml", tables=folder / "tables")
+
+
+def print_share_of_the_limit():
+    """The limit is taken to be what BLAS reaches in a large matrix product, on as many threads."""
+    square, frame = np.ones((1500, 1500)), data(18)
+    with threadpool_limits(1):
+        limit = 8 * 2 * len(square) ** 3 / seconds(lambda: list(map_in_order(square.__matmul__, [square] * 8)), 3)
+    print(f"\nMatrix product: {limit / 1e9:.0f} billion operations a second")
+    for rule, operations in OPERATIONS.items():
+        rate = operations * 2**18 * ROWS / seconds(lambda rule=rule: analysis(frame, variance=rule), 3)
+        print(f"`{rule}`: {rate / 1e9:.0f} billion, {rate / limit:.0%}")
 
 
 def print_time_and_memory():
@@ -146,6 +172,7 @@ def print_many_predictors():
 
 def main():
     print_speed_against_others()
+    print_share_of_the_limit()
     if sys.platform == "linux":
         print_time_and_memory()
     print_many_predictors()

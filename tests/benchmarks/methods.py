@@ -14,6 +14,8 @@ import resources
 from engine.methods.regimes import scenarios
 from engine.methods.regimes.fit import fit_regimes
 from engine.methods.regimes.settings import RegimeSettings
+from engine.project.project import Project
+from engine.study.analysis_file import load_study
 from tests.benchmarks.regimes_rolling import statsmodels_model
 from tests.benchmarks.timing import machine, seconds
 from tests.engine.reading.sheets import as_text, as_xlsx, read
@@ -88,6 +90,10 @@ def methods():
         "Output gap, all methods in real time, 260 quarters",
         seconds(lambda: run("output_gap", output, series="y"), 3),
     )
+    long = frame_of(
+        100 * np.exp(np.cumsum(np.convolve(random.normal(0.004, 0.005, 2602), [1, 0.5, 0.3], "valid"))), "1400Q1"
+    )
+    yield "The same for 2,600 quarters", seconds(lambda: run("output_gap", long, series="y"), 1)
     yield "Uncertainty, 202 quarters", seconds(lambda: run("uncertainty", us_macro(), series="inflation"), 3)
     yield (
         "Forecast, 8 predictors, 780 months",
@@ -127,17 +133,32 @@ def reading():
             )
 
 
+def side_by_side():
+    for name in ("us_inflation", "us_round", "us_scenarios"):
+        project = Project.reading(load_study(resources.FOLDER / "examples" / f"{name}.toml"))
+
+        def in_turn(project=project):
+            list(map(project.runner().result, project.study.analyses))
+
+        yield f"The example {name}, side by side ({seconds(in_turn):.2g} in turn)", seconds(project.brought_up_to_date)
+
+
 def window():
     yield "From a warm start to the window", float(np.median([watched("pass")[0] for _ in range(5)]))
     with tempfile.TemporaryDirectory() as cache:
         example = f"window.files.open_example(Path({str(next(iter(resources.EXAMPLES.values())))!r}), run=True)"
         _, stall, elapsed = watched(example, MACRODRIFT_CACHE=cache)
-    yield f"The example's first run, compiling (the window waits at most {stall:.2f} s)", elapsed
+    yield f"The example at once on a new computer, compiling (the window waits at most {stall:.2f} s)", elapsed
+    with tempfile.TemporaryDirectory() as cache:
+        start = time.time()
+        subprocess.run([sys.executable, "main.py", "prepare"], env=os.environ | {"MACRODRIFT_CACHE": cache}, check=True)
+        yield "`macrodrift prepare`", time.time() - start
+        yield "The example's first run after that", watched(example, MACRODRIFT_CACHE=cache)[2]
 
 
 if __name__ == "__main__":
     print(f"{machine()}\n\n| Work | Seconds |\n|---|---|")
-    for part in (methods, reading, window):
+    for part in (methods, side_by_side, reading, window):
         if sys.argv[1:] and part.__name__ not in sys.argv[1:]:
             continue
         for name, elapsed in part():

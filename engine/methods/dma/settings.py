@@ -1,7 +1,7 @@
 """Settings of dynamic model averaging."""
 
+import itertools
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,8 @@ from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.method import Method, Preset, half_life
 from engine.methods.unusual import UnusualSettings
-from engine.phrases import counted, duration_in_words
+from engine.numerics.threads import thread_count
+from engine.phrases import counted, durations_in_words
 from engine.series.alignment import common_sample
 from engine.series.periods import Frequency
 from engine.series.series import Series
@@ -17,6 +18,7 @@ from engine.settings import Value, setting
 
 MOST_MODELS = 2**30
 _MANY_MODELS = 2**20
+_SLOWEST_CORE = 3  # times as long as a fast one
 MOST_REGRESSORS = 250
 SENSITIVITY_GRID = (0.9, 0.95, 0.97, 0.99, 1.0)
 BENCHMARKS = {
@@ -291,6 +293,10 @@ class DmaSettings(UnusualSettings):
         require_horizons(filled.horizons)
         return replace(filled, horizons=tuple(sorted(filled.horizons)))
 
+    def _largest_size_that_fits(self) -> int:
+        counts = itertools.accumulate(math.comb(self.choices, size) for size in range(self.choices + 1))
+        return sum(count <= MOST_MODELS for count in counts) - 1
+
     def check_workable(self) -> None:
         require_target(self.target)
         if self.target in (*self.predictors, *self.forced):
@@ -316,7 +322,7 @@ class DmaSettings(UnusualSettings):
                 f"{self.choices} predictors and lags make more than the {MOST_MODELS:,} models "
                 "that can be tried one by one. Under Model search, limit the predictors in a model (",
                 Key("max_size"),
-                ") or use Occam's window (",
+                f", at most {self._largest_size_that_fits()}) or use Occam's window (",
                 Key("search", "occam"),
                 ").",
             )
@@ -344,7 +350,8 @@ def describe_work(data: Mapping[str, Series], settings: DmaSettings) -> str:
         return "Too many models: see Model search"
     settings.check_workable()
     sample = common_sample(list(data.values()), settings.start, settings.end)
-    duration = duration_in_words(_expected_seconds(settings.suited_to(sample.frequency), len(sample.span)))
+    seconds = _expected_seconds(settings.suited_to(sample.frequency), len(sample.span))
+    duration = durations_in_words(seconds, _SLOWEST_CORE * seconds)
     if settings.search == "occam":
         return f"Up to {_models_in_window(settings):,} models a period, {duration}"
     return f"{counted(settings.model_count, 'model')}, {duration}"
@@ -361,13 +368,13 @@ def _expected_seconds(settings: ResolvedDma, rows: int) -> float:
     if settings.compare:
         runs += 25 if settings.sensitivity else 10
     nanoseconds = _nanoseconds_per_model_and_row(settings, rows)
-    averaging = nanoseconds * models * runs / (os.cpu_count() or 1)
+    averaging = nanoseconds * models * runs / thread_count()
     testing = settings.choices * (15_000 + 60 * settings.placebos) if settings.tests_drivers else 0
     return 1e-9 * (averaging + testing) * rows * len(settings.horizons)
 
 
 def _nanoseconds_per_model_and_row(settings: DmaSettings, rows: int) -> float:
-    """On an ordinary core. `width` is how many regressors eight neighbouring models use between them."""
+    """On a fast core. `width` is how many regressors eight neighbouring models use between them."""
     if settings.search == "occam":
         width = settings.kept + min(settings.largest_size, 5 + rows / 12) + 6
     elif settings.largest_size < settings.choices:

@@ -25,7 +25,7 @@ _START_SECOND_PARTIALS = np.array([-0.6, -0.2, 0.2])
 _STEP = 1e-3  # of the differences that give slopes and curvature
 _AROUND = np.array([(0, 0, 0), *np.eye(3), *-np.eye(3), *(1 - np.eye(3)), *(np.eye(3) - 1), *np.zeros((3, 3))])
 _STRIDES = np.array([2, 1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001])
-_MOST_STEPS, _SMALLEST_GAIN = 100, 1e-7
+_MOST_STEPS, _SMALLEST_GAIN, _AT_BOUND = 100, 1e-7, 1e-9
 
 
 def _bounds_and_starts(per_year: int) -> tuple[Floats, Floats, Floats]:
@@ -77,9 +77,11 @@ def _newton_steps(around: Floats, points: Floats, low: Floats, high: Floats) -> 
     slopes, bends = (up - down) / (2 * _STEP), up + down - 2 * centre
     crossed = (both_up + both_down - 2 * centre - (bends.sum(axis=1, keepdims=True) - bends)) / 2
     curvature = np.where(np.eye(3), bends[:, None], crossed[:, [[0, 2, 1], [2, 0, 0], [1, 0, 0]]]) / _STEP**2
-    free = ~(((points <= low) & (slopes < 0)) | ((points >= high) & (slopes > 0)))
-    sizes, directions = np.linalg.eigh(curvature * free[:, None] * free[:, :, None])
-    steps = np.matvec(directions, np.vecmat(slopes * free, directions) / np.maximum(np.abs(sizes), 1e-3))
+    steps, free = slopes, np.ones(points.shape, bool)
+    for _ in range(2):  # Newton's step may press on a bound that the slope does not.
+        free &= ~(((points <= low + _AT_BOUND) & (steps < 0)) | ((points >= high - _AT_BOUND) & (steps > 0)))
+        sizes, directions = np.linalg.eigh(curvature * free[:, None] * free[:, :, None])
+        steps = np.matvec(directions, np.vecmat(slopes * free, directions) / np.maximum(np.abs(sizes), 1e-3))
     return steps / np.maximum(np.abs(steps).max(axis=1, keepdims=True), 1)
 
 

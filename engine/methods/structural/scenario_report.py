@@ -230,7 +230,9 @@ class ScenarioReport:
         for name in outcome.assumed:
             block = self._blocks[LEVELS, outcome.scenario.name, self._structure.variables.index(name)]
             level, base = (np.asarray(block[key])[step - self._structure.horizon] for key in ("forecast", "baseline"))
-            paths.append(f"{name} is {figure(level)} (baseline {figure(base)})")
+            series = self._structure.units[self._structure.variables.index(name)].series
+            called = (series.source or f"the level behind {name}") if series.index else name
+            paths.append(f"{called} is {figure(level)} (baseline {figure(base)})")
         return f" By then {list_some(paths, 3)}." if paths else ""
 
     def warnings(self) -> list[str]:

@@ -17,7 +17,7 @@ _SORTING = 50  # what ranking one draw of one response costs, in the same
 
 
 def dates_to_draw(paths: Paths, count: int, compared: list[int], settings: ResolvedVar) -> list[int]:
-    """Among the last `count` rows. Where not all, they include the ends and the dates to compare."""
+    """Among the last `count` rows. Where not all, they include the ends, the dates to compare and crises."""
     first, size, n = len(paths.coefficients) - count, paths.changes.shape[1], len(settings.variables)
     step = settings.band_step
     if step is None and not settings.is_large(len(paths.coefficients) + settings.lags):
@@ -27,7 +27,20 @@ def dates_to_draw(paths: Paths, count: int, compared: list[int], settings: Resol
         step = math.ceil(count * (size**3 / 3 + settings.draws * each_draw) / _WORK_ON_BANDS)
         if isinstance(kept := paths.coefficient_covariances, Replayed):  # Those rows cost least.
             step = kept.step * max(round(step / kept.step), 1)
-    return sorted({0, count - 1, *compared, *range(-first % step, count, step)})
+    regular = range(-first % step, count, step)
+    return sorted({0, count - 1, *compared, *regular, *_turbulent(paths, first, len(regular) // 2 if step > 1 else 0)})
+
+
+def _turbulent(paths: Paths, first: int, count: int) -> list[int]:
+    """Dates at even steps of how far the estimates have moved. Squares make them crowd into crises."""
+    deviations = np.log(np.diagonal(paths.error_covariances[first:], 0, 1, 2))
+    moves = [np.sum(one**2, axis=1) for one in (np.diff(deviations, axis=0), paths.changes[first + 1 :])]
+    travelled = np.cumsum(sum(move / (move.sum() or 1) for move in moves))
+    if not count or not len(travelled):
+        return []
+    after = np.searchsorted(travelled, (np.arange(count) + 0.5) / count * travelled[-1]) + 1
+    # A move that takes several steps is a jump, and needs the date before it too.
+    return [*after.tolist(), *(after[1:][np.diff(after) == 0] - 1).tolist()]
 
 
 def draw_bands(

@@ -37,14 +37,14 @@ def require_usable_sample(sample: Sample, settings: ResolvedVar) -> None:
         raise InputError(Key("training"), f" must be more than the number of variables and of lags: at least {fewest}.")
     sample.require(settings.training + _FEWEST_AFTER_TRAINING, "this VAR")
     require_distinct_and_moving(sample)
-    _require_room(len(sample.span), settings)
+    _require_room(sample, settings)
     _require_informative_training(sample, settings.training)
     _require_dates_after_training(sample, settings)
 
 
-def _require_room(periods: int, settings: ResolvedVar) -> None:
+def _require_room(sample: Sample, settings: ResolvedVar) -> None:
     """Each advice, taken by itself, is enough for its limit."""
-    n, size = len(settings.variables), settings.coefficient_count
+    n, size, periods = len(settings.variables), settings.coefficient_count, len(sample.span)
     if size > _MOST_COEFFICIENTS:
         fact = f"This VAR is too large: it has {size:,} coefficients, and the limit is {_MOST_COEFFICIENTS:,}. "
         if lags := (_MOST_COEFFICIENTS // n - 1) // n:
@@ -55,10 +55,9 @@ def _require_room(periods: int, settings: ResolvedVar) -> None:
     if periods * settings.response_count > _MOST_RESPONSES:
         fact = f"This VAR is too large: it has over {_MOST_RESPONSES:,} responses in all. "
         most = _MOST_RESPONSES // (periods * n * n) - 1
-        shorten = ("Set ", Key("horizon"), f" to {most} or less, or keep") if most > 0 else ("Keep",)
-        raise InputError(
-            fact, *shorten, f" {_MOST_RESPONSES // settings.response_count:,} periods with ", Key("start"), "."
-        )
+        shorten = ("Set ", Key("horizon"), f" to {most} or less, or ") if most > 0 else ("Set ",)
+        first = sample.frequency.label(sample.span.stop - _MOST_RESPONSES // settings.response_count)
+        raise InputError(fact, *shorten, Key("start"), f" to {first} or later.")
     if settings.draws * (settings.response_count + size) > 4 * _MOST_RESPONSES:
         most = 4 * _MOST_RESPONSES // (settings.response_count + size)
         raise InputError("This VAR is too large for so many draws. Set ", Key("draws"), f" to {most:,} or less.")

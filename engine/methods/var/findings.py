@@ -115,6 +115,14 @@ def _sizes(fit: VarFit) -> str:
     return f"{finding} Shocks to {also} changed size too." if also else finding
 
 
+def _explained(fit: VarFit, source: Source, share: float) -> str:
+    """With many variables, error in the others' responses can put a share outside its band. Then only that is given."""
+    (low, high), said = source.band, f"{_shocks(fit, source.shock)} explain"
+    if round(low, 2) <= round(share, 2) <= round(high, 2):
+        return f"{said} {chance_in_words(share)} ({band_label(fit.settings)} {low:.0%} to {high:.0%}; {_p(source)})"
+    return f"{said} {low:.0%} to {high:.0%} ({band_label(fit.settings)}; {_p(source)})"
+
+
 def _sources_of_variance(fit: VarFit) -> str:
     settings, date = fit.settings, fit.latest_calm
     when = f"In {fit.periods[date]}"
@@ -128,11 +136,7 @@ def _sources_of_variance(fit: VarFit) -> str:
             f"{when}, the estimates are too uncertain to say which other shocks, if any, move {settings.response} "
             f"({_p(nearest)})."
         )
-    parts = list_some(
-        f"{_shocks(fit, source.shock)} explain {chance_in_words(shares[source.shock])} "
-        f"({band_label(settings)} {source.band[0]:.0%} to {source.band[1]:.0%}; {_p(source)})"
-        for source in clear
-    )
+    parts = list_some(_explained(fit, source, shares[source.shock]) for source in clear)
     finding = (
         f"{when}, shocks to {settings.response} itself explain {chance_in_words(shares[fit.focus])} of its "
         f"forecast uncertainty {fit.sample.frequency.duration(settings.horizon)} ahead. {parts[0].upper()}{parts[1:]}."
@@ -209,6 +213,7 @@ def notes(fit: VarFit) -> tuple[str, ...]:
     ]
     if 0 < fit.dates_drawn < len(fit.periods):
         fact = f"Bands are drawn at {fit.dates_drawn} dates, those compared among them, and interpolated between. "
+        fact += "There they can be a quarter too narrow or too wide, and more around a crisis. "
         found.append(Message(fact, "For every date, which takes longer, set ", Key("band_step"), " to 1."))
     if fit.scores:
         chosen = f"shrinkage = {settings.shrinkage:g}"

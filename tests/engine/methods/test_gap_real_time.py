@@ -8,7 +8,8 @@ from statsmodels.tsa.filters.cf_filter import cffilter
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from engine.methods.gap import real_time
-from tests.helpers import us_macro
+from engine.methods.gap.trend_cycle import TrendCycle, latest_cycles
+from tests.helpers import needs_shared, shared_data, us_macro
 
 Y, ENDS = 100 * np.log(us_macro().gdp.to_numpy()), np.arange(40, 203, 9)
 
@@ -36,3 +37,10 @@ def test_refits_are_thinned_only_in_long_samples_and_never_look_ahead():
     refits = real_time.last_refits(ends)
     assert (refits[ends <= 400] == ends[ends <= 400]).all()
     assert (refits <= ends).all() and (refits > ends / 1.021).all() and len(set(refits[ends > 400])) < 100
+
+
+@needs_shared
+def test_the_trend_cycle_search_does_not_stall_at_a_bound():
+    y, ends = 100 * np.log(shared_data("us_quarterly").GDPC1.dropna().to_numpy()), np.array([104, 116])
+    afresh = [TrendCycle(y[:end], 4).smoothed_cycle()[-1] for end in ends]
+    assert_allclose(latest_cycles(y, ends, ends, 4, lambda: None), afresh, atol=0.01)

@@ -19,6 +19,7 @@ from engine.errors import InputError
 from engine.messages import Message
 from engine.methods.method import Method
 from engine.project import editing
+from engine.project.briefing import briefing_of
 from engine.project.project import Project
 from engine.project.refresh import refresh
 from engine.project.storage import load_project, save_project
@@ -28,7 +29,7 @@ from tests.engine.reading.sheets import with_part_changed
 from tests.helpers import REFERENCE, each_example, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
-VERSION_1, VERSION_2 = (Path(__file__).parent / f"format_{number}" for number in (1, 2))
+VERSION_1, VERSION_2, VERSION_3 = (Path(__file__).parent / f"format_{number}" for number in (1, 2, 3))
 
 
 def project_on(frame, folder):
@@ -103,6 +104,18 @@ def assert_holds(results, expected):
             assert (len(frame), frame.select_dtypes("number").sum().sum()) == pytest.approx((rows, total))
 
 
+def test_the_project_of_format_3_opens_whole_with_its_briefing(monkeypatch, command, tmp_path):
+    """Never regenerate these files: they stand for what users have saved."""
+    forbid_running(monkeypatch)
+    project = load_project(VERSION_3 / "saved.macrodrift")
+    assert_holds(project.all_results(), json.loads((VERSION_3 / "contents.json").read_text("utf-8")))
+    first = briefing_of(project).parts[0]
+    assert (first.heading, first.text, first.is_stale, first.charts[0].title) == ("Prices", "Mine.", True, "Our fan")
+    assert project.presentation.style.font == project.rounds[0].presentation.style.font == "Georgia"
+    assert project.data[""].dataset.to_frame().cpi["2009Q1"] == 213 != project.data[""].as_read.to_frame().cpi["2009Q1"]
+    assert command("run", VERSION_3 / "saved.macrodrift", "--briefing", tmp_path / "b.xlsx")[0] == 0
+
+
 def test_the_project_of_format_2_opens_whole_with_every_round(monkeypatch, command, tmp_path):
     """Never regenerate these files: they stand for what users have saved."""
     forbid_running(monkeypatch)
@@ -159,6 +172,7 @@ def test_a_process_killed_while_saving_leaves_the_old_project_whole(tmp_path):
     script = """
 import os, sys, time
 from pathlib import Path
+from engine.project.briefing import briefing_of
 from engine.project.project import Project
 from engine.project.storage import load_project, save_project
 

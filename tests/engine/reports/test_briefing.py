@@ -4,10 +4,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from engine.project import briefing, editing
+from engine.project import briefing, correcting, editing
 from engine.project.briefing import briefing_of, briefing_of_round
 from engine.project.project import CHANGES, Project
 from engine.project.refresh import refresh
+from engine.project.review import reviewed
 from engine.project.rounds import publish
 from engine.project.storage import load_project, save_project
 from engine.reports.briefing import page_numbers, remarks_on, write_briefing
@@ -144,3 +145,28 @@ def test_edited_charts_and_the_house_style_reach_the_workbook(first, command, tm
 def test_bad_flags_are_named(command, flags, words):
     status, _, said = command("run", "none.toml", *flags)
     assert status == 2 and words in said
+
+
+def test_cautions_and_corrections_are_printed_whatever_the_text_says(first, tmp_path):
+    project = correcting.with_correction(first, correcting.Origin("", "cpi"), "2009Q2", 220.0).brought_up_to_date()
+    part = next(part for part in briefing_of(project).parts if part.spot.analysis == "S")
+    project = briefing.with_wording(project, part.spot, wording := part.reworded("", "All is well."))
+    cells = written(project, tmp_path / "b.xlsx")
+    assert f"Caution: {part.cautions[0]}" in cells and "cpi in 2009Q2, from 214.469 to 220." in cells[1]
+    silent = briefing.with_wording(project, part.spot, replace(wording, unprinted=part.cautions))
+    assert f"Caution: {part.cautions[0]}" not in written(silent, tmp_path / "b.xlsx")
+
+
+def test_figures_in_headings_and_titles_and_hidden_lines_are_remarked_on(first, tmp_path):
+    project = briefing.with_wording(first, FAN, (fan := briefing_of(first).parts[0]).reworded("At 2.1%", fan.text))
+    presentation = project.presentation.with_chart(replace(FAN, index=0), ChartEdit("Down to 2%", low=20, high=30))
+    stale, title, limits = remarks_on(briefing_of(next_round(replace(project, presentation=presentation), tmp_path)))
+    assert "'At 2.1%'" in stale and "'Down to 2%'" in title and "cut off" in limits
+
+
+def test_renaming_a_series_loses_no_text_and_flags_none(first, tmp_path):
+    project = next_round(first, tmp_path)
+    for part in briefing_of(project).parts[:3]:
+        project = briefing.with_wording(project, part.spot, part.reworded("", "Mine."))
+    project = reviewed(editing.with_series_renamed(project, "inflation", "CPI").brought_up_to_date())
+    assert [(part.text, part.is_stale) for part in briefing_of(project).parts[:3]] == [("Mine.", False)] * 3

@@ -66,10 +66,16 @@ def test_a_billion_models_are_announced_with_their_time_before_they_run(command,
     assert status == 130 and "'dma' has 1,073,741,824 models, about " in said and " hours." in said
 
 
+def test_a_refusal_does_not_wait_for_a_long_analysis(monkeypatch):
+    monkeypatch.setattr(search, "_merged", lambda *_: pytest.fail("The long analysis was started."))
+    long = 'method = "dma"\ntarget = "unemp"\npredictors = ["tbilrate", "m1", "cpi"]\npredictor_lags = 8'
+    assert list(run_together(runner_of(long, forecast("b", "none")), ["dma", "b"], Progress(), True)) == ["b"]
+
+
 def test_preparing_runs_every_method_that_has_kernels_and_is_remembered(command, tmp_path, monkeypatch):
     methods = {one.method for one in load_study(resources.FOLDER / "prepare.toml").analyses.values()}
     assert METHODS.keys() - methods == {"basket", "overlay"}  # The basket uses the forecast's.
     monkeypatch.setattr(prepare, "cache_folder", lambda: tmp_path)
-    assert not prepare.is_prepared() and command("prepare") == (0, "", "") and prepare.is_prepared()
+    assert not prepare.is_prepared() and command("prepare")[0] == 0 and prepare.is_prepared()
     monkeypatch.setattr(prepare.platform, "node", lambda: "another computer")
     assert not prepare.is_prepared()
