@@ -2,11 +2,13 @@
 
 import os
 import tempfile
+from dataclasses import replace
 
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 import resources
+from engine.project.editing import with_settings
 from engine.project.project import CHANGES, Project
 from engine.project.rounds import publish
 from engine.study.analysis_file import load_study
@@ -55,8 +57,8 @@ def main():
         window.go_to(Place(*place))
         picture(called)
     earlier = {key: one.within(one.span[:-1]) for key, one in data.dataset.series.items()}
-    published = publish(project.with_data("", data.holding(earlier)), "July 2009", "2009-07-30")
-    window.files.start_with(published.with_data("", data))
+    before = with_settings(project.with_data("", data.holding(earlier)), name, judgement=())
+    window.files.start_with(replace(project, rounds=publish(before, "July 2009", "2009-07-30").rounds))
     window.go_to(Place("review", CHANGES))
     picture("changes")
     window.close()

@@ -1,4 +1,4 @@
-"""DMA's time and memory: python dev.py tests.benchmarks.dma [--large]
+"""DMA's time and memory: python dev.py tests.benchmarks.dma
 
 It is set beside a plain scalar numba loop, and beside eDMA if R has that package.
 """
@@ -157,8 +157,7 @@ def print_share_of_the_limit():
 
 def print_time_and_memory():
     print("\n| Models | `ewma` | `conjugate` |\n|---|---|---|")
-    sizes = (10, 20, 24) if "--large" in sys.argv else (10, 20)
-    for predictors in sizes:
+    for predictors in (10, 20):
         print(f"| 2^{predictors} | {alone(predictors, 'ewma')} | {alone(predictors, 'conjugate')} |")
 
 

@@ -2,7 +2,6 @@
 
 import pytest
 
-from engine.commands import selftest
 from engine.commands.selftest import CASES, compare_case
 
 
@@ -18,9 +17,7 @@ def test_a_wrong_number_is_noticed(command, tmp_path):
     assert "als_rho" in compare_case(CASES / "gap_estimated", tmp_path / "case")[0]
 
 
-def test_self_test_passes_every_method(command, monkeypatch):
-    real = selftest._case  # Each case has its own test above, so only the quick ones are run again.
-    monkeypatch.setattr(selftest, "_case", lambda case, folder: real(case, folder) if "dma" in case.name else [])
+def test_self_test_passes_every_method(command):
     status, printed, _ = command("self-test")
     assert (status, "FAIL" in printed) == (0, False)
     for word in ("dma", "gap", "var", "regimes", "uncertainty", "forecast", "X-13", "Excel"):

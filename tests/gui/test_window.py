@@ -122,7 +122,7 @@ def test_two_rounds(user, window, tmp_path):
     ]
 
 
-@each_example(slow=["iran_gap", "us_round"])
+@each_example(slow=["iran_gap"])
 def test_every_panel_draws_and_fits_a_small_screen(user, window, example):
     window.use_theme("dark")
     window.files.open_example(example, run=True)
@@ -348,7 +348,7 @@ def test_var_order_slider_and_surface(user, window):
     surface = explorer.findChild(SurfaceView)
     assert (
         surface.marked == 10
-        and explorer.slots["dates"].content.title == "Response of Inflation to Interest rate, in 1976Q4"
+        and explorer.slots["dates"].content.title == "Response of Inflation to Spending growth, in 1966Q4"
     )
     before = surface.grab().toImage()
     user.qtbot.mousePress(surface, Qt.MouseButton.LeftButton, pos=QPoint(50, 50))
