@@ -201,7 +201,8 @@ class _Builder:
     def flat(self) -> ChartBase:
         chart = self._chart
         low, high, step = _round_limits(*chart.extent(self._source.table), given=bool(chart.limits))
-        limits = (low, high) if chart.limits or chart.shade or chart.kind == "parts" else None
+        is_far_from_zero = chart.bands and low > high - low  # An area's automatic axis would start from zero.
+        limits = (low, high) if chart.limits or chart.shade or chart.kind == "parts" or is_far_from_zero else None
         # Excel lists areas, then bars, then lines, whatever their order in the file, and legend entries count that way.
         plots = [self._bands()] if chart.bands else []
         if chart.shade and limits:

@@ -7,6 +7,7 @@ from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
 
 from engine.reports.cells import (
+    HEADING,
     NOTE,
     TITLE,
     WARNING,
@@ -79,10 +80,11 @@ class Section:
         for note in result.notes:
             if note != result.version_note:  # That stands above.
                 flow.say(in_words(note, result.settings), NOTE)
-        flow.heading("Sheets")
+        flow.finish()  # Links are of no use on paper.
+        flow.row += 1
+        flow.say("Sheets", HEADING)
         for sheet in filter(None, [self._charts, *(one.sheet for one in self._tables.values())]):
             flow.link(sheet.title)
-        flow.finish()
 
     def _write_charts(self, panels: list[Panel]) -> None:
         flow = Flow(self._charts)
