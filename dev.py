@@ -51,6 +51,8 @@ def install_python_packages(with_tools: bool) -> None:
         sys.exit(f"This Python cannot make a virtual environment. Install that part with:\n\n    {command}\n")
     print("Installing into .venv. This happens once.", flush=True)
     pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "--quiet", "-c", ROOT / "constraints.txt", *wanted]
+    if os.environ.get("CI"):  # Compiling every module takes a minute, and few are ever imported.
+        pip.append("--no-compile")
     if subprocess.call([sys.executable, "-m", "venv", VENV]) or subprocess.call(pip):
         sys.exit("The packages could not be installed. The lines above say why.")
     record.write_text("\n".join(wanted), "utf-8")

@@ -122,7 +122,7 @@ def test_two_rounds(user, window, tmp_path):
     ]
 
 
-@each_example(slow=["iran_gap"])
+@each_example(slow=["iran_gap", "us_round"])
 def test_every_panel_draws_and_fits_a_small_screen(user, window, example):
     window.use_theme("dark")
     window.files.open_example(example, run=True)
