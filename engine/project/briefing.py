@@ -21,8 +21,7 @@ _SUMMARY_HEADINGS = {"basket": "The forecast", "forecast": "The forecast", "bvar
 
 
 def briefing_of(project: Project) -> Briefing:
-    in_hand = project.round_in_hand
-    return _assembled(project.study, project.all_results(), project.presentation, in_hand)
+    return _assembled(project.study, project.all_results(), project.presentation, project.round_in_hand)
 
 
 def briefing_of_round(frozen: Round) -> Briefing:

@@ -39,7 +39,7 @@ class Field:
 
 
 def field_of(heat: HeatMap, table: Table) -> Field:
-    frame, across = table.frame.iloc[heat.rows.start : heat.rows.stop], table.columns[heat.across]
+    frame, across = table.part(heat.rows).frame, table.columns[heat.across]
     return Field(
         title=heat.title,
         values=frame[list(heat.columns)].to_numpy(float),

@@ -34,7 +34,7 @@ class _Plotted:
 
     @classmethod
     def of(cls, chart: Chart, table: Table) -> "_Plotted":
-        frame = table.frame.iloc[chart.rows.start : chart.rows.stop]
+        frame = table.part(chart.rows).frame
         names = [*(line.column for line in chart.lines), *chart.edges]
         labels = [str(label) for label in frame[chart.x]]
         return cls(chart, table, labels, {name: frame[name].to_numpy(float) for name in names})

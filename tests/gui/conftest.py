@@ -60,6 +60,12 @@ class User:
         (found,) = (one for one in self.windows[-1].findChildren(kind) if one.isVisible())
         return found
 
+    def paste(self, grid, cell, text):
+        grid.setCurrentCell(*cell)
+        QApplication.clipboard().setText(text)
+        grid.paste()
+        self.wait()
+
     def type(self, line, text):
         line.selectAll()
         self.qtbot.keyClicks(line, text)

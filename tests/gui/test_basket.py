@@ -1,18 +1,9 @@
-from PySide6.QtWidgets import QApplication
-
 import resources
 from gui.data.formula_dialog import FormulaDialog
 from gui.shell.navigator import Place
 from tests.helpers import table
 
 NAME = "Basket (simulated)"
-
-
-def paste(user, grid, cell, text):
-    grid.setCurrentCell(*cell)
-    QApplication.clipboard().setText(text)
-    grid.paste()
-    user.wait()
 
 
 def test_groups_judgement_weights_and_a_formula_are_typed(user, window):
@@ -24,17 +15,17 @@ def test_groups_judgement_weights_and_a_formula_are_typed(user, window):
         return window.document.project.outcomes[NAME].result
 
     window.go_to(Place("analysis", NAME, "Groups"))
-    paste(user, page.pane.grid, (7, 0), "Housing")
+    user.paste(page.pane.grid, (7, 0), "Housing")
     assert "Housing" in table(result(), "groups")
     window.go_to(Place("analysis", NAME, "Judgement"))
-    paste(user, page.pane.editor.grid, (0, 1), "rents\t2\nRentz\t1")
+    user.paste(page.pane.editor.grid, (0, 1), "rents\t2\nRentz\t1")
     assert table(result(), "judgement").component.tolist() == ["Rents", "Electricity and gas"]
     assert "Did you mean 'Rents'" in page.pane.editor.notice.text()
     window.go_to(Place("analysis", NAME, "Summary"))
     weights = page.form.fields["weights"].editor
     weights.choice.choose(())
     weights.choice.activated.emit(0)
-    paste(user, weights.grid, (0, 0), "rents\t60,5%\nTravel\t39,5%")
+    user.paste(weights.grid, (0, 0), "rents\t60,5%\nTravel\t39,5%")
     assert window.document.project.runner().settings(NAME).components == ("Rents", "Travel")
 
     dialog = FormulaDialog(window, window.document.project)

@@ -1,6 +1,5 @@
 import pytest
 from numpy.testing import assert_allclose
-from PySide6.QtWidgets import QApplication
 
 import resources
 from gui.shell.navigator import Place
@@ -21,17 +20,10 @@ def levels(window, scenario, variable):
     return rows.query("scenario == @scenario and variable == @variable")
 
 
-def paste(user, grid, cell, text):
-    grid.setCurrentCell(*cell)
-    QApplication.clipboard().setText(text)
-    grid.paste()
-    user.wait()
-
-
 def test_a_new_scenario_is_pasted_filled_marked_and_undone(user, window, page):
     window.go_to(Place("analysis", NAME, "Scenarios"))
     user.click(page.pane.add)
-    paste(user, page.pane.grid, (0, 1), "218\t0,5%\n\t1\n")
+    user.paste(page.pane.grid, (0, 1), "218\t0,5%\n\t1\n")
     assert_allclose(levels(window, "Scenario", "Interest rate").forecast[:2], [0.5, 1])
     assert levels(window, "Scenario", "Inflation").forecast.iloc[0] == pytest.approx(218)
     assert page.view.variant.value == "Scenario" and page.stale.isHidden()
@@ -41,10 +33,10 @@ def test_a_new_scenario_is_pasted_filled_marked_and_undone(user, window, page):
     user.click(page.pane.above)
     assert_allclose(levels(window, "Scenario", "GDP growth").difference, -1)
 
-    paste(user, page.pane.grid, (1, 1), "50%")
+    user.paste(page.pane.grid, (1, 1), "50%")
     assert "'50%' is not a plain number" in page.pane.notice.text()
     user.command("undo")
-    paste(user, page.pane.grid, (2, 2), "high")
+    user.paste(page.pane.grid, (2, 2), "high")
     assert "'high' is not a plain number" in page.pane.notice.text() and page.pane.grid.texts()[2][2] == "high"
     user.command("undo")
     assert page.pane.grid.texts()[2][2] == "" and window.document.project.is_current(NAME)
@@ -53,7 +45,7 @@ def test_a_new_scenario_is_pasted_filled_marked_and_undone(user, window, page):
 def test_shocks_are_edited_in_their_grid(user, window, page):
     window.go_to(Place("analysis", NAME, "Shocks"))
     assert page.pane.grid.texts()[1] == ["supply", "-", "+", "", "1"]
-    paste(user, page.pane.grid, (1, 3), "0")
+    user.paste(page.pane.grid, (1, 3), "0")
     rows = table(window.document.project.outcomes[NAME].result, "responses")
     assert rows.query("shock == 'supply' and response == 'Interest rate'").value.iloc[0] == pytest.approx(0, abs=1e-9)
     page.pane.patterns.actions()[-1].trigger()
