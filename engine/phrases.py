@@ -54,8 +54,9 @@ def duration_in_words(seconds: float) -> str:
     return f"about {counted(round(seconds / 3600), 'hour')}"
 
 
-def durations_in_words(shortest: float, longest: float) -> str:
-    """'about 2 to 6 minutes'."""
+def expected_time(shortest: float) -> str:
+    """'about 2 to 6 minutes', from the seconds that fast cores take. The slowest take three times as long."""
+    longest = 3 * shortest
     if longest < 3:
         return duration_in_words((shortest + longest) / 2)
     unit, seconds = next(

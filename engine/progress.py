@@ -14,12 +14,18 @@ class Progress:
     ) -> None:
         self._report = report
         self._cancel = cancel
+        self._last = 0.0, ""
 
     def update(self, done: float, message: str = "") -> None:
+        self._last = done, message
+        self.check()
+
+    def check(self) -> None:
+        """Says nothing new. Work that runs beside the work that reports calls it, so that it too can be cancelled."""
         if self._cancel is not None and self._cancel.is_set():
             raise Cancelled
         if self._report is not None:
-            self._report(done, message)
+            self._report(*self._last)
 
     def part(self, index: int, count: int, label: str = "") -> "Progress":
         """The progress of step `index` among `count` equal steps."""

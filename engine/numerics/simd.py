@@ -2,9 +2,10 @@
 
 Inside a kernel a `Lanes` value works with + - * / like a float, and a float beside it counts in every lane.
 It is LLVM's portable <8 x double>, which becomes one AVX-512 register, two AVX ones, or four SSE2 or NEON ones.
+Over a float32 array it is sixteen values in the same room.
 Nothing here names a processor. numba's own vectoriser cannot be relied on for loops as irregular as the filters'.
 
-Memory comes from `allocate`, an (n, 8) array. `vectors(array)` points at its rows; like any pointer it is
+Memory comes from `allocate`, an (n, lanes) array. `vectors(array)` points at its rows; like any pointer it is
 unchecked.
 """
 
@@ -38,24 +39,30 @@ _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
+    def __init__(self, element: types.Float) -> None:
+        super().__init__(f"Lanes({element})")
+        self.element = element
+        self.vector = _DOUBLES if element == types.float64 else ir.VectorType(ir.FloatType(), 2 * WIDTH)
 
 
-_LANES = _LanesType()
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+_LANES = _LanesType(types.float64)
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
-def allocate(count: int) -> Floats:
+def width(precision: type) -> int:
+    return 8 * WIDTH // np.dtype(precision).itemsize
+
+
+def allocate(count: int, precision: type = np.float64) -> Floats:
     """Zeroed memory for `count` vectors, aligned as vector loads require."""
     memory = np.zeros((count + 1) * WIDTH)
     skip = -memory.ctypes.data % (8 * WIDTH) // 8
-    return memory[skip : skip + count * WIDTH].reshape(count, WIDTH)
+    return memory[skip : skip + count * WIDTH].reshape(count, WIDTH).view(precision)
 
 
 @intrinsic
 def vectors(typing: Context, array: types.Array) -> _Intrinsic:
-    pointer = types.CPointer(_LANES)
+    pointer = types.CPointer(_LanesType(array.dtype))
 
     def generate(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
@@ -73,37 +80,14 @@ def advance(typing: Context, pointer: types.CPointer, count: types.Integer) -> _
 
 
 @intrinsic
-def lane(typing: Context, value: types.Type, index: types.Integer) -> _Intrinsic:
-    return types.float64(_LANES, types.intp), lambda context, builder, _, values: builder.extract_element(*values)
+def zeros(typing: Context, pointer: types.CPointer) -> _Intrinsic:
+    """Of the kind that it points at."""
+    return pointer.dtype(pointer), lambda context, builder, _, values: ir.Constant(pointer.dtype.vector, None)
 
 
 @intrinsic
-def load(typing: Context, array: types.Array, index: types.Integer) -> _Intrinsic:
-    """Eight neighbours of a contiguous float64 array, from any flat `index`. Unchecked, like a pointer."""
-
-    def generate(
-        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
-    ) -> ir.Value:
-        place = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
-        return builder.load(builder.bitcast(place, _DOUBLES.as_pointer()), align=8, typ=_DOUBLES)
-
-    return _LANES(array, types.intp), generate
-
-
-@intrinsic
-def store(typing: Context, array: types.Array, index: types.Integer, value: types.Type) -> _Intrinsic:
-    """The reverse of `load`. A float32 array gets the values rounded."""
-
-    def generate(
-        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
-    ) -> ir.Value:
-        place = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
-        kind = ir.VectorType(context.get_value_type(array.dtype), WIDTH)
-        narrowed = values[2] if kind == _DOUBLES else builder.fptrunc(values[2], kind)
-        builder.store(narrowed, builder.bitcast(place, kind.as_pointer()), align=4)
-        return context.get_dummy_value()
-
-    return types.none(array, types.intp, _LANES), generate
+def lane(typing: Context, value: _LanesType, index: types.Integer) -> _Intrinsic:
+    return value.element(value, types.intp), lambda context, builder, _, values: builder.extract_element(*values)
 
 
 @intrinsic
@@ -119,49 +103,61 @@ def short_loop(typing: Context) -> _Intrinsic:
     return types.none(), generate
 
 
-def _widen(context: BaseContext, builder: ir.IRBuilder, kind: types.Type, value: ir.Value) -> ir.Value:
-    if kind == _LANES:
+def _among(kinds: Sequence[types.Type]) -> _LanesType:
+    return next((kind for kind in kinds if isinstance(kind, _LanesType)), _LANES)
+
+
+def _widen(
+    context: BaseContext, builder: ir.IRBuilder, lanes: _LanesType, kind: types.Type, value: ir.Value
+) -> ir.Value:
+    if kind == lanes:
         return value
-    scalar = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(ir.Constant(_DOUBLES, ir.Undefined), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+    scalar = context.cast(builder, value, kind, lanes.element)
+    first = builder.insert_element(ir.Constant(lanes.vector, ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), lanes.vector.count), None))
 
 
 def _on_widened(emit: _Emit) -> _Generate:
     def generate(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
     ) -> ir.Value:
-        return emit(builder, *(_widen(context, builder, *pair) for pair in zip(signature.args, values, strict=True)))
+        lanes, pairs = _among(signature.args), zip(signature.args, values, strict=True)
+        return emit(builder, *(_widen(context, builder, lanes, *pair) for pair in pairs))
 
     return generate
 
 
 def _are_numeric(*kinds: types.Type) -> bool:
-    return all(kind == _LANES or isinstance(kind, types.Number) for kind in kinds)
+    return all(kind == _among(kinds) or isinstance(kind, types.Number) for kind in kinds)
 
 
 def _define_operator(operation: Callable[..., object], emit: _Emit) -> None:
     """Teach numba that `operation`, with lanes on either side, compiles to `emit(builder, a, b)`."""
 
     def typer(a: types.Type, b: types.Type) -> types.Type | None:
-        return _LANES if _are_numeric(a, b) and _LANES in (a, b) else None
+        return _among((a, b)) if _are_numeric(a, b) and _among((a, b)) in (a, b) else None
 
     type_callable(operation)(lambda context: typer)
-    for pair in [(_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)]:
+    for pair in [(_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)]:
         lower_builtin(operation, *pair)(_on_widened(emit))
 
 
-def _function(operands: int, emit: _Emit, result: types.Type = _LANES) -> Callable[..., Lanes]:
+def _function(operands: int, emit: _Emit, result: types.Type | None = None) -> Callable[..., Lanes]:
     """A function for kernels that, given lanes and floats, compiles to `emit(builder, *vectors)`."""
 
     def function(*values: Lanes) -> Lanes:
         return NotImplemented
 
     def typer(*kinds: types.Type) -> types.Type | None:
-        return result if _are_numeric(*kinds) else None
+        return (result or _among(kinds)) if _are_numeric(*kinds) else None
 
     # numba reads the number of operands from the typer's signature.
-    typers = {1: lambda a: typer(a), 2: lambda a, b: typer(a, b), 3: lambda a, b, c: typer(a, b, c)}
+    typers = {
+        1: lambda a: typer(a),
+        2: lambda a, b: typer(a, b),
+        3: lambda a, b, c: typer(a, b, c),
+        4: lambda a, b, c, d: typer(a, b, c, d),
+    }
     type_callable(function)(lambda context: typers[operands])
     lower_builtin(function, *[types.Any for _ in range(operands)])(_on_widened(emit))
     return function
@@ -186,6 +182,31 @@ def _if_positive(builder: ir.IRBuilder, test: ir.Value, a: ir.Value, b: ir.Value
     return builder.select(builder.fcmp_ordered(">", test, ir.Constant(_DOUBLES, None)), a, b)
 
 
+def _if_below(builder: ir.IRBuilder, value: ir.Value, limit: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.select(builder.fcmp_ordered("<", value, limit), a, b)
+
+
+def _across(combine: _Emit) -> _Emit:
+    """Combines the two halves, then theirs, so that every lane ends with the result for all."""
+
+    def emit(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
+        count = value.type.count
+        for distance in (count >> shift for shift in range(1, count.bit_length())):
+            order = ir.Constant(ir.VectorType(ir.IntType(32), count), [index ^ distance for index in range(count)])
+            value = combine(builder, value, builder.shuffle_vector(value, value, order))
+        return value
+
+    return emit
+
+
+def _larger(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
+def _smaller(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return _if_below(builder, a, b, a, b)
+
+
 def _any_above(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
     return _call(builder, f"llvm.vector.reduce.or.v{WIDTH}i1", ir.IntType(1), builder.fcmp_ordered(">", a, b))
 
@@ -203,16 +224,17 @@ def _each(number: int) -> ir.Constant:
 
 broadcast = _function(1, lambda builder, a: a)  # a float in every lane
 sqrt = _function(1, lambda builder, a: _call(builder, f"llvm.sqrt.v{WIDTH}f64", _DOUBLES, a))
-maximum = _function(2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-minimum = _function(2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+maximum, minimum = _function(2, _larger), _function(2, _smaller)  # the second, if either is NaN
+highest, lowest = _function(1, _across(_larger)), _function(1, _across(_smaller))
+_summed = _function(1, _across(ir.IRBuilder.fadd))
+if_below = _function(4, _if_below)  # (value, limit, a, b): a in the lanes where value < limit, and b in the others
 any_above = _function(2, _any_above, types.boolean)
 if_positive = _function(3, _if_positive)  # (test, a, b): a in the lanes where test > 0, and b in the others
 
 
 @inline
 def total(value: Lanes) -> float:
-    low = (lane(value, 0) + lane(value, 4)) + (lane(value, 2) + lane(value, 6))
-    return low + ((lane(value, 1) + lane(value, 5)) + (lane(value, 3) + lane(value, 7)))
+    return float(lane(_summed(value), 0))
 
 
 @inline

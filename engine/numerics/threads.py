@@ -45,3 +45,12 @@ def map_in_order(work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iter
             yield waiting.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def both(first: Callable[[], Task], second: Callable[[], Outcome]) -> tuple[Task, Outcome]:
+    """Two pieces of work at once. If both fail, the error is the first's."""
+    if thread_count() == 1:
+        return first(), second()
+    with ThreadPoolExecutor(1) as pool:
+        later = pool.submit(contextvars.copy_context().run, second)
+        return first(), later.result()

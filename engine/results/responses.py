@@ -13,6 +13,7 @@ import numpy as np
 from engine.numerics.arrays import Floats
 
 SHOCKS = {"deviation": "One standard deviation", "unit": "One unit", "generalised": "Generalised"}
+_DATES_IN_CACHE = 8
 _SHARES = "Share of variance"
 Layout = Literal["", "long", "grid"]
 
@@ -80,7 +81,11 @@ class Responses:
         values, (responses, shocks) = next(iter(self.kinds.values())), np.transpose(self.pairs())
 
         def by_pair(cube: Floats) -> Floats:
-            return cube.transpose(2, 3, 0, 1)[responses, shocks]
+            turned = np.empty((len(shocks), *cube.shape[:2]), cube.dtype)
+            for start in range(0, len(cube), _DATES_IN_CACHE):
+                dates = slice(start, start + _DATES_IN_CACHE)
+                turned[:, dates] = cube[dates].transpose(2, 3, 0, 1)[responses, shocks]
+            return turned
 
         if layout == "grid":
             return {f"h{step}": column for step, column in enumerate(by_pair(values).reshape(-1, values.shape[1]).T)}

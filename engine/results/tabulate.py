@@ -43,8 +43,8 @@ def stack(title: str, columns: Mapping[str, Column], blocks: Iterable[Block], no
             continue
         for name, array in arrays.items():
             parts[name].append(array if array.ndim else np.full(length, array))
-    frame = pd.DataFrame({name: np.concatenate(arrays) if arrays else [] for name, arrays in parts.items()})
-    return Table(title, frame, dict(columns), note)
+    joined: dict[str, object] = {name: np.concatenate(arrays) if arrays else [] for name, arrays in parts.items()}
+    return Table(title, pd.DataFrame(joined, copy=False), dict(columns), note)
 
 
 def figure(value: float) -> str:

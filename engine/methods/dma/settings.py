@@ -10,7 +10,7 @@ from engine.messages import Key
 from engine.methods.method import Method, Preset, half_life
 from engine.methods.unusual import UnusualSettings
 from engine.numerics.threads import thread_count
-from engine.phrases import counted, durations_in_words
+from engine.phrases import counted, expected_time
 from engine.series.alignment import common_sample
 from engine.series.periods import Frequency
 from engine.series.series import Series
@@ -18,7 +18,6 @@ from engine.settings import Value, setting
 
 MOST_MODELS = 2**30
 _MANY_MODELS = 2**20
-_SLOWEST_CORE = 3  # times as long as a fast one
 MOST_REGRESSORS = 250
 SENSITIVITY_GRID = (0.9, 0.95, 0.97, 0.99, 1.0)
 BENCHMARKS = {
@@ -351,7 +350,7 @@ def describe_work(data: Mapping[str, Series], settings: DmaSettings) -> str:
     settings.check_workable()
     sample = common_sample(list(data.values()), settings.start, settings.end)
     seconds = _expected_seconds(settings.suited_to(sample.frequency), len(sample.span))
-    duration = durations_in_words(seconds, _SLOWEST_CORE * seconds)
+    duration = expected_time(seconds)
     if settings.search == "occam":
         return f"Up to {_models_in_window(settings):,} models a period, {duration}"
     return f"{counted(settings.model_count, 'model')}, {duration}"

@@ -7,13 +7,12 @@ import numpy as np
 from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.var.kalman import Paths
-from engine.methods.var.settings import ResolvedVar, VarSettings
+from engine.methods.var.settings import MOST_COEFFICIENTS, ResolvedVar, VarSettings
 from engine.numerics.arrays import first_true, is_constant
 from engine.series.periods import parse_period
 from engine.series.sample import Sample, require_distinct_and_moving
 
 _FEWEST_AFTER_TRAINING = 4
-_MOST_COEFFICIENTS = 4000
 _MOST_RESPONSES = 25_000_000  # over all dates, or over all draws at one
 _MOST_TO_SMOOTH = 2e8  # numbers in P at every date: 1.6 GB
 
@@ -45,13 +44,11 @@ def require_usable_sample(sample: Sample, settings: ResolvedVar) -> None:
 def _require_room(sample: Sample, settings: ResolvedVar) -> None:
     """Each advice, taken by itself, is enough for its limit."""
     n, size, periods = len(settings.variables), settings.coefficient_count, len(sample.span)
-    if size > _MOST_COEFFICIENTS:
-        fact = f"This VAR is too large: it has {size:,} coefficients, and the limit is {_MOST_COEFFICIENTS:,}. "
-        if lags := (_MOST_COEFFICIENTS // n - 1) // n:
+    if size > MOST_COEFFICIENTS:
+        fact = f"This VAR is too large: it has {size:,} coefficients, and the limit is {MOST_COEFFICIENTS:,}. "
+        if lags := (MOST_COEFFICIENTS // n - 1) // n:
             raise InputError(fact, "Set ", Key("lags"), f" to {lags} or less, or use fewer ", Key("variables"), ".")
-        raise InputError(
-            fact, f"Use at most {math.isqrt(_MOST_COEFFICIENTS) - 1} ", Key("variables"), ", with one lag."
-        )
+        raise InputError(fact, f"Use at most {math.isqrt(MOST_COEFFICIENTS) - 1} ", Key("variables"), ", with one lag.")
     if periods * settings.response_count > _MOST_RESPONSES:
         fact = f"This VAR is too large: it has over {_MOST_RESPONSES:,} responses in all. "
         most = _MOST_RESPONSES // (periods * n * n) - 1

@@ -3,19 +3,22 @@
 A small VAR keeps P at every row. A large one keeps it at a few, and works out the others from the gains.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
 
 from engine.methods.var import kernels
 from engine.methods.var.settings import VarSettings
+from engine.numerics import in_place
 from engine.numerics.arrays import Floats
+from engine.numerics.threads import map_in_order
 
 _LARGEST_PLAIN = 160  # coefficients; beyond that P leaves the processor's cache
 _BLOCK = 18  # rows between two rewrites of a large P
+_STRIP = 250  # coefficients for each thread that rewrites P
 _MOST_KEPT = 1.5e7  # numbers: 120 MB
 
 
@@ -75,10 +78,10 @@ class Pending:
         self.drifted, self.weights = self.drifted + self.left_of_drift, self.weights + self.in_drift
 
     def shrink(self, by: Floats) -> None:
-        self._add(by, -1, 0)
+        self._add(by / math.sqrt(self.own), -self.own, 0)  # Under forgetting, all weights then stay the same.
 
     def applied(self, p: Floats, drift: Floats | None) -> Floats:
-        """In place of `p`."""
+        """In place of the lower triangle of `p`."""
         add_outer_products(p, self.own, self.used, self.weights)
         if drift is not None:
             p += self.drifted * drift
@@ -86,15 +89,29 @@ class Pending:
 
 
 def add_outer_products(matrix: Floats, keep: float, vectors: Floats, weights: Floats) -> None:
-    """matrix ← keep × matrix + Σ weight × v v', in place. Working out one triangle is half the work."""
-    for sign in (-1, 1):
-        if (chosen := sign * weights > 0).any():
-            scaled = vectors[chosen] * np.sqrt(sign * weights[chosen, None])
-            dsyrk(sign, scaled.T, keep, matrix.T, overwrite_c=True)
-            keep = 1
-    if keep != 1:
+    """matrix ← keep × matrix + Σ weight × v v', in place and in the lower triangle alone, which is half the work."""
+    if len(set(weights.tolist())) == 1:
+        parts = {weights[0]: vectors}
+    else:
+        chosen = {sign: sign * weights > 0 for sign in (-1, 1)}
+        parts = {sign: vectors[at] * np.sqrt(sign * weights[at, None]) for sign, at in chosen.items() if at.any()}
+
+    def update(rows: slice) -> None:
+        for index, (weight, some) in enumerate(parts.items()):
+            left, kept = slice(rows.start), 1 if index else keep
+            in_place.add_product(matrix[rows, left], kept, weight, some[:, rows], some[:, left])
+            in_place.add_square(matrix[rows, rows], kept, weight, some[:, rows])
+
+    if parts:
+        list(map_in_order(update, _strips(len(matrix))))
+    else:
         matrix *= keep
-    kernels.mirror(matrix)
+
+
+def _strips(size: int) -> list[slice]:
+    """Of rows, each with as much of the lower triangle. They do not depend on the threads, so nor does rounding."""
+    count = 2 ** int(math.log2(max(size / _STRIP, 1)))
+    return [slice(*ends) for ends in itertools.pairwise(round(size * math.sqrt(i / count)) for i in range(count + 1))]
 
 
 class Blocked:
@@ -105,20 +122,23 @@ class Blocked:
         self.drift = np.zeros_like(self._p) if settings.drift == "ewma" else None
         self._pending = Pending(settings, np.zeros((_BLOCK * (self._n + 1), len(prior))))
         self._ahead: list[Floats] = []  # P₀ and R₀ times the regressors of the block's rows
-        self._rows = 0
+        self._along = np.zeros((_BLOCK, self._n, len(self._pending.vectors)))  # and likewise the pending vectors
+        self._rows = self._known = 0
 
     def grow(self, change: Floats) -> None:
         if self._rows == _BLOCK:
-            self.matrix()
+            self.lower()
         self._pending.grow(change)
 
     def project(self, regressors: Floats, row: int, work: Floats) -> None:
         pending, n, size = self._pending, self._n, len(self._p)
         if not self._rows:
             coming = regressors[row : row + _BLOCK]
-            self._ahead = [coming @ one.reshape(n, -1, size) for one in (self._p, self.drift) if one is not None]
-        along = pending.used.reshape(-1, n, size // n) @ regressors[row]
-        work[:, :-1] = (along.T * pending.weights) @ pending.used
+            self._ahead = [_times(coming, one) for one in (self._p, self.drift) if one is not None]
+        coming, fresh = regressors[row : row + _BLOCK - self._rows], slice(self._known, len(pending.weights))
+        along = (coming @ pending.vectors[fresh].reshape(-1, size // n).T).reshape(len(coming), -1, n)
+        self._along[self._rows :][: len(coming), :, fresh], self._known = along.swapaxes(1, 2), fresh.stop
+        np.matmul(self._along[self._rows, :, : fresh.stop] * pending.weights, pending.used, out=work[:, :-1])
         for weight, ahead in zip((pending.own, pending.drifted), self._ahead, strict=False):
             work[:, :-1] += weight * ahead[:, self._rows]
         self._rows += 1
@@ -127,12 +147,33 @@ class Blocked:
         self._pending.shrink(work[:, :-1])
 
     def matrix(self) -> Floats:
+        kernels.mirror(self.lower())
+        return self._p
+
+    def lower(self) -> Floats:
+        """P, of which the upper triangle is out of date."""
         pending = self._pending
         pending.applied(self._p, self.drift)
         if self.drift is not None:
             add_outer_products(self.drift, pending.left_of_drift, pending.used, pending.in_drift)
-        self._pending, self._rows = Pending(self._settings, pending.vectors), 0
+        self._pending, self._rows, self._known = Pending(self._settings, pending.vectors), 0, 0
         return self._p
+
+
+def _times(regressors: Floats, lower: Floats) -> Floats:
+    """(equation, row, coefficient), from the lower triangle of a symmetric matrix."""
+    k, size = regressors.shape[1], len(lower)
+    product = np.empty((size // k, len(regressors), size))
+
+    def fill(rows: slice) -> None:
+        for equation in range(math.ceil(rows.start / k), math.ceil(rows.stop / k)):
+            own, after = slice(equation * k, (equation + 1) * k), slice((equation + 1) * k, size)
+            kernels.mirror(lower[own, own])
+            product[equation, :, : own.stop] = regressors @ lower[own, : own.stop]
+            product[equation, :, after] = regressors @ lower[after, own].T
+
+    list(map_in_order(fill, _strips(size)))
+    return product
 
 
 def spacing(rows: int, size: int, settings: VarSettings) -> int:
@@ -148,27 +189,20 @@ def running(prior: Floats, settings: VarSettings, step: int) -> Plain | Blocked:
 
 
 class Replayed:
-    """P at any row, from the lower triangles of those that were kept, and the filter's updates since."""
+    """The lower triangle of P at any row, from those that were kept, and the filter's updates since."""
 
     def __init__(self, settings: VarSettings, step: int, gains: Floats, factors: Floats, changes: Floats) -> None:
         self._settings, self.step, self._last = settings, step, len(gains) - 1
         self._gains, self._factors, self._changes = gains, factors, changes
-        self._lower = np.tri(gains.shape[2], dtype=bool)
         self._kept: dict[int, Floats] = {}
         self._drifts: dict[int, Floats] = {}
         self._smoothed: dict[int, Floats] = {}
 
-    def keep(self, row: int, p: Plain | Blocked) -> None:
+    def keep(self, row: int, p: Blocked) -> None:
         if row % self.step == 0 or row == self._last:
-            self._kept[row] = p.matrix()[self._lower]
-            if isinstance(p, Blocked) and p.drift is not None:
-                self._drifts[row] = p.drift[self._lower]
-
-    def _whole(self, triangle: Floats) -> Floats:
-        matrix = np.empty(self._lower.shape)
-        matrix[self._lower] = triangle
-        kernels.mirror(matrix)
-        return matrix
+            self._kept[row] = _triangle(p.lower())
+            if p.drift is not None:
+                self._drifts[row] = _triangle(p.drift)
 
     def _states(self, start: int, stop: int) -> Iterator[Pending]:
         """One object, as it stands at each row from the kept one `start` until `stop`."""
@@ -182,22 +216,20 @@ class Replayed:
 
     def __getitem__(self, row: int) -> Floats:
         if row in self._kept:
-            return self._whole((self._smoothed or self._kept)[row])
+            return _whole((self._smoothed or self._kept)[row])
         return self._smoothed_at(row) if self._smoothed else self.filtered(row)
 
     def filtered(self, row: int) -> Floats:
         start = row - row % self.step
         *_, pending = self._states(start, row + 1)
-        return pending.applied(
-            self._whole(self._kept[start]), self._whole(self._drifts[start]) if self._drifts else None
-        )
+        return pending.applied(_whole(self._kept[start]), _whole(self._drifts[start]) if self._drifts else None)
 
     def smooth(self, check: Callable[[], None]) -> None:
         """Under forgetting, where P(t) ← (1 − λ) P(t) + λ² P(t + 1)."""
         self._smoothed[self._last] = self._kept[self._last]
         for row in sorted(self._kept)[-2::-1]:
             check()
-            self._smoothed[row] = self._smoothed_at(row)[self._lower]
+            self._smoothed[row] = _triangle(self._smoothed_at(row))
 
     def _smoothed_at(self, row: int) -> Floats:
         keep, start = self._settings.lambda_, row - row % self.step
@@ -208,6 +240,17 @@ class Replayed:
             own += share * pending.own
             weights[: len(pending.weights)] += share * pending.weights
         kept = own * self._kept[start] + keep ** (2 * (stop - row)) * self._smoothed[stop]
-        smoothed = self._whole(kept)
+        smoothed = _whole(kept)
         add_outer_products(smoothed, 1, pending.used, weights)
         return smoothed
+
+
+def _triangle(matrix: Floats) -> Floats:
+    return np.concatenate([row[: index + 1] for index, row in enumerate(matrix)])
+
+
+def _whole(triangle: Floats) -> Floats:
+    size = math.isqrt(2 * len(triangle))
+    matrix = np.zeros((size, size))
+    kernels.unfold(triangle, matrix)
+    return matrix

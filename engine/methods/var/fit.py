@@ -10,27 +10,25 @@ import numpy as np
 from engine.methods.structural.system import Systems
 from engine.methods.unusual import UnusualPeriods
 from engine.methods.var import kalman, responses, verdicts
-from engine.methods.var.bands import at_every_date, dates_to_draw, draw_bands
+from engine.methods.var.band_draws import draw_bands
+from engine.methods.var.bands import at_every_date, dates_to_draw
 from engine.methods.var.checks import require_precision
 from engine.methods.var.labels import band_label
+from engine.methods.var.scores import Scores, after_training, choices, grid_scores, log_score, usual_rows
 from engine.methods.var.settings import ResolvedVar
 from engine.methods.var.simulation import simulate
 from engine.methods.var.start import from_training
 from engine.methods.var.verdicts import Verdicts
-from engine.numerics.arrays import Flags, Floats, to_single_precision
-from engine.numerics.threads import map_in_order
+from engine.numerics.arrays import Flags, Floats
+from engine.numerics.threads import both, map_in_order
 from engine.progress import Progress
 from engine.results.responses import Kinds, Responses
 from engine.series.periods import parse_period
 from engine.series.sample import Sample
 
-_LAMBDAS = (0.95, 0.96, 0.97, 0.98, 0.99, 1.0)
-_SHRINKAGES = (0.001, 0.005, 0.01, 0.05, 0.1, 0.5)
 _FEWEST_FOR_TESTS = 20  # usual periods after the training
 MOST_DATES_TESTED = 12
 _DRAWS_OF_SHOCKS = 1000  # for scenarios and named shocks
-
-Scores = dict[tuple[float, float], float]  # log predictive likelihoods, by λ and shrinkage
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +87,7 @@ class VarFit:
     def explosive(self) -> Flags:
         return self.roots >= 1
 
-    @property
+    @functools.cached_property
     def is_unusual(self) -> Flags:
         return self.unusual.flags[self.settings.training :]
 
@@ -116,8 +114,9 @@ class VarFit:
 def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit:
     data = observations(sample, settings)
     centre, scale = data.start.centre, data.start.scale
-    check = functools.partial(progress.update, 0, "Filtering")
-    scores = _grid_scores(data, settings, check) if settings.choose else {}
+    passes = 1 + (settings.estimate == "smoothed") + (len(choices(settings)) + 1 if settings.choose else 0)
+    check = _counting(progress, passes * len(data.y), passes / (passes + 1))
+    scores = grid_scores(data, settings, check) if settings.choose else {}
     if scores:
         lambda_, shrinkage = max(scores, key=scores.__getitem__)
         settings = replace(settings, lambda_=lambda_, shrinkage=shrinkage)
@@ -128,29 +127,39 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
         filtered = replace(paths, coefficients=paths.coefficients.copy(), coefficient_covariances=np.zeros((0, 0, 0)))
         kalman.smooth(paths, settings, check)
 
-    shown, usual = _after_training(settings), _usual_rows(paths, settings)
+    shown, usual = after_training(settings), usual_rows(paths, settings)
     roots = kalman.largest_roots(paths.coefficients)
     calm = (usual & (roots < 1))[shown]
     dates = _dates_to_compare(sample, settings, calm)
     sources = kalman.last_stable(roots)[shown] if settings.stability == "hold" else np.arange(len(roots))[shown]
     coefficients, covariances = paths.coefficients[sources], paths.error_covariances[shown]
-    impacts = responses.impacts(covariances, "deviation", scale)
-    orthogonal = np.ascontiguousarray(responses.responses(coefficients, impacts, settings.horizon, scale))
-    kinds, volatility = (
-        Kinds(orthogonal, settings.shock, settings.cumulate),
-        np.sqrt(np.diagonal(covariances, 0, 1, 2)) * scale,
-    )
     drawn = dates_to_draw(paths, len(sources), dates, settings) if settings.draws else []
-    bands = draw_bands(paths, sources, drawn, scale, settings, progress) if drawn else np.zeros(0)
+    last_part = progress.part(passes, passes + 1, "Drawing bands" if drawn else "Working out responses")
+    last_part.update(0)
+
+    def systems_at(date: int) -> Systems:
+        return _systems(paths, sources[date], shown.start + date, data, settings)
+
+    def all_but_bands() -> tuple[Floats, Verdicts, tuple[Floats, Floats], dict[int, Systems]]:
+        impacts = responses.impacts(covariances, "deviation", scale)
+        compared = sorted({*dates[-MOST_DATES_TESTED:], len(sources) - 1}, reverse=True)
+        return (
+            responses.responses(coefficients, impacts, settings.horizon, scale),
+            _verdicts(data, filtered, paths, calm, dates, settings, last_part.check),
+            simulate(data.y, paths, sources[-1], settings),
+            dict(zip(compared, map_in_order(systems_at, compared), strict=True)),
+        )
+
+    bands, others = both(
+        lambda: draw_bands(paths, sources, drawn, scale, settings, last_part) if drawn else np.zeros(0), all_but_bands
+    )
+    orthogonal, tested, (forecast, forecast_draws), systems = others
+    kinds = Kinds(orthogonal, settings.shock, settings.cumulate)
+    volatility = np.sqrt(np.diagonal(covariances, 0, 1, 2)) * scale
     if drawn and len(drawn) < len(sources):
         shocks = volatility[:, None] if settings.shock == "unit" else 1
         bands = at_every_date(bands, drawn, next(iter(kinds.values())), volatility[:, :, None] / shocks)
-    elif settings.bands == "all":  # Quantiles of draws are good to two digits. Seven halve the room that they take.
-        bands = to_single_precision(bands)
     squares = np.einsum("dhik,dhik->dik", orthogonal, orthogonal)
-    tested = _verdicts(data, filtered, paths, calm, dates, settings, functools.partial(progress.update, 1, "Testing"))
-    compared = sorted({*dates[-MOST_DATES_TESTED:], len(sources) - 1}, reverse=True)
-    forecast, forecast_draws = simulate(data.y, paths, sources[-1], settings)
     return VarFit(
         sample=sample,
         settings=settings,
@@ -161,17 +170,23 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
         shares=squares / squares.sum(axis=2, keepdims=True),
         coefficients=_in_data_units(coefficients, centre, scale, settings.lags),
         factors=np.linalg.cholesky(covariances) * scale[:, None],
-        systems={date: _systems(paths, sources[date], shown.start + date, data, settings) for date in compared},
+        systems=systems,
         volatility=volatility,
         roots=roots[shown],
         forecast=centre + scale * forecast,
         forecast_draws=centre + scale * forecast_draws,
-        log_score=_log_score(paths, usual, scale),
+        log_score=log_score(paths, usual, scale),
         scores=scores,
         unusual=_unusual_periods(sample, settings, paths),
         calm=calm,
         verdicts=tested,
     )
+
+
+def _counting(progress: Progress, rows: int, share: float) -> Callable[[], None]:
+    """To be called at each row of each pass through the data, which together take that share of the time."""
+    done = itertools.count()
+    return lambda: progress.update(share * min(next(done) / rows, 1), "Filtering")
 
 
 def observations(sample: Sample, settings: ResolvedVar) -> kalman.Observations:
@@ -203,18 +218,6 @@ def _unusual_periods(sample: Sample, settings: ResolvedVar, paths: kalman.Paths)
     return UnusualPeriods(sample, settings, dict(zip(settings.variables, found.T, strict=True)))
 
 
-def _usual_rows(paths: kalman.Paths, settings: ResolvedVar) -> Flags:
-    """Those after the training in which no unusual period is the outcome or a regressor."""
-    usual = ~(kalman.with_lags(paths.extreme, settings.lags) | paths.skipped)
-    usual[: _after_training(settings).start] = False
-    return usual
-
-
-def _log_score(paths: kalman.Paths, rows: Flags, scale: Floats) -> float:
-    """In the data's units."""
-    return float(paths.log_densities[rows].sum() - rows.sum() * np.log(scale).sum())
-
-
 def _verdicts(
     data: kalman.Observations,
     filtered: kalman.Paths,
@@ -225,11 +228,11 @@ def _verdicts(
     check: Callable[[], None],
 ) -> Verdicts:
     """The published start is not tested: its early estimates are so far off that they would pass for changes."""
-    usual, scale = _usual_rows(paths, settings), data.start.scale
+    usual, scale = usual_rows(paths, settings), data.start.scale
     if not settings.draws or settings.prior == "published" or usual.sum() < _FEWEST_FOR_TESTS or not calm.any():
         return Verdicts()
     steps = verdicts.tested_steps(settings, data.per_year)
-    latest = _after_training(settings).start + int(np.flatnonzero(calm)[-1])
+    latest = after_training(settings).start + int(np.flatnonzero(calm)[-1])
     sources = verdicts.sources(paths, latest, scale, settings, steps)
     dates = [date for date in dates if calm[date]]
     if not 2 <= len(dates) <= MOST_DATES_TESTED:
@@ -237,26 +240,6 @@ def _verdicts(
     constant = kalman.constant_coefficients(data, filtered, settings, check)
     comparison = verdicts.Comparison(filtered, constant, dates, scale, settings, steps)
     return Verdicts(*comparison.changes(usual, check), sources)
-
-
-def _after_training(settings: ResolvedVar) -> slice:
-    """Among the filter's rows, which start at observation number `lags`."""
-    return slice(settings.training - settings.lags, None)
-
-
-def _grid_scores(data: kalman.Observations, settings: ResolvedVar, check: Callable[[], None]) -> Scores:
-    """A pair with which the filter breaks down is left out. All are scored on the same periods."""
-    usual = _usual_rows(
-        kalman.run_filter(data, replace(settings, lambda_=0.99, shrinkage=0.1), check, keep_p=False), settings
-    )
-    lambdas = _LAMBDAS if settings.drift == "forgetting" else (settings.lambda_,)
-    pairs = list(itertools.product(lambdas, _SHRINKAGES))
-
-    def score(pair: tuple[float, float]) -> float:
-        trial = replace(settings, lambda_=pair[0], shrinkage=pair[1])
-        return _log_score(kalman.run_filter(data, trial, check, keep_p=False), usual, data.start.scale)
-
-    return {pair: one for pair, one in zip(pairs, map_in_order(score, pairs), strict=True) if np.isfinite(one)}
 
 
 def _in_data_units(coefficients: Floats, centre: Floats, scale: Floats, lags: int) -> Floats:

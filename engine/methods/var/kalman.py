@@ -1,7 +1,7 @@
 """The time-varying VAR by Kalman filter (Koop and Korobilis 2013, 2014), on standardised data."""
 
+import contextlib
 import functools
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,11 +12,13 @@ from scipy import special
 from engine.methods.var import covariance, kernels
 from engine.methods.var.settings import ResolvedVar, VarSettings
 from engine.methods.var.start import Start
-from engine.numerics.arrays import Flags, Floats
+from engine.numerics import in_place
+from engine.numerics.arrays import Flags, Floats, Integers
 from engine.numerics.threads import map_in_order
 
 _RARE = 1e-4  # the chance that a normal error passes the limit beyond which it teaches less
 _MOST_FOR_EIGENVALUES, _SQUARINGS = 40, 28  # the root is then good to seven digits
+_IN_CACHE = 50_000  # numbers
 _UNUSUAL = 2.0  # s² from which a period is listed: it has lost half its weight
 
 
@@ -52,8 +54,25 @@ class Paths:
     @functools.cached_property
     def root(self) -> Callable[[int], Floats]:
         """Of P at a row. The last is remembered, since tests, scenarios and forecasts ask for the same."""
+        return functools.lru_cache(1)(functools.partial(_root_at, self.coefficient_covariances))
+
+    def roots(self, rows: Integers) -> Floats:
+        """Small ones are found in one call, which other threads need not wait for."""
         covariances = self.coefficient_covariances
-        return functools.lru_cache(1)(lambda row: square_root(covariances[row]))
+        if isinstance(covariances, np.ndarray):
+            with contextlib.suppress(np.linalg.LinAlgError):
+                return np.linalg.cholesky(covariances[rows].swapaxes(1, 2))
+        found = [_root_at(covariances, row) for row in rows]
+        return np.array(found) if len(found) > 1 else found[0][None]
+
+
+def _root_at(covariances: Floats | covariance.Replayed, row: int) -> Floats:
+    if isinstance(covariances, np.ndarray):
+        return square_root(covariances[row])
+    lower = covariances[row]
+    if in_place.cholesky(lower):
+        return lower
+    return square_root(covariances[row] + np.tril(covariances[row], -1).T)
 
 
 def lagged(y: Floats, lags: int) -> Floats:
@@ -157,6 +176,7 @@ def run_filter(data: Observations, settings: VarSettings, check: Callable[[], No
             factors[t] = small[1]
         paths.coefficients[t], paths.error_covariances[t] = beta.reshape(n, -1), q
         if isinstance(kept, covariance.Replayed):
+            assert isinstance(p, covariance.Blocked)
             kept.keep(t, p)
         elif keep_p:
             kept[t] = p.matrix()
@@ -190,6 +210,14 @@ def covariance_weights(paths: Paths, row: int, settings: ResolvedVar) -> Floats:
     return weights
 
 
+def squared_covariance_weights(paths: Paths, row: int, settings: ResolvedVar) -> float:
+    """Their sum, in closed form."""
+    kappa, training = settings.kappa, min(settings.training - 1, row + 1)
+    used, early = (rows - int(np.count_nonzero(paths.skipped[:rows])) for rows in (row + 1, training))
+    of_errors = (1 - kappa) * (1 - kappa ** (2 * used)) / (1 + kappa)
+    return of_errors + kappa**used * (2 * kappa ** (used - early) * (1 - kappa**early) + kappa**used) / training
+
+
 def smooth(paths: Paths, settings: VarSettings, check: Callable[[], None]) -> None:
     """Rauch-Tung-Striebel, in place. Q stays as it was filtered."""
     beta, p = paths.coefficients.reshape(len(paths.coefficients), -1), paths.coefficient_covariances
@@ -218,24 +246,23 @@ def largest_roots(coefficients: Floats) -> Floats:
         companion = np.tile(np.eye(k - 1, k=-n), (len(some), 1, 1))
         companion[:, :n] = some[:, :, 1:]
         if k > _MOST_FOR_EIGENVALUES:
-            return np.array([_growth_of_powers(one) for one in companion])
+            return _growth_of_powers(companion)
         return np.abs(np.linalg.eigvals(companion)).max(axis=1)
 
-    return np.concatenate(list(map_in_order(of, np.array_split(coefficients, min(dates, 16)))))
+    pieces = min(dates, max(dates * k * k // _IN_CACHE, 16))
+    return np.concatenate(list(map_in_order(of, np.array_split(coefficients, pieces))))
 
 
-def _growth_of_powers(matrix: Floats) -> float:
-    """The largest root, as the limit of |A^m|^(1/m). Squaring is several times as fast as finding every root."""
-    logs = 0.0
+def _growth_of_powers(matrices: Floats) -> Floats:
+    """The largest roots, as the limit of |A^m|^(1/m). Squaring is several times as fast as finding every root."""
+    logs, flat, squares = np.zeros(len(matrices)), matrices.reshape(len(matrices), -1), np.empty_like(matrices)
     for done in range(0, _SQUARINGS, 2):
-        size = float(np.linalg.norm(matrix))
-        if not size:
-            return 0.0
-        logs += math.log(size) / 2**done
-        matrix = matrix / size
-        matrix = matrix @ matrix
-        matrix = matrix @ matrix
-    return math.exp(logs)
+        sizes = np.sqrt(np.vecdot(flat, flat))
+        logs += np.log(sizes, out=np.full(len(sizes), -np.inf), where=sizes != 0) / 2**done
+        flat *= 1 / np.where(sizes, sizes, 1)[:, None]
+        np.matmul(matrices, matrices, out=squares)
+        np.matmul(squares, squares, out=matrices)
+    return np.exp(logs)
 
 
 def last_stable(roots: Floats) -> np.ndarray:

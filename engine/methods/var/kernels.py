@@ -1,13 +1,9 @@
-"""The loops of the time-varying VAR. Coefficients are stacked by equation: the intercept, then lag by lag."""
+"""The loops of the time-varying VAR's filter. Coefficients are stacked by equation: the intercept, then lag by lag."""
 
 import math
 
-from engine.numerics import simd
 from engine.numerics.arrays import Floats
 from engine.numerics.compiled import inline, kernel
-from engine.numerics.simd import WIDTH, Vectors, advance, broadcast, vectors
-
-SHOCKS_AT_ONCE = 3
 
 
 @inline
@@ -68,6 +64,14 @@ def mirror(matrix: Floats) -> None:
             for i in range(top, min(top + tile, size)):
                 for j in range(max(left, i + 1), min(left + tile, size)):
                     matrix[i, j] = matrix[j, i]
+
+
+@kernel
+def unfold(triangle: Floats, matrix: Floats) -> None:
+    for i in range(len(matrix)):
+        source, row = triangle[i * (i + 1) // 2 :], matrix[i]
+        for j in range(i + 1):
+            row[j] = source[j]
 
 
 @kernel
@@ -155,45 +159,3 @@ def correct(
                 own[a] -= multiplier * later[a]
         for a in range(size):
             own[a] /= pivot
-
-
-@kernel
-def respond(slopes: Floats, impacts: Floats, cumulate: bool, work: Floats, out: Floats) -> None:
-    """Three shocks' responses, eight items at a time, into `out` (horizon, response, shock, item).
-
-    `slopes` has vectors by (eight items, equation, lag, variable), and `impacts` is (response, shock, item). `work`
-    takes the responses with the newest first, so that a step's regressors lie side by side.
-    """
-    steps, n, _, items = out.shape
-    width, cells = len(slopes) * WIDTH // items // n, n * SHOCKS_AT_ONCE
-    sums = advance(vectors(work), steps * cells)
-    for first in range(0, items, WIDTH):
-        own, now = advance(vectors(slopes), first // WIDTH * n * width), advance(sums, -cells)
-        for cell in range(cells):
-            now[cell] = sums[cell] = simd.load(impacts, cell * items + first)
-            simd.store(out, cell * items + first, now[cell])
-        for step in range(1, steps):
-            past, now = now, advance(now, -cells)
-            for i in range(0, n, 2):
-                other = min(i + 1, n - 1)
-                rows = advance(own, i * width), advance(own, other * width)
-                _two_by_three(
-                    rows[0], rows[1], past, min(width, step * n), advance(now, 3 * i), advance(now, 3 * other)
-                )
-            for cell in range(cells):
-                simd.short_loop()
-                if cumulate:
-                    sums[cell] += now[cell]
-                simd.store(out, (step * cells + cell) * items + first, sums[cell] if cumulate else now[cell])
-
-
-@inline
-def _two_by_three(upper: Vectors, lower: Vectors, past: Vectors, count: int, top: Vectors, bottom: Vectors) -> None:
-    """Two equations for three shocks. Six sums keep the processor busy, where one would wait for itself."""
-    a = b = c = d = e = f = broadcast(0.0)
-    for j in range(count):
-        simd.short_loop()
-        x, y, z = past[3 * j], past[3 * j + 1], past[3 * j + 2]
-        a, b, c = a + upper[j] * x, b + upper[j] * y, c + upper[j] * z
-        d, e, f = d + lower[j] * x, e + lower[j] * y, f + lower[j] * z
-    top[0], top[1], top[2], bottom[0], bottom[1], bottom[2] = a, b, c, d, e, f

@@ -5,16 +5,17 @@
 
 import functools
 import math
-from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
 
-from engine.methods.var.kalman import Paths, covariance_weights
-from engine.methods.var.kernels import SHOCKS_AT_ONCE, respond
+from engine.methods.var.kalman import Paths, squared_covariance_weights
+from engine.methods.var.response_kernels import Shape, respond
 from engine.methods.var.settings import ResolvedVar
 from engine.numerics import simd
 from engine.numerics.arrays import Floats
+
+_AT_ONCE = 32  # items, whose responses stay in the cache
 
 
 def impacts(covariances: Floats, shock: str, scale: Floats) -> Floats:
@@ -24,35 +25,34 @@ def impacts(covariances: Floats, shock: str, scale: Floats) -> Floats:
 
 def impacts_from_factors(factors: Floats, shock: str, scale: Floats) -> Floats:
     if shock == "generalised":
-        covariances = factors @ factors.swapaxes(1, 2)
-        return covariances / np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))[:, None]
+        covariances = factors @ factors.swapaxes(-2, -1)
+        return covariances / np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))[..., None, :]
     if shock == "unit":
-        return factors / (np.diagonal(factors, axis1=1, axis2=2) * scale)[:, None]
+        return factors / (np.diagonal(factors, axis1=-2, axis2=-1) * scale)[..., None, :]
     return factors
 
 
-def by_shocks(
-    slopes: Floats, impact: Floats, horizon: int, cumulate: bool = False, precision: type = np.float64
-) -> Iterator[tuple[slice, Floats]]:
-    """A few shocks at a time, so that they stay in the cache: which, and (horizon, response, shock, item).
+def shape_of(coefficients: Floats, shocks: int, horizon: int) -> Shape:
+    n, regressors = coefficients.shape[-2:]
+    return Shape(n, regressors // n, 3 * math.ceil(shocks / 3), horizon + 1)
 
-    `slopes` is (item, equation, lag and variable). Each answer overwrites the last.
-    """
+
+def _iterated(slopes: Floats, impact: Floats, horizon: int) -> Floats:
+    """`slopes` is (item, equation, lag and variable)."""
     (items, n, _), shocks = slopes.shape, impact.shape[2]
-    packed, padded = simd.pack(slopes), -(-items // simd.WIDTH) * simd.WIDTH
-    impacts, work = np.zeros((n, SHOCKS_AT_ONCE, padded)), simd.allocate((horizon + 2) * n * SHOCKS_AT_ONCE)
-    out = np.empty((horizon + 1, *impacts.shape), precision)
-    for first in range(0, shocks, SHOCKS_AT_ONCE):
-        count = min(SHOCKS_AT_ONCE, shocks - first)
-        impacts[:, :count, :items] = impact[:, :, first : first + count].transpose(1, 2, 0)
-        respond(packed, impacts, cumulate, work, out)
-        yield slice(first, first + count), out[:, :, :count, :items]
+    shape, groups = shape_of(slopes, shocks, horizon), math.ceil(items / simd.WIDTH)
+    out = simd.allocate(groups * shape.steps * n * shape.shocks)
+    steps = out.reshape(groups, shape.steps, n, shape.shocks, simd.WIDTH)[:, :, :, :shocks]
+    steps[:, 0] = simd.pack(np.broadcast_to(impact, (items, n, shocks))).reshape(groups, n, shocks, -1)
+    respond(simd.pack(slopes), shape, out)
+    return np.moveaxis(steps, -1, 1).reshape(-1, shape.steps, n, shocks)[:items]
 
 
 def responses(coefficients: Floats, impact: Floats, horizon: int, scale: Floats) -> Floats:
     out = np.empty((len(coefficients), horizon + 1, len(scale), len(scale)))
-    for shocks, some in by_shocks(coefficients[:, :, 1:], impact, horizon):
-        out[..., shocks] = some.transpose(3, 0, 1, 2) * scale[:, None]
+    for first in range(0, len(out), _AT_ONCE):
+        some = slice(first, first + _AT_ONCE)
+        np.multiply(_iterated(coefficients[some, :, 1:], impact[some], horizon), scale[:, None], out=out[some])
     return out
 
 
@@ -60,8 +60,8 @@ def responses_of(variable: int, coefficients: Floats, impact: Floats, horizon: i
     """(item, horizon, shock). One variable's responses to all errors are those of the transposed VAR to one."""
     items, n, _ = coefficients.shape
     transposed = coefficients[:, :, 1:].reshape(items, n, -1, n).transpose(0, 3, 2, 1).reshape(items, n, -1)
-    _, to_errors = next(by_shocks(transposed, np.eye(n)[None, :, [variable]], horizon))
-    return np.ascontiguousarray(to_errors[:, :, 0].transpose(2, 0, 1)) @ impact * scale[variable]
+    to_errors = _iterated(transposed, np.eye(n)[None, :, [variable]], horizon)
+    return np.ascontiguousarray(to_errors[..., 0]) @ impact * scale[variable]
 
 
 class Sampler:
@@ -70,29 +70,28 @@ class Sampler:
     def __init__(self, paths: Paths, settings: ResolvedVar) -> None:
         self._paths, self._settings = paths, settings
         shape = math.ceil(settings.draws / 2), paths.changes.shape[1]
-        self._normals = np.random.default_rng(settings.seed).standard_normal(shape)  # Each is used with both signs.
-        self._noise = functools.lru_cache(maxsize=8)(self._noise_in_factor)
+        self.normals = np.random.default_rng(settings.seed).standard_normal(shape)  # Each is used with both signs.
 
     def coefficients(self, row: int) -> Floats:
         mean = self._paths.coefficients[row]
-        away, count = self._paths.root(row) @ self._normals.T, len(self._normals)
-        if self._settings.bands == "all":
-            away *= math.sqrt(_share_of_p(row, self._settings))
-        drawn = np.empty((mean.size, 2 * count))  # The draws lie side by side, as `simd.pack` wants them.
-        np.add(mean.reshape(-1, 1), away, out=drawn[:, :count])
-        np.subtract(mean.reshape(-1, 1), away, out=drawn[:, count:])
-        return drawn.T.reshape(-1, *mean.shape)
+        away = (self.normals @ self._paths.root(row).T).reshape(-1, *mean.shape) * self.shrinkage(row)
+        return np.concatenate([mean + away, mean - away])
+
+    def shrinkage(self, row: int) -> float:
+        """What the root of P is multiplied by."""
+        return math.sqrt(_share_of_p(row, self._settings)) if self._settings.bands == "all" else 1.0
 
     def factors(self, row: int) -> Floats:
         """One for each draw, or the estimate alone if bands cover the coefficients only."""
         factor = np.linalg.cholesky(self._paths.error_covariances[row])
-        if self._settings.bands == "coefficients":
-            return factor[None]
-        noise = self._noise(degrees_of_freedom(self._paths, row, self._settings))
+        noise = self.noise_in_factor(degrees_of_freedom(self._paths, row, self._settings))
         return (factor @ noise.reshape(len(factor), -1)).reshape(noise.shape).transpose(2, 0, 1)
 
-    def _noise_in_factor(self, freedom: int) -> Floats:
-        return inverse_bartlett(len(self._settings.variables), freedom, 2 * len(self._normals), self._settings.seed)
+    def noise_in_factor(self, freedom: int) -> Floats:
+        n = len(self._settings.variables)
+        if self._settings.bands == "coefficients":
+            return np.eye(n)[:, :, None]
+        return inverse_bartlett(n, freedom, 2 * len(self.normals), self._settings.seed)
 
 
 def _share_of_p(row: int, settings: ResolvedVar) -> float:
@@ -108,8 +107,7 @@ def _share_of_p(row: int, settings: ResolvedVar) -> float:
 
 def degrees_of_freedom(paths: Paths, row: int, settings: ResolvedVar) -> int:
     """How many equally weighted errors Q is worth. It tends to (1 + κ)/(1 − κ)."""
-    weights = covariance_weights(paths, row, settings)
-    return max(round(1 / float(weights @ weights)), len(settings.variables) + 2)
+    return max(round(1 / squared_covariance_weights(paths, row, settings)), len(settings.variables) + 2)
 
 
 def inverse_bartlett(n: int, freedom: int, draws: int, seed: int) -> Floats:

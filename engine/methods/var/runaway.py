@@ -5,7 +5,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.var.fit import VarFit
-from engine.numerics.arrays import Flags, first_true
+from engine.numerics.arrays import Flags, Floats, first_true
 from engine.results import fans
 from engine.series.growth import Rate
 
@@ -34,7 +34,13 @@ def _responses_beyond(fit: VarFit) -> Flags:
     """(date, horizon)"""
     ranges = np.array([np.ptp(values) for values in fit.sample.values.values()])
     limits = _LIMIT * ranges[:, None] / (ranges if fit.settings.shock == "unit" else 1)
-    return ~np.all([(np.abs(layer) <= limits).all(axis=(2, 3)) for layer in (fit.responses, *fit.bands)], axis=0)
+    return ~np.all([_within(layer, limits) for layer in (fit.responses, *fit.bands)], axis=0)
+
+
+def _within(layer: Floats, limits: Floats) -> Flags:
+    if max(layer.max(), -layer.min()) <= limits.min():  # as nearly always, and it takes no memory
+        return np.ones(layer.shape[:2], bool)
+    return np.asarray((np.abs(layer) <= limits).all(axis=(2, 3)))
 
 
 def _forecasts_beyond(fit: VarFit, rate: Rate | None) -> Flags:

@@ -6,8 +6,12 @@ from typing import Self
 
 from engine.methods.method import Method, Preset, half_life
 from engine.methods.structural.settings import Shock, StructuralSettings, of_most_interest, shocks_setting
+from engine.numerics.threads import thread_count
+from engine.phrases import counted, expected_time
 from engine.results.responses import SHOCKS
+from engine.series.alignment import common_sample
 from engine.series.periods import Frequency
+from engine.series.series import Series
 from engine.settings import Value, setting
 
 _BY_FREQUENCY = {
@@ -15,6 +19,10 @@ _BY_FREQUENCY = {
     Frequency.QUARTERLY: {"training": 20, "horizon": 10},
     Frequency.MONTHLY: {"training": 36, "horizon": 24},
 }
+MOST_COEFFICIENTS = 4000
+WORK_ON_BANDS = 8e10  # arithmetic operations in a large VAR: a few seconds
+_RANKING = 50  # what ranking one draw of one response costs, in the same
+_MANY_COEFFICIENTS, _MANY_TO_CHOOSE = 2000, 500
 _RESPONSES, _DRIFT = "Responses and bands", "Drift and priors"
 
 
@@ -165,6 +173,14 @@ class VarSettings(StructuralSettings):
             keys = {"shocks" if key == "shock" else key: value for key, value in keys.items()}
         return super().from_keys(keys, other_keys)
 
+    @property
+    def coefficient_count(self) -> int:
+        return len(self.variables) * (1 + len(self.variables) * self.lags)
+
+    @property
+    def takes_long(self) -> bool:
+        return (_MANY_TO_CHOOSE if self.choose else _MANY_COEFFICIENTS) < self.coefficient_count <= MOST_COEFFICIENTS
+
     def suited_to(self, frequency: Frequency) -> "ResolvedVar":
         usual = _BY_FREQUENCY[frequency]
         automatic = {
@@ -181,17 +197,45 @@ class ResolvedVar(VarSettings):
     training: int
 
     @property
-    def coefficient_count(self) -> int:
-        return len(self.variables) * (1 + len(self.variables) * self.lags)
-
-    @property
     def response_count(self) -> int:
         """At one date."""
         return (self.horizon + 1) * len(self.variables) ** 2
 
+    @property
+    def work_on_a_band(self) -> float:
+        """Arithmetic operations at one date."""
+        n, size = len(self.variables), self.coefficient_count
+        return size**3 / 3 + self.draws * (size**2 + self.horizon * n * n * (2 * n * self.lags + _RANKING))
+
     def is_large(self, periods: int) -> bool:
         """Its bands are drawn at some dates only, and its forecasts and scenarios take fewer draws."""
         return periods * max(self.coefficient_count**2, 30 * self.response_count) > 2e8
+
+
+def describe_work(data: Mapping[str, Series], settings: VarSettings) -> str:
+    if settings.coefficient_count > MOST_COEFFICIENTS:
+        return "Too many coefficients: use fewer lags or variables"
+    if len(settings.variables) < 2:
+        return ""
+    sample = common_sample([data[name] for name in settings.variables], settings.start, settings.end)
+    seconds = _expected_seconds(settings.suited_to(sample.frequency), len(sample.span))
+    return f"{counted(settings.coefficient_count, 'coefficient')}, {expected_time(seconds)}"
+
+
+def _expected_seconds(settings: ResolvedVar, rows: int) -> float:
+    """On fast cores. Filtering waits on memory, and gains little from more than two."""
+    n, size = len(settings.variables), settings.coefficient_count
+    filtering = rows * (5e-5 + 2e-11 * size**2 * (n + 15) * (3 if settings.drift == "ewma" else 1))
+    if settings.choose:
+        filtering *= 2 + (36 if settings.drift == "forgetting" else 6) * 1.5 / thread_count()
+    dates = rows / (settings.band_step or 1)
+    if settings.band_step is None and settings.is_large(rows):
+        dates = min(1.5 * WORK_ON_BANDS / settings.work_on_a_band + 5, rows)
+    drawing = 2.5e-11 * dates * settings.work_on_a_band / thread_count() if settings.draws else 0
+    smoothing = 0.0
+    if settings.estimate == "smoothed":
+        smoothing = 1e-10 * rows * size**3 if settings.drift == "ewma" else filtering
+    return filtering + drawing + smoothing + 1.5e-7 * rows * settings.response_count
 
 
 _PUBLISHED = {
@@ -212,4 +256,5 @@ TVP_VAR = Method(
     presets={"published": Preset("Koop and Korobilis's filter, as published", _PUBLISHED)},
     wants_period_rates=True,
     as_first_released=_PUBLISHED,
+    describe_work=describe_work,
 )

@@ -13,7 +13,7 @@ from engine.numerics.resampling import SIGNIFICANT
 from engine.results.responses import variance_shares
 
 DRAWS = 499
-_BLOCK = 24  # rows
+_BLOCK = 24  # rows, or draws
 
 
 @dataclass(frozen=True)
@@ -116,6 +116,11 @@ class Comparison:
     def _rows(self) -> list[int]:
         return [date + self.settings.training - self.settings.lags for date in self.dates]
 
+    @property
+    def _precision(self) -> type:
+        """Single precision is ample for draws, and halves the time of a large VAR's."""
+        return np.float32 if self.settings.is_large(len(self.filtered.gains) + self.settings.lags) else np.float64
+
     def changes(self, usual: Flags, check: Callable[[], None]) -> tuple[tuple[Change, ...], tuple[Change, ...]]:
         """In transmission, and in the size of shocks. Errors are resampled from the `usual` rows."""
         errors = self._resampled_errors(usual)
@@ -129,20 +134,25 @@ class Comparison:
         pool = np.vstack([pool, -pool]) / np.sqrt(np.mean(pool**2, axis=0))
         picks = random.integers(len(pool), size=(self._rows[-1] + 1, DRAWS))
         factors = np.linalg.cholesky(self.filtered.error_covariances[: len(picks)])
-        return pool.take(picks, axis=0) @ np.ascontiguousarray(factors.swapaxes(1, 2))
+        errors = np.empty((*picks.shape, pool.shape[1]), self._precision)
+        for start in range(0, len(picks), _BLOCK):
+            rows = slice(start, start + _BLOCK)
+            errors[rows] = pool.take(picks[rows], axis=0) @ np.ascontiguousarray(factors[rows].swapaxes(1, 2))
+        return errors
 
     def _refiltered(self, errors: Floats, check: Callable[[], None]) -> list[Floats]:
         """For each date, the coefficients (draw, equation, regressor) that the filter finds."""
         paths, rows, found = self.filtered, self._rows, []
-        misses = np.tile(paths.first_coefficients - self.constant, (DRAWS, 1, 1))
+        misses = np.tile((paths.first_coefficients - self.constant).astype(errors.dtype), (DRAWS, 1, 1))
         n, k = self.constant.shape
         stops = sorted({*range(_BLOCK, len(errors), _BLOCK), *(row + 1 for row in rows)})
         for start, stop in itertools.pairwise([0, *stops]):  # in blocks, for matrix products that are worth their loads
             check()
-            x, gains = paths.regressors[start:stop], paths.gains[start:stop].reshape(-1, n * k)
+            x = paths.regressors[start:stop].astype(errors.dtype, copy=False)
+            gains = paths.gains[start:stop].reshape(-1, n * k).astype(errors.dtype, copy=False)
             fitted = (x @ misses.reshape(-1, k).T).reshape(-1, DRAWS, n)
             carried = (x @ gains.reshape(-1, k).T).reshape(len(x), -1, n)
-            surprises = np.empty((DRAWS, len(gains)))
+            surprises = np.empty((DRAWS, len(gains)), errors.dtype)
             for at, done in enumerate(range(0, len(gains), n)):
                 surprises[:, done : done + n] = (
                     errors[start + at] - fitted[at] - surprises[:, :done] @ carried[at, :done]
@@ -156,8 +166,10 @@ class Comparison:
         """Draws of N, such that the estimated Cholesky factor of Q is the true one times N."""
         weights = kalman.covariance_weights(self.filtered, row, self.settings)
         expected = np.tensordot(weights, self.filtered.error_covariances[: row + 1], 1)
-        weighted = (errors[: row + 1] * np.sqrt(weights)[:, None, None]).transpose(1, 0, 2)
-        estimated = weighted.swapaxes(1, 2) @ weighted + 1e-9 * expected
+        estimated = np.tile(1e-9 * expected, (DRAWS, 1, 1))
+        for start in range(0, DRAWS, _BLOCK):
+            weighted = errors[: row + 1, start : start + _BLOCK] * np.sqrt(weights)[:, None, None]
+            estimated[start : start + _BLOCK] += weighted.transpose(1, 2, 0) @ weighted.transpose(1, 0, 2)
         return np.linalg.inv(np.linalg.cholesky(expected)) @ np.linalg.cholesky(estimated)
 
     def _unit_responses(self, coefficients: Floats, factors: Floats) -> Floats:

@@ -7,7 +7,7 @@ from statsmodels.tsa.api import VAR
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from engine.errors import InputError
-from engine.methods.var import bands, kalman, responses
+from engine.methods.var import band_draws, kalman, responses
 from engine.methods.var.settings import TVP_VAR, VarSettings
 from engine.methods.var.start import Start
 from engine.progress import Progress
@@ -37,7 +37,10 @@ def cube(result):
 
 def test_fixed_coefficients_give_the_responses_and_bands_of_statsmodels():
     ols, y = VAR(DATA.to_numpy()).fit(2), DATA.to_numpy()
-    settings, ones = VarSettings.from_keys(FIXED | {"horizon": 6, "draws": 6000}), np.ones(3)
+    settings, ones = (
+        VarSettings.from_keys(FIXED | {"horizon": 6, "draws": 6000, "training": 20, "variables": list(DATA)}),
+        np.ones(3),
+    )
     paths = filtered(y, ols.sigma_u, settings)
     assert_allclose(paths.coefficients[-1], ols.params.T, atol=1e-6)
     assert_allclose(np.diag(paths.coefficient_covariances[-1]) ** 0.5, ols.stderr.T.ravel(), rtol=1e-5)
@@ -47,7 +50,7 @@ def test_fixed_coefficients_give_the_responses_and_bands_of_statsmodels():
     assert_allclose(variance_shares(found)[0].swapaxes(0, 1), ols.fevd(7).decomp, atol=1e-6)
 
     paths.error_covariances[-1], errors = np.eye(3), ols.irf(6).stderr()[1:4]
-    lower, upper = bands.draw_bands(paths, np.array([-1]), [0], ones, settings, Progress())[:, 0]
+    lower, upper = band_draws.draw_bands(paths, np.array([-1]), [0], ones, settings, Progress())[:, 0]
     assert_allclose(((upper - lower) / 2)[1:4], errors * stats.norm.ppf(0.84), rtol=0.07)
 
 
