@@ -1,7 +1,5 @@
 """Results as CSV files, at full precision."""
 
-import csv
-import io
 import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -11,9 +9,11 @@ import pandas as pd
 
 from engine.files import refuse_to_overwrite, write_atomically
 from engine.names import as_excel_text, unique_names
+from engine.reports.digits import as_digits
 from engine.results.result import Result
 
 _ROWS_AT_ONCE = 50_000
+_NEEDS_QUOTES = re.compile('[,"\\r\\n]')
 
 
 def file_name(name: str) -> str:
@@ -35,22 +35,31 @@ def csv_text(frame: pd.DataFrame, for_excel: bool) -> str:
 
 
 def _as_text(frame: pd.DataFrame) -> str:
-    """What pandas would write, in half the time."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(frame.columns)
+    """What pandas would write, in a fraction of the time."""
+    columns, parts = [np.asarray(one.array) for _, one in frame.items()], [_lines([[_field(name)] for name in frame])]
     for start in range(0, len(frame), _ROWS_AT_ONCE):
-        writer.writerows(
-            zip(*(_cells(one) for _, one in frame.iloc[start : start + _ROWS_AT_ONCE].items()), strict=True)
-        )
-    return text.getvalue()
+        parts.append(_lines([_fields(values[start : start + _ROWS_AT_ONCE]) for values in columns]))
+    return "".join(parts)
 
 
-def _cells(column: pd.Series) -> list[object]:
-    values = column.to_numpy()
-    cells = (values.astype(str) if values.dtype == np.float32 else values).astype(object)
-    cells[pd.isna(values)] = None
-    return list(cells)
+def _lines(columns: list[list[str]]) -> str:
+    lines = (line or '""' for line in map(",".join, zip(*columns, strict=True)))  # An empty line would be skipped.
+    return "\n".join(lines) + "\n"
+
+
+def _fields(values: np.ndarray) -> list[str]:
+    if values.dtype.kind in "fiu":
+        return as_digits(values)
+    cells = np.where(pd.isna(values), "", values.astype(object)).tolist()
+    texts = list(map(str, cells))
+    if not _NEEDS_QUOTES.search("".join(texts)):
+        return texts
+    return list(map({text: _field(text) for text in set(texts)}.__getitem__, texts))
+
+
+def _field(value: object) -> str:
+    text = str(value)
+    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
 
 
 def write_tables(

@@ -39,7 +39,11 @@ class Dates:
 
     def _serials(self, months: range) -> Floats:
         shift = 0 if self.century is None else 1200 * (_STAND_IN_CENTURY - self.century)
-        days = (np.array(months) + shift - 12 * 1970).astype("datetime64[M]").astype("datetime64[D]")
+        days = (
+            (np.arange(months.start, months.stop, months.step) + shift - 12 * 1970)
+            .astype("datetime64[M]")
+            .astype("datetime64[D]")
+        )
         return (days - np.datetime64(_DAY_ZERO)).astype(float)
 
     @property

@@ -5,7 +5,6 @@ import itertools
 import re
 
 from openpyxl import Workbook
-from openpyxl.chart._chart import ChartBase
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
@@ -22,6 +21,7 @@ from engine.reports.cells import (
     set_up_page,
 )
 from engine.reports.names import LONGEST_SHEET_NAME
+from engine.reports.package import WrittenChart
 
 PAGE_COLUMNS = 6  # the page of the summary and of the charts
 PAGE_WIDTH = 114  # in characters
@@ -79,14 +79,14 @@ class Flow:
         self.make_room(rows_below + 2)
         self.say(text, HEADING)
 
-    def draw(self, charts: list[ChartBase], across: int, rows: int) -> None:
+    def draw(self, charts: list[str], across: int, rows: int) -> None:
         """Side by side, and tied to cells at both corners, so that they fit however wide a program draws those."""
         width = sum(self.widths) / across
         for index, chart in enumerate(charts):
             top_left = self._corner(index * width + _CHART_GAP / 2, self.row)
             bottom_right = self._corner((index + 1) * width - _CHART_GAP / 2, self.row + rows - 1)
             bottom_right.rowOff = (ROW_POINTS - 4) * 12_700
-            self.sheet.add_chart(chart, TwoCellAnchor("twoCell", top_left, bottom_right))
+            self.sheet.add_chart(WrittenChart(chart), TwoCellAnchor("twoCell", top_left, bottom_right))
         for row in range(self.row, self.row + rows):
             self.sheet.row_dimensions[row].height = ROW_POINTS
         self.row += rows

@@ -1,15 +1,18 @@
-"""A workbook as a file. openpyxl writes its structure; long tables and charts' stored values are set in as text.
+"""A workbook as a file. openpyxl writes its structure; long tables and charts are set in as text.
 
 Cell by cell, openpyxl would take ten times as long.
 """
 
+import contextlib
 import io
 import re
 import zipfile
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from xml.etree import ElementTree
 
 from openpyxl import Workbook
+from openpyxl.chart._chart import ChartBase
 from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.worksheet.worksheet import Worksheet
@@ -25,13 +28,19 @@ _FONT_ORDER = "b i strike condense extend outline shadow u vertAlign sz color na
 _BRIGHTEST_HEADING = 80  # of 255; white text must show on it
 
 
+class WrittenChart(ChartBase):
+    """What openpyxl anchors to a sheet."""
+
+    def __init__(self, markup: str) -> None:
+        self.markup = markup
+
+
 class Package:
     def __init__(self, style: HouseStyle) -> None:
         self.book, self.style = Workbook(), style
         self.book.remove(self.book.active)
         self.book.properties.creator = f"MacroDrift {VERSION}"
         self.bodies: dict[Worksheet, Callable[[], tuple[str, str]]] = {}  # each gives its last cell, and its rows
-        self._ranges: list[bytes] = []
 
     @property
     def heading_colour(self) -> str:
@@ -41,19 +50,13 @@ class Package:
         dimmed = min(_BRIGHTEST_HEADING / (0.3 * red + 0.59 * green + 0.11 * blue + 1), 1)
         return bytes(round(part * dimmed) for part in parts).hex().upper()
 
-    def stand_in(self, formula_and_values: str) -> str:
-        """What to give openpyxl as a chart's formula."""
-        self._ranges.append(formula_and_values.encode())
-        return str(len(self._ranges) - 1)
-
     def content(self, progress: Progress) -> bytes:
         content = io.BytesIO()
-        _Writer(self, _Archive(content, self._finished), progress).save()
+        with contextlib.closing(_Archive(content, self._finished)) as archive:
+            _Writer(self, archive, progress).save()
         return content.getvalue()
 
     def _finished(self, name: str, part: bytes) -> bytes:
-        if name.startswith("xl/charts/"):
-            return re.sub(rb"<f>(\d+)</f>", lambda found: self._ranges[int(found[1])], part)
         return self._styles(part) if name == "xl/styles.xml" else part
 
     def _styles(self, part: bytes) -> bytes:
@@ -71,13 +74,25 @@ class Package:
         return bytes(ElementTree.tostring(root))
 
 
-class _Archive(zipfile.ZipFile):
-    def __init__(self, file: io.BytesIO, finished: Callable[[str, bytes], bytes]) -> None:
-        super().__init__(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
-        self._finished = finished
+class _Archive:
+    """As much of a zip file as openpyxl uses. Another thread compresses each part while the next is made."""
 
-    def writestr(self, name: str, part: bytes) -> None:  # type: ignore[override]
-        super().writestr(name, self._finished(name, part))
+    def __init__(self, file: io.BytesIO, finished: Callable[[str, bytes], bytes]) -> None:
+        self._zip = zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+        self._finished, self._compressor = finished, ThreadPoolExecutor(1)
+        self._written: dict[str, Future[None]] = {}
+
+    def writestr(self, name: str, part: bytes) -> None:
+        self._written[name] = self._compressor.submit(self._zip.writestr, name, self._finished(name, part))
+
+    def namelist(self) -> list[str]:
+        return list(self._written)
+
+    def close(self) -> None:
+        self._compressor.shutdown()
+        self._zip.close()
+        for written in self._written.values():
+            written.result()
 
 
 class _Writer(ExcelWriter):
@@ -101,3 +116,8 @@ class _Writer(ExcelWriter):
             part = part.replace(b"</sheetData>", f"{rows}</sheetData>".encode())
         self._archive.writestr(sheet.path[1:], part)
         self.manifest.append(sheet)
+
+    def _write_charts(self) -> None:
+        for chart in self._charts:
+            self._archive.writestr(chart.path[1:], chart.markup.encode())
+            self.manifest.append(chart)

@@ -1,6 +1,9 @@
 """A table on a sheet of its own, which charts can point into."""
 
-import math
+import functools
+import itertools
+import operator
+from dataclasses import dataclass, field
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -12,7 +15,8 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.errors import InputError
 from engine.numerics.arrays import Floats
-from engine.reports import cells
+from engine.reports import cells, chart_markup
+from engine.reports.digits import as_digits
 from engine.reports.package import Package
 from engine.results import palette
 from engine.results.result import HeatMap, Table
@@ -29,29 +33,46 @@ _WIDEST_UPRIGHT = 100  # A wider table is printed in landscape.
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 
 
-def _column_width(table: Table, name: str) -> float:
+def _column_width(table: Table, name: str, decimals: int) -> float:
     """Room for the longest value, for the longest word of the heading, and for the heading on two lines."""
-    column, values = table.columns[name], table.frame[name].to_numpy()
+    column, values = table.columns[name], table.array(name)
     if column.style == "text":
         longest = max(map(len, map(str, set(values))), default=0) + 4
     else:
-        longest = len(f"{np.fmax.reduce(np.abs(values.astype(float)), initial=0):,.{table.decimals(name)}f}") + 3
+        longest = len(f"{np.fmax.reduce(np.abs(values.astype(float)), initial=0):,.{decimals}f}") + 3
     word = max(map(len, column.heading.split()), default=0) + 3
     half_heading = min(len(column.heading) / 2 + 4, _WIDEST_FOR_HEADING)
     return min(max(longest, word, half_heading, _NARROWEST), _WIDEST)
+
+
+@dataclass(frozen=True, eq=False)
+class _Remembering(Table):
+    """Asks pandas for each column once."""
+
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def array(self, column: str) -> np.ndarray:
+        if column not in self.arrays:
+            self.arrays[column] = super().array(column)
+        return self.arrays[column]
 
 
 class TableSheet:
     def __init__(self, package: Package, sheet: Worksheet, table: Table) -> None:
         if HEADER_ROW + len(table.frame) > _EXCEL_ROWS or len(table.columns) + _ROOM_FOR_HELPERS > _EXCEL_COLUMNS:
             raise InputError(f"The table '{table.title}' is larger than an Excel sheet. Ask for less, or use --tables.")
+        table = _Remembering(table.title, table.frame, table.columns, table.note)
         self.package, self.sheet, self.table = package, sheet, table
-        self._widths = [_column_width(table, name) for name in table.columns]
-        self._values = {number: table.frame[name].tolist() for number, name in enumerate(table.columns, start=1)}
+        self._names, self._decimals = list(table.columns), {name: table.decimals(name) for name in table.columns}
+        self._widths = [_column_width(table, name, self._decimals[name]) for name in table.columns]
+        self._written = {
+            number: _as_texts(table.array(name)) if self.is_text(number) else _finite_digits(table.array(name))
+            for number, name in enumerate(table.columns, start=1)
+        }
         self._helpers: dict[str, int] = {}
         self._helper_formats: dict[int, str] = {}
         self._styles: dict[tuple[str, bool], int] = {}
-        self._stand_ins: dict[tuple[int, range], str] = {}
+        self._references: dict[tuple[int, range], str] = {}
         self._write_head()
         package.bodies[sheet] = self._body
 
@@ -79,7 +100,7 @@ class TableSheet:
         self.sheet.freeze_panes = f"{get_column_letter(frozen + 1)}{HEADER_ROW + 1}"
 
     def column_of(self, name: str) -> int:
-        return list(self.table.columns).index(name) + 1
+        return self._names.index(name) + 1
 
     def _cells(self, column: int, rows: range, last_column: int | None = None) -> str:
         first, last = get_column_letter(column), get_column_letter(last_column or column)
@@ -92,25 +113,19 @@ class TableSheet:
         return f"{quote_sheetname(self.sheet.title)}!{everything}"
 
     def is_text(self, column: int) -> bool:
-        return column <= len(self._widths) and list(self.table.columns.values())[column - 1].style == "text"
+        return column <= len(self._widths) and self.table.columns[self._names[column - 1]].style == "text"
 
     def for_chart(self, column: int, rows: range) -> str:
         """A reference that carries a copy of its values, which is all that Protected View and previews draw."""
-        if (column, rows) not in self._stand_ins:
-            values = self._values[column][rows.start : rows.stop]
+        if (column, rows) not in self._references:
+            texts = self._written[column][rows.start : rows.stop]
+            formula = f"{quote_sheetname(self.sheet.title)}!{self._cells(column, rows)}"
             if self.is_text(column):
-                kind, head = "strCache", ""
-                points = [f'<pt idx="{at}"><v>{_as_xml(str(text))}</v></pt>' for at, text in enumerate(values)]
+                self._references[column, rows] = chart_markup.reference(formula, list(map(_as_xml, texts)), None)
             else:
-                code = escape(self._helper_formats.get(column, "General"))
-                kind, head = "numCache", f"<formatCode>{code}</formatCode>"
-                points = [
-                    f'<pt idx="{at}"><v>{one:.9g}</v></pt>' for at, one in enumerate(values) if math.isfinite(one)
-                ]
-            formula = escape(f"{quote_sheetname(self.sheet.title)}!{self._cells(column, rows)}")
-            stored = f'<f>{formula}</f><{kind}>{head}<ptCount val="{len(rows)}"/>{"".join(points)}</{kind}>'
-            self._stand_ins[column, rows] = self.package.stand_in(stored)
-        return self._stand_ins[column, rows]
+                number_format = self._helper_formats.get(column, "General")
+                self._references[column, rows] = chart_markup.reference(formula, texts, number_format)
+        return self._references[column, rows]
 
     def helper(self, label: str, values: Floats, rows: range, number_format: str = "#,##0.000") -> int:
         """A column beside the table with numbers that only a chart needs. `values` are for those `rows`."""
@@ -118,8 +133,8 @@ class TableSheet:
             number = self._helpers[label] = len(self.table.columns) + 2 + len(self._helpers)
             cells.put_heading(self.sheet, HEADER_ROW, number, f"For charts: {label}", False, "7F7F7F")
             self.sheet.column_dimensions[get_column_letter(number)].width = 26
-            self._values[number], self._helper_formats[number] = [math.nan] * len(self.table.frame), number_format
-        self._values[self._helpers[label]][rows.start : rows.stop] = values.tolist()
+            self._written[number], self._helper_formats[number] = [""] * len(self.table.frame), number_format
+        self._written[self._helpers[label]][rows.start : rows.stop] = _finite_digits(values)
         return self._helpers[label]
 
     def colour(self, heat: HeatMap) -> None:
@@ -144,64 +159,71 @@ class TableSheet:
         """A line stands above each new horizon."""
         frame = self.table.frame
         if next(iter(self.table.columns)) == "horizon" and frame.horizon.duplicated().any():
-            return list(frame.horizon.diff().fillna(0) != 0)
+            return list(map(bool, frame.horizon.diff().fillna(0)))
         return [False] * len(frame)
 
     def _body(self) -> tuple[str, str]:
+        """Each cell is joined from shared pieces, which is far faster than formatting it."""
         numbers = [str(HEADER_ROW + 1 + row) for row in range(len(self.table.frame))]
         ruled, lines = self._ruled_rows(), [1] * len(numbers)
-        columns = [
-            self._texts(column, numbers, ruled, lines)
-            if self.is_text(column)
-            else self._numbers(column, numbers, ruled)
-            for column in self._values
-        ]
+        pieces: list[list[str]] = []
+        for column in self._written:
+            rest = self._texts(column, ruled, lines) if self.is_text(column) else self._numbers(column, ruled)
+            pieces += [[f'<c r="{get_column_letter(column)}'] * len(numbers), numbers, *rest]
         starts = [
             f'<row r="{row}" ht="{cells.height_of(count)}" customHeight="1">' if count > 1 else f'<row r="{row}">'
             for row, count in zip(numbers, lines, strict=True)
         ]
-        rows = "".join(map("".join, zip(starts, *columns, ["</row>"] * len(numbers), strict=True)))
-        return f"{get_column_letter(max(self._values))}{HEADER_ROW + len(numbers)}", rows
+        rows = "".join(map("".join, zip(starts, *pieces, ["</row>"] * len(numbers), strict=True)))
+        return f"{get_column_letter(max(self._written))}{HEADER_ROW + len(numbers)}", rows
 
-    def _numbers(self, column: int, rows: list[str], ruled: list[bool]) -> list[str]:
-        letter, values = get_column_letter(column), self._values[column]
+    def _numbers(self, column: int, ruled: list[bool]) -> list[list[str]]:
+        """For each row what follows its cell's address, in three pieces."""
+        digits = self._written[column]
         if column in self._helper_formats:
-            styles = [self._style(self._helper_formats[column], False)] * len(rows)
+            looks, ruled = [self._helper_formats[column]], [False] * len(digits)
         else:
-            name = list(self.table.columns)[column - 1]
-            about, decimals = self.table.columns[name], self.table.decimals(name)
-            if about.style == "mixed":
-                looks = [cells.number_format(about, decimals, value) for value in values]
-                styles = list(map(self._style, looks, ruled))
-            else:
-                both = [self._style(cells.number_format(about, decimals, 0), rule) for rule in (False, True)]
-                styles = [both[rule] for rule in ruled]
-        return [
-            f'<c r="{letter}{row}" s="{style}"><v>{value + 0}</v></c>'
-            if math.isfinite(value)
-            else f'<c r="{letter}{row}" s="{style}"/>'
-            for row, style, value in zip(rows, styles, values, strict=True)
-        ]
+            name = self._names[column - 1]
+            about, decimals = self.table.columns[name], self._decimals[name]
+            values = self.table.array(name).tolist() if about.style == "mixed" else [0]
+            looks = [cells.number_format(about, decimals, value) for value in values]
+        if len(looks) == 1:
+            by_rule = {rule: f'" s="{self._style(looks[0], rule)}"><v>' for rule in sorted(set(ruled))}
+            starts = list(map(by_rule.__getitem__, ruled))
+        else:
+            starts = [f'" s="{style}"><v>' for style in map(self._style, looks, ruled)]
+        ends = ["</v></c>"] * len(digits)
+        for row in itertools.compress(itertools.count(), map(operator.not_, digits)):
+            starts[row], ends[row] = starts[row].removesuffix("><v>"), "/>"
+        return [starts, digits, ends]
 
-    def _texts(self, column: int, rows: list[str], ruled: list[bool], lines: list[int]) -> list[str]:
-        """Raises `lines` in the rows where a text wraps."""
-        letter, width = get_column_letter(column), self._widths[column - 1]
-        endings: dict[tuple[str, bool], str] = {}
-        written = []
-        for at, (value, rule) in enumerate(zip(self._values[column], ruled, strict=True)):
-            text = value if isinstance(value, str) else ""
-            if (text, rule) not in endings:
-                look = (
-                    f"text{' long' if len(text) > width else ''}{' quoted' if cells.starts_like_formula(text) else ''}"
-                )
-                content = f' t="inlineStr"><is><t xml:space="preserve">{_as_xml(text)}</t></is></c>' if text else "/>"
-                endings[text, rule] = f's="{self._style(look, rule)}"{content}'
+    def _texts(self, column: int, ruled: list[bool], lines: list[int]) -> list[list[str]]:
+        """The same in one piece. Raises `lines` in the rows where a text wraps."""
+        width, kinds = self._widths[column - 1], list(zip(self._written[column], ruled, strict=True))
+        endings = {}
+        for text, rule in dict.fromkeys(kinds):
+            look = f"text{' long' if len(text) > width else ''}{' quoted' if cells.starts_like_formula(text) else ''}"
+            content = f' t="inlineStr"><is><t xml:space="preserve">{_as_xml(text)}</t></is></c>' if text else "/>"
+            endings[text, rule] = f'" s="{self._style(look, rule)}"{content}'
+        for row, text in enumerate(self._written[column]):
             if len(text) > width:
-                lines[at] = max(lines[at], cells.lines_of(text, width))
-            written.append(f'<c r="{letter}{rows[at]}" {endings[text, rule]}')
-        return written
+                lines[row] = max(lines[row], cells.lines_of(text, width))
+        return [list(map(endings.__getitem__, kinds))]
 
 
+def _as_texts(values: np.ndarray) -> list[str]:
+    return [value if isinstance(value, str) else "" for value in values.tolist()]
+
+
+def _finite_digits(values: np.ndarray) -> list[str]:
+    """Empty where there is no finite number."""
+    if values.dtype.kind == "i":
+        return as_digits(values)
+    numbers = values.astype(float) + 0  # never -0
+    return as_digits(np.where(np.isinf(numbers), np.nan, numbers))
+
+
+@functools.lru_cache(4096)
 def _as_xml(text: str) -> str:
     return escape(cells.printable(text))
 

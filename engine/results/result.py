@@ -60,19 +60,30 @@ class Table:
     def with_only(self, names: Collection[str]) -> "Table":
         return replace(self, columns={name: column for name, column in self.columns.items() if name in names})
 
+    def array(self, column: str) -> np.ndarray:
+        return np.asarray(self.frame[column].to_numpy())
+
+    def numbers(self, column: str) -> Floats:
+        return self.array(column).astype(float, copy=False)
+
     def decimals(self, column: str) -> int:
         """How many decimals show about three digits of a typical value."""
         style = self.columns[column].style
         if style not in ("number", "mixed"):
             return int(style == "share")
-        sizes = np.abs(self.frame[column].to_numpy(float))
+        sizes = np.abs(self.numbers(column))
         sizes = sizes[np.isfinite(sizes) & (sizes > 1e-12)]
-        return decimals_for(np.quantile(sizes, 0.75) if len(sizes) else 1.0)
+        return decimals_for(_upper_quartile(sizes) if len(sizes) else 1.0)
 
     def rows_where(self, column: str, value: object) -> range:
         """The block of rows that have this value."""
-        found = np.flatnonzero(self.frame[column].to_numpy() == value)
+        found = np.flatnonzero(self.array(column) == value)
         return range(found[0], found[-1] + 1) if len(found) else range(0)
+
+
+def _upper_quartile(values: Floats) -> float:
+    """`np.quantile` takes ten times as long over a short column."""
+    return float(np.interp(0.75 * (len(values) - 1), np.arange(len(values)), np.sort(values)))
 
 
 @dataclass(frozen=True)
@@ -123,7 +134,7 @@ class Chart:
             return self.limits
 
         def values(name: str) -> Floats:
-            return table.frame[name].to_numpy(float)[self.rows.start : self.rows.stop]
+            return table.numbers(name)[self.rows.start : self.rows.stop]
 
         in_view = [values(line.column) for line in self.lines if line.style != "faint"] + list(map(values, self.edges))
         if self.kind == "bars":

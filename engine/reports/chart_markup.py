@@ -1,0 +1,150 @@
+"""The XML of Excel's charts (DrawingML), as text. Building openpyxl's objects for it would take a third of an export.
+
+The schema fixes the order of every element's children.
+"""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from xml.sax.saxutils import escape, quoteattr
+
+_POINT = 12_700  # drawing units
+ACROSS, UP, DEEP = 10, 100, 1000  # the axes' numbers
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_CHART, _MAIN = f"{_SCHEMAS}/drawingml/2006/chart", f"{_SCHEMAS}/drawingml/2006/main"
+
+
+def element(name: str, *children: str) -> str:
+    return f"<{name}>{''.join(children)}</{name}>"
+
+
+def values(**given: str | float | None) -> str:
+    """An element for each that is not None. No user's text may pass here."""
+    return "".join(
+        f'<{name} val="{value}"/>' if isinstance(value, str) else f'<{name} val="{value:.16g}"/>'
+        for name, value in given.items()
+        if value is not None
+    )
+
+
+def _paint(colour: str | None) -> str:
+    return f'<a:solidFill><a:srgbClr val="{colour}"/></a:solidFill>' if colour else "<a:noFill/>"
+
+
+def _line(colour: str | None, width: float, dashed: bool = False) -> str:
+    size = f' w="{round(width * _POINT)}"' if width else ""
+    dashes = "sysDash" if dashed else "solid"
+    return f'<a:ln{size}>{_paint(colour)}<a:prstDash val="{dashes}"/></a:ln>'
+
+
+def fill(colour: str | None, outline: float = 0) -> str:
+    return element("spPr", _paint(colour), _line(colour if outline else None, outline))
+
+
+def stroke(colour: str, width: float = 0.75, dashed: bool = False) -> str:
+    return element("spPr", _line(colour, width, dashed))
+
+
+def framed(colour: str, edge: str) -> str:
+    return element("spPr", _paint(colour), _line(edge, 0))
+
+
+def _letters(name: str, size: int, colour: str, font: str) -> str:
+    faces = "".join(f"<a:{script} typeface={quoteattr(font)}/>" for script in ("latin", "cs")) if font else ""
+    return f'<{name} sz="{100 * size}" b="{int(size > 9)}">{_paint(colour)}{faces}</{name}>'
+
+
+def title(text: str, size: int, colour: str, font: str) -> str:
+    run = element("a:r", _letters("a:rPr", size, colour, font), element("a:t", escape(text)))
+    paragraph = element("a:p", element("a:pPr", _letters("a:defRPr", size, colour, font)), run)
+    return element("title", element("tx", element("rich", "<a:bodyPr/>", paragraph)), values(overlay=False))
+
+
+def small_text(font: str) -> str:
+    paragraph = element("a:p", element("a:pPr", _letters("a:defRPr", 9, "404040", font)), "<a:r><a:t/></a:r>")
+    return element("txPr", "<a:bodyPr/>", paragraph)
+
+
+def legend(unlisted: Sequence[int], font: str) -> str:
+    entries = (element("legendEntry", values(idx=index, delete=True)) for index in unlisted)
+    return element("legend", values(legendPos="b"), *entries, values(overlay=False), small_text(font))
+
+
+def reference(formula: str, texts: Sequence[str], number_format: str | None) -> str:
+    """With a copy of the cells, given as XML. Without a format they are text, and otherwise an empty one is a gap."""
+    kind, head = ("str", "") if number_format is None else ("num", element("formatCode", escape(number_format)))
+    pairs = zip(_point_starts(len(texts)), texts, strict=True)
+    points = "".join([f"{start}{text}</v></pt>" for start, text in pairs if text or number_format is None])
+    stored = element(f"{kind}Cache", head, values(ptCount=len(texts)), points)
+    return element(f"{kind}Ref", element("f", escape(formula)), stored)
+
+
+@functools.lru_cache(16)
+def _point_starts(count: int) -> list[str]:
+    return [f'<pt idx="{index}"><v>' for index in range(count)]
+
+
+@dataclass
+class Plot:
+    """Series of one kind."""
+
+    kind: str  # area, bar, line or surface3D
+    grouping: str | None = None
+    gap: int | None = None
+    overlap: int | None = None
+    series: list[str] = field(default_factory=list)
+
+    def add(self, number: int, label: str, look: str, across: str, up: str) -> None:
+        """`across` and `up` are references."""
+        before = {"bar": values(invertIfNegative=False), "line": element("marker", values(symbol="none"))}
+        head = values(idx=number, order=number), element("tx", element("v", escape(label))), look
+        data = before.get(self.kind, ""), element("cat", across), element("val", up)
+        self.series.append(element("ser", *head, *data, values(smooth=False) if self.kind == "line" else ""))
+
+    def __str__(self) -> str:
+        if self.kind == "surface3D":
+            head, axes = values(wireframe=False), [ACROSS, UP, DEEP]
+        else:
+            head = values(barDir="col" if self.kind == "bar" else None, grouping=self.grouping, varyColors=False)
+            axes = [ACROSS, UP]
+        tail = values(gapWidth=self.gap, overlap=self.overlap), *(values(axId=axis) for axis in axes)
+        return element(f"{self.kind}Chart", head, *self.series, *tail)
+
+
+@dataclass
+class Axis:
+    kind: str  # cat, date, val or ser
+    font: str
+    limits: tuple[float, float] | None = None
+    gridlines: str = ""
+    title: str = ""
+    number_format: str = ""
+    ticks: str = "none"
+    look: str = ""
+    crosses: str | None = None
+    own: str = ""  # what only its kind has
+
+    def __str__(self) -> str:
+        number = {"val": UP, "ser": DEEP}.get(self.kind, ACROSS)
+        low, high = self.limits or (None, None)
+        return element(
+            f"{self.kind}Ax",
+            values(axId=number),
+            element("scaling", values(orientation="minMax", max=high, min=low)),
+            values(delete=False, axPos="b" if number == ACROSS else "l"),
+            self.gridlines,
+            self.title,
+            f'<numFmt formatCode={quoteattr(self.number_format)} sourceLinked="0"/>' if self.number_format else "",
+            values(majorTickMark=self.ticks, minorTickMark="none", tickLblPos="low" if number == ACROSS else None),
+            self.look,
+            small_text(self.font),
+            values(crossAx=UP if number == ACROSS else ACROSS, crosses=self.crosses),
+            self.own,
+        )
+
+
+def chart(head: str, parts: Sequence[Plot | Axis], legend: str = "", look: str = "") -> str:
+    """A whole file. `head` has the title, and the view if it has depth."""
+    tail = values(plotVisOnly=True, dispBlanksAs="gap")
+    body = element("chart", head, element("plotArea", *map(str, parts)), legend, tail)
+    return f'<chartSpace xmlns="{_CHART}" xmlns:a="{_MAIN}">{values(roundedCorners=False)}{body}{look}</chartSpace>'
