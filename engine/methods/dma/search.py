@@ -32,7 +32,7 @@ def sum_over_models(problem: Problem, settings: DmaSettings, progress: Progress)
         return _occams_window(problem, settings, progress)
     if largest < choices:
         return _sum_small_models(problem, largest, settings.model_count, progress)
-    if problem.rule == CONJUGATE and choices > tree.LANE_PREDICTORS:
+    if problem.rule == CONJUGATE and choices >= tree.FEWEST_PREDICTORS:
         return _sum_by_tree(problem, choices, progress)
     return _sum_by_lanes(problem, choices, progress)
 
