@@ -19,6 +19,10 @@ from engine.numerics.compiled import inline, kernel
 from engine.numerics.simd import WIDTH, Lanes, Vectors, advance, broadcast, lane, vectors
 
 Members = NDArray[np.uint8]  # (models, regressors): 1 where a model has a regressor
+_Forecast = tuple[Lanes, Lanes, Lanes]  # the mean, H and z'Pz
+# A slot holds D, already divided by λ for the coming row; U'z; P z; the next z; θ; D's ceiling; and 1 in the lanes
+# that have the regressor. Side by side, they need one pointer.
+_D, _ROTATED, _GAIN, _Z, _THETA, _CEILING, _PRESENT, _SLOT = range(8)
 _DEAFENING = 1e100  # the noise variance of a row that is to teach nothing
 
 
@@ -29,10 +33,9 @@ class Filtered(NamedTuple):
 
 
 class _Memory(NamedTuple):
-    columns: NDArray[np.int64]  # the regressors that the eight models use between them
-    present: Floats  # per such column, 1 in the lanes that have it
+    columns: NDArray[np.uint64]  # the regressors that the eight models use between them
+    slots: Floats  # one for each such column
     upper: Floats  # U above its diagonal, packed by column
-    state: Floats  # D, θ, U'z, P z and z, one after the other
     recent: Floats  # rolling rule: e² - q of the last rows
     prior: Floats
     sums: Floats  # the totals' sums, still by lane
@@ -42,10 +45,9 @@ def filter_models(problem: Problem, members: Members, keep_paths: bool = False) 
     models, regressors = members.shape
     origins = problem.rows - problem.first_origin
     memory = _Memory(
-        np.zeros(regressors, np.int64),
-        simd.allocate(regressors),
+        np.zeros(regressors, np.uint64),
+        simd.allocate(_SLOT * regressors),
         simd.allocate(regressors * regressors // 2 + 1),
-        simd.allocate(5 * regressors),
         simd.allocate(problem.window),
         simd.allocate(1),
         simd.allocate(origins * (at.SUMS + 2 * regressors)),
@@ -67,8 +69,7 @@ def filter_all(problem: Problem, members: Members, memory: _Memory, out: Filtere
         for index in range(at.SUMS):
             out.totals[origin, index] = simd.total(sums[index])
         for column in range(regressors):
-            included = sums[at.WEIGHT] if column < problem.kept else sums[at.SUMS + 2 * column]
-            out.totals[origin, at.BLOCKS + column] = simd.total(included)
+            out.totals[origin, at.BLOCKS + column] = simd.total(sums[at.SUMS + 2 * column])
             out.totals[origin, at.BLOCKS + regressors + column] = simd.total(sums[at.SUMS + 2 * column + 1])
 
 
@@ -83,7 +84,7 @@ def _fill_lanes(problem: Problem, members: Members, first: int, memory: _Memory)
         used = False
         for index in range(WIDTH):
             has = members[first + min(index, count - 1), column] != 0
-            memory.present[size, index] = has
+            memory.slots[size * _SLOT + _PRESENT, index] = has
             used |= has
             if has and column >= problem.kept:
                 memory.prior[0, index] += problem.log_prior_odds
@@ -96,9 +97,7 @@ def _fill_lanes(problem: Problem, members: Members, first: int, memory: _Memory)
 @inline
 def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memory, out: Filtered) -> None:
     size = _fill_lanes(problem, members, first, memory)
-    columns, present, upper = memory.columns, vectors(memory.present), vectors(memory.upper)
-    diagonal = vectors(memory.state)  # already divided by λ for the coming row
-    theta, gain, z = advance(diagonal, size), advance(diagonal, 3 * size), advance(diagonal, 4 * size)
+    slots, upper = vectors(memory.slots), vectors(memory.upper)
     recent, prior = vectors(memory.recent), vectors(memory.prior)[0]
     horizon, kappa, conjugate = problem.horizon, problem.kappa, problem.rule == CONJUGATE
     inflate = 1 / problem.forgetting
@@ -111,16 +110,11 @@ def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memor
 
     for row in range(problem.rows):
         error = problem.y[row] - mean
-        _load_row(problem, row + 1, columns, size, present, z)
         own_noise = broadcast(1.0) if conjugate else noise
         if not problem.teaches[row]:
             own_noise = broadcast(_DEAFENING)
-        variance, precision, mean_variance = _absorb_row(problem, columns, size, upper, diagonal, own_noise, inflate)
+        variance, precision, mean_variance = _absorb_row(size, slots, upper, own_noise, inflate)
         step = error * precision
-        mean = broadcast(0.0)
-        for j in range(size):
-            theta[j] += gain[j] * step
-            mean += theta[j] * z[j]
 
         if not problem.teaches[row]:
             log_density = broadcast(0.0)
@@ -143,36 +137,59 @@ def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memor
         noise = simd.maximum(noise, SMALLEST_NOISE)
         log_likelihood = problem.alpha * log_likelihood + log_density
 
-        if row >= problem.first_origin:
-            forecast = mean
-            if horizon > 1:
-                _load_row(problem, row + horizon, columns, size, present, z)
-                forecast, mean_variance = _look_ahead(size, upper, diagonal, theta, z)
-                mean_variance *= inflate_ahead
-            if conjugate:
-                mean_variance *= noise
-            log_weight = flatten_ahead * log_likelihood + prior
-            _add_forecast(problem, members, first, memory, out, size, row, log_weight, forecast, noise, mean_variance)
+        if row < problem.first_origin:
+            mean = _move_on(problem, memory, size, row, step, None)
+            continue
+        log_weight, head = flatten_ahead * log_likelihood + prior, out.totals[row - problem.first_origin]
+        sums = advance(vectors(memory.sums), (row - problem.first_origin) * (at.SUMS + 2 * members.shape[1]))
+        best = _rebase(sums, head, log_weight) if simd.any_above(log_weight, head[at.BEST_LOG_WEIGHT]) else -1
+        weight = simd.exp(log_weight - head[at.BEST_LOG_WEIGHT])
+        forecast = mean = _move_on(problem, memory, size, row, step, (sums, weight))
+        if horizon > 1:
+            forecast, mean_variance = _look_ahead(problem.z[row + horizon], memory, size)
+            mean_variance *= inflate_ahead
+        if conjugate:
+            mean_variance *= noise
+        if best >= 0:
+            _note_best(head, members[first + best], best, (forecast, noise, mean_variance))
+        _add_forecast(problem, row, sums, head, weight, log_weight, (forecast, noise, mean_variance))
+        for index in range(min(WIDTH, len(out.paths) - first)):
+            path = out.paths[first + index, row - problem.first_origin]
+            path[0], path[1], path[2] = lane(forecast, index), lane(noise, index), lane(mean_variance, index)
+            path[3] = lane(log_weight, index)
     for index in range(min(WIDTH, len(members) - first)):
         out.log_weights[first + index] = lane(log_weight, index)
 
 
 @inline
 def _start_from_prior(problem: Problem, size: int, memory: _Memory) -> None:
-    upper, diagonal = vectors(memory.upper), vectors(memory.state)
-    theta, rotated = advance(diagonal, size), advance(diagonal, 2 * size)
     for index in range(size * (size - 1) // 2):
-        upper[index] = broadcast(0.0)
-    for j in range(size):
-        diagonal[j] = broadcast(problem.prior_variance * (1 / problem.forgetting))
-        theta[j] = broadcast(0.0)
-    _load_row(problem, 0, memory.columns, size, vectors(memory.present), rotated)
+        vectors(memory.upper)[index] = broadcast(0.0)
+    for j, column in enumerate(memory.columns[:size]):
+        own = advance(vectors(memory.slots), j * _SLOT)
+        own[_D], own[_THETA] = broadcast(problem.prior_variance * (1 / problem.forgetting)), broadcast(0.0)
+        own[_ROTATED], own[_Z] = own[_PRESENT] * problem.z[0, column], own[_PRESENT] * problem.z[1, column]
+        own[_CEILING] = broadcast(problem.ceiling[column])
 
 
 @inline
-def _load_row(problem: Problem, row: int, columns: NDArray[np.int64], size: int, present: Vectors, z: Vectors) -> None:
+def _move_on(
+    problem: Problem, memory: _Memory, size: int, row: int, step: Lanes, counted: tuple[Vectors, Lanes] | None
+) -> Lanes:
+    """Update θ, add it to the sums with the weight that is `counted`, and load the z after next. Returns z'θ."""
+    own, mean, z = vectors(memory.slots), broadcast(0.0), problem.z[min(row + 2, len(problem.z) - 1)]
     for j in range(size):
-        z[j] = present[j] * problem.z[row, columns[j]]
+        simd.short_loop()
+        column = memory.columns[j]
+        theta = own[_THETA] = own[_THETA] + own[_GAIN] * step
+        mean += theta * own[_Z]
+        own[_Z] = own[_PRESENT] * z[column]
+        if counted is not None:
+            pair = advance(counted[0], at.SUMS + 2 * np.intp(column))
+            pair[0] += counted[1] * own[_PRESENT]
+            pair[1] += counted[1] * theta
+        own = advance(own, _SLOT)
+    return mean
 
 
 @inline
@@ -185,72 +202,71 @@ def _conjugate_update(freedom: float, noise: Lanes, variance: Lanes, error: Lane
 
 
 @inline
-def _absorb_row(
-    problem: Problem,
-    columns: NDArray[np.int64],
-    size: int,
-    upper: Vectors,
-    diagonal: Vectors,
-    noise: Lanes,
-    inflate: float,
-) -> tuple[Lanes, Lanes, Lanes]:
+def _absorb_row(size: int, slots: Vectors, upper: Vectors, noise: Lanes, inflate: float) -> tuple[Lanes, Lanes, Lanes]:
     """Update U and D by this row, and in the same sweep rotate the next row's z. Returns F, 1/F and the next q."""
-    rotated, gain, z = advance(diagonal, 2 * size), advance(diagonal, 3 * size), advance(diagonal, 4 * size)
     variance, precision, mean_variance = noise, 1.0 / noise, broadcast(0.0)
     start = size % 2
     if start:  # The first column has nothing above its diagonal; the rest go in pairs, which halves the loads.
-        gain[0] = diagonal[0] * rotated[0]
-        variance = noise + gain[0] * rotated[0]
+        slots[_GAIN] = slots[_D] * slots[_ROTATED]
+        variance = noise + slots[_GAIN] * slots[_ROTATED]
         precision = 1.0 / variance
-        diagonal[0] = simd.minimum(diagonal[0] * inflate * noise * precision, problem.ceiling[columns[0]])
-        rotated[0] = z[0]
-        mean_variance = diagonal[0] * z[0] * z[0]
+        slots[_D] = simd.minimum(slots[_D] * inflate * noise * precision, slots[_CEILING])
+        slots[_ROTATED] = slots[_Z]
+        mean_variance = slots[_D] * slots[_Z] * slots[_Z]
     for j in range(start, size, 2):
+        a, b = advance(slots, j * _SLOT), advance(slots, (j + 1) * _SLOT)
         left, right = upper, advance(upper, j)
         upper = advance(upper, 2 * j + 1)
-        left_gain, right_gain = diagonal[j] * rotated[j], diagonal[j + 1] * rotated[j + 1]
-        middle = variance + left_gain * rotated[j]
-        after = middle + right_gain * rotated[j + 1]
+        left_gain, right_gain = a[_D] * a[_ROTATED], b[_D] * b[_ROTATED]
+        middle = variance + left_gain * a[_ROTATED]
+        after = middle + right_gain * b[_ROTATED]
         middle_precision, after_precision = 1.0 / middle, 1.0 / after
-        left_pull, right_pull = rotated[j] * precision, rotated[j + 1] * middle_precision
+        left_pull, right_pull = a[_ROTATED] * precision, b[_ROTATED] * middle_precision
 
         corner = right[j]
-        gain[j], gain[j + 1] = left_gain + corner * right_gain, right_gain
+        a[_GAIN], b[_GAIN] = left_gain + corner * right_gain, right_gain
         corner -= left_gain * right_pull
         right[j] = corner
-        left_next, right_next = z[j], z[j + 1] + corner * z[j]
+        left_next, right_next, above = a[_Z], b[_Z] + corner * a[_Z], slots
         for i in range(j):
-            old_left, old_right, old_gain, z_i = left[i], right[i], gain[i], z[i]
+            simd.short_loop()
+            old_left, old_right, old_gain, z = left[i], right[i], above[_GAIN], above[_Z]
             new_gain = old_gain + old_left * left_gain
             new_left, new_right = old_left - old_gain * left_pull, old_right - new_gain * right_pull
-            left[i], right[i], gain[i] = new_left, new_right, new_gain + old_right * right_gain
-            left_next += new_left * z_i
-            right_next += new_right * z_i
+            left[i], right[i], above[_GAIN] = new_left, new_right, new_gain + old_right * right_gain
+            left_next, right_next, above = left_next + new_left * z, right_next + new_right * z, advance(above, _SLOT)
 
-        left_d = simd.minimum(diagonal[j] * inflate * variance * middle_precision, problem.ceiling[columns[j]])
-        right_d = simd.minimum(diagonal[j + 1] * inflate * middle * after_precision, problem.ceiling[columns[j + 1]])
-        diagonal[j], diagonal[j + 1], rotated[j], rotated[j + 1] = left_d, right_d, left_next, right_next
+        left_d = simd.minimum(a[_D] * inflate * variance * middle_precision, a[_CEILING])
+        right_d = simd.minimum(b[_D] * inflate * middle * after_precision, b[_CEILING])
+        a[_D], b[_D], a[_ROTATED], b[_ROTATED] = left_d, right_d, left_next, right_next
         mean_variance += left_d * left_next * left_next + right_d * right_next * right_next
         variance, precision = after, after_precision
     return variance, precision, mean_variance
 
 
 @inline
-def _look_ahead(size: int, upper: Vectors, diagonal: Vectors, theta: Vectors, z: Vectors) -> tuple[Lanes, Lanes]:
-    """z'θ and z'Pz."""
+def _look_ahead(z: Floats, memory: _Memory, size: int) -> tuple[Lanes, Lanes]:
+    """z'θ and z'Pz. Each model's own z takes the place of the spent gains."""
+    slots, upper = vectors(memory.slots), vectors(memory.upper)
     mean = mean_variance = broadcast(0.0)
+    for j in range(size):
+        simd.short_loop()
+        own = advance(slots, j * _SLOT)
+        own[_GAIN] = own[_PRESENT] * z[memory.columns[j]]
+        mean += own[_THETA] * own[_GAIN]
     start = size % 2
     if start:
-        mean, mean_variance = theta[0] * z[0], diagonal[0] * z[0] * z[0]
+        mean_variance = slots[_D] * slots[_GAIN] * slots[_GAIN]
     for j in range(start, size, 2):
+        a, b = advance(slots, j * _SLOT), advance(slots, (j + 1) * _SLOT)
         left, right = upper, advance(upper, j)
         upper = advance(upper, 2 * j + 1)
-        left_sum, right_sum = z[j], z[j + 1] + right[j] * z[j]
+        left_sum, right_sum = a[_GAIN], b[_GAIN] + right[j] * a[_GAIN]
         for i in range(j):
-            left_sum += left[i] * z[i]
-            right_sum += right[i] * z[i]
-        mean += theta[j] * z[j] + theta[j + 1] * z[j + 1]
-        mean_variance += diagonal[j] * left_sum * left_sum + diagonal[j + 1] * right_sum * right_sum
+            simd.short_loop()
+            left_sum += left[i] * slots[i * _SLOT + _GAIN]
+            right_sum += right[i] * slots[i * _SLOT + _GAIN]
+        mean_variance += a[_D] * left_sum * left_sum + b[_D] * right_sum * right_sum
     return mean, mean_variance
 
 
@@ -271,46 +287,35 @@ def _roll(recent: Vectors, window: int, row: int, slot: int, newest: Lanes, lap_
 
 
 @inline
-def _add_forecast(
-    problem: Problem,
-    members: Members,
-    first: int,
-    memory: _Memory,
-    out: Filtered,
-    size: int,
-    row: int,
-    log_weight: Lanes,
-    mean: Lanes,
-    noise: Lanes,
-    mean_variance: Lanes,
-) -> None:
-    origin, regressors = row - problem.first_origin, members.shape[1]
-    head = out.totals[origin]
-    sums = advance(vectors(memory.sums), origin * (at.SUMS + 2 * regressors))
-    if simd.any_above(log_weight, head[at.BEST_LOG_WEIGHT]):
-        best = simd.top_lane(log_weight)
-        shrink = simd.exp(broadcast(head[at.BEST_LOG_WEIGHT] - lane(log_weight, best)))
-        for index in range(at.SUMS + 2 * regressors):
-            if index != at.SCORE:
-                sums[index] *= shrink
-        head[at.BEST_LOG_WEIGHT], head[at.BEST_MEAN] = lane(log_weight, best), lane(mean, best)
-        head[at.BEST_NOISE], head[at.BEST_MEAN_VARIANCE] = lane(noise, best), lane(mean_variance, best)
-        for column in range(regressors):
-            head[at.BLOCKS + 2 * regressors + column] = members[first + best, column]
+def _rebase(sums: Vectors, head: Floats, log_weight: Lanes) -> int:
+    """Makes the sums relative to a new best model, and returns its lane."""
+    best = simd.top_lane(log_weight)
+    shrink = simd.exp(broadcast(head[at.BEST_LOG_WEIGHT] - lane(log_weight, best)))
+    for index in range(at.SUMS + 2 * ((len(head) - at.BLOCKS) // 3)):
+        if index != at.SCORE:
+            sums[index] *= shrink
+    head[at.BEST_LOG_WEIGHT] = lane(log_weight, best)
+    return best
 
-    weight = simd.exp(log_weight - head[at.BEST_LOG_WEIGHT])
+
+@inline
+def _note_best(head: Floats, regressors: Members, best: int, forecast: _Forecast) -> None:
+    head[at.BEST_MEAN], head[at.BEST_NOISE] = lane(forecast[0], best), lane(forecast[1], best)
+    head[at.BEST_MEAN_VARIANCE] = lane(forecast[2], best)
+    for column in range(len(regressors)):
+        head[at.BLOCKS + 2 * len(regressors) + column] = regressors[column]
+
+
+@inline
+def _add_forecast(
+    problem: Problem, row: int, sums: Vectors, head: Floats, weight: Lanes, log_weight: Lanes, forecast: _Forecast
+) -> None:
+    mean, noise, mean_variance = forecast
     sums[at.WEIGHT] += weight
     sums[at.MEAN] += weight * mean
     sums[at.SQUARE] += weight * mean * mean
     sums[at.NOISE] += weight * noise
     sums[at.MEAN_VARIANCE] += weight * mean_variance
-    theta, present = advance(vectors(memory.state), size), vectors(memory.present)
-    for j in range(problem.kept):
-        sums[at.SUMS + 2 * j + 1] += weight * theta[j]
-    for j in range(problem.kept, size):
-        pair = advance(sums, at.SUMS + 2 * memory.columns[j])
-        pair[0] += weight * present[j]
-        pair[1] += weight * theta[j]
 
     if not math.isnan(problem.y[row + problem.horizon]):
         error = problem.y[row + problem.horizon] - mean
@@ -326,8 +331,3 @@ def _add_forecast(
             sums[at.SCORE] *= simd.exp(broadcast(head[at.SCORE_SHIFT] - shift))
             head[at.SCORE_SHIFT] = shift
         sums[at.SCORE] += simd.exp(exponent - head[at.SCORE_SHIFT]) * simd.sqrt(precision)
-
-    for index in range(min(WIDTH, len(out.paths) - first)):
-        path = out.paths[first + index, origin]
-        path[0], path[1], path[2] = lane(mean, index), lane(noise, index), lane(mean_variance, index)
-        path[3] = lane(log_weight, index)
