@@ -13,6 +13,8 @@ Integers = NDArray[np.int64]
 
 def runs_of(flags: Flags) -> list[range]:
     """The stretches in which `flags` is true."""
+    if not np.any(flags):
+        return []
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return [range(start, stop) for start, stop in edges.reshape(-1, 2)]
 

@@ -94,7 +94,7 @@ def _best_sheet(book: Book, options: ReadOptions, progress: Progress) -> tuple[G
         progress.update(0, f"Reading {name}")
         grid, tables = _find_tables(classify(book.sheet(name), options.range, progress.part(0, 2)), options, progress)
         pieces = [piece for table in tables for piece in table.pieces]
-        longest = max((len(set(piece.ordinals)) for piece in pieces[:_PIECES_MEASURED]), default=0)
+        longest = max((len(set(piece.ordinals.tolist())) for piece in pieces[:_PIECES_MEASURED]), default=0)
         has_frequency = any(options.frequency in (None, piece.frequency) for piece in pieces)
         if longest and (has_frequency, longest) > best_merit:
             best, best_merit = (grid, tables), (has_frequency, longest)
@@ -142,7 +142,8 @@ def _orientation(grid: Grid) -> str:
 
 
 def _numbers_in(grid: Grid, piece: Piece) -> int:
-    return int(np.isin(grid.kinds[piece.rows, piece.columns], (NUMBER, BAD)).sum())
+    kinds = grid.kinds[piece.rows, piece.columns]
+    return int(np.count_nonzero((kinds == NUMBER) | (kinds == BAD)))
 
 
 def _no_table(book: Book, sheets: list[Sheet], options: ReadOptions) -> InputError:
@@ -231,9 +232,10 @@ def _pieces_at(frequency: Frequency, grid: Grid, table: Table) -> list[Piece]:
 
 def _at_own_frequency(grid: Grid, piece: Piece) -> Piece | None:
     """A quarterly or annual series that is written on every third or twelfth row of a finer table."""
-    filled = piece.where(grid.kinds[piece.rows, piece.columns] == NUMBER)
-    if not _FEWEST_SPARSE_VALUES <= len(filled.rows) <= len(piece.rows) / 2:
+    is_number = grid.kinds[piece.rows, piece.columns] == NUMBER
+    if not _FEWEST_SPARSE_VALUES <= np.count_nonzero(is_number) <= len(piece.rows) / 2:
         return None
+    filled = piece.where(is_number)
     steps = np.diff(np.unique(filled.ordinals)).astype(int)
     for frequency in (Frequency.ANNUAL, Frequency.QUARTERLY):
         step = piece.frequency.per_year // frequency.per_year

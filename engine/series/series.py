@@ -1,5 +1,6 @@
 """One time series."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -43,6 +44,8 @@ class Series:
     @property
     def span(self) -> range:
         """Ordinals from the first to the last period that has a value or a fault."""
+        if len(self.values) and not self.faults and not (math.isnan(self.values[0]) or math.isnan(self.values[-1])):
+            return range(int(self.first), int(self.first) + len(self.values))
         present = np.flatnonzero(~np.isnan(self.values))
         ends = [*(self.first + present[[0, -1]] if len(present) else ()), *self.faults]
         return range(int(min(ends)), int(max(ends)) + 1) if ends else range(self.first, self.first)

@@ -21,7 +21,8 @@ def read_delimited(name: str, text: str, notes: Sequence[str]) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?[\r\n]+', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
+        present = [candidate for candidate in _SEPARATORS if candidate in text]
+        separator = present[0] if len(present) == 1 else max(_SEPARATORS, key=lambda one: _fit(text, one))
     if separator != " " and text.count(separator) > MOST_CELLS:
         require_size(text.count("\n") + 1, text.count(separator) // (text.count("\n") + 1) + 1, name)
     rows: list[list[str]] = []
@@ -63,7 +64,7 @@ def _overlong_rows(name: str, rows: list[list[str]]) -> list[str]:
     """A comma inside a number that has no quotes cuts it in two, and pushes the rest of its row along."""
     first = next((index for index, row in enumerate(rows) if len(row) > 1 and read_label(row[0])), 0)
     width = max(map(len, rows[:first]), default=0)
-    if width < 2:
+    if width < 2 or max(map(len, rows)) == width:
         return []
     body = {index: row for index, row in enumerate(rows[first:], first + 1) if row and read_label(row[0])}
     overlong = [number for number, row in body.items() if any(map(read_number, row[width:]))]

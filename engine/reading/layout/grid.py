@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
+import orjson
 from numpy.typing import NDArray
 
 from engine.errors import InputError
@@ -21,7 +22,7 @@ from engine.reading.words import names_a
 EMPTY, MISSING, NUMBER, TEXT, DATE, BAD = range(6)
 _CELLS_PER_STEP = 50_000
 _HEADING_REACH = 11  # rows; text further up belongs to something else
-_PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,19})(?:[.,][0-9]{1,25})?(?:[eE][-+]?[0-9]{1,2})?")
+_is_plain = re.compile(r"-?(?:0|[1-9][0-9]{0,19})(?:[.,][0-9]{1,25})?(?:[eE][-+]?[0-9]{1,2})?").fullmatch
 
 
 class Role(IntEnum):
@@ -121,15 +122,17 @@ class _Layers:
     def sort_cells(self, start: int, stop: int) -> None:
         cells = self.cells
         filled = start + np.flatnonzero(cells[start:stop] != "")
-        is_float = np.array([type(cell) is float for cell in cells[filled]], bool)
+        is_float = np.array([type(cell) is float for cell in cells[filled].tolist()], bool)
         floats, others = filled[is_float], filled[~is_float]
         self.point[floats] = self.comma[floats] = cells[floats].astype(float)
         self.kinds[floats], self.stored[floats] = NUMBER, True
 
         # Most text is a plain number, and goes in bulk.
-        is_plain = np.array([type(cell) is str and bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in cells[others]], bool)
+        is_plain = np.array(
+            [type(cell) is str and _is_plain(cell) is not None for cell in cells[others].tolist()], bool
+        )
         plain = others[is_plain]
-        self.point[plain], self.comma[plain] = _both_readings(cells[plain].astype(np.bytes_))
+        self.point[plain], self.comma[plain] = _both_readings(cells[plain].tolist())
         self.kinds[plain] = NUMBER
 
         for index in others[~is_plain].tolist():
@@ -167,21 +170,25 @@ def _may_be_periods(numbers: Floats, stored: Flags) -> Flags:
     return years | parts | coded | month_and_year
 
 
-def _both_readings(texts: NDArray[np.bytes_]) -> tuple[Floats, Floats]:
+def _both_readings(texts: list[str]) -> tuple[Floats, Floats]:
     """Plain numbers under a decimal point and under a decimal comma. 1.234 is also 1234; 1.23 and 0.123 are not."""
-    if not len(texts):
-        return np.zeros(0), np.zeros(0)
-    values = np.strings.replace(texts, b",", b".").astype(float)
-    point_at, comma_at = np.strings.find(texts, b"."), np.strings.find(texts, b",")
-    three_decimals = np.strings.str_len(texts) - np.maximum(point_at, comma_at) == 4
-    grouped = (
-        three_decimals
-        & (np.abs(values) >= 1)
-        & (np.abs(values) < 1000)
-        & ~np.strings.isalpha(np.strings.strip(texts, b"0123456789.,+-"))
-    )
+    joined = " ".join([*texts, ""])
+    # They are JSON's numbers too, which orjson reads ten times as fast as `float`.
+    values = np.array(orjson.loads(f"[{joined[:-1].replace(',', '.').replace(' ', ',')}]"), float)
+    letters = np.frombuffer(joined.encode(), np.uint8)
+    ends = np.flatnonzero(letters == ord(" "))
+
+    def has(*marks: str) -> Flags:
+        found = np.zeros(len(texts), bool)
+        for mark in marks:
+            found[np.searchsorted(ends, np.flatnonzero(letters == ord(mark)))] = True
+        return found
+
+    fourth_last = letters[np.maximum(ends - 4, 0)]
+    three_decimals = (np.diff(ends, prepend=-1) > 4) & ((fourth_last == ord(".")) | (fourth_last == ord(",")))
+    grouped = three_decimals & (np.abs(values) >= 1) & (np.abs(values) < 1000) & ~has("e", "E")
     thousands = np.where(grouped, np.round(1000 * values), np.nan)
-    return np.where(comma_at < 0, values, thousands), np.where(point_at < 0, values, thousands)
+    return np.where(has(","), thousands, values), np.where(has("."), thousands, values)
 
 
 def _slices(cell_range: str) -> tuple[slice, slice]:

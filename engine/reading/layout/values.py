@@ -23,7 +23,7 @@ from engine.series.readings import DAY_SLOTS, Readings
 from engine.series.series import Series
 
 _NINES = [10.0**digits - short for digits in range(3, 13) for short in (1, 0.1, 0.01)]
-_MISSING_CODES = (-99.99, *(-code for code in _NINES), *_NINES[3:], 123456789, -123456789, -888, -8888, -7777)
+_MISSING_CODES = np.array([-99.99, *(-code for code in _NINES), *_NINES[3:], 123456789, -123456789, -888, -8888, -7777])
 _RECURRING_CODE_STANDS_OUT = 1000  # Any value that recurs so far beyond all the others is a code too.
 _CODE_STANDS_OUT = 3  # times the largest other value; nearer than that, -999 may be a true one
 _QUOTED_LENGTH = 40  # characters of a cell, in a message
@@ -137,7 +137,7 @@ class ValueReader:
     def _marks_in(self, piece: Piece) -> Counter[str]:
         """How many of the cells make sense with one decimal mark only."""
         point, comma = (np.isnan(layer[piece.rows, piece.columns]) for layer in (self._grid.point, self._grid.comma))
-        return +Counter(point=int((comma & ~point).sum()), comma=int((point & ~comma).sum()))
+        return +Counter(point=int(np.count_nonzero(comma & ~point)), comma=int(np.count_nonzero(point & ~comma)))
 
     def _numbers(self, piece: Piece) -> Floats:
         grid, where = self._grid, (piece.rows, piece.columns)
@@ -230,7 +230,7 @@ def _whole_months(months: Integers, days: Integers, usual_count: float) -> slice
 def _unreadable(kinds: NDArray[np.uint8], values: Floats) -> dict[int, str]:
     """Which of a series' cells cannot be taken as numbers, and why."""
     cells_by_reason = {
-        "which is not a number": np.isin(kinds, (TEXT, DATE, BAD)),
+        "which is not a number": (kinds == TEXT) | (kinds == DATE) | (kinds == BAD),
         "whose decimal mark differs from the others'": (kinds == NUMBER) & np.isnan(values),
         "which looks like a code for a missing value": _missing_codes(values),
     }
@@ -238,8 +238,8 @@ def _unreadable(kinds: NDArray[np.uint8], values: Floats) -> dict[int, str]:
 
 
 def _missing_codes(values: Floats) -> Flags:
-    sizes = np.abs(np.nan_to_num(values))
-    codes, is_top = np.isin(values, _MISSING_CODES), sizes == sizes.max(initial=0)
+    sizes = np.fmax(np.abs(values), 0)
+    codes, is_top = (values[:, None] == _MISSING_CODES).any(axis=1), sizes == sizes.max(initial=0)
     others = sizes[~is_top]
     if (
         is_top.sum() > 1
