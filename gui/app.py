@@ -18,6 +18,7 @@ from engine.files import state_folder
 from gui.shell.main_window import MainWindow
 from gui.widgets.dialogs import ask
 from gui.work.compiler import Compiler
+from gui.work.loader import Loader
 from gui.work.worker import THREAD_NAME
 
 APPLICATION_ID = "MacroDrift.MacroDrift"  # The installer gives its shortcut the same.
@@ -102,6 +103,7 @@ def run_window(file: Path | None, example: bool) -> int:
 
     QTimer.singleShot(0, window, begin)
     compiler = Compiler(app)
+    Loader(window)
     status = app.exec()
     compiler.stop()
     if window.autosave.copy:

@@ -1,6 +1,7 @@
 """`macrodrift prepare`: compiling every kernel before it is needed, by a small run of each method."""
 
 import platform
+from collections.abc import Iterator
 from pathlib import Path
 
 import resources
@@ -27,9 +28,14 @@ def is_prepared() -> bool:
         return False
 
 
-def prepare() -> None:
-
+def small_runs() -> Iterator[str]:
+    """Each step compiles or loads one method's kernels."""
     runner = Runner.reading(load_study(resources.FOLDER / "prepare.toml"))
     for name in runner.study.analyses:
         runner.result(name)
+        yield name
+
+
+def prepare() -> None:
+    list(small_runs())
     write_atomically(_marker(), _computer())

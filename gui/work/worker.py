@@ -14,6 +14,7 @@ from engine.progress import Progress
 
 _POLL_MS = 20
 THREAD_NAME = "macrodrift-worker"
+IMPORTING = threading.Lock()  # Two threads that import parts of one library can each wait for the other.
 
 Outcome = TypeVar("Outcome")
 
@@ -39,6 +40,8 @@ class Job(Generic[Outcome]):
         self.share, self.message = max(share, self.share), message or self.message
 
     def run(self, work: Callable[[Progress], Outcome]) -> None:
+        with IMPORTING:
+            pass
         try:
             self.value = work(Progress(self.report, self.cancel))
         except BaseException as error:

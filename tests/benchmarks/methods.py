@@ -27,19 +27,24 @@ import os, sys, time
 from pathlib import Path
 from PySide6.QtCore import QTimer
 import gui.app, main
+from gui.work.loader import Loader
 from gui.work.worker import Worker
 
 real = gui.app.MainWindow.show
 def show(window):
     real(window)
     window.repaint()
-    shown, ticks, timer = time.time(), [time.time()], QTimer(window)
+    shown, idle, ticks, timer = time.time(), [], [time.time()], QTimer(window)
     def tick():
+        if "IDLE_FIRST" in os.environ and not window.findChild(Loader).is_done:
+            idle.append(time.time())
+            return
         ticks.append(time.time())
         if len(ticks) == 5:
             {}
         elif len(ticks) > 5 and not any(worker.job for worker in window.findChildren(Worker)):
-            print(shown, max(b - a for a, b in zip(ticks, ticks[1:])), ticks[-1] - ticks[4], flush=True)
+            stall = max(b - a for times in (idle, ticks[1:]) for a, b in zip(times, times[1:]))
+            print(shown, stall, ticks[-1] - ticks[4], flush=True)
             os._exit(0)
     timer.timeout.connect(tick)
     timer.start(10)
@@ -153,7 +158,9 @@ def window():
         start = time.time()
         subprocess.run([sys.executable, "main.py", "prepare"], env=os.environ | {"MACRODRIFT_CACHE": cache}, check=True)
         yield "`macrodrift prepare`", time.time() - start
-        yield "The example's first run after that", watched(example, MACRODRIFT_CACHE=cache)[2]
+        yield "The example at once in a new window after that", watched(example, MACRODRIFT_CACHE=cache)[2]
+        _, stall, elapsed = watched(example, MACRODRIFT_CACHE=cache, IDLE_FIRST="1")
+        yield f"The same once the window has been idle (it waits at most {stall:.2f} s)", elapsed
 
 
 if __name__ == "__main__":
