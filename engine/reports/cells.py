@@ -1,5 +1,6 @@
 """Writing text and tables into a worksheet."""
 
+import functools
 import math
 import re
 from collections.abc import Sequence
@@ -27,11 +28,13 @@ _COLUMN_FONT = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
 LEFT = Alignment(horizontal="left", vertical="top", indent=1)
 WRAPPED = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
 TOP = Alignment(vertical="top")
+_PARAGRAPH = Alignment(wrap_text=True, vertical="top", horizontal="left", readingOrder=1)
+_LEFT_HEADING = Alignment("left", "center", wrap_text=True, indent=1)
+_RIGHT_HEADING = Alignment("right", "center", wrap_text=True)
 ROW_POINTS = 15  # the height of one line
 _TALLEST_ROW = 409  # points; Excel allows no more
 _EXCEL_TEXT = 32_767
-# openpyxl is slow to look a style up.
-_heading_styles: WeakKeyDictionary[Workbook, dict[object, object]] = WeakKeyDictionary()
+_styles: WeakKeyDictionary[Workbook, dict[object, tuple[object, object]]] = WeakKeyDictionary()
 
 
 def printable(text: str) -> str:
@@ -53,8 +56,20 @@ def put(sheet: Worksheet, row: int, column: int, value: str | float | None, font
     elif value is not None and math.isfinite(value):
         cell.value = value
     if font:
-        cell.font = font
+        _dress(cell, font=font)
     return cell
+
+
+def _dress(cell: Cell, **parts: object) -> None:
+    """openpyxl is slow to look a style up, so each is remembered by which objects it was made of."""
+    known = _styles.setdefault(cell.parent.parent, {})
+    kind = tuple(cell._style or ()), *((name, one if isinstance(one, str) else id(one)) for name, one in parts.items())
+    if kind not in known:
+        for name, part in parts.items():
+            if part is not None:
+                setattr(cell, name, part)
+        known[kind] = copy(cell._style), parts  # Kept, they cannot pass their ids to others.
+    cell._style = copy(known[kind][0])
 
 
 def put_link(sheet: Worksheet, row: int, column: int, target: str) -> None:
@@ -66,9 +81,7 @@ def put_paragraph(
     sheet: Worksheet, row: int, text: str, columns: int, font: Font | None = None, first: int = 1
 ) -> None:
     """Wrapped over several columns. Excel does not size merged rows itself."""
-    put(sheet, row, first, left_to_right(text), font).alignment = Alignment(
-        wrap_text=True, vertical="top", horizontal="left", readingOrder=1
-    )
+    _dress(put(sheet, row, first, left_to_right(text)), font=font, alignment=_PARAGRAPH)
     _merge(sheet, row, range(first, columns + 1))
     sheet.row_dimensions[row].height = paragraph_height(text, _width_of(sheet, range(first, columns + 1)), font)
 
@@ -89,13 +102,13 @@ def set_up_page(sheet: Worksheet, landscape: bool) -> None:
 
 
 def put_heading(sheet: Worksheet, row: int, column: int, text: str, left: bool, colour: str = NAVY) -> None:
-    cell, known = put(sheet, row, column, text), _heading_styles.setdefault(sheet.parent, {})
-    kind = left, colour, starts_like_formula(text)
-    if kind not in known:
-        cell.font, cell.fill = _COLUMN_FONT, PatternFill("solid", fgColor=colour)
-        cell.alignment = Alignment("left" if left else "right", "center", wrap_text=True, indent=int(left))
-        known[kind] = cell._style
-    cell._style = copy(known[kind])
+    alignment = _LEFT_HEADING if left else _RIGHT_HEADING
+    _dress(put(sheet, row, column, text), font=_COLUMN_FONT, fill=_solid(colour), alignment=alignment)
+
+
+@functools.cache
+def _solid(colour: str) -> PatternFill:
+    return PatternFill("solid", fgColor=colour)
 
 
 def fixed_format(decimals: int) -> str:
@@ -141,9 +154,9 @@ def put_table(sheet: Worksheet, top: int, table: Table, spans: Sequence[range] |
         for row, value in enumerate(table.frame[name].tolist(), start=top + 1):
             cell = put(sheet, row, span.start, value)
             if isinstance(value, str):
-                cell.alignment = WRAPPED if lines_of(value, width) > 1 else LEFT
+                _dress(cell, alignment=WRAPPED if lines_of(value, width) > 1 else LEFT)
             else:
-                cell.number_format, cell.alignment = number_format(column, decimals, value), TOP
+                _dress(cell, number_format=number_format(column, decimals, value), alignment=TOP)
         for row in range(top, top + len(table.frame) + 1):
             _merge(sheet, row, span)
     for row, height in enumerate(row_heights(table, widths), start=top):

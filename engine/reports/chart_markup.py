@@ -6,9 +6,10 @@ The schema fixes the order of every element's children.
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
-_POINT = 12_700  # drawing units
+POINT = 12_700  # drawing units
 ACROSS, UP, DEEP = 10, 100, 1000  # the axes' numbers
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _CHART, _MAIN = f"{_SCHEMAS}/drawingml/2006/chart", f"{_SCHEMAS}/drawingml/2006/main"
@@ -32,7 +33,7 @@ def _paint(colour: str | None) -> str:
 
 
 def _line(colour: str | None, width: float, dashed: bool = False) -> str:
-    size = f' w="{round(width * _POINT)}"' if width else ""
+    size = f' w="{round(width * POINT)}"' if width else ""
     dashes = "sysDash" if dashed else "solid"
     return f'<a:ln{size}>{_paint(colour)}<a:prstDash val="{dashes}"/></a:ln>'
 
@@ -148,3 +149,26 @@ def chart(head: str, parts: Sequence[Plot | Axis], legend: str = "", look: str =
     tail = values(plotVisOnly=True, dispBlanksAs="gap")
     body = element("chart", head, element("plotArea", *map(str, parts)), legend, tail)
     return f'<chartSpace xmlns="{_CHART}" xmlns:a="{_MAIN}">{values(roundedCorners=False)}{body}{look}</chartSpace>'
+
+
+class Corner(NamedTuple):
+    """A cell, counted from 0, and the drawing units from its own corner."""
+
+    column: int
+    right: int
+    row: int
+    down: int
+
+
+def drawing(places: Sequence[tuple[Corner, Corner]]) -> str:
+    """The file that ties a sheet's charts to its cells. Its relationships rId1, rId2 and so on lead to the charts."""
+    anchors = []
+    for number, corners in enumerate(places, start=1):
+        start, end = (map(element, ("col", "colOff", "row", "rowOff"), map(str, corner)) for corner in corners)
+        name = element("nvGraphicFramePr", f'<cNvPr id="{number}" name="Chart {number}"/><cNvGraphicFramePr/>')
+        link = f'<a:graphicData uri="{_CHART}"><c:chart r:id="rId{number}"/></a:graphicData>'
+        frame = element("graphicFrame", name, "<xfrm/>", element("a:graphic", link))
+        inside = element("from", *start) + element("to", *end) + frame
+        anchors.append(f'<twoCellAnchor editAs="twoCell">{inside}<clientData/></twoCellAnchor>')
+    spaces = f'xmlns:a="{_MAIN}" xmlns:c="{_CHART}" xmlns:r="{_SCHEMAS}/officeDocument/2006/relationships"'
+    return f'<wsDr xmlns="{_SCHEMAS}/drawingml/2006/spreadsheetDrawing" {spaces}>{"".join(anchors)}</wsDr>'

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.files import refuse_to_overwrite, write_atomically
 from engine.names import as_excel_text, unique_names
-from engine.reports.digits import as_digits
+from engine.reports.digits import as_python_writes
 from engine.results.result import Result
 
 _ROWS_AT_ONCE = 50_000
@@ -49,7 +49,7 @@ def _lines(columns: list[list[str]]) -> str:
 
 def _fields(values: np.ndarray) -> list[str]:
     if values.dtype.kind in "fiu":
-        return as_digits(values)
+        return as_python_writes(values)
     cells = np.where(pd.isna(values), "", values.astype(object)).tolist()
     texts = list(map(str, cells))
     if not _NEEDS_QUOTES.search("".join(texts)):

@@ -1,19 +1,20 @@
 """Numbers as text, at full precision."""
 
-import math
-
 import numpy as np
 import orjson
 
 
-def as_digits(values: np.ndarray) -> list[str]:
-    """What `str` gives for each, ten times as fast, and "" for NaN."""
-    if not len(values):
-        return []
-    digits = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY).decode()[1:-1].split(",")
-    if values.dtype.kind == "f":  # JSON has no NaN or infinity, and writes exponents in its own way.
+def finite_digits(values: np.ndarray) -> list[str]:
+    """The shortest text that gives each number back, or "" if it is not finite. `str` takes ten times as long."""
+    written = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
+    return written.decode()[1:-1].replace("null", "").split(",") if len(values) else []
+
+
+def as_python_writes(values: np.ndarray) -> list[str]:
+    """With its infinities and its exponents. NaN is "" all the same."""
+    digits = finite_digits(values)
+    if values.dtype.kind == "f":
         sizes = np.abs(values)
-        is_usual = ((sizes > 1e-4) & (sizes < 1e6)) | (sizes == 0)
-        for place in np.flatnonzero(~is_usual).tolist():
-            digits[place] = "" if math.isnan(value := values[place]) else str(value)
+        for place in np.flatnonzero(((sizes > 0) & (sizes <= 1e-4)) | (sizes >= 1e6)).tolist():
+            digits[place] = str(values[place])
     return digits

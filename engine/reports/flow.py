@@ -5,7 +5,6 @@ import itertools
 import re
 
 from openpyxl import Workbook
-from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
@@ -20,8 +19,9 @@ from engine.reports.cells import (
     put_paragraph,
     set_up_page,
 )
+from engine.reports.chart_markup import POINT, Corner
 from engine.reports.names import LONGEST_SHEET_NAME
-from engine.reports.package import WrittenChart
+from engine.reports.package import PlacedChart
 
 PAGE_COLUMNS = 6  # the page of the summary and of the charts
 PAGE_WIDTH = 114  # in characters
@@ -83,18 +83,17 @@ class Flow:
         """Side by side, and tied to cells at both corners, so that they fit however wide a program draws those."""
         width = sum(self.widths) / across
         for index, chart in enumerate(charts):
-            top_left = self._corner(index * width + _CHART_GAP / 2, self.row)
-            bottom_right = self._corner((index + 1) * width - _CHART_GAP / 2, self.row + rows - 1)
-            bottom_right.rowOff = (ROW_POINTS - 4) * 12_700
-            self.sheet.add_chart(WrittenChart(chart), TwoCellAnchor("twoCell", top_left, bottom_right))
+            top_left = self._corner(index * width + _CHART_GAP / 2, self.row, 0)
+            bottom_right = self._corner((index + 1) * width - _CHART_GAP / 2, self.row + rows - 1, ROW_POINTS - 4)
+            self.sheet.add_chart(PlacedChart(chart, (top_left, bottom_right)))
         for row in range(self.row, self.row + rows):
             self.sheet.row_dimensions[row].height = ROW_POINTS
         self.row += rows
 
-    def _corner(self, characters: float, row: int) -> AnchorMarker:
+    def _corner(self, characters: float, row: int, points: int) -> Corner:
         edges = [0, *itertools.accumulate(self.widths)]
         column = bisect.bisect(edges, characters) - 1
-        return AnchorMarker(col=column, colOff=round((characters - edges[column]) * _EMU_PER_CHARACTER), row=row - 1)
+        return Corner(column, round((characters - edges[column]) * _EMU_PER_CHARACTER), row - 1, points * POINT)
 
     def finish(self) -> None:
         self.sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{self.row - 1}"

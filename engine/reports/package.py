@@ -3,36 +3,39 @@
 Cell by cell, openpyxl would take ten times as long.
 """
 
-import contextlib
 import io
 import re
 import zipfile
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from xml.etree import ElementTree
 
 from openpyxl import Workbook
-from openpyxl.chart._chart import ChartBase
 from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
+from openpyxl.packaging.manifest import Override
+from openpyxl.packaging.relationship import Relationship, RelationshipList, get_rels_path
 from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
+from openpyxl.xml.functions import tostring
 
 from engine.progress import Progress
+from engine.reports import chart_markup
 from engine.reports.cells import NAVY
+from engine.reports.chart_markup import Corner
 from engine.results.presentation import HouseStyle
 from engine.version import VERSION
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+_CHART_TYPE = "application/vnd.openxmlformats-officedocument.drawingml.chart+xml"
 _FONT_ORDER = "b i strike condense extend outline shadow u vertAlign sz color name family charset scheme"
 _BRIGHTEST_HEADING = 80  # of 255; white text must show on it
 
 
-class WrittenChart(ChartBase):
-    """What openpyxl anchors to a sheet."""
-
-    def __init__(self, markup: str) -> None:
-        self.markup = markup
+@dataclass(frozen=True)
+class PlacedChart:
+    markup: str
+    corners: tuple[Corner, Corner]
 
 
 class Package:
@@ -52,8 +55,7 @@ class Package:
 
     def content(self, progress: Progress) -> bytes:
         content = io.BytesIO()
-        with contextlib.closing(_Archive(content, self._finished)) as archive:
-            _Writer(self, archive, progress).save()
+        _Writer(self, _Archive(content, self._finished), progress).save()
         return content.getvalue()
 
     def _finished(self, name: str, part: bytes) -> bytes:
@@ -74,25 +76,13 @@ class Package:
         return bytes(ElementTree.tostring(root))
 
 
-class _Archive:
-    """As much of a zip file as openpyxl uses. Another thread compresses each part while the next is made."""
-
+class _Archive(zipfile.ZipFile):
     def __init__(self, file: io.BytesIO, finished: Callable[[str, bytes], bytes]) -> None:
-        self._zip = zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
-        self._finished, self._compressor = finished, ThreadPoolExecutor(1)
-        self._written: dict[str, Future[None]] = {}
+        super().__init__(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+        self._finished = finished
 
-    def writestr(self, name: str, part: bytes) -> None:
-        self._written[name] = self._compressor.submit(self._zip.writestr, name, self._finished(name, part))
-
-    def namelist(self) -> list[str]:
-        return list(self._written)
-
-    def close(self) -> None:
-        self._compressor.shutdown()
-        self._zip.close()
-        for written in self._written.values():
-            written.result()
+    def writestr(self, name: str, part: bytes) -> None:  # type: ignore[override]
+        super().writestr(name, self._finished(name, part))
 
 
 class _Writer(ExcelWriter):
@@ -100,7 +90,7 @@ class _Writer(ExcelWriter):
 
     def __init__(self, package: Package, archive: _Archive, progress: Progress) -> None:
         super().__init__(package.book, archive)
-        self._bodies, self._progress = package.bodies, progress
+        self._bodies, self._progress, self._chart_count = package.bodies, progress, 0
 
     def write_worksheet(self, sheet: Worksheet) -> None:
         self._progress.update(self.workbook.index(sheet) / len(self.workbook.worksheets))
@@ -117,7 +107,15 @@ class _Writer(ExcelWriter):
         self._archive.writestr(sheet.path[1:], part)
         self.manifest.append(sheet)
 
-    def _write_charts(self) -> None:
-        for chart in self._charts:
-            self._archive.writestr(chart.path[1:], chart.markup.encode())
-            self.manifest.append(chart)
+    def _write_drawing(self, drawing: SpreadsheetDrawing) -> None:
+        self._drawings.append(drawing)
+        drawing._id, links = len(self._drawings), RelationshipList()
+        for chart in drawing.charts:
+            self._chart_count += 1
+            path = f"/xl/charts/chart{self._chart_count}.xml"
+            links.append(Relationship(type="chart", Target=path))
+            self._archive.writestr(path[1:], chart.markup.encode())
+            self.manifest.Override.append(Override(path, _CHART_TYPE))
+        self._archive.writestr(drawing.path[1:], chart_markup.drawing([one.corners for one in drawing.charts]).encode())
+        self._archive.writestr(get_rels_path(drawing.path)[1:], tostring(links.to_tree()))
+        self.manifest.append(drawing)

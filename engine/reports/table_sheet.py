@@ -16,7 +16,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from engine.errors import InputError
 from engine.numerics.arrays import Floats
 from engine.reports import cells, chart_markup
-from engine.reports.digits import as_digits
+from engine.reports.digits import finite_digits
 from engine.reports.package import Package
 from engine.results import palette
 from engine.results.result import HeatMap, Table
@@ -66,7 +66,7 @@ class TableSheet:
         self._names, self._decimals = list(table.columns), {name: table.decimals(name) for name in table.columns}
         self._widths = [_column_width(table, name, self._decimals[name]) for name in table.columns]
         self._written = {
-            number: _as_texts(table.array(name)) if self.is_text(number) else _finite_digits(table.array(name))
+            number: _as_texts(table.array(name)) if self.is_text(number) else _as_digits(table.array(name))
             for number, name in enumerate(table.columns, start=1)
         }
         self._helpers: dict[str, int] = {}
@@ -134,7 +134,7 @@ class TableSheet:
             cells.put_heading(self.sheet, HEADER_ROW, number, f"For charts: {label}", False, "7F7F7F")
             self.sheet.column_dimensions[get_column_letter(number)].width = 26
             self._written[number], self._helper_formats[number] = [""] * len(self.table.frame), number_format
-        self._written[self._helpers[label]][rows.start : rows.stop] = _finite_digits(values)
+        self._written[self._helpers[label]][rows.start : rows.stop] = _as_digits(values)
         return self._helpers[label]
 
     def colour(self, heat: HeatMap) -> None:
@@ -157,10 +157,10 @@ class TableSheet:
 
     def _ruled_rows(self) -> list[bool]:
         """A line stands above each new horizon."""
-        frame = self.table.frame
-        if next(iter(self.table.columns)) == "horizon" and frame.horizon.duplicated().any():
-            return list(map(bool, frame.horizon.diff().fillna(0)))
-        return [False] * len(frame)
+        horizons = self.table.array("horizon").tolist() if self._names[0] == "horizon" else []
+        if len(set(horizons)) == len(horizons):
+            return [False] * len(self.table.frame)
+        return [False, *itertools.starmap(operator.ne, itertools.pairwise(horizons))]
 
     def _body(self) -> tuple[str, str]:
         """Each cell is joined from shared pieces, which is far faster than formatting it."""
@@ -215,12 +215,8 @@ def _as_texts(values: np.ndarray) -> list[str]:
     return [value if isinstance(value, str) else "" for value in values.tolist()]
 
 
-def _finite_digits(values: np.ndarray) -> list[str]:
-    """Empty where there is no finite number."""
-    if values.dtype.kind == "i":
-        return as_digits(values)
-    numbers = values.astype(float) + 0  # never -0
-    return as_digits(np.where(np.isinf(numbers), np.nan, numbers))
+def _as_digits(values: np.ndarray) -> list[str]:
+    return finite_digits(values if values.dtype.kind == "i" else values.astype(float) + 0)  # never -0
 
 
 @functools.lru_cache(4096)

@@ -7,10 +7,10 @@ import threading
 from collections import deque
 from collections.abc import Callable
 
-from engine.methods.catalogue import METHODS
 from PySide6.QtCore import QObject, QTimer
 
 from engine.commands import prepare
+from engine.methods.catalogue import METHODS
 from gui.work.worker import IMPORTING, THREAD_NAME
 
 _POLL_MS = 100

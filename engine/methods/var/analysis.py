@@ -10,8 +10,10 @@ from engine.methods.var.report import report
 from engine.methods.var.runaway import require_bounded
 from engine.methods.var.settings import VarSettings
 from engine.methods.var.structural import Estimated, with_structure
+from engine.methods.var.tables import all_tables
+from engine.numerics.threads import both
 from engine.progress import Progress
-from engine.results.result import Result
+from engine.results.result import Result, Table
 from engine.series.alignment import common_sample
 from engine.series.growth import rate_of
 
@@ -25,12 +27,12 @@ def run(inputs: Inputs, settings: VarSettings, progress: Progress) -> Result:
     checks.require_usable_sample(sample, resolved)
     rate = rate_of(inputs.series[resolved.response], settings.rate)
 
-    def estimate() -> Estimated:
+    def estimate() -> tuple[Estimated, dict[str, Table]]:
         fit = fit_var(sample, resolved, progress)
         require_bounded(fit, rate)
-        return with_structure(fit, series, progress.part(9, 10))
+        return both(lambda: with_structure(fit, series, progress.part(9, 10)), lambda: all_tables(fit))
 
     with np.errstate(over="ignore", invalid="ignore"):  # What overflows is refused just after.
-        estimated = inputs.estimated(b"", estimate)
+        estimated, tables = inputs.estimated(b"", estimate)
         scenarios = ScenarioReport(estimated.structure, resolved, resolved.response, inputs, progress.part(9, 10))
-        return report(estimated, scenarios, settings, rate)
+        return report(estimated, tables, scenarios, settings, rate)

@@ -22,12 +22,14 @@ from engine.methods.var.verdicts import Verdicts
 from engine.numerics.arrays import Flags, Floats
 from engine.numerics.threads import both, map_in_order
 from engine.progress import Progress
+from engine.results import fans
 from engine.results.responses import Kinds, Responses
 from engine.series.periods import parse_period
 from engine.series.sample import Sample
 
 _FEWEST_FOR_TESTS = 20  # usual periods after the training
 MOST_DATES_TESTED = 12
+_ROOTS_KEPT = 3  # for the dates that are compared by default
 _DRAWS_OF_SHOCKS = 1000  # for scenarios and named shocks
 
 
@@ -63,6 +65,11 @@ class VarFit:
     def responses(self) -> Floats:
         """Of the kind that the settings ask for."""
         return next(iter(self.kinds.values()))
+
+    @functools.cached_property
+    def forecast_bands(self) -> dict[str, Floats]:
+        """(step, variable)"""
+        return fans.quantile_bands(self.forecast_draws)
 
     @functools.cached_property
     def explorable(self) -> Responses:
@@ -134,6 +141,8 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
     sources = kalman.last_stable(roots)[shown] if settings.stability == "hold" else np.arange(len(roots))[shown]
     coefficients, covariances = paths.coefficients[sources], paths.error_covariances[shown]
     drawn = dates_to_draw(paths, len(sources), dates, settings) if settings.draws else []
+    compared = sorted({*dates[-MOST_DATES_TESTED:], len(sources) - 1}, reverse=True)
+    paths = replace(paths, kept_roots=dict.fromkeys(sources[compared[:_ROOTS_KEPT]].tolist()))
     last_part = progress.part(passes, passes + 1, "Drawing bands" if drawn else "Working out responses")
     last_part.update(0)
 
@@ -142,7 +151,6 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
 
     def all_but_bands() -> tuple[Floats, Verdicts, tuple[Floats, Floats], dict[int, Systems]]:
         impacts = responses.impacts(covariances, "deviation", scale)
-        compared = sorted({*dates[-MOST_DATES_TESTED:], len(sources) - 1}, reverse=True)
         return (
             responses.responses(coefficients, impacts, settings.horizon, scale),
             _verdicts(data, filtered, paths, calm, dates, settings, last_part.check),

@@ -1,9 +1,8 @@
 """The time-varying VAR by Kalman filter (Koop and Korobilis 2013, 2014), on standardised data."""
 
 import contextlib
-import functools
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -46,15 +45,20 @@ class Paths:
     surprises: Floats  # each variable's one-step error over its own standard deviation, where s² > 1
     inflations: Floats  # s², by each period's own error
     skipped: Flags  # the period or one of its lags is excluded
+    kept_roots: dict[int, Floats | None] = field(default_factory=dict)
 
     @property
     def extreme(self) -> Flags:
         return self.inflations > _UNUSUAL
 
-    @functools.cached_property
-    def root(self) -> Callable[[int], Floats]:
-        """Of P at a row. The last is remembered, since tests, scenarios and forecasts ask for the same."""
-        return functools.lru_cache(1)(functools.partial(_root_at, self.coefficient_covariances))
+    def root(self, row: int) -> Floats:
+        """Of P. Bands, tests, scenarios and forecasts may all ask for it at the rows of `kept_roots`."""
+        root = self.kept_roots.get(row)
+        if root is None:
+            root = _root_at(self.coefficient_covariances, row)
+        if row in self.kept_roots:
+            self.kept_roots[row] = root
+        return root
 
     def roots(self, rows: Integers) -> Floats:
         """Small ones are found in one call, which other threads need not wait for."""
@@ -62,7 +66,7 @@ class Paths:
         if isinstance(covariances, np.ndarray):
             with contextlib.suppress(np.linalg.LinAlgError):
                 return np.linalg.cholesky(covariances[rows].swapaxes(1, 2))
-        found = [_root_at(covariances, row) for row in rows]
+        found = [self.root(row) for row in rows]
         return np.array(found) if len(found) > 1 else found[0][None]
 
 

@@ -9,17 +9,18 @@ from engine.methods.var.fit import VarFit
 from engine.methods.var.panels import all_panels
 from engine.methods.var.settings import VarSettings
 from engine.methods.var.structural import Estimated
-from engine.methods.var.tables import all_tables
 from engine.results import fans
 from engine.results.forecast import Forecast
-from engine.results.result import Result
+from engine.results.result import Result, Table
 from engine.series.growth import Rate
 
 
-def report(estimated: Estimated, scenarios: ScenarioReport, given: VarSettings, rate: Rate | None) -> Result:
-    """`rate` is that of the variable of interest."""
+def report(
+    estimated: Estimated, tables: dict[str, Table], scenarios: ScenarioReport, given: VarSettings, rate: Rate | None
+) -> Result:
+    """`tables` are the fit's own, and `rate` is that of the variable of interest."""
     fit, shocks = estimated.fit, estimated.structure.shocks
-    tables, sections = all_tables(fit), [scenarios.section(fit.settings.draws > 0), *estimated.sections]
+    sections = [scenarios.section(fit.settings.draws > 0), *estimated.sections]
     said = [finding for section in sections for finding in section.findings] if given.scenario or given.shocks else []
     return Result(
         title=f"Time-varying VAR: responses of {fit.settings.response}",
@@ -34,7 +35,7 @@ def report(estimated: Estimated, scenarios: ScenarioReport, given: VarSettings, 
 
 
 def _forecast(fit: VarFit, rate: Rate | None) -> Forecast:
-    bands = fans.quantile_bands(fit.forecast_draws[:, :, fit.focus])
+    bands = {key: edge[:, fit.focus] for key, edge in fit.forecast_bands.items()}
     return Forecast(
         history=fit.sample.history(fit.settings.response),
         path=fit.forecast[:, fit.focus],

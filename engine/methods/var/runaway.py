@@ -6,7 +6,6 @@ from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.var.fit import VarFit
 from engine.numerics.arrays import Flags, Floats, first_true
-from engine.results import fans
 from engine.series.growth import Rate
 
 _LIMIT = 1e9  # times a variable's range in the sample. Bands on US data reach 1e4 after 30 years.
@@ -46,7 +45,7 @@ def _within(layer: Floats, limits: Floats) -> Flags:
 def _forecasts_beyond(fit: VarFit, rate: Rate | None) -> Flags:
     """By step. Year-on-year rates count too, since compounding makes them explode far sooner."""
     values = np.column_stack(list(fit.sample.values.values()))
-    layers = np.array([fit.forecast, *fans.quantile_bands(fit.forecast_draws).values()])
+    layers = np.array([fit.forecast, *fit.forecast_bands.values()])
     beyond = ~(np.abs(layers - values[-1]) <= _LIMIT * np.ptp(values, axis=0)).all(axis=(0, 2))
     if rate:
         path = np.append(values[:, fit.focus], fit.forecast[:, fit.focus])

@@ -267,7 +267,7 @@ def _forecasts(fit: VarFit) -> Table:
     unusual = np.pad(fit.unusual.flags[-past:], (0, ahead)).astype(int)
     blocks = []
     for at, name in enumerate(fit.settings.variables):
-        future = {"forecast": fit.forecast[:, at], **fans.quantile_bands(fit.forecast_draws[:, :, at])}
+        future = {key: path[:, at] for key, path in {"forecast": fit.forecast, **fit.forecast_bands}.items()}
         blocks.append(
             {
                 "variable": name,
