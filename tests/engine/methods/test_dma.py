@@ -350,3 +350,13 @@ def test_ragged_series_use_the_common_span_and_say_so():
 def test_a_predictor_may_be_called_period():
     result = dma(simulated(predictors=2).set_axis(["y", "period", "constant"], axis=1))
     assert list(table(result, "inclusion")) == ["horizon", "period", "period (2)", "constant (2)"]
+
+
+@pytest.mark.parametrize("dormant", ["x1", "x4", "x5", "x6"])  # in the lanes, the tree, and its last two levels
+def test_a_dummy_that_has_not_yet_moved_is_never_in_the_best_model(dormant):
+    frame = frame_of(np.random.default_rng(0).normal(size=(90, 7)))
+    frame[dormant] = (np.arange(90) > 80) * 1.0
+    keys = {"predictors": list(frame)[1:], "horizons": [1, 3], "variance": "conjugate", "placebos": 0}
+    best = table(run("dma", frame, target="y", **keys), "best_model").query("period < '1979Q1'")
+    assert len(best) > 80
+    assert not best.predictors.str.contains(dormant).any()

@@ -21,6 +21,7 @@ MOMENT, Z_NEXT, Z_AHEAD, BORDER = range(4)
 MEAN_NEXT, F_NEXT, MEAN_AHEAD, F_AHEAD, WEIGHT, _HIGHEST, NODE = range(7)
 # A leaf holds n H, its log, ℓ, and the log of its weight × its forecast's density at the outcome.
 _SQUARES, _LOG_SQUARES, _LOG_LIKELIHOOD, _EXPONENT, ROOM = range(5)
+_TIE = 1e-10  # Leaves round differently, and a regressor that has taught nothing must not win by that.
 
 Three = tuple[Lanes, Lanes, Lanes]
 Four = tuple[Lanes, Lanes, Lanes, Lanes]
@@ -121,7 +122,7 @@ def note_best(problem: Problem, seen: int, twigs: Twigs, highest: Lanes, head: F
     leaves, priors, most = advance(twigs.leaves, 4 * twig * ROOM), _priors(problem, twigs, twig), -math.inf
     for index in range(4):
         own = lane(problem.alpha**problem.horizon * leaves[index * ROOM + _LOG_LIKELIHOOD] + priors[index], at_lane)
-        if own > most:
+        if own > most + _TIE:
             best, most = index, own
     means, fs = _forecasts(twigs, twig, _pivots(twigs, twig), True)
     noise = lane(leaves[best * ROOM + _SQUARES], at_lane) / problem.freedom[seen - 1]
