@@ -3,6 +3,7 @@
 XlsxWriter is timed on the example's cells if it is installed.
 """
 
+import functools
 import importlib.util
 import io
 import subprocess
@@ -17,8 +18,9 @@ import resources
 from engine.commands.batch import Batch, run_batch
 from engine.reports.workbook import write_report
 from tests.benchmarks.timing import machine, seconds
-from tests.helpers import frame_of, run
+from tests.helpers import frame_of
 
+ROUNDS = 5
 SIZES = [(6, 2, 780), (7, 12, 780), (12, 2, 780), (20, 4, 260), (20, 4, 780)]  # variables, lags, periods
 
 
@@ -33,17 +35,27 @@ def simulated(variables, periods):
     return frame_of(values, "1960-01" if periods > 400 else "1960Q1")
 
 
-def one_var(folder, variables, lags, periods):
+def spread(times, decimals):
+    return f"{np.median(times):.{decimals}f} s ({min(times):.{decimals}f} to {max(times):.{decimals}f})"
+
+
+def run_and_report(folder, variables, lags, periods):
+    """The seconds of each, and the peak memory up to the end of the run."""
     frame = simulated(variables, periods)
     frame.rename_axis("period").to_csv(folder / "data.csv")
     keys = f'method = "tvp_var"\nvariables = {list(frame)}\nlags = {lags}'
     (folder / "var.toml").write_text(f'data.file = "data.csv"\n[[analysis]]\n{keys}')
-    run("tvp_var", simulated(2, 80), variables=["y", "x1"])  # loads the kernels
     start = time.perf_counter()
     finished = run_batch(Batch(folder / "var.toml"))
     ran, memory = time.perf_counter(), peak_megabytes()
     write_report(finished.runner, finished.results, folder / "report.xlsx")
-    times = f"{ran - start:.1f} s, {memory:,} MB | {time.perf_counter() - ran:.1f} s"
+    return ran - start, time.perf_counter() - ran, memory
+
+
+def one_var(folder, variables, lags, periods):
+    run_and_report(folder, 2, 1, 80)  # loads the libraries and kernels
+    runs, reports, peaks = zip(*(run_and_report(folder, variables, lags, periods) for _ in range(ROUNDS)), strict=True)
+    times = f"{spread(runs, 1)}, {peaks[0]:,} MB | {spread(reports, 1)}"
     print(f"| {variables} | {lags} | {periods} {'months' if periods > 400 else 'quarters'} | {times} |")
 
 
@@ -60,8 +72,8 @@ def with_xlsxwriter(results):
 
 def example(folder):
     finished = run_batch(Batch(next(iter(resources.EXAMPLES.values()))))
-    own = seconds(lambda: write_report(finished.runner, finished.results, folder / "report.xlsx"))
-    print(f"\nThe example's report: {own:.2f} s")
+    report = functools.partial(write_report, finished.runner, finished.results, folder / "report.xlsx")
+    print(f"\nThe example's report: {spread([seconds(report, 1) for _ in range(2 * ROUNDS)], 2)}")
     if importlib.util.find_spec("xlsxwriter"):
         print(f"XlsxWriter, its bare cells: {seconds(lambda: with_xlsxwriter(finished.results)):.2f} s")
 

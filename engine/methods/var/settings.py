@@ -22,7 +22,7 @@ _BY_FREQUENCY = {
 MOST_COEFFICIENTS = 4000
 WORK_ON_BANDS = 8e10  # arithmetic operations in a large VAR: a few seconds
 _RANKING = 50  # what ranking one draw of one response costs, in the same
-_MANY_COEFFICIENTS, _MANY_TO_CHOOSE = 2000, 500
+_MANY_COEFFICIENTS, _MANY_IF_THOROUGH = 2000, 500
 _RESPONSES, _DRIFT = "Responses and bands", "Drift and priors"
 
 
@@ -179,7 +179,8 @@ class VarSettings(StructuralSettings):
 
     @property
     def takes_long(self) -> bool:
-        return (_MANY_TO_CHOOSE if self.choose else _MANY_COEFFICIENTS) < self.coefficient_count <= MOST_COEFFICIENTS
+        is_thorough = self.choose or self.band_step is not None or (self.drift, self.estimate) == ("ewma", "smoothed")
+        return (_MANY_IF_THOROUGH if is_thorough else _MANY_COEFFICIENTS) < self.coefficient_count <= MOST_COEFFICIENTS
 
     def suited_to(self, frequency: Frequency) -> "ResolvedVar":
         usual = _BY_FREQUENCY[frequency]
@@ -225,16 +226,16 @@ def describe_work(data: Mapping[str, Series], settings: VarSettings) -> str:
 def _expected_seconds(settings: ResolvedVar, rows: int) -> float:
     """On fast cores. Filtering waits on memory, and gains little from more than two."""
     n, size = len(settings.variables), settings.coefficient_count
-    filtering = rows * (5e-5 + 2e-11 * size**2 * (n + 15) * (3 if settings.drift == "ewma" else 1))
+    filtering = rows * (7e-5 + 3e-11 * size**2 * (n + 20) * (3 if settings.drift == "ewma" else 1))
     if settings.choose:
         filtering *= 2 + (36 if settings.drift == "forgetting" else 6) * 1.5 / thread_count()
     dates = rows / (settings.band_step or 1)
     if settings.band_step is None and settings.is_large(rows):
         dates = min(1.5 * WORK_ON_BANDS / settings.work_on_a_band + 5, rows)
-    drawing = 2.5e-11 * dates * settings.work_on_a_band / thread_count() if settings.draws else 0
+    drawing = 3.8e-11 * dates * settings.work_on_a_band / thread_count() if settings.draws else 0
     smoothing = 0.0
     if settings.estimate == "smoothed":
-        smoothing = 1e-10 * rows * size**3 if settings.drift == "ewma" else filtering
+        smoothing = 4e-10 * rows * size**3 if settings.drift == "ewma" else filtering
     return filtering + drawing + smoothing + 1.5e-7 * rows * settings.response_count
 
 
