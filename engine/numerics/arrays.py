@@ -38,7 +38,7 @@ def to_single_precision(values: Floats) -> Floats:
     """Rounded to what float32 can hold, but still float64. A value beyond its range stays as it is."""
     with np.errstate(over="ignore"):
         single = values.astype(np.float32)
-    return np.where(np.isinf(single), values, single.astype(float))
+    return np.where(np.isinf(single) | (np.abs(single) < np.finfo(np.float32).tiny), values, single.astype(float))
 
 
 def quantiles(draws: Floats, levels: Sequence[float]) -> Floats:

@@ -18,6 +18,7 @@ from engine.numerics.threads import map_in_order
 from engine.progress import Progress
 
 _DATES_AT_ONCE, _NUMBERS_AT_ONCE = 24, 1_500_000  # in one task
+_MOST_STEPS = 48  # in single precision; later, responses may have died away to less than it can hold
 
 
 def draw_bands(
@@ -42,7 +43,7 @@ class _Drawer:
     def __init__(self, paths: Paths, scale: Floats, settings: ResolvedVar) -> None:
         self._paths, self._settings, self._sampler = paths, settings, Sampler(paths, settings)
         # With error in everything, 500 draws give two good digits. Single precision keeps five, and is twice as fast.
-        self._precision = np.float32 if settings.bands == "all" else np.float64
+        self._precision = np.float32 if settings.bands == "all" and settings.horizon <= _MOST_STEPS else np.float64
         self._half, lanes = len(self._sampler.normals), simd.width(self._precision)
         self._groups = 4 * math.ceil(self._half / lanes / 2)
         spare = self._groups // 2 * lanes - self._half

@@ -38,7 +38,8 @@ def _turbulent(paths: Paths, first: int, count: int) -> list[int]:
 def at_every_date(bands: Floats, drawn: list[int], responses: Floats, sizes: Floats) -> Floats:
     """Between the dates `drawn`, a band's distance from the response moves in a line, in units of `sizes`."""
     distances = (bands - responses[drawn]) / sizes[drawn, None]
-    whole = np.empty((2, *responses.shape), np.float32)
+    are_ordinary = sizes.min() > 1e-20 and sizes.max() < 1e20  # Single precision then halves their memory.
+    whole = np.empty((2, *responses.shape), np.float32 if are_ordinary else np.float64)
     for date, place in enumerate(np.interp(np.arange(len(responses)), drawn, np.arange(len(drawn)))):
         before, share = int(place), place % 1
         between = (1 - share) * distances[:, before] + share * distances[:, math.ceil(place)]

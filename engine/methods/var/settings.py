@@ -179,7 +179,7 @@ class VarSettings(StructuralSettings):
 
     @property
     def takes_long(self) -> bool:
-        is_thorough = self.choose or self.band_step is not None or (self.drift, self.estimate) == ("ewma", "smoothed")
+        is_thorough = self.choose or self.band_step == 1 or (self.drift, self.estimate) == ("ewma", "smoothed")
         return (_MANY_IF_THOROUGH if is_thorough else _MANY_COEFFICIENTS) < self.coefficient_count <= MOST_COEFFICIENTS
 
     def suited_to(self, frequency: Frequency) -> "ResolvedVar":
@@ -236,7 +236,8 @@ def _expected_seconds(settings: ResolvedVar, rows: int) -> float:
     smoothing = 0.0
     if settings.estimate == "smoothed":
         smoothing = 4e-10 * rows * size**3 if settings.drift == "ewma" else filtering
-    return filtering + drawing + smoothing + 1.5e-7 * rows * settings.response_count
+    roots = 8e-10 * rows * (n * settings.lags) ** 3 / thread_count()
+    return filtering + drawing + smoothing + roots + 1.5e-7 * rows * settings.response_count
 
 
 _PUBLISHED = {

@@ -131,3 +131,11 @@ def test_a_long_run_says_beforehand_what_it_will_take(monkeypatch):
     assert [one.takes_long for one in (usual, long, refused)] == [False, True, False]
     assert re.fullmatch(r"3,620 coefficients, about \d+ to \d+ seconds", describe_work(series, long))
     assert "fewer lags" in describe_work(series, refused)
+
+
+@pytest.mark.parametrize("step", [1, 8])
+def test_bands_follow_the_data_s_units_however_extreme(step):
+    keys, units = {"shock": "unit", "band_step": step}, pd.Series({"growth": 1e30, "inflation": 1e-30, "rate": 1})
+    usual, extreme = (table(var(frame, **keys), "responses") for frame in (DATA, DATA * units))
+    factor = usual.response.map(units) / usual.shock.map(units)
+    assert_allclose(extreme.lower / factor, usual.lower, atol=1e-4)
