@@ -27,6 +27,6 @@ class Progress:
         if self._report is not None:
             self._report(*self._last)
 
-    def part(self, index: int, count: int, label: str = "") -> "Progress":
+    def part(self, index: float, count: float, label: str = "") -> "Progress":
         """The progress of step `index` among `count` equal steps."""
         return Progress(lambda done, message: self.update((index + done) / count, message or label))

@@ -1,8 +1,10 @@
 """A grid of text that is typed in and pasted into as a sheet in Excel is."""
 
-from collections.abc import Mapping, Sequence
+import contextlib
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QBrush, QColor, QGuiApplication, QKeyEvent, QKeySequence, QPalette
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
@@ -96,22 +98,31 @@ class TextGrid(QTableWidget):
     def mark(self, faults: Mapping[Address, str]) -> None:
         """Colours these cells, and no others. Each tells its fault to the pointer."""
         colours = theme.current()
-        self.blockSignals(True)
-        for row in range(self.rowCount()):
-            for column in range(self.columnCount()):
-                item, fault = self._item(row, column), faults.get((row, column))
+        with self._in_one_go():
+            for address in self._addresses():
+                item, fault = self._item(*address), faults.get(address)
                 item.setToolTip(tooltip(fault) if fault else "")
                 item.setBackground(QColor(colours.caution_paper) if fault else QBrush())
                 item.setForeground(QColor(colours.caution) if fault else QBrush())
-        self.blockSignals(False)
 
     def hint(self, hints: Mapping[Address, str]) -> None:
         """Shown in grey while a cell is empty."""
-        self.blockSignals(True)
-        for row in range(self.rowCount()):
-            for column in range(self.columnCount()):
-                self._item(row, column).setData(_HINT, hints.get((row, column), ""))
-        self.blockSignals(False)
+        with self._in_one_go():
+            for address in self._addresses():
+                self._item(*address).setData(_HINT, hints.get(address, ""))
+
+    def _addresses(self) -> Iterator[Address]:
+        return itertools.product(range(self.rowCount()), range(self.columnCount()))
+
+    @contextlib.contextmanager
+    def _in_one_go(self) -> Iterator[None]:
+        """No edit is reported, and the columns are measured once. Qt would measure all cells for each that changes."""
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        try:
+            with QSignalBlocker(self):
+                yield
+        finally:
+            self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
     def open_cell(self) -> QLineEdit | None:
         """The box over the cell that is being typed in."""
@@ -189,10 +200,9 @@ class TextGrid(QTableWidget):
         return item
 
     def _write(self, cells: Mapping[Address, str]) -> None:
-        self.blockSignals(True)
-        for address, text in cells.items():
-            self._item(*address).setText(text)
-        self.blockSignals(False)
+        with self._in_one_go():
+            for address, text in cells.items():
+                self._item(*address).setText(text)
 
     def _report_edit(self) -> None:
         self._keep_spare_row()

@@ -3,6 +3,7 @@ from numpy.testing import assert_allclose
 
 import resources
 from gui.shell.navigator import Place
+from gui.widgets import text_grid
 from tests.helpers import table
 
 NAME = "Scenarios and shocks"
@@ -50,3 +51,17 @@ def test_shocks_are_edited_in_their_grid(user, window, page):
     assert rows.query("shock == 'supply' and response == 'Interest rate'").value.iloc[0] == pytest.approx(0, abs=1e-9)
     page.pane.patterns.actions()[-1].trigger()
     assert "Type these signs yourself" in page.pane.notice.text()
+
+
+def test_filling_a_grid_measures_each_cell_only_a_few_times(qtbot, monkeypatch):
+    looks, real = [], text_grid._Hints.initStyleOption
+    monkeypatch.setattr(text_grid._Hints, "initStyleOption", lambda *given: looks.append(1) or real(*given))
+    qtbot.addWidget(grid := text_grid.TextGrid(list("abcdefgh"), fits_columns=True))
+    grid.fill([[""] * 8] * 12)
+    grid.show()
+    qtbot.waitExposed(grid)
+    narrow = grid.columnWidth(0)
+    looks.clear()
+    grid.hint({(row, column): "123456789012" for row in range(12) for column in range(8)})
+    qtbot.waitUntil(lambda: grid.columnWidth(0) > narrow)
+    assert 96 <= len(looks) < 10 * 96

@@ -12,7 +12,6 @@ from engine.numerics.arrays import first_true, is_constant
 from engine.series.periods import parse_period
 from engine.series.sample import Sample, require_distinct_and_moving
 
-_FEWEST_AFTER_TRAINING = 4
 _MOST_RESPONSES = 25_000_000  # over all dates, or over all draws at one
 _MOST_TO_SMOOTH = 2e8  # numbers in P at every date: 1.6 GB
 
@@ -34,7 +33,7 @@ def require_usable_sample(sample: Sample, settings: ResolvedVar) -> None:
     fewest = max(len(settings.variables), settings.lags) + 1
     if settings.training < fewest:
         raise InputError(Key("training"), f" must be more than the number of variables and of lags: at least {fewest}.")
-    sample.require(settings.training + _FEWEST_AFTER_TRAINING, "this VAR")
+    sample.require(settings.fewest_periods, "this VAR")
     require_distinct_and_moving(sample)
     _require_room(sample, settings)
     _require_informative_training(sample, settings.training)

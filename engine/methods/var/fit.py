@@ -121,8 +121,9 @@ class VarFit:
 def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit:
     data = observations(sample, settings)
     centre, scale = data.start.centre, data.start.scale
-    passes = 1 + (settings.estimate == "smoothed") + (len(choices(settings)) + 1 if settings.choose else 0)
-    check = _counting(progress, passes * len(data.y), passes / (passes + 1))
+    # Through the data: to filter, for the roots, to smooth and to choose. The bands count for two more.
+    passes = 2 + (settings.estimate == "smoothed") + (len(choices(settings)) + 1 if settings.choose else 0)
+    check = _counting(progress, passes * len(data.y), passes / (passes + 2))
     scores = grid_scores(data, settings, check) if settings.choose else {}
     if scores:
         lambda_, shrinkage = max(scores, key=scores.__getitem__)
@@ -135,7 +136,7 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
         kalman.smooth(paths, settings, check)
 
     shown, usual = after_training(settings), usual_rows(paths, settings)
-    roots = kalman.largest_roots(paths.coefficients)
+    roots = kalman.largest_roots(paths.coefficients, check)
     calm = (usual & (roots < 1))[shown]
     dates = _dates_to_compare(sample, settings, calm)
     sources = kalman.last_stable(roots)[shown] if settings.stability == "hold" else np.arange(len(roots))[shown]
@@ -143,7 +144,7 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
     drawn = dates_to_draw(paths, len(sources), dates, settings) if settings.draws else []
     compared = sorted({*dates[-MOST_DATES_TESTED:], len(sources) - 1}, reverse=True)
     paths = replace(paths, kept_roots=dict.fromkeys(sources[compared[:_ROOTS_KEPT]].tolist()))
-    last_part = progress.part(passes, passes + 1, "Drawing bands" if drawn else "Working out responses")
+    last_part = progress.part(passes / 2, passes / 2 + 1, "Drawing bands" if drawn else "Working out responses")
     last_part.update(0)
 
     def systems_at(date: int) -> Systems:

@@ -243,12 +243,14 @@ def smooth(paths: Paths, settings: VarSettings, check: Callable[[], None]) -> No
             p[t] += gain @ (p[t + 1] - predicted) @ gain.T
 
 
-def largest_roots(coefficients: Floats) -> Floats:
+def largest_roots(coefficients: Floats, check: Callable[[], None]) -> Floats:
     dates, n, k = coefficients.shape
 
     def of(some: Floats) -> Floats:
         companion = np.tile(np.eye(k - 1, k=-n), (len(some), 1, 1))
-        companion[:, :n] = some[:, :, 1:]
+        for matrix, one in zip(companion, some, strict=True):
+            check()
+            matrix[:n] = one[:, 1:]
         if k > _MOST_FOR_EIGENVALUES:
             return _growth_of_powers(companion)
         return np.abs(np.linalg.eigvals(companion)).max(axis=1)

@@ -20,6 +20,7 @@ _BY_FREQUENCY = {
     Frequency.MONTHLY: {"training": 36, "horizon": 24},
 }
 MOST_COEFFICIENTS = 4000
+_FEWEST_AFTER_TRAINING = 4
 WORK_ON_BANDS = 8e10  # arithmetic operations in a large VAR: a few seconds
 _RANKING = 50  # what ranking one draw of one response costs, in the same
 _MANY_COEFFICIENTS, _MANY_IF_THOROUGH = 2000, 500
@@ -198,6 +199,10 @@ class ResolvedVar(VarSettings):
     training: int
 
     @property
+    def fewest_periods(self) -> int:
+        return self.training + _FEWEST_AFTER_TRAINING
+
+    @property
     def response_count(self) -> int:
         """At one date."""
         return (self.horizon + 1) * len(self.variables) ** 2
@@ -219,7 +224,9 @@ def describe_work(data: Mapping[str, Series], settings: VarSettings) -> str:
     if len(settings.variables) < 2:
         return ""
     sample = common_sample([data[name] for name in settings.variables], settings.start, settings.end)
-    seconds = _expected_seconds(settings.suited_to(sample.frequency), len(sample.span))
+    resolved = settings.suited_to(sample.frequency)
+    sample.require(resolved.fewest_periods, "this VAR")
+    seconds = _expected_seconds(resolved, len(sample.span))
     return f"{counted(settings.coefficient_count, 'coefficient')}, {expected_time(seconds)}"
 
 
