@@ -168,7 +168,7 @@ def _prepare(arguments: Sequence[str]) -> int:
 
     about = "Compile every method for this computer, so that no first run waits for it."
     _Parser("macrodrift prepare", description=about).parse_args(arguments)
-    _say("Compiling, which takes up to a minute.")
+    _say("Compiling, which takes about a minute.")
     prepare()
     return 0
 
