@@ -7,7 +7,7 @@ from gui.work import loader
 from gui.work.worker import Worker
 
 
-def test_the_idle_window_loads_step_by_step_and_gives_way_to_a_job(qtbot, monkeypatch):
+def test_the_idle_window_loads_step_by_step_and_gives_way_to_a_job(user, qtbot, monkeypatch):
     steps, prepared, release = [], threading.Event(), threading.Event()
 
     def import_module(name):
@@ -33,3 +33,4 @@ def test_the_idle_window_loads_step_by_step_and_gives_way_to_a_job(qtbot, monkey
     prepared.set()
     qtbot.waitUntil(lambda: idle.is_done, timeout=30_000)
     assert steps[-2:] == ["a", "b"]
+    parent.deleteLater()

@@ -53,15 +53,24 @@ def test_shocks_are_edited_in_their_grid(user, window, page):
     assert "Type these signs yourself" in page.pane.notice.text()
 
 
-def test_filling_a_grid_measures_each_cell_only_a_few_times(qtbot, monkeypatch):
-    looks, real = [], text_grid._Hints.initStyleOption
-    monkeypatch.setattr(text_grid._Hints, "initStyleOption", lambda *given: looks.append(1) or real(*given))
+class CountingHints(text_grid._Hints):
+    """A subclass, since PySide goes on calling a method that was patched and has been freed."""
+
+    looks = 0
+
+    def initStyleOption(self, option, index):
+        self.looks += 1
+        super().initStyleOption(option, index)
+
+
+def test_filling_a_grid_measures_each_cell_only_a_few_times(user, qtbot, monkeypatch):
+    monkeypatch.setattr(text_grid, "_Hints", CountingHints)
     qtbot.addWidget(grid := text_grid.TextGrid(list("abcdefgh"), fits_columns=True))
     grid.fill([[""] * 8] * 12)
     grid.show()
     qtbot.waitExposed(grid)
     narrow = grid.columnWidth(0)
-    looks.clear()
+    grid.itemDelegate().looks = 0
     grid.hint({(row, column): "123456789012" for row in range(12) for column in range(8)})
     qtbot.waitUntil(lambda: grid.columnWidth(0) > narrow)
-    assert 96 <= len(looks) < 10 * 96
+    assert 96 <= grid.itemDelegate().looks < 10 * 96
