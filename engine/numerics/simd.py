@@ -178,12 +178,12 @@ def _call(builder: ir.IRBuilder, name: str, result: ir.Type, value: ir.Value) ->
     return builder.call(function, [value])
 
 
-def _if_positive(builder: ir.IRBuilder, test: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
-    return builder.select(builder.fcmp_ordered(">", test, ir.Constant(_DOUBLES, None)), a, b)
-
-
 def _if_below(builder: ir.IRBuilder, value: ir.Value, limit: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
     return builder.select(builder.fcmp_ordered("<", value, limit), a, b)
+
+
+def _if_positive(builder: ir.IRBuilder, test: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
+    return _if_below(builder, ir.Constant(test.type, None), test, a, b)
 
 
 def _across(combine: _Emit) -> _Emit:
@@ -200,7 +200,7 @@ def _across(combine: _Emit) -> _Emit:
 
 
 def _larger(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+    return _if_below(builder, b, a, a, b)
 
 
 def _smaller(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:

@@ -36,9 +36,9 @@ def csv_text(frame: pd.DataFrame, for_excel: bool) -> str:
 
 def _as_text(frame: pd.DataFrame) -> str:
     """What pandas would write, in a fraction of the time."""
-    columns, parts = [np.asarray(one.array) for _, one in frame.items()], [_lines([[_field(name)] for name in frame])]
+    columns, parts = [one.array for _, one in frame.items()], [_lines([[_field(name)] for name in frame])]
     for start in range(0, len(frame), _ROWS_AT_ONCE):
-        parts.append(_lines([_fields(values[start : start + _ROWS_AT_ONCE]) for values in columns]))
+        parts.append(_lines([_fields(np.asarray(values[start : start + _ROWS_AT_ONCE])) for values in columns]))
     return "".join(parts)
 
 
@@ -50,11 +50,9 @@ def _lines(columns: list[list[str]]) -> str:
 def _fields(values: np.ndarray) -> list[str]:
     if values.dtype.kind in "fiu":
         return as_python_writes(values)
-    cells = np.where(pd.isna(values), "", values.astype(object)).tolist()
-    texts = list(map(str, cells))
-    if not _NEEDS_QUOTES.search("".join(texts)):
-        return texts
-    return list(map({text: _field(text) for text in set(texts)}.__getitem__, texts))
+    texts = list(map(str, np.where(pd.isna(values), "", values.astype(object)).tolist()))
+    fields = {text: _field(text) for text in set(texts)}
+    return [fields[text] for text in texts]
 
 
 def _field(value: object) -> str:

@@ -39,11 +39,8 @@ class Dates:
 
     def _serials(self, months: range) -> Floats:
         shift = 0 if self.century is None else 1200 * (_STAND_IN_CENTURY - self.century)
-        days = (
-            (np.arange(months.start, months.stop, months.step) + shift - 12 * 1970)
-            .astype("datetime64[M]")
-            .astype("datetime64[D]")
-        )
+        since_1970 = np.arange(months.start, months.stop, months.step) + shift - 12 * 1970
+        days = since_1970.astype("datetime64[M]").astype("datetime64[D]")
         return (days - np.datetime64(_DAY_ZERO)).astype(float)
 
     @property

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Floats, quantiles
 from engine.results.forecast import Forecast
 from engine.results.responses import Layout, Responses
 from engine.series.series import Series
@@ -73,17 +73,12 @@ class Table:
             return int(style == "share")
         sizes = np.abs(self.numbers(column))
         sizes = sizes[np.isfinite(sizes) & (sizes > 1e-12)]
-        return decimals_for(_upper_quartile(sizes) if len(sizes) else 1.0)
+        return decimals_for(float(quantiles(sizes, [0.75])[0]) if len(sizes) else 1.0)
 
     def rows_where(self, column: str, value: object) -> range:
         """The block of rows that have this value."""
         found = np.flatnonzero(self.array(column) == value)
         return range(found[0], found[-1] + 1) if len(found) else range(0)
-
-
-def _upper_quartile(values: Floats) -> float:
-    """`np.quantile` takes ten times as long over a short column."""
-    return float(np.interp(0.75 * (len(values) - 1), np.arange(len(values)), np.sort(values)))
 
 
 @dataclass(frozen=True)

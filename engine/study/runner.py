@@ -177,8 +177,6 @@ class Runner:
             dataset = self._data_for(name).dataset
             one = dataset.series.get(dataset.find(recipe.source or name) or "")
             origin = _values_digest(one) if one else ""
-        if recipe is _AS_IT_IS:  # the same, sooner
-            return _digest(name, {}, origin, [])
         return _digest(
             name, recipe.to_keys(), origin, [self.series_fingerprint(one, trail) for one in recipe.series_names()]
         )

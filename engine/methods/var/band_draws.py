@@ -76,9 +76,9 @@ class _Drawer:
         return to_single_precision(ends) if settings.bands == "all" else ends  # which halves their room on disk
 
     def _away(self, sources: Integers) -> Floats:
-        shrinkage = np.array([self._sampler.shrinkage(row) for row in sources], self._precision)
+        narrowing = np.array([self._sampler.narrowing(row) for row in sources], self._precision)
         roots: Floats = self._paths.roots(sources).astype(self._precision)
-        roots *= shrinkage[:, None, None]
+        roots *= narrowing[:, None, None]
         away = simd.allocate(roots[:, 0].size * self._groups // 2, self._precision).reshape(*roots.shape[:2], -1)
         np.matmul(roots, self._normals, out=away)
         return away.reshape(len(roots), self._shape.variables, -1, away.shape[-1])

@@ -132,10 +132,9 @@ class Blocked:
 
     def project(self, regressors: Floats, row: int, work: Floats) -> None:
         pending, n, size = self._pending, self._n, len(self._p)
-        if not self._rows:
-            coming = regressors[row : row + _BLOCK]
-            self._ahead = [_times(coming, one) for one in (self._p, self.drift) if one is not None]
         coming, fresh = regressors[row : row + _BLOCK - self._rows], slice(self._known, len(pending.weights))
+        if not self._rows:
+            self._ahead = [_times(coming, one) for one in (self._p, self.drift) if one is not None]
         along = (coming @ pending.vectors[fresh].reshape(-1, size // n).T).reshape(len(coming), -1, n)
         self._along[self._rows :][: len(coming), :, fresh], self._known = along.swapaxes(1, 2), fresh.stop
         np.matmul(self._along[self._rows, :, : fresh.stop] * pending.weights, pending.used, out=work[:, :-1])
@@ -216,13 +215,13 @@ class Replayed:
 
     def __getitem__(self, row: int) -> Floats:
         if row in self._kept:
-            return _whole((self._smoothed or self._kept)[row])
+            return _unfolded((self._smoothed or self._kept)[row])
         return self._smoothed_at(row) if self._smoothed else self.filtered(row)
 
     def filtered(self, row: int) -> Floats:
         start = row - row % self.step
         *_, pending = self._states(start, row + 1)
-        return pending.applied(_whole(self._kept[start]), _whole(self._drifts[start]) if self._drifts else None)
+        return pending.applied(_unfolded(self._kept[start]), _unfolded(self._drifts[start]) if self._drifts else None)
 
     def smooth(self, check: Callable[[], None]) -> None:
         """Under forgetting, where P(t) ← (1 − λ) P(t) + λ² P(t + 1)."""
@@ -240,7 +239,7 @@ class Replayed:
             own += share * pending.own
             weights[: len(pending.weights)] += share * pending.weights
         kept = own * self._kept[start] + keep ** (2 * (stop - row)) * self._smoothed[stop]
-        smoothed = _whole(kept)
+        smoothed = _unfolded(kept)
         add_outer_products(smoothed, 1, pending.used, weights)
         return smoothed
 
@@ -249,7 +248,7 @@ def _triangle(matrix: Floats) -> Floats:
     return np.concatenate([row[: index + 1] for index, row in enumerate(matrix)])
 
 
-def _whole(triangle: Floats) -> Floats:
+def _unfolded(triangle: Floats) -> Floats:
     size = math.isqrt(2 * len(triangle))
     matrix = np.zeros((size, size))
     kernels.unfold(triangle, matrix)

@@ -74,10 +74,10 @@ class Sampler:
 
     def coefficients(self, row: int) -> Floats:
         mean = self._paths.coefficients[row]
-        away = (self.normals @ self._paths.root(row).T).reshape(-1, *mean.shape) * self.shrinkage(row)
+        away = (self.normals @ self._paths.root(row).T).reshape(-1, *mean.shape) * self.narrowing(row)
         return np.concatenate([mean + away, mean - away])
 
-    def shrinkage(self, row: int) -> float:
+    def narrowing(self, row: int) -> float:
         """What the root of P is multiplied by."""
         return math.sqrt(_share_of_p(row, self._settings)) if self._settings.bands == "all" else 1.0
 
