@@ -7,8 +7,6 @@ from engine.numerics.arrays import Floats, Integers
 from engine.numerics.compiled import kernel
 from engine.numerics.simd import advance, broadcast, vectors
 
-_DIFFUSE = 1e7  # the first variance of the trend's level and slope
-
 
 @kernel
 def rotate_in(
@@ -45,34 +43,37 @@ def filter_trend_cycle(y: Floats, ends: Integers, parameters: Floats, out: Float
     A pair of those letters is a covariance. g is a state's covariance with the observation, and k its gain.
     `out` receives the sums of e²/F and of ln F from the third observation on, and the last cycle.
     Each eight parameter vectors see as many observations as their entry of `ends` says.
+
+    Nothing is known of the trend beforehand, so the first two observations only fix it: l = y₁ - c, and
+    s = y₁ - y₀ - c + d + a shock. A huge first variance would do the same, but its rounding errors would stop the search
+    for the maximum at another point on each kind of processor.
     """
     for group in range(len(parameters) // 3):
         own, sums = advance(vectors(parameters), 3 * group), advance(vectors(out), 3 * group)
         slope_noise = simd.exp(own[0])
         first, second = own[1] * (1.0 - own[2]), own[2]  # the cycle's AR coefficients
-        level = broadcast(y[0])
-        slope = cycle = before = squares = logs = last = broadcast(0.0)
-        ll = ss = broadcast(_DIFFUSE)
-        ls = lc = ld = sc = sd = broadcast(0.0)
-        cc = dd = 1.0 / ((1.0 - own[1] * own[1]) * (1.0 - second * second))
+        cc = dd = ll = 1.0 / ((1.0 - own[1] * own[1]) * (1.0 - second * second))
         cd = own[1] * cc
-        for t in range(ends[group]):
-            gl, gs, gc, gd = ll + lc, ls + sc, lc + cc, ld + cd
-            variance, error = gl + gc, y[t] - level - cycle
-            precision = 1.0 / variance
-            step = error * precision
-            if t >= 2:
-                squares, logs = squares + error * step, logs + simd.log(variance)
-            level, slope, last, before = level + gl * step, slope + gs * step, cycle + gc * step, before + gd * step
-            kl, ks, kc = gl * precision, gs * precision, gc * precision
-            ll, ls, lc, ld = ll - kl * gl, ls - kl * gs, lc - kl * gc, ld - kl * gd
-            ss, sc, sd = ss - ks * gs, sc - ks * gc, sd - ks * gd
-            cc, cd, dd = cc - kc * gc, cd - kc * gd, dd - gd * gd * precision
-
+        level, slope = broadcast(y[1]), broadcast(y[1] - y[0])
+        last = before = squares = logs = broadcast(0.0)
+        ls = sd = cc - cd
+        lc, ld, sc, ss = 0.0 - cc, 0.0 - cd, cd - cc, 2.0 * (cc - cd) + slope_noise
+        for t in range(2, ends[group]):
             level, cycle, before = level + slope, first * last + second * before, last
             ll, ls, ss = ll + 2.0 * ls + ss, ls + ss, ss + slope_noise
             lc, ld = first * (lc + sc) + second * (ld + sd), lc + sc
             sc, sd = first * sc + second * sd, sc
             next_cc = first * (first * cc + 2.0 * second * cd) + second * second * dd + 1.0
             cc, cd, dd = next_cc, first * cc + second * cd, cc
+
+            gl, gs, gc, gd = ll + lc, ls + sc, lc + cc, ld + cd
+            variance, error = gl + gc, y[t] - level - cycle
+            precision = 1.0 / variance
+            step = error * precision
+            squares, logs = squares + error * step, logs + simd.log(variance)
+            level, slope, last, before = level + gl * step, slope + gs * step, cycle + gc * step, before + gd * step
+            kl, ks, kc = gl * precision, gs * precision, gc * precision
+            ll, ls, lc, ld = ll - kl * gl, ls - kl * gs, lc - kl * gc, ld - kl * gd
+            ss, sc, sd = ss - ks * gs, sc - ks * gc, sd - ks * gd
+            cc, cd, dd = cc - kc * gc, cd - kc * gd, dd - gd * gd * precision
         sums[0], sums[1], sums[2] = squares, logs, last

@@ -14,7 +14,6 @@ from engine.methods.gap.kernels import filter_trend_cycle
 from engine.methods.gap.settings import usual_hp_lambda
 from engine.numerics import simd
 from engine.numerics.arrays import Floats, Integers
-from engine.numerics.likelihood import Likelihood
 
 # The search starts from the best combination of these.
 _START_LOG_RATIOS = np.array([-3, 0, 3])  # around HP's
@@ -22,10 +21,10 @@ _START_PERSISTENCE = np.array([0.5, 0.8, 0.97])  # shares of the first partial a
 _START_SECOND_PARTIALS = np.array([-0.6, -0.2, 0.2])
 
 
-_STEP = 1e-3  # of the differences that give slopes and curvature
+_STEP = 1e-4  # of the differences that give slopes and curvature
 _AROUND = np.array([(0, 0, 0), *np.eye(3), *-np.eye(3), *(1 - np.eye(3)), *(np.eye(3) - 1), *np.zeros((3, 3))])
 _STRIDES = np.array([2, 1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001])
-_MOST_STEPS, _SMALLEST_GAIN, _AT_BOUND = 100, 1e-7, 1e-9
+_MOST_STEPS, _SMALLEST_GAIN, _AT_BOUND = 100, 1e-9, 1e-9
 
 
 def _bounds_and_starts(per_year: int) -> tuple[Floats, Floats, Floats]:
@@ -51,8 +50,13 @@ def _log_likelihoods(y: Floats, ends: Integers, points: Floats) -> Floats:
 
 
 def latest_cycles(y: Floats, ends: Integers, refits: Integers, per_year: int, check: Callable[[], None]) -> Floats:
-    """At each end, with the parameters estimated at its entry of `refits`. All of those climb at once, by Newton."""
+    """The cycle at each end, with the parameters that are estimated at its entry of `refits`."""
     lengths, which = np.unique(refits, return_inverse=True)
+    return _sums(y, ends, _likeliest(y, lengths, per_year, check)[which, None])[2, :, 0]
+
+
+def _likeliest(y: Floats, lengths: Integers, per_year: int, check: Callable[[], None]) -> Floats:
+    """Maximise the likelihood of the first so many values, for all the lengths at once, by Newton's method."""
     low, high, starts = _bounds_and_starts(per_year)
     best = starts[_log_likelihoods(y, lengths, np.tile(starts, (len(lengths), 1, 1))).argmax(axis=1)]
     climbing = np.arange(len(lengths))
@@ -68,7 +72,7 @@ def latest_cycles(y: Floats, ends: Integers, refits: Integers, per_year: int, ch
         best[climbing[rises > 0]] = tried[np.arange(len(own)), gains.argmax(axis=1)][rises > 0]
         if not len(climbing := climbing[rises > _SMALLEST_GAIN]):
             break
-    return _sums(y, ends, best[which, None])[2, :, 0]
+    return best
 
 
 def _newton_steps(around: Floats, points: Floats, low: Floats, high: Floats) -> Floats:
@@ -90,15 +94,14 @@ class TrendCycle:
 
     def __init__(self, y: Floats, per_year: int) -> None:
         self._y, self._ends = y, np.array([len(y)])
-        low, high, starts = _bounds_and_starts(per_year)
-        self.maximum = Likelihood(self.log_likelihood, low, high).climb(starts[np.argmax(self.log_likelihood(starts))])
+        self.parameters = _likeliest(y, self._ends, per_year, lambda: None)[0]
 
     def log_likelihood(self, batch: Floats) -> Floats:
         return _log_likelihoods(self._y, self._ends, batch[None])[0]
 
     def statsmodels_parameters(self) -> Floats:
-        log_ratio, first, second = self.maximum.parameters
-        noise = _sums(self._y, self._ends, self.maximum.parameters[None, None])[0, 0, 0] / (len(self._y) - 2)
+        log_ratio, first, second = self.parameters
+        noise = _sums(self._y, self._ends, self.parameters[None, None])[0, 0, 0] / (len(self._y) - 2)
         return np.array([noise * math.exp(log_ratio), noise, first * (1 - second), second])
 
     def smoothed_cycle(self) -> Floats:

@@ -3,13 +3,14 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
+from scipy import optimize
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.stats.stattools import jarque_bera
 
 from engine import read_data
 from engine.errors import InputError
 from engine.methods.gap import als
-from engine.methods.gap.trend_cycle import TrendCycle, latest_cycles
+from engine.methods.gap.trend_cycle import TrendCycle, _bounds_and_starts, latest_cycles
 from engine.numerics import residuals
 from engine.series.fourier import fourier_kpss
 from engine.study.wording import in_words
@@ -105,10 +106,24 @@ def test_trend_cycle_likelihood_is_statsmodels_and_at_its_maximum():
     fit = TrendCycle(LOG_GDP, 4)
     model = sm.tsa.UnobservedComponents(LOG_GDP, "random trend", autoregressive=2, use_exact_diffuse=True)
     same = model.filter(fit.statsmodels_parameters())
-    assert fit.maximum.log_likelihood == pytest.approx(same.llf_obs[2:].sum(), abs=1e-4)
+    assert fit.log_likelihood(fit.parameters[None])[0] == pytest.approx(same.llf_obs[2:].sum(), abs=1e-4)
     ends = np.array([len(LOG_GDP)])
     assert latest_cycles(LOG_GDP, ends, ends, 4, lambda: None)[0] == pytest.approx(fit.smoothed_cycle()[-1], abs=1e-4)
     assert model.fit(fit.statsmodels_parameters(), disp=False).llf == pytest.approx(same.llf, abs=0.01)
+
+
+@pytest.mark.parametrize("quarters", [40, 120, 160, 202])
+def test_a_search_without_slopes_cannot_climb_beyond_the_trend_cycle_estimate(quarters):
+    fit = TrendCycle(LOG_GDP[:quarters], 4)
+    bounds = np.column_stack(_bounds_and_starts(4)[:2])
+    found = optimize.minimize(
+        lambda point: -fit.log_likelihood(point[None])[0],
+        fit.parameters,
+        method="Nelder-Mead",
+        bounds=bounds,
+        options={"xatol": 1e-7, "fatol": 1e-10},
+    )
+    assert -found.fun - fit.log_likelihood(fit.parameters[None])[0] < 1e-7
 
 
 @pytest.mark.parametrize("end", ["1975Q1", "1999Q4"])
