@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import engine
 import resources
 from engine.methods.catalogue import METHODS
 from engine.methods.method import Inputs
@@ -15,6 +16,7 @@ from engine.series.series import Series
 
 ROOT = resources.FOLDER.parent
 REFERENCE = resources.FOLDER / "reference"
+CASES = ROOT / "tests" / "faults" / "numbers"
 SHARED = Path(__file__).parents[2] / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the folder ../shared, with data that cannot be redistributed, is absent"
@@ -36,6 +38,11 @@ def run(method, data, **keys):
     data = series_from(data) if isinstance(data, pd.DataFrame) else data
     settings = METHODS[method].settings.from_keys(keys)
     return METHODS[method].run(Inputs({name: data[name] for name in settings.series_names()}), settings, Progress())
+
+
+def run_case(name):
+    """The results of one of the made-up cases in tests/faults/numbers."""
+    return engine.run_analyses(CASES / f"{name}.toml")
 
 
 def table(result, name):

@@ -18,7 +18,7 @@ class Forecasts:
     scale: Floats
     freedom: Floats | None = None
     exact_log_score: Floats | None = None  # for a mixture, which the density above only approximates
-    stretch: tuple[float, float] = (1, 1)  # of an interval, below and above the centre
+    stretch: tuple[Floats | float, Floats | float] = (1, 1)  # of an interval, below and above the centre
 
     def interval(self, coverage: float) -> tuple[Floats, Floats]:
         level = (1 + coverage) / 2

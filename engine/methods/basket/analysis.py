@@ -5,7 +5,7 @@ from dataclasses import replace
 from engine.messages import Key, Message
 from engine.methods.basket import remarks
 from engine.methods.basket.basket import Basket, put_together
-from engine.methods.basket.bottom_up import forecast_bottom_up, with_judgement
+from engine.methods.basket.bottom_up import forecast_bottom_up, retired_entries, with_judgement
 from engine.methods.basket.contributions import contributions_of, contributions_section
 from engine.methods.basket.core import measures_of
 from engine.methods.basket.core_report import core_section, core_series
@@ -14,11 +14,19 @@ from engine.methods.basket.groups import exclusions, named_groups
 from engine.methods.basket.settings import BasketSettings
 from engine.methods.forecast import findings
 from engine.methods.forecast.fit import WARM_UP
+from engine.methods.forecast.steps_report import note_on_steps
 from engine.methods.method import Inputs
+from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import is_constant
 from engine.progress import Progress
+from engine.results import tabulate
+from engine.results.comparing import Section
 from engine.results.result import Result
-from engine.series.alignment import hindsight_warnings
+from engine.series.alignment import common_sample, hindsight_warnings
+
+_LEARNS_NOTHING = (
+    "The forecast learns from what was expected there instead. Contributions and core inflation keep the outcomes."
+)
 
 
 def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
@@ -31,7 +39,9 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
     warnings, notes, forecast = remarks.warnings_of(basket), remarks.notes_of(basket), None
     obstacles = _why_no_forecast(basket, settings)
     if settings.forecast and not obstacles:
-        estimate = inputs.estimated(b"", lambda: forecast_bottom_up(basket, settings, inputs.series, progress))
+        retired = retired_entries(basket, settings)
+        estimate = inputs.estimated(retired, lambda: forecast_bottom_up(basket, settings, inputs.series, progress))
+        unusual = estimate.fit.learnable.unusual
         outlook = with_judgement(estimate.fit, settings)
         forecast = outlook.forecast
         parts = contributions_section(contributions_of(basket, forecast), groups, estimate.expected)
@@ -39,10 +49,15 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
         summary, judgement, *in_other_units = sections[0].panels
         panels = [summary, judgement, *parts.panels, *core.panels, *in_other_units, *sections[-1].panels]
         warnings += [*findings.warnings_of(outlook, False), *estimate.warnings, *hindsight_warnings(basket.components)]
+        notes += note_on_steps(estimate.fit)
     else:
         parts = contributions_section(contributions_of(basket, None), groups, None)
         sections = [parts, core]
         panels = [replace(parts.panels[0], title="Summary", variant=""), *parts.panels, *core.panels]
+        unusual = UnusualPeriods(common_sample([basket.total]), settings, {})
+    treatment = _LEARNS_NOTHING if forecast else "Only a forecast would set them aside, and there is none."
+    sections.append(Section(set_aside := unusual.tables()))
+    panels += [tabulate.panel(set_aside, name) for name in set_aside]
     return Result(
         title=f"Basket: {basket.headline.name}" if basket.headline else "Price basket",
         settings=settings,
@@ -50,7 +65,7 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
         panels=tuple(panels),
         findings=tuple(finding for section in sections for finding in section.findings),
         warnings=(*warnings, *obstacles),
-        notes=tuple(notes),
+        notes=(*notes, *unusual.notes(treatment)),
         series=core_series(basket, measures),
         forecast=forecast,
     )

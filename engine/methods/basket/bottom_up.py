@@ -11,15 +11,20 @@ from engine.methods.basket.basket import Basket
 from engine.methods.basket.entries import faults_by_component
 from engine.methods.basket.settings import BasketSettings, ComponentInputs
 from engine.methods.forecast.entries import Entry
-from engine.methods.forecast.fit import Fit, fit_forecast, leads_for, point_forecasts
-from engine.methods.forecast.inputs import given_for
+from engine.methods.forecast.fit import Fit, Points, fit_forecast, judged_steps, leads_for, point_forecasts
+from engine.methods.forecast.inputs import Given, given_for, without_unusual_periods
 from engine.methods.forecast.judgement import with_entries
 from engine.methods.forecast.outlook import Outlook, make_outlook
+from engine.methods.forecast.settings import ResolvedForecast
+from engine.methods.forecast.steps import Steps, steps_in
+from engine.methods.forecast.steps_report import warnings_of_steps
 from engine.numerics.arrays import Floats
+from engine.numerics.outliers import EXTREME
 from engine.progress import Progress
 from engine.results.forecast import Breakdown, Forecast
 from engine.series.alignment import common_sample
 from engine.series.growth import Rate, percent
+from engine.series.sample import Sample
 from engine.series.series import Series
 
 _YEARS_KEPT = 2  # of each component's history, in the forecast record
@@ -28,7 +33,7 @@ _FEWEST_OWN = 10  # periods, and at least a year, before a new component is fore
 
 @dataclass(frozen=True, eq=False)
 class BottomUp:
-    """Without judgement."""
+    """Without judgement, but for that which is retired."""
 
     fit: Fit  # of the sum, with the components' paths in its forecast record
     direct: Floats  # (origin, lead): the total, forecast as one series
@@ -45,62 +50,117 @@ def forecast_bottom_up(
     sample, resolved = common_sample([target]), settings.as_a_forecast(total.name).suited_to(basket.frequency)
     resolved.check_workable()
     given, leads = given_for(sample, {total.name: target}, resolved, 0), leads_for(sample, resolved)
-    direct = point_forecasts(sample, resolved, given, rate, leads, progress.part(0, len(basket.names) + 1))
-    forecaster = _Forecaster(basket, settings, data, rate, target, direct.combined)
-    next_shares = arithmetic.price_updated(basket.shares, basket.changes)
-    levels, last_two = np.zeros(direct.combined.shape), []
-    for place in range(len(basket.names)):
-        logs = rate.log_change(forecaster.of(place, progress.part(place + 1, len(basket.names) + 1)))
-        levels += next_shares[:, place, None] * np.exp(np.clip(np.cumsum(logs, axis=1), -300, 300))
-        last_two.append(percent(logs[-2:]))
-    summed = rate.from_log_change(np.diff(np.log(levels), axis=1, prepend=0))
-    earlier, latest = np.transpose(last_two, (1, 2, 0))
-    blank = Forecast(target, rate=rate, last_index=_last_index(basket), breakdown=_breakdown(basket, latest))
+    past = Forecast(target, rate=rate, last_index=_last_index(basket))
+    components = _Components(basket, settings, data, past)
+    in_components = components.steps_of_total()
+
+    def both_ways(steps: Steps, leads: int, progress: Progress) -> tuple[Points, Floats, Floats]:
+        direct = point_forecasts(sample, resolved, given, steps, leads, progress.part(0, len(basket.names) + 1))
+        return direct, *components.added_up(direct, steps.sizes - in_components.sizes, progress)
+
+    def learnt_from(steps: Steps) -> Floats:
+        return without_unusual_periods(sample, given, resolved, steps).target
+
+    def one_step(steps: Steps) -> Floats:
+        return both_ways(steps, basket.frequency.per_year, progress.part(0, 1000))[1][:, 0]
+
+    on_total = [entry for entry in settings.judgement if not entry.component]
+    steps = steps_in(past, on_total, learnt_from, one_step, in_components)
+    direct, summed, (earlier, latest) = both_ways(steps, leads, progress)
+    blank = replace(past, breakdown=_breakdown(basket, latest))
     fit = fit_forecast(sample, resolved, given, blank, replace(direct, combined=summed))
-    return BottomUp(fit, direct.combined, summed, earlier[0], list(dict.fromkeys(forecaster.warnings)))
+    warnings = [said for one in components.forecast.values() for said in one.warnings(fit)]
+    return BottomUp(fit, direct.combined, summed, earlier[0], list(dict.fromkeys(warnings)))
 
 
-class _Forecaster:
-    def __init__(
-        self,
-        basket: Basket,
-        settings: BasketSettings,
-        data: Mapping[str, Series],
-        rate: Rate,
-        total: Series,
-        direct: Floats,
-    ) -> None:
-        self._basket, self._settings, self._data = basket, settings, data
-        self._rate, self._total, self._direct = rate, total, direct
-        self._inputs: dict[int, ComponentInputs] = {}
+def retired_entries(basket: Basket, settings: BasketSettings) -> bytes:
+    """All of the judgement that the estimate depends on."""
+    return repr([replace(one, note="") for one in settings.judgement if one.ordinal in basket.span]).encode()
+
+
+@dataclass(frozen=True, eq=False)
+class _Component:
+    """One that has enough of a past to be forecast from it."""
+
+    rows: slice  # of the basket's periods
+    sample: Sample
+    settings: ResolvedForecast
+    given: Given
+    steps: Steps
+
+    def warnings(self, total: Fit) -> list[str]:
+        of_predictors = [said for one in self.given.predictors.values() for said in one.warnings]
+        of_steps = warnings_of_steps(self.steps, total, f" on '{self.settings.target}'")
+        return [*self.given.warnings, *of_predictors, *of_steps]
+
+
+class _Components:
+    def __init__(self, basket: Basket, settings: BasketSettings, data: Mapping[str, Series], total: Forecast) -> None:
+        assert total.rate
+        self._basket, self._settings, self._data, self._total, self._rate = basket, settings, data, total, total.rate
+        self._young = max(basket.frequency.per_year, _FEWEST_OWN)
+        inputs: dict[int, ComponentInputs] = {}
         for row in settings.component:
-            if self._inputs.setdefault(basket.place_of(row.name, "component"), row) is not row:
+            if inputs.setdefault(basket.place_of(row.name, "component"), row) is not row:
                 raise InputError(f"'{row.name}' is given its own inputs twice. Put them in one section.")
-        self.warnings: list[str] = []
+        self.forecast: dict[int, _Component] = {}  # by place
+        for place, name in enumerate(basket.names):
+            known = np.flatnonzero(~np.isnan(basket.changes[:, place]))
+            if len(known) and known[-1] - known[0] >= self._young:
+                with located(f"The component '{name}'"):
+                    rows = slice(int(known[0]), int(known[-1]) + 1)
+                    self.forecast[place] = self._component(place, rows, inputs.get(place, ComponentInputs()))
 
-    def of(self, place: int, progress: Progress) -> Floats:
-        """(origin, lead). A component with too short a past of its own follows the total."""
-        basket, name = self._basket, self._basket.names[place]
-        own, forecasts = self._rate.from_log_change(np.log1p(basket.changes[:, place] / 100)), self._direct.copy()
-        known, young = np.flatnonzero(~np.isnan(own)), max(basket.frequency.per_year, _FEWEST_OWN)
-        if not len(known) or known[-1] - known[0] < young:
-            return forecasts
-        rows = slice(known[0], known[-1] + 1)
-        values = np.where(np.isnan(own), self._total.values, own)[rows]
-        target = replace(self._total, name=name, first=basket.span.start + int(known[0]), values=values)
-        row = self._inputs.get(place, ComponentInputs())
-        with located(f"The component '{name}'"):
-            settings = self._settings.as_a_forecast(name, predictors=row.predictors, indicators=row.indicators)
-            settings.check_workable()
-            sample, resolved = common_sample([target]), settings.suited_to(basket.frequency)
-            left_out = max(basket.components[place].span.stop - sample.span.stop, 0)
-            longer = replace(target, values=np.append(values, np.zeros(left_out)))  # Indicators keep their lead.
-            given = given_for(sample, {**self._data, name: longer}, resolved, left_out)
-            points = point_forecasts(sample, resolved, given, self._rate, self._direct.shape[1], progress)
-        self.warnings += [*given.warnings, *(said for one in given.predictors.values() for said in one.warnings)]
-        first = young if known[0] else 0
-        forecasts[rows][first:] = points.combined[first:]
-        return forecasts
+    def _component(self, place: int, rows: slice, inputs: ComponentInputs) -> _Component:
+        basket, name, total = self._basket, self._basket.names[place], self._total.history
+        own = self._rate.from_log_change(np.log1p(basket.changes[:, place] / 100))
+        values = np.where(np.isnan(own), total.values, own)[rows]
+        target = replace(total, name=name, first=basket.span.start + rows.start, values=values)
+        settings = self._settings.as_a_forecast(name, predictors=inputs.predictors, indicators=inputs.indicators)
+        settings.check_workable()
+        sample, resolved = common_sample([target]), settings.suited_to(basket.frequency)
+        left_out = max(basket.components[place].span.stop - sample.span.stop, 0)
+        longer = replace(target, values=np.append(values, np.zeros(left_out)))  # Indicators keep their lead.
+        given = given_for(sample, {**self._data, name: longer}, resolved, left_out)
+        given = replace(given, extreme_beyond=EXTREME)  # Large moves are common in a component, and often last.
+        level = basket.components[place].at(sample.span[-1]) if basket.kind == "index" else None
+        past = Forecast(target, rate=self._rate, last_index=level)
+        entries = [entry for entry in self._settings.judgement if entry.component == name]
+        return _Component(rows, sample, resolved, given, judged_steps(sample, resolved, given, past, entries))
+
+    def steps_of_total(self) -> Steps:
+        """What the components' judged steps added to the total's log change."""
+        basket, sizes = self._basket, np.zeros(self._basket.changes.shape)
+        for place, one in self.forecast.items():
+            sizes[one.rows, place] = one.steps.sizes
+        added = np.sum(basket.shares * (100 + np.nan_to_num(basket.changes)) * -np.expm1(-sizes), axis=1)
+        return Steps(-np.log1p(-added / (100 + basket.aggregate)), self._rate, basket.frequency.per_year)
+
+    def added_up(self, total: Points, on_total: Floats, progress: Progress) -> tuple[Floats, Floats]:
+        """The sum's forecasts (origin, lead), and the components' in percent (last two origins, lead, component).
+
+        A step that was judged on the total is taken to have lifted every component alike, and a one-off in the total
+        is one in every component. One with too short a past of its own follows the direct forecast of the total.
+        """
+        basket, direct = self._basket, total.combined
+        one_offs = tuple(basket.periods[at] for at in np.flatnonzero(total.learnable.in_target))
+        levels, last_two = np.zeros(direct.shape), []
+        next_shares = arithmetic.price_updated(basket.shares, basket.changes)
+        for place in range(len(basket.names)):
+            forecasts, part = direct.copy(), progress.part(place + 1, len(basket.names) + 1)
+            if one := self.forecast.get(place):
+                steps = replace(one.steps, sizes=one.steps.sizes + on_total[one.rows])
+                with located(f"The component '{one.settings.target}'"):
+                    points = point_forecasts(
+                        one.sample, replace(one.settings, exclude=one_offs), one.given, steps, direct.shape[1], part
+                    )
+                first = self._young if one.rows.start else 0
+                forecasts[one.rows][first:] = points.combined[first:]
+            logs = self._rate.log_change(forecasts)
+            levels += next_shares[:, place, None] * np.exp(np.clip(np.cumsum(logs, axis=1), -300, 300))
+            last_two.append(percent(logs[-2:]))
+        summed = self._rate.from_log_change(np.diff(np.log(levels), axis=1, prepend=0))
+        return summed, np.transpose(last_two, (1, 2, 0))
 
 
 def _last_index(basket: Basket) -> float | None:

@@ -11,7 +11,7 @@ from engine.methods.dma.settings import ResolvedDma
 from engine.methods.unusual import UnusualPeriods
 from engine.names import unique_names
 from engine.numerics.arrays import Flags, Floats, is_constant
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_extremes, find_extremes_in_target
 from engine.series.sample import Sample
 
 
@@ -89,6 +89,8 @@ def screen(sample: Sample, settings: ResolvedDma) -> Data:
         extreme = np.any([one.flags for one in found.values()], axis=0) & ~excluded
         untreated = [sample.span[index] for index in np.flatnonzero(extreme)]
         found = {name: find_extremes(values, per_year, excluded, False) for name, values in sample.values.items()}
+    else:
+        found[settings.target] = find_extremes_in_target(sample.values[settings.target], per_year, excluded, True)
     unusual = UnusualPeriods(sample, settings, {name: one.flags for name, one in found.items()})
     return Data(unusual, {name: one.expected for name, one in found.items()}, untreated)
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from engine.errors import located
 from engine.methods.forecast.entries import faults_of
-from engine.methods.forecast.fit import WARM_UP, Fit, fit_forecast, leads_for, point_forecasts
+from engine.methods.forecast.fit import WARM_UP, Fit, fit_forecast, judged_steps, leads_for, point_forecasts
 from engine.methods.forecast.inputs import given_for
 from engine.methods.forecast.judgement import known_figures
 from engine.methods.forecast.outlook import make_outlook
 from engine.methods.forecast.report import report
 from engine.methods.forecast.settings import ForecastSettings
+from engine.methods.forecast.steps import retired_among
 from engine.methods.method import Inputs
 from engine.numerics.arrays import Floats
 from engine.progress import Progress
@@ -19,7 +20,7 @@ from engine.results.forecast import Forecast
 from engine.results.result import Result
 from engine.series.alignment import common_sample
 from engine.series.growth import index_at, rate_by_name, rate_of, with_unit_of_rate
-from engine.series.sample import require_distinct_and_moving
+from engine.series.sample import Sample, require_distinct_and_moving
 
 
 def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Result:
@@ -31,23 +32,27 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
     sample.require(WARM_UP + 2 * max(resolved.horizons), "a forecast with a track record")
     require_distinct_and_moving(sample)
 
-    def fit_with(known: Floats) -> Fit:
+    def blank_with(known: Floats) -> tuple[Sample, Forecast]:
         values = {target.name: np.append(sample.values[target.name], known)}
         longer = replace(sample, span=range(sample.span.start, sample.span.stop + len(known)), values=values)
-        blank = Forecast(
-            longer.history(target.name),
-            rate=rate_of(target, stated),
-            known=len(known),
-            last_index=index_at(target, sample.span[-1]),
-        )
-        given = given_for(longer, inputs.series, resolved, target.span.stop - sample.span.stop)
-        points = point_forecasts(longer, resolved, given, blank.rate, leads_for(longer, resolved), progress)
-        return fit_forecast(longer, resolved, given, blank, points)
+        rate, last_index = rate_of(target, stated), index_at(target, sample.span[-1])
+        return longer, Forecast(longer.history(target.name), rate=rate, known=len(known), last_index=last_index)
 
-    on_data = inputs.estimated(b"", lambda: fit_with(np.zeros(0)))
+    def fit_with(known: Floats) -> Fit:
+        """The estimate depends on no judgement but the known figures and the retired entries."""
+        longer, blank = blank_with(known)
+
+        def estimate() -> Fit:
+            given = given_for(longer, inputs.series, resolved, target.span.stop - sample.span.stop)
+            steps = judged_steps(longer, resolved, given, blank, settings.judgement)
+            points = point_forecasts(longer, resolved, given, steps, leads_for(longer, resolved), progress)
+            return fit_forecast(longer, resolved, given, blank, points)
+
+        return inputs.estimated(known.tobytes() + repr(retired_among(settings.judgement, blank)).encode(), estimate)
+
+    on_data = fit_with(np.zeros(0))
     if faults := faults_of(settings.judgement, on_data.forecast):
         with located(f"Judgement, row {min(faults) + 1}"):
             raise faults[min(faults)]
-    known = known_figures(on_data.forecast, settings.judgement)
-    fit = inputs.estimated(known.tobytes(), lambda: fit_with(known))
+    fit = fit_with(known_figures(on_data.forecast, settings.judgement))
     return report(make_outlook(fit, on_data, resolved), rate_is_assumed=stated != settings.rate)

@@ -14,11 +14,11 @@ from engine.methods.forecast.smoothing import (
     in_units_of,
     moving_mean,
     recent_level,
-    seasonal_factors,
     within_reach,
     without_outliers,
 )
 from engine.numerics.arrays import Floats, trailing_mean
+from engine.numerics.seasons import seasonal_factors
 from engine.progress import Progress
 
 LABELS = {

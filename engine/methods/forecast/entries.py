@@ -19,7 +19,8 @@ class Entry(Settings):
     add: float | None = setting(
         None,
         "Add",
-        "Points added to that period's percentage change. It lifts year-on-year inflation for a year.",
+        "Points added to that period's percentage change. It lifts year-on-year inflation for a year. Beside a known "
+        "figure, it says how much of that is a one-off.",
         low=-99,
         high=1e6,
     )
@@ -35,6 +36,8 @@ class Entry(Settings):
             raise InputError("The entry needs a ", _mention("period"), ".")
         parse_period(self.period)
         given = [key for key in ("add", *_FIXING) if self.to_keys().get(key) is not None]
+        if self.known and self.add is not None and len(given) > 1:
+            given.remove("add")  # It says how much of the known figure is a one-off.
         if len(given) > 1:
             raise InputError(_mention(given[1]), " conflicts with ", _mention(given[0]), ". Give one of them.")
         if self.known and not self.fixed_by:
@@ -52,14 +55,15 @@ class Entry(Settings):
         return next((key for key, value in zip(_FIXING, values, strict=True) if value is not None), "")
 
     def in_words(self) -> str:
-        if self.add is not None:
-            return f"add {self.add:g}"
+        if not self.fixed_by:
+            return "a note only" if self.add is None else f"add {self.add:g}"
         words = {"set": "set to", "year_on_year": "year on year", "index": "index"}
-        return f"{words[self.fixed_by]} {self.to_keys()[self.fixed_by]:.10g}" if self.fixed_by else "a note only"
+        one_off = f", with a one-off of {self.add:g}" if self.add else ""
+        return f"{words[self.fixed_by]} {self.to_keys()[self.fixed_by]:.10g}{one_off}"
 
     @property
     def key_in_use(self) -> str:
-        return "add" if self.add is not None else self.fixed_by
+        return self.fixed_by or ("" if self.add is None else "add")
 
 
 def _mention(key: str) -> Key:
@@ -78,7 +82,7 @@ def faults_of(entries: Sequence[Entry], forecast: Forecast) -> dict[int, InputEr
         sound = [other for index, other in enumerate(entries[:place]) if index not in faults]
         if (fault := _wrong_clock(entry, forecast)) or (
             entry.ordinal >= forecast.first_beyond_data
-            and (fault := _wrong_kind(entry, forecast) or _conflict(entry, sound))
+            and (fault := wrong_kind(entry, forecast) or _conflict(entry, sound))
         ):
             faults[place] = fault
     live = {place: one for place, one in enumerate(entries) if place not in faults}
@@ -93,7 +97,7 @@ def _wrong_clock(entry: Entry, forecast: Forecast) -> InputError | None:
     return InputError(_mention("period"), f" must be a {frequency.noun}, such as {example}, not {entry.period}.")
 
 
-def _wrong_kind(entry: Entry, forecast: Forecast) -> InputError | None:
+def wrong_kind(entry: Entry, forecast: Forecast) -> InputError | None:
     name, key = forecast.history.name, entry.fixed_by
     if forecast.rate is None and key in ("year_on_year", "index"):
         return InputError(_mention(key), f" cannot be used, since '{name}' is not known to be a rate of inflation.")
@@ -108,10 +112,11 @@ def _wrong_kind(entry: Entry, forecast: Forecast) -> InputError | None:
 
 
 def _conflict(entry: Entry, earlier: Sequence[Entry]) -> InputError | None:
-    """Several additions to one period add up. A figure that is fixed admits nothing else."""
+    """Several additions to one period add up. A figure that is fixed admits nothing else, unless it is known."""
     for other in earlier:
         both_act = entry.key_in_use and other.key_in_use
-        if other.ordinal == entry.ordinal and both_act and (entry.fixed_by or other.fixed_by):
+        fixing = [one for one in (entry, other) if one.fixed_by]
+        if other.ordinal == entry.ordinal and both_act and fixing and not (len(fixing) == 1 and fixing[0].known):
             return InputError(
                 _mention(entry.key_in_use), f" conflicts with another entry for {entry.period}. Remove one of them."
             )

@@ -12,6 +12,12 @@ from engine.methods.forecast.inputs import latest_value
 from engine.methods.forecast.nowcast_report import nowcast_findings, nowcast_notes, nowcast_warnings
 from engine.methods.forecast.outlook import Figure, Outlook
 from engine.methods.forecast.outside_report import outside_findings, outside_warnings
+from engine.methods.forecast.steps_report import (
+    note_on_steps,
+    warning_of_a_step_in_the_nowcast,
+    warnings_of_latest_extremes,
+    warnings_of_steps,
+)
 from engine.methods.forecast.track_record import RECENT_YEARS, Gain
 from engine.names import without_form
 from engine.phrases import chance_in_words, list_names, list_some
@@ -137,7 +143,9 @@ def warnings_of(outlook: Outlook, rate_is_assumed: bool) -> list[str]:
             warnings.append(f"'{name}' stopped in {last}, so it has next to no say in this forecast.")
     return [
         *warnings_of_judgement(outlook),
-        *_warnings_of_a_latest_extreme(fit),
+        *warnings_of_latest_extremes(fit),
+        *warnings_of_steps(fit.learnable.steps, fit),
+        *warning_of_a_step_in_the_nowcast(outlook),
         *warnings,
         *fit.given.warnings,
         *(
@@ -162,9 +170,11 @@ def warnings_of_judgement(outlook: Outlook) -> list[str]:
         *((one.forecast, one.model) for one in fan.figures),
     ]
     usual = np.median(widths) / outlook.settings.fan_width
+    has_index = any(entry.index and entry.ordinal >= known.start for entry in outlook.settings.judgement)
+    base = " If the index has a new base, the entry must be on it too." if has_index else ""
     return [
         f"The judgement makes {fan.series.frequency.label(ordinal)} {with_unit(judged, fan.series.unit)}, where the "
-        f"model has {figure(model)}. Check the entry."
+        f"model has {figure(model)}. Check the entry.{base}"
         for ordinal, (judged, model) in enumerate(pairs, known.start)
         if abs(judged - model) > _FAR_FROM_MODEL * usual
     ][:1]
@@ -201,16 +211,6 @@ def _warnings_of_accuracy(fit: Fit) -> list[str]:
     return warnings
 
 
-def _warnings_of_a_latest_extreme(fit: Fit) -> list[str]:
-    if not fit.learnable.in_target[-1] or fit.settings.excluded(fit.sample)[-1]:
-        return []
-    fact = (
-        f"{fit.sample.periods[-1]} is extreme for '{fit.settings.target}', and the forecast takes it for a one-off. "
-        "Check the value. If it is the start of something lasting, this forecast is far off: set "
-    )
-    return [Message(fact, Key("outliers", "none"), ".")]
-
-
 def _warnings_of_rate(outlook: Outlook, is_assumed: bool) -> list[str]:
     settings, rate, warnings = outlook.settings, outlook.forecast.rate, list[str]()
     if is_assumed and settings.rate:
@@ -235,12 +235,7 @@ def notes_of(outlook: Outlook) -> list[str]:
     fit = outlook.fit
     frequency, lags = fit.sample.frequency, dict(fit.settings.publication_lags)
     notes = [fit.sample.description]
-    if retired := [
-        one.period for one in outlook.settings.judgement if one.ordinal < outlook.forecast.first_beyond_data
-    ]:
-        notes.append(
-            f"The judgement for {list_some(dict.fromkeys(retired))} is retired, and has no effect: that is data."
-        )
+    notes += note_on_steps(fit)
     notes += fit.learnable.unusual.notes("The models and the bands learn from what was expected there instead.")
     if fit.predictors:
         notes.append(predictors_record(outlook.on_data))

@@ -1,14 +1,17 @@
-"""The model's numbers. No judgement enters them, but for figures that are known."""
+"""The model's numbers. No judgement enters them, but for figures that are known and steps that are past."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.methods.forecast.components import LARGEST_SIGNAL, Components, forecast_components
+from engine.methods.forecast.entries import Entry
 from engine.methods.forecast.error_bands import (
     FEWEST_ERRORS,
     FIRST_SCORED,
     Backtest,
+    Outcomes,
     Paths,
     weights_for,
 )
@@ -19,12 +22,13 @@ from engine.methods.forecast.nowcast.record import Nowcast, make_nowcast
 from engine.methods.forecast.nowcast.terms import Baseline
 from engine.methods.forecast.outside import Outside, combine
 from engine.methods.forecast.settings import ResolvedForecast
-from engine.methods.forecast.smoothing import seasonal_factors
+from engine.methods.forecast.steps import Steps, steps_in
 from engine.methods.forecast.track_record import TrackRecord, track_record_of
+from engine.numerics.alarm import alarm_of
 from engine.numerics.arrays import Floats
+from engine.numerics.seasons import seasonal_factors
 from engine.progress import Progress
 from engine.results.forecast import Forecast
-from engine.series.growth import Rate
 from engine.series.sample import Sample
 
 WARM_UP = FIRST_SCORED + FEWEST_ERRORS  # periods before the first band
@@ -77,10 +81,10 @@ def leads_for(sample: Sample, settings: ResolvedForecast) -> int:
 
 
 def point_forecasts(
-    sample: Sample, settings: ResolvedForecast, given: Given, rate: Rate | None, leads: int, progress: Progress
+    sample: Sample, settings: ResolvedForecast, given: Given, steps: Steps, leads: int, progress: Progress
 ) -> Points:
     y, per_year, predictors = sample.values[settings.target], sample.frequency.per_year, given.predictors
-    learnable = without_unusual_periods(sample, predictors, settings)
+    learnable, rate = without_unusual_periods(sample, given, settings, steps), steps.rate
     usual, signals = learnable.target, signals_of(sample, predictors, learnable, supposed={})
     components = forecast_components(usual, signals, per_year, leads, progress.part(0, 1, "Forecasting"))
     alone, closing = None, Progress(lambda *_: progress.update(1))
@@ -88,13 +92,25 @@ def point_forecasts(
         alone = forecast_components(usual, signals[:, :0], per_year, leads, closing).combined
     combined, nowcast, outside = components.combined, None, None
     if settings.indicators:
-        baseline = Baseline(sample.span, per_year, y, learnable.in_target, combined, rate)
+        baseline = Baseline(sample.span, per_year, steps.taken_from(y), learnable.in_target, combined, rate)
         nowcast = _nowcast(baseline, combined if alone is None else alone, given, sample, settings, closing)
         combined = combined + nowcast.adds
+    combined = steps.put_back(combined)
     if given.outside:
         outside = combine(y, combined, given.outside, per_year, rate, nowcast is not None)
         combined = combined + outside.adds
     return Points(learnable, signals, components, alone, nowcast, outside, combined)
+
+
+def judged_steps(
+    sample: Sample, settings: ResolvedForecast, given: Given, past: Forecast, entries: Sequence[Entry]
+) -> Steps:
+    def one_step(steps: Steps) -> Floats:
+        return point_forecasts(sample, settings, given, steps, sample.frequency.per_year, Progress()).combined[:, 0]
+
+    return steps_in(
+        past, entries, lambda steps: without_unusual_periods(sample, given, settings, steps).target, one_step
+    )
 
 
 def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank: Forecast, points: Points) -> Fit:
@@ -102,7 +118,7 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
     y, per_year, predictors = sample.values[settings.target], sample.frequency.per_year, given.predictors
     learnable, signals, components, combined = points.learnable, points.signals, points.components, points.combined
     usual = learnable.target
-    ahead = combined - components.combined
+    ahead = combined - learnable.steps.put_back(components.combined)
 
     # The forecast is linear in the last signals, and nothing that was learnt depends on them.
     contributions, what_if, clipped = components.effects * signals[-1], None, []
@@ -113,10 +129,15 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
         clipped = [name for name, _ in settings.what_if if name in at_limit]
 
     is_skewed = settings.skewed_bands and blank.rate is not None
-    paths = Paths(y, usual, combined, per_year, is_skewed)
-    log_paths = None
-    if rate := blank.rate:
-        log_paths = Paths(rate.log_change(y), rate.log_change(usual), rate.log_change(combined), per_year, is_skewed)
+    less_steps, steps_left = learnable.steps.taken_from(y), learnable.steps.put_back(combined) - combined
+
+    def paths_in(units: Callable[[Floats], Floats]) -> Paths:
+        own = units(combined - steps_left)
+        misses = np.append(0, units(less_steps)[1:] - own[:-1, 0])
+        alarm = alarm_of(misses, learnable.extreme, learnable.lasting, per_year)
+        return Paths(Outcomes(units(y), units(combined)), Outcomes(units(usual), own), alarm, is_skewed)
+
+    paths, log_paths = paths_in(np.asarray), paths_in(blank.rate.log_change) if blank.rate else None
     backtests = {
         horizon: paths.backtest(weights_for(horizon, settings.target_kind), horizon)
         for horizon in sorted(settings.horizons)
@@ -150,7 +171,8 @@ def _nowcast(
     indicators, own = list(given.indicators), [given.own] if given.own else []
     excluded, finds_extremes = settings.excluded(sample), settings.outliers == "auto"
     candidates = sorted([*indicators, *own], key=lambda one: -one.last / one.series.frequency.per_year)
-    found = (own_months_in(one, baseline, excluded, finds_extremes, progress) for one in candidates)
+    stepped = sample.values[settings.target]
+    found = (own_months_in(one, baseline, stepped, excluded, finds_extremes, progress) for one in candidates)
     months = next(filter(None, found), None)
     if given.own and (months.indicator is given.own if months else settings.target in settings.indicators):
         indicators.insert(0, given.own)

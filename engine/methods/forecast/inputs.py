@@ -11,9 +11,10 @@ from engine.methods.forecast.components import signal_of
 from engine.methods.forecast.nowcast.indicators import Indicator, indicator_of
 from engine.methods.forecast.outside import Dated, dated
 from engine.methods.forecast.settings import ForecastSettings
+from engine.methods.forecast.steps import Steps
 from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import Flags, Floats
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import EXTREME_IN_TARGET, find_extremes, find_extremes_in_target
 from engine.series.alignment import Aligned, aligned, hindsight_warnings, require_same_clock
 from engine.series.sample import Sample
 from engine.series.series import Series
@@ -40,6 +41,7 @@ class Given:
     outside: Sequence[Dated]
     warnings: Sequence[str]
     ahead_itself: Sequence[str]  # the target's name, if months of an unfinished period of it go unused
+    extreme_beyond: float = EXTREME_IN_TARGET  # standard deviations of the target
 
 
 def given_for(sample: Sample, data: Mapping[str, Series], settings: ForecastSettings, periods_back: int) -> Given:
@@ -74,22 +76,27 @@ def latest_value(predictor: Aligned) -> float:
 class Learnable:
     """What the models see: each series with its unusual periods replaced by their one-step forecasts."""
 
-    target: Floats
+    target: Floats  # also without its judged steps
     predictors: Mapping[str, Floats]
     in_target: Flags
     unusual: UnusualPeriods
+    steps: Steps
+    extreme: Flags  # in the target: found, not named, whether a one-off or lasting
+    lasting: Flags
 
 
-def without_unusual_periods(sample: Sample, predictors: Predictors, settings: ForecastSettings) -> Learnable:
-    excluded, values, flags = settings.excluded(sample), {}, {}
-    given = {settings.target: sample.values[settings.target]} | {name: one.values for name, one in predictors.items()}
-    for name, own in given.items():
-        known = ~np.isnan(own)
-        found = find_extremes(own[known], sample.frequency.per_year, excluded[known], settings.outliers == "auto")
-        values[name], flags[name] = own.copy(), np.zeros(len(own), bool)
+def without_unusual_periods(sample: Sample, given: Given, settings: ForecastSettings, steps: Steps) -> Learnable:
+    excluded, per_year, is_automatic = settings.excluded(sample), sample.frequency.per_year, settings.outliers == "auto"
+    less_steps = steps.taken_from(sample.values[settings.target])
+    target = find_extremes_in_target(less_steps, per_year, excluded, is_automatic, given.extreme_beyond)
+    values, flags = {}, {settings.target: target.flags}
+    for name, predictor in given.predictors.items():
+        known = ~np.isnan(predictor.values)
+        found = find_extremes(predictor.values[known], per_year, excluded[known], is_automatic)
+        values[name], flags[name] = predictor.values.copy(), np.zeros(len(known), bool)
         values[name][known], flags[name][known] = found.expected, found.flags
-    target = values.pop(settings.target)
-    return Learnable(target, values, flags[settings.target], UnusualPeriods(sample, settings, flags))
+    unusual, extreme = UnusualPeriods(sample, settings, flags), (target.flags | target.lasting) & ~excluded
+    return Learnable(target.expected, values, target.flags, unusual, steps, extreme, target.lasting)
 
 
 def signals_of(sample: Sample, predictors: Predictors, learnable: Learnable, supposed: Mapping[str, float]) -> Floats:

@@ -87,7 +87,7 @@ class _Scale:
         """For the weighted sum of the periods up to `lead`. `band` is in the units of that sum."""
         stop = self.values.shape[1] - self.paths.leads + lead
         centres = self.values[:, stop - len(weights) : stop] @ weights if stop >= len(weights) else np.full(3, np.nan)
-        spread = Spread(*self.paths.latest_spread(weights, lead), self.paths.stretch(lead), self.settings)
+        spread = Spread(*self.paths.latest_spread(weights, lead), self.settings)
         edges = [centres[0] + spread.quantile(level) for level in fans.BAND_LEVELS.values()]
         forecast, model, what_if, *bands = map(float, shown(np.array([*centres, *edges])))
         chances = [spread.chance_below(edge - centres[0]) for edge in band or (np.nan, np.nan)]

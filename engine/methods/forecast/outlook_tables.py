@@ -225,7 +225,8 @@ def _judgement(outlook: Outlook) -> Table:
         for words in outlook.settings.fan_in_words()
     ]
     note = (
-        "Judgement moves the forecast and its bands, but never the model. An entry is retired once its period is data."
+        "Judgement moves the forecast and its bands. An entry is retired once its period is data, and the model then "
+        "learns from the outcome less the entry."
     )
     if any(row["status"] == "retired" for row in rows):
         note += " The model's figure is then its forecast a period earlier, and an addition's outcome is the rest."
@@ -236,11 +237,13 @@ def _judgement(outlook: Outlook) -> Table:
 def _entry_row(outlook: Outlook, fan: Fan, entry: Entry) -> Block:
     forecast, ordinal = outlook.forecast, entry.ordinal
     row = {"period": fan.series.frequency.label(ordinal), "entry": entry.in_words(), "note": entry.note}
-    if ordinal < forecast.first_beyond_data:
+    if ordinal < (forecast.first_beyond_data if entry.known else forecast.first_coming):
         views = {"year_on_year": forecast.year_on_year(), "index": forecast.index() if forecast.last_index else None}
         as_entered = views.get(entry.fixed_by, fan.series)
-        outcome, model = fan.series.at(ordinal), _one_period_before(outlook.on_data, ordinal)
-        in_its_terms = outcome - model if entry.add is not None else as_entered.at(ordinal) if as_entered else np.nan
+        outcome, model = fan.series.at(ordinal), _one_period_before(outlook.fit, ordinal)
+        in_its_terms = (
+            outcome - model if entry.key_in_use == "add" else as_entered.at(ordinal) if as_entered else np.nan
+        )
         outcomes = {"outcome": outcome, "outcome_as_entered": in_its_terms}
         return {**row, "status": "retired", "model": model, "forecast": np.nan, **outcomes}
     model = np.append(fan.before_known, [figure.model for figure in fan.figures])[ordinal - forecast.first_beyond_data]

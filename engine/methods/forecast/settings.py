@@ -137,10 +137,11 @@ class ForecastSettings(UnusualSettings):
         return words
 
     def with_judgement(self, of: Self, known_from: Self) -> Self:
-        known = {entry.ordinal: entry for entry in known_from.judgement if entry.known}
+        known = {entry.ordinal for entry in known_from.judgement if entry.known}
+        as_data = [entry for entry in known_from.judgement if entry.ordinal in known]
         judged = [entry for entry in of.judgement if not entry.known and entry.ordinal not in known]
         taken = {option.attribute: value for option, value in of.values() if option.about.judgement}
-        return replace(replace(self, **taken), judgement=(*known.values(), *judged))
+        return replace(replace(self, **taken), judgement=(*as_data, *judged))
 
     def suited_to(self, frequency: Frequency) -> "ResolvedForecast":
         filled = self.resolved(ResolvedForecast, {"horizons": BY_FREQUENCY[frequency]["horizons"]})

@@ -1,15 +1,12 @@
 """One-sided smoothers: the value at each period depends on the data up to it only."""
 
 import numpy as np
-import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.methods.forecast.kernels import exponential_means
 from engine.numerics.arrays import Floats
 
 _REACH = 1  # recent standard deviations
-_SEASON_HALF_LIFE = 6  # years
-_SEASON_EVIDENCE = 1.5  # an F ratio up to this counts as no seasonality
 
 
 def moving_mean(values: Floats, half_life: float) -> Floats:
@@ -18,30 +15,6 @@ def moving_mean(values: Floats, half_life: float) -> Floats:
     means = np.empty_like(columns)
     exponential_means(columns, 0.5 ** (1 / half_life), means)
     return means.reshape(values.shape)
-
-
-def seasonal_factors(values: Floats, per_year: int, leads: int) -> Floats:
-    """(origin, lead from 0): what each season adds, as estimated at each origin. What may be chance is shrunk away."""
-    count = len(values)
-    if per_year == 1:
-        return np.zeros((count, leads + 1))
-    # Each value is compared with the year centred on it, which is known half a year later.
-    half, series = per_year // 2, pd.Series(values)
-    centred = series.rolling(per_year).mean().rolling(2).mean()
-    swings = (series.shift(half) - centred).to_numpy()
-    usual = np.append(np.inf, moving_mean(np.abs(swings), _SEASON_HALF_LIFE * per_year)[:-1])
-    # A crisis is no season.
-    swings = np.where(np.arange(count) >= 2 * per_year, np.clip(swings, -4 * usual, 4 * usual), swings)
-    by_season = np.full((count, per_year), np.nan)
-    by_season[np.arange(count), (np.arange(count) - half) % per_year] = swings
-    means, squares = (moving_mean(table, _SEASON_HALF_LIFE * per_year) for table in (by_season, by_season**2))
-    decay, years = 0.5 ** (1 / _SEASON_HALF_LIFE), np.cumsum(~np.isnan(by_season), axis=0).min(axis=1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        effective = (1 + decay) / (1 - decay) * (1 - decay**years) / (1 + decay**years)
-        ratio = (effective - 1) * means.var(axis=1, ddof=1) / np.maximum(np.mean(squares - means**2, axis=1), 1e-300)
-        kept = np.where((years >= 2) & (ratio > _SEASON_EVIDENCE), 1 - _SEASON_EVIDENCE / ratio, 0)
-    factors = np.nan_to_num(means - means.mean(axis=1, keepdims=True)) * kept[:, None]
-    return np.take_along_axis(factors, (np.arange(count)[:, None] + np.arange(leads + 1)) % per_year, axis=1)
 
 
 def without_outliers(values: Floats, per_year: int) -> Floats:

@@ -45,8 +45,8 @@ def filter_trend_cycle(y: Floats, ends: Integers, parameters: Floats, out: Float
     Each eight parameter vectors see as many observations as their entry of `ends` says.
 
     Nothing is known of the trend beforehand, so the first two observations only fix it: l = y₁ - c, and
-    s = y₁ - y₀ - c + d + a shock. A huge first variance would do the same, but its rounding errors would stop the search
-    for the maximum at another point on each kind of processor.
+    s = y₁ - y₀ - c + d + a shock. A huge first variance would do the same, but its rounding errors would stop the
+    search for the maximum at another point on each kind of processor.
     """
     for group in range(len(parameters) // 3):
         own, sums = advance(vectors(parameters), 3 * group), advance(vectors(out), 3 * group)

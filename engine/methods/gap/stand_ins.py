@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.numerics.arrays import Flags, Floats, runs_of
 from engine.numerics.outliers import find_extremes
+from engine.numerics.seasons import seasonal_factors
 
 _GROWTH_YEARS = 10
 
@@ -26,15 +27,22 @@ def unusual_periods(y: Floats, per_year: int, excluded: Flags, automatic: bool) 
 
 
 def with_stand_ins(y: Floats, unusual: Flags, per_year: int) -> Floats:
-    """A straight line across each unusual spell. One that has not ended continues the last ten years' growth.
+    """Bridge each unusual spell with a straight line, plus the seasons as they were known before it.
 
-    The first period must be ordinary.
+    A spell that has not ended continues the last ten years' growth. The first period must be ordinary.
     """
     if not unusual.any():
         return y
-    time = np.arange(len(y))
-    filled = np.interp(time, time[~unusual], y[~unusual])
-    last = time[~unusual][-1]
-    since = max(last - _GROWTH_YEARS * per_year, 0)
-    growth = (filled[last] - filled[since]) / max(last - since, 1)
-    return filled + growth * np.maximum(time - last, 0)
+    filled = y.copy()
+    for spell in runs_of(unusual):
+        last, ahead = spell.start - 1, np.arange(1, len(spell) + 2)  # to the first period after it
+        seasons = np.zeros(len(ahead))
+        if last:
+            seasons = np.cumsum(seasonal_factors(np.diff(filled[: spell.start]), per_year, len(ahead))[-1, 1:])
+        if spell.stop < len(y):
+            growth = (y[spell.stop] - y[last] - seasons[-1]) / ahead[-1]
+        else:  # over whole years, so that the seasons cancel
+            periods = min(_GROWTH_YEARS * per_year, last - last % per_year or last)
+            growth = (y[last] - filled[last - periods]) / max(periods, 1)
+        filled[spell.start : spell.stop] = (y[last] + growth * ahead + seasons)[:-1]
+    return filled

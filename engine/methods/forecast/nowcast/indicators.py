@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
-from engine.methods.forecast.smoothing import moving_mean, seasonal_factors
+from engine.methods.forecast.smoothing import moving_mean
 from engine.numerics.arrays import Floats, Integers
+from engine.numerics.seasons import seasonal_factors
 from engine.series.alignment import LARGEST_VALUE, require_same_calendar
 from engine.series.readings import LAST_DAY, Readings, date_label
 from engine.series.series import Series

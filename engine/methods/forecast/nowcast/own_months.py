@@ -9,7 +9,7 @@ from engine.methods.forecast.components import forecast_components
 from engine.methods.forecast.nowcast.indicators import Indicator
 from engine.methods.forecast.nowcast.terms import Baseline
 from engine.numerics.arrays import Flags, Floats, Integers, runs_of
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_extremes_in_target
 from engine.progress import Progress
 from engine.series.growth import Rate
 
@@ -66,9 +66,12 @@ class OwnMonths:
 
 
 def own_months_in(
-    indicator: Indicator, target: Baseline, excluded: Flags, finds_extremes: bool, progress: Progress
+    indicator: Indicator, target: Baseline, stepped: Floats, excluded: Flags, finds_extremes: bool, progress: Progress
 ) -> OwnMonths | None:
-    """If the indicator's values add up to the target, and reach at least as far."""
+    """If the indicator's values add up to the target, and reach at least as far.
+
+    `stepped` is the target with the judged steps that its baseline is without.
+    """
     per_year = indicator.series.frequency.per_year
     parts = per_year // target.per_year
     if parts == 1 or indicator.day is not None or indicator.reach(target.span.stop, target.per_year) < 0:
@@ -84,22 +87,35 @@ def own_months_in(
         growth = np.append(0, 100 * np.diff(np.log(levels)))
         candidates += [(growth, _Adding(parts, rule, target.rate)) for rule in _RULES[:2]]
     misfit, values, adding = min(
-        ((_misfit(values, span, adding, target), values, adding) for values, adding in candidates),
+        ((_misfit(values, span, adding, target, stepped), values, adding) for values, adding in candidates),
         key=lambda found: found[0],
     )
     if not misfit < _SAME:
         return None
-    values, span = values[1:], span[1:]
+    values, span = _less_steps(values, span, adding, target, stepped)[1:], span[1:]
     named = np.isin(np.array(span) // parts, np.array(target.span)[excluded])
-    found = find_extremes(values, per_year, named, finds_extremes)
+    found = find_extremes_in_target(values, per_year, named, finds_extremes)
     months = forecast_components(found.expected, np.zeros((len(span), 0)), per_year, _YEARS_AHEAD * per_year, progress)
     baseline = Baseline(span, per_year, values, found.flags, months.combined, _LOG_PERCENT if adding.rate else None)
     return OwnMonths(indicator, baseline, target.span, adding)
 
 
-def _misfit(values: Floats, span: range, adding: _Adding, target: Baseline) -> float:
+def _less_steps(values: Floats, span: range, adding: _Adding, target: Baseline, stepped: Floats) -> Floats:
+    """Take each of the target's judged steps out of one of its months: the first, in which taxes mostly change."""
+    if adding.rate:
+        sizes, month = 100 * (adding.rate.log_change(stepped) - adding.rate.log_change(target.values)), 0
+    else:
+        sizes = (stepped - target.values) * (adding.parts if adding.rule == "mean" else 1)
+        month = adding.parts - 1 if adding.rule == "last" else 0
+    places = np.array(target.span) * adding.parts + month - span.start
+    less = values.copy()
+    less[places[places >= 0]] -= sizes[places >= 0]
+    return less
+
+
+def _misfit(values: Floats, span: range, adding: _Adding, target: Baseline, stepped: Floats) -> float:
     whole = range(-(-span.start // adding.parts), target.span.stop)
     if len(whole) <= (_FEWEST_YEARS + 1) * target.per_year:
         return np.inf
     made = adding.of(values[whole.start * adding.parts - span.start : whole.stop * adding.parts - span.start])
-    return float(np.quantile(np.abs(made - target.values[-len(made) :]), 0.75) / target.values.std())
+    return float(np.quantile(np.abs(made - stepped[-len(made) :]), 0.75) / stepped.std())

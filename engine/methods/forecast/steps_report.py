@@ -1,0 +1,89 @@
+"""What a forecast says of judged steps that are now data, and of extreme periods at the end of its sample."""
+
+import numpy as np
+
+from engine.messages import Key, Message
+from engine.methods.forecast.fit import Fit
+from engine.methods.forecast.outlook import Outlook
+from engine.methods.forecast.steps import Steps
+from engine.numerics.arrays import runs_of
+from engine.phrases import list_some
+from engine.series.growth import percent
+
+_MANY_STEPS = 4  # in a year, all the same way
+
+
+def note_on_steps(fit: Fit) -> list[str]:
+    steps, periods = fit.learnable.steps, fit.sample.periods
+    sizes = _in_points(steps)
+    said = list_some((f"{periods[at]} ({sizes[at]:+z.2f})" for at in np.flatnonzero(sizes)[::-1]), 4)
+    if not said:
+        return []
+    return [
+        f"The judgement for {said} is retired, since that is now data. The model learns from the outcome less the "
+        "entry, so that a one-off is not counted twice. Remove an entry if what it stood for is going to last."
+    ]
+
+
+def _in_points(steps: Steps) -> np.ndarray:
+    return percent(steps.sizes) if steps.rate else steps.sizes
+
+
+def warnings_of_steps(steps: Steps, fit: Fit, whose: str = "") -> list[str]:
+    """`whose` names a basket's component, as in " for 'Food'"."""
+    frequency, warnings = fit.sample.frequency, []
+    last_year = fit.sample.span[-frequency.per_year :]
+    if missed := [frequency.label(ordinal) for ordinal in steps.missed if ordinal in last_year]:
+        warnings.append(
+            f"The judgement{whose} for {list_some(missed)} did not come true: the outcome is nearer to what the model "
+            "expected without it. So the model learns from the outcome as it is. If the step is still to come, move "
+            "the entry to its new period."
+        )
+    recent = _in_points(steps)[-frequency.per_year :]
+    alike = int(np.count_nonzero(recent * recent.sum() > 0))
+    if alike >= _MANY_STEPS:
+        way = "low" if recent.sum() > 0 else "high"
+        warnings.append(
+            f"Retired judgement{whose} in {frequency.duration(alike)} of the last year keeps {recent.sum():+.2f} "
+            "points from the model, as one-offs. If they were a view of the trend instead, this forecast is too "
+            f"{way}: remove those entries."
+        )
+    return warnings
+
+
+def warning_of_a_step_in_the_nowcast(outlook: Outlook) -> list[str]:
+    """A flash estimate, or the target's own months, may hold the step that an entry adds."""
+    fit, rate = outlook.fit, outlook.forecast.rate
+    added = sum(entry.add or 0 for entry in outlook.settings.judgement if entry.ordinal == fit.forecast.first_coming)
+    if not (fit.nowcast and added):
+        return []
+    ends = np.array([fit.nowcast.without_any[-1], fit.nowcast.forecasts[-1]])
+    moved = float(np.diff(percent(rate.log_change(ends)) if rate else ends)[0])
+    if moved / added < 0.5:
+        return []
+    return [
+        f"The indicators already add {moved:+.2f} to {fit.sample.frequency.label(fit.forecast.first_coming)}, and the "
+        f"judgement {added:+.2f} more. If they show the same step, it is counted twice: take the indicators' part out "
+        "of the entry until that period is data."
+    ]
+
+
+def warnings_of_latest_extremes(fit: Fit) -> list[str]:
+    learnable, name = fit.learnable, fit.settings.target
+    if not learnable.extreme[-1]:
+        return []
+    if learnable.lasting[-1]:
+        spell = fit.sample.frequency.describe(fit.sample.span[runs_of(learnable.extreme)[-1].start :])
+        fact = (
+            f"'{name}' has been extreme in every period from {spell}, so the forecast no longer takes that for a "
+            "one-off. The model has seen little like it, and the bands are wide. If it is known to be over, as when a "
+            "tax was phased in, list those periods under "
+        )
+        return [Message(fact, Key("exclude"), ".")]
+    fact = (
+        f"{fit.sample.periods[-1]} is extreme for '{name}', and the forecast takes it for a one-off. The bands are "
+        "wider, in case it is not. Check the value. If it is a known step, such as a tax, list that period under "
+    )
+    return [
+        Message(fact, Key("exclude"), ". If it is the start of something lasting, set ", Key("outliers", "none"), ".")
+    ]
