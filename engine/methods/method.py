@@ -3,7 +3,7 @@
 import importlib
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
 
 from engine.errors import InputError
@@ -11,6 +11,8 @@ from engine.numerics.blas import one_blas_thread
 from engine.progress import Progress
 from engine.results.forecast import Forecast
 from engine.results.result import Result
+from engine.series.alignment import limit_span
+from engine.series.new_bases import remarks_on
 from engine.series.periods import Frequency, parse_period
 from engine.series.recipe import Recipe
 from engine.series.series import Series
@@ -80,6 +82,10 @@ class MethodSettings(Settings):
         """With the judgement of other settings, but the figures that are known in yet others: those count as data."""
         return self
 
+    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
+        """Replace each figure that is typed as a level of some series by `rescaled(series, figure)`."""
+        return self
+
     def resolved(self, kind: type[Resolved], automatic: Mapping[str, Value]) -> Resolved:
         """As `kind`, a subclass that annotates the automatic settings as not optional, and so refuses None."""
         given = {option.attribute: value for option, value in self.values()}
@@ -123,6 +129,7 @@ class Method:
     wants_period_rates: bool = False  # a year-on-year rate would mislead it
     takes_any_form: bool = False  # it tells an index from a rate itself
     handles_seasons: bool = False
+    tells_of_new_bases: bool = False  # It weighs the evidence for them itself.
     as_first_released: Mapping[str, Value] = field(default_factory=dict)  # keys added since, as release 0.1.0 behaved
     describe_work: Callable[[Mapping[str, Series], Value], str] | None = None  # (series, settings) → a few words
 
@@ -131,6 +138,21 @@ class Method:
         with one_blas_thread():
             result: Result = module.run(inputs, settings, progress)
         return result
+
+
+def with_new_bases(result: Result, series: Sequence[Series]) -> Result:
+    """Say which of its inputs were linked across a new base, unless that lies outside the result's sample."""
+    settings = result.settings
+    assert isinstance(settings, MethodSettings)
+    bases = [
+        base
+        for one in series
+        for base in one.new_bases
+        if limit_span(range(base.ordinal, base.ordinal + 1), base.frequency, settings.start, settings.end)
+    ]
+    warnings, notes = remarks_on(bases)
+    found = tuple(dict.fromkeys(base.series for base in bases if not base.is_sure))
+    return replace(result, warnings=(*warnings, *result.warnings), notes=(*result.notes, *notes), linked=found)
 
 
 def half_life(factor: float | None, period: str) -> str:

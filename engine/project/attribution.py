@@ -11,6 +11,7 @@ from engine.numerics.arrays import Floats
 from engine.progress import Progress
 from engine.project.differences import paired
 from engine.project.project import Project, Round
+from engine.project.rebasing import on_new_bases
 from engine.results.forecast import Forecast
 from engine.study.data import Data
 from engine.study.runner import Runner
@@ -74,12 +75,13 @@ def _between(
     then, now = earlier.study.analyses[name], project.study.analyses[name]
     if then.method != now.method:
         return (None,) * 4, (f"The change in '{name}' cannot be split, since it now uses another method.",)
-    revised = revised_data(earlier, project)
-    unjudged = replace(now, settings=now.settings.with_judgement(then.settings, known_from=now.settings))
+    revised, (with_known, today) = revised_data(earlier, project), with_new_data(name, earlier, project)
+    judged_then = with_known.analyses[name].settings
+    unjudged = replace(now, settings=now.settings.with_judgement(judged_then, known_from=now.settings))
     stages: list[tuple[Study, Mapping[str, Data]]] = [
         (earlier.study, earlier.data),
-        (earlier.study, revised),
-        with_new_data(name, earlier, project),
+        (on_new_bases(earlier.study, earlier.data, revised), revised),
+        (with_known, today),
         (project.study.with_analysis(name, unjudged), project.data),
     ]
     runner, forecasts, warnings = project.runner(), list[Forecast | None](), list[str]()
@@ -102,9 +104,11 @@ def revised_data(earlier: Round, project: Project) -> dict[str, Data]:
 def with_new_data(name: str, earlier: Round, project: Project) -> tuple[Study, dict[str, Data]]:
     """That round's settings and judgement, with today's data and known figures."""
     assert earlier.study
-    then, now = earlier.study.analyses[name], project.study.analyses[name]
+    today = {**earlier.data, **project.data}
+    study = on_new_bases(earlier.study, earlier.data, today)
+    then, now = study.analyses[name], project.study.analyses[name]
     with_known = replace(then, settings=then.settings.with_judgement(then.settings, known_from=now.settings))
-    return earlier.study.with_analysis(name, with_known), {**earlier.data, **project.data}
+    return study.with_analysis(name, with_known), today
 
 
 def _as_far_as(new: Data, old: Data) -> Data:

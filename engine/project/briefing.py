@@ -67,11 +67,16 @@ def _in_order(chosen: Presentation, own: list[Spot]) -> list[Spot]:
 
 
 def _leading_forecasts(study: Study, methods: Mapping[str, str], results: Mapping[str, Result]) -> list[str]:
-    """One for each series that is forecast: the first with judgement, or else the first."""
-    leads: dict[str, str] = {}
-    forecasts = [name for name, method in methods.items() if method in _FORECASTS]
+    """One for each series that is forecast: the first with judgement, or else the first.
+
+    A basket without a headline forecasts the sum of its own components, which no other analysis does.
+    """
+    leads: dict[tuple[str, ...], str] = {}
+    forecasts = [name for name, method in methods.items() if method in _FORECASTS and results[name].forecast]
     for name in sorted(forecasts, key=lambda name: not study.analyses[name].has_judgement):
-        leads.setdefault(results[name].title.partition(": ")[2], name)
+        series, forecast = results[name].settings.series_names(), results[name].forecast
+        assert forecast
+        leads.setdefault((forecast.history.name,) if forecast.history.name in series else ("", name), name)
     return list(leads.values())
 
 
@@ -92,12 +97,13 @@ def _own_choice(methods: Mapping[str, str], leads: list[str], results: Mapping[s
         return [name for name, method in methods.items() if method in wanted]
 
     for name in leads:
-        yield from spots([name]) + (spots([name], part="table") if results[name].forecast else [])
+        yield from spots([name]) + spots([name], part="table")
     yield from _changes(results, leads) or spots([CHANGES])
     yield from spots(leads, "Judgement", "table")
     yield from spots(leads, "Indicators", "table") + spots(leads, "Outside forecasts")
     baskets = of_method("basket")
-    yield from spots([name for name in baskets if results[name].forecast], "Contributions")
+    for name in baskets:  # Without a forecast, its summary is of the contributions.
+        yield from spots([name], "Contributions" if results[name].forecast else None)
     # A basket says nothing of core inflation where it has too few components to trim, and leaves none out.
     yield from (
         one for one in spots(baskets, "Core inflation") if getattr(one.panel_in(results[one.analysis]), "findings", ())

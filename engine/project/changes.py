@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 from engine.phrases import counted, list_names, list_some
 from engine.progress import Progress
-from engine.project.attribution import steps_since
+from engine.project.attribution import Steps, steps_since
 from engine.project.differences import Differences, differences
 from engine.project.estimate_changes import estimate_changes
-from engine.project.forecast_changes import forecast_changes
+from engine.project.forecast_changes import forecast_changes, in_ordinary_percent
 from engine.project.news import nowcast_news
 from engine.project.project import Project, Round
 from engine.project.surprises import surprises
+from engine.project.targets import Target
 from engine.results import tabulate
 from engine.results.comparing import Section, differing_settings
 from engine.results.result import Result, Table
@@ -31,11 +32,12 @@ def describe_changes(earlier: Round, project: Project, progress: Progress) -> Re
     ]
     data_finding = sections[-1].findings
     warnings = [*found.warnings, *(warning for own in steps.values() for warning in own.warnings)]
+    warnings += _changed_targets(earlier, project, steps)
     if found:
         warnings += blind_spots(project)
     if len(found.added.frame):
         warnings += _shifted_suppositions(earlier.results, results)
-    return Result(
+    result = Result(
         title=f"What changed since {earlier.title}",
         settings=Settings(),
         tables={name: table for section in sections for name, table in section.tables.items()},
@@ -44,6 +46,17 @@ def describe_changes(earlier: Round, project: Project, progress: Progress) -> Re
         warnings=(*warnings, *_left_out(earlier, project, set(steps))),
         version=VERSION,
     )
+    return in_ordinary_percent(result, steps)
+
+
+def _changed_targets(earlier: Round, project: Project, steps: Mapping[str, Steps]) -> list[str]:
+    return [
+        f"'{name}' now forecasts another series than in that round, so its old and new figures are not of the same "
+        f"thing: '{own.new.history.name}' has another history than '{own.old.history.name}' had."
+        for name, own in steps.items()
+        if earlier.study and own.old.headline().unit == own.new.headline().unit
+        if not Target.of(own.old, name, earlier.runner()).is_same_as(Target.of(own.new, name, project.runner()))
+    ]
 
 
 def _data_changes(found: Differences, earlier: Round) -> Section:

@@ -20,7 +20,7 @@ from engine.results.responses import Kinds, Responses
 from engine.series.growth import Rate
 from engine.series.periods import Calendar, Frequency
 from engine.series.readings import Readings
-from engine.series.series import Series
+from engine.series.series import NewBase, Series
 from engine.settings import Settings
 
 Json: TypeAlias = Any
@@ -40,6 +40,7 @@ _RECORDS: dict[str, type] = {
     "key": Key,
     "kinds": Kinds,
     "line": result.Line,
+    "new_base": NewBase,
     "panel": result.Panel,
     "presentation": presentation.Presentation,
     "rate": Rate,

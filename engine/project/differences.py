@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.numerics.arrays import Floats
-from engine.phrases import list_some
+from engine.phrases import list_names, list_some
+from engine.project.rebasing import ROUNDING
 from engine.results import tabulate
 from engine.results.comparing import period_column
 from engine.results.result import Column, Table
+from engine.series.new_bases import rescaled_by
 from engine.series.readings import DAY_SLOTS, date_label
 from engine.series.series import Series
 from engine.study.data import Data
@@ -37,8 +39,10 @@ def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differ
             warnings.append(f"The table from '{data.source.label}' is no longer in the project.")
             continue
         pairs = paired(data, after[table])
+        factors = {name: factor for name, pair in pairs.items() if (factor := rescaled_by(*pair))}
+        warnings += [_new_base(factors)] if factors else []
         for name, (old, new) in pairs.items():
-            fresh, changed = _compared(old, new)
+            fresh, changed = _compared(old, new, factors.get(name))
             added.append({"series": name, **fresh})
             revised.append({"series": name, **changed})
         if said := _beyond_values(data, after[table], pairs):
@@ -67,10 +71,21 @@ def paired(before: Data, after: Data) -> Pairs:
     return {name: (before.dataset.series[name], now[match]) for name, match in matches.items() if match is not None}
 
 
-def _compared(old: Series, new: Series) -> tuple[tabulate.Block, tabulate.Block]:
-    """The new observations, and the revised ones."""
+def _new_base(factors: Mapping[str, float]) -> str:
+    (name, factor), *others = factors.items()
+    too = f" That goes for {list_names(dict(others), 3)} too, each by its own factor." if others else ""
+    return (
+        f"'{name}' has a new base, or other units: its values are {factor:.4g} times what they were.{too} "
+        "That changes no growth rate, and is not counted as a revision. Refresh rescales what was typed as a level: a "
+        "judged index, a scenario's path and a corrected cell."
+    )
+
+
+def _compared(old: Series, new: Series, factor: float | None = None) -> tuple[tabulate.Block, tabulate.Block]:
+    """The new observations, and the revised ones. With `factor`, the old values are first put on the new base."""
     periods, was, value = _side_by_side(old, new)
-    fresh, differs = np.isnan(was) & ~np.isnan(value), np.abs(value - was) > 1e-12 * np.abs(was)
+    was, rounding = (was * factor, ROUNDING) if factor else (was, 1e-12)
+    fresh, differs = np.isnan(was) & ~np.isnan(value), np.abs(value - was) > rounding * np.abs(was)
     amounts = {"period": periods, "old": was, "new": value, "change": value - was}
     return {"period": periods[fresh], "value": value[fresh]}, {key: column[differs] for key, column in amounts.items()}
 

@@ -1,5 +1,6 @@
 """Edits to a project that involve more than one setting."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from engine.errors import InputError
@@ -93,6 +94,13 @@ def without_table(project: Project, name: str) -> Project:
 
 def with_recipe(project: Project, name: str, recipe: Recipe) -> Project:
     return replace(project, study=project.study.with_series(name, recipe))
+
+
+def with_steps_taken_as_real(project: Project, names: Iterable[str]) -> Project:
+    """Stop linking these series across what seemed to be a new base."""
+    for name in names:
+        project = with_recipe(project, name, replace(project.runner().recipe(name), find_new_bases=False))
+    return project
 
 
 def with_formula(project: Project, name: str, formula: str) -> Project:

@@ -13,7 +13,9 @@ from engine.project.attribution import PARTS, Steps
 from engine.results import tabulate
 from engine.results.comparing import Section, period_column
 from engine.results.forecast import Forecast
-from engine.results.result import Chart, Column, Line, Panel, Table, decimals_for
+from engine.results.percentages import with_percentages, with_twins
+from engine.results.result import Chart, Column, Line, Panel, Result, Table, decimals_for
+from engine.series.growth import from_logs
 from engine.series.series import Series
 
 View = Callable[[Forecast], Series | None]
@@ -50,6 +52,14 @@ class _Paths:
         """What that round forecast or knew beyond its data, as far as both go."""
         return range(self.steps.old.first_beyond_data, min(self.old.span.stop, self.new.span.stop))
 
+    @property
+    def in_logs(self) -> bool:
+        return self.view is Forecast.by_period and self.steps.new.is_in_logs
+
+    def as_shown(self, forecast: Forecast) -> Floats | None:
+        values = self.values(forecast)
+        return from_logs(values) if values is not None and self.in_logs and forecast.is_in_logs else values
+
     def values(self, forecast: Forecast) -> Floats | None:
         series = self.view(forecast)
         alike = series and (series.unit, series.frequency) == (self.new.unit, self.new.frequency)
@@ -79,13 +89,29 @@ def forecast_changes(steps: Mapping[str, Steps]) -> Section:
 
 
 def _add_horizons(section: Section, by_horizon: Mapping[str, Steps], without_path: list[str]) -> None:
-    # It is in the models' own units, such as logs, so people see it only for those that have no path.
+    # People see it only for the forecasts that have no path.
     table = section.tables["outlook_change"] = replace(_outlook_table(by_horizon), in_workbook=bool(without_path))
-    section.findings.extend(_horizon_finding(name, table) for name in without_path)
+    shown = _outlook_table(by_horizon, as_shown=True)
+    section.findings.extend(_horizon_finding(name, shown) for name in without_path)
     section.panels.extend(
         tabulate.panel(section.tables, "outlook_change", rows=table.rows_where("analysis", name), variant=name)
         for name in without_path
     )
+
+
+def in_ordinary_percent(result: Result, steps: Mapping[str, Steps]) -> Result:
+    """Split the changes again as people are shown them, where a forecast's own units are changes in logs."""
+    paths = [one for name, own in steps.items() for one in _paths_of(name, own)]
+    if in_logs := [one.label for one in paths if one.in_logs]:
+        result = with_percentages(result, "paths", _ROUNDS, np.isin(result.tables["paths"].array("forecast"), in_logs))
+        splits = [one.steps.split(one.as_shown) for one in paths]
+        twins = {key: np.concatenate([split[key] for split in splits]) for key in _CHANGE}
+        result = with_twins(result, "forecast_change", twins)
+    by_horizon = {name: one for name, one in steps.items() if _shared_horizons(one)}
+    if any(one.new.is_in_logs for one in by_horizon.values()):
+        shown = _outlook_table(by_horizon, as_shown=True)
+        result = with_twins(result, "outlook_change", {key: shown.numbers(key) for key in _CHANGE})
+    return result
 
 
 def _paths_of(analysis: str, steps: Steps) -> list[_Paths]:
@@ -171,12 +197,15 @@ def _shared_horizons(steps: Steps) -> list[int]:
     return [horizon.steps for horizon in steps.new.horizons if horizon.steps in earlier]
 
 
-def _at_horizons(shared: list[int], unit: str, forecast: Forecast) -> Floats | None:
+def _at_horizons(shared: list[int], unit: str, as_shown: bool, forecast: Forecast) -> Floats | None:
     values = {horizon.steps: horizon.value for horizon in forecast.horizons}
-    return np.array([values.get(steps, np.nan) for steps in shared]) if forecast.history.unit == unit else None
+    if forecast.history.unit != unit:
+        return None
+    own = np.array([values.get(steps, np.nan) for steps in shared])
+    return from_logs(own) if as_shown and forecast.is_in_logs else own
 
 
-def _outlook_table(by_analysis: Mapping[str, Steps]) -> Table:
+def _outlook_table(by_analysis: Mapping[str, Steps], as_shown: bool = False) -> Table:
     blocks: list[tabulate.Block] = []
     for name, steps in by_analysis.items():
         shared = _shared_horizons(steps)
@@ -184,11 +213,11 @@ def _outlook_table(by_analysis: Mapping[str, Steps]) -> Table:
             [forecast.history.describe(horizon.covers) for horizon in forecast.horizons if horizon.steps in shared]
             for forecast in (steps.old, steps.new)
         )
-        split = steps.split(functools.partial(_at_horizons, shared, steps.new.history.unit))
+        split = steps.split(functools.partial(_at_horizons, shared, steps.new.history.unit, as_shown))
         blocks.append({"analysis": name, "horizon": shared, "covered": covered, "covers": covers, **split})
     columns = {"analysis": tabulate.text("Analysis"), "horizon": tabulate.count("Horizon")}
     columns |= {"covered": tabulate.text("Was for"), "covers": tabulate.text("Is for")}
-    note = f"In each model's own units. A horizon covers later periods as new data come. {_SPLIT}"
+    note = f"In the units of each model's target. A horizon covers later periods as new data come. {_SPLIT}"
     return _with_parts("Change by horizon", columns | _CHANGE, blocks, note)
 
 

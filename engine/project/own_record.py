@@ -9,8 +9,9 @@ import pandas as pd
 from engine.names import unique_names
 from engine.numerics.resampling import SIGNIFICANT
 from engine.numerics.scores import diebold_mariano
-from engine.phrases import counted
+from engine.phrases import counted, list_names
 from engine.project.project import Project
+from engine.project.targets import Target, as_it_stands
 from engine.results import tabulate
 from engine.results.comparing import period_column
 from engine.results.forecast import Forecast
@@ -18,6 +19,7 @@ from engine.results.result import Chart, Column, Line, Panel, Result, Table
 from engine.results.tabulate import figure
 from engine.series.series import Series
 from engine.settings import Settings
+from engine.study.runner import Runner
 from engine.version import VERSION
 
 _YEARS_BEFORE = 2  # of outcomes, before the first round
@@ -25,17 +27,23 @@ _YEARS_BEFORE = 2  # of outcomes, before the first round
 
 @dataclass(frozen=True, eq=False)
 class _Record:
-    """One analysis, in the units of its headline."""
+    """One analysis's forecasts of one series, in the units of its headline."""
 
     analysis: str
     outcome: Series  # the data as they stand, without figures that are only known
-    published: Mapping[str, Forecast]  # by round
+    published: dict[str, Forecast]  # by round
 
 
 def own_record(project: Project) -> Result | None:
-    records = [
-        record for name, result in project.current_results().items() if (record := _record(project, name, result))
-    ]
+    records, warnings = list[_Record](), list[str]()
+    for name, result in project.current_results().items():
+        found, unscored = _records(project, name, result)
+        records += found
+        if unscored:
+            warnings.append(
+                f"'{name}' forecast another series in {list_names(unscored)}, whose outcomes are not in today's data. "
+                "Those figures are not scored."
+            )
     if not records:
         return None
     errors = _errors(records)
@@ -54,26 +62,31 @@ def own_record(project: Project) -> Result | None:
         findings=tuple(
             finding for record in records for finding in _findings(record, tables["accuracy"].frame, scored)
         ),
+        warnings=tuple(warnings),
         notes=("Outcomes are the data as they stand today. A figure that was known when published is not scored.",),
         version=VERSION,
     )
 
 
-def _record(project: Project, name: str, result: Result) -> _Record | None:
+def _records(project: Project, name: str, result: Result) -> tuple[list[_Record], list[str]]:
+    """Sort an analysis's published forecasts by what they were of. Also name the rounds that have no outcome."""
     if not result.forecast or not result.forecast.horizons or not len(result.forecast.path):
-        return None
-    headline = result.forecast.headline()
-    published = {}
+        return [], []
+    now = Target.of(result.forecast, name, project.runner())
+    records, unscored = {now: _Record(name, now.outcome, {})}, []
     for one in project.published_rounds:
         forecast = one.results[name].forecast if name in one.results else None
-        if forecast and len(forecast.path) and _measure(forecast.headline()) == _measure(headline):
-            published[one.name] = forecast
-    outcome = headline.within(range(headline.first, result.forecast.first_beyond_data))
-    return _Record(name, outcome, published) if published else None
-
-
-def _measure(series: Series) -> tuple[str, ...]:
-    return series.frequency, series.calendar, series.unit
+        if not (forecast and len(forecast.path) and one.study):
+            continue
+        then = Target.of(forecast, name, one.runner())
+        target = next((other for other in records if then.is_same_as(other)), None)
+        target = target or as_it_stands(then, forecast, Runner(one.study, project.data))
+        if not target:
+            unscored.append(one.name)
+            continue
+        label = unique_names([f"{name} ({forecast.history.name})"], [own.analysis for own in records.values()])[0]
+        records.setdefault(target, _Record(label, target.outcome, {})).published[one.name] = forecast
+    return [record for record in records.values() if record.published], unscored
 
 
 def _errors(records: list[_Record]) -> Table:

@@ -7,6 +7,7 @@ from engine.errors import InputError
 from engine.progress import Progress
 from engine.project.differences import differences
 from engine.project.project import Project
+from engine.project.rebasing import on_new_bases, with_corrections_rescaled
 from engine.project.review import reviewed
 from engine.project.rounds import before_refresh
 from engine.study.data import Data, open_book, read_source
@@ -22,12 +23,12 @@ def refresh(project: Project, progress: Progress | None = None, files: Mapping[s
     fresh = project
     for name, data in project.data.items():
         source = replace(data.source, file=files[name], text=None) if name in files else data.source
-        fresh = fresh.with_data(name, _reread(data, source, progress.part(0, 20)))
+        fresh = fresh.with_data(name, with_corrections_rescaled(data, _reread(data, source, progress.part(0, 20))))
     if not has_news(project, fresh):
         return reviewed(fresh.with_what_runs(progress.part(0, 2), rerun=True)[0], progress.part(1, 2))
 
     before = project.with_what_runs(progress.part(0, 3, "With the old data"))[0]
-    fresh = replace(fresh, outcomes=before.outcomes)
+    fresh = replace(fresh, study=on_new_bases(fresh.study, project.data, fresh.data), outcomes=before.outcomes)
     after, failures = fresh.with_what_runs(progress.part(1, 3, "With the new data"), rerun=True)
     for name, error in failures.items():
         if before.is_current(name):

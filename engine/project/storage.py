@@ -19,7 +19,7 @@ from engine.project.project import Project
 from engine.reading.formats import open_archive
 from engine.version import VERSION
 
-FORMAT = 3
+FORMAT = 4
 SUFFIX = ".macrodrift"
 _MANIFEST = "macrodrift.json"
 

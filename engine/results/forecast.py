@@ -63,6 +63,11 @@ class Forecast:
     def coming(self) -> range:
         return range(self.first_coming, self.first_coming + len(self.path))
 
+    @property
+    def is_in_logs(self) -> bool:
+        """Whether its own units are changes in logs, which people are not shown."""
+        return bool(self.rate and not self.rate.compounded)
+
     def by_the_model(self) -> "Forecast":
         return self if self.model_path is None else replace(self, path=self.model_path, model_path=None)
 

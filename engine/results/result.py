@@ -205,6 +205,7 @@ class Result:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     seasonal: tuple[str, ...] = ()  # inputs that look seasonal
+    linked: tuple[str, ...] = ()  # series in which a new base was found, and linked across
     series: Mapping[str, Series] = field(default_factory=dict)  # estimates that other analyses may use
     forecast: Forecast | None = None
     watched: tuple[str, ...] = ()  # keys of `series` that sum it up, where it has them

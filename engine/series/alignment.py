@@ -111,7 +111,8 @@ def common_sample(series: Sequence[Series], start: str | None = None, end: str |
     warnings += hindsight_warnings(series)
     is_cut = {Key("start"): span.start > shared.start, Key("end"): span.stop < shared.stop}
     cut_by = tuple(key for key, cut in is_cut.items() if cut)
-    return Sample(first.frequency, first.calendar, span, values, units, description, tuple(warnings), cut_by)
+    in_logs = frozenset(one.name for one in series if one.is_in_logs)
+    return Sample(first.frequency, first.calendar, span, values, units, description, tuple(warnings), cut_by, in_logs)
 
 
 def _shared_span(series: Sequence[Series]) -> range:

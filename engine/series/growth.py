@@ -1,6 +1,7 @@
 """From a rate of inflation, in any of its usual forms, to the change in the log of prices."""
 
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _RATES = {
     "log_diff_annualised": "The same in logs, annualised",
     "log_diff_yoy": "100 × change in the log over a year",
 }
+Number = TypeVar("Number", float, Floats)
 NO_RATE = "none"
 UNKNOWN_RATE = Message("If it is a rate of inflation in the file already, say which kind under ", Key("rate"), ".")
 YEAR_ON_YEAR = "% year on year"
@@ -61,6 +63,11 @@ class Rate:
 
 def percent(log_change: Floats) -> Floats:
     return 100 * np.expm1(np.minimum(log_change, 600))
+
+
+def from_logs(rate: Number) -> Number:
+    """The ordinary percentage that equals 100 × a change in logs, over whatever time that is stated for."""
+    return 100 * np.expm1(np.minimum(rate / 100, 600))
 
 
 def is_rate(transform: str) -> bool:

@@ -55,7 +55,8 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
     "annualised": re.compile("annuali|saar|at annual"),
     "amount": re.compile("index|indice|produ|price|gdp|output|sales|شاخص"),
     "exchange_rate": re.compile(
-        r"exchange.rate|^fx$|cambio|\b[a-z]{3}[_/]?(usd|eur)\b|\b(usd|eur)[_/]?[a-z]{3}\b|نرخ ارز|курс"
+        r"exchange.rate|^fx$|cambio|\b[a-z]{3}[_/]?(usd|eur)\b|\b(usd|eur)[_/]?[a-z]{3}\b|نرخ ارز|курс|"
+        r"\b[nr]eer\b|twex"
     ),
 }
 

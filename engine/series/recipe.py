@@ -10,7 +10,9 @@ from engine.numerics.arrays import runs_of
 from engine.phrases import list_some
 from engine.progress import Progress
 from engine.series.alignment import AGGREGATES, START_OR_END, converted, gap_message, overlap, require_same_clock
-from engine.series.periods import FREQUENCIES, Frequency
+from engine.series.growth import is_rate
+from engine.series.new_bases import find_new_bases, linked, named_bases
+from engine.series.periods import FREQUENCIES, Frequency, parse_period
 from engine.series.seasonal import adjust
 from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS, transform
@@ -21,7 +23,7 @@ _MORE = "More steps"
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe(Settings):
-    """The steps run in this order: interpolate, convert, subtract or divide, adjust, transform."""
+    """The steps run in this order: link, interpolate, convert, subtract or divide, adjust, transform."""
 
     source: str | None = setting(None, "Made from", "A series in the data. By default, the one of the same name.")
     data: str | None = setting(
@@ -60,6 +62,21 @@ class Recipe(Settings):
         group=_MORE,
         applies=lambda recipe: recipe.frequency is not None,
     )
+    find_new_bases: bool = setting(
+        True,
+        "Link across new bases",
+        "Finds where an index is set back to 100, which would pass for a fall in prices, and links the two parts.",
+        group=_MORE,
+        applies=lambda recipe: not (recipe.formula or recipe.analysis),
+    )
+    new_bases: tuple[str, ...] = setting(
+        (),
+        "New bases from",
+        "The first period on each new base, as in 2024-07. Name one that is too small to be found.",
+        role="period",
+        group=_MORE,
+        applies=lambda recipe: not (recipe.formula or recipe.analysis),
+    )
     interpolate: bool = setting(False, "Fill gaps", "With straight lines between the values on each side.", group=_MORE)
     minus: str | None = setting(
         None, "Minus", "Makes a spread: another series to subtract.", role="series", group=_MORE, unset="nothing"
@@ -70,6 +87,8 @@ class Recipe(Settings):
         super().__post_init__()
         if self.formula is not None and (self.source or self.analysis):
             raise InputError("A series is made from a ", Key("formula", of="series"), " or a source, not both.")
+        for period in self.new_bases:
+            parse_period(period)
 
     def for_any_name(self, name: str) -> "Recipe":
         """With its source spelt out, so that it means the same under another name."""
@@ -80,6 +99,9 @@ def prepare(
     name: str, source: Series, recipe: Recipe, others: dict[str, Series], progress: Progress | None = None
 ) -> Series:
     """`others` holds the prepared series that the recipe names."""
+    source = linked(source, name, named_bases(source, recipe.new_bases), is_sure=True)
+    if recipe.find_new_bases and not (recipe.formula or recipe.analysis):
+        source = linked(source, name, find_new_bases(source, name, is_rate(recipe.transform)))
     series = replace(source, name=source.name if source.name == name else f"{name}' from '{source.name}")
     as_read = interpolate(series) if recipe.interpolate else series
     series = replace(_with_gaps_explained(as_read), readings=None)
@@ -145,4 +167,5 @@ def _combine(series: Series, other: Series, divide: bool) -> Series:
         faults=faults,
         hindsight=tuple(dict.fromkeys(series.hindsight + other.hindsight)),
         notes=series.notes + other.notes,
+        new_bases=series.new_bases + other.new_bases,
     )

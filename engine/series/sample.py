@@ -23,6 +23,7 @@ class Sample:
     description: str  # the span, and what limits it
     warnings: tuple[str, ...] = ()
     cut_by: tuple[Key, ...] = ()  # the settings that leave periods out
+    in_logs: frozenset[str] = frozenset()  # the series that are changes in logs
 
     @property
     def periods(self) -> list[str]:
@@ -41,6 +42,10 @@ class Sample:
                 f"{self.frequency.duration(periods)} with these settings. {self.description} ",
                 self.how_to_lengthen,
             )
+
+    def as_shown(self, name: str, value: float) -> float:
+        """A value of one of its series, as people are told it: an ordinary percentage in place of a change in logs."""
+        return float(100 * np.expm1(min(value / 100, 600))) if name in self.in_logs else value
 
     def history(self, name: str) -> Series:
         """One of its own series."""

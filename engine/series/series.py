@@ -11,6 +11,24 @@ from engine.series.periods import Calendar, Frequency
 from engine.series.readings import Readings
 
 
+@dataclass(frozen=True)
+class NewBase:
+    """Where an index in the file moves to a new base, and how the values before were rescaled to join it."""
+
+    series: str  # whose settings decide that
+    source: str  # what the file calls it
+    frequency: Frequency
+    ordinal: int  # of the first value on the new base
+    before: float  # the values on either side, as in the file
+    after: float
+    factor: float
+    is_sure: bool  # the user has named it
+
+    @property
+    def period(self) -> str:
+        return self.frequency.label(self.ordinal)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """Values for consecutive periods from ordinal `first`, NaN where there is none.
@@ -36,10 +54,16 @@ class Series:
     weight: float | None = None  # in its basket, if the publisher's sheet gives one
     former_names: tuple[str, ...] = ()  # that earlier releases read it by
     source: str = ""  # what the file calls a prepared series
+    new_bases: tuple[NewBase, ...] = ()  # that it is linked across
 
     @property
     def periods(self) -> list[str]:
         return self.frequency.labels(self.first, len(self.values))
+
+    @property
+    def is_in_logs(self) -> bool:
+        """Whether it is a growth rate that is worked out as a change in logs."""
+        return self.transform.startswith("log_diff")
 
     @property
     def span(self) -> range:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.messages import Key, Message
-from engine.methods.method import Method
+from engine.methods.method import Method, with_new_bases
 from engine.phrases import list_names
 from engine.results.result import Result
 from engine.series.behaviour import looks_year_on_year, unlike_output
 from engine.series.diagnostics import suggest_transform
-from engine.series.growth import percent
+from engine.series.growth import from_logs
 from engine.series.seasonal import looks_seasonal
 from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
@@ -21,10 +21,11 @@ def with_input_remarks(result: Result, method: Method, series: Sequence[Series])
     notes = dict.fromkeys(note for one in series for note in one.notes)
     hindsight = tuple(step for one in series for step in one.hindsight)
     seasonal = () if method.handles_seasons else _seasonal(series)
+    result = result if method.tells_of_new_bases else with_new_bases(result, series)
     return replace(
         result,
         warnings=(*_unexpected_behaviour(method, series), *result.warnings, *_seasonal_warning(seasonal)),
-        notes=(*result.notes, *_note_on_logs(method, series), *notes),
+        notes=(*result.notes, *_note_on_logs(method, result, series), *notes),
         seasonal=seasonal,
         series={
             key: replace(one, hindsight=tuple(dict.fromkeys(one.hindsight + hindsight)))
@@ -33,17 +34,20 @@ def with_input_remarks(result: Result, method: Method, series: Sequence[Series])
     )
 
 
-def _note_on_logs(method: Method, series: Sequence[Series]) -> list[str]:
-    """Only where the difference shows: 45 in logs is 57%."""
-    if method.wants_levels or method.takes_any_form or not series or not series[0].transform.startswith("log_diff"):
+def _note_on_logs(method: Method, result: Result, series: Sequence[Series]) -> list[str]:
+    """Rates are shown as ordinary percentages, but their differences cannot be. That shows at high inflation only."""
+    if result.forecast and result.forecast.is_in_logs:
+        main = result.forecast.history
+    elif series and series[0].is_in_logs and not (method.wants_levels or method.takes_any_form):
+        main = series[0]
+    else:
         return []
-    main = series[0]
     recent = main.over(main.span[-main.frequency.per_year :]).mean()
     if not abs(recent) > _VISIBLY_LOGS:
         return []
     return [
-        f"Figures in the units of '{main.name}' are changes in logs, which lie below ordinary percentages: "
-        f"{recent:.0f} in logs is {percent(recent / 100):.0f}%."
+        f"Errors, shocks and responses of '{main.name}' are in percent of the level of prices. At its recent rate of "
+        f"{from_logs(recent):,.0f}%, one percent on prices is {1 + from_logs(recent) / 100:.1f} points on that rate."
     ]
 
 

@@ -95,6 +95,7 @@ class AnalysisPage(QSplitter):
         self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.follow_up = button("", self._follow_up)
         self.adjust = button("Adjust for seasons and run again", self._adjust_for_seasons)
+        self.unlink = button("Not a new base: undo the link", self._unlink, tip="Takes the step for a real move.")
         self.save_series = QPushButton("Save as series")
         self.save_series.setToolTip("Makes an estimate a series that other analyses can use.")
         self.series_menu = QMenu(self)
@@ -105,7 +106,7 @@ class AnalysisPage(QSplitter):
             self.rate_question,
             self.view,
             self._invitation,
-            row(self.adjust, self.follow_up, self.save_series, None),
+            row(self.unlink, self.adjust, self.follow_up, self.save_series, None),
             margin=8,
         )
         for part in (self.view, self._invitation):
@@ -265,6 +266,7 @@ class AnalysisPage(QSplitter):
     def _offer_next_steps(self, result: Result | None, current: bool) -> None:
         follow_up = self._method.follow_up
         self.adjust.setVisible(bool(result and result.seasonal and current))
+        self.unlink.setVisible(bool(result and result.linked and current))
         self.follow_up.setVisible(bool(result and follow_up and self._with(follow_up) != self._settings))
         self.follow_up.setText(follow_up.title if follow_up else "")
         offered = result.series if result else {}
@@ -332,6 +334,11 @@ class AnalysisPage(QSplitter):
             project = editing.with_recipe(project, name, recipe)
         self._document.edit(project)
         self.run()
+
+    def _unlink(self) -> None:
+        if self._result:
+            self._document.edit(editing.with_steps_taken_as_real(self._document.project, self._result.linked))
+            self.run()
 
     def _save_series(self, key: str) -> None:
         project, name = editing.with_result_as_series(self._document.project, self.name, key)

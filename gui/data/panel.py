@@ -12,6 +12,7 @@ from engine.phrases import list_some
 from engine.project import correcting, editing
 from engine.project.project import Project
 from engine.series import diagnostics
+from engine.series.new_bases import remarks_on
 from engine.series.recipe import Recipe
 from engine.series.transforms import TRANSFORMS
 from engine.settings import Value
@@ -217,7 +218,8 @@ class DataPanel(QSplitter):
         )
         if recipe.formula:
             origin = f"From its formula: {raw.describe()}, {raw.frequency}."
-        self.origin.say(in_words(Message(" ").join([origin, *found.prepared.notes])))
+        warnings, notes = remarks_on(found.prepared.new_bases)
+        self.origin.say(in_words(Message(" ").join([origin, *found.prepared.notes, *warnings, *notes])))
         self.caution.say(in_words(Message("\n").join(found.cautions)))
         self._seasonal.say("This series looks seasonal." if found.seasonal else "")
         self.adjust.setVisible(found.seasonal)

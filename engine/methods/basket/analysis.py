@@ -14,8 +14,9 @@ from engine.methods.basket.groups import exclusions, named_groups
 from engine.methods.basket.settings import BasketSettings
 from engine.methods.forecast import findings
 from engine.methods.forecast.fit import WARM_UP
+from engine.methods.forecast.report import in_ordinary_percent
 from engine.methods.forecast.steps_report import note_on_steps
-from engine.methods.method import Inputs
+from engine.methods.method import Inputs, with_new_bases
 from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import is_constant
 from engine.progress import Progress
@@ -23,6 +24,7 @@ from engine.results import tabulate
 from engine.results.comparing import Section
 from engine.results.result import Result
 from engine.series.alignment import common_sample, hindsight_warnings
+from engine.series.series import Series
 
 _LEARNS_NOTHING = (
     "The forecast learns from what was expected there instead. Contributions and core inflation keep the outcomes."
@@ -58,7 +60,7 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
     treatment = _LEARNS_NOTHING if forecast else "Only a forecast would set them aside, and there is none."
     sections.append(Section(set_aside := unusual.tables()))
     panels += [tabulate.panel(set_aside, name) for name in set_aside]
-    return Result(
+    result = Result(
         title=f"Basket: {basket.headline.name}" if basket.headline else "Price basket",
         settings=settings,
         tables={name: table for section in sections for name, table in section.tables.items()},
@@ -69,6 +71,15 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
         series=core_series(basket, measures),
         forecast=forecast,
     )
+    result = in_ordinary_percent(result, estimate.fit) if forecast else result
+    return with_new_bases(
+        result, [*filter(None, [basket.headline]), *basket.components, *_other_inputs(basket, inputs)]
+    )
+
+
+def _other_inputs(basket: Basket, inputs: Inputs) -> list[Series]:
+    own = {*basket.names, basket.headline and basket.headline.name}
+    return [one for name, one in inputs.series.items() if name not in own]
 
 
 def _why_no_forecast(basket: Basket, settings: BasketSettings) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.messages import Key, Message
-from engine.methods.basket import arithmetic, prices
+from engine.methods.basket import arithmetic, bases, prices
 from engine.methods.basket.settings import LINKS, BasketSettings
 from engine.methods.basket.weights import Weights, offered_weights, weights_of
 from engine.methods.method import Inputs
@@ -15,6 +15,7 @@ from engine.names import find_name, name_key
 from engine.numerics.arrays import Flags, Floats, first_true
 from engine.phrases import list_names, suggest
 from engine.series.alignment import START_OR_END, limit_span, require_same_clock
+from engine.series.new_bases import linked
 from engine.series.periods import Calendar, Frequency
 from engine.series.series import Series
 
@@ -88,6 +89,21 @@ def _size(values: Floats) -> float:
 def put_together(inputs: Inputs, settings: BasketSettings) -> Basket:
     components = [prices.untransformed(inputs.series[name]) for name in settings.components or ()]
     headline = prices.untransformed(inputs.series[settings.headline]) if settings.headline else None
+    if shared := bases.shared_bases(components, headline):
+        # A component that was near 100 already has a step there too, though one too small to be found.
+        is_sure = bool(headline and {base.ordinal for base in headline.new_bases if base.is_sure} >= shared)
+        components = [linked(one, one.name, shared, is_sure) for one in components]
+    basket = _from_series(components, headline, shared, inputs, settings)
+    if not (headline and any(base.ordinal not in shared for one in components for base in one.new_bases)):
+        return basket
+    remainders = np.where(np.isin(basket.span, list(shared)), np.nan, basket.official - basket.aggregate)
+    components = bases.without_real_moves(components, basket.shares, remainders, basket.span.start)
+    return _from_series(components, headline, shared, inputs, settings)
+
+
+def _from_series(
+    components: list[Series], headline: Series | None, shared_bases: set[int], inputs: Inputs, settings: BasketSettings
+) -> Basket:
     given = [*components, headline] if headline else components
     offered = offered_weights(settings.weights, inputs.tables, given)
     _require_components(components, offered, inputs.unused)
@@ -105,8 +121,12 @@ def put_together(inputs: Inputs, settings: BasketSettings) -> Basket:
     weights = weights_of(components, headline, offered, span, inputs.unused)
     rows, late = _rows_in_use(changes, weights, asked.start - span.start, components[0], span)
     years = np.array(span) // frequency.per_year
+    published = bases.on_bases_of_weights(levels, components, shared_bases, span.start)
     by_link = {
-        link: arithmetic.shares_of(link, changes, levels, weights.values, weights.given, years)[rows] for link in LINKS
+        link: arithmetic.shares_of(
+            link, changes, published if link == "fixed" else levels, weights.values, weights.given, years
+        )[rows]
+        for link in LINKS
     }
     span, changes = span[rows], changes[rows]
     official = _official(headline, span)

@@ -1,5 +1,6 @@
 """Measures of core inflation, and how well each foretold the headline."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,10 +13,17 @@ from engine.methods.basket.settings import BasketSettings
 from engine.names import unique_names
 from engine.numerics.arrays import Floats
 from engine.numerics.scores import diebold_mariano
+from engine.numerics.seasons import YEARS_TO_LEARN, seasonal_factors
 from engine.progress import Progress
+from engine.series.growth import percent
 from engine.series.seasonal import FEWEST_YEARS, adjust
 
 _FEWEST_YEARS_SCORED = 3
+ADJUSTED = "_adjusted"  # ends the key of a measure that ranks seasonally adjusted components
+_BY_RANKING = "trimmed_mean", "weighted_median"
+_RECENT_YEARS = 5
+_STRONG_SEASONS = 0.25  # of the typical component's variance
+_VISIBLE_BIAS = 0.2  # points a year
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +33,15 @@ class Measure:
     changes: Floats
     year_on_year: Floats
     three_months: Floats  # annualised; NaN throughout for annual data, or too few years to adjust
+    in_real_time: Floats  # year on year; for adjusted components, with them as they are until their seasons are known
+
+    @property
+    def ranks_components(self) -> bool:
+        return self.key.removesuffix(ADJUSTED) in _BY_RANKING
+
+    @property
+    def is_adjusted(self) -> bool:
+        return self.ranks_components and self.key.endswith(ADJUSTED)
 
 
 @dataclass(frozen=True)
@@ -49,16 +66,55 @@ def measures_of(basket: Basket, settings: BasketSettings, left_out: Groups, prog
     for key, (name, places) in zip(keys, left_out.items(), strict=True):
         rest = arithmetic.normalised(np.delete(shares, places, axis=1))
         found[key] = f"Without {name}", arithmetic.weighted_sum(np.delete(changes, places, axis=1), rest)
-    return [
-        Measure(
-            key,
-            label,
-            values,
-            arithmetic.over_periods(values, basket.frequency.per_year),
-            _three_months(basket, values, settings.seasonal_adjustment, progress.part(index, len(found))),
-        )
-        for index, (key, (label, values)) in enumerate(found.items())
+    per_year, measures = basket.frequency.per_year, []
+    for index, (key, (label, values)) in enumerate(found.items()):
+        yearly = arithmetic.over_periods(values, per_year)
+        recent = _three_months(basket, values, settings.seasonal_adjustment, progress.part(index, len(found)))
+        measures.append(Measure(key, label, values, yearly, recent, yearly))
+    return measures + _of_adjusted_components(basket, settings.trim)
+
+
+def _of_adjusted_components(basket: Basket, trim: float) -> list[Measure]:
+    """Rank the components' changes less their seasons.
+
+    A price that is reviewed once a year is trimmed away in the one month in which it rises, and counts as zero in the
+    other eleven. So the plain measures run too low, and a year-on-year rate does not cancel that.
+    """
+    per_year, changes = basket.frequency.per_year, less_seasons(basket)
+    found = {
+        "trimmed_mean": ("Trimmed mean, adjusted", arithmetic.trimmed_mean(changes, basket.shares, trim)),
+        "weighted_median": ("Weighted median, adjusted", arithmetic.weighted_median(changes, basket.shares)),
+    }
+    too_early = np.arange(len(changes)) < (YEARS_TO_LEARN * per_year - 1 if per_year > 1 else 0)
+    measures = []
+    for key, (label, values) in found.items():
+        known = np.where(too_early, np.nan, values)
+        yearly, in_real_time = (arithmetic.over_periods(one, per_year) for one in (known, values))
+        recent = _three_months(basket, known, "none", Progress())
+        measures.append(Measure(key + ADJUSTED, label, known, yearly, recent, in_real_time))
+    return measures
+
+
+def less_seasons(basket: Basket) -> Floats:
+    """Each change less its season, as that was known in its own period. So no figure is revised, or looks ahead."""
+    logs, per_year = np.log1p(basket.changes / 100), basket.frequency.per_year
+    # No swing is held back as a crisis: the largest are the very seasons that matter here.
+    seasons = np.column_stack([seasonal_factors(one, per_year, 0, largest_swing=math.inf)[:, 0] for one in logs.T])
+    return percent(logs - seasons)
+
+
+def has_strong_seasons(basket: Basket, measures: Sequence[Measure]) -> bool:
+    """Whether seasons make much of the components' recent moves, or have visibly biased a plain measure."""
+    recent, by_key = slice(-_RECENT_YEARS * basket.frequency.per_year, None), {one.key: one for one in measures}
+    if np.isnan(by_key["trimmed_mean" + ADJUSTED].year_on_year[-1]):
+        return False
+    before, after = (np.nan_to_num(one[recent]).var(axis=0) for one in (basket.changes, less_seasons(basket)))
+    explained = 1 - np.divide(after, before, out=np.ones(len(after)), where=before > 0)
+    biases = [
+        np.nanmean((by_key[key + ADJUSTED].year_on_year - by_key[key].year_on_year)[recent]) for key in _BY_RANKING
     ]
+    share = basket.shares[-1] @ explained
+    return bool(share > _STRONG_SEASONS or (share > _STRONG_SEASONS / 2 and np.abs(biases).max() > _VISIBLE_BIAS))
 
 
 def _three_months(basket: Basket, changes: Floats, adjustment: str, progress: Progress) -> Floats:
@@ -72,6 +128,12 @@ def _three_months(basket: Basket, changes: Floats, adjustment: str, progress: Pr
     return 100 * ((1 + quarter / 100) ** 4 - 1)
 
 
+def is_distinct(measure: Measure, basket: Basket) -> bool:
+    """Years have no seasons, and a short sample has none that are known."""
+    has_seasons = basket.frequency.per_year > 1 and not np.isnan(measure.changes[-1])
+    return has_seasons or not measure.is_adjusted
+
+
 def diffusion(basket: Basket) -> tuple[Floats, Floats]:
     """The share of the components that rose: by count, and by weight."""
     inside = basket.shares > 0
@@ -80,7 +142,7 @@ def diffusion(basket: Basket) -> tuple[Floats, Floats]:
 
 
 def ranking(basket: Basket, measures: Sequence[Measure]) -> list[Rank]:
-    """Best first; empty if the sample is too short. Nothing is estimated or adjusted, so nothing looks ahead."""
+    """Best first; empty if the sample is too short. Each measure is as it could be had at the time."""
     per_year = basket.frequency.per_year
     headline, origins = arithmetic.over_periods(basket.total.values, per_year), slice(per_year - 1, -per_year)
     outcomes = headline[2 * per_year - 1 :]
@@ -88,8 +150,8 @@ def ranking(basket: Basket, measures: Sequence[Measure]) -> list[Rank]:
     if len(outcomes) < _FEWEST_YEARS_SCORED * per_year or np.abs(own).max() < 1e-9:
         return []
     ranks = [Rank("The headline itself", _rms(own), 1.0, own.mean(), np.nan)]
-    for measure in measures[1:]:
-        errors = outcomes - measure.year_on_year[origins]
+    for measure in (one for one in measures[1:] if is_distinct(one, basket)):
+        errors = outcomes - measure.in_real_time[origins]
         p_value = diebold_mariano(errors**2 - own**2, per_year)
         ranks.append(Rank(measure.label, _rms(errors), _rms(errors) / _rms(own), errors.mean(), p_value))
     return sorted(ranks, key=lambda rank: rank.rmse)

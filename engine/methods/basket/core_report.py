@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.methods.basket.basket import Basket
-from engine.methods.basket.core import Measure, Rank, diffusion, ranking
+from engine.methods.basket.core import Measure, Rank, diffusion, has_strong_seasons, is_distinct, ranking
 from engine.methods.basket.settings import BasketSettings
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import list_some
@@ -25,8 +25,12 @@ def core_section(basket: Basket, settings: BasketSettings, measures: Sequence[Me
     per_year, count = basket.frequency.per_year, len(basket.span)
     rows = range(max(count - _YEARS_SHOWN * per_year, min(per_year, count) - 1), count)
 
+    is_seasonal = has_strong_seasons(basket, measures)
+    # Either the plain measures that rank the components lead, or the adjusted ones. The table has both.
+    leading = [one for one in measures if one.is_adjusted == is_seasonal or not one.ranks_components]
+
     def chart(title: str, suffix: str, unit: str) -> Chart:
-        lines = [Line(one.key + suffix, "solid" if at else "outcome", one.label) for at, one in enumerate(measures)]
+        lines = [Line(one.key + suffix, "solid" if at else "outcome", one.label) for at, one in enumerate(leading)]
         return Chart(title, "core", rows, tuple(lines), unit=unit)
 
     charts = {"Year on year": chart("Core inflation, year on year", "_year_on_year", "%")} if count >= per_year else {}
@@ -40,7 +44,7 @@ def core_section(basket: Basket, settings: BasketSettings, measures: Sequence[Me
     if ranks:
         tables["core_ranking"] = _ranking_table(basket, ranks)
         panels.append(tabulate.panel(tables, "core_ranking"))
-    findings = _findings(basket, measures, ranks)
+    findings = _findings(basket, measures, is_seasonal, ranks)
     return Section(tables, tabulate.bearing_out(findings, panels), findings)
 
 
@@ -48,21 +52,25 @@ def _core_table(basket: Basket, settings: BasketSettings, measures: Sequence[Mea
     columns = {"period": tabulate.period_column(basket.calendar)}
     values: dict[str, object] = {"period": basket.periods}
     for one in measures:
-        columns[one.key], values[one.key] = Column(one.label, "%"), one.changes
+        columns[one.key], values[one.key] = (
+            Column(one.label, "%", for_programs=not is_distinct(one, basket)),
+            one.changes,
+        )
     columns |= {"diffusion": tabulate.share("Rose, by count"), "diffusion_by_weight": tabulate.share("Rose, by weight")}
     values["diffusion"], values["diffusion_by_weight"] = diffusion(basket)
     for view, words in [("year_on_year", "year on year"), ("three_months", "three months annualised")]:
         for one in measures:
             key = f"{one.key}_{view}"
-            columns[key], values[key] = Column(f"{one.label}, {words}", "%"), getattr(one, view)
+            columns[key], values[key] = replace(columns[one.key], label=f"{one.label}, {words}"), getattr(one, view)
     note = (
         f"The trimmed mean drops {100 * settings.trim:g}% of the weight at each end of every {basket.frequency.noun}'s "
-        "changes. Year-on-year rates compound those. "
+        "changes. Year-on-year rates compound those. The adjusted measures rank each component's change less its "
+        "season, as that was known at the time, and start once three years have shown it. "
     )
     if settings.seasonal_adjustment == "none":
-        note += "The three-month rates are not seasonally adjusted."
+        note += "The other three-month rates are not seasonally adjusted."
     else:
-        note += "The three-month rates are seasonally adjusted on the whole sample, and so will be revised."
+        note += "The other three-month rates are seasonally adjusted on the whole sample, and so will be revised."
     if len(basket.names) < _FEW_COMPONENTS:
         note += f" With only {len(basket.names)} components, the trimmed mean, median and diffusion are coarse."
     return tabulate.stack("Core inflation", columns, [values], note)
@@ -85,19 +93,28 @@ def _ranking_table(basket: Basket, ranks: Sequence[Rank]) -> Table:
     return tabulate.stack("Core measures ranked", columns, rows, note)
 
 
-def _findings(basket: Basket, measures: Sequence[Measure], ranks: Sequence[Rank]) -> list[str]:
+def _findings(basket: Basket, measures: Sequence[Measure], is_seasonal: bool, ranks: Sequence[Rank]) -> list[str]:
     if np.isnan(measures[0].year_on_year[-1]):
         return []
-    shown = list(measures[3:][-1:]) if len(basket.names) < _TOO_FEW_TO_TRIM else [*measures[3:][-1:], *measures[1:3]]
+    by_ranking = [one for one in measures if one.ranks_components and len(basket.names) >= _TOO_FEW_TO_TRIM]
+    shown = [one for one in measures[1:] if not one.ranks_components][-1:]
+    shown += [one for one in by_ranking if one.is_adjusted == is_seasonal]
     if not shown:
         return []
-    each = [f"{one.year_on_year[-1]:z.2f}% {_way(one.label)}" for one in shown]
-    return [" ".join([f"Core inflation was {list_some(each)}.", *_verdict(ranks)])]
+    each = list_some(f"{one.year_on_year[-1]:z.2f}% {_way(one.label)}" for one in shown)
+    sentences = [f"Core inflation was {each}."]
+    if by_ranking and is_seasonal:
+        plain = list_some(f"{one.year_on_year[-1]:z.2f}%" for one in by_ranking if not one.is_adjusted)
+        sentences.append(f"The components have strong seasons; with those left in, the same measures give {plain}.")
+    return [" ".join([*sentences, *_verdict(ranks)])]
 
 
 def _way(label: str) -> str:
     lower = label[0].lower() + label[1:]
-    return lower if label.startswith("Without") else f"by the {lower}"
+    if label.startswith("Without"):
+        return lower
+    name, comma, _ = lower.partition(", ")
+    return f"by the seasonally adjusted {name}" if comma else f"by the {name}"
 
 
 def _verdict(ranks: Sequence[Rank]) -> list[str]:
@@ -121,7 +138,9 @@ def core_series(basket: Basket, measures: Sequence[Measure]) -> dict[str, Series
             yearly = basket.series(f"{one.label}, year on year", one.year_on_year, YEAR_ON_YEAR)
             recent = basket.series(f"{one.label}, three months annualised", one.three_months, "% a year")
             offered[f"{one.key}_year_on_year"] = yearly
-            offered[f"{one.key}_three_months"] = replace(recent, hindsight=("seasonal adjustment",))
+            offered[f"{one.key}_three_months"] = replace(
+                recent, hindsight=() if one.is_adjusted else ("seasonal adjustment",)
+            )
     for key, words, values in zip(
         ("diffusion", "diffusion_by_weight"), ("count", "weight"), diffusion(basket), strict=True
     ):

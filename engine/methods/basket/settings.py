@@ -1,6 +1,6 @@
 """Settings of the price basket."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -131,6 +131,10 @@ class BasketSettings(UnusualSettings):
     def with_judgement(self, of: Self, known_from: Self) -> Self:
         return replace(self, **{option.attribute: value for option, value in of.values() if option.about.judgement})
 
+    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
+        judgement = (entry.with_level(entry.component or self.headline, rescaled) for entry in self.judgement)
+        return replace(self, judgement=tuple(judgement))
+
     def with_renamed(self, role: Role, old: str, new: str | None) -> Self:
         """A removed component takes its rows along. Its judgement would otherwise fall on the whole basket."""
         settings = self
@@ -197,4 +201,5 @@ BASKET = Method(
     first_settings=_first_settings,
     takes_any_form=True,
     handles_seasons=True,
+    tells_of_new_bases=True,
 )

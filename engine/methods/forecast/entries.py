@@ -1,7 +1,8 @@
 """The user's judgement on single periods, and what can be wrong with it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 from engine.errors import InputError
 from engine.messages import Key, Message
@@ -53,6 +54,10 @@ class Entry(Settings):
         """The key that says what the figure is, if one does."""
         values = self.set_, self.year_on_year, self.index
         return next((key for key, value in zip(_FIXING, values, strict=True) if value is not None), "")
+
+    def with_level(self, series: str | None, rescaled: Callable[[str, float], float]) -> Self:
+        """With its index, if it has one, on the base that `series` has now."""
+        return replace(self, index=rescaled(series, self.index)) if self.index and series else self
 
     def in_words(self) -> str:
         if not self.fixed_by:

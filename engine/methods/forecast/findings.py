@@ -275,9 +275,11 @@ def _notes_on_predictor(name: str, predictor: Aligned, lag: int, frequency: Freq
 def _notes_on_method(fit: Fit) -> list[str]:
     notes, count = [], len(fit.predictors)
     if fit.seasonal_swing > _VISIBLE_SEASON * np.std(fit.learnable.target[-10 * fit.sample.frequency.per_year :]):
+        rate, noun = fit.forecast.rate, fit.sample.frequency.noun
+        swing = f"{figure(fit.seasonal_swing / rate.periods)} points" if rate else figure(fit.seasonal_swing)
         notes.append(
-            f"The path repeats the seasonal pattern of past years, {with_unit(fit.seasonal_swing, fit.unit)} from low "
-            "to high. A weak pattern may be chance."
+            f"The path repeats the seasonal pattern of past years, in which the highest {noun} lies {swing} above the "
+            "lowest. A weak pattern may be chance."
         )
     if largest_model(count) < count:
         notes.append(f"With {count} predictors, each of DMA's models has at most {largest_model(count)} of them.")

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from engine.methods.forecast.error_bands import Paths, weights_for
 from engine.methods.forecast.fit import Fit
@@ -87,6 +88,17 @@ class _Scale:
         """For the weighted sum of the periods up to `lead`. `band` is in the units of that sum."""
         stop = self.values.shape[1] - self.paths.leads + lead
         centres = self.values[:, stop - len(weights) : stop] @ weights if stop >= len(weights) else np.full(3, np.nan)
+        return self.around(centres, weights, lead, shown, band)
+
+    def around(
+        self,
+        centres: Floats,
+        weights: Floats,
+        lead: int,
+        shown: Callable[[Floats], Floats],
+        band: tuple[float, float] | None,
+    ) -> Figure:
+        """For a quantity that has these three values, and moves as the weighted sum of the periods up to `lead`."""
         spread = Spread(*self.paths.latest_spread(weights, lead), self.settings)
         edges = [centres[0] + spread.quantile(level) for level in fans.BAND_LEVELS.values()]
         forecast, model, what_if, *bands = map(float, shown(np.array([*centres, *edges])))
@@ -140,7 +152,7 @@ def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast, moved: Floa
             Forecast.index,
             lambda lead: logs.figure(np.ones(lead), lead, lambda sums: level * (1 + percent(sums) / 100)),
         ),
-        calendar=list(_calendar(forecast, logs, year, band)),
+        calendar=list(_calendar(forecast, logs, band)),
     )
 
 
@@ -153,23 +165,48 @@ def _completed(forecast: Forecast, path: Fan, by_horizon: dict[int, Figure], kin
     return replace(forecast, quantiles=fans.by_level(bands), horizons=tuple(horizons))
 
 
-def _calendar(
-    forecast: Forecast, logs: _Scale, year: Floats, band: tuple[float, float] | None
-) -> Iterator[CalendarFigure]:
+def _calendar(forecast: Forecast, logs: _Scale, band: tuple[float, float] | None) -> Iterator[CalendarFigure]:
     """For every quarter and year that ends within the forecast."""
+    assert forecast.rate
     per_year, index = forecast.history.frequency.per_year, forecast.index()
     for frequency in (Frequency.QUARTERLY, Frequency.ANNUAL):
         size = per_year // frequency.per_year
         for last in (ordinal for ordinal in forecast.coming if size and (ordinal + 1) % size == 0):
             for measure, periods in _measures(frequency, size).items():
-                weights = np.convolve(year, np.full(periods, 1 / periods))
-                figure = logs.figure(weights, last - forecast.first_coming + 1, percent, band)
+                changes = logs.values[:, : last + 1 - forecast.history.first]
+                centres, slopes = growth_of_mean_index(changes, periods, per_year, forecast.rate.yearly)
+                if np.isnan(centres[0]):
+                    continue
+                # The model's slopes, which no judgement changes, so that its past errors are looked up only once.
+                figure = logs.around(centres, slopes[1], last - forecast.first_coming + 1, percent, band)
                 now, before = (
                     index.over(range(end + 1 - periods, end + 1)).mean() if index else np.nan
                     for end in (last, last - size)
                 )
-                if not np.isnan(figure.forecast):
-                    yield CalendarFigure(frequency.label(last // size), measure, figure, 100 * (now / before - 1), now)
+                yield CalendarFigure(frequency.label(last // size), measure, figure, 100 * (now / before - 1), now)
+
+
+def growth_of_mean_index(changes: Floats, periods: int, per_year: int, are_yearly: bool) -> tuple[Floats, Floats]:
+    """ln(the index's mean over the last `periods` ÷ its mean a year earlier), as statistical offices work it out.
+
+    `changes` is (path, period), in logs. Also returns that figure's slope with respect to each of the last changes.
+    """
+    needed = periods if are_yearly else periods + per_year - 1
+    if changes.shape[1] < needed:
+        return np.full(len(changes), np.nan), np.zeros((len(changes), needed))
+    if are_yearly:
+        # The index of a year earlier is not known. It is taken to have grown evenly, at the rate of that time.
+        then = changes[:, max(changes.shape[1] - per_year - 1, 0), None] / per_year * np.arange(periods)
+        now = then + changes[:, -periods:]
+        slopes = scipy.special.softmax(now, axis=1)
+    else:
+        levels = np.cumsum(np.pad(changes[:, -needed:], ((0, 0), (1, 0))), axis=1)
+        then, now = levels[:, :periods], levels[:, -periods:]
+        by_level = np.zeros(levels.shape)
+        by_level[:, -periods:] += scipy.special.softmax(now, axis=1)
+        by_level[:, :periods] -= scipy.special.softmax(then, axis=1)
+        slopes = np.cumsum(by_level[:, ::-1], axis=1)[:, -2::-1]  # A change lifts its own level and all later ones.
+    return np.logaddexp.reduce(now, axis=1) - np.logaddexp.reduce(then, axis=1), slopes
 
 
 def _measures(frequency: Frequency, size: int) -> dict[str, int]:

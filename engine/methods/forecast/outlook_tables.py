@@ -34,7 +34,7 @@ def outlook_tables(outlook: Outlook) -> dict[str, Table]:
         tables["changes"] = _fan_table(outlook, outlook.on_period_before, f"On the {noun} before", "%", about)
         tables["index"] = _fan_table(outlook, outlook.index, "Index", outlook.index.series.unit, "The level of prices.")
         tables["figures"] = _figures(outlook, outlook.on_period_before.series, outlook.index.series)
-    about = f"Each {noun} by itself, in the units that the model works in."
+    about = f"Each {noun} by itself, in the units of the target."
     tables["path"] = _fan_table(outlook, outlook.path, "Path", outlook.fit.unit, about)
     tables["judgement"] = _judgement(outlook)
     return tables
@@ -154,13 +154,17 @@ def _calendar(outlook: Outlook) -> Table:
     if outlook.settings.band:
         columns["inside_band"] = _INSIDE_BAND
     columns["model"] = Column("Model alone", "%", for_programs=not outlook.is_judged)
-    note = "Year-on-year inflation. An average is the geometric mean, with outcomes for the part that has passed."
+    note = (
+        "Year-on-year inflation. An average is the index's mean over that of a year earlier, as statistical offices "
+        "publish it, with outcomes for the part that has passed."
+    )
     if outlook.index:
         columns |= {
             "change": Column("Index on the one before", "%"),
             "index": Column("Index", outlook.index.series.unit),
         }
-        note += " The index is an arithmetic mean, as statistical offices publish it, so its growth differs a little."
+    else:
+        note += " It is approximate, since the index is not known."
     return tabulate.stack("By quarter and year", columns, rows, note)
 
 

@@ -1,5 +1,6 @@
 """Settings of the combined forecast."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -142,6 +143,9 @@ class ForecastSettings(UnusualSettings):
         judged = [entry for entry in of.judgement if not entry.known and entry.ordinal not in known]
         taken = {option.attribute: value for option, value in of.values() if option.about.judgement}
         return replace(replace(self, **taken), judgement=(*as_data, *judged))
+
+    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
+        return replace(self, judgement=tuple(entry.with_level(self.target, rescaled) for entry in self.judgement))
 
     def suited_to(self, frequency: Frequency) -> "ResolvedForecast":
         filled = self.resolved(ResolvedForecast, {"horizons": BY_FREQUENCY[frequency]["horizons"]})

@@ -25,7 +25,7 @@ def run(inputs: Inputs, settings: OverlaySettings, progress: Progress) -> Result
     require_same_calendar(*series)
     frequency = min((one.frequency for one in series), key=lambda one: one.per_year)
     first, second = (
-        Side(name, result, converted(one, frequency, "mean"))
+        Side(name, result, converted(one, frequency, "mean"), in_own_units and _is_in_logs(result))
         for (name, result), one in zip(results.items(), series, strict=True)
     )
     whole = range(
@@ -38,6 +38,11 @@ def run(inputs: Inputs, settings: OverlaySettings, progress: Progress) -> Result
     if not span:
         raise InputError("No period is left between ", Key("start"), " and ", Key("end"), ".")
     return report(settings, first, second, span)
+
+
+def _is_in_logs(result: Result) -> bool:
+    is_of_forecast = not any(key in result.series for key in result.watched)
+    return bool(is_of_forecast and result.forecast and result.forecast.is_in_logs)
 
 
 def _main_series(name: str, result: Result, in_own_units: bool) -> Series:

@@ -1,6 +1,7 @@
 """The tables, chart and sentences of an overlay."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,8 +9,10 @@ from engine.methods.overlay.settings import OverlaySettings
 from engine.results import tabulate
 from engine.results.comparing import differing_settings
 from engine.results.forecast import Forecast
+from engine.results.percentages import with_twins
 from engine.results.result import Chart, Column, Line, Result, Table
 from engine.results.tabulate import figure, with_unit
+from engine.series.growth import from_logs
 from engine.series.series import Series
 
 
@@ -18,6 +21,7 @@ class Side:
     name: str
     result: Result
     series: Series
+    in_logs: bool  # the series is a change in logs
 
     @property
     def first_coming(self) -> int | None:
@@ -41,7 +45,7 @@ def report(settings: OverlaySettings, first: Side, second: Side, span: range) ->
         future_from=frequency.label(min(origins)) if origins else None,
     )
     units = f"The two are in different units: {first.series.unit or 'none'}, and {second.series.unit or 'none'}."
-    return Result(
+    result = Result(
         title=f"{first.name} and {second.name}",
         settings=settings,
         tables=tables,
@@ -49,9 +53,22 @@ def report(settings: OverlaySettings, first: Side, second: Side, span: range) ->
             tabulate.panel(tables, "overlay", chart, title="Summary"),
             *(tabulate.panel(tables, name) for name in tables),
         ),
-        findings=(_finding(first, second, tables) if alike else f"{units} No difference is worked out.",),
+        findings=(),
         notes=(*first.series.notes, *second.series.notes),
     )
+    for name in ("overlay", "horizons"):
+        in_logs = [side.in_logs if name == "overlay" else _has_logs(side) for side in (first, second)]
+        if name in tables and any(in_logs):
+            values = (tables[name].numbers(key) for key in ("first", "second"))
+            one, other = (from_logs(own) if flag else own for own, flag in zip(values, in_logs, strict=True))
+            difference = np.where(np.isnan(tables[name].numbers("difference")), np.nan, other - one)
+            result = with_twins(result, name, {"first": one, "second": other, "difference": difference})
+    finding = _finding(first, second, result.tables) if alike else f"{units} No difference is worked out."
+    return replace(result, findings=(finding,))
+
+
+def _has_logs(side: Side) -> bool:
+    return bool(side.result.forecast and side.result.forecast.is_in_logs)
 
 
 def _tables(first: Side, second: Side, span: range, alike: bool) -> dict[str, Table]:
@@ -99,7 +116,11 @@ def _by_horizon(first: Side, second: Side) -> Table | None:
         "second": Column(second.name, one.history.unit),
         "difference": Column("Difference"),
     }
-    return tabulate.stack("Differences by horizon", columns, rows, "In the models' own units.") if rows else None
+    return (
+        tabulate.stack("Differences by horizon", columns, rows, "In the units of the models' targets.")
+        if rows
+        else None
+    )
 
 
 def _over(forecast: Forecast, covers: range) -> float:
@@ -107,10 +128,11 @@ def _over(forecast: Forecast, covers: range) -> float:
     return stated.get(covers, float(forecast.by_period().over(covers).mean()))
 
 
-def _finding(first: Side, second: Side, tables: dict[str, Table]) -> str:
+def _finding(first: Side, second: Side, tables: Mapping[str, Table]) -> str:
     has_no_path = any(side.first_coming and side.first_coming >= side.series.span.stop for side in (first, second))
     table = tables["horizons"] if has_no_path and "horizons" in tables else tables["overlay"]
-    frame = table.frame.dropna()
+    frame = table.frame[list(table.for_people().columns)].set_axis(["period", "first", "second", "difference"], axis=1)
+    frame = frame.dropna()
     if not len(frame):
         return "The two have no period in common."
     row = frame.loc[frame.difference.abs().idxmax()]

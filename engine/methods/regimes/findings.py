@@ -89,13 +89,13 @@ def _verdict(reading: Reading) -> str:
 
 def _like(reading: Reading, name: str, state: int) -> str:
     own, normal = reading.characters[name][state], reading.characters[name][0]
-    average = with_unit(own.average, reading.sample.units[name])
+    average = with_unit(reading.sample.as_shown(name, own.average), reading.sample.units[name])
     if not normal.periods:
         return f"{name} averaged {average}"
     beside = "otherwise" if reading.settings.states == 2 else "in the normal state"
     return (
         f"{name} was {own.description or 'much as usual'}. It averaged {average} ({beside} "
-        f"{figure(normal.average)}), and typically moved by {figure(own.move)} from one "
+        f"{figure(reading.sample.as_shown(name, normal.average))}), and typically moved by {figure(own.move)} from one "
         f"{reading.sample.frequency.noun} to the next ({beside} {figure(normal.move)})"
     )
 
@@ -124,7 +124,8 @@ def _latest(reading: Reading) -> str:
     if not (spells := runs_of(reading.dated)):
         return f"{now} No period is more likely than not to be in it."
     values = reading.fits.scored[spells[-1], 0]
-    when = f"{name} {'averaged' if len(values) > 1 else 'was'} {with_unit(values.mean(), sample.units[name])}"
+    mean = with_unit(sample.as_shown(name, values.mean()), sample.units[name])
+    when = f"{name} {'averaged' if len(values) > 1 else 'was'} {mean}"
     latest = f"{now} The latest {word} episode is {reading.describe(spells[-1])}, when {when}."
     since = [run for run in runs_of(_borderline(reading)[:-1] & ~reading.dated[:-1]) if run.start >= spells[-1].stop]
     return f"{latest} It is a close call whether {reading.describe(since[-1])} counts too." if since else latest
@@ -213,10 +214,13 @@ def _far_ahead(reading: Reading, outlook: Outlook) -> str:
     chance, with_one_state = (chance_in_words(case.ever_above[step]) for case in (lead, wilkie))
     beside = f" ({with_one_state} with one state)" if with_one_state != chance else ""
     when = f"in at least one {sample.frequency.noun} by then" if step else "then"
-    lower, upper = (lead.fan.quantiles[edge][step] for edge in ("lower_90", "upper_90"))
+    edges = (lead.fan.quantiles[edge][step] for edge in ("lower_90", "upper_90"))
+    mean, threshold, lower, upper = (
+        sample.as_shown(name, value) for value in (lead.mean[step], outlook.thresholds[name], *edges)
+    )
     decimals, unit = decimals_for(upper - lower), sample.units[name]
     return (
-        f"If the future is like the sample, the {model} expects {name} at {with_unit(lead.mean[step], unit)} in "
+        f"If the future is like the sample, the {model} expects {name} at {with_unit(mean, unit)} in "
         f"{coming_periods(sample, outlook)[step]} (90% band {lower:z,.{decimals}f} to {upper:z,.{decimals}f}). "
-        f"The chance that it exceeds {with_unit(outlook.thresholds[name], unit)} {when} is {chance}{beside}."
+        f"The chance that it exceeds {with_unit(threshold, unit)} {when} is {chance}{beside}."
     )

@@ -97,7 +97,8 @@ def _series_panels(reading: Reading, outlook: Outlook, name: str, tables: Mappin
     panels = [_fan_panel(tables, "scenarios", labels, unit, future_from)]
     if all(case.price_fan for case in cases):
         panels.append(_fan_panel(tables, "price_level", labels, price_unit(sample), future_from))
-    panels.append(_exceedance_panel(tables, labels, with_unit(outlook.thresholds[name], unit)))
+    threshold = sample.as_shown(name, outlook.thresholds[name])
+    panels.append(_exceedance_panel(tables, labels, with_unit(threshold, unit)))
     return panels
 
 

@@ -2,16 +2,19 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from engine.methods.regimes.cautions import notes_of, warnings_of
 from engine.methods.regimes.findings import findings_of
 from engine.methods.regimes.fit import Fit
 from engine.methods.regimes.outlook import LEVELS, Outlook
-from engine.methods.regimes.outlook_tables import outlook_tables
+from engine.methods.regimes.outlook_tables import SAMPLE_COLUMNS, case_label, outlook_tables
 from engine.methods.regimes.panels import fit_panels, outlook_panels
 from engine.methods.regimes.reading import Reading
-from engine.methods.regimes.tables import fit_tables
+from engine.methods.regimes.tables import fit_tables, series_keys
 from engine.phrases import list_some
 from engine.results.forecast import Forecast
+from engine.results.percentages import FAN, with_percentages
 from engine.results.result import Result
 from engine.series.sample import Sample
 from engine.series.series import Series
@@ -26,7 +29,7 @@ def report(reading: Reading, outlook: Outlook) -> Result:
     tables |= {name: replace(table, note=_UNUSUAL_NOTE) for name, table in reading.unusual.tables().items()}
     if caveat := _caveat(reading):
         tables |= {name: replace(tables[name], note=f"{caveat} {tables[name].note}") for name in _ABOUT_STATES}
-    return Result(
+    result = Result(
         title=f"Inflation regimes: {list_some(settings.variables, 3)}",
         settings=settings,
         tables=tables,
@@ -37,6 +40,19 @@ def report(reading: Reading, outlook: Outlook) -> Result:
         series=_shock_probabilities(sample, fits.regimes, _caveat(reading)),
         forecast=_forecast(reading, outlook),
     )
+    return _in_ordinary_percent(result, reading, outlook)
+
+
+def _in_ordinary_percent(result: Result, reading: Reading, outlook: Outlook) -> Result:
+    sample, names = reading.sample, reading.settings.variables
+    keys = [key for key, name in zip(series_keys(reading.settings), names, strict=True) if name in sample.in_logs]
+    result = with_percentages(result, "probabilities", keys)
+    result = with_percentages(result, "states", ["average"], names[0] in sample.in_logs)
+    result = with_percentages(result, "episodes", ["mean", "highest", "lowest"], names[0] in sample.in_logs)
+    cases = [case_label(sample, case) for case in outlook.cases if case.series in sample.in_logs]
+    for table, columns in [("scenarios", [*FAN, *LEVELS, *SAMPLE_COLUMNS]), ("exceedance", ["threshold"])]:
+        result = with_percentages(result, table, columns, np.isin(result.tables[table].array("case"), cases))
+    return result
 
 
 def _caveat(reading: Reading) -> str:

@@ -152,7 +152,10 @@ def test_slips_in_the_data_are_named(basket):
     prices.loc["2022-01":, "Rents"] *= 0.7
     weights.loc[2024, "Health"] *= 10
     said = " ".join(basket(QUICK, prices=prices, weights=weights).warnings)
-    assert "'Rents' (-30% in 2022-01)" in said and "'Health' differs most" in said and "'Motor fuel' (2025-01)" in said
+    assert "'Rents' seems to have a new base from 2022-01" in said
+    assert "'Health' differs most" in said and "'Motor fuel' (2025-01)" in said
+    prices.loc["2023-01", "Vehicles"] *= 0.7
+    assert "'Vehicles' (-30% in 2023-01)" in " ".join(basket(QUICK, prices=prices).warnings)
 
 
 def test_a_new_basket_finds_its_weights_and_its_headline(project_of):

@@ -43,7 +43,7 @@ def test_later_data_change_no_forecast_and_no_band(seed, origin, monthly, kind):
     whole, *others = (
         table(forecast(data, horizons=[1, 6], target_kind=kind), "forecasts")
         .query(f"origin <= '{frame.index[origin]}'")
-        .drop(columns=["actual", "unusual"])  # These describe the outcome.
+        .drop(columns=["actual", "actual_percent", "unusual"])  # These describe the outcome.
         for data in (frame, changed, frame.iloc[: origin + 1])
     )
     for other in others:

@@ -266,7 +266,7 @@ def test_a_rebased_index_with_a_shorter_history_is_no_great_revision(tmp_path):
     RAW.assign(cpi=RAW.cpi / 2.5)[8:].to_csv(tmp_path / "data.csv")
     changes = refresh(project).changes
     assert table(changes, "forecast_change").revised_data.abs().max() < 0.1
-    assert "dropped early values" in changes.warnings[0]
+    assert "has a new base" in changes.warnings[0] and "dropped early values" in changes.warnings[1]
 
 
 def test_dma_is_compared_by_horizon(tmp_path):
