@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
@@ -117,13 +118,36 @@ def _filled(table: Table) -> list[str]:
 
 
 def _shortened(table: Table, result: Result) -> Table:
-    """Of a table over time, the latest rows; and if each period has several, the latest of the data."""
+    """Of a table over time, the latest rows; and if each period has several, the latest of the data.
+
+    A long table of forecasts or scenarios is about its coming periods, and shows those instead.
+    """
     frame = table.frame
+    if len(coming := _coming_rows(table, result)):
+        table = replace(table, frame=_thinned(coming))
+        return table.with_only(_filled(table)[:_MOST_COLUMNS])
     if len(frame) > _MOST_ROWS and "period" in table.columns and result.forecast and frame.period.duplicated().any():
         past = frame[frame.period < result.forecast.history.frequency.label(result.forecast.first_coming)]
         frame = past if len(past) else frame
     frame = frame.tail(_MOST_ROWS) if "period" in table.columns else frame.head(_MOST_ROWS)
     return replace(table, frame=frame).with_only(_filled(table)[:_MOST_COLUMNS])
+
+
+def _coming_rows(table: Table, result: Result) -> pd.DataFrame:
+    """Empty unless the table's last rows would leave out some of its forecasts."""
+    frame, forecast = table.frame, result.forecast
+    if not forecast or "period" not in table.columns or not {"forecast", "published"} & set(table.columns):
+        return frame[:0]
+    is_coming = frame.period >= forecast.history.frequency.label(forecast.first_coming)
+    are_several = len(frame) > _MOST_ROWS and frame.period.duplicated().any()
+    return frame[is_coming] if are_several or is_coming.sum() > _MOST_ROWS else frame[:0]
+
+
+def _thinned(frame: pd.DataFrame) -> pd.DataFrame:
+    """Evenly spaced periods, back from the last, so that every variable is seen over the whole horizon."""
+    periods = sorted(set(frame.period))
+    room = max(_MOST_ROWS // int(frame.period.value_counts().max()), 1)
+    return frame[frame.period.isin(periods[:: -math.ceil(len(periods) / room)])].head(_MOST_ROWS)
 
 
 def _spans(table: Table) -> list[range]:

@@ -1,12 +1,14 @@
 """The grid of assumed paths that stands beside a VAR's scenarios."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
 
 from engine.errors import InputError
-from engine.methods.structural.settings import BASELINE, LEVELS, Scenario, read_cell
+from engine.methods.structural.settings import BASELINE, LEVELS, Scenario, StructuralSettings, read_cell
+from engine.methods.structural.units import moves_in_points
 from engine.names import find_name, unique_names
 from engine.phrases import suggest
 from engine.results.result import Result
@@ -14,6 +16,7 @@ from engine.series.meanings import is_named_as
 from engine.series.periods import parse_period
 from engine.settings import Cells, Option
 from engine.study.study import Analysis
+from gui.analysis.quotation_question import QuotationQuestion
 from gui.forms.editors import Context
 from gui.widgets.controls import Choice, Label, button, configured
 from gui.widgets.layout import Slot, column, row
@@ -48,14 +51,25 @@ class ScenarioPane(QWidget):
         self.by.editingFinished.connect(self._take)
         self.percent = configured(QDoubleSpinBox(), minimum=-99, maximum=1000, value=10, suffix="%", decimals=1)
         self.percent.setAccessibleName("Percent above the baseline")
+        self.points = configured(QDoubleSpinBox(), minimum=-1000, maximum=1000, value=1, suffix=" points", decimals=2)
+        self.points.setSingleStep(0.25)
+        self.points.setAccessibleName("Percentage points above the baseline")
+        self._rates: set[str] = set()  # the variables that move in points
+        self.quotation = QuotationQuestion()
+        self.quotation.answered.connect(self.changed)
         self.add, self.remove = button("New", self._add), button("Remove", self._remove)
-        self.hold = button("Hold flat", lambda: self._fill("flat"), tip="In the selected cells")
-        self.above = button("Above the baseline by", self._fill_above, tip="In the selected cells")
+        self.hold = button("Hold flat", lambda: self._fill(lambda _: "flat"), tip="In the selected cells")
+        self.above = button(
+            "Above the baseline by",
+            lambda: self._fill(self._above),
+            tip="In the selected cells: points for a rate, percent for a level",
+        )
         self.grid, self._slot, self.notice = TextGrid([]), Slot(), Label(kind="caution")
         title, how = Label(option.about.label, scale=1.1, bold=True), Label(_HOW, "muted", 0.92)
         parts = (
             row(self.choice, self.name, self.add, self.remove, grow=self.name),
-            row(self.hold, self.above, self.percent, None),
+            self.quotation,
+            row(self.hold, self.above, self.percent, self.points, None),
             self._slot,
             self.notice,
             row(Label("Delivered by", wrap=False), self.by, grow=self.by),
@@ -78,7 +92,12 @@ class ScenarioPane(QWidget):
             self._variables, self.grid = variables, TextGrid(variables, fills_its_place=True, fits_columns=True)
             self.grid.edited.connect(self._take)
             self.grid.paste_refused.connect(self.notice.say)
+            self.grid.itemSelectionChanged.connect(self._show_amounts)
             self._slot.put(self.grid)
+        self._rates = _rates_among(variables, result, context)
+        self._show_amounts()
+        assert isinstance(analysis.settings, StructuralSettings)
+        self.quotation.display(analysis.settings)
         scenario = self._current
         for box, text in [(self.name, scenario and scenario.name), (self.by, scenario and ", ".join(scenario.by))]:
             if not box.isModified():
@@ -195,20 +214,40 @@ class ScenarioPane(QWidget):
             self.display(*self._shown)
         self.chosen.emit(self.choice.value)
 
-    def _fill(self, text: str) -> None:
+    def _fill(self, text_for: Callable[[str], str]) -> None:
+        """`text_for` takes a variable."""
         cells = [(index.row(), index.column()) for index in self.grid.selectedIndexes()]
-        self.grid.type_in({cell: text for cell in cells if cell[0] < len(self._periods)})
+        self.grid.type_in({cell: text_for(self._variables[cell[1]]) for cell in cells if cell[0] < len(self._periods)})
         if not cells:
             self.notice.say("Select the cells first, or click a variable's heading for all periods.")
 
-    def _fill_above(self) -> None:
-        self._fill(f"base{self.percent.value():+g}%")
+    def _above(self, variable: str) -> str:
+        return f"base{self.points.value():+g}" if variable in self._rates else f"base{self.percent.value():+g}%"
+
+    def _show_amounts(self) -> None:
+        """Only those that the selected cells would take."""
+        selected = {self._variables[index.column()] for index in self.grid.selectedIndexes()} or set(self._variables)
+        self.percent.setVisible(bool(selected - self._rates))
+        self.points.setVisible(bool(selected & self._rates))
+        are_both = bool(selected - self._rates and selected & self._rates)
+        self.percent.setSuffix("% for levels" if are_both else "%")
+        self.points.setSuffix(" points for rates" if are_both else " points")
 
     def finish_editing(self) -> bool:
         self.grid.finish_typing()
         if self.name.isModified() or self.by.isModified():
             self._take()
         return True
+
+
+def _rates_among(variables: list[str], result: Result, context: Context) -> set[str]:
+    past = result.tables[LEVELS].frame.query(f"scenario == '{BASELINE}'").dropna(subset="actual")
+    recent = {str(name): rows.actual.to_numpy() for name, rows in past.groupby("variable")}
+    return {
+        name
+        for name in variables
+        if name in recent and moves_in_points(name, context.series.get(name, "level"), recent[name])
+    }
 
 
 def _number_or_text(text: str) -> float | str:

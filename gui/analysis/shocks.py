@@ -1,16 +1,19 @@
 """The grid of signs and zeros that stands beside a VAR's responses."""
 
+import contextlib
 import functools
+from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from engine.errors import InputError
-from engine.methods.structural.settings import PATTERNS, SIGNS, Shock, pattern_signs
+from engine.methods.structural.settings import EXCHANGE_RATE, PATTERNS, SIGNS, Shock, StructuralSettings, pattern_signs
 from engine.names import unique_names
 from engine.results.result import Result
 from engine.settings import Option
 from engine.study.study import Analysis
+from gui.analysis.quotation_question import QuotationQuestion
 from gui.forms.editors import Context
 from gui.widgets.controls import Label
 from gui.widgets.layout import Slot, column, row
@@ -31,26 +34,33 @@ class ShockPane(QWidget):
         self._attribute = option.attribute
         self._shocks: tuple[Shock, ...] = ()
         self._variables: list[str] = []
+        self._exchange_rate_up: str | None = None
+        self.quotation = QuotationQuestion()
+        self.quotation.answered.connect(self.changed)
         self.grid, self._slot, self.notice = TextGrid([]), Slot(), Label(kind="caution")
         self.patterns, add = QMenu(self), QPushButton("Add a ready-made shock")
         add.setMenu(self.patterns)
         for name in PATTERNS:
             self.patterns.addAction(name.capitalize(), functools.partial(self._add, name))
         title, how = Label(option.about.label, scale=1.1, bold=True), Label(_HOW, "muted", 0.92)
-        self.setLayout(column(title, how, row(add, None), self._slot, self.notice, grow=self._slot, margin=8))
+        self.setLayout(
+            column(title, how, row(add, None), self.quotation, self._slot, self.notice, grow=self._slot, margin=8)
+        )
 
     def display(self, analysis: Analysis, result: Result, context: Context) -> None:
-        self._shocks, variables = (
-            getattr(analysis.settings, self._attribute),
-            analysis.settings.names_under("variables"),
-        )
+        settings = analysis.settings
+        assert isinstance(settings, StructuralSettings)
+        self._shocks, self._exchange_rate_up = settings.named_shocks, settings.exchange_rate_up
+        variables = list(settings.variables)
+        self.quotation.display(settings)
         if variables != self._variables:
             self._variables, self.grid = variables, TextGrid(["Shock", *variables, "Periods"], fills_its_place=True)
             self.grid.edited.connect(self._take)
             self.grid.paste_refused.connect(self.notice.say)
             self._slot.put(self.grid)
         rows = [
-            [one.name, *(dict(one.signs).get(name, "") for name in variables), str(one.periods)] for one in self._shocks
+            [one.name, *(self._signs(one).get(name, "") for name in variables), str(one.periods)]
+            for one in self._shocks
         ]
         if not self.grid.open_cell():
             self.grid.fill(rows)
@@ -62,6 +72,18 @@ class ShockPane(QWidget):
         }
         self.grid.mark(faults)
         self.notice.say("")
+
+    def _signs(self, shock: Shock) -> dict[str, str]:
+        """Its own, or else those that its pattern gives it."""
+        with contextlib.suppress(InputError):
+            return dict(shock.signs) or pattern_signs(shock.name, self._variables, self._exchange_rate_up)
+        return {}
+
+    def _as_entered(self, shock: Shock) -> Shock:
+        """A ready-made shock stays one until its signs are changed, and so goes on following the quotation."""
+        was_ready_made = any(one.name == shock.name and not one.signs for one in self._shocks)
+        ready_made = replace(shock, signs=())
+        return ready_made if was_ready_made and dict(shock.signs) == self._signs(ready_made) else shock
 
     def _take(self) -> None:
         shocks = []
@@ -78,17 +100,21 @@ class ShockPane(QWidget):
                 self.grid.mark({(place, len(signs) + 1): error.message})
                 self.notice.say(f"Not used yet: {error.message}")
                 return
-        self.changed.emit(self._attribute, tuple(shocks))
+        self.changed.emit(self._attribute, tuple(map(self._as_entered, shocks)))
 
     def _add(self, pattern: str) -> None:
         try:
-            signs = pattern_signs(pattern, self._variables)
+            signs = pattern_signs(pattern, self._variables, self._exchange_rate_up)
         except InputError:
             wanted = ", ".join(f"{meaning.replace('_', ' ')} {sign}" for meaning, sign in PATTERNS[pattern].items())
-            self.notice.say(f"The variables' names do not tell which is which. Type these signs yourself: {wanted}.")
+            turn = " If up is a stronger currency, its sign is -." if pattern == EXCHANGE_RATE else ""
+            self.notice.say(
+                f"The variables' names do not tell which is which. Type these signs yourself: {wanted}.{turn}"
+            )
             return
         name = unique_names([pattern], [one.name for one in self._shocks])[0]
-        self.changed.emit(self._attribute, (*self._shocks, Shock(name=name, signs=tuple(signs.items()))))
+        shock = Shock(name=name, signs=() if name == EXCHANGE_RATE else tuple(signs.items()))
+        self.changed.emit(self._attribute, (*self._shocks, shock))
 
     def finish_editing(self) -> bool:
         self.grid.finish_typing()

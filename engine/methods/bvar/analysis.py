@@ -28,8 +28,10 @@ def run(inputs: Inputs, settings: BvarSettings, progress: Progress) -> Result:
     require_distinct_and_moving(sample)
     _require_modest_size(resolved)
     series = [inputs.series[name] for name in resolved.variables]
-    estimate = inputs.estimated(b"", lambda: estimated(fit_bvar(sample, series, resolved, progress.part(0, 2))))
-    scenarios = ScenarioReport(estimate.fit.structure, resolved, resolved.response, inputs, progress.part(1, 2))
+    estimate = inputs.estimated(
+        b"", lambda: estimated(fit_bvar(sample, series, resolved, progress.part(0, 2)), progress.part(2, 4))
+    )
+    scenarios = ScenarioReport(estimate.fit.structure, resolved, resolved.response, inputs, progress.part(3, 4))
     return report(estimate, scenarios, settings)
 
 

@@ -50,7 +50,7 @@ def fewest_rows(settings: ResolvedBvar) -> int:
 
 def fit_bvar(sample: Sample, series: Sequence[Series], settings: ResolvedBvar, progress: Progress) -> BvarFit:
     values = np.column_stack([sample.values[name] for name in settings.variables])
-    restrictions = restrictions_of(settings.shock, settings.variables, settings.foreign)
+    restrictions = restrictions_of(settings.shock, settings.variables, settings.foreign, settings.exchange_rate_up)
     unusual, scales = _unusual(sample, settings)
     if np.isfinite(scales).sum() < fewest_rows(settings):
         raise InputError("Too few periods are left once those set aside, and those that lag them, are left out.")
@@ -72,6 +72,7 @@ def fit_bvar(sample: Sample, series: Sequence[Series], settings: ResolvedBvar, p
         series,
         systems,
         restrictions,
+        settings,
         settings.horizon,
         settings.seed,
         {settings.response: settings.rate},

@@ -7,7 +7,9 @@ from engine.methods.bvar.settings import BvarSettings
 from engine.methods.bvar.track_record import track_record
 from engine.methods.structural import shock_report
 from engine.methods.structural.scenario_report import ScenarioReport
+from engine.methods.structural.sign_checks import sign_warnings
 from engine.phrases import list_names, list_some
+from engine.progress import Progress
 from engine.results import tabulate
 from engine.results.comparing import Section
 from engine.results.result import Result
@@ -21,9 +23,10 @@ class Estimated:
 
     fit: BvarFit
     sections: list[Section]
+    warnings: list[str]  # on the signs
 
 
-def estimated(fit: BvarFit) -> Estimated:
+def estimated(fit: BvarFit, progress: Progress) -> Estimated:
     structure, shocks = fit.structure, {"": fit.structure.shocks}
     figures = [
         ("log_marginal_likelihood", "Log marginal likelihood", fit.log_marginal_likelihood),
@@ -40,11 +43,11 @@ def estimated(fit: BvarFit) -> Estimated:
         shock_report.responses(structure, shocks, "responses"),
         shock_report.history_section(structure, fit.history, fit.focus, fit.history_ranges),
         shock_report.variance_decomposition(structure, fit.focus),
-        shock_report.pass_through(structure, shocks, fit.focus),
+        shock_report.pass_through(structure, shocks, fit.focus, progress),
         track_record(fit),
         Section(rest, [tabulate.panel(rest, name) for name in rest]),
     ]
-    return Estimated(fit, sections)
+    return Estimated(fit, sections, sign_warnings(fit.settings, structure.shocks.restrictions, fit.history.errors))
 
 
 def report(estimate: Estimated, scenarios: ScenarioReport, given: BvarSettings) -> Result:
@@ -60,7 +63,12 @@ def report(estimate: Estimated, scenarios: ScenarioReport, given: BvarSettings) 
         tables=tables,
         panels=(summary, *(panel for section in sections for panel in section.panels)),
         findings=(scenarios.baseline_finding(), *(finding for section in sections for finding in section.findings)),
-        warnings=(*scenarios.warnings(), *shock_report.shock_warnings(fit.structure.shocks), *_warnings(fit)),
+        warnings=(
+            *estimate.warnings,
+            *scenarios.warnings(),
+            *shock_report.shock_warnings(fit.structure.shocks),
+            *_warnings(fit),
+        ),
         notes=(*_notes(fit), *scenarios.notes(), *shock_report.shock_notes(fit.structure.shocks)),
         forecast=scenarios.forecast(),
     )

@@ -47,6 +47,10 @@ class BvarSettings(StructuralSettings):
     )
     seed: int = setting(0, "Seed", "The same seed gives the same draws.", low=0, high=2**31, group=_MORE)
 
+    @property
+    def named_shocks(self) -> tuple[Shock, ...]:
+        return self.shock
+
     def suited_to(self, frequency: Frequency, periods: int = 1000) -> "ResolvedBvar":
         lags = self.lags or max(min(frequency.per_year, periods // 8), 1)
         automatic = {

@@ -54,6 +54,7 @@ def conditions_of(
             }
             if usable:
                 conditions.append(_condition(variable, own, usable, len(known[variable]), baseline[:, variable]))
+                notes += _percent_of_a_rate(scenario, own, usable, baseline[:, variable])
         if name in dict(scenario.linked) and not usable:
             notes.append(
                 f"In '{scenario.name}', the series that '{name}' is linked to has no value for a coming period."
@@ -61,6 +62,19 @@ def conditions_of(
         elif name not in dict(scenario.linked) and (past := [label(at) for at in cells if at < first]):
             notes.append(f"In '{scenario.name}', '{name}' has data for {list_some(past, 3)}, which count instead.")
     return conditions, notes
+
+
+def _percent_of_a_rate(scenario: Scenario, own: Units, cells: Mapping[int, Cell], baseline: Floats) -> list[str]:
+    """People say "1% higher" of a rate when they mean a point."""
+    step = next((step for step in sorted(cells) if cells[step].kind == "percent" and cells[step].amount), None)
+    if step is None or not own.moves_in_points:
+        return []
+    amount, level = cells[step].amount, own.levels(baseline)[step]
+    return [
+        f"In '{scenario.name}', base{amount:+g}% is a share of the level of '{own.series.name}', and so is "
+        f"{level * amount / 100:+.2g} points in {own.series.frequency.label(own.first_coming + step)}. "
+        f"For percentage points, write base{amount:+g}."
+    ]
 
 
 def _cells(scenario: Scenario, own: Units, horizon: int, series: Mapping[str, Series]) -> dict[int, Cell]:

@@ -34,6 +34,14 @@ def unconditional(forecasts: Floats, impulses: Floats, seed: int) -> Futures:
     return Futures(np.concatenate([forecasts[:, None], drawn], axis=1), np.zeros(forecasts.shape))
 
 
+def with_more_shocks(start: Futures, impulses: Floats, scales: Floats, seed: int) -> Futures:
+    """The drawn paths get further shocks, whose standard deviations are `scales` (step, shock)."""
+    shocks = scales * np.random.default_rng([seed, 5]).standard_normal((len(impulses), 1, *scales.shape))
+    drawn = start.paths[:, 1:].copy()
+    add_effects(shocks, np.ascontiguousarray(impulses), drawn)
+    return Futures(np.concatenate([start.paths[:, :1], drawn], axis=1), start.shocks)
+
+
 def conditioned(
     start: Futures,
     impulses: Floats,
@@ -41,8 +49,12 @@ def conditioned(
     baseline: Floats,
     progress: Progress,
     first_step: int = 0,
+    scales: Floats | None = None,
 ) -> Futures:
-    """`start` plus the smallest shocks, from `first_step` on, that meet the conditions. `baseline` is by system."""
+    """`start` plus the smallest shocks, from `first_step` on, that meet the conditions. `baseline` is by system.
+
+    `scales` (step, shock) are the shocks' standard deviations, where those are not 1.
+    """
     count, _, steps, _ = start.paths.shape
     rows = sum(len(one.values) for one in conditions)
     if not rows:
@@ -60,9 +72,11 @@ def conditioned(
             misses.append(wanted[:, None] - np.tensordot(paths[part, :, :, one.variable], one.weights.T, 1))
         reach = np.zeros((len(misses[0]), rows, steps, kinds))
         add_reach(weights, variables, impulses[part], first_step, reach)
+        if scales is not None:
+            reach *= scales
         shocks = _smallest(reach.reshape(len(reach), rows, -1), np.concatenate(misses, axis=2))
         shocks = np.ascontiguousarray(shocks).reshape(-1, 2, steps, kinds)
-        add_effects(shocks, impulses[part], paths[part])
+        add_effects(shocks if scales is None else shocks * scales, impulses[part], paths[part])
         needed[part] = shocks[:, 0]
     return Futures(paths, needed)
 

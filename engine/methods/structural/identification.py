@@ -4,7 +4,7 @@ The target is the uniform distribution of rotations, given the restrictions. Sho
 right angles to those before, and weighted by the chance that a uniform draw would have fitted.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ from engine.progress import Progress
 _CANDIDATES = 24  # directions tried for each shock, in each round
 _MOST_ROUNDS = 30
 _ENOUGH = 0.3  # effective draws, as a share of all
+_FEW_DRAWS = 100  # effective ones: below that, each end of a 90% band rests on under five
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,20 +41,26 @@ class Rotations:
     def effective(self) -> float:
         return float(self.weights.sum() ** 2 / np.sum(self.weights**2)) if self.weights.any() else 0.0
 
+    @property
+    def are_few(self) -> bool:
+        return self.effective < min(_FEW_DRAWS, len(self.weights) / 10)
+
     def resampled(self) -> Integers:
         """Systems in proportion to their weights."""
         shares = np.cumsum(self.weights) / self.weights.sum()
         return np.searchsorted(shares, (np.arange(len(shares)) + 0.5) / len(shares))
 
 
-def restrictions_of(shocks: Sequence[Shock], variables: Sequence[str], foreign: Sequence[str]) -> list[Restriction]:
+def restrictions_of(
+    shocks: Sequence[Shock], variables: Sequence[str], foreign: Sequence[str], exchange_rate_up: str | None = None
+) -> list[Restriction]:
     """A shock that has no sign on a foreign variable is domestic, and does not move them."""
     if len(shocks) > len(variables):
         raise InputError(f"{len(variables)} variables can tell at most as many shocks apart. Remove a shock.")
     restrictions = []
     for shock in shocks:
         given = {name: sign.strip().replace("−", "-") for name, sign in shock.signs}
-        signs = given or pattern_signs(shock.name, variables)
+        signs = given or pattern_signs(shock.name, variables, exchange_rate_up)
         with located(f"The shock '{shock.name}'"):
             if wrong := [sign for sign in signs.values() if sign not in SIGNS]:
                 raise InputError(f"'{wrong[0]}' is no sign. Use +, - or 0.")
@@ -104,6 +111,37 @@ def rotate(impulses: Floats, restrictions: Sequence[Restriction], seed: int, pro
             "contradict each other. Drop a sign, or let the signs hold for fewer periods."
         )
     return found
+
+
+def rotate_with_weights(
+    impulses: Floats,
+    restrictions: Sequence[Restriction],
+    seed: int,
+    measure: Callable[[Floats], Floats],
+    reweigh: Callable[[Floats, Floats], Floats],
+    progress: Progress,
+) -> Rotations:
+    """As `rotate`, which must have succeeded, but with further weights that depend on all the draws together.
+
+    `measure` takes one round's columns. `reweigh` takes all rounds' weights (round, system) and measures.
+    """
+    random, count = np.random.default_rng([seed, 17]), len(impulses)
+    rounds, measures, weights = list[Rotations](), list[Floats](), np.zeros((1, count))
+    chances = np.random.default_rng([seed, 19]).random(count)
+    for done in range(_MOST_ROUNDS):
+        progress.update(done / _MOST_ROUNDS, "Weighting the shocks that fit the signs")
+        new, _ = _one_round(impulses, restrictions, random)
+        random.random(count)  # Keeps in step with `rotate`, so that whatever fitted there is found here too.
+        if new.weights.any():
+            rounds.append(new)
+            measures.append(measure(new.columns))
+            weights = reweigh(np.array([one.weights for one in rounds]), np.array(measures))
+            if Rotations(new.columns, weights.sum(axis=0)).effective >= _ENOUGH * count:
+                break
+    # Each system keeps one of its rotations, in proportion to their weights, and carries the weight of them all.
+    sums = np.cumsum(weights, axis=0)
+    taken = (sums > chances * sums[-1]).argmax(axis=0)
+    return Rotations(np.array([one.columns for one in rounds])[taken, np.arange(count)], sums[-1])
 
 
 def _one_round(

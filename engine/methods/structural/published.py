@@ -10,14 +10,21 @@ from engine.messages import Key
 from engine.methods.method import Inputs
 from engine.methods.structural.settings import StructuralSettings
 from engine.methods.structural.structure import Outcome, Structure
+from engine.numerics.arrays import Floats, trailing_mean
 from engine.phrases import list_some
 from engine.results import fans, tabulate
 from engine.results.comparing import Section
 from engine.results.forecast import Forecast
-from engine.results.result import Chart, Column, Line
-from engine.results.tabulate import figure, with_unit
+from engine.results.result import Band, Chart, Column, Line
+from engine.results.tabulate import between, figure, with_unit
+from engine.series.growth import percent
 
 YEARS_BEFORE = 3
+_YEARS_COMPARED = 5
+# Adjusting for seasons moves a year's rate by less than this share of its standard deviation, and another economy's
+# prices differ by more: see tests/benchmarks/published.py.
+_MOST_APART = 0.3
+_BAND_ENDS = ("lower_90", "upper_90")
 
 
 def published_forecast(
@@ -31,14 +38,11 @@ def published_forecast(
     history, series = forecast.history, own.series
     if (history.frequency, history.calendar) != (series.frequency, series.calendar):
         raise InputError(f"'{name}' is {history.frequency} and this VAR {series.frequency}, or their calendars differ.")
-    span = structure.sample.span[-5 * series.frequency.per_year :]
+    span = structure.sample.span[-_YEARS_COMPARED * series.frequency.per_year :]
     theirs, ours = history.over(span), series.over(span)
     if forecast.rate and own.rate and forecast.rate.yearly == own.rate.yearly:
         theirs, ours = forecast.rate.log_change(theirs), own.rate.log_change(ours)
-    both = ~np.isnan(theirs)
-    # Loosely, since an adjusted and an unadjusted index differ by their seasons.
-    is_alike = both.sum() > 2 and np.corrcoef(theirs[both], ours[both])[0, 1] > 0.5
-    if not is_alike or not 0.5 < np.abs(theirs[both]).mean() / np.abs(ours[both]).mean() < 2:
+    if not is_alike(theirs, ours, series.frequency.per_year):
         raise InputError(
             f"'{name}' forecasts '{history.name}', which is not like this VAR's '{series.name}'. Use the same series "
             "as a growth rate (",
@@ -52,42 +56,78 @@ def published_forecast(
     return forecast
 
 
-def _moved(forecast: Forecast, outcome: Outcome, structure: Structure, focus: int) -> Forecast:
-    """Known figures stay as they are."""
+def is_alike(theirs: Floats, ours: Floats, per_year: int) -> bool:
+    """Whether they move together from period to period, or else differ by little but their seasons."""
+    both = ~np.isnan(theirs)
+    theirs, ours = theirs[both], ours[both]
+    if len(ours) <= 2 or not np.ptp(theirs) or not np.ptp(ours):
+        return False
+    if np.corrcoef(theirs, ours)[0, 1] > 0.5 and 0.5 < np.abs(theirs).mean() / np.abs(ours).mean() < 2:
+        return True
+    if len(ours) < 2 * per_year:
+        return False
+    # Seasons cancel over a year. Correlation would not do here, since economies' yearly rates move together.
+    apart, yearly = (trailing_mean(one, per_year)[per_year - 1 :] for one in (theirs - ours, ours))
+    return bool(np.sqrt(np.mean(apart**2)) < _MOST_APART * yearly.std())
+
+
+def _moved(forecast: Forecast, outcome: Outcome, structure: Structure, focus: int, future: range) -> Floats:
+    """(system, period of `future`): the headline figure plus each system's difference. Known figures stay."""
     rate, theirs = structure.units[focus].rate, forecast.rate
-    paths = [values[0, :, focus] for values in (outcome.expected, outcome.baseline)]
+    paths = [values[..., focus] for values in (outcome.expected, outcome.baseline)]
     in_logs = rate and theirs and rate.yearly == theirs.yearly
     apart = np.subtract(*(rate.log_change(one) if rate and in_logs else one for one in paths))
-    shift = replace(forecast.history, first=structure.coming.start, values=apart).over(forecast.coming)
-    if theirs and in_logs:
-        return replace(forecast, path=theirs.from_log_change(theirs.log_change(forecast.path) + np.nan_to_num(shift)))
-    return replace(forecast, path=forecast.path + np.nan_to_num(shift))
+    steps = np.array(future) - structure.coming.start
+    shift = np.where(steps >= 0, apart[:, np.maximum(steps, 0)], 0)
+    path = forecast.path[: len(future)]
+    if not theirs:
+        return path + shift
+    if not in_logs:
+        shift = theirs.log_change(path + shift) - theirs.log_change(path)
+    year = len(theirs.year_weights(structure.sample.frequency.per_year))
+    sums = np.cumsum(np.pad(shift, ((0, 0), (year, 0))), axis=1)
+    return percent(np.log1p(forecast.headline().over(future) / 100) + sums[:, year:] - sums[:, :-year])
 
 
 def on_published(
-    title: str, forecast: Forecast, outcomes: Mapping[str, Outcome], structure: Structure, focus: int
+    title: str, forecast: Forecast, outcomes: Mapping[str, Outcome], structure: Structure, focus: int, has_draws: bool
 ) -> Section:
     headline, label = forecast.headline(), structure.sample.frequency.label
     stop = min(forecast.coming.stop, structure.coming.stop)
     span = range(max(forecast.first_coming - YEARS_BEFORE * structure.sample.frequency.per_year, headline.first), stop)
     past, future = range(span.start, forecast.first_coming), range(forecast.first_coming, stop)
-    paths = {"published": headline.over(future)}
-    labels = {"actual": "Outcome", "published": "Published"}
+    step = min(max(structure.coming[structure.year_ahead()] - future.start, 0), len(future) - 1)
+    paths, labels = {"published": headline.over(future)}, {"actual": "Outcome", "published": "Published"}
+    edges, edge_labels, bands, each = dict[str, Floats](), dict[str, str](), dict[str, Band](), list[str]()
     for number, (name, outcome) in enumerate(outcomes.items(), 1):
-        moved = _moved(forecast, outcome, structure, focus)
-        paths[f"scenario_{number}"], labels[f"scenario_{number}"] = moved.headline().over(future), name
+        key, moved = f"scenario_{number}", _moved(forecast, outcome, structure, focus, future)
+        paths[key], labels[key], ends = moved[0], name, fans.quantile_bands(moved)
+        edges |= {f"{key}_{end}": ends[end] for end in _BAND_ENDS}
+        edge_labels |= {f"{key}_{end}": f"{name}, {fans.band_columns('')[end].label.lower()}" for end in _BAND_ENDS}
+        said = f"{figure(moved[0, step])} with {name}"
+        if outcome.assumed and (has_draws or outcome.rotations):
+            bands[key] = Band(f"{key}_lower_90", f"{key}_upper_90", "90% band of the difference")
+            said += f" (90% band {between(*(ends[end][step] for end in _BAND_ENDS))})"
+        each.append(said)
     columns = {"period": tabulate.period_column(headline.calendar)}
-    columns |= {key: Column(words, headline.unit) for key, words in labels.items()}
+    columns |= {key: Column(words, headline.unit) for key, words in (labels | edge_labels).items()}
     block = {
         "period": structure.sample.frequency.labels(span.start, len(span)),
-        **fans.history_then(headline.over(past), paths),
+        **fans.history_then(headline.over(past), paths | edges),
     }
-    note = f"'{title}', with its judgement, plus each scenario's difference from the VAR's baseline."
-    table = tabulate.stack("On the published forecast", columns, [block], note)
+    note = (
+        f"'{title}', with its judgement, plus each scenario's difference from the VAR's baseline. A band is that of "
+        "the difference. The published forecast's own uncertainty comes on top."
+    )
+    tables = {"published": tabulate.stack("On the published forecast", columns, [block], note)}
     lines = (Line("actual", "outcome"), Line("published"), *(Line(key, "dashed") for key in list(paths)[1:]))
     chart = Chart(headline.name, "published", range(len(span)), lines, unit=headline.unit, future_from=label(future[0]))
-    step = min(max(structure.coming[structure.year_ahead()] - future.start, 0), len(future) - 1)
-    each = [f"{figure(paths[key][step])} with {labels[key]}" for key in list(paths)[1:]]
+    charts = [replace(chart, bands=tuple(bands.values()))]
+    if len(outcomes) > 1:  # A chart's bands must lie within one another, so each scenario's gets a chart of its own.
+        charts = [chart] + [
+            replace(chart, title=labels[key], lines=(*lines[:2], Line(key, "dashed")), bands=(band,))
+            for key, band in bands.items()
+        ]
     finding = f"For {label(future[step])}, '{title}' has "
     finding += f"{with_unit(paths['published'][step], headline.unit)}, against {list_some(each)}."
-    return Section({"published": table}, [tabulate.panel({"published": table}, "published", chart)], [finding])
+    return Section(tables, [tabulate.panel(tables, "published", *charts)], [finding])

@@ -8,8 +8,9 @@ import numpy as np
 from engine.messages import Key, Message
 from engine.methods.method import Inputs
 from engine.methods.structural.published import YEARS_BEFORE, on_published, published_forecast
-from engine.methods.structural.settings import BASELINE, LEVELS, SCENARIOS, StructuralSettings
+from engine.methods.structural.settings import BASELINE, LEVELS, SCENARIOS, StructuralSettings, means
 from engine.methods.structural.structure import Outcome, Structure
+from engine.methods.structural.turmoil import turmoil_notes
 from engine.methods.structural.units import Units
 from engine.names import without_form
 from engine.numerics.arrays import Floats
@@ -27,6 +28,9 @@ _YEARLY = "scenario_year_on_year"
 _LARGEST_SHOCK, _TYPICAL_SHOCK = 4, 2.5  # standard deviations
 _DIFFERENCE_BANDS = tuple(
     Band(f"difference_{one.lower}", f"difference_{one.upper}", one.label) for one in fans.FAN_BANDS
+)
+_WHAT_SIGNS_GIVE = (
+    "A policy shock that is named by its signs assumes the direction, and gives only a wide range for the size."
 )
 _ABOUT = (
     "The fan allows for shocks and for error in the estimates. "
@@ -60,6 +64,13 @@ _VIEWS = {
         lambda units: units.is_in_logs,
     ),
 }  # fmt: skip
+
+
+def _weighting(outcome: Outcome) -> str:
+    if not outcome.rotations:
+        return ""
+    worth = outcome.rotations.effective
+    return f" Draws count by how likely their shocks are to make such a move, and are then worth {worth:,.0f}."
 
 
 class ScenarioReport:
@@ -163,7 +174,9 @@ class ScenarioReport:
                 panels.append(tabulate.panel(tables, LEVELS, *charts, title=title, rows=rows, variant=name))
         findings = [self._finding(outcome, has_draws) for outcome in self.outcomes.values()]
         if self._published and self.outcomes:
-            laid = on_published(self._published_name, self._published, self.outcomes, self._structure, self._focus)
+            laid = on_published(
+                self._published_name, self._published, self.outcomes, self._structure, self._focus, has_draws
+            )
             effects = [
                 f"{self._finding(one, has_draws, with_level=False)}{self._assumed(one)}"
                 for one in self.outcomes.values()
@@ -207,22 +220,34 @@ class ScenarioReport:
             return f"{name}: it has no path yet, and so equals the baseline."
         step = self._structure.year_ahead(outcome.first_step)
         apart, low, high = (self._figure(name, f"difference{end}", step) for end in ("", "_lower_90", "_upper_90"))
-        unit = "%" if self._usual_view(self._focus) == LEVELS and self._structure.units[self._focus].is_in_logs else ""
-        means = f", delivered by {'' if shocks.restrictions else 'shocks to '}{list_names(by)}" if by else ""
-        said = f"{name}{means}: {self._stated(name, step)}, {apart:+z.2f}{unit} on the baseline"
-        if not with_level:  # The VAR's own level would only confuse beside the published one.
-            period = self._frequency.label(self._structure.coming[step])
-            said = f"{name}{means}: a difference of {apart:+z.2f}{unit} in {period}"
-        if has_draws:
-            among = (
-                f", in the {1 - outcome.dropped:.0%} of draws that can deliver it" if outcome.dropped >= 0.01 else ""
-            )
-            said += f" (90% band {low:+z.2f} to {high:+z.2f}{among})"
+        period, unit = self._frequency.label(self._structure.coming[step]), self._unit_of_difference()
+        delivered = f", delivered by {'' if shocks.restrictions else 'shocks to '}{list_names(by)}" if by else ""
+        among = f", in the {1 - outcome.dropped:.0%} of draws that can deliver it" if outcome.dropped >= 0.01 else ""
+        difference, band = f"{apart:+z.2f}{unit}", f"{low:+z.2f}{unit if unit == '%' else ''} to {high:+z.2f}{unit}"
+        if outcome.rotations:  # The point can be far from the truth, so the range leads.
+            said = f"{self._response} in {period} differs from the baseline by {band} (90% band{among}). "
+            said += f"Signs pin that down only loosely. On the central path the difference is {difference}"
+            # The VAR's own level would only confuse beside the published one.
+            said += f", and {self._stated(name, step)}" if with_level else ""
+        else:
+            at_level = f"{self._stated(name, step)}, {difference} on the baseline"
+            said = at_level if with_level else f"a difference of {difference} in {period}"
+            said += f" (90% band {band}{among})" if has_draws else ""
+        said = f"{name}{delivered}: {said}."
         if low < 0 < high:
-            return f"{said}. The estimates cannot tell that from no difference."
+            return f"{said} The estimates cannot tell that from no difference."
         if any(one.name in by and one.signed[self._focus] for one in shocks.restrictions):
-            return f"{said}. Its direction is assumed in the signs, not found."
-        return f"{said}."
+            return f"{said} Its direction is assumed in the signs, not found."
+        return said
+
+    def _unit_of_difference(self) -> str:
+        """As it follows a number. A level that is neither in logs nor a rate keeps the units of the file."""
+        units = self._structure.units[self._focus]
+        if self._usual_view(self._focus) == _YEARLY:
+            return " points"
+        if units.is_in_logs:
+            return "%"
+        return " points" if units.moves_in_points else f" {units.in_file.unit or 'in its own units'}"
 
     def _assumed(self, outcome: Outcome) -> str:
         """In the period that its finding is for."""
@@ -252,14 +277,23 @@ class ScenarioReport:
                 f"'{name}' is far outside experience: it takes shocks of up to {figure(sizes.max())} standard "
                 f"deviations, in {when}. The VAR just scales up small effects. Check the units, or phase it in."
             )
-        rates = [self._structure.variables.index(one) for one in outcome.assumed if is_named_as("interest_rate", one)]
+        rates = [self._structure.variables.index(one) for one in outcome.assumed if means("interest_rate", one)]
         if rates and not outcome.scenario.by:
             fact = f"'{name}' shows what usually goes with such interest rates, not the effect of policy. For that, "
-            warnings.append(Message(fact, "name a policy shock under ", Key("by"), "."))
+            warnings.append(Message(fact, "name a policy shock under ", Key("by"), f". {_WHAT_SIGNS_GIVE}"))
         elif rates and not self._structure.shocks.restrictions and self._is_a_price_puzzle(outcome, rates[0]):
             warnings.append(
                 f"In '{name}', prices move the same way as interest rates. That is not the effect of policy: rates "
-                "also answer to news that this VAR does not see. Name a policy shock by its signs."
+                f"also answer to news that this VAR does not see. Add variables that carry it. {_WHAT_SIGNS_GIVE}"
+            )
+        if outcome.rotations and outcome.assumed and outcome.rotations.are_few:
+            warnings.append(
+                Message(
+                    f"'{name}' rests on few draws, worth {outcome.rotations.effective:,.0f} after weighting, since its "
+                    "shocks seldom move the variables that have a path. Its band is unreliable. Raise ",
+                    Key("draws"),
+                    ", or name other shocks.",
+                )
             )
         return [*warnings, *outcome.notes]
 
@@ -271,12 +305,13 @@ class ScenarioReport:
     def notes(self) -> list[str]:
         notes = [
             f"'{name}' takes shocks of up to {figure(outcome.shock_sizes.max())} standard deviations."
+            + _weighting(outcome)
             for name, outcome in self.outcomes.items()
             if outcome.scenario.by and outcome.assumed
         ]
         if any(outcome.assumed and not outcome.scenario.by for outcome in self.outcomes.values()):
             notes.append("A path without named shocks shows what has gone with it, in the periods before it too.")
-        return notes
+        return notes + turmoil_notes(self._structure.variables, self._structure.extra_deviations)
 
     def forecast(self) -> Forecast:
         baseline = self._structure.baseline

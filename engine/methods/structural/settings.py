@@ -18,12 +18,15 @@ from engine.settings import Cells, Settings, setting
 SCENARIOS, SHOCKS = "Scenarios", "Shocks"  # the panels that their grids stand beside
 BASELINE = "baseline"
 LEVELS = "scenario_levels"  # the table in the units of the paths
+EXCHANGE_RATE = "exchange rate"  # the pattern that depends on how its variable is quoted
+QUOTATIONS = {"weaker": "A weaker currency", "stronger": "A stronger currency"}  # what a rise in it means
+_OPPOSITE = {"+": "-", "-": "+", "0": "0"}
 SIGNS = {"+": "up", "-": "down", "0": "none at first"}
 PATTERNS: dict[str, dict[Meaning, str]] = {
     "demand": {"activity": "+", "prices": "+", "interest_rate": "+"},
     "supply": {"activity": "-", "prices": "+"},
     "policy": {"interest_rate": "+", "activity": "-", "prices": "-"},
-    "exchange rate": {"exchange_rate": "+", "prices": "+", "activity": "0"},
+    EXCHANGE_RATE: {"exchange_rate": "+", "prices": "+", "activity": "0"},
 }
 _RELATIVE = re.compile(r"base(?:line)?([+-][\d.]+)(%?)")
 
@@ -92,22 +95,29 @@ def shocks_setting() -> tuple[Shock, ...]:
     )
 
 
-def pattern_signs(name: str, variables: Sequence[str]) -> dict[str, str]:
-    """A ready-made pattern, on the variables whose names say what they are."""
-    pattern = PATTERNS.get(plain(name).replace("_", " ").replace("-", " "))
+def pattern_named(name: str) -> str:
+    """A shock's name as `PATTERNS` would spell it."""
+    return plain(name).replace("_", " ").replace("-", " ")
+
+
+def pattern_signs(name: str, variables: Sequence[str], exchange_rate_up: str | None = None) -> dict[str, str]:
+    """A ready-made pattern, on the variables whose names say what they are. That of the currency weakens it."""
+    pattern = PATTERNS.get(pattern_named(name))
     if pattern is None:
         raise InputError(
             f"The shock '{name}' needs ", Key("signs"), f". The ready-made ones are {list_names(PATTERNS)}."
         )
     signs = {}
     for meaning, sign in pattern.items():
-        found = [one for one in variables if _means(meaning, one)]
+        found = [one for one in variables if means(meaning, one)]
         if (
             not found
             and meaning == "activity"
             and (jobless := [one for one in variables if "unem" in plain(one) or "unrate" in plain(one)])
         ):
-            found, sign = jobless, {"+": "-", "-": "+"}.get(sign, sign)
+            found, sign = jobless, _OPPOSITE[sign]
+        if meaning == "exchange_rate" and exchange_rate_up == "stronger":
+            sign = _OPPOSITE[sign]
         if found:
             signs[found[0]] = sign
         elif meaning != "interest_rate" or "policy" in plain(name):
@@ -116,7 +126,8 @@ def pattern_signs(name: str, variables: Sequence[str]) -> dict[str, str]:
     return signs
 
 
-def _means(meaning: Meaning, name: str) -> bool:
+def means(meaning: Meaning, name: str) -> bool:
+    """Stricter than `is_named_as`, for which an exchange rate would pass as an interest rate."""
     if plain(name) == "prices":
         return meaning == "prices"
     others: list[Meaning] = ["prices", "exchange_rate"]
@@ -143,6 +154,25 @@ class StructuralSettings(UnusualSettings):
         role="analysis",
         group="Published forecast",
     )
+    exchange_rate_up: str | None = setting(
+        None,
+        "A rise in the exchange rate is",
+        "For the ready-made exchange-rate shock. A price of the dollar rises as your currency weakens, and most "
+        "effective indices as it strengthens.",
+        choices=QUOTATIONS,
+        unset="not said: taken as weaker",
+        applies=lambda settings: bool(settings.exchange_rate_up or settings.quoted_variable()),
+    )
+
+    @property
+    def named_shocks(self) -> tuple[Shock, ...]:
+        """Each VAR keeps them under a key of its own."""
+        raise NotImplementedError
+
+    def quoted_variable(self) -> str | None:
+        """The exchange rate, if a ready-made shock depends on which way it is quoted."""
+        is_needed = any(not one.signs and pattern_named(one.name) == EXCHANGE_RATE for one in self.named_shocks)
+        return next((name for name in self.variables if is_needed and means("exchange_rate", name)), None)
 
     def check_rows(self, shocks: Sequence[Shock]) -> None:
         for noun, names in [("scenario", [one.name for one in self.scenario]), ("shock", [one.name for one in shocks])]:

@@ -7,12 +7,14 @@ import numpy as np
 
 from engine.methods.structural.history import RECENT_YEARS, History
 from engine.methods.structural.identification import look_alikes
+from engine.methods.structural.plausibility import Move
 from engine.methods.structural.settings import SHOCKS
 from engine.methods.structural.structure import Identified, Structure
 from engine.methods.structural.units import Units
 from engine.names import unique_names, without_form
 from engine.numerics.arrays import Floats, quantiles
 from engine.phrases import list_some
+from engine.progress import Progress
 from engine.results import fans, tabulate
 from engine.results.comparing import Section
 from engine.results.result import Chart, Column, Line, Table
@@ -20,7 +22,7 @@ from engine.results.tabulate import Block, figure, text
 from engine.series.meanings import is_named_as
 
 _YEARS_CHARTED = 12
-_FEW_DRAWS, _DRAWS_FOR_A_MEAN = 100, 1000
+_DRAWS_FOR_A_MEAN = 1000
 _MOST_FOR_PEOPLE = 20_000  # rows
 _RUNAWAY = 50  # times a variable's range
 
@@ -111,11 +113,13 @@ def _log_responses(units: Units, impulses: Floats) -> Floats | None:
     return np.cumsum(impulses / 100 / units.rate.periods, axis=1) if units.rate and not units.rate.yearly else None
 
 
-def pass_through(structure: Structure, by_date: Mapping[str, Identified], focus: int) -> Section:
+def pass_through(structure: Structure, by_date: Mapping[str, Identified], focus: int, progress: Progress) -> Section:
     frequency, rows = structure.sample.frequency, list[Block]()
     horizons = sorted({min(frequency.per_year, structure.horizon), structure.horizon})
-    for date, shocks in by_date.items():
-        for place, source in _sources(structure, shocks, focus):
+    for date, unweighted in by_date.items():
+        for place, source in _sources(structure, unweighted, focus):
+            # A ratio scales the shock up to a move of one percent, as a scenario does.
+            shocks = unweighted.delivering([place], [Move(source, 0)], frequency.per_year, progress)
             own, theirs = (
                 _log_responses(structure.units[at], shocks.impulses[:, : structure.horizon, at, place])
                 for at in (focus, source)
@@ -136,6 +140,8 @@ def pass_through(structure: Structure, by_date: Mapping[str, Identified], focus:
         f"By how many percent the shock has moved the prices of '{structure.variables[focus]}', for each percent that "
         "it has moved the source. It rests on the variables' order, or on the signs."
     )
+    if structure.shocks.restrictions:
+        note += " Signs pin it down only loosely, so read the band. Shocks that move the source more count for more."
     tables = {"pass_through": tabulate.stack("Pass-through", columns, rows, note)}
     return Section(tables, [tabulate.panel(tables, "pass_through")])
 
@@ -218,7 +224,7 @@ def _history_findings(structure: Structure, recent: Floats, focus: int, ranges: 
         parts += [f"unidentified shocks {own[-1]:+z.2f}"] if abs(own[-1]) > 1e-9 else []
         findings.append(
             f"{lead} {structure.sample.periods[back]}, {structure.variables[focus]} was {figure(own.sum())}{kind}: "
-            f"{figure(own[0])} without shocks, {list_some(parts, 8)}."
+            f"{figure(own[0])}{kind[:1]} without shocks, {'and in points ' if kind else ''}{list_some(parts, 8)}."
         )
     doubt = "Signs pin the split down only loosely." if ranges is None else "Ranges hold 90% of the shocks that fit."
     return [*findings[:-1], f"{findings[-1]} {doubt}"]
@@ -241,7 +247,7 @@ def shock_warnings(shocks: Identified) -> list[str]:
         "them the same sign on one variable and opposite signs on another."
         for one, other in look_alikes(shocks.restrictions)
     ]
-    if shocks.rotations and shocks.rotations.effective < min(_FEW_DRAWS, len(shocks.rotations.weights) / 10):
+    if shocks.rotations and shocks.rotations.are_few:
         warnings.append("Few draws fit the signs, so the data lean against them, and the bands are unreliable.")
     return warnings
 

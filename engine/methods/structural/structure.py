@@ -1,26 +1,29 @@
 """A VAR at the end of its sample, with its shocks named: all that scenarios need, and that they do not change."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.structural import futures
-from engine.methods.structural.conditions import conditions_of, data_conditions
+from engine.methods.structural.conditions import Condition, conditions_of, data_conditions
 from engine.methods.structural.futures import Futures
-from engine.methods.structural.identification import Restriction, Rotations, rotate
-from engine.methods.structural.settings import Scenario
+from engine.methods.structural.identification import Restriction, Rotations, rotate, rotate_with_weights
+from engine.methods.structural.plausibility import Move, shares_of_surprise, weighted_by_likelihood
+from engine.methods.structural.settings import Scenario, StructuralSettings
 from engine.methods.structural.system import Systems
+from engine.methods.structural.turmoil import extra_deviations
 from engine.methods.structural.units import Units
-from engine.numerics.arrays import Floats, Integers
+from engine.numerics.arrays import Flags, Floats, Integers
 from engine.phrases import list_names, suggest
 from engine.progress import Progress
 from engine.series.sample import Sample
 from engine.series.series import Series
 
 _PLAUSIBLE = 3  # standard deviations
+_RUNAWAY = 10  # times the median draw's largest shock: such a draw holds the path only by ever larger corrections
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,21 +35,46 @@ class Identified:
     systems: Integers  # which one each is
     impulses: Floats  # (system, horizon from 0, response, shock)
     rotations: Rotations | None
+    by_order: Floats  # the impulses that were rotated
+    seed: int
+    _weighted: dict[tuple[object, ...], Rotations] = field(default_factory=dict)  # Editing a path reuses them.
+
+    def delivering(
+        self, places: Sequence[int], moves: Sequence[Move], per_year: int, progress: Progress
+    ) -> "Identified":
+        """Drawn again, in proportion to how likely the shocks at `places` are to make these moves."""
+        if not self.restrictions or not moves:
+            return self
+        key, drawn = (tuple(places), tuple(moves)), self.by_order[1:]
+        if key not in self._weighted:
+            self._weighted[key] = rotate_with_weights(
+                drawn,
+                self.restrictions,
+                self.seed,
+                lambda columns: shares_of_surprise(drawn, columns[..., list(places)], moves),
+                lambda weights, shares: weighted_by_likelihood(weights, shares, per_year),
+                progress,
+            )
+        return _rotated(self.by_order, self.restrictions, self._weighted[key], self.seed)
 
 
 def identify(
     by_order: Floats, variables: Sequence[str], restrictions: Sequence[Restriction], seed: int, progress: Progress
 ) -> Identified:
     if not restrictions:
-        return Identified(tuple(variables), (), np.arange(len(by_order)), by_order, None)
+        return Identified(tuple(variables), (), np.arange(len(by_order)), by_order, None, by_order, seed)
     if (longest := max(one.periods for one in restrictions)) > by_order.shape[1]:
         raise InputError(f"Signs cannot hold for {longest} periods, beyond the ", Key("horizon"), ". Raise that.")
-    rotations = rotate(by_order[1:], restrictions, seed, progress)
+    return _rotated(by_order, restrictions, rotate(by_order[1:], restrictions, seed, progress), seed)
+
+
+def _rotated(by_order: Floats, restrictions: Sequence[Restriction], rotations: Rotations, seed: int) -> Identified:
     kept = rotations.resampled()
     drawn = by_order[kept + 1] @ rotations.columns[kept, None]
     central = by_order[0] @ np.linalg.solve(by_order[0, 0], drawn[:, 0].mean(axis=0))
     names = tuple(one.name for one in restrictions)
-    return Identified(names, restrictions, np.append(0, kept + 1), np.concatenate([central[None], drawn]), rotations)
+    impulses = np.concatenate([central[None], drawn])
+    return Identified(names, restrictions, np.append(0, kept + 1), impulses, rotations, by_order, seed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +90,7 @@ class Outcome:
     first_step: int  # that has a cell
     assumed: tuple[str, ...]  # the variables that have a path
     notes: tuple[str, ...]
+    rotations: Rotations | None  # with their weights, if shocks that are named by signs deliver it
 
 
 class Structure:
@@ -71,6 +100,7 @@ class Structure:
         series: Sequence[Series],
         systems: Systems,
         restrictions: Sequence[Restriction],
+        settings: StructuralSettings,
         horizon: int,
         seed: int,
         rates: Mapping[str, str | None],
@@ -84,10 +114,32 @@ class Structure:
         self.known = [values[np.cumprod(~np.isnan(values)) > 0] for values in beyond]
         self.by_order = systems.impulses(horizon)
         self.shocks = identify(self.by_order, self.variables, restrictions, seed, progress)
-        recent = np.column_stack([sample.values[name] for name in self.variables])[::-1][: systems.lags]
-        self._free = futures.unconditional(systems.forecasts(recent, horizon), self.by_order, seed)
-        self._data = data_conditions(self.known, horizon)
-        self.baseline = futures.conditioned(self._free, self.by_order, self._data, self._free.expected, progress)
+        values = np.column_stack([sample.values[name] for name in self.variables])
+        forecasts = systems.forecasts(values[::-1][: systems.lags], horizon)
+        self._free = futures.unconditional(forecasts, self.by_order, seed)
+        self.extra_deviations = extra_deviations(systems, sample, self._with_known(values), settings, horizon)
+        self._seed, self._data = seed, data_conditions(self.known, horizon)
+        self.baseline = self._by_any_shocks(self._data, self._free.expected, progress)
+
+    def _with_known(self, values: Floats) -> Floats:
+        ragged = np.full((max(map(len, self.known)), len(self.known)), np.nan)
+        for variable, own in enumerate(self.known):
+            ragged[: len(own), variable] = own
+        return np.vstack([values, ragged])
+
+    def _by_any_shocks(self, conditions: Sequence[Condition], baseline: Floats, progress: Progress) -> Futures:
+        """Recent extremes spread the drawn paths further. The expected ones rest on usual times alone."""
+        usual = futures.conditioned(self._free, self.by_order, conditions, baseline, progress)
+        extreme = self.extra_deviations.any(axis=0)
+        if not extreme.any():
+            return usual
+        of_errors = self.by_order @ np.linalg.inv(self.by_order[:, :1])[..., extreme]
+        extra = self.extra_deviations[:, extreme]
+        start = futures.with_more_shocks(self._free, of_errors, extra, self._seed)
+        impulses = np.concatenate([self.by_order, of_errors], axis=3)
+        scales = np.hstack([np.ones(self.extra_deviations.shape), extra])
+        wide = futures.conditioned(start, impulses, conditions, baseline, progress, scales=scales)
+        return Futures(wide.paths + (usual.expected - wide.expected)[:, None], usual.shocks)
 
     def year_ahead(self, first_step: int = 0) -> int:
         """The step that sentences speak of."""
@@ -95,16 +147,18 @@ class Structure:
 
     def outcome(self, scenario: Scenario, series: Mapping[str, Series], progress: Progress) -> Outcome:
         conditions, notes = conditions_of(scenario, self.units, self.known, self.baseline.expected[0], series)
+        rotations = None
         if scenario.by:
-            systems = self.shocks.systems
-            start = Futures(self.baseline.paths[systems], np.zeros((len(systems), self.horizon, 1)))
-            baseline, first_step = start.expected, max(map(len, self.known))
-            impulses = self.shocks.impulses[..., self._places(scenario)]
+            places, first_step = self._places(scenario), max(map(len, self.known))
+            moves = [Move(one.variable, max(one.first_step - first_step, 0)) for one in conditions]
+            named = self.shocks.delivering(places, moves, self.sample.frequency.per_year, progress)
+            start = Futures(self.baseline.paths[named.systems], np.zeros((len(named.systems), self.horizon, 1)))
+            baseline, impulses, rotations = start.expected, named.impulses[..., places], named.rotations
             found = futures.conditioned(start, impulses, conditions, baseline, progress, first_step)
             shocks = found.shocks
         else:
             baseline = self.baseline.expected
-            found = futures.conditioned(self._free, self.by_order, [*self._data, *conditions], baseline, progress)
+            found = self._by_any_shocks([*self._data, *conditions], baseline, progress)
             shocks = found.shocks - self.baseline.shocks
         if not futures.is_met(found, conditions, baseline):
             by = f"{list_names(scenario.by)} alone cannot" if scenario.by else "No shocks can"
@@ -115,9 +169,7 @@ class Structure:
                 ", or clear some cells.",
             )
         sizes = np.linalg.norm(shocks, axis=2)
-        # Signs admit shocks that hardly move the variable. The path would take such huge ones that it rules them out.
-        largest = sizes.max(axis=1)
-        kept = (largest <= max(_PLAUSIBLE, 2 * np.median(largest), largest[0])) | (not scenario.by)
+        kept = self._can_deliver(sizes.max(axis=1)) | (not scenario.by)
         assumed = tuple(self.variables[one.variable] for one in conditions)
         return Outcome(
             scenario,
@@ -129,7 +181,14 @@ class Structure:
             min((one.first_step for one in conditions), default=0),
             assumed,
             tuple(notes),
+            rotations,
         )
+
+    def _can_deliver(self, largest: Floats) -> Flags:
+        """By each system's largest shock. Under signs the weights have judged what is plausible, whatever the size."""
+        median = np.median(largest)
+        limit = _RUNAWAY * median if self.shocks.restrictions else max(_PLAUSIBLE, 2 * median)
+        return largest <= max(limit, largest[0])
 
     def _places(self, scenario: Scenario) -> list[int]:
         names = self.shocks.names

@@ -4,10 +4,23 @@ import numpy as np
 
 from engine.numerics.arrays import Floats
 from engine.series.growth import percent, rate_by_name, rate_of
+from engine.series.meanings import is_named_as
 from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
 
 _LARGEST_LOG = 200
+_LARGEST_NAMELESS_RATE = 25  # Where a name does not tell, smaller figures pass for a rate: indices are near 100.
+
+
+def moves_in_points(name: str, transform: str, recent: Floats) -> bool:
+    """Whether the file's figures, lately `recent`, are percentages already, so that a change in them is in points."""
+    if is_named_as("market_price", name) or is_named_as("exchange_rate", name):
+        return False
+    if TRANSFORMS[transform].operation in ("log_diff", "pct"):  # The name is that of the growth rate, not of the level.
+        return False
+    if is_named_as("interest_rate", name) or is_named_as("rate", name):
+        return transform != "log" or not is_named_as("prices", name)
+    return transform != "log" and bool(np.nanmin(recent) <= 0 or np.nanmax(recent) < _LARGEST_NAMELESS_RATE)
 
 
 class Units:
@@ -26,6 +39,11 @@ class Units:
             apart = np.subtract.outer(np.arange(horizon), np.arange(horizon))
             self._adding = ((apart >= 0) & (apart % lag == 0)).astype(float)
             self._start = np.resize(self.stock_of(self.in_file.over(range(first_coming - lag, first_coming))), horizon)
+
+    @property
+    def moves_in_points(self) -> bool:
+        recent = self.in_file.over(range(self.first_coming - 3 * self.series.frequency.per_year, self.first_coming))
+        return moves_in_points(self.series.name, self.series.transform if self.series.index else "level", recent)
 
     def stock_of(self, levels: Floats) -> Floats:
         return np.log(levels) if self.is_in_logs else levels

@@ -155,7 +155,7 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
         return (
             responses.responses(coefficients, impacts, settings.horizon, scale),
             _verdicts(data, filtered, paths, calm, dates, settings, last_part.check),
-            simulate(data.y, paths, sources[-1], settings),
+            simulate(sample, data.y, paths, sources[-1], settings),
             dict(zip(compared, map_in_order(systems_at, compared), strict=True)),
         )
 

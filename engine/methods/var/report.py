@@ -28,7 +28,12 @@ def report(
         tables=tables | {name: table for section in sections for name, table in section.tables.items()},
         panels=(*all_panels(fit, tables), *(panel for section in sections for panel in section.panels)),
         findings=(*findings.findings(fit), *said),
-        warnings=(*findings.warnings(fit), *scenarios.warnings(), *shock_report.shock_warnings(shocks)),
+        warnings=(
+            *findings.warnings(fit),
+            *estimated.warnings,
+            *scenarios.warnings(),
+            *shock_report.shock_warnings(shocks),
+        ),
         notes=(*findings.notes(fit), *scenarios.notes(), *(shock_report.shock_notes(shocks) if given.shocks else ())),
         forecast=_forecast(fit, rate),
     )

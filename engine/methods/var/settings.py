@@ -183,6 +183,10 @@ class VarSettings(StructuralSettings):
         is_thorough = self.choose or self.band_step == 1 or (self.drift, self.estimate) == ("ewma", "smoothed")
         return (_MANY_IF_THOROUGH if is_thorough else _MANY_COEFFICIENTS) < self.coefficient_count <= MOST_COEFFICIENTS
 
+    @property
+    def named_shocks(self) -> tuple[Shock, ...]:
+        return self.shocks
+
     def suited_to(self, frequency: Frequency) -> "ResolvedVar":
         usual = _BY_FREQUENCY[frequency]
         automatic = {

@@ -2,18 +2,22 @@
 
 import numpy as np
 
+from engine.methods.structural.system import Systems
+from engine.methods.structural.turmoil import extra_deviations
 from engine.methods.var.kalman import Paths, lagged, square_root
 from engine.methods.var.responses import degrees_of_freedom, inverse_bartlett
 from engine.methods.var.settings import ResolvedVar
 from engine.numerics.arrays import Floats
+from engine.series.sample import Sample
 
 _DRAWS = 4000
 
 
-def simulate(y: Floats, paths: Paths, source: int, settings: ResolvedVar) -> tuple[Floats, Floats]:
+def simulate(sample: Sample, y: Floats, paths: Paths, source: int, settings: ResolvedVar) -> tuple[Floats, Floats]:
     """The iterated forecast (step, variable) from the coefficients of date `source`, and paths around it.
 
     The paths (draw, step, variable) have drawn coefficients and shocks, and a drawn Q if the bands allow for it.
+    After extreme errors their shocks are larger.
     """
     draws = _DRAWS // 4 if settings.is_large(len(y)) else _DRAWS
     random = np.random.default_rng(settings.seed)
@@ -23,7 +27,9 @@ def simulate(y: Floats, paths: Paths, source: int, settings: ResolvedVar) -> tup
     if settings.bands == "all":
         freedom = degrees_of_freedom(paths, len(paths.coefficients) - 1, settings)
         normals = np.einsum("ijd,hdj->hdi", inverse_bartlett(n, freedom, draws, settings.seed), normals)
-    shocks = normals @ square_root(paths.error_covariances[-1]).T
+    factor = square_root(paths.error_covariances[-1])
+    extra = extra_deviations(Systems(mean[None], factor[None]), sample, y, settings, settings.horizon)
+    shocks = normals @ factor.T + extra[:, None] * random.standard_normal(normals.shape)
     departures[0] = shocks[:, 0] = 0  # Draw 0 is the forecast itself.
     coefficients = mean + departures.reshape(-1, *mean.shape)
     x = np.tile(lagged(y, settings.lags)[-1], (draws, 1))

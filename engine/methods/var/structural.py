@@ -8,6 +8,7 @@ import numpy as np
 from engine.methods.structural import shock_report
 from engine.methods.structural.history import decompose, splitters
 from engine.methods.structural.identification import Restriction, restrictions_of, rotate
+from engine.methods.structural.sign_checks import sign_warnings
 from engine.methods.structural.structure import Identified, Structure, identify
 from engine.methods.structural.system import Systems
 from engine.methods.var.fit import VarFit
@@ -27,17 +28,19 @@ class Estimated:
     fit: VarFit
     structure: Structure
     sections: list[Section]
+    warnings: list[str]  # on the signs
 
 
 def with_structure(fit: VarFit, series: Sequence[Series], progress: Progress) -> Estimated:
     settings, sample = fit.settings, fit.sample
-    restrictions = restrictions_of(settings.shocks, settings.variables, ())
+    restrictions = restrictions_of(settings.shocks, settings.variables, (), settings.exchange_rate_up)
     last = fit.systems[len(fit.periods) - 1]
     structure = Structure(
         sample,
         series,
         last,
         restrictions,
+        settings,
         settings.horizon,
         settings.seed,
         {settings.response: settings.rate},
@@ -59,9 +62,9 @@ def with_structure(fit: VarFit, series: Sequence[Series], progress: Progress) ->
     sections = [
         shock_report.responses(structure, by_date if restrictions else latest, "shock_responses"),
         shock_report.history_section(structure, history, fit.focus),
-        shock_report.pass_through(structure, by_date, fit.focus),
+        shock_report.pass_through(structure, by_date, fit.focus, progress),
     ]
-    return Estimated(fit, structure, sections)
+    return Estimated(fit, structure, sections, sign_warnings(settings, restrictions, history.errors))
 
 
 def _split_by_date(systems: Systems, restrictions: Sequence[Restriction], seed: int, progress: Progress) -> Floats:
