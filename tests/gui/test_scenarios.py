@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 import resources
 from gui.shell.navigator import Place
 from gui.widgets import text_grid
-from tests.helpers import table
+from tests.helpers import ROOT, table
 
 NAME = "Scenarios and shocks"
 
@@ -41,6 +41,51 @@ def test_a_new_scenario_is_pasted_filled_marked_and_undone(user, window, page):
     assert "'high' is not a plain number" in page.pane.notice.text() and page.pane.grid.texts()[2][2] == "high"
     user.command("undo")
     assert page.pane.grid.texts()[2][2] == "" and window.document.project.is_current(NAME)
+
+
+def test_above_the_baseline_is_in_points_for_a_rate_and_in_percent_for_a_level(user, window, page):
+    window.go_to(Place("analysis", NAME, "Scenarios"))
+    pane = page.pane
+    user.click(pane.add)
+    pane.grid.selectColumn(2)
+    assert pane.points.isVisible() and pane.points.text().endswith("00 points") and not pane.percent.isVisible()
+    user.click(pane.above)
+    assert_allclose(levels(window, "Scenario", "Interest rate").difference, 1)
+    pane.grid.selectColumn(1)
+    assert pane.percent.isVisible() and not pane.points.isVisible()
+    pane.grid.selectAll()
+    assert (pane.percent.suffix(), pane.points.suffix()) == ("% for levels", " points for rates")
+    user.click(pane.above)
+    assert pane.grid.texts()[0] == ["base+10%", "base+10%", "base+1"]
+
+
+@pytest.mark.parametrize("panel", ["Scenarios", "Shocks"])
+def test_one_click_says_which_way_the_exchange_rate_is_quoted(user, window, panel):
+    def effect():
+        rows = table(window.document.project.outcomes["v"].result, "scenario_year_on_year")
+        return rows.query("scenario == '5% weaker' and variable == 'inflation'").difference.dropna().iloc[3]
+
+    window.files.open_example(ROOT / "tests/faults/neer.toml", run=True)
+    user.wait()
+    window.go_to(Place("analysis", "v", panel))
+    question = window.analysis_page.pane.quotation
+    assert "What does a rise in 'exchange_rate' mean?" in question.question.text() and effect() < 0
+    user.click(question.answers["stronger"])
+    assert question.isHidden() and effect() > 0.4
+
+
+def test_a_ready_made_currency_shock_shows_its_signs_and_follows_the_quotation_until_they_are_edited(user, window):
+    window.files.open_example(ROOT / "tests/faults/neer.toml", run=True)
+    user.wait()
+    window.go_to(Place("analysis", "v", "Shocks"))
+    pane = window.analysis_page.pane
+    user.paste(pane.grid, (0, 4), "2")
+    assert pane.grid.texts()[0] == ["exchange rate", "+", "0", "+", "2"]
+    user.click(pane.quotation.answers["stronger"])
+    assert pane.grid.texts()[0] == ["exchange rate", "-", "0", "+", "2"]
+    user.paste(pane.grid, (0, 2), "+")
+    (shock,) = window.document.project.study.analyses["v"].settings.shock
+    assert dict(shock.signs) == {"exchange_rate": "-", "output": "+", "inflation": "+"}
 
 
 def test_shocks_are_edited_in_their_grid(user, window, page):

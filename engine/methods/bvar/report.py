@@ -8,6 +8,7 @@ from engine.methods.bvar.track_record import track_record
 from engine.methods.structural import shock_report
 from engine.methods.structural.scenario_report import ScenarioReport
 from engine.methods.structural.sign_checks import sign_warnings
+from engine.methods.structural.turmoil import UNUSUAL_START
 from engine.phrases import list_names, list_some
 from engine.progress import Progress
 from engine.results import tabulate
@@ -82,7 +83,7 @@ def _warnings(fit: BvarFit) -> list[str]:
             "growth rates for series that trend."
         )
     if fit.unusual.flags[-fit.settings.lags :].any():
-        warnings.append("The forecast starts from an unusual period, whose values the VAR carries forward in full.")
+        warnings.append(UNUSUAL_START)
     return warnings
 
 

@@ -236,7 +236,8 @@ class ScenarioReport:
         said = f"{name}{delivered}: {said}."
         if low < 0 < high:
             return f"{said} The estimates cannot tell that from no difference."
-        if any(one.name in by and one.signed[self._focus] for one in shocks.restrictions):
+        is_as_at_first = apart * self._figure(name, "difference", outcome.first_step) > 0
+        if is_as_at_first and any(one.name in by and one.signed[self._focus] for one in shocks.restrictions):
             return f"{said} Its direction is assumed in the signs, not found."
         return said
 
@@ -281,6 +282,11 @@ class ScenarioReport:
         if rates and not outcome.scenario.by:
             fact = f"'{name}' shows what usually goes with such interest rates, not the effect of policy. For that, "
             warnings.append(Message(fact, "name a policy shock under ", Key("by"), f". {_WHAT_SIGNS_GIVE}"))
+        elif rates and self._lets_the_puzzle_back(outcome, rates[0]):
+            warnings.append(
+                f"In '{name}', the central path of prices goes the same way as interest rates once the signs no longer "
+                "hold. That is not the effect of policy. Let the shock's signs hold for more periods, such as a year."
+            )
         elif rates and not self._structure.shocks.restrictions and self._is_a_price_puzzle(outcome, rates[0]):
             warnings.append(
                 f"In '{name}', prices move the same way as interest rates. That is not the effect of policy: rates "
@@ -289,13 +295,19 @@ class ScenarioReport:
         if outcome.rotations and outcome.assumed and outcome.rotations.are_few:
             warnings.append(
                 Message(
-                    f"'{name}' rests on few draws, worth {outcome.rotations.effective:,.0f} after weighting, since its "
-                    "shocks seldom move the variables that have a path. Its band is unreliable. Raise ",
+                    f"'{name}' rests on few draws, worth {outcome.rotations.effective:,.0f} after weighting: few both "
+                    "fit the signs and move the variables that have a path. Its band is unreliable. Raise ",
                     Key("draws"),
-                    ", or name other shocks.",
+                    ", or loosen the signs.",
                 )
             )
         return [*warnings, *outcome.notes]
+
+    def _lets_the_puzzle_back(self, outcome: Outcome, rate: int) -> bool:
+        """A demand shock rightly moves prices and rates together, so only shocks that part them count."""
+        named = [one for one in self._structure.shocks.restrictions if one.name in outcome.scenario.by]
+        parts_them = bool(named) and all(one.signed[rate] * one.signed[self._focus] < 0 for one in named)
+        return parts_them and self._is_a_price_puzzle(outcome, rate)
 
     def _is_a_price_puzzle(self, outcome: Outcome, rate: int) -> bool:
         step = self._structure.year_ahead(outcome.first_step)

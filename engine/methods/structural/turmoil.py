@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.messages import Key, Message
 from engine.methods.structural.system import Systems
 from engine.methods.unusual import UnusualSettings
 from engine.numerics.arrays import Flags, Floats
@@ -14,6 +15,12 @@ _KEPT_EACH_MONTH = 0.8  # of the excess size; about what Lenza and Primiceri est
 _EXTREME = 4.0  # standard deviations, which a normal error passes once in 16,000 periods
 _YEARS_BACK = 3  # By then under a thousandth of the excess is left.
 _NOTICEABLE = 1.05  # times the usual size; below that the bands stay exactly as they are
+UNUSUAL_START = Message(
+    "The forecasts start from an unusual period. Their central path carries it forward as in calm times, and so "
+    "falls short if the turmoil goes on. If such moves are the new normal, compare the result with ",
+    Key("outliers", "none"),
+    ".",
+)
 
 
 def extra_deviations(

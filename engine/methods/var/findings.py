@@ -3,6 +3,7 @@
 import re
 
 from engine.messages import Key, Message
+from engine.methods.structural.turmoil import UNUSUAL_START
 from engine.methods.var.fit import MOST_DATES_TESTED, VarFit
 from engine.methods.var.labels import band_label
 from engine.methods.var.verdicts import Change, Source
@@ -161,10 +162,7 @@ def warnings(fit: VarFit) -> tuple[str, ...]:
     if fit.explosive.any():
         found.append(_explosive_dates(fit))
     if fit.unusual.flags[-fit.settings.lags :].any():
-        found.append(
-            "The forecasts start from an unusual period, and carry it forward as if it were an ordinary one. "
-            "Their bands are too narrow if the turmoil goes on."
-        )
+        found.append(UNUSUAL_START)
     if fit.settings.bands == "coefficients" and fit.bands:
         found.append(
             Message(

@@ -174,7 +174,10 @@ def test_a_named_shock_alone_delivers_a_policy_path(signed):
     assert responses.lower_90["rate"] > 0 > responses.upper_90["inflation"]
     assert_allclose(coming(signed, "scenarios", "s", "rate").difference[:3], 0.5)
     assert coming(signed, "scenarios", "s", "inflation").difference_upper_90[0] < 0
-    assert "draws fitted them" in " ".join(signed.notes) and not signed.warnings
+    assert "draws fitted them" in " ".join(signed.notes)
+    (warning,) = signed.warnings  # The US price puzzle is back within a year of a sign that holds for a quarter.
+    assert coming(signed, "scenario_year_on_year", "s", "inflation").difference[3] > 0
+    assert "once the signs no longer hold" in warning
     assert_allclose(table(signed, "variance_decomposition").iloc[:, 2:].sum(axis=1), 1)
     assert "not the effect of policy" in us(scenario=[{"name": "s", "paths": {"rate": [0.5]}}]).warnings[0]
 
