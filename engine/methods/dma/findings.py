@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.messages import Key, Message
 from engine.methods.dma.comparison import LABELS, Contest
-from engine.methods.dma.drivers import Driver
+from engine.methods.dma.driver_findings import drivers_elsewhere, what_mattered, where_inclusion_differs
 from engine.methods.dma.fit import Fit
 from engine.methods.dma.scoreboard import Score
 from engine.methods.dma.settings import SIMPLE_BENCHMARKS
@@ -16,67 +16,13 @@ from engine.series.periods import parse_period
 _FEWEST_TO_JUDGE_BANDS = 8  # forecasts
 _LEAST_COVERAGE = 0.85  # of a 90% band
 _LEAST_NOISE_SHARE = 0.005  # of a forecast's variance
-_ALREADY_KNOWN = (
-    ", but that is no evidence about future price changes: a year-on-year rate also holds past ones, and knowing "
-    "those can be enough to pass"
-)
 
 
 def findings_of(fit: Fit, year_on_year: bool) -> list[str]:
     """The first two are about the headline horizon. Whatever is said of others allows for how many there are."""
-    findings = [_what_mattered(fit, year_on_year)] if fit.settings.choices else []
+    findings = [what_mattered(fit, year_on_year)] if fit.settings.choices else []
     findings += [_headline(fit, fit.headline), _against_simple_benchmarks(fit)]
-    return [*findings, *_drivers_elsewhere(fit, year_on_year), *_best_methods(fit)]
-
-
-def _ahead(fit: Fit, horizon: int) -> str:
-    return f"{fit.sample.frequency.duration(horizon)} ahead"
-
-
-def _other_horizons(fit: Fit) -> list[int]:
-    return [contest.design.horizon for contest in fit.contests if contest is not fit.headline]
-
-
-def _what_mattered(fit: Fit, year_on_year: bool) -> str:
-    horizon, settings = fit.headline.design.horizon, fit.settings
-    if not settings.tests_drivers:
-        return "The test against placebos is turned off, so no predictor is said to matter."
-    drivers = fit.drivers.by_horizon[horizon]
-    passed = [driver for driver in drivers if driver.passes]
-    known = ["its own past"] if settings.own_lags else []
-    beyond = f", given {list_some([*known, *settings.forced])}" if known or settings.forced else ""
-    task = f"at predicting {settings.target} {_ahead(fit, horizon)}{beyond}"
-    if not passed:
-        return f"No predictor did clearly better than noise {task}. A weak effect could go unseen."
-    rest = " The others cannot be told from noise." if len(passed) < settings.choices else ""
-    return f"{_named(fit, passed)} did clearly better than noise {task}{_caveat(fit, horizon, year_on_year)}.{rest}"
-
-
-def _caveat(fit: Fit, horizon: int, year_on_year: bool) -> str:
-    """A single year-on-year rate a year or more ahead holds no past price changes."""
-    overlaps = fit.settings.target_kind == "average" or horizon < fit.sample.frequency.per_year
-    return _ALREADY_KNOWN if year_on_year and overlaps else ""
-
-
-def _named(fit: Fit, drivers: list[Driver]) -> str:
-    """Every one of them, so that none hides behind a count."""
-    describe = fit.sample.frequency.describe
-    names = [
-        f"{driver.regressor.label} ({f'most clearly {describe(driver.episode)}' if driver.episode else 'throughout'})"
-        for driver in drivers
-    ]
-    return list_some(names, len(names))
-
-
-def _drivers_elsewhere(fit: Fit, year_on_year: bool) -> list[str]:
-    findings = []
-    for horizon in _other_horizons(fit):
-        drivers = fit.drivers.by_horizon[horizon]
-        if clear := [driver for driver in drivers if driver.p_value * len(fit.contests) <= SIGNIFICANT]:
-            ahead = fit.sample.frequency.duration(horizon)
-            caveat = _caveat(fit, horizon, year_on_year)
-            findings.append(f"At {ahead}, {_named(fit, clear)} did clearly better than noise{caveat}.")
-    return findings
+    return [*findings, *where_inclusion_differs(fit), *drivers_elsewhere(fit, year_on_year), *_best_methods(fit)]
 
 
 def _headline(fit: Fit, contest: Contest) -> str:

@@ -8,12 +8,13 @@ import numpy as np
 from engine.methods.dma.comparison import Contest
 from engine.methods.dma.fit import Fit
 from engine.methods.dma.settings import BENCHMARKS
-from engine.methods.dma.tables import SENSITIVITY_COLUMNS, VARIANCE_PARTS, lambda_columns, noise_keys, shade_key
+from engine.methods.dma.tables import SENSITIVITY_COLUMNS, VARIANCE_PARTS, lambda_columns, noise_keys, shade_key, threshold_key
 from engine.methods.unusual import TABLE as UNUSUAL_TABLE
 from engine.results import fans, tabulate
 from engine.results.result import Band, Chart, HeatMap, Line, Panel, Table
 
 _RECENT_YEARS = 10
+_HEADROOM = 1.1  # keeps the highest line off a chart's frame
 _CHARTED_GAINS = ("dma", "dms", "bma", "tvp", "tvp_ar", "recursive_ar", "random_walk")
 
 
@@ -36,7 +37,7 @@ class _HorizonPanels:
     def in_order(self) -> list[Panel]:
         panels = [self._outlook(), self._panel("forecasts", self._fan(self._rows("forecasts"), Line("dms", "dashed")))]
         if self._predictors:
-            panels += [self._panel("drivers"), *self._inclusion()]
+            panels += [self._panel("drivers", *self._evidence_charts()), *self._inclusion()]
         panels.append(self._coefficients())
         if self._predictors:
             panels += [self._model_size(), self._panel("best_model")]
@@ -76,6 +77,16 @@ class _HorizonPanels:
     def _outlook(self) -> Panel:
         shown = _RECENT_YEARS * self._fit.sample.frequency.per_year + self._horizon
         return tabulate.panel(self._tables, "outlook", self._fan(self._rows("forecasts")[-shown:]), variant=self._ahead)
+
+    def _evidence_charts(self) -> list[Chart]:
+        """All on one scale, so that weak evidence looks weak."""
+        drivers = self._fit.drivers.by_horizon[self._horizon]
+        tested = {driver.regressor.key: driver.evidence for driver in drivers if driver.evidence}
+        if not tested:
+            return []
+        highest = max(max(float(evidence.path.max()), evidence.threshold) for evidence in tested.values())
+        charts = self._chart_each("evidence", list(tested), "Evidence", limits=(0, _HEADROOM * highest))
+        return [replace(chart, lines=(*chart.lines, Line(threshold_key(self._fit), "dashed"))) for chart in charts]
 
     def _inclusion(self) -> list[Panel]:
         title = f"Inclusion probabilities, {self._ahead}"

@@ -18,6 +18,7 @@ from engine.methods.dma.averaging import Averager
 from engine.methods.dma.design import Data, Design, Regressor
 from engine.methods.dma.settings import ResolvedDma
 from engine.numerics.arrays import Floats
+from engine.numerics.resampling import SIGNIFICANT
 from engine.progress import Progress
 
 _BLOCKS = 12  # stretches begin and end on twelfths of the sample
@@ -25,6 +26,7 @@ _LENGTHS = (3, 4, 6, 8)  # in blocks; the whole sample is always tried
 _SPARE_ROWS = 8  # that a stretch has beyond its regressors
 _VOLATILITY_YEARS = 3.0  # the reach of the kernel that smooths squared errors
 _IN_EACH_THIRD = 0.8  # the share of its own placebos that a steady predictor beats in every third of the sample
+_TIE = 1e-9  # a placebo that is this close to a predictor's strength has matched it
 _CHARTED = 126  # placebos that are filtered for the range on the charts
 _PER_FILTER = 63  # with the model that has none, these fill eight sets of lanes
 
@@ -34,7 +36,9 @@ class Evidence:
     """For one regressor at one horizon."""
 
     p_value: float
-    strongest: range  # the periods in which it is clearest
+    path: Floats  # for each period of `tested_span`, the strength of the strongest stretch that holds it
+    threshold: float  # the regressor passes exactly if `path` rises above this
+    strongest: range  # the periods in which `path` is highest
     steady: bool  # it shows all through the sample
     noise_range: Floats  # (2, forecasts): the 5% and 95% points of its placebos' inclusion probabilities
 
@@ -64,6 +68,10 @@ class Stretches:
         correlation = x @ self.errors / np.sqrt(np.where(left > 1e-10 * squares, left, np.inf))
         return np.sign(correlation) * np.sqrt(-np.log1p(-np.minimum(correlation**2, 1 - 1e-12)))
 
+    def highest_by_row(self, by_stretch: Floats) -> Floats:
+        """For each row, the highest of these values, none of them negative, among the stretches that hold it."""
+        return np.max(self._inside * by_stretch, axis=1)
+
 
 def weigh_evidence(data: Data, design: Design, settings: ResolvedDma, progress: Progress) -> dict[Regressor, Evidence]:
     """For each regressor that a model may have or lack."""
@@ -74,7 +82,7 @@ def weigh_evidence(data: Data, design: Design, settings: ResolvedDma, progress: 
     thirds = Stretches(design, weights, [_blocks(design, third * _BLOCKS // 3, _BLOCKS // 3) for third in range(3)])
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (1 + settings.placebos, len(data.sample.span)))
     signs[0] = 1  # which gives the predictor itself
-    largest, strongest, steady, ranges = [], [], [], []
+    largest, paths, strongest, steady, ranges = [], [], [], [], []
     for index, regressor in enumerate(optional):
         progress.update(index / len(optional))
         series = with_tossed_shocks(data.usual[regressor.series], per_year, signs)
@@ -82,19 +90,38 @@ def weigh_evidence(data: Data, design: Design, settings: ResolvedDma, progress: 
         strengths = _in_own_units(searched.strengths(versions))
         best = int(np.abs(strengths[0]).argmax())
         largest.append(np.abs(strengths).max(axis=1))
+        paths.append(searched.highest_by_row(np.abs(strengths[0])))
         strongest.append(stretches[best])
         by_third = np.sign(strengths[0, best]) * thirds.strengths(versions)
         everywhere = by_third[0] > np.quantile(np.abs(by_third[1:]), _IN_EACH_THIRD, axis=0)
         steady.append(best == 0 or bool(everywhere.all()))
         ranges.append(_noise_range(design, settings, versions[1 : 1 + _CHARTED]))
     of_any = np.max(largest, axis=0)
-    periods = range(design.first_period, design.first_period + design.rows)
+    threshold, periods = _threshold(of_any[1:]), tested_span(design)
     return {
-        regressor: Evidence(float(np.mean(of_any >= own[0] - 1e-9)), periods[rows], is_steady, noise_range)
-        for regressor, own, rows, is_steady, noise_range in zip(
-            optional, largest, strongest, steady, ranges, strict=True
+        regressor: Evidence(
+            p_value=float(np.mean(of_any + _TIE >= path.max())),
+            path=path,
+            threshold=threshold,
+            strongest=periods[rows],
+            steady=is_steady and bool(path.min() > threshold),  # or its chart would belie "throughout"
+            noise_range=noise_range,
+        )
+        for regressor, path, rows, is_steady, noise_range in zip(
+            optional, paths, strongest, steady, ranges, strict=True
         )
     }
+
+
+def tested_span(design: Design) -> range:
+    """The periods whose outcomes the test sees. Unlike the forecasts, they include the training periods."""
+    return range(design.first_period, design.first_period + design.rows)
+
+
+def _threshold(of_placebos: Floats) -> float:
+    """With n sets of placebos, of which m are as strong, p = (1 + m)/(1 + n). This is what p ≤ 5% must exceed."""
+    p_values = np.arange(1, len(of_placebos) + 1) / (1 + len(of_placebos))  # for m = 0, 1, …
+    return float(np.sort(of_placebos)[-np.count_nonzero(p_values <= SIGNIFICANT)] + _TIE)
 
 
 def with_tossed_shocks(values: Floats, per_year: int, signs: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.methods.dma.comparison import LABELS, Contest, Factors
 from engine.methods.dma.fit import Fit
+from engine.methods.dma.placebos import tested_span
 from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID
 from engine.methods.unusual import SHADE_COLUMN
 from engine.names import unique_names
@@ -31,7 +32,7 @@ def tables_of(fit: Fit) -> dict[str, Table]:
     if fit.contests[0].sensitivity:
         tables["sensitivity"] = _sensitivity(fit)
     if fit.settings.tests_drivers:
-        tables["inclusion_and_noise"] = _inclusion_and_noise(fit)
+        tables |= {"inclusion_and_noise": _inclusion_and_noise(fit), "evidence": _evidence(fit)}
     return tables | fit.data.unusual.tables()
 
 
@@ -48,6 +49,11 @@ def noise_keys(fit: Fit) -> dict[str, list[str]]:
     wanted = [f"{regressor.key}_noise_{end}" for regressor in tested for end in ("low", "high")]
     keys = unique_names(wanted, taken=[regressor.key for regressor in fit.regressors])
     return {regressor.key: keys[2 * index : 2 * index + 2] for index, regressor in enumerate(tested)}
+
+
+def threshold_key(fit: Fit) -> str:
+    """The column of the evidence that is needed to pass. A predictor may have its usual name."""
+    return unique_names(["threshold"], taken=[regressor.key for regressor in fit.regressors])[0]
 
 
 def _shaded(fit: Fit, table: Table) -> Table:
@@ -175,12 +181,31 @@ def _drivers_note(fit: Fit) -> str:
     if not fit.settings.tests_drivers:
         return "Nothing was tested, so no predictor is said to matter. Noise often reaches a high probability."
     return (
-        "The p-value is how often the best of a set of placebos (noise made to resemble the predictors) fits as well. "
-        f"A predictor matters at {SIGNIFICANT} or less. One that is not told from noise may still have an effect. "
-        "Noise too can keep a high probability for years. "
-        "Each is tested by itself, so two that carry the same news may both pass, "
-        "and share their probability. Dates are rough. This shows what went before, not what caused."
+        "Each line is the evidence for a predictor, in the strongest stretch of years that holds each date. "
+        "The predictor passes if its line rises above the dashed one, which the best of a set of placebos "
+        f"(noise made to resemble the predictors) does only {SIGNIFICANT:.0%} of the time. "
+        "Dates are rough, and are given only where the inclusion probability bears them out. "
+        "Each is tested by itself, so two that carry the same news may both pass, and one that does not pass may "
+        "still have an effect. This shows what went before, not what caused."
     )
+
+
+def _evidence(fit: Fit) -> Table:
+    threshold, blocks = threshold_key(fit), []
+    for contest in fit.contests:
+        horizon, span = contest.design.horizon, tested_span(contest.design)
+        block: dict[str, object] = {"horizon": horizon, "period": fit.sample.frequency.labels(span.start, len(span))}
+        for driver in fit.drivers.by_horizon[horizon]:
+            if driver.evidence:
+                block |= {driver.regressor.key: driver.evidence.path, threshold: driver.evidence.threshold}
+        blocks.append(block)
+    columns = _horizon_and_period(fit) | {threshold: Column("Needed to pass")}
+    columns |= {regressor.key: Column(regressor.label) for regressor in fit.regressors[fit.settings.kept :]}
+    note = (
+        "How closely each predictor went with the target, in the strongest stretch of years that holds each date. "
+        "A placebo typically scores 1 in any one stretch. A predictor passes if it rises above what is needed."
+    )
+    return _shaded(fit, tabulate.stack("Evidence against placebos", columns, blocks, note))
 
 
 def _inclusion_and_noise(fit: Fit) -> Table:
