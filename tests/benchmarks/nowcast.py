@@ -1,11 +1,15 @@
-"""The forecast against the professionals, and on 96 countries: python dev.py tests.benchmarks.nowcast [DATA_FOLDER]"""
+"""The forecast on today's vintage of the data: for the US, Brazil and 96 countries.
 
-import sys
+python dev.py tests.benchmarks.nowcast [DATA_FOLDER] [--only us|brazil|world|calm]
+"""
+
+import argparse
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from engine.methods.forecast import analysis
 from engine.progress import Progress
@@ -26,6 +30,8 @@ more_data.quarters.file = "quarters.csv"
 """
 BRAZIL = 'data.file = "brazil.csv"\n'
 WORLD_HORIZONS = [1, 3, 12, 24]
+CALM_ORIGINS = ("2012-01", "2018-12")  # Even two years on, their outcomes precede the surge of 2021.
+COUNTRY = 'data.file = "country.csv"\nseries.inflation = {{source = "{}", transform = "log_diff_annualised"}}\n'
 
 
 def runner_for(text, folder, **keys):
@@ -116,9 +122,8 @@ def interval_score(rows, lower, upper):
     return np.mean(upper - lower + 20 * np.maximum(lower - rows.actual, 0) + 20 * np.maximum(rows.actual - upper, 0))
 
 
-def country_scores(text, folder, country):
-    text += f'series.inflation = {{source = "{country}", transform = "log_diff_annualised"}}\n'
-    keys = {"target": "inflation", "horizons": WORLD_HORIZONS}
+def country_scores(folder, country):
+    text, keys = COUNTRY.format(country), {"target": "inflation", "horizons": WORLD_HORIZONS}
     new, old = record(text, folder, **keys), record(text, folder, outliers="none", skewed_bands=False, **keys)
     with_oil = record(text, folder, indicators=["brent", "food"], **keys)
     for horizon in WORLD_HORIZONS:
@@ -150,15 +155,43 @@ def world(data, folder):
         for country in countries:
             ahead = str(pd.Period(prices[country].last_valid_index()) + 1)
             commodities[:ahead].join(prices[country]).to_csv(folder / "country.csv")
-            rows += country_scores('data.file = "country.csv"\n', folder, country)
+            rows += country_scores(folder, country)
         scores = pd.DataFrame(rows).set_index("horizon")
         ratios = np.exp(np.log(scores.filter(like="÷")).groupby("horizon").mean())
         print(f"\n{title}, from 2012: geometric means of RMSE and interval score, and misses of the 90% band")
         print(ratios.join(scores[["below", "above"]].groupby("horizon").mean()).round(3).to_string())
 
 
+def calm_years(data, folder):
+    """The same countries, to show how much of the gain over the random walk is owed to one worldwide surge."""
+    prices, rows = pd.read_csv(data / "world_cpi_monthly.csv", index_col=0), []
+    for country in prices:
+        prices[country].to_csv(folder / "country.csv")
+        past = record(COUNTRY.format(country), folder, target="inflation", horizons=WORLD_HORIZONS).dropna()
+        spans = {"2012 to 2018": past.origin.between(*CALM_ORIGINS), "from 2012": past.origin >= CALM_ORIGINS[0]}
+        for origins, chosen in spans.items():
+            for horizon, own in past[chosen].groupby("horizon"):
+                ratio = rmse(own.actual - own.forecast) / rmse(own.actual - own.random_walk)
+                rows.append((origins, horizon, ratio, own.actual.between(own.lower_90, own.upper_90).mean()))
+    scores = pd.DataFrame(rows, columns=["origins", "horizon", "ratio", "inside"]).groupby(["origins", "horizon"])
+    summary = {
+        "countries": scores.size(),
+        "÷ walk": scores.ratio.agg(stats.gmean),
+        "share that beat it": scores.ratio.agg(lambda ratios: np.mean(ratios < 1)),
+        "inside the 90% band": scores.inside.mean(),
+    }
+    print("\nAll countries: the geometric mean of RMSE over the random walk's")
+    print(pd.DataFrame(summary).round(3).to_string())
+
+
+PARTS = {"us": united_states, "brazil": brazil, "world": world, "calm": calm_years}
+
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", nargs="?", type=Path, default=Path("../shared/data"), metavar="DATA_FOLDER")
+    parser.add_argument("--only", choices=PARTS)
+    given = parser.parse_args()
     print(machine())
     with tempfile.TemporaryDirectory() as temporary:
-        for part in (united_states, brazil, world):
-            part(Path(sys.argv[1] if sys.argv[1:] else "../shared/data"), Path(temporary))
+        for part in [given.only] if given.only else PARTS:
+            PARTS[part](given.data, Path(temporary))
