@@ -8,7 +8,14 @@ import numpy as np
 from engine.methods.dma.comparison import Contest
 from engine.methods.dma.fit import Fit
 from engine.methods.dma.settings import BENCHMARKS
-from engine.methods.dma.tables import SENSITIVITY_COLUMNS, VARIANCE_PARTS, lambda_columns, noise_keys, shade_key, threshold_key
+from engine.methods.dma.tables import (
+    SENSITIVITY_COLUMNS,
+    VARIANCE_PARTS,
+    lambda_columns,
+    noise_keys,
+    shade_key,
+    threshold_key,
+)
 from engine.methods.unusual import TABLE as UNUSUAL_TABLE
 from engine.results import fans, tabulate
 from engine.results.result import Band, Chart, HeatMap, Line, Panel, Table
@@ -79,14 +86,17 @@ class _HorizonPanels:
         return tabulate.panel(self._tables, "outlook", self._fan(self._rows("forecasts")[-shown:]), variant=self._ahead)
 
     def _evidence_charts(self) -> list[Chart]:
-        """All on one scale, so that weak evidence looks weak."""
-        drivers = self._fit.drivers.by_horizon[self._horizon]
-        tested = {driver.regressor.key: driver.evidence for driver in drivers if driver.evidence}
+        """All on one scale, so that weak evidence looks weak. The window shows them in place of the verdicts' table."""
+        tested = {driver: driver.evidence for driver in self._fit.drivers.by_horizon[self._horizon] if driver.evidence}
         if not tested:
             return []
         highest = max(max(float(evidence.path.max()), evidence.threshold) for evidence in tested.values())
-        charts = self._chart_each("evidence", list(tested), "Evidence", limits=(0, _HEADROOM * highest))
-        return [replace(chart, lines=(*chart.lines, Line(threshold_key(self._fit), "dashed"))) for chart in charts]
+        keys, needed = [driver.regressor.key for driver in tested], Line(threshold_key(self._fit), "dashed")
+        charts = self._chart_each("evidence", keys, "Evidence", limits=(0, _HEADROOM * highest))
+        return [
+            replace(chart, title=f"{chart.title}: {driver.in_plain_words}", lines=(*chart.lines, needed))
+            for chart, driver in zip(charts, tested, strict=True)
+        ]
 
     def _inclusion(self) -> list[Panel]:
         title = f"Inclusion probabilities, {self._ahead}"

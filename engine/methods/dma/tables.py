@@ -181,9 +181,9 @@ def _drivers_note(fit: Fit) -> str:
     if not fit.settings.tests_drivers:
         return "Nothing was tested, so no predictor is said to matter. Noise often reaches a high probability."
     return (
-        "Each line is the evidence for a predictor, in the strongest stretch of years that holds each date. "
-        "The predictor passes if its line rises above the dashed one, which the best of a set of placebos "
-        f"(noise made to resemble the predictors) does only {SIGNIFICANT:.0%} of the time. "
+        "The p-value is how often the best of a set of placebos (noise made to resemble the predictors) fits as well. "
+        f"A predictor passes at {SIGNIFICANT} or less, which is when its charted evidence rises above the dashed line. "
+        "The evidence at each date is that of the strongest stretch of years that holds it. "
         "Dates are rough, and are given only where the inclusion probability bears them out. "
         "Each is tested by itself, so two that carry the same news may both pass, and one that does not pass may "
         "still have an effect. This shows what went before, not what caused."

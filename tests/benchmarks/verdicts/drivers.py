@@ -1,6 +1,7 @@
 """DMA's verdicts on predictors and on accuracy, with default settings, in 200 quarters."""
 
 import numpy as np
+import pandas as pd
 from scipy import signal
 
 from tests.benchmarks.verdicts.rates import Rate, autoregression, runs_for
@@ -40,17 +41,20 @@ def on_noise(kind, persistence, runs, seed=2, **keys):
     return [analyse(*unrelated(random, kind, persistence), **keys) for _ in range(runs)]
 
 
-def with_effect(third, size, persistence, runs, horizon=1, seed=2):
-    """Verdicts on one of five predictors, a deviation of which moves the next value by `size` error deviations."""
+def results_with_effect(third, size, persistence, runs, horizon=1, seed=2):
+    """In one third of the sample, a deviation of x1 moves the next value by `size` error deviations."""
     random = np.random.default_rng([seed, third, round(100 * size), round(100 * persistence)])
-    active, verdicts = np.arange(PERIODS) * 3 // PERIODS == third, []
+    active = np.arange(PERIODS) * 3 // PERIODS == third
     for _ in range(runs):
         predictors = autoregression(random, persistence, 5, PERIODS) * np.sqrt(1 - persistence**2)
         shocks = random.standard_normal(PERIODS)
         shocks[1:] += size * active[1:] * predictors[0, :-1]
-        result = analyse(signal.lfilter([1], [1, -0.5], shocks), predictors, horizons=[horizon])
-        verdicts.append(table(result, "drivers").set_index("predictor").matters["x1"])
-    return verdicts
+        yield analyse(signal.lfilter([1], [1, -0.5], shocks), predictors, horizons=[horizon])
+
+
+def with_effect(*design):
+    """The rows of `drivers` for the one of five predictors that has an effect."""
+    return pd.concat(table(result, "drivers").query("predictor == 'x1'") for result in results_with_effect(*design))
 
 
 def claims_a_gain(result):
@@ -58,7 +62,7 @@ def claims_a_gain(result):
 
 
 def names_a_predictor(result):
-    return any("(throughout)" in finding or "(most clearly" in finding for finding in result.findings)
+    return any(") did clearly better than noise" in finding for finding in result.findings)
 
 
 def _false_alarms(runs):
@@ -83,10 +87,13 @@ def _false_alarms(runs):
 
 def _power(runs):
     for horizon, size, persistence in EFFECTS:
-        found = [np.array(with_effect(third, size, persistence, runs, horizon)) != "rarely" for third in range(3)]
+        by_third = [with_effect(third, size, persistence, runs, horizon) for third in range(3)]
+        found = [rows.matters != "rarely" for rows in by_third]
         each = ", ".join(f"{name} {np.mean(hits):.0%}" for name, hits in zip(THIRDS, found, strict=True))
         design = f"Effect {size} in a third, AR({persistence}), h = {horizon}: found ({each})"
         yield Rate.of(design, np.concatenate(found), "≥ 80%" if horizon == 1 and size >= 1 else "")
+        if len(episodic := pd.concat(by_third).query("matters == 'in episodes'")):
+            yield Rate.of("  Of those found in episodes: dates are given", episodic.episodes != "none")
 
 
 def measure(share):

@@ -33,7 +33,7 @@ def test_noise_seldom_matters():
 
 
 def test_an_effect_in_any_third_is_found():
-    verdicts = [verdict for third in range(3) for verdict in drivers.with_effect(third, 1.0, 0.0, 5)]
+    verdicts = [verdict for third in range(3) for verdict in drivers.with_effect(third, 1.0, 0.0, 5).matters]
     assert verdicts.count("in episodes") >= 12
 
 
@@ -176,7 +176,9 @@ def test_people_are_shown_the_verdict_in_plain_words():
     verdicts = dma(simulated(200), placebos=39).tables["drivers"]
     shown = list(verdicts.for_people().columns)
     assert shown[2] == "verdict" and "matters" not in shown
-    assert set(verdicts.frame.query("matters == 'rarely'").verdict) == {"not told from noise"}
+    unproven = set(verdicts.frame.query("matters == 'rarely'").verdict)
+    assert "could be chance" in unproven
+    assert unproven <= {"could be chance", "often included, but unproven", "now included, but unproven"}
 
 
 def test_one_sentence_gives_the_accuracy_at_every_horizon():
