@@ -1,11 +1,10 @@
 """Whether large surprises come in spells: the local level model's one-step errors, and a statistic of them.
 
-Kim's own likelihood ratio will not do for this. It also rises with heavy tails, and with inflation that returns to a
-mean, where no variance has changed.
+Kim's likelihood ratio against constant variances will not do for this. It also rises with heavy tails, and with
+inflation that returns to a mean, where no variance has changed.
 """
 
 import itertools
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage, special
@@ -24,15 +23,6 @@ _RATIO, _LOW_STAYS, _HIGH_STAYS = np.array(
 ).T
 
 
-@dataclass(frozen=True, eq=False)
-class LocalLevels:
-    """Each is (series, period), for the periods that are seen after the first."""
-
-    errors: Floats  # over their `deviations`
-    deviations: Floats  # up to a factor
-    gains: Floats
-
-
 def without_spikes(y: Floats) -> Floats:
     """NaN for a value far beyond both its neighbours. Its echo in the next errors would pass for a spell."""
     seen = ~np.isnan(y)
@@ -42,39 +32,26 @@ def without_spikes(y: Floats) -> Floats:
     return np.where(spikes, np.nan, y)
 
 
-def local_levels(series: Floats) -> LocalLevels:
-    """The likeliest on a grid, for each of several series that have the same gaps."""
+def local_level_errors(series: Floats) -> Floats:
+    """Standardised up to a factor, from the likeliest model on a grid. The series must have the same gaps."""
     seen = np.flatnonzero(~np.isnan(series[0]))
     drift, noise = _TREND_SHARES, 1 - _TREND_SHARES
-    totals, gains = np.zeros((2, len(seen) - 1, len(drift)))
+    totals = np.zeros((len(seen) - 1, len(drift)))
     errors = np.zeros((len(seen) - 1, len(series), len(drift)))
     trend, variance = series[:, seen[0], None], noise
     for at, (before, now) in enumerate(itertools.pairwise(seen)):
         variance = variance + (now - before) * drift
         totals[at] = variance + noise
-        errors[at], gains[at] = series[:, now, None] - trend, variance / totals[at]
-        trend, variance = trend + gains[at] * errors[at], gains[at] * noise
+        errors[at], gain = series[:, now, None] - trend, variance / totals[at]
+        trend, variance = trend + gain * errors[at], gain * noise
     squares = np.einsum("tsg,tsg,tg->sg", errors, errors, 1 / totals)
     best = np.argmin(len(errors) * np.log(squares) + np.log(totals).sum(axis=0), axis=1)
-    deviations = np.sqrt(totals[:, best].T)
-    return LocalLevels(errors[:, np.arange(len(series)), best].T / deviations, deviations, gains[:, best].T)
-
-
-def reshuffled(y: Floats, count: int, random: np.random.Generator) -> Floats:
-    """Local level series, driven by the data's own one-step errors in a random order.
-
-    They have the data's large shocks but not their timing, so one outlier is in every one of them.
-    """
-    fit, seen = local_levels(y[None]), np.flatnonzero(~np.isnan(y))
-    errors = random.permuted(np.tile(fit.errors, (count, 1)), axis=1) * fit.deviations
-    series = np.tile(y, (count, 1))
-    series[:, seen[1:]] = y[seen[0]] + np.cumsum(fit.gains * errors, axis=1) + (1 - fit.gains) * errors
-    return series
+    return np.asarray(errors[:, np.arange(len(series)), best].T / np.sqrt(totals[:, best].T))
 
 
 def clustering(series: Floats) -> Floats:
     """For each series, ln of the mean likelihood ratio of a switching variance in its errors to a constant one."""
-    squares = _whitened(_tamed(local_levels(series).errors)) ** 2
+    squares = _whitened(_tamed(local_level_errors(series))) ** 2
     squares = np.minimum(squares, _LARGEST_ERROR**2 * squares.mean(axis=1, keepdims=True))
     squares = (squares / squares.mean(axis=1, keepdims=True)).T[..., None]
     high = (1 - _LOW_STAYS) / (2 - _LOW_STAYS - _HIGH_STAYS)

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.methods.uncertainty import kim
-from engine.methods.uncertainty.clustering import clustering, reshuffled, without_spikes
+from engine.methods.uncertainty.clustering import clustering, without_spikes
 from engine.methods.uncertainty.parameters import KINDS, Kind
+from engine.methods.uncertainty.persistence import persistence_of, persistence_of_any
 from engine.methods.uncertainty.quick_fit import quick_fits
-from engine.numerics.arrays import Floats
+from engine.methods.uncertainty.shocks import Shuffler
+from engine.numerics.arrays import Floats, is_constant
 from engine.numerics.resampling import SimulatedTest, sequential_test
 from engine.progress import Progress
 
@@ -42,19 +44,22 @@ def weigh_evidence(y: Floats, simulations: int, seed: int, progress: Progress) -
 
 
 def against_constant(y: Floats, simulations: int, seed: int, progress: Progress) -> SimulatedTest:
-    y = without_spikes(y)
-    return _bootstrap(y, clustering, functools.partial(reshuffled, y), simulations, seed, progress)
+    y = kim.from_first_seen(without_spikes(y))
+    if is_constant(np.diff(y[~np.isnan(y)])):  # The spikes were its only shocks.
+        return SimulatedTest(1.0, 0, 0)
+    return _bootstrap(y, _spells_of_any_kind, Shuffler(y, seed).series, simulations, seed, progress)
+
+
+def _spells_of_any_kind(series: Floats) -> Floats:
+    """Two log likelihood ratios. The first is the less misled by cycles; the second sees more of the trend's spells."""
+    return clustering(series) + persistence_of_any(series)
 
 
 def against_other_kind(y: Floats, kind: Kind, simulations: int, seed: int, progress: Progress) -> SimulatedTest:
     """Whether this kind's variance switches, given that the other may."""
     y, others = kim.from_first_seen(y), [other for other in KINDS if other != kind]
-
-    def gains(series: Floats) -> Floats:
-        return quick_fits(series, KINDS).heights - quick_fits(series, others).heights
-
     simulate = functools.partial(_drawn, y, quick_fits(y[None], others).parameters[0])
-    return _bootstrap(y, gains, simulate, simulations, seed, progress)
+    return _bootstrap(y, functools.partial(persistence_of, kind), simulate, simulations, seed, progress)
 
 
 def _bootstrap(

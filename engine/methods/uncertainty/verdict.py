@@ -35,7 +35,7 @@ class Verdict:
     def spells(self, kind: Kind) -> list[range]:
         if self.standing[kind] not in (Standing.SUPPORTED, Standing.KIND_UNCLEAR):
             return []
-        return runs_of(is_high(self.fit, kind))
+        return runs_of(is_high(self.fit, kind) & ~self.of_either_kind)
 
     @property
     def dated(self) -> list[Kind]:
@@ -69,6 +69,7 @@ def judge(values: Floats, fit: Fit, evidence: Evidence | None) -> Verdict:
         standing[max(candidates, key=lambda kind: _swing(fit, kind))] = Standing.KIND_UNCLEAR
     if len(supported) == 1 and standing[supported[0]] is Standing.SUPPORTED:
         of_either_kind = _given_to_the_other(values, fit, supported[0])
+        of_either_kind[-1] |= _has_just_returned(is_high(fit, supported[0]))
     return Verdict(fit, evidence, standing, of_either_kind)
 
 
@@ -82,6 +83,11 @@ def _given_to_the_other(values: Floats, fit: Fit, kind: Kind) -> Flags:
     return (
         (alone.chance_of_high(kind) >= 0.5) & is_high(fit, other) & ~is_high(fit, kind) & _is_about_variance(fit, other)
     )
+
+
+def _has_just_returned(high: Flags) -> bool:
+    """Whether a further spell opens in the last period. Only later ones can show if its shock passes or lasts."""
+    return bool(high[-1] and not high[-2] and high[:-1].any())
 
 
 def is_high(fit: Fit, kind: Kind) -> Flags:

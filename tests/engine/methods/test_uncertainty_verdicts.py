@@ -6,11 +6,13 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from engine.errors import InputError
-from engine.methods.uncertainty.clustering import local_levels
+from engine.methods.uncertainty.clustering import local_level_errors
 from engine.methods.uncertainty.extremes import what_is_seen
 from engine.methods.uncertainty.parameters import KINDS
+from engine.methods.uncertainty.persistence import persistence_of, persistence_of_any
 from engine.methods.uncertainty.quick_fit import quick_fits
-from tests.benchmarks.verdicts.uncertainty import CONSTANT, claims, local_level, switching
+from engine.methods.uncertainty.shocks import Shuffler, draw_trend
+from tests.benchmarks.verdicts.uncertainty import CONSTANT, HEAVY_TAILED, claims, filtered, local_level, switching
 from tests.helpers import frame_of, needs_shared, run, shared_data, table
 
 
@@ -40,12 +42,81 @@ def test_switching_is_found_and_seldom_given_to_the_wrong_kind():
     assert sum(claims(switching(random, 160, kind), other) for kind, other in [KINDS, KINDS[::-1]] * 3) <= 1
 
 
+def test_heavy_tails_are_seldom_taken_for_spells():
+    random = np.random.default_rng(13)
+    designs = [HEAVY_TAILED["both shocks"], HEAVY_TAILED["an AR(0.5)"]] * 25
+    assert np.mean([claims(draw(random, 260, 4), simulations=19) for draw in designs]) <= 0.1
+
+
+def test_heavy_tails_are_seldom_taken_for_spells_of_the_other_kind():
+    random = np.random.default_rng(14)
+    assert sum(claims(switching(random, 260, "long_run", 4), "short_run", simulations=19) for _ in range(20)) <= 2
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_kind_that_switches_is_named_despite_heavy_tails(kind):
+    random = np.random.default_rng(15)
+    assert sum(claims(switching(random, 260, kind, 5), kind, simulations=19) for _ in range(6)) >= 4
+
+
+def test_persistence_rises_with_large_shocks_that_come_together_and_not_with_scattered_ones():
+    random = np.random.default_rng(16)
+    together = np.where(np.arange(300) // 30 == 4, 4.0, 1.0)
+    series = np.array([local_level(random, 300, 0.2, noise) for noise in (together, random.permutation(together))])
+    for spell, scattered in (persistence_of_any(series), persistence_of("short_run", series)):
+        assert spell > 10 and scattered < 3
+    assert persistence_of("long_run", series).max() < 3
+
+
+def test_the_trend_is_drawn_from_its_distribution_given_the_data():
+    random = np.random.default_rng(17)
+    y, noise, drift = random.normal(size=6), random.uniform(0.3, 2, 6), random.uniform(0.3, 2, 5)
+    passing, lasting = np.eye(6) - 0.6 * np.eye(6, k=-1) + 0.3 * np.eye(6, k=-2), np.diff(np.eye(6), axis=0)
+    from_data = passing.T @ np.diag(1 / noise) @ passing
+    covariance = np.linalg.inv(from_data + lasting.T @ np.diag(1 / drift) @ lasting)
+    draws = np.array([draw_trend(y, np.array([1, -0.6, 0.3]), noise, drift, random) for _ in range(5000)])
+    assert_allclose(draws.mean(axis=0), covariance @ from_data @ y, atol=0.05)
+    assert_allclose(np.cov(draws.T), covariance, atol=0.07)
+
+
+@pytest.mark.parametrize("lasts", [False, True])
+def test_a_shuffled_shock_moves_in_time_and_keeps_its_kind(lasts):
+    y = with_noisy_spells(periods=120)
+    y[60 : None if lasts else 61] += 40
+    y[20:23] = np.nan
+    series = Shuffler(y, 0).series(30, np.random.default_rng(0))
+    assert (np.isnan(series) == np.isnan(y)).all()
+    changes = np.diff(series[:, ~np.isnan(y)])
+    assert np.median((np.abs(changes) > 30).sum(axis=1)) == (1 if lasts else 2)
+    assert len(set(changes.argmax(axis=1))) > 20
+
+
+def test_shuffled_series_keep_a_cycle():
+    y = filtered(np.random.default_rng(18), 400, [1, -1.3, 0.5])
+    series = np.vstack([y, Shuffler(y, 0).series(20, np.random.default_rng(0))])
+    own, *shuffled = (np.corrcoef(changes[1:], changes[:-1])[0, 1] for changes in np.diff(series))
+    assert own > 0.3 and np.mean(shuffled) == pytest.approx(own, abs=0.08)
+
+
+def test_a_straight_line_with_one_spike_has_no_spells():
+    y = np.append(np.arange(79.0), 200)
+    assert figures(quickly(y, outliers="none")).p_value > 0.05
+
+
+def test_one_large_shock_at_the_end_is_not_yet_given_a_kind():
+    y = with_noisy_spells(range(20, 50), range(90, 120))
+    y[-1] += 9
+    result = quickly(y)
+    assert table(result, "spells").kind.tolist()[:2] == ["Kind unclear", "Short-run"]
+    assert "large now (in 2009Q4); it is too early to say" in result.findings[0]
+
+
 def test_the_rough_fits_are_near_statsmodels_and_free_of_their_batch():
     random = np.random.default_rng(12)
     many = np.array([local_level(random, 300, 0.5) for _ in range(3)])
     same = sm.tsa.UnobservedComponents(many[0], "local level", use_exact_diffuse=True).fit(disp=False)
     assert_allclose(quick_fits(many, []).parameters[0, [2, 0]], np.sqrt(same.params), rtol=0.05)
-    assert np.corrcoef(local_levels(many).errors[0], same.standardized_forecasts_error[0, 1:])[0, 1] > 0.99
+    assert np.corrcoef(local_level_errors(many)[0], same.standardized_forecasts_error[0, 1:])[0, 1] > 0.99
     assert quick_fits(many, KINDS).heights[2] == pytest.approx(quick_fits(many[2:], KINDS).heights[0], abs=1e-6)
 
 
@@ -132,7 +203,10 @@ def test_us_prices_have_their_known_spells():
     result = run("uncertainty", inflation, series="y", simulations=39, starts=8)
     chances = table(result, "probabilities").set_index("period")
     assert (chances.long_run[["1974Q4", "1980Q1", "2022Q1"]] > 0.9).all() and chances.long_run["1996Q1"] < 0.1
-    assert chances.short_run["2008Q4"] > 0.9 and set(table(result, "spells").kind) == {"Short-run", "Long-run"}
+    # The large passing shocks came a quarter or two at a time, as heavy tails would bring them.
+    spells = table(result, "spells").kind
+    assert chances.short_run["2008Q4"] > 0.9 and set(spells) == {"Kind unclear", "Long-run"}
+    assert table(result, "trend").set_index("period").high_spell["2008Q4"] and figures(result).p_value <= 0.05
     assert not any("not stable" in warning for warning in result.warnings)
 
 
