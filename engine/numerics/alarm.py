@@ -1,10 +1,11 @@
 """How a recent extreme period widens the bands. It may be a one-off, or the start of a crisis, and only time tells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.numerics.arrays import Flags, Floats
+from engine.numerics.scores import Forecasts
 
 # In 48 countries' consumer prices, the month after an extreme was missed by about this share of the extreme's own
 # miss, and mostly in the same direction. After one ordinary month, most of that was gone.
@@ -20,10 +21,20 @@ class Alarm:
     sizes: Floats  # (below and above, origin)
     per_year: int
 
-    def of_sum(self, weights: Floats, last: int) -> Floats:
-        """The same, for a weighted sum of the coming periods up to lead `last`, whose errors are taken as separate."""
-        further = np.arange(last - len(weights), last)
-        return self.sizes * np.linalg.norm(weights * 0.5 ** (further / (_HALF_LIFE_AHEAD * self.per_year)))
+    def widened(self, forecasts: Forecasts, weights: Floats, last: int) -> Forecasts:
+        """Widen the forecasts, made at the last origins, of a weighted sum of the coming periods up to lead `last`.
+
+        Each side's variance gains Σ (weight × size × fading)², as if the added errors were independent.
+        """
+        further, scale = np.arange(last - len(weights), last), forecasts.scale
+        fading = 0.5 ** (further / (_HALF_LIFE_AHEAD * self.per_year))
+        added = self.sizes[:, -len(scale) :] * np.linalg.norm(weights * fading)
+        if not added.any():
+            return forecasts
+        sides = np.hypot([side * scale for side in forecasts.stretch], added)
+        scale = np.where(scale > 0, scale, sides.max(axis=0))
+        below, above = np.divide(sides, scale, out=np.ones(sides.shape), where=scale > 0)
+        return replace(forecasts, scale=scale, stretch=(below, above))
 
 
 def alarm_of(misses: Floats, extreme: Flags, lasting: Flags, per_year: int) -> Alarm:

@@ -22,6 +22,7 @@ _LEVEL_YEARS, _RECENT_YEARS = 5.0, 1.5  # half-lives
 class Extremes:
     flags: Flags
     sizes: Floats  # each one-step error in standard deviations of the earlier ones; 0 while there are too few
+    misses: Floats  # the same errors in the values' own units
     expected: Floats  # the values, with each flagged one replaced by its one-step forecast
     lasting: Flags  # extreme too, but taken as they are, since they go the same way as the extreme before them
 
@@ -34,6 +35,7 @@ def _scan(
     seasons: Floats,
     flags: Flags,
     sizes: Floats,
+    misses: Floats,
     expected: Floats,
     lasting: Flags,
 ) -> None:
@@ -57,7 +59,7 @@ def _scan(
             continue
         # After an extreme value the series may return, or stay where it has gone. Neither is a second surprise.
         error, if_it_stays = values[t] - forecast, values[t] - usual_now - persistence * (values[t - 1] - usual_before)
-        deviation = math.sqrt(max(overall, recent))
+        misses[t], deviation = error, math.sqrt(max(overall, recent))
         lasting[t] = runs_last and last_extreme == t - 1 and error * np.sign(sizes[t - 1]) > _AFTERSHOCK * deviation
         if abs(if_it_stays) < abs(error) and not lasting[t]:
             error = if_it_stays
@@ -97,7 +99,8 @@ def find_extremes_in_target(
 def _found(values: Floats, per_year: int, excluded: Flags | None, limit: float, runs_last: bool) -> Extremes:
     values = np.array(values, float)
     flags = np.zeros(len(values), bool) if excluded is None else np.array(excluded, bool)
-    found = Extremes(flags, np.zeros(len(values)), values.copy(), np.zeros(len(values), bool))
+    found = Extremes(flags, np.zeros(len(values)), np.zeros(len(values)), values.copy(), np.zeros(len(values), bool))
     if len(values):
-        _scan(values, limit, runs_last, blank_state(per_year), flags, found.sizes, found.expected, found.lasting)
+        outputs = flags, found.sizes, found.misses, found.expected, found.lasting
+        _scan(values, limit, runs_last, blank_state(per_year), *outputs)
     return found

@@ -1,6 +1,6 @@
 """Keeping what the user has typed in step with a series that has moved to a new base since."""
 
-import contextlib
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,11 +19,16 @@ def on_new_bases(study: Study, before: Mapping[str, Data], after: Mapping[str, D
     """Rescale each level that was typed for the data `before`, such as a judged index, to suit the data `after`."""
     runners = Runner(study, before), Runner(study, after)
 
-    def rescaled(series: str, level: float) -> float:
-        with contextlib.suppress(InputError):  # The run will say what is wrong.
+    @functools.cache
+    def factor_of(series: str) -> float | None:
+        try:
             old, new = (one.index or one for one in (runner.series(series) for runner in runners))
-            return _times(level, rescaled_by(old, new))
-        return level
+        except InputError:  # The run will say what is wrong.
+            return None
+        return rescaled_by(old, new)
+
+    def rescaled(series: str, level: float) -> float:
+        return _times(level, factor_of(series))
 
     analyses = {name: replace(one, settings=one.settings.with_levels(rescaled)) for name, one in study.analyses.items()}
     return replace(study, analyses=analyses)

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 import resources
 from gui.shell.navigator import Place
 from gui.widgets import text_grid
-from tests.helpers import ROOT, table
+from tests.helpers import CASES, table
 
 NAME = "Scenarios and shocks"
 
@@ -65,7 +65,7 @@ def test_one_click_says_which_way_the_exchange_rate_is_quoted(user, window, pane
         rows = table(window.document.project.outcomes["v"].result, "scenario_year_on_year")
         return rows.query("scenario == '5% weaker' and variable == 'inflation'").difference.dropna().iloc[3]
 
-    window.files.open_example(ROOT / "tests/faults/neer.toml", run=True)
+    window.files.open_example(CASES / "neer.toml", run=True)
     user.wait()
     window.go_to(Place("analysis", "v", panel))
     question = window.analysis_page.pane.quotation
@@ -75,7 +75,7 @@ def test_one_click_says_which_way_the_exchange_rate_is_quoted(user, window, pane
 
 
 def test_a_ready_made_currency_shock_shows_its_signs_and_follows_the_quotation_until_they_are_edited(user, window):
-    window.files.open_example(ROOT / "tests/faults/neer.toml", run=True)
+    window.files.open_example(CASES / "neer.toml", run=True)
     user.wait()
     window.go_to(Place("analysis", "v", "Shocks"))
     pane = window.analysis_page.pane

@@ -13,6 +13,7 @@ from engine.phrases import list_names, list_some
 from engine.progress import Progress
 from engine.results import tabulate
 from engine.results.comparing import Section
+from engine.results.percentages import FAN, with_percentages
 from engine.results.result import Result
 
 _EXPLOSIVE = 1.02  # a year
@@ -58,7 +59,7 @@ def report(estimate: Estimated, scenarios: ScenarioReport, given: BvarSettings) 
     coming, per_year = chart.rows[-fit.settings.horizon :], fit.sample.frequency.per_year
     step = min(per_year, len(coming)) - 1
     summary = tabulate.panel(tables, "outlook", chart, title="Summary", rows=coming[max(step - 3, 0) : step + 1])
-    return Result(
+    result = Result(
         title=f"Bayesian VAR: {fit.settings.response}",
         settings=replace(fit.settings, scenario=given.scenario),
         tables=tables,
@@ -73,6 +74,7 @@ def report(estimate: Estimated, scenarios: ScenarioReport, given: BvarSettings) 
         notes=(*_notes(fit), *scenarios.notes(), *shock_report.shock_notes(fit.structure.shocks)),
         forecast=scenarios.forecast(),
     )
+    return with_percentages(result, "forecasts", FAN, fit.settings.response in fit.sample.in_logs)
 
 
 def _warnings(fit: BvarFit) -> list[str]:

@@ -19,4 +19,4 @@ def run(inputs: Inputs, settings: DmaSettings, progress: Progress) -> Result:
     require_distinct_and_moving(sample)
     target = inputs.series[settings.target]
     rate = rate_of(target, None)
-    return report(fit_dma(sample, resolved, progress), rate.yearly if rate else looks_year_on_year(target))
+    return report(fit_dma(sample, resolved, progress), rate, rate.yearly if rate else looks_year_on_year(target))

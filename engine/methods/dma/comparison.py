@@ -2,8 +2,10 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from engine.methods.dma import benchmarks
 from engine.methods.dma.averaging import Averaged, Averager
@@ -53,7 +55,9 @@ def run_contest(data: Data, design: Design, settings: ResolvedDma, progress: Pro
         for index, factors in enumerate(needed)
     }
     # The averager remembers each run, so nothing below goes through all the models again.
-    averaged = averager.as_set(Progress())
+    averaged, horizon = averager.as_set(Progress()), design.horizon
+    weights = np.full(horizon, 1 / horizon) if settings.target_kind == "average" else np.ones(1)
+    averaged = replace(averaged, dma=data.alarm.widened(averaged.dma, weights, horizon))
     entrants = {"dma": averaged.dma, "dms": averaged.dms, "median_model": averager.median_model(averaged)}
     if settings.compare:
         for factors in _PUBLISHED:

@@ -10,6 +10,7 @@ from engine.messages import Key
 from engine.methods.dma.settings import ResolvedDma
 from engine.methods.unusual import UnusualPeriods
 from engine.names import unique_names
+from engine.numerics.alarm import Alarm, alarm_of
 from engine.numerics.arrays import Flags, Floats, is_constant
 from engine.numerics.outliers import find_extremes, find_extremes_in_target
 from engine.series.sample import Sample
@@ -75,6 +76,8 @@ class Data:
     unusual: UnusualPeriods
     usual: dict[str, Floats]  # each series, with what was expected at the time in place of each unusual value
     untreated: list[int]  # the ordinals of extreme periods that the settings leave as they are
+    alarm: Alarm
+    is_in_a_crisis: bool  # the target's last values are extreme one after another
 
     @property
     def sample(self) -> Sample:
@@ -92,7 +95,9 @@ def screen(sample: Sample, settings: ResolvedDma) -> Data:
     else:
         found[settings.target] = find_extremes_in_target(sample.values[settings.target], per_year, excluded, True)
     unusual = UnusualPeriods(sample, settings, {name: one.flags for name, one in found.items()})
-    return Data(unusual, {name: one.expected for name, one in found.items()}, untreated)
+    target = found[settings.target]
+    alarm = alarm_of(target.misses, (target.flags | target.lasting) & ~excluded, target.lasting, per_year)
+    return Data(unusual, {name: one.expected for name, one in found.items()}, untreated, alarm, target.lasting[-1])
 
 
 def target_over(values: Floats, horizon: int, kind: str) -> Floats:

@@ -29,11 +29,11 @@ def _headline(fit: Fit, contest: Contest) -> str:
     frequency, dma = fit.sample.frequency, contest.averaged.dma
     covered = fit.covered_at(contest.design.horizon)
     verb, when = ("average", "over") if len(covered) > 1 else ("be", "in")
-    lower, upper = dma.interval(0.9)
+    mean, lower, upper = (fit.sample.as_shown(fit.settings.target, one[-1]) for one in (dma.mean, *dma.interval(0.9)))
     return (
         f"With data to {frequency.label(fit.sample.span[-1])}, {fit.settings.target} is forecast to {verb} "
-        f"{tabulate.with_unit(dma.mean[-1], fit.unit)} {when} {frequency.describe(covered)} "
-        f"(90% band {tabulate.between(lower[-1], upper[-1])})."
+        f"{tabulate.with_unit(mean, fit.unit)} {when} {frequency.describe(covered)} "
+        f"(90% band {tabulate.between(lower, upper)})."
     )
 
 
@@ -163,10 +163,15 @@ def _about_unusual_periods(fit: Fit) -> list[str]:
                 ".",
             )
         )
+    if fit.data.is_in_a_crisis:
+        warnings.append(
+            f"The latest values of {fit.settings.target} are extreme one after another, so the forecast no longer "
+            "takes that for a one-off. The models have seen little like it, and the bands are wide."
+        )
     if latest := [name for name, flags in fit.data.unusual.found.items() if flags[-1]]:
         warnings.append(
             f"The latest value of {list_some(latest)}, for {sample.periods[-1]}, is unusual, and the forecast "
-            "treats it as a one-off. If it is the start of something lasting, the forecast will miss that."
+            "treats it as a one-off. If it is the start of something lasting, the central forecast will miss that."
         )
     return warnings
 

@@ -76,10 +76,7 @@ class Paths:
         known = np.minimum(np.cumsum(~np.isnan(errors)), 2.9 * half_life)
         freedom = 2 + known / np.sqrt(last)
         scale = np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest)
-        sides = np.hypot(np.outer(self._skew(last), scale), self._alarm.of_sum(unknown, last))
-        scale = np.where(scale > 0, scale, sides.max(axis=0))
-        below, above = np.divide(sides, scale, out=np.ones(sides.shape), where=scale > 0)
-        forecasts = Forecasts(mean, scale, freedom, stretch=(below, above))
+        forecasts = self._alarm.widened(Forecasts(mean, scale, freedom, stretch=self._skew(last)), unknown, last)
         return Backtest(forecasts, actual, FIRST_SCORED + FEWEST_ERRORS - 1 + last)
 
     def _skew(self, last: int) -> tuple[float, float]:

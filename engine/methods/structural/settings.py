@@ -1,9 +1,9 @@
 """Scenarios and named shocks, as both VARs take them."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
 
 from engine.errors import InputError
 from engine.messages import Key
@@ -73,6 +73,18 @@ class Scenario(Settings):
             raise InputError("A scenario needs a ", Key("name"), f" other than '{BASELINE}'.")
         if self.start:
             parse_period(self.start)
+
+    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
+        """Numbers are levels. Text, such as base+10%, goes by the baseline and needs no change."""
+
+        def cell(name: str, given: float | str) -> float | str:
+            return given if isinstance(given, str) else rescaled(name, given)
+
+        paths = {
+            name: tuple(cell(name, one) for one in cells) if isinstance(cells, tuple) else cell(name, cells)
+            for name, cells in self.paths
+        }
+        return replace(self, paths=tuple(paths.items()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,6 +185,9 @@ class StructuralSettings(UnusualSettings):
         """The exchange rate, if a ready-made shock depends on which way it is quoted."""
         is_needed = any(not one.signs and pattern_named(one.name) == EXCHANGE_RATE for one in self.named_shocks)
         return next((name for name in self.variables if is_needed and means("exchange_rate", name)), None)
+
+    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
+        return replace(self, scenario=tuple(one.with_levels(rescaled) for one in self.scenario))
 
     def check_rows(self, shocks: Sequence[Shock]) -> None:
         for noun, names in [("scenario", [one.name for one in self.scenario]), ("shock", [one.name for one in shocks])]:

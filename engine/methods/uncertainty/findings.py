@@ -1,5 +1,6 @@
 """What the result says in sentences: findings, warnings and notes."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -141,15 +142,18 @@ def _earlier_spells(sample: Sample, verdict: Verdict, kind: Kind) -> str:
 
 def _latest(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPeriods) -> str:
     smoothed, now = verdict.fit.smoothed, sample.periods[-1]
+    shown = functools.partial(sample.as_shown, name)
+    low, high = map(shown, verdict.fit.trend_band)
     sentence = (
-        f"In {now} trend inflation is estimated at {with_unit(smoothed.trend[-1], sample.units[name])} "
-        f"(90% band {between(*verdict.fit.trend_band)})"
+        f"In {now} trend inflation is estimated at {with_unit(shown(smoothed.trend[-1]), sample.units[name])} "
+        f"(90% band {between(low, high)})"
     )
     if smoothed.shift.any():
-        sentence += f", or {figure(smoothed.trend[-1] + smoothed.shift[-1])} with the states' shifts in the mean"
+        sentence += f", or {figure(shown(smoothed.trend[-1] + smoothed.shift[-1]))} with the states' shifts in the mean"
     sentence += "."
     if verdict.unclear_now:
-        sentence += f" Before that {sample.frequency.noun}'s figure it was {figure(verdict.fit.filtered.trend[-2])}."
+        before = figure(shown(verdict.fit.filtered.trend[-2]))
+        sentence += f" Before that {sample.frequency.noun}'s figure it was {before}."
     elif len(verdict.dated) == len(KINDS):
         chances = [
             f"{chance_in_words(smoothed.chance_of_high(kind)[-1])} for the {kind.replace('_', ' ')}" for kind in KINDS

@@ -10,16 +10,19 @@ from engine.methods.uncertainty.stability import Revision
 from engine.methods.uncertainty.tables import measures_of, tables_of
 from engine.methods.uncertainty.verdict import Verdict
 from engine.methods.unusual import UnusualPeriods
+from engine.results.percentages import with_percentages
 from engine.results.result import Result
 from engine.series.sample import Sample
 from engine.series.series import Series
+
+_RATES = "inflation", "trend", "underlying", "trend_filtered"
 
 
 def report(
     sample: Sample, settings: UncertaintySettings, unusual: UnusualPeriods, verdict: Verdict, revision: Revision | None
 ) -> Result:
     tables = tables_of(sample, settings.series, verdict, unusual)
-    return Result(
+    result = Result(
         title=f"Inflation uncertainty: {settings.series}",
         settings=settings,
         tables=tables,
@@ -29,6 +32,9 @@ def report(
         notes=(sample.description, *notes_of(settings, verdict, unusual)),
         series=_series(sample, settings.series, verdict),
     )
+    for table in ("trend", "spells"):
+        result = with_percentages(result, table, _RATES, settings.series in sample.in_logs)
+    return result
 
 
 def _series(sample: Sample, name: str, verdict: Verdict) -> dict[str, Series]:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from engine.methods.structural import shock_report
 from engine.methods.structural.scenario_report import ScenarioReport
 from engine.methods.var import findings
@@ -11,6 +13,7 @@ from engine.methods.var.settings import VarSettings
 from engine.methods.var.structural import Estimated
 from engine.results import fans
 from engine.results.forecast import Forecast
+from engine.results.percentages import FAN, with_percentages
 from engine.results.result import Result, Table
 from engine.series.growth import Rate
 
@@ -22,7 +25,7 @@ def report(
     fit, shocks = estimated.fit, estimated.structure.shocks
     sections = [scenarios.section(fit.settings.draws > 0), *estimated.sections]
     said = [finding for section in sections for finding in section.findings] if given.scenario or given.shocks else []
-    return Result(
+    result = Result(
         title=f"Time-varying VAR: responses of {fit.settings.response}",
         settings=replace(fit.settings, scenario=given.scenario),
         tables=tables | {name: table for section in sections for name, table in section.tables.items()},
@@ -37,6 +40,8 @@ def report(
         notes=(*findings.notes(fit), *scenarios.notes(), *(shock_report.shock_notes(shocks) if given.shocks else ())),
         forecast=_forecast(fit, rate),
     )
+    in_logs = np.isin(tables["forecasts"].array("variable"), list(fit.sample.in_logs))
+    return with_percentages(result, "forecasts", FAN, in_logs)
 
 
 def _forecast(fit: VarFit, rate: Rate | None) -> Forecast:

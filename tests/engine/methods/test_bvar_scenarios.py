@@ -14,8 +14,8 @@ from engine.reports.briefing import write_briefing
 from engine.results.presentation import Spot
 from engine.study.analysis_file import parse_study
 from tests.engine.methods.test_bvar import PATTERNS, coming, us
-from tests.engine.methods.test_bvar_signs import FAULTS, case, each_var, finding
-from tests.helpers import table
+from tests.engine.methods.test_bvar_signs import case, each_var, finding
+from tests.helpers import CASES, table
 
 
 @each_var
@@ -100,7 +100,7 @@ def test_differences_in_sentences_carry_their_unit():
     ],
 )
 def test_a_pinned_table_prints_the_coming_periods(tmp_path, method, panel, variant):
-    study = parse_study((FAULTS / "published_refused.toml").read_text().replace("bvar", method), FAULTS)
+    study = parse_study((CASES / "published_refused.toml").read_text().replace("bvar", method), CASES)
     project = editing.with_settings(Project.reading(study), "v", horizon=36, published="").brought_up_to_date()
     project = briefing.with_pinned(project, Spot("v", panel, variant, "table"))
     write_briefing(briefing.briefing_of(project), tmp_path / "b.xlsx", [])

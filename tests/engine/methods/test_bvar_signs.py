@@ -11,16 +11,15 @@ from engine.project.project import Project
 from engine.study.analysis_file import parse_study
 from tests.benchmarks import signs
 from tests.engine.methods.test_bvar import PATTERNS, coming, us
-from tests.helpers import ROOT, frame_of, table
+from tests.helpers import CASES, frame_of, table
 from tests.simulated_shocks import OPEN_VARIABLES, POLICY_SHOCKS, POLICY_VARIABLES, OpenEconomy, PolicyEconomy
 
-FAULTS = ROOT / "tests" / "faults"
 each_var = pytest.mark.parametrize("method", ["bvar", "tvp_var"])
 
 
 def case(name, method, **keys):
-    text = (FAULTS / f"{name}.toml").read_text().replace('"bvar"', f'"{method}"')
-    return editing.with_settings(Project.reading(parse_study(text, FAULTS)), "v", **keys).runner().result("v")
+    text = (CASES / f"{name}.toml").read_text().replace('"bvar"', f'"{method}"')
+    return editing.with_settings(Project.reading(parse_study(text, CASES)), "v", **keys).runner().result("v")
 
 
 def finding(result, scenario):

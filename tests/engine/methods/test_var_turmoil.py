@@ -10,10 +10,10 @@ from engine.methods.structural.system import Systems
 from engine.methods.unusual import UnusualSettings
 from engine.series.alignment import common_sample
 from tests.engine.methods.test_bvar import coming
-from tests.engine.methods.test_bvar_signs import FAULTS, each_var
-from tests.helpers import frame_of, run, series_from
+from tests.engine.methods.test_bvar_signs import each_var
+from tests.helpers import CASES, frame_of, run, series_from
 
-SURGE = 100 * np.log(pd.read_csv(FAULTS / "surge.csv", index_col="period")).diff().dropna()  # It ends in 10% a month.
+SURGE = 100 * np.log(pd.read_csv(CASES / "surge.csv", index_col="period")).diff().dropna()  # It ends in 10% a month.
 SURGE = SURGE.rename(columns={"cpi": "inflation"}).assign(oil=8 * np.random.default_rng(0).standard_normal(len(SURGE)))
 SCENARIO = [{"name": "s", "paths": {"oil": [10, 10], "inflation": ["", "", 3]}}]
 

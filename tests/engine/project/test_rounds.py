@@ -259,3 +259,31 @@ def test_a_failed_report_says_that_the_round_is_published_and_no_spelling_overwr
     )
     with pytest.raises(InputError, match="holds the data"):
         refuse_to_overwrite([tmp_path / "data.csv"], tmp_path / "not there" / ".." / "data.csv")
+
+
+OTHER = '[series.growth]\nsource = "realgdp"\ntransform = "log_diff_annualised"\n'
+
+
+def test_a_published_figure_is_scored_against_what_it_forecast_whatever_the_target_is_now(start):
+    project = with_data(publish(start(RAW[:-2], OTHER), "March"), RAW)
+    switched = edited(project, target="growth")
+    before, after = (table(one.current_reviews[OWN_RECORD], "errors") for one in (project, switched))
+    assert set(after.analysis) == {"F (inflation)"} and after.outcome.notna().sum() == 2
+    assert_allclose(after.error, before.error)
+    assert any("now forecasts another series" in one for one in switched.changes.warnings)
+    both = table(publish(switched, "June").current_reviews[OWN_RECORD], "errors")
+    assert dict(zip(both["round"], both.analysis, strict=True)) == {"March": "F (inflation)", "June": "F"}
+
+
+def test_a_published_figure_whose_series_is_gone_is_not_scored(start):
+    project = publish(edited(publish(start(RAW[:-2], OTHER), "March"), target="growth"), "June")
+    record = with_data(project, RAW.drop(columns="cpi")).current_reviews[OWN_RECORD]
+    assert set(table(record, "errors")["round"]) == {"June"} and "another series in 'March'" in record.warnings[0]
+
+
+def test_renaming_revising_or_rebasing_the_target_keeps_its_record(start):
+    project = editing.with_series_renamed(publish(start(RAW[:-2]), "March"), "inflation", "prices")
+    revised = RAW.assign(cpi=RAW.cpi / 2 * (1 + 0.002 * np.random.default_rng(0).standard_normal(len(RAW))))
+    project = with_data(project, revised)
+    assert set(table(project.current_reviews[OWN_RECORD], "errors").analysis) == {"F"}
+    assert not any("another series" in one for one in project.changes.warnings)

@@ -170,3 +170,23 @@ def test_renaming_a_series_loses_no_text_and_flags_none(first, tmp_path):
         project = briefing.with_wording(project, part.spot, part.reworded("", "Mine."))
     project = reviewed(editing.with_series_renamed(project, "inflation", "CPI").brought_up_to_date())
     assert [(part.text, part.is_stale) for part in briefing_of(project).parts[:3]] == [("Mine.", False)] * 3
+
+
+def headings_of(tmp_path, *analyses):
+    RAW.to_csv(tmp_path / "data.csv")
+    sections = "".join(f'[[analysis]]\nname = "{name}"\n{keys}\n' for name, keys in zip("AB", analyses, strict=True))
+    project = Project.reading(parse_study(STUDY.partition("[[analysis]]")[0] + sections, tmp_path))
+    return [(part.spot.analysis, part.spot.panel) for part in briefing_of(project.brought_up_to_date()).parts]
+
+
+BASKET = 'method = "basket"\nseasonal_adjustment = "none"\nweights = {cpi = 1, %s = 1}\n'
+
+
+def test_a_basket_without_a_forecast_does_not_push_out_the_forecast(tmp_path):
+    basket = 'method = "basket"\nforecast = false\nheadline = "inflation"\nweights = {m1 = 1, realgdp = 1}'
+    shown = headings_of(tmp_path, basket, 'method = "forecast"\ntarget = "inflation"')
+    assert shown[0] == ("B", "Summary") and ("B", "Track record") in shown and ("A", "Summary") in shown
+
+
+def test_two_baskets_without_a_headline_both_have_their_forecast(tmp_path):
+    assert {("A", "Summary"), ("B", "Summary")} <= set(headings_of(tmp_path, BASKET % "m1", BASKET % "realgdp"))
