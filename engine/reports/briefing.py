@@ -136,7 +136,7 @@ def _shortened(table: Table, result: Result) -> Table:
 def _coming_rows(table: Table, result: Result) -> pd.DataFrame:
     """Empty unless the table's last rows would leave out some of its forecasts."""
     frame, forecast = table.frame, result.forecast
-    if not forecast or "period" not in table.columns or not {"forecast", "published"} & set(table.columns):
+    if not forecast or "period" not in table.columns or not {"forecast", "published"} & set(frame):
         return frame[:0]
     is_coming = frame.period >= forecast.history.frequency.label(forecast.first_coming)
     are_several = len(frame) > _MOST_ROWS and frame.period.duplicated().any()

@@ -83,7 +83,7 @@ def test_own_workbook_through_dma_gives_what_the_command_line_gives(user, window
         "DMA forecast (% a year)"
     ]
     np.testing.assert_allclose(
-        exported, pd.read_csv(tmp_path / "Dynamic model averaging/forecasts.csv").dma, rtol=1e-13
+        exported, pd.read_csv(tmp_path / "Dynamic model averaging/forecasts.csv").dma_percent, rtol=1e-13
     )
 
 
