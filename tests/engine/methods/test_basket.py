@@ -182,7 +182,9 @@ def test_the_sum_is_of_the_forecast_method_and_never_looks_ahead(basket):
     level = sum(w * PARTS[name].iloc[-1] * own[name].index().values[-25:] for name, w in [("Rents", 3), ("Travel", 1)])
     assert_allclose(whole.forecast.path, 1200 * np.diff(np.log(level)))
     then, now = (
-        table(one, "forecasts").set_index(["horizon", "origin"]).drop(columns=["actual", "unusual", "period"])
+        table(one, "forecasts")
+        .set_index(["horizon", "origin"])
+        .drop(columns=["actual", "actual_percent", "unusual", "period"])
         for one in (early, whole)
     )
     assert_allclose(then, now.loc[then.index])
