@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Every submodule is internal, an
 """
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from engine.errors import InputError
@@ -30,7 +31,7 @@ def read_data(file: str | os.PathLike[str], **options: str | None) -> "Dataset":
 def run_analyses(
     file: str | os.PathLike[str],
     *,
-    data: str | os.PathLike[str] | None = None,
+    data: str | os.PathLike[str] | Mapping[str, str | os.PathLike[str]] | None = None,
     out: str | os.PathLike[str] | None = None,
     tables: str | os.PathLike[str] | None = None,
     excel_csv: bool = False,

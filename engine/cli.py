@@ -121,9 +121,9 @@ def _run(arguments: Sequence[str]) -> int:
     parser.add_argument("file", type=Path, help="an analysis file (.toml) or a project")
     parser.add_argument(
         "--data",
-        type=Path,
-        metavar="FILE",
-        help="read this file in place of the main one",
+        action="append",
+        metavar="[TABLE=]FILE",
+        help="read this file in place of the main one, or of a further table; others of the same workbook follow",
     )
     parser.add_argument("--out", type=Path, metavar="RESULTS.xlsx", help="write the Excel report")
     parser.add_argument("--bulk", action="store_true", help="put very large tables into that report too")
@@ -138,7 +138,9 @@ def _run(arguments: Sequence[str]) -> int:
     parser.add_argument("--compare", metavar="ROUND", help="say what changed since this round, not the last published")
     parser.add_argument("--round", metavar="ROUND", help="report this earlier round, as it was")
     batch = Batch(**vars(parser.parse_args(arguments)))
-    finished = run_batch(batch, _progress_on_stderr(), lambda text: _say(f"Note: {text}"))
+    finished = run_batch(
+        batch, _progress_on_stderr(), lambda text: _say(f"Note: {text}"), _may_publish if _has_a_user() else None
+    )
     for data in finished.runner.data.values():
         for note in (*data.dataset.notes, *data.dataset.problems):
             _say(f"Note: {note}")
@@ -150,12 +152,24 @@ def _run(arguments: Sequence[str]) -> int:
     return 0
 
 
+def _has_a_user() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
+
+
+def _may_publish(objections: Sequence[str]) -> bool:
+    print(*objections, "Publish anyway? [y/N] ", sep="\n", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
 def _rounds(arguments: Sequence[str]) -> int:
-    from engine.project.storage import load_project
+    from engine.project.storage import open_project
 
     parser = _Parser("macrodrift rounds", description="List a project's rounds: date, kind and name.")
     parser.add_argument("project", type=Path)
-    rounds = load_project(parser.parse_args(arguments).project).rounds
+    project, _, damage = open_project(parser.parse_args(arguments).project)
+    rounds = project.rounds
+    for said in damage:
+        _say(f"Warning: {said}")
     for one in rounds:
         print(one.date, "published" if one.published else "automatic", one.name, sep="\t")
     if not rounds:

@@ -6,19 +6,20 @@ import functools
 import hashlib
 import os
 import re
-import shutil
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import platformdirs
 
 from engine.errors import InputError
+from engine.locking import holding
+from engine.permissions import copy_permissions, put_in_place
 
 _WAITS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5)  # seconds; a virus scanner holds a new file for a moment
-_DRAFT = re.compile(r"\.macrodrift-[0-9a-f]{8,16}\.tmp")
+_DRAFT = re.compile(r"\.macrodrift-[0-9a-f]{8,16}\.(tmp|old)")
 _ABANDONED_SECONDS = 60
 _CAUSES = {
     errno.ENOSPC: "the disk is full",
@@ -43,21 +44,23 @@ def as_input_error(error: InputError | OSError | MemoryError) -> InputError:
     return error
 
 
-def write_atomically(path: Path, content: bytes, last_check: Callable[[], None] = lambda: None) -> None:
-    """`last_check` runs just before the old file is replaced, and may raise to keep it."""
+def write_atomically(
+    path: Path, content: bytes, last_check: Callable[[], None] = lambda: None, like: Path | None = None
+) -> None:
+    """`last_check` runs just before the old file is replaced, and may raise to keep it.
+
+    The new file gets the old one's permissions or, if it is a copy under another name, those of the file `like`.
+    """
     target = _real_path(path)
     # Its name says which file it is a draft of, so that the next save of that file can clear it away.
-    prefix = f".macrodrift-{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:8]}"
+    prefix = _hidden_name(target)
     draft = target.with_name(f"{prefix}{uuid.uuid4().hex[:8]}.tmp")
 
     def replace() -> None:
         if not os.path.lexists(draft):  # A scanner, or another save's sweep, may have taken it.
-            _write_draft(draft, content, path)
+            _write_draft(draft, content, path, like or target)
         last_check()
-        if os.path.lexists(target):
-            with contextlib.suppress(OSError):  # Some shared drives have no modes to copy.
-                shutil.copymode(target, draft)
-        draft.replace(target)
+        put_in_place(draft, target)
 
     try:
         _patiently(replace)
@@ -67,6 +70,28 @@ def write_atomically(path: Path, content: bytes, last_check: Callable[[], None] 
         with contextlib.suppress(OSError):  # If it is still held, a later sweep gets it.
             draft.unlink()
     _sweep(target.parent, prefix)
+
+
+def _hidden_name(target: Path) -> str:
+    """The same however the file's name is capitalised, as Windows has it."""
+    return f".macrodrift-{hashlib.sha256(os.fsencode(target.name.lower())).hexdigest()[:8]}"
+
+
+@contextlib.contextmanager
+def one_writer_at_a_time(path: Path) -> Iterator[None]:
+    """Hold a lock file beside `path`."""
+    target = _real_path(path)
+    with contextlib.ExitStack() as held:
+        try:
+            held.enter_context(holding(target.with_name(f"{_hidden_name(target)}.lock")))
+        except TimeoutError:
+            raise InputError(
+                f"'{path.name}' is being saved by someone or something else, and was not written. Try again, or use "
+                "another name."
+            ) from None
+        except OSError as error:
+            raise _folder_refuses(path, error) from error
+        yield
 
 
 def _real_path(path: Path) -> Path:
@@ -83,18 +108,24 @@ def _real_path(path: Path) -> Path:
     return target
 
 
-def _write_draft(draft: Path, content: bytes, path: Path) -> None:
+def _write_draft(draft: Path, content: bytes, path: Path, like: Path) -> None:
     try:
         draft.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
+            if os.path.lexists(like):  # before there is anything in it to read
+                copy_permissions(like, draft)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:
-        raise InputError(
-            f"Cannot write to the folder '{path.parent}': {cause_of(error)}. '{path.name}' was not written. "
-            "Choose another folder."
-        ) from error
+        raise _folder_refuses(path, error) from error
+
+
+def _folder_refuses(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"Cannot write to the folder '{path.parent}': {cause_of(error)}. '{path.name}' was not written. "
+        "Choose another folder."
+    )
 
 
 def _patiently(act: Callable[[], None]) -> None:
@@ -120,16 +151,36 @@ def _sweep(folder: Path, own_prefix: str) -> None:
     with contextlib.suppress(OSError), os.scandir(folder) as entries:
         for entry in filter(lambda entry: _DRAFT.fullmatch(entry.name), entries):
             with contextlib.suppress(OSError):
-                if entry.name.startswith(own_prefix) or time.time() - entry.stat().st_mtime > _ABANDONED_SECONDS:
+                # The old file is set aside for a moment on Windows. After a crash then, it may be the only copy.
+                is_old = entry.name.endswith(".tmp") and time.time() - entry.stat().st_mtime > _ABANDONED_SECONDS
+                if entry.name.startswith(own_prefix) or is_old:
                     Path(entry).unlink()
 
 
-def same_file(one: str | Path, other: str | Path) -> bool:
-    """Under whatever names. False if either is not there."""
+def same_name(one: str | Path, other: str | Path) -> bool:
+    """Whether two paths lead to the same place, whether or not a file is there."""
     try:
-        return Path(os.path.realpath(one)).samefile(os.path.realpath(other))  # as `write_atomically` finds it
+        return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
     except (OSError, ValueError):
         return False
+
+
+def same_file(one: str | Path, other: str | Path) -> bool:
+    """Under whatever names. False if either is not there.
+
+    File ids come last, and never alone: some network drives give a new one each time, and WebDAV gives every file 0.
+    """
+    try:
+        first, second = (Path(os.path.realpath(path)) for path in (one, other))  # as `write_atomically` finds it
+        own, theirs = first.stat(), second.stat()
+    except (OSError, ValueError):
+        return False
+    if same_name(first, second):
+        return True
+    if (own.st_size, own.st_mtime_ns) != (theirs.st_size, theirs.st_mtime_ns):
+        return False
+    # One share may be reached by two paths.
+    return first.name.lower() == second.name.lower() or bool(own.st_ino and os.path.samestat(own, theirs))
 
 
 def refuse_to_overwrite(inputs: Iterable[str | Path], path: Path) -> None:

@@ -48,6 +48,10 @@ class Message(str):
         return Message(*separated[1:])
 
 
+class Objection(Message):
+    """A warning that the result is wrong, or that judgement has no effect. Publishing asks about it."""
+
+
 def parts_of(text: str | Key) -> tuple[str | Key, ...]:
     return text.parts if isinstance(text, Message) else (text,)
 

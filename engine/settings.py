@@ -8,6 +8,8 @@ import dataclasses
 import functools
 import math
 import numbers
+import reprlib
+import sys
 import types
 import typing
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -197,8 +199,8 @@ class Option:
             return ""
         if isinstance(value, str):
             return value
-        if not isinstance(value, numbers.Real) or isinstance(value, bool) or not math.isfinite(value):
-            raise InputError(self.mention, f" must hold numbers, not {value!r}.")
+        if not _is_a_number(value):
+            raise InputError(self.mention, f" must hold numbers, not {reprlib.repr(value)}.")
         return float(value)
 
     def _checked_item(self, value: Value) -> Value:
@@ -220,10 +222,11 @@ class Option:
 
     def _checked_number(self, value: Value) -> float:
         low, high = self.about.low, self.about.high
-        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
-        if not is_number or (self.kind is int and value != int(value)):
+        if isinstance(value, int) and abs(value) > sys.float_info.max:
+            raise InputError(self.mention, " is far too large a number.")
+        if not _is_a_number(value) or (self.kind is int and value != int(value)):
             wanted = "a whole number" if self.kind is int else "a number"
-            raise InputError(self.mention, f" must be {wanted}, not {value!r}.")
+            raise InputError(self.mention, f" must be {wanted}, not {reprlib.repr(value)}.")
         if (low is not None and value < low) or (high is not None and value > high):
             raise InputError(self.mention, f" must be between {low:g} and {high:g}, not {value:g}.")
         return self.kind(value)
@@ -234,6 +237,12 @@ class Option:
         hint = f" {suggest(value, choices)}" if nearest(value, choices) else ""
         allowed = list_some(map(repr, choices), 20)
         raise InputError(self.mention, f" cannot be {value!r}. The choices are {allowed}.{hint}")
+
+
+def _is_a_number(value: Value) -> bool:
+    """NaN and infinity are not, nor is a whole number that no float can hold."""
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return is_real and bool(abs(value) <= sys.float_info.max)
 
 
 def _row_in_words(row: "Settings") -> str:

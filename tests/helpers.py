@@ -17,6 +17,7 @@ from engine.series.series import Series
 ROOT = resources.FOLDER.parent
 REFERENCE = resources.FOLDER / "reference"
 CASES = ROOT / "tests" / "faults" / "numbers"
+WORK = ROOT / "tests" / "faults" / "work"
 SHARED = Path(__file__).parents[2] / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the folder ../shared, with data that cannot be redistributed, is absent"

@@ -1,7 +1,7 @@
 """Running an analysis file or a project from start to finish, unattended."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -13,10 +13,12 @@ from engine.progress import Progress
 from engine.project import storage
 from engine.project.briefing import briefing_of, briefing_of_round
 from engine.project.changes import blind_spots
+from engine.project.objections import in_lines, objections_to
 from engine.project.project import Project
 from engine.project.refresh import has_news, refresh
+from engine.project.repointing import with_their_workbooks
 from engine.project.review import reviewed
-from engine.project.rounds import find_round, publish
+from engine.project.rounds import OLDER_RESULTS_KEPT, find_round, publish, with_older_results_kept
 from engine.reports.briefing import remarks_on, write_briefing
 from engine.reports.csv_tables import write_tables
 from engine.reports.workbook import write_report
@@ -29,6 +31,7 @@ from engine.study.study import MAIN, Source, Study
 
 File = str | os.PathLike[str]
 Note = Callable[[str], None]
+Ask = Callable[[Sequence[str]], bool]
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Batch:
     """The arguments of `macrodrift run`."""
 
     file: File
-    data: File | None = None
+    data: File | Sequence[str] | Mapping[str, File] | None = None  # by table; in a list, FILE or TABLE=FILE
     out: File | None = None
     tables: File | None = None
     excel_csv: bool = False
@@ -81,13 +84,18 @@ class Finished(NamedTuple):
     briefing: Callable[[], Briefing]
 
 
-def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambda text: None) -> Finished:
+def run_batch(
+    batch: Batch, progress: Progress | None = None, note: Note = lambda text: None, may_publish: Ask | None = None
+) -> Finished:
+    """`may_publish` is asked if there are objections to a round. Without it, they are only noted."""
     file = Path(batch.file)
     opened = storage.open_project(file) if storage.is_project(file) else None
+    for damage in opened.damage if opened else ():
+        note(damage)
     study = opened.project.study if opened else load_study(file, note)
     if not study.analyses:
         raise InputError(f"'{file.name}' has no analysis to run. Add a section [[analysis]] with a 'method'.")
-    new_files = {MAIN: str(Path(batch.data).absolute())} if batch.data else {}
+    new_files = _new_files(batch.data)
     inputs = [
         *(opened.project.files if opened else study.files),
         *new_files.values(),
@@ -95,7 +103,7 @@ def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambd
     for path in filter(None, [batch.out, batch.briefing, batch.save]):
         refuse_to_overwrite(inputs, Path(path))
 
-    project = opened.project if opened else Project.reading(_with_files(study, new_files))
+    project = opened.project if opened else Project.reading(_with_files(study, new_files, note))
     if batch.round:
         frozen = find_round(project, batch.round)
         finished = Finished(
@@ -105,7 +113,7 @@ def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambd
         if opened and (new_files or batch.refresh):
             project = _refreshed(project, new_files, progress, note)
         _announce_long_work(project, progress or Progress(), note)
-        project = _worked_on(project, batch, progress)
+        project = _worked_on(project, batch, progress, note, may_publish)
         finished = Finished(
             project.runner(),
             project.all_results(),
@@ -117,6 +125,17 @@ def run_batch(batch: Batch, progress: Progress | None = None, note: Note = lambd
         _save(project, Path(batch.save), opened.stamp if opened and same_file(file, Path(batch.save)) else None, note)
     _write(finished, batch, inputs, progress, note)
     return finished
+
+
+def _new_files(data: File | Sequence[str] | Mapping[str, File] | None) -> dict[str, str]:
+    """By table."""
+    if isinstance(data, str | os.PathLike):
+        data = {MAIN: data} if data else {}
+    elif not isinstance(data, Mapping):
+        # A file's own name may have an equals sign.
+        named = [one.split("=", 1) if "=" in one and not os.path.lexists(one) else [MAIN, one] for one in data or ()]
+        data = {pair[0]: pair[1] for pair in named}
+    return {table: str(Path(file).absolute()) for table, file in data.items()}
 
 
 def _write(finished: Finished, batch: Batch, inputs: list[str], progress: Progress | None, note: Note) -> None:
@@ -140,9 +159,11 @@ def _write(finished: Finished, batch: Batch, inputs: list[str], progress: Progre
 
 
 def _refreshed(project: Project, files: dict[str, str], progress: Progress | None, note: Note) -> Project:
-    fresh = refresh(project, progress, files)
+    fresh = refresh(project, progress, files, note)
     if not has_news(project, fresh):
-        note(" ".join(["The data have not changed, so no new round was started.", *blind_spots(fresh)]))
+        is_kept = len(fresh.rounds) > len(project.rounds)
+        said = OLDER_RESULTS_KEPT if is_kept else "No new round was started."
+        note(" ".join(["The data have not changed.", said, *blind_spots(fresh)]))
     return fresh
 
 
@@ -155,18 +176,23 @@ def _announce_long_work(project: Project, progress: Progress, note: Note) -> Non
                 note(f"'{name}' has {describe(series, analysis.settings)}.")
 
 
-def _worked_on(project: Project, batch: Batch, progress: Progress | None) -> Project:
+def _worked_on(project: Project, batch: Batch, progress: Progress | None, note: Note, ask: Ask | None) -> Project:
     compared = find_round(project, batch.compare).name if batch.compare else project.compare_with
-    project = project.brought_up_to_date(progress, batch.rerun)
+    project = with_older_results_kept(project, project.brought_up_to_date(progress, batch.rerun))
     if batch.publish is not None:
+        objections = in_lines(objections_to(project))
+        if objections and ask and not ask(objections):
+            raise InputError("Nothing was published or saved.")
+        for objection in () if ask else objections:
+            note(f"The round is published despite this. {objection}")
         project = publish(project, batch.publish, batch.date or "", progress)
     if batch.compare or batch.publish is None:
         project = replace(project, compare_with=compared)
     return reviewed(project, progress)
 
 
-def _with_files(study: Study, files: dict[str, str]) -> Study:
-    for name, path in files.items():
+def _with_files(study: Study, files: dict[str, str], note: Note) -> Study:
+    for name, path in with_their_workbooks(files, study.sources, note).items():
         study = study.with_source(name, replace(study.sources.get(name, Source()), file=path, text=None))
     return study
 
@@ -176,6 +202,5 @@ def _save(project: Project, path: Path, stamp: str | None, note: Note) -> None:
     try:
         storage.save_project(project, path, stamp, note)
     except storage.ChangedMeanwhile as changed:
-        copy = storage.free_name(path, "unattended run")
-        storage.save_project(project, copy)
+        copy = storage.save_beside(project, path, "unattended run")
         raise InputError(changed.message, f" It was left as it is, and this run is saved as '{copy.name}'.") from None

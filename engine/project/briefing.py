@@ -30,7 +30,7 @@ def briefing_of_round(frozen: Round) -> Briefing:
 
 def _assembled(study: Study, results: Mapping[str, Result], chosen: Presentation, frozen: Round | None) -> Briefing:
     methods = {name: one.method for name, one in study.analyses.items() if name in results}
-    leads = _leading_forecasts(study, methods, results)
+    leads = leading_forecasts(study, results)
     spots = _in_order(chosen, list(dict.fromkeys(_own_choice(methods, leads, results))))
     parts = {spot: _part(spot, spots, results, chosen, methods, leads) for spot in spots}
     missing = [spot for spot, part in parts.items() if not part and spot in chosen.order]
@@ -66,12 +66,13 @@ def _in_order(chosen: Presentation, own: list[Spot]) -> list[Spot]:
     return [spot for spot in spots if spot not in chosen.removed]
 
 
-def _leading_forecasts(study: Study, methods: Mapping[str, str], results: Mapping[str, Result]) -> list[str]:
+def leading_forecasts(study: Study, results: Mapping[str, Result]) -> list[str]:
     """One for each series that is forecast: the first with judgement, or else the first.
 
     A basket without a headline forecasts the sum of its own components, which no other analysis does.
     """
     leads: dict[tuple[str, ...], str] = {}
+    methods = {name: one.method for name, one in study.analyses.items() if name in results}
     forecasts = [name for name, method in methods.items() if method in _FORECASTS and results[name].forecast]
     for name in sorted(forecasts, key=lambda name: not study.analyses[name].has_judgement):
         series, forecast = results[name].settings.series_names(), results[name].forecast

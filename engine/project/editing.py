@@ -1,5 +1,6 @@
 """Edits to a project that involve more than one setting."""
 
+import contextlib
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -146,13 +147,13 @@ def with_analysis_renamed(project: Project, old: str, new: str | None) -> Projec
     outcomes = {name: outcome for name, outcome in project.outcomes.items() if name != old}
     if new and old in project.outcomes:
         outcomes[new] = project.outcomes[old]
-    rounds = tuple(_renamed_in(one, old, new) for one in project.rounds) if new else project.rounds
+    rounds = tuple(with_analysis_renamed_in(one, old, new) for one in project.rounds) if new else project.rounds
     presentation = project.presentation.with_renamed(old, new, _REVIEWS) if new else project.presentation
     study = project.study.with_analysis_renamed(old, new)
     return replace(project, study=study, outcomes=outcomes, rounds=rounds, presentation=presentation)
 
 
-def _renamed_in(frozen: Round, old: str, new: str) -> Round:
+def with_analysis_renamed_in(frozen: Round, old: str, new: str) -> Round:
     """So that the analysis is still compared with what it published."""
     if new in frozen.results or (frozen.study and new in frozen.study.analyses):
         return frozen
@@ -222,8 +223,9 @@ def with_settings(project: Project, analysis: str, **changes: Value) -> Project:
         if METHODS[old.method].wants_levels:
             project = with_transform(project, analysis, name, "level")
         elif untouched and (name not in project.study.series or recipe != Recipe()):
-            suggested = suggest_transform(project.runner().source_series(name, Progress()))[0]
-            project = with_transform(project, analysis, name, suggested)
+            with contextlib.suppress(InputError):  # A formula may have lost a series. The run will say so.
+                suggested = suggest_transform(project.runner().source_series(name, Progress()))[0]
+                project = with_transform(project, analysis, name, suggested)
     return _on_one_clock(project, analysis) if settings.series_names() != old.settings.series_names() else project
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.names import unique_names
+from engine.phrases import list_some
 from engine.project.bulk import with_derived_columns, without_derived_columns
 from engine.project.codec import Json, decode, encode, require_known, unknown_if_refused
 from engine.project.project import Outcome, Project, Round
@@ -22,6 +23,7 @@ from engine.study.runner import Runner
 from engine.study.study import Study
 from engine.version import VERSION
 
+ANY_TEXT = "surrogatepass"  # A file's name need not be valid Unicode, and the link to it must still work.
 _STUDY = "analysis.toml"
 _ARRAY = re.compile(r'\{"array": "(arrays/\w+\.npy)"\}')  # In a user's text the quotation marks would be escaped.
 _PROJECT_KEYS = {
@@ -63,7 +65,7 @@ class _StoredResults(Mapping[str, Result]):
         for part in self.parts.values():
             text = self.archive.read(part)
             yield part, text
-            for array in _ARRAY.findall(text.decode()):
+            for array in _ARRAY.findall(text.decode(errors=ANY_TEXT)):
                 yield array, self.archive.read(array)
 
 
@@ -74,7 +76,7 @@ class Writer:
         self._names: dict[int, str] = {}  # by the identity of what rounds share
 
     def project(self, project: Project) -> Json:
-        self._archive.writestr(_STUDY, study_text(project.study, self._folder))
+        self._archive.writestr(_STUDY, self._study(project.study))
         return {
             "data": self._data(project.data),
             "results": {
@@ -88,12 +90,15 @@ class Writer:
             "presentation": self._object(project.presentation),
         }
 
+    def _study(self, study: Study) -> bytes:
+        return study_text(study, self._folder).encode(errors=ANY_TEXT)
+
     def _round(self, frozen: Round) -> Json:
         return {
             "name": frozen.name,
             "date": frozen.date,
             "published": frozen.published,
-            "study": frozen.study and self._store("rounds", ".toml", study_text(frozen.study, self._folder).encode()),
+            "study": frozen.study and self._store("rounds", ".toml", self._study(frozen.study)),
             "data": self._data(frozen.data),
             "results": self._results(frozen.results),
             "reviews": self._results(frozen.reviews),
@@ -103,7 +108,9 @@ class Writer:
     def _data(self, tables: Mapping[str, Data]) -> Json:
         return {
             name: {
-                "copy": self._store("data", Path(data.source.file or "pasted.txt").suffix, data.content),
+                "copy": self._store(
+                    "data", Path(data.source.label if data.source.file else "pasted.txt").suffix, data.content
+                ),
                 "dataset": self._object(data.as_read),
             }
             for name, data in tables.items()
@@ -120,7 +127,7 @@ class Writer:
         if id(value) not in self._names:
             stored = without_derived_columns(value) if isinstance(value, Result) else value
             text = json.dumps(encode(stored, functools.partial(self._store, "arrays", ".npy")), ensure_ascii=False)
-            self._names[id(value)] = self._store("objects", ".json", text.encode())
+            self._names[id(value)] = self._store("objects", ".json", text.encode(errors=ANY_TEXT))
         return self._names[id(value)]
 
     def _store(self, folder: str, suffix: str, content: bytes) -> str:
@@ -140,6 +147,8 @@ class Reader:
     def __init__(self, archive: zipfile.ZipFile, folder: Path) -> None:
         self._archive, self._folder = archive, folder
         self._objects: dict[str, Json] = {}
+        self._present = set(archive.namelist())
+        self.damage: list[str] = []
 
     def project(self, manifest: Json) -> Project:
         require_known(manifest, _PROJECT_KEYS)
@@ -170,6 +179,7 @@ class Reader:
     def _round(self, entry: Json, taken: list[str], by_this_version: bool) -> Round:
         """What another version wrote is decoded at once, since it may be too new, or need upgrading."""
         require_known(entry, _ROUND_KEYS)
+        entry = self._without_missing_parts(entry)
         results, reviews = (
             _StoredResults(parts, self._archive, self._object) if by_this_version else self._results(parts)
             for parts in (entry["results"], entry.get("reviews", {}))
@@ -182,12 +192,37 @@ class Reader:
             entry["name"], entry["date"], results, study, data, entry["published"], reviews, self._presentation(entry)
         )
 
+    def _without_missing_parts(self, entry: Json) -> Json:
+        """A part that an old round lacks must not cost the rest of that round, nor the project."""
+        sound, lost = dict(entry), []
+        for key in ("results", "reviews"):
+            sound[key] = {name: part for name, part in entry.get(key, {}).items() if self._is_whole(part)}
+            lost += [f"the result '{name}'" for name in entry.get(key, {}) if name not in sound[key]]
+        inputs = [part for table in entry.get("data", {}).values() for part in table.values()]
+        if entry.get("study") and not all(map(self._is_whole, [entry["study"], *inputs])):
+            sound["study"] = None
+            lost.append("its data and settings")
+        if "presentation" in entry and not self._is_whole(entry["presentation"]):
+            del sound["presentation"]
+            lost.append("the edits to its briefing")
+        if lost:
+            self.damage.append(
+                f"The round '{entry.get('name') or entry['ended']}' is damaged: the file lacks {list_some(lost)}. The "
+                "rest is kept. A backup of the project may have it whole."
+            )
+        return sound
+
+    def _is_whole(self, part: str) -> bool:
+        if part not in self._present or not part.endswith(".json"):
+            return part in self._present
+        return self._present.issuperset(_ARRAY.findall(self._archive.read(part).decode(errors=ANY_TEXT)))
+
     def _presentation(self, entry: Json) -> Presentation:
         return self._object(entry["presentation"]) if "presentation" in entry else Presentation()
 
     def _study(self, part: str) -> Study:
         with unknown_if_refused():
-            return parse_study(self._archive.read(part).decode(), self._folder)
+            return parse_study(self._archive.read(part).decode(errors=ANY_TEXT), self._folder)
 
     def _data(self, entries: Json, study: Study) -> dict[str, Data]:
         data = {}

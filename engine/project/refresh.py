@@ -1,6 +1,6 @@
 """Rereading the data, and rerunning everything."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from engine.errors import InputError
@@ -8,24 +8,31 @@ from engine.progress import Progress
 from engine.project.differences import differences
 from engine.project.project import Project
 from engine.project.rebasing import on_new_bases, with_corrections_rescaled
+from engine.project.repointing import with_their_workbooks
 from engine.project.review import reviewed
-from engine.project.rounds import before_refresh
+from engine.project.rounds import before_refresh, with_older_results_kept
 from engine.study.data import Data, open_book, read_source
 from engine.study.study import Source
 
 
-def refresh(project: Project, progress: Progress | None = None, files: Mapping[str, str] | None = None) -> Project:
-    """`files` gives new places for some of the tables.
+def refresh(
+    project: Project,
+    progress: Progress | None = None,
+    files: Mapping[str, str] | None = None,
+    note: Callable[[str], None] = lambda text: None,
+) -> Project:
+    """`files` gives new places for some of the tables. Others of the same workbooks go with them.
 
     Until a round has been published, the state before new data is kept as one, to compare with.
     """
-    progress, files = progress or Progress(), files or {}
+    progress, files = progress or Progress(), with_their_workbooks(files or {}, project.study.sources, note)
     fresh = project
     for name, data in project.data.items():
         source = replace(data.source, file=files[name], text=None) if name in files else data.source
         fresh = fresh.with_data(name, with_corrections_rescaled(data, _reread(data, source, progress.part(0, 20))))
     if not has_news(project, fresh):
-        return reviewed(fresh.with_what_runs(progress.part(0, 2), rerun=True)[0], progress.part(1, 2))
+        rerun = fresh.with_what_runs(progress.part(0, 2), rerun=True)[0]
+        return reviewed(with_older_results_kept(project, rerun), progress.part(1, 2))
 
     before = project.with_what_runs(progress.part(0, 3, "With the old data"))[0]
     fresh = replace(fresh, study=on_new_bases(fresh.study, project.data, fresh.data), outcomes=before.outcomes)

@@ -11,6 +11,8 @@ from engine.project.bulk import for_a_round
 from engine.project.project import Outcome, Project, Round
 from engine.project.review import reviewed
 
+OLDER_RESULTS_KEPT = "The results of the earlier version are kept as a round, and What changed compares with them."
+
 
 def publish(project: Project, name: str, date: str = "", progress: Progress | None = None) -> Project:
     """With its data, settings, judgement and results frozen under this name. `date` is today's, unless given."""
@@ -44,6 +46,19 @@ def before_refresh(project: Project) -> Round:
     when = datetime.datetime.now().strftime("%Y-%m-%d %H:%M")
     name = unique_names([f"Before the refresh of {when}"], [one.name for one in project.rounds])[0]
     return _frozen(project, name, when)
+
+
+def with_older_results_kept(before: Project, after: Project) -> Project:
+    """Keep `before` as a round if `after` has replaced a result of another version, which cannot be made again."""
+    replaced = [
+        result
+        for name, result in before.current_results().items()
+        if result.from_another_version and name in after.outcomes and after.outcomes[name].result is not result
+    ]
+    kept = [result for one in after.rounds[-1:] for result in one.results.values()] if replaced else []
+    if all(result in kept for result in replaced) or before.round_in_hand:
+        return after
+    return replace(after, rounds=(*after.rounds, before_refresh(before)))
 
 
 def _frozen(project: Project, name: str, date: str) -> Round:

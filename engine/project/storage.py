@@ -12,16 +12,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.errors import InputError
-from engine.files import cause_of, write_atomically
+from engine.files import cause_of, one_writer_at_a_time, write_atomically
 from engine.project.codec import Json, Unknown
-from engine.project.parts import Reader, Writer
+from engine.project.parts import ANY_TEXT, Reader, Writer
 from engine.project.project import Project
-from engine.reading.formats import open_archive
 from engine.version import VERSION
 
 FORMAT = 4
 SUFFIX = ".macrodrift"
 _MANIFEST = "macrodrift.json"
+# A real project unpacks to a few times its size, and one with 40 rounds to about 100 MB.
+_ALWAYS_UNPACKED, _MOST_TIMES_UNPACKED, _MOST_UNPACKED = 2**28, 40, 2**33
 
 
 class ChangedMeanwhile(InputError):
@@ -31,6 +32,7 @@ class ChangedMeanwhile(InputError):
 class Opened(NamedTuple):
     project: Project
     stamp: str
+    damage: tuple[str, ...] = ()  # what is missing from its earlier rounds
 
 
 def is_project(path: Path) -> bool:
@@ -62,8 +64,18 @@ def save_project(
             )
 
     content = _packed(project, path.parent)
-    write_atomically(path, content, last_check)
+    with one_writer_at_a_time(path):
+        write_atomically(path, content, last_check)
     return _stamp_of(content)
+
+
+def save_beside(project: Project, path: Path, remark: str) -> Path:
+    """Save under a name that is free, such as "bank (unattended run)", and return that."""
+    content = _packed(project, path.parent)
+    with one_writer_at_a_time(path):  # or two that have lost the same race would choose the same name
+        copy = _free_name(path, remark)
+        write_atomically(copy, content, like=path)
+    return copy
 
 
 def _stamp_of(content: bytes) -> str:
@@ -71,7 +83,7 @@ def _stamp_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def free_name(path: Path, remark: str) -> Path:
+def _free_name(path: Path, remark: str) -> Path:
     names = (
         f"{path.stem} ({remark}{f' {number}' if number > 1 else ''}){path.suffix}" for number in itertools.count(1)
     )
@@ -91,8 +103,8 @@ def _before_replacing(path: Path, project: Project, note: Callable[[str], None])
         if not old.rounds and not any(one.has_judgement for one in old.study.analyses.values()):
             note(f"'{path.name}' held a project with other analyses, which this one has replaced.")
             return
-    copy = free_name(path, "replaced")
-    write_atomically(copy, path.read_bytes())
+    copy = _free_name(path, "replaced")
+    write_atomically(copy, path.read_bytes(), like=path)
     note(f"'{path.name}' held another project, with rounds or judgement. That is now '{copy.name}'.")
 
 
@@ -100,12 +112,23 @@ def _packed(project: Project, folder: Path) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         manifest = {"format": FORMAT, "program": VERSION, **Writer(archive, folder).project(project)}
-        archive.writestr(_MANIFEST, json.dumps(manifest, indent=1, ensure_ascii=False))
+        archive.writestr(_MANIFEST, json.dumps(manifest, indent=1, ensure_ascii=False).encode(errors=ANY_TEXT))
     return content.getvalue()
 
 
 def load_project(path: Path) -> Project:
     return open_project(path).project
+
+
+def _unpackable(path: Path, content: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    size = sum(part.file_size for part in archive.infolist())
+    if size > (most := min(max(_ALWAYS_UNPACKED, _MOST_TIMES_UNPACKED * len(content)), _MOST_UNPACKED)):
+        raise InputError(
+            f"'{path.name}' unpacks to {size // 2**20:,} MB, and the limit for a project of its size is "
+            f"{most // 2**20:,} MB. It is damaged, or was not saved by MacroDrift. Open a backup of it."
+        )
+    return archive
 
 
 def open_project(path: Path) -> Opened:
@@ -115,11 +138,12 @@ def open_project(path: Path) -> Opened:
         raise InputError(f"Cannot open '{path}': {cause_of(error)}.") from error
     manifest: Json = {}
     try:
-        archive = open_archive(path.name, content, most=2**34)
+        archive = _unpackable(path, content)
         manifest = json.loads(archive.read(_MANIFEST))
         if manifest["format"] > FORMAT:
             raise Unknown(f"its format {manifest['format']}")
-        return Opened(Reader(archive, path.parent).project(manifest), _stamp_of(content))
+        reader = Reader(archive, path.parent)
+        return Opened(reader.project(manifest), _stamp_of(content), tuple(reader.damage))
     except Unknown as unknown:  # Every part has passed its checksum, so this is no damage.
         program = manifest.get("program", "version unknown")
         raise InputError(

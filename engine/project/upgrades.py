@@ -1,6 +1,7 @@
 """Bringing results that an earlier release stored up to today's form."""
 
 import itertools
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,10 +17,13 @@ from engine.series.series import Series
 from engine.settings import Settings
 
 _STORED_PATHS = ("path", "year_on_year_path")
+_OBJECTIONS_OF_0_3 = re.compile("results are wrong|judgement is not used|do not rebuild|Check the entry|not a rate")
 
 
 def upgraded(result: Result) -> Result:
     """Only release 0.1.0 did not record its version."""
+    if result.version == "0.3.0":
+        return replace(result, objections=tuple(one for one in result.warnings if _OBJECTIONS_OF_0_3.search(one)))
     if result.version:
         return result
     return replace(_with_forecast_record(result), settings=_as_they_applied(result.settings), version="0.1.0")

@@ -8,8 +8,8 @@ import unicodedata
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
+from engine.numbers_as_text import unwrapped
 from engine.reading import words
-from engine.reading.numbers import unwrapped
 
 FIRST_YEAR, LAST_YEAR = 1200, 2200
 SERIAL_DATES = range(3000, 80_000)  # Excel's numbers for the days from 1908 to 2119

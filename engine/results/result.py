@@ -204,6 +204,7 @@ class Result:
     findings: tuple[str, ...]
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    objections: tuple[str, ...] = ()  # those of the warnings that publishing asks about
     seasonal: tuple[str, ...] = ()  # inputs that look seasonal
     linked: tuple[str, ...] = ()  # series in which a new base was found, and linked across
     series: Mapping[str, Series] = field(default_factory=dict)  # estimates that other analyses may use

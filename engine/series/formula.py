@@ -49,8 +49,8 @@ def worked_out(name: str, formula: str, named: Mapping[str, Series], clock: Seri
     ]
     notes += [note for one in named.values() for note in one.notes]
     made = Series(name, frequency, first.calendar, start, values, "", faults, tuple(dict.fromkeys(hindsight)))
-    bases = tuple(base for one in named.values() for base in one.new_bases)
-    return replace(made.within(made.span), notes=(*work.notes, *notes), new_bases=bases)
+    bases = tuple(dict.fromkeys(base for one in named.values() for base in one.new_bases))
+    return replace(made.within(made.span), notes=tuple(dict.fromkeys([*work.notes, *notes])), new_bases=bases)
 
 
 class _Work:

@@ -166,6 +166,6 @@ def _combine(series: Series, other: Series, divide: bool) -> Series:
         unit="ratio" if divide else series.unit,
         faults=faults,
         hindsight=tuple(dict.fromkeys(series.hindsight + other.hindsight)),
-        notes=series.notes + other.notes,
-        new_bases=series.new_bases + other.new_bases,
+        notes=tuple(dict.fromkeys(series.notes + other.notes)),
+        new_bases=tuple(dict.fromkeys(series.new_bases + other.new_bases)),
     )

@@ -47,7 +47,13 @@ def load_study(path: str | os.PathLike[str], note: Callable[[str], None] = lambd
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
-    write_atomically(Path(path), study_text(study, Path(path).parent).encode())
+    try:
+        content = study_text(study, Path(path).parent).encode()
+    except UnicodeEncodeError:
+        raise InputError(
+            "An analysis file is UTF-8 text, and the path of a data file is not. Rename that file, or save a project."
+        ) from None
+    write_atomically(Path(path), content)
 
 
 def parse_study(text: str, folder: Path) -> Study:
@@ -72,6 +78,10 @@ def _parsed(text: str) -> dict[str, Value]:
     except tomllib.TOMLDecodeError as error:
         hint = " In a path, write / instead of \\." if re.search(r'(?m)^\s*file\s*=\s*".*\\', text) else ""
         raise InputError(f"This is not valid TOML: {error}. Text needs straight double quotes.{hint}") from None
+    except RecursionError:
+        raise InputError("Its brackets are nested too deeply. No key needs more than a few levels.") from None
+    except ValueError:  # Python refuses a whole number of thousands of digits.
+        raise InputError("It holds a number that is too long to be read.") from None
 
 
 def _check_format(version: object) -> None:

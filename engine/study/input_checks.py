@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.messages import Key, Message
+from engine.messages import Key, Message, Objection
 from engine.methods.method import Method, with_new_bases
 from engine.phrases import list_names
 from engine.results.result import Result
@@ -64,10 +64,10 @@ def _unexpected_behaviour(method: Method, series: Sequence[Series]) -> list[str]
     if method.wants_levels:
         reason = unlike_output(main) if main.transform in ("level", "log") else None
         advice = "A gap needs real output, as a level: check that this is the right series."
-        return [f"'{main.name}' does not behave like real output: it {reason}. {advice}"] if reason else []
+        return [Objection(f"'{main.name}' does not behave like real output: it {reason}. ", advice)] if reason else []
     if main.transform == "level" and suggest_transform(main)[0] == "log_diff_annualised":
         return [
-            Message(f"'{main.name}' looks like an index or an amount, not a rate. For its growth, set ", growth, ".")
+            Objection(f"'{main.name}' looks like an index or an amount, not a rate. For its growth, set ", growth, ".")
         ]
     if method.wants_period_rates and _is_year_on_year(main):
         return [

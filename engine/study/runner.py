@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.errors import InputError, located
-from engine.messages import Key
+from engine.messages import Key, Objection
 from engine.methods.catalogue import METHODS
 from engine.methods.method import Holdings, Inputs, MethodSettings
 from engine.names import find_name
@@ -25,7 +25,9 @@ from engine.study.input_checks import with_input_remarks
 from engine.study.study import MAIN, Source, Study
 from engine.version import VERSION
 
-Trail = tuple[tuple[Role, str], ...]  # the series and analyses that led here
+Step = tuple[Role, str]  # a series or an analysis
+Trail = tuple[Step, ...]  # those that led here
+_LONGEST_CHAIN = 100  # of series that are each made from the one before
 _AS_IT_IS = Recipe()
 Estimates = dict[str, dict[bytes, object]]  # by the fingerprint of an analysis without its judgement
 
@@ -45,6 +47,9 @@ class Runner:
     under_way: dict[str, AbstractContextManager[object]] = field(
         default_factory=dict
     )  # so that two threads never make one result
+    # Formulas may share their inputs, which would otherwise be worked out once for every way that leads to them.
+    _series: dict[str, Series] = field(default_factory=dict, init=False)
+    _fingerprints: dict[Step, tuple[str, int]] = field(default_factory=dict, init=False)  # each with its depth
 
     @classmethod
     def reading(cls, study: Study, progress: Progress | None = None) -> "Runner":
@@ -100,11 +105,14 @@ class Runner:
 
     def series(self, name: str, progress: Progress | None = None) -> Series:
         progress = progress or Progress()
+        if name in self._series:
+            return self._series[name]
         self.series_fingerprint(name)  # refuses circles
         recipe = self.recipe(name)
         others = {other: self.series(other, progress) for other in (recipe.minus, recipe.divided_by) if other}
         progress.update(0, "Preparing series")
-        return prepare(name, self.source_series(name, progress), recipe, others, progress)
+        made = prepare(name, self.source_series(name, progress), recipe, others, progress)
+        return self._series.setdefault(name, made)
 
     def inputs(self, analysis: str, progress: Progress) -> Inputs:
         settings, sliver = self.settings(analysis), progress.part(0, 1000)
@@ -132,7 +140,9 @@ class Runner:
                 method, inputs = METHODS[self.study.analyses[name].method], self.inputs(name, progress)
                 made = method.run(inputs, self.settings(name), progress)
                 made = replace(made, version=VERSION, watched=method.watched)
-                self.results[fingerprint] = with_input_remarks(made, method, list(inputs.series.values()))
+                made = with_input_remarks(made, method, list(inputs.series.values()))
+                objections = tuple(one for one in made.warnings if isinstance(one, Objection))
+                self.results[fingerprint] = replace(made, objections=objections)
         return self.results[fingerprint]
 
     def behind(self, analyses: Iterable[str]) -> tuple[list[str], list[str]]:
@@ -150,36 +160,54 @@ class Runner:
             found += [other for other in dict.fromkeys(used) if other not in found]
         return list(series), found
 
-    def fingerprint(self, name: str, trail: Trail = ()) -> str:
-        if name not in self.study.analyses:
-            raise InputError(f"There is no analysis '{name}'. {suggest(name, self.study.analyses)}")
-        analysis, trail = self.study.analyses[name], _followed(trail, "analysis", name)
-        settings = self.settings(name)
-        series = [self.series_fingerprint(one, trail) for one in settings.series_names()]
-        for table in settings.table_names():
-            series += [_digest(key, _values_digest(one)) for key, one in self._table(table).items()]
-        results = [self.fingerprint(one, trail) for one in settings.analysis_names()]
-        return _digest(analysis.method, settings.to_keys(), series, results)
+    def fingerprint(self, name: str) -> str:
+        return self._fingerprint(("analysis", name), ())[0]
+
+    def series_fingerprint(self, name: str) -> str:
+        return self._fingerprint(("series", name), ())[0]
 
     def fingerprint_without_judgement(self, name: str) -> str:
         analysis = self.study.analyses[name]
         bare = replace(analysis, settings=analysis.settings.without_judgement())
         return replace(self, study=self.study.with_analysis(name, bare)).fingerprint(name)
 
-    def series_fingerprint(self, name: str, trail: Trail = ()) -> str:
-        recipe, trail = self.recipe(name), _followed(trail, "series", name)
+    def _fingerprint(self, step: Step, trail: Trail) -> tuple[str, int]:
+        """A digest of all that a series or an analysis depends on, and the length of the longest chain behind it."""
+        if step not in self._fingerprints:
+            longer = _followed(trail, step)
+            own, behind = self._of_analysis(step[1]) if step[0] == "analysis" else self._of_series(step[1])
+            found = [self._fingerprint(other, longer) for other in behind]
+            depth = 1 + max((depth for _, depth in found), default=0)
+            if depth > _LONGEST_CHAIN:
+                raise _too_long_a_chain(step)
+            self._fingerprints[step] = _digest(own, [digest for digest, _ in found]), depth
+        return self._fingerprints[step]
+
+    def _of_analysis(self, name: str) -> tuple[object, list[Step]]:
+        """What is its own, and what it is made from."""
+        if name not in self.study.analyses:
+            raise InputError(f"There is no analysis '{name}'. {suggest(name, self.study.analyses)}")
+        settings = self.settings(name)
+        tables = [
+            (key, _values_digest(one)) for table in settings.table_names() for key, one in self._table(table).items()
+        ]
+        behind: list[Step] = [("series", one) for one in settings.series_names()]
+        behind += [("analysis", one) for one in settings.analysis_names()]
+        return (self.study.analyses[name].method, settings.to_keys(), tables), behind
+
+    def _of_series(self, name: str) -> tuple[object, list[Step]]:
+        recipe, origin = self.recipe(name), ""
+        behind: list[Step] = [("series", one) for one in recipe.series_names()]
         if recipe.analysis:
-            origin = self.fingerprint(recipe.analysis, trail)
+            behind.append(("analysis", recipe.analysis))
         elif recipe.formula:
             clock = self._clock_for(name)
-            origin = "" if recipe.series_names() else _digest(clock.frequency, clock.calendar, clock.span)
+            origin = "" if behind else _digest(clock.frequency, clock.calendar, clock.span)
         else:
             dataset = self._data_for(name).dataset
             one = dataset.series.get(dataset.find(recipe.source or name) or "")
             origin = _values_digest(one) if one else ""
-        return _digest(
-            name, recipe.to_keys(), origin, [self.series_fingerprint(one, trail) for one in recipe.series_names()]
-        )
+        return (name, recipe.to_keys(), origin), behind
 
     def _table(self, name: str) -> Mapping[str, Series]:
         if not name or name not in self.data:
@@ -203,12 +231,21 @@ class Runner:
         return self.data[table]
 
 
-def _followed(trail: Trail, role: Role, name: str) -> Trail:
+def _too_long_a_chain(step: Step) -> InputError:
+    return InputError(
+        f"'{step[1]}' ends a chain of more than {_LONGEST_CHAIN} series that are each made from the one before, which "
+        "is the limit. Join some of their formulas into one."
+    )
+
+
+def _followed(trail: Trail, step: Step) -> Trail:
     """The trail one step longer, unless that step closes a circle."""
-    if (role, name) not in trail:
-        return (*trail, (role, name))
-    circle = trail[trail.index((role, name)) :]
-    steps = " → ".join(f"'{step}'" for _, step in (*circle, circle[0]))
+    if len(trail) >= _LONGEST_CHAIN:
+        raise _too_long_a_chain(trail[0])
+    if step not in trail:
+        return (*trail, step)
+    circle = trail[trail.index(step) :]
+    steps = " → ".join(f"'{name}'" for _, name in (*circle, circle[0]))
     what = "A series" if any(kind == "series" for kind, _ in circle) else "An analysis"
     raise InputError(f"{what} cannot be made from itself: {steps}. Change one of them.")
 

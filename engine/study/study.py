@@ -37,7 +37,8 @@ class Source(ReadOptions):
 
     @property
     def label(self) -> str:
-        return Path(self.file).name if self.file else "Pasted cells"
+        """For people. Bytes of the name that are no UTF-8 are shown as question marks."""
+        return Path(self.file).name.encode(errors="replace").decode() if self.file else "Pasted cells"
 
     @property
     def read_options(self) -> ReadOptions:

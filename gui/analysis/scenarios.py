@@ -16,11 +16,11 @@ from engine.series.meanings import is_named_as
 from engine.series.periods import parse_period
 from engine.settings import Cells, Option
 from engine.study.study import Analysis
+from engine.typed import typed_number
 from gui.analysis.quotation_question import QuotationQuestion
 from gui.forms.editors import Context
 from gui.widgets.controls import Choice, Label, button, configured
 from gui.widgets.layout import Slot, column, row
-from gui.widgets.text import typed_number
 from gui.widgets.text_grid import Address, TextGrid
 
 _HOW = (
@@ -251,12 +251,8 @@ def _rates_among(variables: list[str], result: Result, context: Context) -> set[
 
 
 def _number_or_text(text: str) -> float | str:
-    """With a comma before three digits, only the user knows what is meant."""
-    whole, _, rest = text.partition(",")
-    if len(rest) == 3 and rest.isdigit() and whole.lstrip("+-") != "0":
-        return text
+    """What is no plain number is kept as it was typed, and read when the scenario is run."""
     try:
-        number = typed_number(text.replace(",", "") if "." in rest else text)
+        return typed_number(text)
     except InputError:
         return text
-    return number if abs(number) < 1e300 else text

@@ -8,8 +8,8 @@ from engine.errors import InputError
 from engine.results.presentation import ChartEdit
 from engine.results.result import Chart, HeatMap, Table
 from engine.series.periods import parse_period
+from engine.typed import typed_number
 from gui.widgets.dialogs import FormDialog
-from gui.widgets.text import typed_number
 
 
 class EditDialog(FormDialog):

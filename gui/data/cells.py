@@ -1,14 +1,12 @@
 """A series' table, in which the file's cells can be corrected."""
 
 import math
-import re
 from collections.abc import Mapping
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QTableView
+from PySide6.QtWidgets import QAbstractItemDelegate, QTableView
 
-from engine.errors import InputError
 from engine.results.result import Table
 from engine.study.corrections import cell_in_words
 from engine.study.study import Correction
@@ -16,7 +14,6 @@ from gui.results.table_view import TableModel, TableView
 from gui.widgets import theme
 from gui.widgets.cells import Index
 from gui.widgets.controls import shortcut
-from gui.widgets.text import typed_number
 
 _AS_READ = 1  # the column after the periods
 _ROLE = Qt.ItemDataRole
@@ -69,6 +66,12 @@ class CellsView(TableView):
         self.setColumnWidth(_AS_READ, self.columnWidth(_AS_READ) + 30)
         shortcut(self, "Use the file's value", "Del", self._restore)
 
+    def finish_typing(self) -> None:
+        if box := self.indexWidget(self.currentIndex()):
+            self.commitData(box)
+            self.closeEditor(box, QAbstractItemDelegate.EndEditHint.NoHint)
+            QCoreApplication.sendPostedEvents(self, QEvent.Type.MetaCall)  # the queued `typed`
+
     def _restore(self) -> None:
         if correction := self._model.correction_at(self.currentIndex()):
             self.restored.emit(correction)
@@ -77,11 +80,3 @@ class CellsView(TableView):
         self.setCurrentIndex(self._model.index(old.currentIndex().row(), old.currentIndex().column()))
         self.updateGeometries()
         self.verticalScrollBar().setValue(old.verticalScrollBar().value())
-
-
-def typed_cell(text: str) -> float | None:
-    """The table groups thousands with commas, so 1,234 is not taken for a fraction unasked."""
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
-        raise InputError(f"'{text}' may be {text.replace(',', '')} or {text.replace(',', '.')}. Type one of those.")
-    is_grouped = re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
-    return typed_number(text.replace(",", "") if is_grouped else text) if text else None

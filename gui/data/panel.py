@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QSplitter, QTabWidget, QWi
 
 from engine.errors import InputError
 from engine.messages import Message
-from engine.phrases import list_some
+from engine.phrases import list_names
 from engine.project import correcting, editing
 from engine.project.project import Project
 from engine.series import diagnostics
@@ -18,7 +18,8 @@ from engine.series.transforms import TRANSFORMS
 from engine.settings import Value
 from engine.study.study import MAIN, Correction
 from engine.study.wording import in_words
-from gui.data.cells import CellsView, typed_cell
+from engine.typed import typed_number
+from gui.data.cells import CellsView
 from gui.data.formula_dialog import FormulaDialog
 from gui.data.inspection import Inspection, facts_table, inspect
 from gui.data.together import TogetherDialog
@@ -132,6 +133,12 @@ class DataPanel(QSplitter):
         self.list.blockSignals(False)
         self._show_series()
 
+    def finish_editing(self) -> bool:
+        """Take in what is typed but not yet confirmed. False if an entry is refused."""
+        if self.cells:
+            self.cells.finish_typing()
+        return self.form.finish_editing()
+
     def _search(self) -> None:
         self._filter()
         shown = [index for index in range(len(self._names)) if not self.list.isRowHidden(index)]
@@ -197,7 +204,7 @@ class DataPanel(QSplitter):
 
     def _correct(self, origin: correcting.Origin, period: str, text: str) -> None:
         try:
-            value = typed_cell(text)
+            value = typed_number(text) if text else None
             self._document.edit(correcting.with_correction(self._document.project, origin, period, value))
         except InputError as error:
             ask(self, in_words(error.message))
@@ -279,9 +286,12 @@ class DataPanel(QSplitter):
 
     def _remove(self) -> None:
         project, name = self._document.project, self.name
-        users = [f"'{title}'" for title, one in project.study.analyses.items() if name in one.settings.series_names()]
-        harmless = self._is_as_read(name) or not users
-        if harmless or ask(self, f"Removing '{name}' takes it out of {list_some(users)}.", "Remove"):
+        users = [title for title, one in project.study.analyses.items() if name in one.settings.series_names()]
+        made_from = [other for other, recipe in project.study.series.items() if name in recipe.series_names()]
+        losses = [f"Removing '{name}' takes it out of {list_names(users)}."] if users else []
+        if made_from:
+            losses.append(f"It is used to make {list_names(made_from)}, which must then be prepared anew.")
+        if self._is_as_read(name) or not losses or ask(self, " ".join(losses), "Remove"):
             self._edit(editing.without_recipe(project, name), "")
 
     def _is_as_read(self, name: str) -> bool:

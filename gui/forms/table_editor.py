@@ -3,9 +3,9 @@
 from engine.errors import InputError, located
 from engine.names import find_name
 from engine.settings import Option, TableOrNumbers
+from engine.typed import typed_number
 from gui.forms.editors import Editor
 from gui.widgets.controls import Choice, Label
-from gui.widgets.text import typed_number
 from gui.widgets.text_grid import TextGrid
 
 _TYPED = ()
@@ -55,7 +55,7 @@ class TableEditor(Editor):
             if not name or name in pairs:
                 raise InputError(f"'{name}' is listed twice." if name else f"The number {number} has no name.")
             with located(name):
-                pairs[name] = typed_number(number.removesuffix("%"))
+                pairs[name] = typed_number(number, percent_sign=True)
         return tuple(pairs.items())
 
     def finish_typing(self) -> None:

@@ -3,7 +3,7 @@
 import re
 
 from engine.settings import Option, Shape, Value
-from gui.widgets.text import typed_number
+from engine.typed import typed_number
 
 
 def as_text(value: Value) -> str:
@@ -23,6 +23,4 @@ def typed_value(option: Option, text: str) -> Value:
         separators = r"[;\s]+|,\s" if option.kind is float and "." not in text else r"[,;\s]+"
         items = filter(None, re.split(separators, text))
         return tuple(items if option.kind is str else map(typed_number, items))
-    if option.kind is int:
-        return typed_number(re.sub(r"[, ](?=\d{3}\b)", "", text))  # without its thousands separators
-    return text if option.kind is str else typed_number(text)
+    return text if option.kind is str else typed_number(text, is_whole=option.kind is int)

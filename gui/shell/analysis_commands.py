@@ -25,7 +25,7 @@ class AnalysisCommands:
         navigator: Navigator,
         page: AnalysisPage,
         activity: Activity,
-        finish_others: Callable[[], None],
+        finish_others: Callable[[], bool],
     ) -> None:
         self._document = document
         self._navigator = navigator
@@ -40,8 +40,7 @@ class AnalysisCommands:
 
     def finish_editing(self) -> bool:
         """False if the form in view holds an entry that is refused."""
-        self._finish_others()
-        return self.in_view is None or self._page.finish_editing()
+        return self._finish_others() and (self.in_view is None or self._page.finish_editing())
 
     def run_in_view(self) -> None:
         self._page.run()

@@ -10,13 +10,14 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from engine.files import refuse_to_overwrite, same_file
+from engine.files import refuse_to_overwrite, same_file, same_name
 from engine.messages import Message
 from engine.progress import Progress
 from engine.project import correcting, editing
 from engine.project.changes import blind_spots
 from engine.project.project import CHANGES, Project
 from engine.project.refresh import has_news, refresh
+from engine.project.rounds import OLDER_RESULTS_KEPT
 from engine.project.storage import (
     SUFFIX,
     ChangedMeanwhile,
@@ -45,6 +46,7 @@ _DATA = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.xml *.csv *.tsv *.txt"
 _DATA_FILES = f"Workbooks and text files ({_DATA});;All files (*)"
 _OPENABLE_FILES = f"Data, projects and analysis files ({_DATA} *{SUFFIX} *.toml);;All files (*)"
 _PROJECTS = "MacroDrift projects"
+_REFUSED_ENTRY = "An entry that you have typed cannot be used, and is not in the project. It is marked where it stands."
 _NO_CELLS = "The clipboard holds no cells. Copy the table in Excel, with its periods and headings, and try again."
 
 
@@ -82,12 +84,14 @@ class FileCommands:
         return Path(main.source.label).stem if main else ""
 
     def after_saving_or_discarding(self, then: Callable[[], object]) -> None:
+        if not self._analyses.finish_editing() and not ask(self._window, _REFUSED_ENTRY, "Go on without it"):
+            return
         if not self._document.unsaved:
             then()
             return
         answer = ask(self._window, "Save the changes to this project first?", "Save", "Don't save")
         if answer == "Save":
-            self.save(then=then)
+            self._save_as_it_is(False, then)
         elif answer:
             then()
 
@@ -118,6 +122,8 @@ class FileCommands:
         def opened(found: Opened) -> None:
             self._picker.remember(path)
             self.start_with(found.project, path.absolute(), found.stamp)
+            if found.damage:
+                ask(self._window, "\n\n".join(found.damage))
 
         self._activity.block(f"Opening {path.name}", lambda _: open_project(path), opened)
 
@@ -188,8 +194,10 @@ class FileCommands:
         self._document.edit(editing.without_table(self._document.project, name))
 
     def save(self, choose: bool = False, then: Callable[[], object] = lambda: None) -> None:
-        if not self._analyses.finish_editing():
-            return
+        if self._analyses.finish_editing():
+            self._save_as_it_is(choose, then)
+
+    def _save_as_it_is(self, choose: bool, then: Callable[[], object]) -> None:
         path = self._document.path
         if choose or not path:
             path = self._picker.new("Save project", self.stem, _PROJECTS, SUFFIX)
@@ -241,7 +249,8 @@ class FileCommands:
     def ask_for_report(self, subject: str) -> Path | None:
         return self._picker.new("Export to Excel", f"{self.stem} - {subject}", "Excel workbooks", ".xlsx")
 
-    def refresh(self, relink: bool = False) -> None:
+    def refresh(self, relink: str | None = None) -> None:
+        """`relink` names a table that is to continue from another file."""
         if not self._analyses.finish_editing():
             return
         project = self._document.project
@@ -249,18 +258,23 @@ class FileCommands:
         if files is None:
             return
 
+        notes: list[str] = []
+
         def refreshed(new: Project) -> None:
-            is_news = has_news(project, new)
-            if is_news:
+            is_news, has_a_round = has_news(project, new), len(new.rounds) > len(project.rounds)
+            if is_news or has_a_round:
                 self._navigator.place = Place("review", CHANGES)
             self._document.edit(new)
-            self._activity.say("The data are refreshed." if is_news else "The data have not changed.")
+            kept = f" {OLDER_RESULTS_KEPT}" if has_a_round else ""
+            self._activity.say("The data are refreshed." if is_news else f"The data have not changed.{kept}")
+            if notes:
+                ask(self._window, " ".join(notes))
             if correcting.disputes(new):
                 self._settle_corrections()
             elif not is_news and (reasons := blind_spots(new)):
                 ask(self._window, in_words(Message(" ").join(["The data have not changed.", *reasons])))
 
-        self._activity.block("Refreshing", lambda progress: refresh(project, progress, files), refreshed)
+        self._activity.block("Refreshing", lambda progress: refresh(project, progress, files, notes.append), refreshed)
 
     def _settle_corrections(self) -> None:
         """Without an answer a correction stays, and is questioned again."""
@@ -275,15 +289,17 @@ class FileCommands:
         if stale := [name for name in project.outcomes if not project.is_current(name)]:
             self._analyses.run(*stale)
 
-    def _replacement_files(self, relink: bool) -> dict[str, str] | None:
-        """By table: for each file that has moved and, with `relink`, for the main one. None if the user gives up."""
-        files = {}
+    def _replacement_files(self, relink: str | None) -> dict[str, str] | None:
+        """By table: for each file that has moved, and for the table `relink`. None if the user gives up."""
+        files, sources = dict[str, str](), self._document.project.study.sources
         for name, data in self._document.project.data.items():
             file = data.source.file
-            moved = file and not os.path.lexists(file)
+            # The other tables of a workbook follow the first.
+            is_found = file and any(same_name(file, sources[other].file or "") for other in files)
+            moved = file and not is_found and not os.path.lexists(file)
             if moved and not ask(self._window, f"'{file}' is no longer there. Show where it is now?", "Find it…"):
                 return None
-            if moved or (relink and name == MAIN):
+            if moved or name == relink:
                 path = self._picker.existing(f"Choose the file that continues {data.source.label}", _DATA_FILES)
                 if not path:
                     return None
@@ -296,12 +312,15 @@ class FileCommands:
             when = datetime.datetime.fromtimestamp(copy.path.stat().st_mtime).strftime("%Y-%m-%d %H:%M")
             origin, _ = copy.origin
             what = f"'{origin.name}'" if origin else "a new project"
-            answer = ask(
-                self._window,
-                f"MacroDrift closed unexpectedly with unsaved changes to {what}, last copied at {when}.",
-                "Recover",
-                "Discard",
-            )
+            question = f"MacroDrift closed unexpectedly with unsaved changes to {what}, last copied at {when}."
+            if host := copy.other_computer:
+                question = (
+                    f"MacroDrift on the computer {host} left unsaved changes to {what}, last copied at {when}. If it "
+                    "is still open there, choose Cancel."
+                )
+            answer = ask(self._window, question, "Recover", "Discard")
+            if answer:
+                copy.take_over()
             if answer == "Discard":
                 copy.delete()
             elif answer:

@@ -59,7 +59,7 @@ class MainWindow(QMainWindow):
         self.briefing_page = BriefingPage(self.document)
         self.rounds_page = RoundsPage()
         self.analyses = AnalysisCommands(
-            self.document, self.navigator, self.analysis_page, self.activity, self.briefing_page.finish_editing
+            self.document, self.navigator, self.analysis_page, self.activity, self._finish_other_pages
         )
         picker = FilePicker(self, self.preferences)
         self.files = files = FileCommands(
@@ -157,6 +157,10 @@ class MainWindow(QMainWindow):
             self.briefing_page.updater.leave()
         self.menus.update()
 
+    def _finish_other_pages(self) -> bool:
+        self.briefing_page.finish_editing()
+        return self.navigator.place.kind != "data" or self.data_panel.finish_editing()
+
     def _pin(self, spot: Spot) -> None:
         self.document.edit(with_pinned(self.document.project, spot))
         self.activity.say("It is in the briefing.")
@@ -241,10 +245,9 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: self.files.open(path))  # after the drop, so Explorer is not kept waiting
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.briefing_page.finish_editing()
         if self.activity.must_finish:
             event.ignore()
-        elif self.document.unsaved and not self._may_close:
+        elif not self._may_close and (not self.analyses.finish_editing() or self.document.unsaved):
             event.ignore()
             QTimer.singleShot(0, self, lambda: self.files.after_saving_or_discarding(self._close_for_good))
         else:

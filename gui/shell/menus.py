@@ -114,15 +114,26 @@ class Menus:
 
     def _fill_edit(self, menu: QMenu) -> None:
         document = self._document
-        self._add(menu, "undo", "&Undo", document.undo, "Ctrl+Z", lambda: document.can_undo)
-        self._add(menu, "redo", "&Redo", document.redo, "Ctrl+Y", lambda: document.can_redo)
+        self._add(menu, "undo", "&Undo", self._undo, "Ctrl+Z", lambda: document.can_undo)
+        self._add(menu, "redo", "&Redo", self._redo, "Ctrl+Y", lambda: document.can_redo)
         self._add(menu, "paste", "&Paste cells from Excel", self._files.paste, "Ctrl+V")
+
+    def _undo(self) -> None:
+        edit = self._document.edit_to_undo
+        self._document.undo()
+        self._activity.say(f"Undid {edit}.")
+
+    def _redo(self) -> None:
+        edit = self._document.edit_to_redo
+        self._document.redo()
+        self._activity.say(f"Redid {edit}.")
 
     def _fill_data(self, menu: QMenu) -> None:
         files = self._files
-        relink = functools.partial(files.refresh, relink=True)
+        relink = functools.partial(files.refresh, relink=MAIN)
         self._add(menu, "add", "&Add data…", files.add_data, needs=self._has_data)
         self._reading = menu.addMenu("&Change how a table is read")
+        self._relinking = menu.addMenu("Refresh a &table from another file")
         self._removal = menu.addMenu("Re&move a table")
         menu.aboutToShow.connect(self._list_tables)
         menu.addSeparator()
@@ -201,8 +212,10 @@ class Menus:
         blocked = self._activity.blocked
         for action, needs in self._needs.items():
             action.setEnabled(not blocked and bool(needs()))
+        self.actions["undo"].setText(f"&Undo {menu_text(self._document.edit_to_undo)}".strip())
+        self.actions["redo"].setText(f"&Redo {menu_text(self._document.edit_to_redo)}".strip())
         self._new.setEnabled(self.actions["add"].isEnabled())
-        for menu in (self._recent, self._reading, self._removal):
+        for menu in (self._recent, self._reading, self._relinking, self._removal):
             menu.setEnabled(not blocked)
 
     def _list_recent(self) -> None:
@@ -212,6 +225,7 @@ class Menus:
 
     def _list_tables(self) -> None:
         self._reading.clear()
+        self._relinking.clear()
         self._removal.clear()
         for name, data in self._document.project.data.items():
             words = menu_text(
@@ -219,9 +233,10 @@ class Menus:
             )
             self._reading.addAction(words, functools.partial(self._files.change_reading, name))
             if name != MAIN:
+                self._relinking.addAction(words, functools.partial(self._files.refresh, name))
                 self._removal.addAction(words, functools.partial(self._files.remove_table, name))
-        for menu in (self._reading, self._removal):
-            menu.setEnabled(menu.isEnabled() and not menu.isEmpty())
+        for menu in (self._reading, self._relinking, self._removal):
+            menu.setEnabled(not self._activity.blocked and not menu.isEmpty())
 
 
 def _fill_view(menu: QMenu, view: ViewCommands) -> None:

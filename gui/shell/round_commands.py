@@ -1,15 +1,22 @@
 """Publishing, exporting, reopening and deleting rounds."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QWidget
 
 from engine.project import rounds
+from engine.project.objections import objections_to
 from engine.project.project import Project
+from engine.study.wording import in_words
 from gui.rounds.publish_dialog import PublishDialog
 from gui.shell.activity import Activity
 from gui.shell.analysis_commands import AnalysisCommands
 from gui.shell.file_commands import FileCommands
 from gui.widgets.dialogs import ask
 from gui.work.document import Document
+
+_MOST_SHOWN = 5
+_ANYWAY = "Publish anyway"
 
 
 class RoundCommands:
@@ -37,10 +44,21 @@ class RoundCommands:
         project = self._document.project
 
         def published(new: Project) -> None:
-            self._document.edit(new)
-            self._activity.say(f"Published '{new.rounds[-1].name}'. Save the project to keep it.")
+            if self._is_wanted_despite(objections_to(replace(new, rounds=new.rounds[:-1]))):
+                self._document.take_published(new)
+                self._activity.say(f"Published '{new.rounds[-1].name}'. Save the project to keep it.")
+            else:
+                self._document.take(new.runner().results)
+                self._activity.say("Nothing was published.")
 
         self._activity.block("Publishing", lambda progress: rounds.publish(project, name, date, progress), published)
+
+    def _is_wanted_despite(self, objections: dict[str, list[str]]) -> bool:
+        analyses = self._document.project.study.analyses
+        lines = [f"{name}: {in_words(one, analyses[name].settings)}" for name in objections for one in objections[name]]
+        more = [f"There are {len(lines) - _MOST_SHOWN} more."] if len(lines) > _MOST_SHOWN else []
+        question = "\n\n".join(["A published round is frozen. Look at this first:", *lines[:_MOST_SHOWN], *more])
+        return not lines or ask(self._window, question, "Go back", _ANYWAY) == _ANYWAY
 
     def reopen(self, name: str) -> None:
         project = rounds.as_project(rounds.find_round(self._document.project, name))

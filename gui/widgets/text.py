@@ -2,7 +2,6 @@
 
 import html
 
-from engine.errors import InputError
 from engine.names import plain
 
 
@@ -16,10 +15,3 @@ def menu_text(text: str) -> str:
 
 def matches(search: str, name: str) -> bool:
     return all(word in plain(name) for word in plain(search).split())
-
-
-def typed_number(text: str) -> float:
-    try:
-        return float(plain(text).replace(",", ".").replace("٫", "."))
-    except ValueError:
-        raise InputError(f"'{text}' is not a number.") from None

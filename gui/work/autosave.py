@@ -5,7 +5,7 @@ import uuid
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+from PySide6.QtCore import QLockFile, QObject, QSysInfo, QTimer, Signal
 
 from engine.errors import InputError
 from engine.files import state_folder, write_atomically
@@ -16,6 +16,7 @@ from gui.work.document import Document
 from gui.work.worker import Worker
 
 DELAY_MS = 10_000
+_HOST_LINE = 2  # of Qt's lock file, after the process's number and name
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +28,25 @@ class Copy:
 
     @classmethod
     def claim(cls, path: Path) -> "Copy | None":
+        """Whether another computer's window has died cannot be told from here, so its copy is had without the lock."""
         lock = QLockFile(str(path.with_suffix(".lock")))
         lock.setStaleLockTime(0)
-        return cls(path, lock) if lock.tryLock(0) else None
+        copy = cls(path, lock)
+        return copy if lock.tryLock(0) or copy.other_computer else None
+
+    @property
+    def other_computer(self) -> str:
+        """Its name, if the lock is that of a computer which this profile has moved from."""
+        try:
+            host = self.path.with_suffix(".lock").read_text("utf-8", "replace").splitlines()[_HOST_LINE]
+        except (OSError, IndexError):
+            return ""
+        return "" if self.lock.isLocked() or host.casefold() == QSysInfo.machineHostName().casefold() else host
+
+    def take_over(self) -> None:
+        if not self.lock.isLocked():
+            self.lock.removeStaleLockFile()
+            self.lock.tryLock(0)
 
     @property
     def origin(self) -> tuple[Path | None, str]:

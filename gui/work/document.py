@@ -6,7 +6,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from engine.project.edit_names import name_of_edit, renamed_analysis
+from engine.project.editing import with_analysis_renamed_in
 from engine.project.project import Project
+from engine.project.rounds import with_older_results_kept
 from engine.results.result import Result
 from engine.study.runner import Estimates, Runner
 
@@ -42,10 +45,24 @@ class Document(QObject):
             self._undo, self._redo = [*self._undo[-_UNDO_STEPS:], self.project], []
             self._become(project)
 
+    def take_published(self, project: Project) -> None:
+        """Publishing is no step of undo: every earlier state gets the new round too, under the names that it had."""
+        frozen, later, undo = project.rounds[-1], self.project, list[Project]()
+        for state in reversed(self._undo):
+            if renamed := renamed_analysis(later, state):
+                frozen = with_analysis_renamed_in(frozen, *renamed)
+            later = state
+            # A round that was deleted may have had the same name.
+            others = tuple(one for one in state.rounds if one.name.casefold() != frozen.name.casefold())
+            undo.insert(0, replace(state, rounds=(*others, frozen)))
+        self._undo, self._redo = undo, []
+        self._become(project)
+
     def take(self, results: Mapping[str, Result]) -> None:
         """Results, by fingerprint. The project may have been edited while they were made."""
         self._recent |= results
-        self._become(self.project, self.unsaved or self.path is not None)
+        made = with_older_results_kept(self.project, self.project.with_results(self._recent))
+        self._become(made, self.unsaved or self.path is not None)
 
     def take_reviews(self, reviewed: Project) -> None:
         """They show only if the project is still as it was when they were made."""
@@ -74,8 +91,20 @@ class Document(QObject):
     def can_redo(self) -> bool:
         return bool(self._redo)
 
+    @property
+    def edit_to_undo(self) -> str:
+        return name_of_edit(self._undo[-1], self.project) if self._undo else ""
+
+    @property
+    def edit_to_redo(self) -> str:
+        return name_of_edit(self.project, self._redo[-1]) if self._redo else ""
+
     def undo(self) -> None:
-        self._step(self._undo, self._redo)
+        if self._undo and len(self._undo[-1].published_rounds) > len(self.project.published_rounds):
+            self._redo = []  # A deleted round is coming back, and no key may delete it again unasked.
+            self._become(self._undo.pop())
+        else:
+            self._step(self._undo, self._redo)
 
     def redo(self) -> None:
         self._step(self._redo, self._undo)

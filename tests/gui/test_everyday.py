@@ -9,13 +9,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
-from engine.errors import InputError
 from engine.project.storage import load_project
 from engine.results.presentation import ChartEdit, HouseStyle, Spot
 from gui.charts.edit_dialog import EditDialog
 from gui.charts.pictures import SaveDialog
 from gui.charts.style_dialog import StyleDialog
-from gui.data.cells import typed_cell
 from gui.data.together import TogetherDialog, plotted
 from gui.shell.export_dialog import ExportDialog
 from gui.shell.navigator import Place
@@ -156,13 +154,6 @@ def test_a_cell_is_corrected_undone_and_questioned_and_a_series_renamed(user, ba
     user.wait()
     assert bank.document.project.current_results()[NAME].findings[0].startswith("Headline inflation was")
     assert not panel.list.findItems("cpi", Qt.MatchFlag.MatchExactly)
-
-
-@pytest.mark.parametrize(("text", "value"), [("1,234.5", 1234.5), ("0,125", 0.125), ("۱۲٫۵", 12.5), ("", None)])
-def test_a_typed_cell_is_read_as_meant(text, value):
-    assert typed_cell(text) == value
-    with pytest.raises(InputError, match=r"may be 1234 or 1\.234"):
-        typed_cell("1,234")
 
 
 def test_ticked_series_stay_in_sight_and_arrowing_through_the_target_unticks_none(user, bank):

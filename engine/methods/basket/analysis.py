@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from engine.messages import Key, Message
+from engine.messages import Key, Objection
 from engine.methods.basket import remarks
 from engine.methods.basket.basket import Basket, put_together
 from engine.methods.basket.bottom_up import forecast_bottom_up, retired_entries, with_judgement
@@ -83,10 +83,15 @@ def _other_inputs(basket: Basket, inputs: Inputs) -> list[Series]:
 
 
 def _why_no_forecast(basket: Basket, settings: BasketSettings) -> list[str]:
-    if not settings.forecast:
-        unused = Message("The judgement is not used, since ", Key("forecast"), " is off.")
-        return [unused] if settings.judgement else []
+    """The reason is an objection if there is judgement, which then has no effect."""
+    has_judgement = settings != settings.without_judgement()
     needed, duration = WARM_UP + 2 * max(settings.horizons or ()), basket.frequency.duration
+    if not settings.forecast:
+        return [Objection("The judgement is not used, since ", Key("forecast"), " is off.")] if has_judgement else []
     if len(basket.span) < needed:
-        return [f"There is no forecast: these horizons need {duration(needed)}, and there are {len(basket.span)}."]
-    return ["There is no forecast, since inflation never changes."] if is_constant(basket.total.values) else []
+        reason = f"There is no forecast: these horizons need {duration(needed)}, and there are {len(basket.span)}."
+    elif is_constant(basket.total.values):
+        reason = "There is no forecast, since inflation never changes."
+    else:
+        return []
+    return [Objection(reason, " So the judgement is not used.") if has_judgement else reason]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.messages import Key, Message
+from engine.messages import Key, Objection
 from engine.numerics.arrays import Floats, first_true, runs_of
 from engine.phrases import list_names
 from engine.series.alignment import LARGEST_VALUE
@@ -83,13 +83,15 @@ def doubts_of_kind(series: Sequence[Series], kind: str, total: Floats) -> list[s
     """`total` is the basket's change in each period, if they are of that kind."""
     if kind == "percent_change" and kind_of(series) == "index" and np.median(total) > _NO_RATE_ABOVE:
         return [
-            Message("The components look like indices, not changes. If they are, set ", Key("values", "index"), ".")
+            Objection("The components look like indices, not changes. If they are, set ", Key("values", "index"), ".")
         ]
     level = np.nanmedian(np.concatenate([one.values for one in series]))
     has_no_memory = len(total) > 24 and total.std() > 0 and np.corrcoef(total[1:], total[:-1])[0, 1] < -0.15
     if kind == "index" and 100 < level < 105 and has_no_memory and abs(total.sum()) < 3 * total.std():
         return [
-            "The components look like indices on the period before, as in 100.4 for a rise of 0.4%. If so, these "
-            "results are wrong: give the changes instead."
+            Objection(
+                "The components look like indices on the period before, as in 100.4 for a rise of 0.4%. If so, these "
+                "results are wrong: give the changes instead."
+            )
         ]
     return []

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.messages import Key, Message
+from engine.messages import Key, Message, Objection
 from engine.methods.basket.basket import Basket
 from engine.methods.basket.overlap import totals_among
 from engine.methods.basket.prices import doubts_of_kind
@@ -94,15 +94,15 @@ def _overlaps(basket: Basket) -> list[str]:
         fact = (
             f"The components seem to overlap: {totals} {'is a total' if len(found) == 1 else 'are totals'} of others."
         )
-        return [Message(fact, advice)]
+        return [Objection(fact, advice)]
     if whole and total > whole * (1 + _ROUNDING):
         fact = (
             f"The components seem to overlap: their weights add up to {total:,.6g}, and the headline's is {whole:,.6g}."
         )
-        return [Message(fact, advice)]
+        return [Objection(fact, advice)]
     if not whole and any(abs(total / (2 * usual) - 1) < _ROUNDING for usual in USUAL_TOTALS):
         return [
-            Message(
+            Objection(
                 f"The components may overlap: their weights add up to {total:,.6g}. Check the ", Key("components"), "."
             )
         ]
@@ -113,7 +113,8 @@ def _yearly_rates(basket: Basket) -> list[str]:
     if basket.kind == "index" or not looks_year_on_year(basket.total):
         return []
     noun = basket.frequency.noun
-    return [f"The components behave like year-on-year rates. A basket needs indices, or changes on the {noun} before."]
+    advice = f"A basket needs indices, or changes on the {noun} before."
+    return [Objection("The components behave like year-on-year rates. ", advice)]
 
 
 def _not_rebuilt(basket: Basket) -> list[str]:
@@ -122,11 +123,12 @@ def _not_rebuilt(basket: Basket) -> list[str]:
     name, best = basket.headline.name, min(basket.remainders, key=basket.remainders.__getitem__)
     warnings: list[str] = []
     if not basket.rebuilds_headline:
-        warnings.append(
+        fact = (
             f"The components do not rebuild '{name}': their sum is typically {figure(basket.remainders[basket.link])} "
             f"points a {basket.frequency.noun} away. Some may be missing or overlap, or the weights may be wrong. "
             "These results are of their sum, not of the headline."
         )
+        warnings.append(Objection(fact))
     if basket.remainders[best] < basket.remainders[basket.link] / 2:
         warnings.append(Message(f"'{name}' is rebuilt more closely with ", Key("link", best), "."))
     return warnings

@@ -67,6 +67,10 @@ class Entry(Settings):
         return f"{words[self.fixed_by]} {self.to_keys()[self.fixed_by]:.10g}{one_off}"
 
     @property
+    def has_a_figure(self) -> bool:
+        return bool(self.add or self.fixed_by)
+
+    @property
     def key_in_use(self) -> str:
         return self.fixed_by or ("" if self.add is None else "add")
 

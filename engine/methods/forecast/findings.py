@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.messages import Key, Message
+from engine.messages import Key, Message, Objection
 from engine.methods.forecast.components import largest_model
 from engine.methods.forecast.entries import Entry
 from engine.methods.forecast.fit import WARM_UP, Fit
@@ -172,12 +172,15 @@ def warnings_of_judgement(outlook: Outlook) -> list[str]:
     usual = np.median(widths) / outlook.settings.fan_width
     has_index = any(entry.index and entry.ordinal >= known.start for entry in outlook.settings.judgement)
     base = " If the index has a new base, the entry must be on it too." if has_index else ""
-    return [
-        f"The judgement makes {fan.series.frequency.label(ordinal)} {with_unit(judged, fan.series.unit)}, where the "
-        f"model has {figure(model)}. Check the entry.{base}"
+    slips: list[str] = [
+        Objection(
+            f"The judgement makes {fan.series.frequency.label(ordinal)} {with_unit(judged, fan.series.unit)}, where "
+            f"the model has {figure(model)}. Check the entry.{base}"
+        )
         for ordinal, (judged, model) in enumerate(pairs, known.start)
         if abs(judged - model) > _FAR_FROM_MODEL * usual
-    ][:1]
+    ]
+    return slips[:1]
 
 
 def _warnings_of_accuracy(fit: Fit) -> list[str]:

@@ -27,6 +27,7 @@ from engine.progress import Progress
 _TESTING = "Testing against one state"
 _LONGEST_MEMORY, _PERIODS_PER_SLOPE = 12, 10
 _LARGEST_BATCH = 20
+_FREEDOM, _REWEIGHTINGS = 4, 20  # of the Student t that the shuffled errors are fitted with
 _VALUES_PER_BATCH = 2_000_000
 
 
@@ -72,9 +73,10 @@ def weigh_evidence(y: Floats, aside: SetAside, settings: RegimeSettings, progres
 
     random = np.random.default_rng(settings.seed)
 
-    def ratios(order: int, draw: Callable[[Floats, Flags], Floats], part: Progress) -> Iterator[float]:
-        """On series from the one-state model with `order` lags. `draw` makes errors out of its residuals."""
-        coefficients = fit_one_state(y, order, aside).model.coefficients[0]
+    def ratios(
+        order: int, coefficients: Floats, draw: Callable[[Floats, Flags], Floats], part: Progress
+    ) -> Iterator[float]:
+        """On series from a one-state model with `order` lags. `draw` makes errors out of its residuals."""
         residuals = y[order:] - rows_of(y, order)[:, : -y.shape[1]] @ coefficients.T
         first = np.where(aside.unusual[:order, None], np.median(y, axis=0), y[:order])
         batch, usual = _batch_size(y, lags), aside.used(order)
@@ -85,13 +87,37 @@ def weigh_evidence(y: Floats, aside: SetAside, settings: RegimeSettings, progres
             # A search that fails must not count as evidence.
             yield from np.nan_to_num(likelihood_ratios(samples, used, settings, update), nan=np.inf)
 
-    simulated, again = itertools.tee(ratios(lags, functools.partial(_normal_errors, random), progress.part(0, 2)))
+    least_squares = fit_one_state(y, lags, aside).model.coefficients[0]
+    simulated, again = itertools.tee(
+        ratios(lags, least_squares, functools.partial(_normal_errors, random), progress.part(0, 2))
+    )
     normal = sequential_test(observed, simulated)
     hangs_on_last = sequential_test(one_fewer, again).rejects != normal.rejects
     if not normal.rejects:
         return Evidence(normal, None, hangs_on_last)
-    reordered = ratios(_memory(y, aside, lags), functools.partial(_shuffled_errors, random), progress.part(1, 2))
+    order = _memory(y, aside, lags)
+    robust = _robust_coefficients(y, order, aside)
+    reordered = ratios(order, robust, functools.partial(_shuffled_errors, random), progress.part(1, 2))
     return Evidence(normal, sequential_test(observed, reordered), hangs_on_last)
+
+
+def _robust_coefficients(y: Floats, order: int, aside: SetAside) -> Floats:
+    """Fit one state with Student t errors, by least squares that are reweighted by (ν + n)/(ν + e'Σ⁻¹e).
+
+    With heavy tails, plain least squares leave residuals that are blurred by their own error. The data would then fit
+    two states better than any shuffle of those residuals does, with no spell in them.
+    """
+    rows, count = rows_of(y, order)[aside.used(order)], y.shape[1]
+    x, now, weights = rows[:, :-count], rows[:, -count:], np.ones(len(rows))
+    for _ in range(_REWEIGHTINGS):
+        roots = np.sqrt(weights)[:, None]
+        sizes = np.maximum(np.linalg.norm(x * roots, axis=0), 1e-300)
+        coefficients = np.linalg.lstsq(x * roots / sizes, now * roots)[0] / sizes[:, None]
+        errors = now - x @ coefficients
+        standard = errors / np.maximum(errors.std(axis=0), 1e-300)
+        precision = np.linalg.pinv((standard * roots).T @ (standard * roots) / len(rows))
+        weights = (_FREEDOM + count) / (_FREEDOM + np.sum(standard @ precision * standard, axis=1))
+    return coefficients.T
 
 
 def _normal_errors(random: np.random.Generator, residuals: Floats, usual: Flags) -> Floats:

@@ -9,11 +9,13 @@ from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.unusual import UnusualSettings
 from engine.names import plain
+from engine.numbers_as_text import read_number
 from engine.phrases import list_names, suggest
 from engine.series.growth import rate_setting
 from engine.series.meanings import Meaning, is_named_as
 from engine.series.periods import parse_period
 from engine.settings import Cells, Settings, setting
+from engine.typed import typed_number
 
 SCENARIOS, SHOCKS = "Scenarios", "Shocks"  # the panels that their grids stand beside
 BASELINE = "baseline"
@@ -28,7 +30,8 @@ PATTERNS: dict[str, dict[Meaning, str]] = {
     "policy": {"interest_rate": "+", "activity": "-", "prices": "-"},
     EXCHANGE_RATE: {"exchange_rate": "+", "prices": "+", "activity": "0"},
 }
-_RELATIVE = re.compile(r"base(?:line)?([+-][\d.]+)(%?)")
+_RELATIVE = re.compile(r"base(?:line)?\s*([+-])\s*([\d.,].*)", re.IGNORECASE)
+MOST_SCENARIOS = 200
 
 
 class Cell(NamedTuple):
@@ -39,14 +42,14 @@ class Cell(NamedTuple):
 def read_cell(given: float | str) -> Cell:
     if not isinstance(given, str):
         return Cell("value", given)
-    text = plain(given).replace(" ", "").replace("−", "-").replace(",", ".")
+    text = plain(given)
     if text in ("", "flat"):
         return Cell("flat" if text else "free")
-    try:
-        if found := _RELATIVE.fullmatch(text):
-            return Cell("percent" if found[2] else "points", float(found[1]))
-    except ValueError:
-        pass
+    if found := _RELATIVE.fullmatch(given.strip().replace("−", "-")):
+        amount = typed_number(found[2], percent_sign=True) * (1 if found[1] == "+" else -1)
+        return Cell("percent" if re.search("[%٪]", found[2]) else "points", amount)
+    if read_number(given):
+        return Cell("value", typed_number(given))
     raise InputError(f"'{given}' is not a plain number, nor one of 'flat', 'base+10%' and 'base+1'.")
 
 
@@ -190,6 +193,11 @@ class StructuralSettings(UnusualSettings):
         return replace(self, scenario=tuple(one.with_levels(rescaled) for one in self.scenario))
 
     def check_rows(self, shocks: Sequence[Shock]) -> None:
+        if len(self.scenario) > MOST_SCENARIOS:
+            raise InputError(
+                f"There are {len(self.scenario):,} scenarios, and the limit is {MOST_SCENARIOS}. Use fewer, or share "
+                "them among several analyses."
+            )
         for noun, names in [("scenario", [one.name for one in self.scenario]), ("shock", [one.name for one in shocks])]:
             if twice := [name for name in names if names.count(name) > 1]:
                 raise InputError(f"Two {noun}s are called '{twice[0]}'. Rename one.")

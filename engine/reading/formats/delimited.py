@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from engine.errors import InputError
-from engine.reading.numbers import is_missing_mark, read_number
+from engine.numbers_as_text import is_missing_mark, read_number
 from engine.reading.period_labels import read_label
 from engine.reading.sheet import MOST_CELLS, Sheet, cells_from_rows, require_size
 from engine.reading.words import names_only_a_period

@@ -11,10 +11,10 @@ import orjson
 from numpy.typing import NDArray
 
 from engine.errors import InputError
+from engine.numbers_as_text import is_missing_mark, read_number
 from engine.numerics.arrays import Flags, Floats
 from engine.progress import Progress
 from engine.reading.layout.disguised import with_numbers_unmasked
-from engine.reading.numbers import is_missing_mark, read_number
 from engine.reading.period_labels import FIRST_YEAR, LAST_YEAR, SERIAL_DATES, read_label
 from engine.reading.sheet import BadCell, Merge, Sheet, address, cell_text, column_letters, column_number
 from engine.reading.words import names_a

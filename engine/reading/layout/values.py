@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.messages import Message
+from engine.numbers_as_text import read_number
 from engine.numerics.arrays import Flags, Floats, Integers
 from engine.phrases import list_some
 from engine.reading.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid
 from engine.reading.layout.shares import most, nearly_all
 from engine.reading.layout.table import Piece
-from engine.reading.numbers import read_number
 from engine.reading.options import Question, ReadOptions, reading_key
 from engine.reading.sheet import UNCALCULATED
 from engine.series.periods import Calendar

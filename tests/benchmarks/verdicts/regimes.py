@@ -51,6 +51,8 @@ def measure(share):
     shape = (runs_for(30, share), 320)
     heavy = signal.lfilter([1], [1, -0.6], random.standard_t(5, shape))[:, 200:]
     yield from _both("Student t(5) errors, 120 periods", verdicts(heavy))
+    heavier = signal.lfilter([1], [1, -0.6], np.random.default_rng(4).standard_t(4, (runs_for(100, share), 460)))
+    yield from _both("Student t(4) errors, 260 periods", verdicts(heavier[:, 200:]))
     longer_memory = signal.lfilter([1, -0.5], [1, -0.9], random.standard_normal(shape))[:, 200:]
     yield from _both("ARMA(0.9, -0.5), 120 periods", verdicts(longer_memory))
     spiked = autoregression(random, 0.6, shape[0], 120)

@@ -13,25 +13,8 @@ from engine.errors import InputError
 from engine.project import editing
 from engine.project.project import Project
 from engine.project.storage import ChangedMeanwhile, load_project, open_project, save_project
-from engine.study.analysis_file import parse_study
-from tests.helpers import REFERENCE
 
 WITH_A_ROUND = Path(__file__).parent / "format_1" / "saved.macrodrift"
-STUDY = """
-[data]
-file = "iran_gdp.csv"
-[[analysis]]
-method = "output_gap"
-series = "real_gdp"
-filters = ["linear"]
-real_time = false
-"""
-
-
-@pytest.fixture
-def path(tmp_path):
-    save_project(Project.reading(parse_study(STUDY, REFERENCE)).brought_up_to_date(), tmp_path / "a.macrodrift")
-    return tmp_path / "a.macrodrift"
 
 
 def save_as_someone_else(path):
@@ -39,7 +22,7 @@ def save_as_someone_else(path):
 
 
 def test_saving_notices_another_s_save_but_not_its_own(path):
-    project, stamp = open_project(path)
+    project, stamp, _ = open_project(path)
     stamp = save_project(project, path, save_project(project, path, stamp))
     save_as_someone_else(path)
     with pytest.raises(ChangedMeanwhile):

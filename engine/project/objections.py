@@ -1,0 +1,43 @@
+"""What to ask about before a round is published."""
+
+from collections.abc import Iterator
+
+from engine.messages import Message
+from engine.methods.catalogue import METHODS
+from engine.phrases import list_some
+from engine.project.briefing import leading_forecasts
+from engine.project.project import Project
+from engine.results.result import Result
+
+
+def objections_to(project: Project) -> dict[str, list[str]]:
+    """By analysis: what the program itself calls wrong in its result, and judgement that has no effect."""
+    results = project.current_results()
+    leads = leading_forecasts(project.study, results)
+    found = {
+        name: [*result.objections, *_idle_judgement(project, name, result, leads)] for name, result in results.items()
+    }
+    return {name: said for name, said in found.items() if said}
+
+
+def in_lines(objections: dict[str, list[str]]) -> list[Message]:
+    return [Message(f"{name}: ", one) for name, said in objections.items() for one in said]
+
+
+def _idle_judgement(project: Project, name: str, result: Result, leads: list[str]) -> Iterator[str]:
+    analysis = project.study.analyses[name]
+    grid, forecast = METHODS[analysis.method].grid, result.forecast
+    if not (grid and forecast and analysis.has_judgement):
+        return
+    if name not in leads:
+        yield "Its judgement is not in the briefing's forecast, which is another analysis of the same series."
+    entries = getattr(analysis.settings, grid.key)
+    if blank := [one.period for one in entries if one.ordinal >= forecast.first_coming and not one.has_a_figure]:
+        yield f"The judgement for {list_some(blank)} has no figure, and so no effect."
+    earlier = [one.study.analyses[name] for one in project.rounds if one.study and name in one.study.analyses]
+    seen = {entry.ordinal for one in earlier for entry in getattr(one.settings, grid.key, ())}
+    if late := [one.period for one in entries if one.ordinal < forecast.first_beyond_data and one.ordinal not in seen]:
+        yield (
+            f"The judgement for {list_some(late)} is new, but the data already have that period, so it adds nothing to "
+            "the forecast. Check the period."
+        )
