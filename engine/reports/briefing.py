@@ -15,6 +15,7 @@ from engine.files import refuse_to_overwrite, write_atomically
 from engine.phrases import list_names
 from engine.progress import Progress
 from engine.reports import cells
+from engine.reports.excel_text import cell_text, one_line
 from engine.reports.flow import PAGE_POINTS, PAGE_WIDTH, Flow, new_page, new_sheet
 from engine.reports.package import Package
 from engine.reports.section import chart_layout, draw_charts, drawable, shares_of_page
@@ -68,7 +69,7 @@ def write_briefing(briefing: Briefing, path: Path, inputs: Collection[str], prog
         raise InputError("The briefing is empty. Pin a chart or a table to it.")
     package = Package(briefing.style)
     flow = Flow(new_page(package.book, "Briefing", _COLUMNS))
-    flow.sheet.oddFooter.left.text = cells.printable(briefing.title)[:80].replace("&", "&&")
+    flow.sheet.oddFooter.left.text = cell_text(one_line(briefing.title)[:80]).replace("&", "&&")
     for text, font in _opening(briefing):
         flow.say(text, font)
     pages = page_numbers(briefing)

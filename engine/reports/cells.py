@@ -2,7 +2,6 @@
 
 import functools
 import math
-import re
 from collections.abc import Sequence
 from copy import copy
 from weakref import WeakKeyDictionary
@@ -16,6 +15,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.names import left_to_right
+from engine.reports.excel_text import cell_text
 from engine.results.result import Column, Table, decimals_for
 
 NAVY = "1F3864"
@@ -33,12 +33,7 @@ _LEFT_HEADING = Alignment("left", "center", wrap_text=True, indent=1)
 _RIGHT_HEADING = Alignment("right", "center", wrap_text=True)
 ROW_POINTS = 15  # the height of one line
 _TALLEST_ROW = 409  # points; Excel allows no more
-_EXCEL_TEXT = 32_767
 _styles: WeakKeyDictionary[Workbook, dict[object, tuple[object, object]]] = WeakKeyDictionary()
-
-
-def printable(text: str) -> str:
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)[:_EXCEL_TEXT]
 
 
 def starts_like_formula(text: str) -> bool:
@@ -49,7 +44,7 @@ def put(sheet: Worksheet, row: int, column: int, value: str | float | None, font
     """Text stays text, whatever it starts with."""
     cell = sheet.cell(row, column)
     if isinstance(value, str):
-        cell.value = printable(value) or None
+        cell.value = cell_text(value) or None
         cell.data_type = "s" if value else "n"
         if starts_like_formula(value):
             cell.quotePrefix = True
@@ -91,11 +86,14 @@ def paragraph_height(text: str, width: float, font: Font | None = None) -> float
     return float(min(1.38 * size * math.ceil(len(text) * size / 11.6 / width or 1) + 3, _TALLEST_ROW))
 
 
-def set_up_page(sheet: Worksheet, landscape: bool) -> None:
+def set_up_page(sheet: Worksheet, landscape: bool, scale: int | None = None) -> None:
+    """Without a scale, in per cent, the width is fitted. Excel may then ignore manual page breaks."""
     sheet.page_setup.orientation = "landscape" if landscape else "portrait"
     sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
-    sheet.page_setup.fitToHeight = 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    if scale:
+        sheet.page_setup.scale, sheet.print_options.horizontalCentered = scale, True
+    else:
+        sheet.page_setup.fitToHeight, sheet.sheet_properties.pageSetUpPr.fitToPage = 0, True
     sheet.page_margins.left = sheet.page_margins.right = 0.5
     sheet.page_margins.top = sheet.page_margins.bottom = 0.7
     sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&A", "Page &P of &N"

@@ -10,9 +10,10 @@ import numpy as np
 from engine.names import left_to_right
 from engine.numerics.arrays import Floats
 from engine.reports import chart_markup as markup
-from engine.reports.cells import fixed_format, printable
+from engine.reports.cells import fixed_format
 from engine.reports.chart_markup import Axis, Plot, element, fill, stroke, values
 from engine.reports.dates import Dates
+from engine.reports.excel_text import printable
 from engine.reports.table_sheet import TableSheet
 from engine.results import palette
 from engine.results.result import Chart, Surface

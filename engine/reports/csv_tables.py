@@ -18,7 +18,7 @@ _NEEDS_QUOTES = re.compile('[,"\\r\\n]')
 
 def file_name(name: str) -> str:
     """`name`, changed only where Windows would refuse it or it would lead out of its folder."""
-    short = name[:100].encode()[:200].decode(errors="ignore")  # Linux counts bytes.
+    short = name[:100].encode(errors="replace")[:200].decode(errors="ignore")  # Linux counts bytes.
     safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]|[. ]$', "_", short)
     return f"_{safe}" if re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe, re.IGNORECASE) else safe
 
@@ -69,4 +69,4 @@ def write_tables(
     for path in tables:
         refuse_to_overwrite(inputs, path)
     for path, table in tables.items():
-        write_atomically(path, csv_text(table.frame, for_excel).encode())
+        write_atomically(path, csv_text(table.frame, for_excel).encode(errors="replace"))

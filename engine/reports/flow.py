@@ -2,7 +2,6 @@
 
 import bisect
 import itertools
-import re
 
 from openpyxl import Workbook
 from openpyxl.styles import Font
@@ -10,32 +9,28 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
-from engine.names import unique_names
 from engine.reports.cells import (
     HEADING,
     ROW_POINTS,
-    printable,
     put_link,
     put_paragraph,
     set_up_page,
 )
 from engine.reports.chart_markup import POINT, Corner
-from engine.reports.names import LONGEST_SHEET_NAME
+from engine.reports.excel_text import sheet_names
 from engine.reports.package import PlacedChart
 
 PAGE_COLUMNS = 6  # the page of the summary and of the charts
 PAGE_WIDTH = 114  # in characters
-PAGE_POINTS = 830  # the height that one printed page holds, once its width is fitted
+PAGE_POINTS = 830  # the height that one printed page holds, with room to spare
+# Per cent. A character of Calibri 11 prints up to 5.6 points wide, and A4 has 523 between its margins.
+_PAGE_SCALE = 80
 _EMU_PER_CHARACTER = 7 * 9525  # Excel has 7 pixels to a character.
 _CHART_GAP = 0.4  # characters
-_KEPT_NAMES = ("Record", "History")  # Excel refuses a workbook that has the second.
 
 
-def new_sheet(book: Workbook, title: str, own: bool = False) -> Worksheet:
-    """`own` is for the sheets that every report has."""
-    title = re.sub(r"[\[\]:*?/\\']", " ", printable(title)).strip()[:LONGEST_SHEET_NAME].strip() or "Sheet"
-    taken = [*book.sheetnames, *_KEPT_NAMES]
-    sheet = book.create_sheet(unique_names([title], book.sheetnames if own else taken, LONGEST_SHEET_NAME)[0])
+def new_sheet(book: Workbook, title: str) -> Worksheet:
+    sheet = book.create_sheet(sheet_names([title], book.sheetnames)[0])
     sheet.sheet_view.showGridLines = False
     return sheet
 
@@ -44,7 +39,7 @@ def new_page(book: Workbook, title: str, columns: int = PAGE_COLUMNS) -> Workshe
     sheet = new_sheet(book, title)
     for column in range(1, columns + 1):
         sheet.column_dimensions[get_column_letter(column)].width = PAGE_WIDTH / columns
-    set_up_page(sheet, landscape=False)
+    set_up_page(sheet, landscape=False, scale=_PAGE_SCALE)
     return sheet
 
 

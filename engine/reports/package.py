@@ -3,11 +3,12 @@
 Cell by cell, openpyxl would take ten times as long.
 """
 
+import copy
 import io
 import re
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree import ElementTree
 
 from openpyxl import Workbook
@@ -23,12 +24,14 @@ from engine.progress import Progress
 from engine.reports import chart_markup
 from engine.reports.cells import NAVY
 from engine.reports.chart_markup import Corner
+from engine.reports.excel_text import cut, one_line
 from engine.results.presentation import HouseStyle
 from engine.version import VERSION
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _CHART_TYPE = "application/vnd.openxmlformats-officedocument.drawingml.chart+xml"
 _FONT_ORDER = "b i strike condense extend outline shadow u vertAlign sz color name family charset scheme"
+_LONGEST_FONT = 31  # Excel takes a workbook with a longer name for damaged.
 _BRIGHTEST_HEADING = 80  # of 255; white text must show on it
 
 
@@ -40,7 +43,7 @@ class PlacedChart:
 
 class Package:
     def __init__(self, style: HouseStyle) -> None:
-        self.book, self.style = Workbook(), style
+        self.book, self.style = Workbook(), replace(style, font=cut(one_line(style.font).strip(), _LONGEST_FONT))
         self.book.remove(self.book.active)
         self.book.properties.creator = f"MacroDrift {VERSION}"
         self.bodies: dict[Worksheet, Callable[[], tuple[str, str]]] = {}  # each gives its last cell, and its rows
@@ -64,9 +67,11 @@ class Package:
     def _styles(self, part: bytes) -> bytes:
         """In the house style, and with each font's elements in the order that the schema asks for."""
         root = ElementTree.fromstring(part.replace(f'"00{NAVY}"'.encode(), f'"00{self.heading_colour}"'.encode()))
-        for font in root.iter(f"{{{_MAIN}}}font"):
+        if self.style.font:
+            _set_first_font_aside(root)
+        for number, font in enumerate(root.iter(f"{{{_MAIN}}}font")):
             found = {child.tag.partition("}")[2]: child for child in font}
-            if self.style.font and "name" in found:
+            if self.style.font and number and "name" in found:
                 found["name"].set("val", self.style.font)
                 found.pop("scheme", None)  # It would bring the theme's font back.
             font[:] = [found[tag] for tag in _FONT_ORDER.split() if tag in found]
@@ -74,6 +79,16 @@ class Package:
             element.tag = element.tag.removeprefix(f"{{{_MAIN}}}")
         root.set("xmlns", _MAIN)
         return bytes(ElementTree.tostring(root))
+
+
+def _set_first_font_aside(styles: ElementTree.Element) -> None:
+    """Columns are measured in its digits, so a wider one would push them off the page. Cells get a copy instead."""
+    (fonts,), (formats,) = styles.findall(f"{{{_MAIN}}}fonts"), styles.findall(f"{{{_MAIN}}}cellXfs")
+    for look in formats[1:]:  # The first is that of empty cells.
+        if look.get("fontId") == "0":
+            look.attrib.update(fontId=str(len(fonts)), applyFont="1")
+    fonts.append(copy.deepcopy(fonts[0]))
+    fonts.set("count", str(len(fonts)))
 
 
 class _Archive(zipfile.ZipFile):

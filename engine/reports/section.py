@@ -15,7 +15,7 @@ from engine.reports.cells import (
 )
 from engine.reports.charts import excel_chart
 from engine.reports.flow import PAGE_COLUMNS, PAGE_WIDTH, Flow, new_page, new_sheet
-from engine.reports.names import Naming
+from engine.reports.names import CHARTS, SUMMARY, Naming
 from engine.reports.package import Package
 from engine.reports.table_sheet import TableSheet
 from engine.reports.trimming import MOST_CHARTS
@@ -32,24 +32,24 @@ _NUMBER_WIDTH, _WIDEST_TEXT = 12, 32  # the summary's columns, in characters, be
 class Section:
     def __init__(self, package: Package, result: Result, naming: Naming) -> None:
         self.result, self._package, self._naming = result, package, naming
-        self.summary = new_page(package.book, naming.summary)
-        headline = [panel for panel in result.panels if panel.title == result.panels[0].title]
+        self.summary = new_page(package.book, naming.sheets[SUMMARY])
+        headline = _headline(result)
         others = [panel for panel in result.panels if panel not in headline and drawable(panel.charts)]
-        self._charts = new_page(package.book, naming.sheet("Charts")) if others else None
+        self._charts = new_page(package.book, naming.sheets[CHARTS]) if others else None
         self._tables: dict[str, TableSheet] = {}
-        self._write_tables(_tables_with_sheets(result, headline))
+        self._write_tables(_tables_with_sheets(result))
         self._write_summary(headline)
         if self._charts:
             self._write_charts(others)
 
     def _name_range(self, key: str, cells: str) -> None:
-        name = self._naming.table_range(key)
-        self._package.book.defined_names[name] = DefinedName(name, attr_text=cells)
+        for index, name in enumerate(self._naming.table_ranges(key)):
+            self._package.book.defined_names[name] = DefinedName(name, attr_text=cells, hidden=index > 0 or None)
 
     def _write_tables(self, keys: list[str]) -> None:
         for key in keys:
             table = self.result.tables[key].for_people()
-            sheet = new_sheet(self._package.book, self._naming.table_sheet(key, table))
+            sheet = new_sheet(self._package.book, self._naming.sheets[key])
             self._tables[key] = TableSheet(
                 self._package, sheet, replace(table, note=in_words(table.note, self.result.settings))
             )
@@ -119,8 +119,18 @@ def chart_layout(charts: Sequence[Chart | Surface]) -> tuple[int, int]:
     return across, _LONE_CHART_ROWS if len(charts) == 1 else _ROWS_BY_CHARTS_ACROSS[across]
 
 
-def _tables_with_sheets(result: Result, headline: list[Panel]) -> list[str]:
+def table_titles(result: Result) -> dict[str, str]:
+    """Of all its tables. Those that have sheets come first, so that they get the better names."""
+    return {key: result.tables[key].for_people().title for key in [*_tables_with_sheets(result), *result.tables]}
+
+
+def _headline(result: Result) -> list[Panel]:
+    return [panel for panel in result.panels if panel.title == result.panels[0].title]
+
+
+def _tables_with_sheets(result: Result) -> list[str]:
     """The headline table stands on the summary. It needs a sheet only if that shows a part, or a chart uses it."""
+    headline = _headline(result)
     charted = {chart.table for panel in result.panels for chart in panel.charts}
     shown_in_part = {panel.table for panel in headline if panel.rows}
     return [

@@ -17,6 +17,7 @@ from engine.errors import InputError
 from engine.numerics.arrays import Floats
 from engine.reports import cells, chart_markup
 from engine.reports.digits import finite_digits
+from engine.reports.excel_text import cell_text
 from engine.reports.package import Package
 from engine.results import palette
 from engine.results.result import HeatMap, Table
@@ -221,7 +222,7 @@ def _as_digits(values: np.ndarray) -> list[str]:
 
 @functools.lru_cache(4096)
 def _as_xml(text: str) -> str:
-    return escape(cells.printable(text))
+    return escape(cell_text(text))
 
 
 def colour_scale(heat: HeatMap) -> ColorScaleRule:

@@ -13,10 +13,10 @@ from engine.reports.cells import (
     put_link,
 )
 from engine.reports.flow import Flow, new_page, new_sheet
-from engine.reports.names import namings
+from engine.reports.names import CONTENTS, RECORD, namings
 from engine.reports.package import Package
 from engine.reports.record import write_record
-from engine.reports.section import Section, say_findings
+from engine.reports.section import Section, say_findings, table_titles
 from engine.reports.trimming import trimmed
 from engine.results.presentation import Presentation
 from engine.results.result import Result
@@ -36,15 +36,16 @@ def write_report(
     path, progress, presentation = Path(path), progress or Progress(), presentation or Presentation()
     refuse_to_overwrite(runner.study.files, path)
     analyses = list(runner.study.analyses)
-    names = namings(dict.fromkeys([*analyses, *results]), analyses[0] if len(analyses) == 1 else alone)
+    titles = {name: table_titles(results[name]) if name in results else None for name in [*analyses, *results]}
+    names = namings(titles, analyses[0] if len(analyses) == 1 else alone)
     results = _chosen(results, presentation, round_title)
     package = Package(presentation.style)
-    contents = new_page(package.book, "Contents") if len(results) > 1 else None
+    contents = new_page(package.book, CONTENTS) if len(results) > 1 else None
     sections = {}
     for index, (name, result) in enumerate(results.items()):
         progress.update(index / len(results) / 2, "Writing the report")
         sections[name] = Section(package, result, names[name])
-    record = new_sheet(package.book, "Record", own=True)
+    record = new_sheet(package.book, RECORD)
     write_record(record, runner, results)
     if contents:
         _write_contents(contents, sections, record.title, round_title)

@@ -2,12 +2,10 @@ import datetime
 import re
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.reports.dates import Dates
-from engine.reports.names import namings
 from engine.reports.workbook import write_report
 from engine.results import tabulate
 from engine.results.result import Chart, Column, Line, Panel, Result
@@ -55,10 +53,3 @@ def test_a_chart_keeps_within_excel_s_limits(tmp_path):
     wide, titled = (max(chart.find(f"{C}chart/{C}title").itertext(), key=len) for chart in workbooks.charts_of(path))
     assert wide == "Title (253 of 300 series)" and len(titled) <= 150 and titled.endswith("…")
     assert "History" not in workbooks.cells_of(path)  # Excel keeps that name for itself.
-
-
-@pytest.mark.parametrize("name", ["2025 round", "Q1", "R1C1", "c", "a b", "نرخ تورم", "=+", "x" * 300])
-def test_a_range_s_name_is_one_that_excel_takes(name):
-    first, second = (one.table_range("outlook") for one in namings([name, name + "!"], None).values())
-    assert re.fullmatch(r"[^\W\d]\w*\.outlook", first) and len(first) < 255 and first.casefold() != second.casefold()
-    assert not re.match(r"(?i)([a-z]{1,3}\d+|r\d*c\d*|[rc])\.", first)

@@ -13,7 +13,7 @@ import resources
 from engine.commands.batch import Batch, run_batch
 from engine.errors import InputError
 from engine.reports import trimming
-from tests.engine.reports import workbooks
+from tests.engine.reports import excel_rules, workbooks
 from tests.helpers import REFERENCE, each_example, table
 
 UNFIT = r"AICc|\d\.\d\d+ (quarters|months)|\d\.\d{4} to \d\.\d\d\b|growth, year on year"
@@ -115,5 +115,7 @@ def test_every_example_s_report_and_briefing_are_valid(example, tmp_path):
     assert ("Contents" in workbooks.cells_of(report)) == (len(results) > 1) and workbooks.printed_pages(briefing) <= 6
     for path in (report, briefing):
         workbooks.check_charts(path)
+        workbooks.check_page_breaks(path)
+        assert excel_rules.workbook_faults(path) == []
         assert workbooks.faults_by_the_schema(workbooks.abridged(path)) == []
     assert all(result.findings and not re.search(UNFIT, " ".join(result.findings)) for result in results.values())
