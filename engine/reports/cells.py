@@ -86,14 +86,11 @@ def paragraph_height(text: str, width: float, font: Font | None = None) -> float
     return float(min(1.38 * size * math.ceil(len(text) * size / 11.6 / width or 1) + 3, _TALLEST_ROW))
 
 
-def set_up_page(sheet: Worksheet, landscape: bool, scale: int | None = None) -> None:
-    """Without a scale, in per cent, the width is fitted. Excel may then ignore manual page breaks."""
+def set_up_page(sheet: Worksheet, landscape: bool) -> None:
     sheet.page_setup.orientation = "landscape" if landscape else "portrait"
     sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
-    if scale:
-        sheet.page_setup.scale, sheet.print_options.horizontalCentered = scale, True
-    else:
-        sheet.page_setup.fitToHeight, sheet.sheet_properties.pageSetUpPr.fitToPage = 0, True
+    sheet.page_setup.fitToHeight = 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_margins.left = sheet.page_margins.right = 0.5
     sheet.page_margins.top = sheet.page_margins.bottom = 0.7
     sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&A", "Page &P of &N"

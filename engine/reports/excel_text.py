@@ -46,8 +46,8 @@ def folded(name: str) -> str:
 
 def sheet_name(title: str, ending: str = "") -> str:
     """The title gives way to the ending."""
-    title = _ESCAPE.sub(" ", _NOT_IN_A_SHEET_NAME.sub(" ", one_line(title)))
-    whole = cut(title.strip(), LONGEST_SHEET_NAME).strip() or "Sheet"
+    title = cut(_NOT_IN_A_SHEET_NAME.sub(" ", one_line(title)).strip(), LONGEST_SHEET_NAME)
+    whole = _ESCAPE.sub(" ", title).strip() or "Sheet"
     return cut(whole, LONGEST_SHEET_NAME - len(ending)) + ending
 
 
@@ -67,9 +67,9 @@ def sheet_names(titles: Iterable[str], taken: Iterable[str]) -> list[str]:
 def identifier(name: str) -> str:
     """The part of a defined name before its dot."""
     known = "".join(letter if _is_known(letter) else " " for letter in name)
-    words = _ESCAPE.sub("__u", re.sub(r"\W+", "_", known).strip("_")[:100])
+    words = _ESCAPE.sub("__u", re.sub(r"\W+", "_", known).strip("_")[:100].rstrip("_"))
     starts_well = words[:1].isalpha() and words[0] not in _NEVER_FIRST and not _is_like_an_address(words)
-    return words if starts_well else _ESCAPE.sub("__u", f"x_{words}")
+    return words if starts_well else _ESCAPE.sub("__u", f"x_{words}".rstrip("_"))
 
 
 def _is_known(letter: str) -> bool:

@@ -22,10 +22,9 @@ from engine.reports.package import PlacedChart
 
 PAGE_COLUMNS = 6  # the page of the summary and of the charts
 PAGE_WIDTH = 114  # in characters
-PAGE_POINTS = 830  # the height that one printed page holds, with room to spare
-# Per cent. A character of Calibri 11 prints up to 5.6 points wide, and A4 has 523 between its margins.
-_PAGE_SCALE = 80
+PAGE_POINTS = 830  # the height that one printed page holds, once its width is fitted
 _EMU_PER_CHARACTER = 7 * 9525  # Excel has 7 pixels to a character.
+_MOST_PRINT_AREAS = 150  # Their list is a formula, which Excel limits to 8,192 characters.
 _CHART_GAP = 0.4  # characters
 
 
@@ -39,7 +38,7 @@ def new_page(book: Workbook, title: str, columns: int = PAGE_COLUMNS) -> Workshe
     sheet = new_sheet(book, title)
     for column in range(1, columns + 1):
         sheet.column_dimensions[get_column_letter(column)].width = PAGE_WIDTH / columns
-    set_up_page(sheet, landscape=False, scale=_PAGE_SCALE)
+    set_up_page(sheet, landscape=False)
     return sheet
 
 
@@ -91,4 +90,10 @@ class Flow:
         return Corner(column, round((characters - edges[column]) * _EMU_PER_CHARACTER), row - 1, points * POINT)
 
     def finish(self) -> None:
-        self.sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{self.row - 1}"
+        """Excel may ignore manual breaks on a fitted sheet, but starts a page for each part of the print area.
+
+        A fixed scale would not do: columns are wider in some fonts, and would spill onto further pages.
+        """
+        ends = [0, *(one.id for one in self.sheet.row_breaks.brk[: _MOST_PRINT_AREAS - 1]), self.row - 1]
+        right = get_column_letter(len(self.widths))
+        self.sheet.print_area = [f"A{before + 1}:{right}{end}" for before, end in itertools.pairwise(ends)]

@@ -17,6 +17,7 @@ SUMMARY, CHARTS = "*summary", "*charts"  # keys of sheets, beside those of table
 CONTENTS, RECORD = "Contents", "Record"
 _KEPT_NAMES = CONTENTS, RECORD, "History"  # Excel refuses a workbook that has the last.
 _LONGEST_PREFIX = 12
+_PREFIX_BESIDE_A_TAG = 4  # which leaves room for the title
 _SMALL_WORDS = {"a", "an", "and", "of", "the", "to", "with", "in", "for"}
 
 Titles = Mapping[str, str]  # of all the tables that an analysis has, by their keys
@@ -32,7 +33,7 @@ class Naming:
 
 
 def namings(analyses: Mapping[str, Titles | None], alone: str | None) -> dict[str, Naming]:
-    """For those that have tables. One that has no result now is given as None, and still keeps its names from others."""
+    """For those that have tables. One with no result now is given as None, and still keeps its names from others."""
     prefixes = dict(zip(analyses, unique_names(map(_short, analyses)), strict=True))
     claims = {name: _claim(name, titles, _possible_prefixes(name, analyses)) for name, titles in analyses.items()}
     identifiers, found = _identifiers(list(analyses)), {}
@@ -82,7 +83,8 @@ def _uncontested(usual: str, in_full: str, rivals: list[_Claim], tag: str) -> st
         is_readable = sheet == usual or length(sheet) < LONGEST_SHEET_NAME
         if is_readable and not any(rival.covers(sheet) for rival in rivals):
             return sheet
-    return sheet_name(re.sub(r" \(\d+\)(?= - )", "", usual, count=1), f" #{tag}")
+    prefix, dash, title = usual.partition(" - ")
+    return sheet_name(prefix[:_PREFIX_BESIDE_A_TAG].rstrip() + dash + title if dash else usual, f" #{tag}")
 
 
 def _sheets(name: str, titles: Titles, prefix: str) -> dict[str, str]:
@@ -111,7 +113,7 @@ def _identifiers(names: list[str]) -> dict[str, tuple[str, ...]]:
     counts = Counter(map(folded, plain.values()))
     contested = {one for one, count in counts.items() if count > 1}
     # Earlier releases numbered such rivals, and links to those numbers must not find another analysis.
-    contested |= {f"{one.rstrip('_')}_{number}" for one in contested for number in range(2, counts[one] + 1)}
+    contested |= {f"{one}_{number}" for one in contested for number in range(2, counts[one] + 1)}
     tagged = {name: f"{one}.{_tag(name)}" for name, one in plain.items()}
     return {name: (tagged[name],) if folded(one) in contested else (one, tagged[name]) for name, one in plain.items()}
 

@@ -3,7 +3,6 @@
 Cell by cell, openpyxl would take ten times as long.
 """
 
-import copy
 import io
 import re
 import zipfile
@@ -67,11 +66,9 @@ class Package:
     def _styles(self, part: bytes) -> bytes:
         """In the house style, and with each font's elements in the order that the schema asks for."""
         root = ElementTree.fromstring(part.replace(f'"00{NAVY}"'.encode(), f'"00{self.heading_colour}"'.encode()))
-        if self.style.font:
-            _set_first_font_aside(root)
-        for number, font in enumerate(root.iter(f"{{{_MAIN}}}font")):
+        for font in root.iter(f"{{{_MAIN}}}font"):
             found = {child.tag.partition("}")[2]: child for child in font}
-            if self.style.font and number and "name" in found:
+            if self.style.font and "name" in found:
                 found["name"].set("val", self.style.font)
                 found.pop("scheme", None)  # It would bring the theme's font back.
             font[:] = [found[tag] for tag in _FONT_ORDER.split() if tag in found]
@@ -79,16 +76,6 @@ class Package:
             element.tag = element.tag.removeprefix(f"{{{_MAIN}}}")
         root.set("xmlns", _MAIN)
         return bytes(ElementTree.tostring(root))
-
-
-def _set_first_font_aside(styles: ElementTree.Element) -> None:
-    """Columns are measured in its digits, so a wider one would push them off the page. Cells get a copy instead."""
-    (fonts,), (formats,) = styles.findall(f"{{{_MAIN}}}fonts"), styles.findall(f"{{{_MAIN}}}cellXfs")
-    for look in formats[1:]:  # The first is that of empty cells.
-        if look.get("fontId") == "0":
-            look.attrib.update(fontId=str(len(fonts)), applyFont="1")
-    fonts.append(copy.deepcopy(fonts[0]))
-    fonts.set("count", str(len(fonts)))
 
 
 class _Archive(zipfile.ZipFile):

@@ -88,7 +88,9 @@ def test_every_part_is_well_formed(marked, tmp_path):
 
 def test_so_it_is_without_lxml_which_the_bundles_lack():
     command = [sys.executable, "-m", "pytest", "-q", f"{__file__}::test_every_part_is_well_formed"]
-    done = subprocess.run(command, cwd=ROOT, env=os.environ | {"OPENPYXL_LXML": "False"}, capture_output=True, text=True)
+    done = subprocess.run(
+        command, cwd=ROOT, env=os.environ | {"OPENPYXL_LXML": "False"}, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stdout
 
 

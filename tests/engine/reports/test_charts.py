@@ -2,10 +2,12 @@ import datetime
 import re
 
 import numpy as np
+import openpyxl
 from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.reports.dates import Dates
+from engine.reports.flow import Flow, new_page
 from engine.reports.workbook import write_report
 from engine.results import tabulate
 from engine.results.result import Chart, Column, Line, Panel, Result
@@ -53,3 +55,13 @@ def test_a_chart_keeps_within_excel_s_limits(tmp_path):
     wide, titled = (max(chart.find(f"{C}chart/{C}title").itertext(), key=len) for chart in workbooks.charts_of(path))
     assert wide == "Title (253 of 300 series)" and len(titled) <= 150 and titled.endswith("…")
     assert "History" not in workbooks.cells_of(path)  # Excel keeps that name for itself.
+
+
+def test_the_print_area_of_very_many_pages_is_whole_and_short_enough_for_a_formula():
+    flow = Flow(new_page(openpyxl.Workbook(), "x" * 31))
+    for _ in range(400):
+        flow.turn_page()
+        flow.row += 50
+    flow.finish()
+    rows = [row for top, end in workbooks.printed_rows(flow.sheet) for row in range(top, end + 1)]
+    assert rows == list(range(1, 20_001)) and len(flow.sheet.print_area) <= 8192

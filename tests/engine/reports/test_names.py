@@ -20,9 +20,40 @@ from engine.study.study import Study
 from tests.engine.reports import excel_rules
 
 PIECES = [
-    *("Oil", "oil", "Inflation", "Inflation forecast", "of the", "Gap", "Gaps", "Charts", "Record", "History", "Contents"),
+    *(
+        "Oil",
+        "oil",
+        "Inflation",
+        "Inflation forecast",
+        "of the",
+        "Gap",
+        "Gaps",
+        "Charts",
+        "Record",
+        "History",
+        "Contents",
+    ),
     *("R2", "C1", "rc", "RC3", "R1C1", "r", "XFD1", "Q1", "2025", "TRUE", "_x000A_", "x0041", "10", "2", "(2)", "(3)"),
-    *("+10%", "-10%", "-", "'", "/", ":", "[", "!", ",", ".", "_", "\n", "\r", "\t", "\x00", "\x85", "\u2028", "\udcff"),
+    *(
+        "+10%",
+        "-10%",
+        "-",
+        "'",
+        "/",
+        ":",
+        "[",
+        "!",
+        ",",
+        ".",
+        "_",
+        "\n",
+        "\r",
+        "\t",
+        "\x00",
+        "\x85",
+        "\u2028",
+        "\udcff",
+    ),
     *("📈", "📉" * 9, "𝐀", "نرخ تورم", "۱۴۰۳", "Инфляция", "ı", "I", "ß", "ss", "²", "long " * 30),
     *excel_rules.REFUSED_ANYWHERE,
     *excel_rules.REFUSED_FIRST,
@@ -50,7 +81,9 @@ def all_names(study):
     """Each with its analysis."""
     found = namings(study, None)
     sheets = [(sheet, name) for name, one in found.items() for sheet in one.sheets.values()]
-    return sheets, [(cells, name) for name, one in found.items() for key in study[name] for cells in one.table_ranges(key)]
+    return sheets, [
+        (cells, name) for name, one in found.items() for key in study[name] for cells in one.table_ranges(key)
+    ]
 
 
 def owners(study):
@@ -71,7 +104,9 @@ def test_the_rules_refuse_what_excel_refuses(name):
 def test_no_name_passes_to_another_analysis():
     for study in random_studies(120):
         names, seen = list(study), owners(study)
-        fewer = [{name: study[name] for name in kept} for size in (1, 2, 4) for kept in itertools.combinations(names, size)]
+        fewer = [
+            {name: study[name] for name in kept} for size in (1, 2, 4) for kept in itertools.combinations(names, size)
+        ]
         for changed in [*fewer, dict(reversed(study.items())), *({**study, name: None} for name in names)]:
             now = owners(changed)
             assert {key: name for key, name in now.items() if seen.get(key, name) != name} == {}, study
@@ -92,6 +127,8 @@ def test_an_analysis_that_cannot_run_keeps_its_names_from_others():
         ("Inflation forecast", "Inflation forecast", "Inflation - Paths", "Inflation_forecast.paths"),
         ("Oil -10%", "Oil -10%", "Oil -10% - Paths", "Oil_10.paths"),
         ("2025 round", "2025 round", "2025 round - Paths", "x_2025_round.paths"),
+        ("%", "%", "% - Paths", "x.paths"),
+        ("a " * 60, "a " * 15 + "a", "A a a a a a  - Paths", "a_" * 49 + "a.paths"),
         ("Q1", "Q1", "Q1 - Paths", "x_Q1.paths"),
         ("Q1 round", "Q1 round", "Q1 round - Paths", "Q1_round.paths"),
         ("C20250 x", "C20250 x", "C20250 x - Paths", "C20250_x.paths"),
@@ -108,7 +145,10 @@ def test_released_names_stay(name, summary, sheet, cells):
 def test_analyses_that_start_alike_give_up_only_the_sheets_that_both_have():
     forecast, regimes = namings({"Inflation forecast": KINDS[0], "Inflation regimes": KINDS[1]}, None).values()
     assert (forecast.sheets["gaps"], regimes.sheets["states"]) == ("Inflation - Gaps", "Inflation (2) - States")
-    assert (forecast.sheets[CHARTS], regimes.sheets["paths"]) == ("Inflation forecast - Charts", "Inflation regimes - Paths")
+    assert (forecast.sheets[CHARTS], regimes.sheets["paths"]) == (
+        "Inflation forecast - Charts",
+        "Inflation regimes - Paths",
+    )
 
 
 def test_a_number_that_an_earlier_release_gave_to_a_rival_finds_no_other_analysis():

@@ -78,24 +78,26 @@ def check_charts(path):
             assert start[:2] > end[:2] or start[2] > end[2]  # beside it, or below
 
 
+def printed_rows(sheet):
+    """The first and last row of each part of the print area, in the order of the file."""
+    return [(int(top), int(end)) for top, end in re.findall(r"!\$A\$(\d+):\$[A-Z]+\$(\d+)", sheet.print_area)]
+
+
 def check_page_breaks(path):
-    """Excel may ignore them on a sheet that is fitted to the page, so such a sheet must fit at a fixed scale."""
-    book = openpyxl.load_workbook(path)
-    assert (book._fonts[0].name, book._fonts[0].sz) == ("Calibri", 11)  # Its digits print 5.58 points wide.
-    for sheet in book:
-        if sheet.row_breaks.brk:
-            width = 5.58 * sum(one.width * (one.max - one.min + 1) for one in sheet.column_dimensions.values())
-            room = 595.3 - 72 * (sheet.page_margins.left + sheet.page_margins.right)
-            assert not sheet.sheet_properties.pageSetUpPr.fitToPage
-            assert 0.9 * room < width * sheet.page_setup.scale / 100 < room
+    """Excel may ignore them on a fitted sheet, so the print area's parts must give the same pages."""
+    for sheet in openpyxl.load_workbook(path):
+        if breaks := [one.id for one in sheet.row_breaks.brk]:
+            tops, ends = zip(*printed_rows(sheet), strict=True)
+            assert [top - 1 for top in tops] == [0, *breaks] and list(ends[:-1]) == breaks
 
 
 def printed_pages(path):
-    """As Excel lays them out: A4, at the sheet's scale."""
+    """As Excel lays them out: A4, seven pixels to a character, and the width fitted."""
     (sheet,) = (one for one in openpyxl.load_workbook(path) if one.sheet_state == "visible")
-    room = (841.9 - 2 * 0.7 * 72) * 100 / sheet.page_setup.scale
+    width = sum(one.width * (one.max - one.min + 1) for one in sheet.column_dimensions.values()) * 7 * 0.75
+    room = (841.9 - 2 * 0.7 * 72) * width / (595.3 - 72)
     breaks, pages, used = {one.id + 1 for one in sheet.row_breaks.brk}, 1, 0
-    for row in range(1, range_boundaries(sheet.print_area.split("!")[1])[3] + 1):
+    for row in range(1, printed_rows(sheet)[-1][1] + 1):
         height = sheet.row_dimensions[row].height or 15
         if row in breaks or used + height > room:
             pages, used = pages + 1, 0
