@@ -1,7 +1,6 @@
-"""What the Windows and Linux bundles share: the packages, their licences, and checksums."""
+"""What the Windows and Linux bundles share: the packages, and checksums."""
 
 import hashlib
-import importlib.metadata
 import re
 import shutil
 import subprocess
@@ -60,43 +59,6 @@ def _trim(site: Path) -> None:
     for path in [path for path in (site / "PySide6").rglob("*") if path.is_file()]:
         if not (re.search(_QT_PLUGINS, path.name) if "plugins" in path.parts else re.match(needed, path.name)):
             path.unlink()
-
-
-def write_licences(folder: Path, site: Path, python_version: str, python_licence: Path) -> None:
-    licences = folder / "licences"
-    licences.mkdir()
-    shutil.copy(python_licence, licences / "Python.txt")
-    for name in ("LGPL-3", "GPL-3"):
-        shutil.copy(Path("/usr/share/common-licenses", name), licences / f"{name}.txt")
-    lines, versions = [], {}
-    for package in sorted(importlib.metadata.distributions(path=[str(site)]), key=lambda one: one.name.lower()):
-        about, versions[package.name] = package.metadata, package.version
-        classified = [line.split(" :: ")[-1] for line in about.get_all("Classifier", []) if line.startswith("License")]
-        stated = [
-            *about.get_all("License-Expression", []),
-            *classified,
-            *about.get_all("License", []),
-            "see its folder",
-        ]
-        if package.name != "macrodrift":
-            lines.append(f"{package.name} {package.version}: {stated[0].splitlines()[0]}")
-        for file in package.files or ():
-            if (
-                re.search(r"(?i)licen[cs]e|copying|notice", str(file))
-                and (site / file).is_file()
-                and file.suffix != ".py"
-            ):
-                (licences / package.name).mkdir(exist_ok=True)
-                shutil.copy(site / file, licences / package.name / "-".join(file.parts[1:]))
-    notice = (
-        (ROOT / "installer/notice.txt")
-        .read_text("utf-8")
-        .format(qt=versions["shiboken6"], packages="\n".join(lines), python=python_version)
-    )
-    (licences / "README.txt").write_text(notice, "utf-8")
-    (folder / "VERSIONS.txt").write_text(
-        "".join(f"{name}=={version}\n" for name, version in {"python": python_version, **versions}.items()), "utf-8"
-    )
 
 
 def _checksum_line(path: Path, name: str) -> str:

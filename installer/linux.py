@@ -10,7 +10,7 @@ import tarfile
 from pathlib import Path
 
 from engine.version import VERSION
-from installer import bundle
+from installer import bundle, licences
 
 _UNUSED = (
     "site-packages",
@@ -72,7 +72,7 @@ def build() -> None:
     folder = bundle.empty_folder("linux") / "MacroDrift"
     _copy_python(folder / "python")
     bundle.install_packages(folder / "packages")
-    bundle.write_licences(
+    licences.write_licences(
         folder, folder / "packages", platform.python_version(), next(folder.glob("python/lib/*/LICENSE.txt"))
     )
     _copy_system_libraries(folder)

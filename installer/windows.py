@@ -15,7 +15,7 @@ from PySide6.QtGui import QImage
 
 from engine.version import VERSION
 from gui.app import APPLICATION_ID
-from installer import bundle
+from installer import bundle, licences
 
 # Part of Windows 10 and later. Every other library that a file needs must be in the bundle.
 _WINDOWS = frozenset(
@@ -136,7 +136,7 @@ def assemble(embeddable: Path) -> Path:
         .entries[b"ProductVersion"]
         .decode()
     )
-    bundle.write_licences(folder, site, full_version, python / "LICENSE.txt")
+    licences.write_licences(folder, site, full_version, python / "LICENSE.txt")
     bundle.write_checksums(folder)
     return folder
 
