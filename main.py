@@ -52,7 +52,9 @@ def _stand_in_for_the_console(log: Path) -> None:
     """Under pythonw there is none. What libraries print, and a crash in compiled code, go to the log."""
     with contextlib.suppress(OSError):
         sys.stdout = sys.stderr = log.open("a", encoding="utf-8", errors="backslashreplace", buffering=1)
-        faulthandler.enable()
+        # On Windows it also fires on exceptions that are then handled, such as a file dialog's. Other threads run on
+        # meanwhile, and reading their frames would crash.
+        faulthandler.enable(all_threads=False)
 
 
 def show_message_box(text: str) -> None:
@@ -90,7 +92,9 @@ def main() -> int:
 
     try:
         from engine.cli import run_command_line
+        from engine.commands.shared_kernels import copy_shared_kernels
 
+        copy_shared_kernels()
         status = run_command_line(sys.argv[1:], _open_window, report)
     except Exception as error:
         _log.exception("Unexpected error")

@@ -160,6 +160,53 @@ try_application_id() {
     test "$(said id)" = "31 $id" # VT_LPWSTR
 }
 
+# For all users. The usual folders are on Wine's own disk.
+common=$WINEPREFIX/drive_c/Program\ Files/MacroDrift own=$profile/AppData/Local/Programs/MacroDrift
+common_shortcut="$WINEPREFIX/drive_c/ProgramData/Microsoft/Windows/Start Menu/Programs/MacroDrift.lnk"
+for_all() { shortcut=$common_shortcut key=HKLM${key#HKCU} "$@"; }
+has_key() { run reg query "$1"; }
+no_trace() { fails has_key "$key" && fails has_key "${key%%\\*}\\Software\\Classes\\.macrodrift" && test ! -e "$shortcut"; }
+as_user() { ACT=demote ON="$wine_scratch\\$*" run stand-in.exe; }
+forget() {
+    rm -rf "$common" "$own" "$common_shortcut"
+    for hive in HKCU HKLM; do
+        printf '[-%s]\n' "$hive${key#HKCU}" "$hive\\Software\\Classes\\"{.macrodrift,MacroDrift.Project}
+    done | sed 's/HKCU/HKEY_CURRENT_USER/; s/HKLM/HKEY_LOCAL_MACHINE/; 1i REGEDIT4' >forget.reg
+    run reg import forget.reg
+}
+try_scope_is_the_user_by_default() { run 1.0.0.exe /S; place=$own is 1.0.0; for_all no_trace; test ! -e "$common"; }
+try_scope_upgrade_finds_the_users_folder() { installed; run 2.0.0.exe /S; is 2.0.0; test ! -e "$own"; }
+try_scope_all_users() {
+    place=$common folder='C:\Program Files\MacroDrift'
+    run 1.0.0.exe /S /ALLUSERS; for_all is 1.0.0; no_trace; add_projects
+    wine reg query 'HKLM\Software\Classes\MacroDrift.Project\shell\open\command' | grep -F "$folder\\MacroDrift.exe"
+    run 2.0.0.exe /S; for_all is 2.0.0; no_trace; test ! -e "$own"
+    uninstall; has_projects; test ! -e "$place/python"; for_all no_trace
+}
+try_scope_follows_the_folder() {
+    run 1.0.0.exe /S /ALLUSERS /D=$folder; install 2.0.0; for_all is 2.0.0; no_trace
+    run 1.0.0.exe /S /ALLUSERS; for_all is 1.0.0; test ! -e "$common"
+}
+try_scope_both_at_once() {
+    installed; run 2.0.0.exe /S /ALLUSERS; unchanged
+    place=$common folder='C:\Program Files\MacroDrift' uninstall; unchanged; for_all no_trace
+    run 2.0.0.exe /S /ALLUSERS; uninstall; no_trace; place=$common for_all is 2.0.0
+}
+try_scope_all_users_take_over_a_folder() { installed; run 2.0.0.exe /S /ALLUSERS /D=$folder; for_all is 2.0.0; no_trace; }
+try_scope_needs_an_administrator() {
+    gives 8 as_user 1.0.0.exe /S /ALLUSERS; test ! -e "$common"; for_all no_trace
+    run 1.0.0.exe /S /ALLUSERS /D=$folder; state >before; cp "$place/Uninstall.exe" uninstall.exe
+    gives 8 as_user 2.0.0.exe /S /D=$folder; gives 8 as_user uninstall.exe /S _?=$folder; for_all unchanged
+    as_user 2.0.0.exe /S; place=$own is 2.0.0; for_all unchanged
+}
+try_scope_of_prepare() {
+    unset MACRODRIFT_CACHE; export ACT=cache SAY="$wine_scratch\\cache"
+    run 1.0.0.exe /S /ALLUSERS; test ! -e cache
+    run 1.0.0.exe /S /PREPARE /D=$folder; test "$(said cache)" = "-m main prepare into "; rm cache
+    run 1.0.0.exe /S /ALLUSERS /PREPARE
+    test "$(said cache)" = '-m main prepare into C:\Program Files\MacroDrift\python\prepared'
+}
+
 launch() { run "$place/MacroDrift.exe" "$@"; }
 reports() { message launch; grep -F "$1" text; grep -F 'MacroDrift\macrodrift.log' text; grep -F "$1" "$log"; }
 try_launcher_passes_arguments() {
@@ -206,6 +253,21 @@ try_real_abort() {
     real; rm "$place/packages/numpy"; echo 'import os; os.abort()' >"$place/packages/numpy.py"
     reports "status 0x3"; grep "Fatal Python error" "$log"
 }
+try_real_harmless_exceptions() { # as a file dialog raises, while other threads are at work
+    real
+    python -c "if 1:
+        import contextlib, ctypes, pathlib, sys, threading
+        import main
+        def work(depth): return depth and sum(work(depth - 1) for _ in range(2))
+        for _ in range(3): threading.Thread(target=work, args=[60], daemon=True).start()
+        sys.setswitchinterval(1e-4)
+        main._stand_in_for_the_console(pathlib.Path('raised'))
+        for _ in range(400):
+            with contextlib.suppress(OSError): ctypes.windll.kernel32.RaiseException(0x8001010D, 0, 0, None)
+        print('survived')"
+    grep survived raised; test "$(grep -c 0x8001010d raised)" = 400
+    if grep "in work" raised; then false; fi
+}
 try_real_bytecode() {
     real; rm "$place"/packages/{engine,platformdirs}; cp -r "$bundle"/packages/{engine,platformdirs} "$place/packages" # new times
     python -B -v -c "import main, engine.files as f; assert open(f.cause_of.__code__.co_filename)" >trace
@@ -228,7 +290,7 @@ try_real_save_waits_for_a_lock() {
 passed=0 failed=0 skipped=0
 for trial in $(compgen -A function try_ | grep -E "$only"); do
     mount -o remount,rw,size=200m,nr_inodes=99999 "$disk"
-    rm -rf "$place" "$log" "$shortcut"
+    rm -rf "$place" "$log" "$shortcut" && forget
     (set -eE; trap 'echo "at: $BASH_COMMAND"' ERR; $trial) &>output
     case $? in
     0) echo "pass  ${trial#try_}" && passed=$((passed + 1)) ;;

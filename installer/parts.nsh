@@ -23,6 +23,7 @@
 !define FOREIGN_FOLDER 5
 !define NOT_RESTORED 6
 !define NOT_REGISTERED 7
+!define NOT_ADMINISTRATOR 8
 
 Var Stuck ; The first path that could not be moved or made. Once it is set, further moves do nothing.
 Var MayTidy ; 1 once the folder is known to be no other installer's, and not in use
@@ -247,7 +248,13 @@ Var MayTidy ; 1 once the folder is known to be no other installer's, and not in 
     SetOutPath "$TEMP" ; A process holds its working folder.
     System::Call 'kernel32::CreateMutexW(p 0, i 0, w "MacroDrift.Setup") p ?e'
     Pop $R0
+    ${If} $R0 <> 183
+    ${AndIf} $AllUsers == 1 ; A deployment tool runs in another session than the desktop.
+      System::Call 'kernel32::CreateMutexW(p 0, i 0, w "Global\MacroDrift.Setup.AllUsers") p ?e'
+      Pop $R0
+    ${EndIf}
     ${If} $R0 = 183 ; ERROR_ALREADY_EXISTS
+    ${OrIf} $R0 = 5 ; ERROR_ACCESS_DENIED: another account has made it
       !insertmacro Stop ${IN_USE} "Another installer or uninstaller of MacroDrift is open. Close it and try again."
     ${EndIf}
     Call ${UN}RefuseIfInUse

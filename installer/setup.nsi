@@ -1,4 +1,5 @@
-; Installs for the current user, without administrator rights. /S is silent; /PREPARE compiles the methods; /D=FOLDER, last and unquoted, sets the place.
+; Installs for the current user, without administrator rights, or with /ALLUSERS for everyone. /S is silent; /PREPARE
+; compiles the methods; /D=FOLDER, last and unquoted, sets the place.
 Target amd64-unicode
 Name "MacroDrift ${VERSION}"
 OutFile "${OUT}"
@@ -6,9 +7,6 @@ RequestExecutionLevel user
 ManifestDPIAware true
 SetCompressor lzma
 AllowSkipFiles off
-!define UNINSTALL_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\MacroDrift"
-InstallDir "$LOCALAPPDATA\Programs\MacroDrift"
-InstallDirRegKey HKCU "${UNINSTALL_KEY}" InstallLocation
 
 !include MUI2.nsh
 !include FileFunc.nsh
@@ -16,11 +14,14 @@ InstallDirRegKey HKCU "${UNINSTALL_KEY}" InstallLocation
 !include WinVer.nsh
 !include application_id.nsh
 !include parts.nsh
+!include scope.nsh
+InstallDir "${NO_FOLDER_GIVEN}"
 !define MUI_ICON "${ICON}"
 !define MUI_UNICON "${ICON}"
 !define MUI_FINISHPAGE_RUN "$INSTDIR\MacroDrift.exe"
 !insertmacro MUI_PAGE_DIRECTORY
 !insertmacro MUI_PAGE_INSTFILES
+!define MUI_PAGE_CUSTOMFUNCTION_SHOW ShowLastPage
 !insertmacro MUI_PAGE_FINISH
 !insertmacro MUI_UNPAGE_CONFIRM
 !insertmacro MUI_UNPAGE_INSTFILES
@@ -34,6 +35,20 @@ Function .onInit
   ${IfNot} ${AtLeastWin10}
   ${OrIfNot} ${AtLeastBuild} 17763
     !insertmacro Stop ${OLD_WINDOWS} "MacroDrift needs Windows 10 version 1809 (build 17763) or later. This computer has an older Windows, so nothing was installed."
+  ${EndIf}
+  Call ChooseScope
+FunctionEnd
+
+Function un.onInit
+  !insertmacro FindInstallations
+  !insertmacro EnterScope
+FunctionEnd
+
+; Started from here, the program would have the administrator's rights.
+Function ShowLastPage
+  ${If} $AllUsers == 1
+    SendMessage $mui.FinishPage.Run ${BM_SETCHECK} ${BST_UNCHECKED} 0
+    ShowWindow $mui.FinishPage.Run ${SW_HIDE}
   ${EndIf}
 FunctionEnd
 
@@ -49,20 +64,29 @@ FunctionEnd
 
 ; Sets the error flag if any of it fails.
 Function Register
-  SetOutPath "$DOCUMENTS" ; where the shortcut starts
+  ${If} $AllUsers == 1
+    ${If} $INSTDIR == $OwnFolder ; It has taken the place of this user's own.
+      SetShellVarContext current
+      !insertmacro Unregister
+      SetShellVarContext all
+    ${EndIf}
+    StrCpy $OUTDIR "%USERPROFILE%" ; where the shortcut starts
+  ${Else}
+    SetOutPath "$DOCUMENTS"
+  ${EndIf}
   ClearErrors
-  WriteRegStr HKCU "Software\Classes\.macrodrift" "" "MacroDrift.Project"
-  WriteRegStr HKCU "Software\Classes\MacroDrift.Project" "" "MacroDrift project"
-  WriteRegStr HKCU "Software\Classes\MacroDrift.Project\DefaultIcon" "" "$INSTDIR\MacroDrift.ico"
-  WriteRegStr HKCU "Software\Classes\MacroDrift.Project\shell\open\command" "" '"$INSTDIR\MacroDrift.exe" "%1"'
-  WriteRegStr HKCU "${UNINSTALL_KEY}" DisplayName "MacroDrift"
-  WriteRegStr HKCU "${UNINSTALL_KEY}" DisplayVersion "${VERSION}"
-  WriteRegStr HKCU "${UNINSTALL_KEY}" DisplayIcon "$INSTDIR\MacroDrift.ico"
-  WriteRegStr HKCU "${UNINSTALL_KEY}" InstallLocation "$INSTDIR"
-  WriteRegStr HKCU "${UNINSTALL_KEY}" UninstallString '"$INSTDIR\Uninstall.exe"'
-  WriteRegStr HKCU "${UNINSTALL_KEY}" QuietUninstallString '"$INSTDIR\Uninstall.exe" /S'
-  WriteRegDWORD HKCU "${UNINSTALL_KEY}" NoModify 1
-  WriteRegDWORD HKCU "${UNINSTALL_KEY}" NoRepair 1
+  WriteRegStr SHCTX "Software\Classes\.macrodrift" "" "MacroDrift.Project"
+  WriteRegStr SHCTX "Software\Classes\MacroDrift.Project" "" "MacroDrift project"
+  WriteRegStr SHCTX "Software\Classes\MacroDrift.Project\DefaultIcon" "" "$INSTDIR\MacroDrift.ico"
+  WriteRegStr SHCTX "Software\Classes\MacroDrift.Project\shell\open\command" "" '"$INSTDIR\MacroDrift.exe" "%1"'
+  WriteRegStr SHCTX "${UNINSTALL_KEY}" DisplayName "MacroDrift"
+  WriteRegStr SHCTX "${UNINSTALL_KEY}" DisplayVersion "${VERSION}"
+  WriteRegStr SHCTX "${UNINSTALL_KEY}" DisplayIcon "$INSTDIR\MacroDrift.ico"
+  WriteRegStr SHCTX "${UNINSTALL_KEY}" InstallLocation "$INSTDIR"
+  WriteRegStr SHCTX "${UNINSTALL_KEY}" UninstallString '"$INSTDIR\Uninstall.exe"'
+  WriteRegStr SHCTX "${UNINSTALL_KEY}" QuietUninstallString '"$INSTDIR\Uninstall.exe" /S'
+  WriteRegDWORD SHCTX "${UNINSTALL_KEY}" NoModify 1
+  WriteRegDWORD SHCTX "${UNINSTALL_KEY}" NoRepair 1
   CreateShortcut "$SMPROGRAMS\MacroDrift.lnk" "$INSTDIR\MacroDrift.exe" "" "$INSTDIR\MacroDrift.ico"
   ${IfNot} ${Errors}
     !insertmacro NameShortcut "$SMPROGRAMS\MacroDrift.lnk"
@@ -73,6 +97,10 @@ Function Register
 FunctionEnd
 
 Section
+  ${If} $INSTDIR == $CommonFolder ; It may have been chosen on the first page.
+    StrCpy $AllUsers 1
+    !insertmacro EnterScope
+  ${EndIf}
   Call Prepare
   ${IfNot} ${FileExists} "$INSTDIR\MacroDrift.exe"
   ${AndIfNot} ${FileExists} "$INSTDIR\packages\macrodrift-*.dist-info" ; A virus scanner may have taken the launcher.
@@ -116,11 +144,13 @@ Section
     SetErrorLevel ${NOT_REGISTERED}
   ${EndIf}
   Call Tidy
-  ${GetParameters} $0
-  ClearErrors
-  ${GetOptions} $0 "/PREPARE" $1
-  ${IfNot} ${Errors}
+  !insertmacro HasFlag "/PREPARE"
+  ${If} $1 == 1
     DetailPrint "Compiling the methods for this computer"
+    ${If} $AllUsers == 1 ; The program copies them from here into each user's cache.
+      StrCpy $0 "$INSTDIR\python\prepared"
+      System::Call 'kernel32::SetEnvironmentVariableW(w "MACRODRIFT_CACHE", w r0)'
+    ${EndIf}
     nsExec::Exec '"$INSTDIR\python\python.exe" -m main prepare'
     Pop $0 ; If it fails, the window compiles them later.
   ${EndIf}
@@ -137,8 +167,9 @@ Section Uninstall
   Delete "$INSTDIR\Uninstall.exe"
   RMDir "$INSTDIR\bin"
   RMDir "$INSTDIR"
-  Delete "$SMPROGRAMS\MacroDrift.lnk"
-  DeleteRegKey HKCU "Software\Classes\.macrodrift"
-  DeleteRegKey HKCU "Software\Classes\MacroDrift.Project"
-  DeleteRegKey HKCU "${UNINSTALL_KEY}"
+  ${If} $AllUsers == 1
+  ${OrIf} $OwnFolder == $INSTDIR
+  ${OrIf} $OwnFolder == "" ; Otherwise the entries are another installation's.
+    !insertmacro Unregister
+  ${EndIf}
 SectionEnd

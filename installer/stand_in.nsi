@@ -36,6 +36,22 @@ Section
     ${GetParameters} $1
     System::Call "kernel32::GetCurrentDirectoryW(i ${NSIS_MAX_STRLEN}, w .r2)"
     !insertmacro Say "$1 in $2"
+  ${ElseIf} $0 == cache
+    ${GetParameters} $1
+    ReadEnvStr $2 MACRODRIFT_CACHE
+    !insertmacro Say "$1 into $2"
+  ${ElseIf} $0 == demote ; runs the command ON without an administrator's rights, which Wine gives to everyone
+    System::Call 'advapi32::OpenProcessToken(p -1, i 0xF01FF, *p .r2)'
+    System::Call 'advapi32::ConvertStringSidToSidW(w "S-1-5-32-544", *p .r3)'
+    System::Call '*(p r3, l 0) p .r3'
+    System::Call 'advapi32::CreateRestrictedToken(p r2, i 0, i 1, p r3, i 0, p 0, i 0, p 0, *p .r4)'
+    System::Call '*(i 104, &i100) p .r5' ; STARTUPINFO
+    System::Call '*(p, p, i, i) p .r6'
+    System::Call 'advapi32::CreateProcessAsUserW(p r4, p 0, w r1, p 0, p 0, i 0, i 0, p 0, p 0, p r5, p r6)'
+    System::Call '*$6(p .r7)'
+    System::Call 'kernel32::WaitForSingleObject(p r7, i -1)'
+    System::Call 'kernel32::GetExitCodeProcess(p r7, *i 99 r8)'
+    SetErrorLevel $8
   ${ElseIf} $0 == read ; a message box, and close it
     ${For} $3 1 300
       FindWindow $2 "#32770"

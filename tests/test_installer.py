@@ -14,6 +14,7 @@ from packaging.specifiers import SpecifierSet
 
 import dev
 import main
+from engine.commands import shared_kernels
 from gui import system_libraries
 from installer import bundle, windows
 
@@ -73,6 +74,7 @@ def test_each_kind_of_wrong_bytecode_is_found(tmp_path):
 def test_the_scripts_agree_with_the_program(monkeypatch):
     assert f"!define TOLD_THE_USER {main.TOLD_THE_USER} " in text("installer/launcher.nsi")
     assert f"${{AtLeastBuild}} {system_libraries._WINDOWS_10_1809}\n" in text("installer/setup.nsi")
+    assert f'"$INSTDIR\\python\\{shared_kernels.FOLDER.name}"' in text("installer/setup.nsi")
     commands = []
     monkeypatch.setattr(windows.subprocess, "run", lambda command, check: commands.append(command))
     windows._makensis("setup.nsi")
