@@ -12,10 +12,11 @@ from engine.progress import Progress
 from engine.results.forecast import Forecast
 from engine.results.result import Result
 from engine.series.alignment import limit_span
-from engine.series.new_bases import remarks_on
+from engine.series.new_bases import Judged, remarks_on
 from engine.series.periods import Frequency, parse_period
 from engine.series.recipe import Recipe
 from engine.series.series import Series
+from engine.series.typed_levels import Rescaler
 from engine.settings import Settings, Value, setting
 
 Estimate = TypeVar("Estimate")
@@ -82,9 +83,13 @@ class MethodSettings(Settings):
         """With the judgement of other settings, but the figures that are known in yet others: those count as data."""
         return self
 
-    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
-        """Replace each figure that is typed as a level of some series by `rescaled(series, figure)`."""
+    def with_levels(self, rescaled: Rescaler) -> Self:
+        """Replace each figure that is typed as a level of some series by what `rescaled` makes of it."""
         return self
+
+    def judgement_on(self, series: str) -> list[Judged]:
+        """What should help to link that series across a new base, for this analysis."""
+        return []
 
     def resolved(self, kind: type[Resolved], automatic: Mapping[str, Value]) -> Resolved:
         """As `kind`, a subclass that annotates the automatic settings as not optional, and so refuses None."""

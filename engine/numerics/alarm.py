@@ -19,16 +19,19 @@ class Alarm:
     """At each origin, the standard deviation that is added to the next period's error, below and above the forecast."""
 
     sizes: Floats  # (below and above, origin)
+    lasting: Floats  # by origin: the same on both sides, but only for a run of extremes
     per_year: int
 
     def widened(self, forecasts: Forecasts, weights: Floats, last: int) -> Forecasts:
         """Widen the forecasts, made at the last origins, of a weighted sum of the coming periods up to lead `last`.
 
-        Each side's variance gains Σ (weight × size × fading)², as if the added errors were independent.
+        Each side's variance gains Σ (weight × size × fading)², as if the added errors were independent. Those of a
+        crisis that has lasted all go the same way, and so gain (Σ weight × size × fading)².
         """
         further, scale = np.arange(last - len(weights), last), forecasts.scale
         fading = 0.5 ** (further / (_HALF_LIFE_AHEAD * self.per_year))
         added = self.sizes[:, -len(scale) :] * np.linalg.norm(weights * fading)
+        added = np.maximum(added, self.lasting[-len(scale) :] * np.abs(weights @ fading))
         if not added.any():
             return forecasts
         sides = np.hypot([side * scale for side in forecasts.stretch], added)
@@ -39,9 +42,10 @@ class Alarm:
 
 def alarm_of(misses: Floats, extreme: Flags, lasting: Flags, per_year: int) -> Alarm:
     """`misses` are the one-step errors. A crisis that has lasted may end as suddenly, and so widens both sides."""
-    sizes = np.zeros((2, len(misses)))
+    sizes, of_runs = np.zeros((2, len(misses))), np.zeros(len(misses))
     for at in np.flatnonzero(extreme):
         shares = np.array([_SAME_WAY if lasting[at] else _OTHER_WAY, _SAME_WAY])[:: 1 if misses[at] > 0 else -1]
         fading = abs(misses[at]) * _LEFT_AFTER_AN_ORDINARY_PERIOD ** np.arange(len(misses) - at)
         sizes[:, at:] = np.maximum(sizes[:, at:], np.outer(shares, fading))
-    return Alarm(sizes, per_year)
+        of_runs[at:] = np.maximum(of_runs[at:], _SAME_WAY * lasting[at] * fading)
+    return Alarm(sizes, of_runs, per_year)

@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from engine.numerics.arrays import Floats
 from engine.phrases import list_names, list_some
-from engine.project.rebasing import ROUNDING
+from engine.project.rebasing import Rescaling, rescaling_of
 from engine.results import tabulate
 from engine.results.comparing import period_column
 from engine.results.result import Column, Table
-from engine.series.new_bases import rescaled_by
 from engine.series.readings import DAY_SLOTS, date_label
 from engine.series.series import Series
 from engine.study.data import Data
@@ -39,7 +38,7 @@ def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differ
             warnings.append(f"The table from '{data.source.label}' is no longer in the project.")
             continue
         pairs = paired(data, after[table])
-        factors = {name: factor for name, pair in pairs.items() if (factor := rescaled_by(*pair))}
+        factors = {name: factor for name, pair in pairs.items() if (factor := rescaling_of(*pair))}
         warnings += [_new_base(factors)] if factors else []
         for name, (old, new) in pairs.items():
             fresh, changed = _compared(old, new, factors.get(name))
@@ -71,23 +70,36 @@ def paired(before: Data, after: Data) -> Pairs:
     return {name: (before.dataset.series[name], now[match]) for name, match in matches.items() if match is not None}
 
 
-def _new_base(factors: Mapping[str, float]) -> str:
+def _new_base(factors: Mapping[str, Rescaling]) -> str:
     (name, factor), *others = factors.items()
     too = f" That goes for {list_names(dict(others), 3)} too, each by its own factor." if others else ""
     return (
-        f"'{name}' has a new base, or other units: its values are {factor:.4g} times what they were.{too} "
-        "That changes no growth rate, and is not counted as a revision. Refresh rescales what was typed as a level: a "
-        "judged index, a scenario's path and a corrected cell."
+        f"'{name}' has a new base, or other units: its values are {factor.factor:.4g} times what they were.{too} "
+        "That is not listed as a revision, though rounding or a new link may still move a forecast, as revised data. "
+        "Refresh rescales what was typed as a level: a judged index, a scenario's path and a corrected cell."
     )
 
 
-def _compared(old: Series, new: Series, factor: float | None = None) -> tuple[tabulate.Block, tabulate.Block]:
-    """The new observations, and the revised ones. With `factor`, the old values are first put on the new base."""
+def _compared(old: Series, new: Series, rescaling: Rescaling | None = None) -> tuple[tabulate.Block, tabulate.Block]:
+    """The new observations, and the revised ones. With `rescaling`, old values are first put on the new base."""
     periods, was, value = _side_by_side(old, new)
-    was, rounding = (was * factor, ROUNDING) if factor else (was, 1e-12)
-    fresh, differs = np.isnan(was) & ~np.isnan(value), np.abs(value - was) > rounding * np.abs(was)
+    rounding = 1e-12 * np.abs(was)
+    if rescaling:
+        is_rescaled = np.isin(
+            periods, old.within(range(rescaling.stop, max(old.span.stop, rescaling.stop))).periods, invert=True
+        )
+        # A last digit is allowed for each, which covers the error in the factor too.
+        allowed = 0.75 * (_last_digit(value) + rescaling.factor * _last_digit(was)) + 1e-6 * np.abs(value)
+        was, rounding = np.where(is_rescaled, was * rescaling.factor, was), np.where(is_rescaled, allowed, rounding)
+    fresh, differs = np.isnan(was) & ~np.isnan(value), np.abs(value - was) > rounding
     amounts = {"period": periods, "old": was, "new": value, "change": value - was}
     return {"period": periods[fresh], "value": value[fresh]}, {key: column[differs] for key, column in amounts.items()}
+
+
+def _last_digit(values: Floats) -> float:
+    """The step to which a publisher has rounded, or 0."""
+    values = values[~np.isnan(values)]
+    return next((10.0**-n for n in range(7) if np.allclose(values, values.round(n), rtol=1e-12, atol=0)), 0)
 
 
 def _side_by_side(old: Series, new: Series) -> tuple[NDArray[np.str_], Floats, Floats]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.names import unique_names
+from engine.numerics.arrays import Floats
 from engine.numerics.resampling import SIGNIFICANT
 from engine.numerics.scores import diebold_mariano
 from engine.phrases import counted, list_names
@@ -32,6 +33,14 @@ class _Record:
     analysis: str
     outcome: Series  # the data as they stand, without figures that are only known
     published: dict[str, Forecast]  # by round
+    estimated: tuple[int, ...]  # the ordinals at which a new base starts
+
+    def outcomes_for(self, forecast: Forecast) -> Floats:
+        """The change into a new base is an estimate, and so no forecast of it is scored while it stays in the rate."""
+        outcomes, stay = self.outcome.over(forecast.coming), self.outcome.frequency.per_year if forecast.rate else 1
+        for lead in [ordinal - forecast.first_coming for ordinal in self.estimated if ordinal in forecast.coming]:
+            outcomes[lead : lead + stay] = np.nan
+        return outcomes
 
 
 def own_record(project: Project) -> Result | None:
@@ -39,6 +48,7 @@ def own_record(project: Project) -> Result | None:
     for name, result in project.current_results().items():
         found, unscored = _records(project, name, result)
         records += found
+        warnings += [said for record in found for said in _warnings_of_links(record)]
         if unscored:
             warnings.append(
                 f"'{name}' forecast another series in {list_names(unscored)}, whose outcomes are not in today's data. "
@@ -68,12 +78,21 @@ def own_record(project: Project) -> Result | None:
     )
 
 
+def _warnings_of_links(record: _Record) -> list[str]:
+    return [
+        f"{record.analysis}: the change into the new base of {record.outcome.frequency.label(ordinal)} is an estimate, "
+        "not an outcome. Figures that depend on it are not scored until the publisher's linked series is used."
+        for ordinal in record.estimated
+        if any(ordinal in forecast.coming for forecast in record.published.values())
+    ]
+
+
 def _records(project: Project, name: str, result: Result) -> tuple[list[_Record], list[str]]:
     """Sort an analysis's published forecasts by what they were of. Also name the rounds that have no outcome."""
     if not result.forecast or not result.forecast.horizons or not len(result.forecast.path):
         return [], []
     now = Target.of(result.forecast, name, project.runner())
-    records, unscored = {now: _Record(name, now.outcome, {})}, []
+    records, unscored = {now: _Record(name, now.outcome, {}, now.estimated)}, []
     for one in project.published_rounds:
         forecast = one.results[name].forecast if name in one.results else None
         if not (forecast and len(forecast.path) and one.study):
@@ -85,7 +104,7 @@ def _records(project: Project, name: str, result: Result) -> tuple[list[_Record]
             unscored.append(one.name)
             continue
         label = unique_names([f"{name} ({forecast.history.name})"], [own.analysis for own in records.values()])[0]
-        records.setdefault(target, _Record(label, target.outcome, {})).published[one.name] = forecast
+        records.setdefault(target, _Record(label, target.outcome, {}, target.estimated)).published[one.name] = forecast
     return [record for record in records.values() if record.published], unscored
 
 
@@ -94,7 +113,7 @@ def _errors(records: list[_Record]) -> Table:
     for record in records:
         last_on = {forecast.first_beyond_data: name for name, forecast in record.published.items()}
         for name, forecast in record.published.items():
-            span, outcome = forecast.coming, record.outcome.over(forecast.coming)
+            span, outcome = forecast.coming, record.outcomes_for(forecast)
             published, model = (one.headline().over(span) for one in (forecast, forecast.by_the_model()))
             blocks.append(
                 {

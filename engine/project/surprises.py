@@ -54,7 +54,7 @@ class _Surprise:
 
 def _latest_surprises(old: Forecast, new: Forecast) -> list[_Surprise]:
     latest = new.first_coming - 1
-    if not (old.breakdown and new.breakdown and latest in old.coming):
+    if not (old.breakdown and new.breakdown and latest in old.coming) or latest in new.estimated:
         return []
     expected = dict(zip(old.breakdown.names, old.breakdown.paths[latest - old.first_coming], strict=True))
     period, now = new.history.frequency.label(latest), new.breakdown

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.errors import InputError
+from engine.methods.forecast.steps import estimated_in
 from engine.results.forecast import Forecast
 from engine.series.series import Series
 from engine.study.runner import Runner
@@ -21,6 +22,7 @@ class Target:
 
     outcome: Series  # in the units of its headline, without figures that are only known
     sources: frozenset[tuple[str | None, ...]]
+    estimated: tuple[int, ...] = ()  # the ordinals at which a new base starts
 
     @classmethod
     def of(cls, forecast: Forecast, analysis: str, runner: Runner) -> "Target":
@@ -29,7 +31,9 @@ class Target:
         recipes = [runner.recipe(one).for_any_name(one) for one in ([name] if name in used else used)]
         sources = {(one.data, one.source, one.formula, one.minus, one.divided_by) for one in recipes}
         headline = forecast.headline()
-        return cls(headline.within(range(headline.first, forecast.first_beyond_data)), frozenset(sources))
+        return cls(
+            headline.within(range(headline.first, forecast.first_beyond_data)), frozenset(sources), forecast.estimated
+        )
 
     def is_same_as(self, other: "Target") -> bool:
         own, theirs = self.outcome, other.outcome
@@ -51,5 +55,6 @@ def as_it_stands(target: Target, forecast: Forecast, runner: Runner) -> Target |
     except InputError:
         return None
     today = Forecast(series, rate=forecast.rate).headline()
-    found = Target(today if forecast.rate else replace(today, unit=target.outcome.unit), target.sources)
+    outcome = today if forecast.rate else replace(today, unit=target.outcome.unit)
+    found = Target(outcome, target.sources, estimated_in(series))
     return found if target.is_same_as(found) else None

@@ -49,6 +49,7 @@ class Forecast:
     last_index: float | None = None  # the price index in the last period of the data, if they have one
     indicators: tuple[str, ...] = ()  # the series whose newest readings make its nowcast
     breakdown: Breakdown | None = None  # if it is added up from components
+    estimated: tuple[int, ...] = ()  # the ordinals at which a new base starts, whose changes are no outcomes
 
     @property
     def first_coming(self) -> int:

@@ -15,7 +15,7 @@ from engine.messages import Key, Message
 from engine.numerics.arrays import Floats
 from engine.phrases import list_names
 from engine.series.meanings import is_named_as
-from engine.series.periods import parse_period
+from engine.series.periods import Period, parse_period
 from engine.series.series import NewBase, Series
 
 # Sizes are changes in logs, less the usual change.
@@ -28,6 +28,7 @@ _SMOOTH = 0.015  # the usual move of a series that is taken for a price index, w
 _WILDEST_INDEX = 0.05  # A series whose usual move is larger is a rate or a market price.
 _SMALLEST_USUAL_MOVE = 0.001
 _YEARS_AROUND, _FEWEST_MOVES = 3, 8
+_ORDINARY_MOVE = 0.015  # A named base with a smaller step than this may be in a file that is linked already.
 _YEARS_SINCE_BASE = 2.5  # A new index comes out up to this long after its base year.
 
 
@@ -122,20 +123,50 @@ def named_bases(series: Series, periods: Sequence[str]) -> list[int]:
     return ordinals
 
 
-def linked(series: Series, name: str, ordinals: Iterable[int], is_sure: bool = False) -> Series:
+@dataclass(frozen=True)
+class Judged:
+    """What a forecast's judgement says of one period's prices, in the units of an entry."""
+
+    period: Period
+    add: float = 0
+    change: float | None = None
+    year_on_year: float | None = None
+    index: float | None = None
+
+
+def linked(
+    series: Series, name: str, ordinals: Iterable[int], is_sure: bool = False, judgement: Sequence[Judged] = ()
+) -> Series:
     """Rescale what comes before each new base, so that the change into it is the one that was to be expected."""
-    values, bases = series.values, list(series.new_bases)
+    values, bases, per_year = series.values, list(series.new_bases), series.frequency.per_year
+    judged = [(one.period.ordinal - series.first, one) for one in judgement if one.period.frequency == series.frequency]
     for ordinal in sorted(set(ordinals) - {base.ordinal for base in bases}):
         at = ordinal - series.first
         earlier = np.flatnonzero(values[: max(at, 0)] > 0)
         if not len(earlier) or not series.at(ordinal) > 0:
             continue
-        growth = _expected_growth(values, earlier[-1], at, series.frequency.per_year)
-        factor = float(values[at] / values[earlier[-1]] / np.exp(growth))
-        levels = float(values[earlier[-1]]), float(values[at])
-        bases.append(NewBase(name, series.source or series.name, series.frequency, ordinal, *levels, factor, is_sure))
+        last, own = earlier[-1], [one for place, one in judged if place == at]
+        growth = _expected_growth(values, last, at, per_year, [place for place, _ in judged])
+        growth = _as_judged(growth, own, values[: at + 1], per_year) if last == at - 1 else growth
+        levels = float(values[last]), float(values[at])
+        factor, source = float(levels[1] / levels[0] / np.exp(growth)), series.source or series.name
+        is_judged = bool(own and last == at - 1)
+        bases.append(NewBase(name, source, series.frequency, ordinal, *levels, factor, is_sure, is_judged))
         values = np.where(np.arange(len(values)) < at, values * factor, values)
     return replace(series, values=values, new_bases=tuple(bases)) if bases else series
+
+
+def _as_judged(expected: float, judgement: Sequence[Judged], values: Floats, per_year: int) -> float:
+    """The change in logs into the last of `values`, which is the first on its base."""
+    for one in judgement:
+        if one.change is not None:
+            return float(np.log1p(one.change / 100))
+        if one.year_on_year is not None and len(values) > per_year and values[-1 - per_year] > 0:
+            return float(np.log((1 + one.year_on_year / 100) * values[-1 - per_year] / values[-2]))
+        # An index on the new base says no more than the data do.
+        if one.index and abs(np.log(one.index / values[-2]) - expected) < abs(np.log(one.index / values[-1])):
+            return float(np.log(one.index / values[-2]))
+    return float(np.log(max(np.exp(expected) + sum(one.add for one in judgement) / 100, 0.01)))
 
 
 def unlinked(series: Series, base: NewBase) -> Series:
@@ -143,8 +174,11 @@ def unlinked(series: Series, base: NewBase) -> Series:
     return replace(series, values=values, new_bases=tuple(one for one in series.new_bases if one != base))
 
 
-def _expected_growth(values: Floats, last: int, at: int, per_year: int) -> float:
-    """In logs, from the value `last` to the value `at`, as an unusual period would be filled in."""
+def _expected_growth(values: Floats, last: int, at: int, per_year: int, one_offs: Sequence[int]) -> float:
+    """In logs, from the value `last` to the value `at`, as an unusual period would be filled in.
+
+    The moves into the values `one_offs` teach it nothing.
+    """
     from engine.numerics.outliers import find_extremes  # late: numba is slow to load
 
     moves = np.diff(np.log(np.where(values > 0, values, np.nan)))
@@ -152,9 +186,10 @@ def _expected_growth(values: Floats, last: int, at: int, per_year: int) -> float
     if len(past) < per_year:  # Too early for a forecast, so the year around it stands in.
         around = np.append(past, moves[at : at + per_year])
         return float(np.nanmedian(around)) * (at - last) if np.isfinite(around).any() else 0.0
-    past = np.where(np.isnan(past), np.nanmedian(past), past)
-    unknown = np.arange(len(past) + at - last) >= len(past)
-    return float(find_extremes(np.append(past, np.zeros(at - last)), per_year, unknown).expected[unknown].sum())
+    past, leads_to = np.where(np.isnan(past), np.nanmedian(past), past), np.arange(last - len(past), at) + 1
+    ahead = leads_to > last
+    unknown = ahead | (np.isin(leads_to, one_offs) & (leads_to > leads_to[0] + per_year))
+    return float(find_extremes(np.append(past, np.zeros(at - last)), per_year, unknown).expected[ahead].sum())
 
 
 def remarks_on(bases: Iterable[NewBase]) -> tuple[list[str], list[str]]:
@@ -168,16 +203,20 @@ def remarks_on(bases: Iterable[NewBase]) -> tuple[list[str], list[str]]:
         noun, assumed = first.frequency.noun, 100 * (first.after / (first.before * first.factor) - 1)
         verb = "has" if is_sure else "seems to have"
         too = f" So {'do' if len(others) > 1 else 'does'} {list_names(list(alike)[1:], 3)}." if others else ""
+        whence = "the judgement" if first.is_judged else "an estimate"
         fact = (
             f"'{first.source}' {verb} a new base from {period}: it goes from {first.before:,.6g} to {first.after:,.6g}."
-            f"{too} The two bases are linked, with an estimate for that {noun}'s unknown change ({assumed:+z.2f}%), "
+            f"{too} The two bases are linked, with {whence} for that {noun}'s unknown change ({assumed:+z.2f}%), "
             "which stays in the year-on-year rate for a year. For the exact figure, use the publisher's linked series, "
             "or join the two bases with the formula splice()."
         )
-        if is_sure:
+        found, named = Key("find_new_bases", of="series"), Key("new_bases", of="series")
+        if is_sure and all(abs(np.log(one.factor)) < _ORDINARY_MOVE for one in alike.values()):
+            doubt = " So small a step may be a real change. If the file is linked already, take the period out of "
+            warnings.append(Message(fact, doubt, named, "."))
+        elif is_sure:
             notes.append(fact)
         else:
-            found, named = Key("find_new_bases", of="series"), Key("new_bases", of="series")
             warnings.append(
                 Message(fact, " To confirm it, list it under ", named, ". If the move is real, turn off ", found, ".")
             )

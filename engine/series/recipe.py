@@ -1,5 +1,6 @@
 """How a series is made from the data, and the steps that make it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from engine.phrases import list_some
 from engine.progress import Progress
 from engine.series.alignment import AGGREGATES, START_OR_END, converted, gap_message, overlap, require_same_clock
 from engine.series.growth import is_rate
-from engine.series.new_bases import find_new_bases, linked, named_bases
+from engine.series.new_bases import Judged, find_new_bases, linked, named_bases
 from engine.series.periods import FREQUENCIES, Frequency, parse_period
 from engine.series.seasonal import adjust
 from engine.series.series import Series
@@ -96,12 +97,17 @@ class Recipe(Settings):
 
 
 def prepare(
-    name: str, source: Series, recipe: Recipe, others: dict[str, Series], progress: Progress | None = None
+    name: str,
+    source: Series,
+    recipe: Recipe,
+    others: dict[str, Series],
+    progress: Progress | None = None,
+    judgement: Sequence[Judged] = (),
 ) -> Series:
-    """`others` holds the prepared series that the recipe names."""
-    source = linked(source, name, named_bases(source, recipe.new_bases), is_sure=True)
+    """`others` holds the prepared series that the recipe names. `judgement` helps to link across a new base."""
+    source = linked(source, name, named_bases(source, recipe.new_bases), is_sure=True, judgement=judgement)
     if recipe.find_new_bases and not (recipe.formula or recipe.analysis):
-        source = linked(source, name, find_new_bases(source, name, is_rate(recipe.transform)))
+        source = linked(source, name, find_new_bases(source, name, is_rate(recipe.transform)), judgement=judgement)
     series = replace(source, name=source.name if source.name == name else f"{name}' from '{source.name}")
     as_read = interpolate(series) if recipe.interpolate else series
     series = replace(_with_gaps_explained(as_read), readings=None)

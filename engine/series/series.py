@@ -23,10 +23,14 @@ class NewBase:
     after: float
     factor: float
     is_sure: bool  # the user has named it
+    is_judged: bool = False  # the change into it comes from a forecast's judgement for that period
 
     @property
     def period(self) -> str:
         return self.frequency.label(self.ordinal)
+
+    def ordinal_in(self, frequency: Frequency) -> int:
+        return self.ordinal * frequency.per_year // self.frequency.per_year
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,10 @@
 """What any result should say about the series that it was made from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from engine.messages import Key, Message, Objection
-from engine.methods.method import Method, with_new_bases
+from engine.methods.method import Method, MethodSettings, with_new_bases
 from engine.phrases import list_names
 from engine.results.result import Result
 from engine.series.behaviour import looks_year_on_year, unlike_output
@@ -13,6 +13,7 @@ from engine.series.growth import from_logs
 from engine.series.seasonal import looks_seasonal
 from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
+from engine.series.typed_levels import left_behind_by, times
 
 _VISIBLY_LOGS = 10
 
@@ -32,6 +33,22 @@ def with_input_remarks(result: Result, method: Method, series: Sequence[Series])
             for key, one in result.series.items()
         },
     )
+
+
+def on_latest_bases(settings: MethodSettings, series: Mapping[str, Series]) -> tuple[MethodSettings, list[str]]:
+    """Convert each level that was typed on a series' old base, and say so. What is stored stays as it was typed."""
+    notes = []
+
+    def converted(name: str, level: float, ordinal: int | None) -> float:
+        if not (name in series and (base := left_behind_by(series[name], level, ordinal))):
+            return level
+        notes.append(
+            f"The level {level:,.7g} for '{name}' is on the base before {base.period}, and is read as "
+            f"{level * base.factor:,.6g} on the new one."
+        )
+        return times(level, base.factor)
+
+    return (settings.with_levels(converted) if any(one.new_bases for one in series.values()) else settings), notes
 
 
 def _note_on_logs(method: Method, result: Result, series: Sequence[Series]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 
@@ -17,11 +17,12 @@ from engine.phrases import suggest
 from engine.progress import Progress
 from engine.results.result import Result
 from engine.series.formula import worked_out
+from engine.series.new_bases import Judged
 from engine.series.recipe import Recipe, prepare
 from engine.series.series import Series
 from engine.settings import Role
 from engine.study.data import Data, read_source
-from engine.study.input_checks import with_input_remarks
+from engine.study.input_checks import on_latest_bases, with_input_remarks
 from engine.study.study import MAIN, Source, Study
 from engine.version import VERSION
 
@@ -107,20 +108,25 @@ class Runner:
         progress = progress or Progress()
         if name in self._series:
             return self._series[name]
+        return self._series.setdefault(name, self._prepared(name, progress))
+
+    def _prepared(self, name: str, progress: Progress, judgement: Sequence[Judged] = ()) -> Series:
         self.series_fingerprint(name)  # refuses circles
         recipe = self.recipe(name)
         others = {other: self.series(other, progress) for other in (recipe.minus, recipe.divided_by) if other}
         progress.update(0, "Preparing series")
-        made = prepare(name, self.source_series(name, progress), recipe, others, progress)
-        return self._series.setdefault(name, made)
+        return prepare(name, self.source_series(name, progress), recipe, others, progress, judgement)
 
     def inputs(self, analysis: str, progress: Progress) -> Inputs:
         settings, sliver = self.settings(analysis), progress.part(0, 1000)
         key = self.fingerprint_without_judgement(analysis)
+        series, unused = {name: self.series(name, sliver) for name in settings.series_names()}, None
+        for name in [name for name, one in series.items() if one.new_bases and settings.judgement_on(name)]:
+            series[name] = self._prepared(name, sliver, settings.judgement_on(name))
+            key += repr(series[name].new_bases)
         # Only a method that takes judgement has a use for earlier estimates.
         takes_judgement = any(option.about.judgement for option in settings.options())
         estimates = self.estimates.setdefault(key, {}) if takes_judgement else {}
-        series, unused = {name: self.series(name, sliver) for name in settings.series_names()}, None
         if settings != self.study.analyses[analysis].settings and MAIN in self.data:
             used = {one.source for one in series.values()}
             unused = [name for name in self.data[MAIN].dataset.series if name not in used]
@@ -138,8 +144,9 @@ class Runner:
         with self.under_way.setdefault(fingerprint, threading.Lock()):
             if fingerprint not in self.results:
                 method, inputs = METHODS[self.study.analyses[name].method], self.inputs(name, progress)
-                made = method.run(inputs, self.settings(name), progress)
-                made = replace(made, version=VERSION, watched=method.watched)
+                settings, notes = on_latest_bases(self.settings(name), inputs.series)
+                made = method.run(inputs, settings, progress)
+                made = replace(made, version=VERSION, watched=method.watched, notes=(*notes, *made.notes))
                 made = with_input_remarks(made, method, list(inputs.series.values()))
                 objections = tuple(one for one in made.warnings if isinstance(one, Objection))
                 self.results[fingerprint] = replace(made, objections=objections)

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.errors import InputError, located
 from engine.methods.basket import arithmetic, prices
+from engine.methods.basket.bases import shared_bases
 from engine.methods.basket.basket import Basket
 from engine.methods.basket.entries import faults_by_component
 from engine.methods.basket.settings import BasketSettings, ComponentInputs
@@ -16,8 +17,8 @@ from engine.methods.forecast.inputs import Given, given_for, without_unusual_per
 from engine.methods.forecast.judgement import with_entries
 from engine.methods.forecast.outlook import Outlook, make_outlook
 from engine.methods.forecast.settings import ResolvedForecast
-from engine.methods.forecast.steps import Steps, steps_in
-from engine.methods.forecast.steps_report import warnings_of_steps
+from engine.methods.forecast.steps import Steps, estimated_in, outside_links, steps_in
+from engine.methods.forecast.steps_report import warnings_of_links, warnings_of_steps
 from engine.numerics.arrays import Floats
 from engine.numerics.outliers import EXTREME
 from engine.progress import Progress
@@ -25,7 +26,7 @@ from engine.results.forecast import Breakdown, Forecast
 from engine.series.alignment import common_sample
 from engine.series.growth import Rate, percent
 from engine.series.sample import Sample
-from engine.series.series import Series
+from engine.series.series import NewBase, Series
 
 _YEARS_KEPT = 2  # of each component's history, in the forecast record
 _FEWEST_OWN = 10  # periods, and at least a year, before a new component is forecast from its own past
@@ -50,7 +51,8 @@ def forecast_bottom_up(
     sample, resolved = common_sample([target]), settings.as_a_forecast(total.name).suited_to(basket.frequency)
     resolved.check_workable()
     given, leads = given_for(sample, {total.name: target}, resolved, 0), leads_for(sample, resolved)
-    past = Forecast(target, rate=rate, last_index=_last_index(basket))
+    linked = replace(total, new_bases=_bases_of_the_whole(basket))
+    past = Forecast(target, rate=rate, last_index=_last_index(basket), estimated=estimated_in(linked))
     components = _Components(basket, settings, data, past)
     in_components = components.steps_of_total()
 
@@ -65,11 +67,16 @@ def forecast_bottom_up(
         return both_ways(steps, basket.frequency.per_year, progress.part(0, 1000))[1][:, 0]
 
     on_total = [entry for entry in settings.judgement if not entry.component]
-    steps = steps_in(past, on_total, learnt_from, one_step, in_components)
+    steps = steps_in(past, outside_links(on_total, linked), learnt_from, one_step, in_components)
     direct, summed, (earlier, latest) = both_ways(steps, leads, progress)
     blank = replace(past, breakdown=_breakdown(basket, latest))
     fit = fit_forecast(sample, resolved, given, blank, replace(direct, combined=summed))
     warnings = [said for one in components.forecast.values() for said in one.warnings(fit)]
+    warnings += warnings_of_links(on_total, linked)
+    for name, component in zip(basket.names, basket.components, strict=True):
+        warnings += warnings_of_links(
+            [one for one in settings.judgement if one.component == name], component, f" on '{name}'"
+        )
     return BottomUp(fit, direct.combined, summed, earlier[0], list(dict.fromkeys(warnings)))
 
 
@@ -125,7 +132,9 @@ class _Components:
         given = replace(given, extreme_beyond=EXTREME)  # Large moves are common in a component, and often last.
         level = basket.components[place].at(sample.span[-1]) if basket.kind == "index" else None
         past = Forecast(target, rate=self._rate, last_index=level)
-        entries = [entry for entry in self._settings.judgement if entry.component == name]
+        entries = outside_links(
+            [one for one in self._settings.judgement if one.component == name], basket.components[place]
+        )
         return _Component(rows, sample, resolved, given, judged_steps(sample, resolved, given, past, entries))
 
     def steps_of_total(self) -> Steps:
@@ -161,6 +170,13 @@ class _Components:
             last_two.append(percent(logs[-2:]))
         summed = self._rate.from_log_change(np.diff(np.log(levels), axis=1, prepend=0))
         return summed, np.transpose(last_two, (1, 2, 0))
+
+
+def _bases_of_the_whole(basket: Basket) -> tuple[NewBase, ...]:
+    shared = shared_bases(basket.components, basket.headline)
+    return tuple(
+        {base.ordinal: base for one in basket.components for base in one.new_bases if base.ordinal in shared}.values()
+    )
 
 
 def _last_index(basket: Basket) -> float | None:

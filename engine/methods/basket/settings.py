@@ -1,6 +1,6 @@
 """Settings of the price basket."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -14,6 +14,7 @@ from engine.methods.unusual import UnusualSettings
 from engine.names import name_key
 from engine.series.periods import Frequency
 from engine.series.recipe import Recipe
+from engine.series.typed_levels import Rescaler
 from engine.settings import Role, Settings, TableOrNumbers, Value, borrowed, setting
 
 GROUPS = "Groups"  # the panel that the grid of components stands beside
@@ -131,7 +132,7 @@ class BasketSettings(UnusualSettings):
     def with_judgement(self, of: Self, known_from: Self) -> Self:
         return replace(self, **{option.attribute: value for option, value in of.values() if option.about.judgement})
 
-    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
+    def with_levels(self, rescaled: Rescaler) -> Self:
         judgement = (entry.with_level(entry.component or self.headline, rescaled) for entry in self.judgement)
         return replace(self, judgement=tuple(judgement))
 

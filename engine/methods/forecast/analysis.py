@@ -12,7 +12,8 @@ from engine.methods.forecast.judgement import known_figures
 from engine.methods.forecast.outlook import make_outlook
 from engine.methods.forecast.report import report
 from engine.methods.forecast.settings import ForecastSettings
-from engine.methods.forecast.steps import retired_among
+from engine.methods.forecast.steps import estimated_in, outside_links, retired_among
+from engine.methods.forecast.steps_report import warnings_of_links
 from engine.methods.method import Inputs
 from engine.numerics.arrays import Floats
 from engine.progress import Progress
@@ -36,7 +37,8 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
         values = {target.name: np.append(sample.values[target.name], known)}
         longer = replace(sample, span=range(sample.span.start, sample.span.stop + len(known)), values=values)
         rate, last_index = rate_of(target, stated), index_at(target, sample.span[-1])
-        return longer, Forecast(longer.history(target.name), rate=rate, known=len(known), last_index=last_index)
+        blank = Forecast(longer.history(target.name), rate=rate, known=len(known), last_index=last_index)
+        return longer, replace(blank, estimated=estimated_in(target))
 
     def fit_with(known: Floats) -> Fit:
         """The estimate depends on no judgement but the known figures and the retired entries."""
@@ -44,7 +46,7 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
 
         def estimate() -> Fit:
             given = given_for(longer, inputs.series, resolved, target.span.stop - sample.span.stop)
-            steps = judged_steps(longer, resolved, given, blank, settings.judgement)
+            steps = judged_steps(longer, resolved, given, blank, outside_links(settings.judgement, target))
             points = point_forecasts(longer, resolved, given, steps, leads_for(longer, resolved), progress)
             return fit_forecast(longer, resolved, given, blank, points)
 
@@ -55,4 +57,5 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
         with located(f"Judgement, row {min(faults) + 1}"):
             raise faults[min(faults)]
     fit = fit_with(known_figures(on_data.forecast, settings.judgement))
-    return report(make_outlook(fit, on_data, resolved), rate_is_assumed=stated != settings.rate)
+    result = report(make_outlook(fit, on_data, resolved), rate_is_assumed=stated != settings.rate)
+    return replace(result, warnings=(*warnings_of_links(settings.judgement, target), *result.warnings))

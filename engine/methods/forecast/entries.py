@@ -1,6 +1,6 @@
 """The user's judgement on single periods, and what can be wrong with it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -8,7 +8,9 @@ from engine.errors import InputError
 from engine.messages import Key, Message
 from engine.results.forecast import Forecast
 from engine.results.result import decimals_for
+from engine.series.new_bases import Judged
 from engine.series.periods import parse_period
+from engine.series.typed_levels import Rescaler
 from engine.settings import Settings, setting
 
 _FIXING = ("set", "year_on_year", "index")  # each of these says what the period's figure is
@@ -55,9 +57,13 @@ class Entry(Settings):
         values = self.set_, self.year_on_year, self.index
         return next((key for key, value in zip(_FIXING, values, strict=True) if value is not None), "")
 
-    def with_level(self, series: str | None, rescaled: Callable[[str, float], float]) -> Self:
+    def with_level(self, series: str | None, rescaled: Rescaler) -> Self:
         """With its index, if it has one, on the base that `series` has now."""
-        return replace(self, index=rescaled(series, self.index)) if self.index and series else self
+        return replace(self, index=rescaled(series, self.index, self.ordinal)) if self.index and series else self
+
+    @property
+    def judged(self) -> Judged:
+        return Judged(parse_period(self.period), self.add or 0, self.set_, self.year_on_year, self.index)
 
     def in_words(self) -> str:
         if not self.fixed_by:

@@ -1,6 +1,5 @@
 """Settings of the combined forecast."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,7 +11,9 @@ from engine.methods.method import Method, PeriodGrid
 from engine.methods.unusual import UnusualSettings
 from engine.phrases import suggest
 from engine.series.growth import rate_setting
+from engine.series.new_bases import Judged
 from engine.series.periods import Frequency
+from engine.series.typed_levels import Rescaler
 from engine.settings import setting
 
 JUDGEMENT = "Judgement"  # its group of settings, and its panel
@@ -144,8 +145,11 @@ class ForecastSettings(UnusualSettings):
         taken = {option.attribute: value for option, value in of.values() if option.about.judgement}
         return replace(replace(self, **taken), judgement=(*as_data, *judged))
 
-    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
+    def with_levels(self, rescaled: Rescaler) -> Self:
         return replace(self, judgement=tuple(entry.with_level(self.target, rescaled) for entry in self.judgement))
+
+    def judgement_on(self, series: str) -> list[Judged]:
+        return [entry.judged for entry in self.judgement if series == self.target and (entry.add or entry.fixed_by)]
 
     def suited_to(self, frequency: Frequency) -> "ResolvedForecast":
         filled = self.resolved(ResolvedForecast, {"horizons": BY_FREQUENCY[frequency]["horizons"]})

@@ -4,8 +4,8 @@ An entry moves prices for good, and says nothing of later inflation. So the mode
 entry. It would otherwise take the step for higher inflation, and count it a second time.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,10 +16,12 @@ from engine.methods.forecast.judgement import with_entries
 from engine.numerics.arrays import Floats
 from engine.progress import Progress
 from engine.results.forecast import Forecast
-from engine.series.growth import Rate
+from engine.series.growth import Rate, percent
 from engine.series.periods import parse_period
+from engine.series.series import Series
 
 _PLAIN_MISS = 2.5  # standard deviations of the model's one-step errors
+_MEDIAN_ERROR = 0.6745  # of a normal distribution, in standard deviations
 _YEARS_OF_ERRORS = 5
 _FEWEST_PERIODS = 8  # before a step, for the model to have a forecast of it
 
@@ -30,6 +32,8 @@ class Steps:
     rate: Rate | None
     per_year: int
     missed: tuple[int, ...] = ()  # the ordinals of entries that plainly did not come true, and so are not taken out
+    doubtful: tuple[int, ...] = ()  # the outcome is nearer to the model's figure, but within the usual error of both
+    points: Mapping[int, float] = field(default_factory=dict)  # by ordinal: each step in the units of an entry's `add`
 
     @classmethod
     def none(cls, periods: int, rate: Rate | None, per_year: int) -> "Steps":
@@ -43,6 +47,13 @@ class Steps:
     def shifted(self, values: Floats, by: Floats) -> Floats:
         moved = self.rate.from_log_change(self.rate.log_change(values) + by) if self.rate else values + by
         return np.where(by == 0, values, moved)
+
+    def with_step(self, at: int, ordinal: int, start: Floats, end: Floats) -> "Steps":
+        ends, sizes = np.append(start, end), self.sizes.copy()
+        ends = self.rate.log_change(ends) if self.rate else ends
+        sizes[at] += ends[1] - ends[0]
+        said = percent(ends - ends[0] * self.rate.yearly) if self.rate else ends
+        return replace(self, sizes=sizes, points={**self.points, ordinal: float(said[1] - said[0])})
 
     def taken_from(self, values: Floats) -> Floats:
         return self.shifted(values, -np.convolve(self.sizes, self._stay)[: len(values)])
@@ -99,15 +110,30 @@ def steps_in(
         model = (forecasts + beyond)[at - 1 : at]
         model = steps.shifted(model, steps.sizes[at : at + 1])  # what a basket's components were judged to add
         judged = _judged(past, model, [entry for entry in retired if entry.ordinal == ordinal])
-        usual_error = np.sqrt(np.mean(errors[max(at - _YEARS_OF_ERRORS * per_year, 1) : at] ** 2))
-        miss, outcome = abs(history.values[at] - judged[0]), history.values[at]
-        if not miss <= max(_PLAIN_MISS * usual_error, abs(outcome - model[0])):
-            steps = replace(steps, missed=(*steps.missed, ordinal))
-            continue
-        sizes = steps.sizes.copy()
-        sizes[at] += (past.rate.log_change(judged) - past.rate.log_change(model) if past.rate else judged - model)[0]
-        steps = replace(steps, sizes=sizes)
+        # The median, or a surge some years ago would hide every miss.
+        usual_error = np.median(np.abs(errors[max(at - _YEARS_OF_ERRORS * per_year, 1) : at])) / _MEDIAN_ERROR
+        outcome = history.values[at : at + 1]
+        # An outcome beyond the judged figure holds the whole step, and so does a link that was made with it.
+        falls_short = ordinal not in past.estimated and not (outcome - judged) * (judged - model) >= 0
+        is_plain = not abs(outcome - judged) <= _PLAIN_MISS * usual_error
+        if falls_short and not abs(outcome - judged) <= abs(outcome - model):
+            if is_plain:
+                steps = replace(steps, missed=(*steps.missed, ordinal))
+                continue
+            steps = replace(steps, doubtful=(*steps.doubtful, ordinal))
+        if not np.isnan(judged[0]):
+            steps = steps.with_step(at, ordinal, model, outcome if falls_short and is_plain else judged)
     return steps
+
+
+def estimated_in(series: Series) -> tuple[int, ...]:
+    return tuple(base.ordinal_in(series.frequency) for base in series.new_bases)
+
+
+def outside_links(entries: Sequence[Entry], series: Series) -> list[Entry]:
+    """Leave out the entries for periods whose change is an estimate that was made without them. It has no step."""
+    unjudged = {base.ordinal_in(series.frequency) for base in series.new_bases if not base.is_judged}
+    return [entry for entry in entries if entry.ordinal not in unjudged]
 
 
 def _judged(past: Forecast, model: Floats, entries: Sequence[Entry]) -> Floats:

@@ -1,27 +1,44 @@
 """What a forecast says of judged steps that are now data, and of extreme periods at the end of its sample."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.messages import Key, Message
+from engine.methods.forecast.entries import Entry
 from engine.methods.forecast.fit import Fit
 from engine.methods.forecast.outlook import Outlook
-from engine.methods.forecast.steps import Steps
+from engine.methods.forecast.steps import Steps, outside_links
 from engine.numerics.arrays import runs_of
-from engine.phrases import list_some
+from engine.phrases import counted, list_some
 from engine.series.growth import percent
+from engine.series.series import Series
 
 _MANY_STEPS = 4  # in a year, all the same way
 
 
 def note_on_steps(fit: Fit) -> list[str]:
-    steps, periods = fit.learnable.steps, fit.sample.periods
-    sizes = _in_points(steps)
-    said = list_some((f"{periods[at]} ({sizes[at]:+z.2f})" for at in np.flatnonzero(sizes)[::-1]), 4)
-    if not said:
+    steps, first, periods = fit.learnable.steps, fit.sample.span.start, fit.sample.periods
+    sizes, places = _in_points(steps), np.flatnonzero(steps.sizes).tolist()
+    if not places:
+        return []
+    said = [f"{periods[at]} ({steps.points.get(first + at, sizes[at]):+z.2f})" for at in places[-_MANY_STEPS:]]
+    earlier = [counted(len(places) - len(said), "earlier period")] if len(places) > len(said) else []
+    return [
+        f"The judgement for {list_some([*earlier, *said], 5)} is retired, since that is now data. The model learns "
+        "from the outcome less the entry, so that a one-off is not counted twice. Remove an entry if what it stood for "
+        "is going to last."
+    ]
+
+
+def warnings_of_links(entries: Sequence[Entry], series: Series, whose: str = "") -> list[str]:
+    judged = [entry for entry in entries if entry.add or entry.fixed_by]
+    kept, last_year = outside_links(judged, series), series.span[-series.frequency.per_year :]
+    if not (lost := [entry.period for entry in judged if entry not in kept and entry.ordinal in last_year]):
         return []
     return [
-        f"The judgement for {said} is retired, since that is now data. The model learns from the outcome less the "
-        "entry, so that a one-off is not counted twice. Remove an entry if what it stood for is going to last."
+        f"The judgement{whose} for {list_some(dict.fromkeys(lost))} falls on a new base, whose change is estimated "
+        "without it. So the year-on-year rate lacks that step, until the publisher's linked series is used."
     ]
 
 
@@ -38,6 +55,14 @@ def warnings_of_steps(steps: Steps, fit: Fit, whose: str = "") -> list[str]:
             f"The judgement{whose} for {list_some(missed)} did not come true: the outcome is nearer to what the model "
             "expected without it. So the model learns from the outcome as it is. If the step is still to come, move "
             "the entry to its new period."
+        )
+    if doubtful := [frequency.label(ordinal) for ordinal in steps.doubtful if ordinal in last_year]:
+        sizes = sum(steps.points[ordinal] for ordinal in steps.doubtful if ordinal in last_year)
+        warnings.append(
+            f"The judgement{whose} for {list_some(doubtful)} may not have come true: the outcome is nearer to what the "
+            "model expected without it, though by no more than the model often errs. It is still taken out of what the "
+            f"model learns from. If the step did not happen, this forecast is too {'low' if sizes > 0 else 'high'}: "
+            "remove the entry."
         )
     recent = _in_points(steps)[-frequency.per_year :]
     alike = int(np.count_nonzero(recent * recent.sum() > 0))
@@ -76,8 +101,9 @@ def warnings_of_latest_extremes(fit: Fit) -> list[str]:
         spell = fit.sample.frequency.describe(fit.sample.span[runs_of(learnable.extreme)[-1].start :])
         fact = (
             f"'{name}' has been extreme in every period from {spell}, so the forecast no longer takes that for a "
-            "one-off. The model has seen little like it, and the bands are wide. If it is known to be over, as when a "
-            "tax was phased in, list those periods under "
+            "one-off, and widens the bands. The model has seen little like it: if this is a crisis, expect it to be "
+            "too slow, most of all a year ahead. If it is known to be over, as when a tax was phased in, list those "
+            "periods under "
         )
         return [Message(fact, Key("exclude"), ".")]
     fact = (

@@ -1,7 +1,7 @@
 """Scenarios and named shocks, as both VARs take them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
@@ -14,6 +14,7 @@ from engine.phrases import list_names, suggest
 from engine.series.growth import rate_setting
 from engine.series.meanings import Meaning, is_named_as
 from engine.series.periods import parse_period
+from engine.series.typed_levels import Rescaler
 from engine.settings import Cells, Settings, setting
 from engine.typed import typed_number
 
@@ -77,11 +78,11 @@ class Scenario(Settings):
         if self.start:
             parse_period(self.start)
 
-    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
+    def with_levels(self, rescaled: Rescaler) -> Self:
         """Numbers are levels. Text, such as base+10%, goes by the baseline and needs no change."""
 
         def cell(name: str, given: float | str) -> float | str:
-            return given if isinstance(given, str) else rescaled(name, given)
+            return given if isinstance(given, str) else rescaled(name, given, None)
 
         paths = {
             name: tuple(cell(name, one) for one in cells) if isinstance(cells, tuple) else cell(name, cells)
@@ -189,7 +190,7 @@ class StructuralSettings(UnusualSettings):
         is_needed = any(not one.signs and pattern_named(one.name) == EXCHANGE_RATE for one in self.named_shocks)
         return next((name for name in self.variables if is_needed and means("exchange_rate", name)), None)
 
-    def with_levels(self, rescaled: Callable[[str, float], float]) -> Self:
+    def with_levels(self, rescaled: Rescaler) -> Self:
         return replace(self, scenario=tuple(one.with_levels(rescaled) for one in self.scenario))
 
     def check_rows(self, shocks: Sequence[Shock]) -> None:

@@ -84,6 +84,19 @@ def test_a_step_that_never_came_is_not_taken_out():
     assert "2025-01 did not come true" in later.warnings[0]
 
 
+@pytest.mark.parametrize(("points", "way"), [(0.4, "too low"), (-0.4, "too high")])
+def test_a_small_step_that_may_not_have_come_is_questioned(points, way):
+    later = forecast(as_forecast(forecast(PRICES)), VAT | {"add": points})
+    assert "may not have come true" in later.warnings[0] and way in later.warnings[0]
+
+
+def test_of_a_large_step_that_came_in_part_only_that_part_is_taken_out():
+    prices = as_forecast(forecast(PRICES, VAT | {"add": 3.5}))
+    later, right = (forecast(prices, VAT | {"add": points}) for points in (5, 3.5))
+    assert_allclose(later.forecast.path, right.forecast.path)
+    assert any("2025-01 (+3.50) is retired" in note for note in later.notes)
+
+
 @pytest.mark.parametrize(("points", "way"), [(0.2, "too low"), (-0.2, "too high")])
 def test_month_after_month_of_one_offs_is_questioned(points, way):
     entries = [{"period": f"2024-{month:02}", "add": points} for month in range(7, 13)]
