@@ -3,7 +3,7 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 _RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 _DIGITS = {ord(digit): str(index % 10) for index, digit in enumerate("۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩")}
@@ -32,6 +32,21 @@ def find_name(name: str, known: Collection[str]) -> str | None:
         return name
     alike = [other for other in known if name_key(other) == name_key(name)]
     return alike[0] if len(alike) == 1 else None
+
+
+def meant_by(name: str, former_names: Mapping[str, Collection[str]]) -> list[str]:
+    """Which of the mapping's keys a name stands for, given the names that each had before.
+
+    An exact name goes before one that differs in case, accents or spacing, and a present name before a former one.
+    """
+    if name in former_names:
+        return [name]
+    key = name_key(name)
+    return (
+        [present for present, former in former_names.items() if name in former]
+        or [present for present in former_names if name_key(present) == key]
+        or [present for present, former in former_names.items() if key in map(name_key, former)]
+    )
 
 
 def unique_names(names: Iterable[str], taken: Iterable[str] = (), longest: int | None = None) -> list[str]:

@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.messages import Key, Message
-from engine.names import find_name
+from engine.names import meant_by
 from engine.phrases import list_names, list_some
 from engine.progress import Progress
 from engine.reading.formats import Book
+from engine.reading.former.matching import with_former_names, with_moved_names_noted
+from engine.reading.former.tables import former_grid, former_table
 from engine.reading.layout.axes import AxisFinder
 from engine.reading.layout.blocks import blocks_of
 from engine.reading.layout.grid import BAD, NUMBER, Grid, Role, classify
@@ -58,10 +60,19 @@ class Dataset:
         return range(min(span.start for span in spans), max(span.stop for span in spans))
 
     def find(self, name: str) -> str | None:
-        """The series of this name, or that an earlier release read by it."""
-        return find_name(name, self.series) or next(
-            (key for key, one in self.series.items() if name in one.former_names), None
-        )
+        """The series of this name, or else the only one that an earlier release read by it."""
+        meant = self._meant_by(name)
+        return meant[0] if len(meant) == 1 else None
+
+    def why_ambiguous(self, name: str) -> str:
+        """A sentence with the series that this name could mean, if there are several."""
+        meant = self._meant_by(name)
+        return f"That name could mean {list_names(meant)}. Use one of those names." if len(meant) > 1 else ""
+
+    def _meant_by(self, name: str) -> list[str]:
+        if name in self.series:
+            return [name]
+        return meant_by(name, {key: one.former_names for key, one in self.series.items()})
 
     def to_frame(self) -> pd.DataFrame:
         span = self.span
@@ -173,6 +184,7 @@ def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: P
 
     named = name_series(grid, chosen, notes)
     _require_modest_span(grid, named)
+    named = _with_former_names(grid, named, chosen, frequency, options)
     reader = ValueReader(grid, options, [piece for _, piece in named])
     lost = {table: dict(_orphans(grid, table, frequency, reader)) for table in chosen}
     series = _read_series(reader, named, calendar, lost, progress)
@@ -184,7 +196,7 @@ def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: P
     roles = _roles(grid, chosen, reader)
     notes += account_for_the_rest(grid, tables, roles)
     return Dataset(
-        series=series,
+        series=with_moved_names_noted(series),
         frequency=frequency,
         calendar=calendar,
         sheet=grid.sheet.name,
@@ -193,6 +205,16 @@ def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: P
         problems=_listed_problems(grid, reader.problems),
         roles=roles.T if grid.across else roles,
     )
+
+
+def _with_former_names(
+    grid: Grid, named: list[Placed], chosen: _Chosen, frequency: Frequency, options: ReadOptions
+) -> list[Placed]:
+    earlier = former_grid(grid)
+    tables = [former_table(earlier, table.block, options) for table in chosen]
+    former = name_series(earlier, {table: _pieces_at(frequency, earlier, table) for table in tables}, notes=[])
+    pieces = with_former_names(grid, [piece for _, piece in named], [piece for _, piece in former])
+    return [(table, piece) for (table, _), piece in zip(named, pieces, strict=True)]
 
 
 def _require_modest_span(grid: Grid, named: list[Placed]) -> None:

@@ -39,6 +39,7 @@ class Sheet:
     day_zero: datetime.date = datetime.date(1899, 12, 30)
     separator: str = ""  # of a text file
     notes: Sequence[str] = field(default=())
+    codec: str = ""  # of a text file that is not in Unicode
 
 
 Loaders = dict[str, Callable[[], Sheet]]  # by the name of the sheet

@@ -6,12 +6,13 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from engine.errors import InputError
 from engine.phrases import suggest
 from engine.reading.formats import delimited, excel, markup
-from engine.reading.formats.encoding import decode
+from engine.reading.formats.encoding import decode_in_full
 from engine.reading.sheet import MOST_FILE_BYTES, MOST_UNPACKED_BYTES, Loaders, Sheet
 
 _FORMATS = "Excel (xlsx, xlsm, xls, xlsb, XML), OpenDocument (ods), CSV or TSV"
@@ -111,7 +112,7 @@ def _open_zipped(name: str, content: bytes) -> Loaders:
 
 
 def _open_text(name: str, content: bytes, encoding: str | None) -> Loaders:
-    text, notes = decode(name, content, encoding)
+    text, notes, codec = decode_in_full(name, content, encoding)
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:_CONTROL_PROBE])) > _STRAY_CONTROLS:
         raise InputError(f"'{name}' is neither a workbook nor text. Open an {_FORMATS} file.")
     if text.lstrip().startswith("<"):
@@ -119,8 +120,8 @@ def _open_text(name: str, content: bytes, encoding: str | None) -> Loaders:
         if "urn:schemas-microsoft-com:office:spreadsheet" in opening and "Workbook" in opening:
             return markup.open_excel_xml(text)
         if re.search(r"<table\b", text, re.IGNORECASE):
-            return {name: lambda: markup.read_html(name, text, notes)}
-    return {name: lambda: delimited.read_delimited(name, text, notes)}
+            return {name: lambda: replace(markup.read_html(name, text, notes), codec=codec)}
+    return {name: lambda: replace(delimited.read_delimited(name, text, notes), codec=codec)}
 
 
 def open_archive(name: str, content: bytes, most: int = MOST_UNPACKED_BYTES) -> zipfile.ZipFile:

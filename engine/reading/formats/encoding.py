@@ -1,13 +1,15 @@
 """Bytes to text."""
 
 import codecs
-import contextlib
-import math
 import re
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from engine.errors import InputError
 from engine.messages import Message
+from engine.reading.formats.code_pages import codec_of, likeliest_pages
 from engine.reading.options import ENCODINGS, Question, reading_key
+from engine.reading.sheet import cell_text
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,18 +17,22 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_CODECS = {"shift_jis": "cp932", "gbk": "gb18030", "big5": "cp950", "cp949": "cp949"}  # as Windows extends them
-# Each script's letters, commonest first.
-_LETTERS = {"cp1251": "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфіъё", "cp1256": "ايرلندمهوتبسكکشعزخقفصجحةگطپآغضأىذچثظإئژءؤ"}
-_RANK_OFFSET = 4  # The commonest few letters are about as common as each other.
-# What marks a word as decoded wrongly, in the units of a log likelihood.
-_FOREIGN_LETTER_COST = 7
-_ODD_CASE_COST = 4  # Persian read as Cyrillic mixes capitals in.
-_INNER_MADDA_COST = 5  # This letter nearly always begins its word.
+_DETECTED_BEFORE = ("cp1252", "cp1251", "cp1256", "shift_jis", "gbk", "big5", "cp949")  # by earlier releases
+
+
+class Decoded(NamedTuple):
+    text: str
+    notes: list[str]  # one, if the encoding was inferred
+    codec: str  # empty for Unicode
 
 
 def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, and a note if its encoding was inferred. A byte-order mark outranks `encoding`."""
+    """The text, and a note if its encoding was inferred."""
+    return decode_in_full(name, content, encoding)[:2]
+
+
+def decode_in_full(name: str, content: bytes, encoding: str | None) -> Decoded:
+    """A byte-order mark outranks `encoding`."""
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
     start = content[:2000]
     if not marked and start.count(0) > len(start) / 4:
@@ -35,8 +41,9 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
         rb"""\s*<\?xml[^>]*encoding=["'](windows-125\d|iso-8859-\d+|shift_jis|gbk|big5|euc-kr)""", start, re.IGNORECASE
     )
     known = marked or encoding or (declared and declared[1].decode())
+    codec = codec_of(known or "utf-8")
     try:
-        return content.decode(_CODECS.get(known or "", known or "utf-8")), []
+        return Decoded(content.decode(codec), [], "" if codec.startswith("utf") else codec)
     except UnicodeDecodeError as error:
         if known or (re.search(rb"[\xc3\xd0\xd1\xd8\xd9][\x80-\xbf]", content) and _mostly_utf8(content)):
             line = content[: error.start].count(b"\n") + 1
@@ -46,11 +53,11 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
                 reading_key("encoding"),
                 ".",
             ) from None
-    codec = _east_asian(content) or _code_page(name, content)
+    page = _code_page(name, content)
     note = Message(
-        f"The text was read as {ENCODINGS[codec]} ({codec}). If names look garbled, set ", reading_key("encoding"), "."
+        f"The text was read as {ENCODINGS[page]} ({page}). If names look garbled, set ", reading_key("encoding"), "."
     )
-    return content.decode(_CODECS.get(codec, codec), "replace"), [note]
+    return Decoded(content.decode(codec_of(page), "replace"), [note], codec_of(page))
 
 
 def _mostly_utf8(content: bytes) -> bool:
@@ -58,46 +65,18 @@ def _mostly_utf8(content: bytes) -> bool:
     return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 3 * text.count("\ufffd")
 
 
-def _east_asian(content: bytes) -> str | None:
-    import chardet  # late: most files are UTF-8
-
-    # Digits say nothing of a language, and would drown out a few headings.
-    sample = b" ".join(list(dict.fromkeys(re.findall(rb"[\x80-\xff][\x40-\xff]*", content[:2_000_000])))[:2000])
-    readable = {}
-    for name, codec in _CODECS.items():
-        with contextlib.suppress(UnicodeDecodeError):
-            if re.search("[\u3040-\u30ff\u4e00-\ud7a3]{2}", text := sample.decode(codec)):
-                readable[text] = name
-    if not readable:
-        return None
-    found = chardet.detect(
-        sample, include_encodings=[*map(_CODECS.__getitem__, readable.values()), "cp1252", *_LETTERS]
-    )
-    return readable.get(sample.decode(found["encoding"] or "cp1252", "replace"))
-
-
 def _code_page(name: str, content: bytes) -> str:
-    words = set(re.findall(rb"[A-Za-z\x81\x8d\x8e\x90\x98\xa8\xb8\xc0-\xff]{2,}", content[:2_000_000]))
-    foreign = [word for word in words if not re.search(rb"[A-Za-z]", word)]
-    accented = [word for word in words if not word.isascii()]
-    if 2 * len(foreign) <= len(accented):  # Western accents sit inside Latin words.
-        return "cp1252"
-    scores = {
-        codec: sum(_likelihood(word.decode(codec, "replace"), letters) for word in foreign)
-        for codec, letters in _LETTERS.items()
-    }
-    if abs(scores["cp1251"] - scores["cp1256"]) < 1:
-        cyrillic, persian = (max(foreign, key=len).decode(codec, "replace") for codec in _LETTERS)
-        raise Question(f"Does '{name}' say '{cyrillic}' or '{persian}'?", "encoding", *_LETTERS)
-    return max(scores, key=scores.__getitem__)
+    pages = likeliest_pages(content)
+    if len(pages) > 1:
+        words = " or ".join(f"'{word}'" for word in pages.values())
+        raise Question(f"Does '{name}' say {words}?", "encoding", *pages)
+    return next(iter(pages))
 
 
-def _likelihood(word: str, letters: str) -> float:
-    """In logs, with a letter's frequency falling off as one over its rank."""
-    ranks = [letters.find(letter) for letter in word.lower()]
-    cost = sum(math.log(rank + _RANK_OFFSET) if rank >= 0 else _FOREIGN_LETTER_COST for rank in ranks)
-    if word not in (word.lower(), word.upper(), word.capitalize()):
-        cost += _ODD_CASE_COST
-    if "آ" in word[1:]:
-        cost += _INNER_MADDA_COST
-    return -cost
+def misreadings(names: list[str], codec: str) -> Iterator[list[str]]:
+    """The names of a file in this codec, as they came out of each code page that an earlier release could guess."""
+    if codec and not all(map(str.isascii, names)):
+        written = [name.encode(codec, "replace") for name in names]
+        for page in _DETECTED_BEFORE:
+            garbled = [one.decode(codec_of(page), "replace") for one in written]
+            yield [" | ".join(map(cell_text, one.split(" | "))) for one in garbled]

@@ -102,7 +102,19 @@ class AxisFinder:
             for row, label in labels.items()
             if numbers_beside[row] or (row - 1 in labels and row + 1 in labels) or self._continues(labels, row)
         }
+        if len(labels) == 1 and self._runs_across(next(iter(labels)), column):
+            return None
         return self._accepted(labels, column)
+
+    def _runs_across(self, row: int, column: int) -> bool:
+        """Whether a period is one of a row of years that each have the same heading, such as 'Year'."""
+        grid = self._grid
+        return any(
+            abs(grid.point[row, other] - grid.point[row, column]) == 1
+            and grid.heading_above(row, other) == grid.heading_above(row, column)
+            for other in (column - 1, column + 1)
+            if 0 <= other < grid.cells.shape[1]
+        )
 
     def _years_among_parts(self, labels: Labels, column: int) -> Axis | None:
         """One column that gives the year now and then: 1990, Jan, Feb or 1990 I, II, III."""

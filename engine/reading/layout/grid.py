@@ -23,6 +23,7 @@ EMPTY, MISSING, NUMBER, TEXT, DATE, BAD = range(6)
 _CELLS_PER_STEP = 50_000
 _HEADING_REACH = 11  # rows; text further up belongs to something else
 _is_plain = re.compile(r"-?(?:0|[1-9][0-9]{0,19})(?:[.,][0-9]{1,25})?(?:[eE][-+]?[0-9]{1,2})?").fullmatch
+_is_later_mark = re.compile(r"\W*/|#n/a [a-z]", re.IGNORECASE).match  # of a missing value: ///, #N/A N/A
 
 
 class Role(IntEnum):
@@ -47,6 +48,7 @@ class Grid:
     stored: NDArray[np.bool_]  # a true number, not text
     decorated: NDArray[np.bool_]  # with a percent sign or a flag
     datelike: NDArray[np.bool_]  # may be a period or a part of one
+    once_text: NDArray[np.bool_]  # releases 0.1 and 0.2 took it for text, which shaped their names
     merges: tuple[Merge, ...]
     across: bool = False
 
@@ -60,6 +62,7 @@ class Grid:
             stored=self.stored.T,
             decorated=self.decorated.T,
             datelike=self.datelike.T,
+            once_text=self.once_text.T,
             merges=tuple((left, top, right, bottom) for top, left, bottom, right in self.merges),
             across=not self.across,
         )
@@ -82,7 +85,7 @@ class Grid:
 
 
 def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
-    sheet = with_numbers_unmasked(sheet)
+    masked, sheet = sheet, with_numbers_unmasked(sheet)
     cells = sheet.cells
     if cell_range:
         inside = _slices(cell_range)
@@ -94,6 +97,8 @@ def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
         layers.sort_cells(start, start + _CELLS_PER_STEP)
     layers.kinds[layers.stored & ~np.isfinite(layers.point)] = BAD
     layers.datelike |= _may_be_periods(np.fmin(layers.point, layers.comma), layers.stored)
+    if sheet is not masked:
+        layers.once_text |= layers.stored & (sheet.cells != masked.cells).ravel()
     return Grid(
         sheet,
         cells,
@@ -103,6 +108,7 @@ def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
         stored=layers.stored.reshape(cells.shape),
         decorated=layers.decorated.reshape(cells.shape),
         datelike=layers.datelike.reshape(cells.shape),
+        once_text=layers.once_text.reshape(cells.shape),
         merges=tuple(sheet.merges),
     )
 
@@ -118,6 +124,7 @@ class _Layers:
         self.stored = np.zeros(cells.size, bool)
         self.decorated = np.zeros(cells.size, bool)
         self.datelike = np.zeros(cells.size, bool)
+        self.once_text = np.zeros(cells.size, bool)
 
     def sort_cells(self, start: int, stop: int) -> None:
         cells = self.cells
@@ -148,11 +155,12 @@ class _Layers:
             self.datelike[index] = bool(number.flag) and read_label(cell) is not None
         elif isinstance(cell, str | BadCell) and is_missing_mark(str(cell)):
             self.kinds[index] = MISSING if cell_text(cell) else EMPTY
+            self.once_text[index] = _is_later_mark(str(cell)) is not None
         elif isinstance(cell, int):  # TRUE and FALSE make a dummy
             self.point[index] = self.comma[index] = cell
             self.kinds[index], self.stored[index] = NUMBER, True
         elif isinstance(cell, str) and names_a("link", cell):
-            self.kinds[index] = EMPTY
+            self.kinds[index], self.once_text[index] = EMPTY, True
         elif isinstance(cell, BadCell):
             self.kinds[index] = BAD
         else:

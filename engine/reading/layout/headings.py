@@ -41,8 +41,11 @@ class Heading:
         return names_a("unit", self.stub) or most(sum(names_a("unit", text) for text in texts), len(texts))
 
 
-def headings_of(grid: Grid, block: Block, values: list[int]) -> list[Heading]:
-    """From the top down. A table that has none of its own shares those of the table above."""
+def headings_of(grid: Grid, block: Block, values: list[int], above_codes: bool = True) -> list[Heading]:
+    """From the top down. A table that has none of its own shares those of the table above.
+
+    With `above_codes`, a gap over rows of codes does not end the headings.
+    """
     found: list[Heading] = []
     merges = [merge for merge in grid.merges if block.floor <= merge[0] < block.top]
     for row in reversed(range(max(block.floor, block.top - _TALLEST), block.top)):
@@ -50,10 +53,12 @@ def headings_of(grid: Grid, block: Block, values: list[int]) -> list[Heading]:
         stub = grid.joined_text(row, block.axis.label_columns)
         if any(column in texts for column in values):
             found.append(Heading(row, stub, texts, _is_numeric(grid, row, texts, values), merged))
-        elif _ends_headings(grid, block, row, stub, found, values):
+        elif _ends_headings(grid, block, row, stub, found, values) and not (
+            above_codes and _heads_codes_below(grid, block, row - 1, found, values)
+        ):
             break
     if block.above and not any(one.variety(values) >= min(len(values), 2) for one in found):
-        return headings_of(grid, block.above, values)
+        return headings_of(grid, block.above, values, above_codes)
     return found[::-1]
 
 
@@ -84,8 +89,6 @@ def _ends_headings(grid: Grid, block: Block, row: int, stub: str, below: list[He
         return False
     if stub and below[-1].stub and (len(below) > 1 or not names_a("period", below[-1].stub)):
         return False  # an attribute that no series has
-    if _heads_codes_below(grid, block, row - 1, below, values):
-        return False
     if not below[0].stub or names_a("period", below[0].stub):
         return True
     return len(below) == 1 or not any(
@@ -108,6 +111,14 @@ def _is_code_word(text: str) -> bool:
 
 
 def title_lines(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:
+    """Those above the headings, or else those under them."""
+    if (lines := titles_above(grid, block, headings)) or grid.across or not headings:
+        return lines
+    between = range(max(headings[-1].row + 1, block.floor), block.top)
+    return [text for row in between if (text := grid.joined_text(row, block.axis.label_columns))]
+
+
+def titles_above(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:
     """The lines of text above a table as the sheet shows it, from the top down."""
     upright = grid.turned() if grid.across else grid
     if grid.across:
@@ -126,7 +137,4 @@ def title_lines(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:
             return texts[1:]
         if texts:
             lines.append(texts[-1] if texts[0].endswith(":") else texts[0])
-    if lines or grid.across or not headings:
-        return lines
-    between = range(max(headings[-1].row + 1, block.floor), block.top)  # A title may also stand under the headings.
-    return [text for row in between if (text := grid.joined_text(row, block.axis.label_columns))]
+    return lines

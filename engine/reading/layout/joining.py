@@ -26,13 +26,7 @@ def name_series(grid: Grid, chosen: dict[Table, list[Piece]], notes: list[str]) 
     unique = unique_names(names, taken=["period"])
     if renamed := [f"'{new}'" for old, new in zip(names, unique, strict=True) if old != new]:
         notes.append(f"Repeated names were numbered: {list_some(renamed)}.")
-    plain_names = unique_names(
-        [piece.heading or grid.column_name(piece.columns[0]).title() for _, piece in joined], ["period"]
-    )
-    return [
-        (table, replace(piece, name=name, former_names=(former,) if former != name else ()))
-        for (table, piece), name, former in zip(joined, unique, plain_names, strict=True)
-    ]
+    return [(table, replace(piece, name=name)) for (table, piece), name in zip(joined, unique, strict=True)]
 
 
 def _join_continued(chosen: dict[Table, list[Piece]]) -> list[Placed]:

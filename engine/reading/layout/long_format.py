@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from engine.numerics.arrays import Flags, Integers
 from engine.reading.layout.blocks import Block
@@ -15,39 +16,56 @@ from engine.reading.sheet import cell_text
 from engine.reading.words import names_a
 
 
-def _key_texts(grid: Grid, block: Block, column: int) -> list[str]:
+def texts_in(grid: Grid, block: Block, column: int) -> NDArray[np.object_]:
+    codes, distinct = pd.factorize(grid.cells[block.rows, column])
+    return np.array([cell_text(cell) for cell in distinct], object)[codes]
+
+
+def filled_down(texts: NDArray[np.object_], filled: Flags) -> list[str]:
+    return list(texts[np.maximum.accumulate(np.where(filled, np.arange(len(texts)), 0))])
+
+
+def key_texts(grid: Grid, block: Block, column: int) -> list[str]:
     """A key column's entry for each row. One that is written once holds for the rows below."""
-    cells = grid.cells[block.rows, column]
-    codes, distinct = pd.factorize(cells)
-    texts = np.array([cell_text(cell) for cell in distinct], object)[codes]
+    texts = texts_in(grid, block, column)
     filled = texts != ""
     if filled[0] and not most(filled.mean()):
         # An entry just below another, while the periods run on, is that one's second line.
         filled[1:] &= ~(filled[:-1] & (np.diff(_times(block)) > 0))
-        return list(texts[np.maximum.accumulate(np.where(filled, np.arange(len(texts)), 0))])
+        return filled_down(texts, filled)
     return list(texts)
 
 
 def key_columns(grid: Grid, block: Block, headings: list[Heading], values: list[int], worded: list[int]) -> list[int]:
     """In long format, the columns that say which series a row belongs to."""
-    kinds = grid.kinds[np.ix_(block.rows, np.array(values))]
-    used = ((kinds == NUMBER) | (kinds == BAD)).any(axis=1)
-    times = _times(block)[used]
+    used, times = row_times(grid, block, values)
     repeats = len(times) - len(set(times))
-    candidates = [column for column in worded if not names_a("flag", heading_of(headings, column))]
-    named = [column for column in candidates if names_a("key", heading_of(headings, column))]
+    candidates, named = key_candidates(headings, worded)
     if not repeats and not (named and len(values) == 1):
         return []
     # Numbers are believed to be keys only where the periods come round for a second series.
     codes = _numeric_codes(grid, block, values) if half(repeats, len(times) - repeats) else []
-    entries = _Entries(grid, block, candidates + codes, used, times)
+    entries = Entries(grid, block, {one: key_texts(grid, block, one) for one in candidates + codes}, used, times)
     plausible = entries.plausible_keys()
-    keys = _fewest_keys(entries, plausible, named, worded)
+    keys = _with_words(entries, fewest_keys(entries, plausible, named, worded), plausible)
     if set(keys).isdisjoint(values):
         return keys
     if entries.observations(plausible) == len(times):
         return keys
     return [column for column in keys if column in worded]
+
+
+def key_candidates(headings: list[Heading], worded: list[int]) -> tuple[list[int], list[int]]:
+    """The columns of words that may be keys, and those of them that are headed as one."""
+    candidates = [column for column in worded if not names_a("flag", heading_of(headings, column))]
+    return candidates, [column for column in candidates if names_a("key", heading_of(headings, column))]
+
+
+def row_times(grid: Grid, block: Block, values: list[int]) -> tuple[Flags, Integers]:
+    """Which rows have numbers, and the times of those."""
+    kinds = grid.kinds[np.ix_(block.rows, np.array(values))]
+    used = ((kinds == NUMBER) | (kinds == BAD)).any(axis=1)
+    return used, _times(block)[used]
 
 
 def _times(block: Block) -> Integers:
@@ -68,13 +86,13 @@ def _numeric_codes(grid: Grid, block: Block, values: list[int]) -> list[int]:
     return codes
 
 
-class _Entries:
+class Entries:
     """What some columns hold, and how far that tells apart the rows that have numbers."""
 
-    def __init__(self, grid: Grid, block: Block, columns: list[int], used: Flags, times: Integers) -> None:
+    def __init__(self, grid: Grid, block: Block, texts: dict[int, list[str]], used: Flags, times: Integers) -> None:
         self._grid, self._rows, self._times = grid, block.rows, times
-        self._texts = {column: _key_texts(grid, block, column) for column in columns}
-        self._codes = {column: pd.factorize(np.array(texts, object)[used])[0] for column, texts in self._texts.items()}
+        self.texts = texts
+        self._codes = {column: pd.factorize(np.array(own, object)[used])[0] for column, own in texts.items()}
 
     def series(self, keys: list[int]) -> int:
         """How many series these keys make."""
@@ -88,7 +106,7 @@ class _Entries:
         """A key names a series of several periods, which a remark on one row does not."""
         return [
             column
-            for column, texts in self._texts.items()
+            for column, texts in self.texts.items()
             if self.series([column]) > 1
             and not most(self.series([column]), len(self._times))
             and (most(np.mean(self._grid.kinds[self._rows, column] != EMPTY)) or all(texts))
@@ -98,7 +116,7 @@ class _Entries:
         return self.series([label, code]) == self.series([code]) and the_bulk(self.series([label]), self.series([code]))
 
     def has_lower_case(self, column: int) -> bool:
-        texts = set(self._texts[column]) - {""}
+        texts = set(self.texts[column]) - {""}
         return half(sum(text != text.upper() for text in texts), len(texts))
 
     def _combinations(self, combined: Integers, keys: list[int]) -> int:
@@ -107,15 +125,19 @@ class _Entries:
         return len(pd.unique(combined))
 
 
-def _fewest_keys(entries: _Entries, keys: list[int], named: list[int], worded: list[int]) -> list[int]:
+def fewest_keys(entries: Entries, keys: list[int], named: list[int], worded: list[int]) -> list[int]:
     """Without the keys that add nothing. Codes go before words, and one headed as a key only if others imply it."""
-    every, all_keys = entries.observations(keys), keys
+    every = entries.observations(keys)
     for column in sorted(keys, key=lambda column: (column in worded, entries.has_lower_case(column), -column)):
         rest = [other for other in keys if other != column]
         implied = entries.series(rest) == entries.series(keys)
         if entries.observations(rest) == every and (implied or column not in named):
             keys = rest
-    # A code that is needed for a few rows still gets its words.
+    return keys
+
+
+def _with_words(entries: Entries, keys: list[int], all_keys: list[int]) -> list[int]:
+    """A code that is needed for a few rows still gets its words."""
     codes = [key for key in keys if not entries.has_lower_case(key)]
     labels = [
         one for one in all_keys if entries.has_lower_case(one) and any(entries.spells(one, code) for code in codes)
@@ -123,10 +145,9 @@ def _fewest_keys(entries: _Entries, keys: list[int], named: list[int], worded: l
     return [key for key in all_keys if key in keys or key in labels[:1]]
 
 
-def split_by_keys(grid: Grid, block: Block, pieces: list[Piece], keys: list[int]) -> list[Piece]:
-    names = [
-        " | ".join(filter(None, parts)) for parts in zip(*(_key_texts(grid, block, key) for key in keys), strict=True)
-    ]
+def split_by_keys(block: Block, pieces: list[Piece], keys: list[list[str]]) -> list[Piece]:
+    """`keys` has each key column's entry for each row."""
+    names = [" | ".join(filter(None, parts)) for parts in zip(*keys, strict=True)]
     codes, distinct = pd.factorize(np.array(names, object))
     rows, split = block.rows, []
     for piece in pieces:

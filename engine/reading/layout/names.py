@@ -19,13 +19,18 @@ _LONGEST_CODE_THAT_IS_A_WORD = 4  # GDP, HICP
 
 def name_columns(headings: list[Heading], columns: list[int], across: bool) -> tuple[list[str], list[str]]:
     """Names from as few rows as tell the columns apart, and units."""
-    rows = _worded_rows(headings, columns, across)
+    rows = worded_rows(headings, columns, across)
+    if rows and not across and (caption := _units_over_groups(rows, columns)):
+        names, units = name_columns(rows[1:], columns, across)
+        return names, [unit or _BRACKETED.sub(r"\1", own) for unit, own in zip(units, caption, strict=True)]
+    return names_and_units(rows, columns, across)
+
+
+def names_and_units(rows: list[Heading], columns: list[int], across: bool) -> tuple[list[str], list[str]]:
+    """From rows of which any may be a part of the names."""
     units = [""] * len(columns)
     if not rows:
         return [""] * len(columns), units
-    if not across and (caption := _units_over_groups(rows, columns)):
-        names, units = name_columns(rows[1:], columns, across)
-        return names, [unit or _BRACKETED.sub(r"\1", own) for unit, own in zip(units, caption, strict=True)]
     main = _main_row(rows, columns)
     attributes = _lists_attributes(rows, main, columns, across)
     if unit_rows := [one for one in rows[1:] if one is not main and one.gives_units(columns)]:
@@ -39,7 +44,7 @@ def name_columns(headings: list[Heading], columns: list[int], across: bool) -> t
     return [re.sub(r" {3,}", " ", name) for name in names], units
 
 
-def _worded_rows(headings: list[Heading], columns: list[int], across: bool) -> list[Heading]:
+def worded_rows(headings: list[Heading], columns: list[int], across: bool) -> list[Heading]:
     """The rows that may give names or units. Where all are numbers, the last."""
     rows = [one for one in headings if not one.numeric or numbers_are_names(one, columns)] or headings[-1:]
     if len(rows) > 1 and not across and _is_caption(rows[0], columns):

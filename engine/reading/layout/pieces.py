@@ -12,7 +12,7 @@ from engine.phrases import list_some
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
 from engine.reading.layout.headings import Heading, heading_of, headings_of, title_lines
-from engine.reading.layout.long_format import key_columns, split_by_keys
+from engine.reading.layout.long_format import key_columns, key_texts, split_by_keys
 from engine.reading.layout.month_grids import grid_pieces, row_of_months
 from engine.reading.layout.names import name_columns, numbers_are_names, with_legend
 from engine.reading.layout.namesakes import mended
@@ -27,7 +27,7 @@ _NUMBER_WITH_UNIT = re.compile(r"-?\d+[.,]\d+ ?[^\W\d]{1,4}")  # 12.5bn
 
 def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
     table = Table(block, deferred_error=block.axis.timeline.deferred_error)
-    values, worded = _sort_columns(grid, block, table)
+    values, worded = sort_columns(grid, block, table)
     if not values:
         return table
     headings = headings_of(grid, block, values)
@@ -41,7 +41,7 @@ def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
         table.period_cells = [(row, column) for column, row in homes.items()]
         pieces = grid_pieces(grid, table, headings, months, parts, values, options)
     else:
-        values, keys = _values_and_keys(headings, values, worded, keys)
+        values, keys = values_and_keys(headings, values, worded, keys)
         weights = weights_row(grid, block, headings, values, table.notes)
         headings = [one for one in headings if one.row != weights]
         pieces = _named_columns(grid, block, headings, values)
@@ -49,7 +49,7 @@ def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
             pieces = [replace(piece, weight_cell=(weights, int(piece.columns[0]))) for piece in pieces]
     if not keys:
         table.titles += _name_beside(grid, block, worded)
-    table.pieces = split_by_keys(grid, block, pieces, keys) if keys else pieces
+    table.pieces = split_by_keys(block, pieces, [key_texts(grid, block, key) for key in keys]) if keys else pieces
     table.name_cells = _name_cells(block, headings, values, keys)
     table.notes += _rows_passed_over(grid, block, values)
     return table
@@ -62,7 +62,7 @@ def _name_beside(grid: Grid, block: Block, worded: list[int]) -> list[str]:
     return [grid.text(block.top, column) for column in once]
 
 
-def _values_and_keys(
+def values_and_keys(
     headings: list[Heading], values: list[int], worded: list[int], keys: list[int]
 ) -> tuple[list[int], list[int]]:
     """In long format only the column called 'value' is read, and even a single series has its name on every row."""
@@ -76,16 +76,13 @@ def _values_and_keys(
 
 def _named_columns(grid: Grid, block: Block, headings: list[Heading], values: list[int]) -> list[Piece]:
     names, units = name_columns(headings, values, grid.across)
-    better = names
     if not grid.across and (tables := _side_by_side(block, values)):  # No heading reaches into the next table.
         named = [
             name_columns([one.within(own) for one in headings if any(one.over(own))], own, False) for own in tables
         ]
         if set(named[0][0]) & set(named[1][0]):  # Otherwise it is one table, with its periods written twice.
-            better, units = ([text for pair in named for text in pair[side]] for side in (0, 1))
-    better = with_legend(grid, block, mended(grid, block, better, values, headings))
-    headed = dict(zip(values, names, strict=True))
-    return [replace(one, heading=headed[one.columns[0]]) for one in column_pieces(block, better, units, values)]
+            names, units = ([text for pair in named for text in pair[side]] for side in (0, 1))
+    return column_pieces(block, with_legend(grid, block, mended(grid, block, names, values, headings)), units, values)
 
 
 def _side_by_side(block: Block, values: list[int]) -> list[list[int]]:
@@ -116,8 +113,8 @@ def _rows_passed_over(grid: Grid, block: Block, values: list[int]) -> list[str]:
     return notes
 
 
-def _sort_columns(grid: Grid, block: Block, table: Table) -> tuple[list[int], list[int]]:
-    """The columns of numbers and those of words."""
+def sort_columns(grid: Grid, block: Block, table: Table, knows_codes: bool = True) -> tuple[list[int], list[int]]:
+    """The columns of numbers and those of words. Releases 0.1 and 0.2 did not know codes from numbers."""
     rows = block.rows
     kinds = grid.kinds[np.ix_(rows, np.array(block.columns, int))]
     number_counts = np.isin(kinds, (NUMBER, BAD)).sum(axis=0).tolist()
@@ -125,14 +122,14 @@ def _sort_columns(grid: Grid, block: Block, table: Table) -> tuple[list[int], li
     values, worded, empty = [], [], []
     for column, numbers, texts in zip(block.columns, number_counts, text_counts, strict=True):
         heading = grid.text(block.top - 1, column) if block.top else ""
-        if texts > numbers or (texts and _is_mixed_code(grid, block, column)):
+        if texts > numbers or (knows_codes and texts and _is_mixed_code(grid, block, column)):
             worded.append(column)
             if _is_in_figures(grid, rows, column):
                 table.notes.append(f"Not read, as its figures have letters attached: {grid.column_name(column)}.")
         elif numbers:
             own = grid.point[rows, column]
             marginal = column < min(block.axis.columns) and _is_marginal(grid, own, numbers, heading)
-            if not marginal and not _repeats_the_period(own, block, heading):
+            if not marginal and not _repeats_the_period(own, block, heading, knows_codes):
                 values.append(column)
         elif _is_headed(grid, block, column):
             empty.append(f"'{heading}'")
@@ -158,13 +155,14 @@ def _is_mixed_code(grid: Grid, block: Block, column: int) -> bool:
     return recurs and not np.nan_to_num(grid.point[block.rows, column] % 1).any()
 
 
-def _repeats_the_period(numbers: Floats, block: Block, heading: str) -> bool:
+def _repeats_the_period(numbers: Floats, block: Block, heading: str, knows_codes: bool) -> bool:
     """Whether a column gives each period again: as a code that starts with its year, or by its place in the year."""
-    if not np.all(numbers % 1 == 0):
+    if not (knows_codes or names_a("period", heading)) or not np.all(numbers % 1 == 0):
         return False
     years, places = np.array([divmod(one.ordinal, one.frequency.per_year) for one in block.periods.values()]).T
     digits = len(f"{numbers[0]:.0f}")
-    if digits > len("1990") and len(numbers) > 2 and np.array_equal(numbers // 10 ** (digits - 4), years):
+    may_be_code = knows_codes and digits > len("1990") and len(numbers) > 2
+    if may_be_code and np.array_equal(numbers // 10 ** (digits - 4), years):
         return True
     is_place = np.array_equal(numbers, places + 1) or np.array_equal(numbers, places // 3 + 1)
     return is_place and names_a("period", heading)

@@ -21,7 +21,6 @@ class Piece:
     rows: Integers
     columns: Integers
     ordinals: Integers
-    heading: str = ""  # its name before anything was added to tell it apart
     former_names: tuple[str, ...] = ()
     weight_cell: tuple[int, int] | None = None
 

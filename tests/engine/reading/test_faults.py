@@ -146,12 +146,6 @@ def test_a_name_in_two_languages_does_not_split_a_long_table():
     assert {name: len(own) for name, own in values([["Sector", "Year", "x"], *rows]).items()} == {"a": 6, "b": 6}
 
 
-def test_names_of_earlier_releases_still_find_their_series():
-    cases = [("names_in_two_columns.xlsx", "Row 3", "Secondary sector"), ("bloomberg_ticker.xlsx", "PX_LAST", "AAACPI")]
-    for file, former, name in [*cases, ("blocks_region_in_corner.csv", "Food (2)", "South | Food")]:
-        assert read_data(FAULTS / file).find(former).startswith(name)
-
-
 def test_advice_is_of_the_command_in_use_and_loses_nothing(command, tmp_path):
     years = FAULTS / "two_digit_solar_years.csv"
     assert "--calendar solar_hijri" in command("read", years)[2]
