@@ -3,6 +3,7 @@
 import functools
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 
 _RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
@@ -47,6 +48,12 @@ def meant_by(name: str, former_names: Mapping[str, Collection[str]]) -> list[str
         or [present for present in former_names if name_key(present) == key]
         or [present for present, former in former_names.items() if key in map(name_key, former)]
     )
+
+
+def sole_former_names(former_names: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
+    """Of each key's former names, those that no other has or had."""
+    claims = Counter(key for name, former in former_names.items() for key in set(map(name_key, [name, *former])))
+    return {name: [one for one in former if claims[name_key(one)] == 1] for name, former in former_names.items()}
 
 
 def unique_names(names: Iterable[str], taken: Iterable[str] = (), longest: int | None = None) -> list[str]:

@@ -8,7 +8,7 @@ import pytest
 
 from engine import read_data
 from engine.errors import InputError
-from engine.names import meant_by
+from engine.names import meant_by, sole_former_names
 from engine.progress import Progress
 from engine.reading.formats import Book
 from engine.reading.options import ReadOptions
@@ -100,6 +100,11 @@ def test_a_present_name_wins_and_an_exact_one_before_a_like_one():
         ["column  c"],
         [],
     ]
+
+
+def test_a_name_that_two_series_claim_is_neither_ones_alone():
+    known = {"a": ("Output", "Row 2"), "b": ("output", "C"), "c": ()}
+    assert sole_former_names(known) == {"a": ["Row 2"], "b": [], "c": []}
 
 
 def test_a_former_name_may_differ_in_case_and_spacing():
