@@ -21,7 +21,7 @@ _SIGNS = "\xa0€£¥°±¹²³¼½¾µ·´¿¡¢†×«»–—‘’“”„�
 _NOT_LATIN = r"[\u0370-\u1fff\u200e\u200f\u3040-\ud7ff\uff66-\uff9f]"
 # £m, °C and m² are all that many English files have.
 _ONLY_SIGNS = re.compile(rf"(([{_SIGNS}ºª™])\2*)?([@-~]+[{_SIGNS}ºª™]{{0,2}})?")
-_SIGN_IN_A_WORD = r"(?<=[^\W\d_])(?:[£¥°±¹³¼¾µ×‰§©®№•«„](?=[^\W\d_])|[¿¡])"
+_SIGN_IN_A_WORD = r"(?<=[^\W\d_])(?:[£¥°±¹³¼¾µ×‰§©®№•«„](?=[^\W\d_])|[¿¡])|£[¹êó]"
 _WIDE_SIGNS = "\u3000、。，．：；（）％／－＝～「」【】〔〕０１２３４５６７８９・ー"
 
 # The costs of one character.
