@@ -54,7 +54,8 @@ def corrected(dataset: Dataset, corrections: Sequence[Correction]) -> Dataset:
         found = _series_of(dataset, correction)
         if not found:
             problems.append(
-                f"The correction of '{correction.series}' in {correction.period} is not used: there is no such cell."
+                f"The correction of '{correction.series}' in {correction.period} is not used: there is no such cell. "
+                f"{dataset.why_ambiguous(correction.series)}".strip()
             )
             continue
         if in_file(dataset, correction) == correction.value != correction.was:  # The file has been mended.

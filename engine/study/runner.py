@@ -86,11 +86,11 @@ class Runner:
         wanted = recipe.source or name
         if recipe.analysis:
             offered, place = self.result(recipe.analysis, progress).series, f"The analysis '{recipe.analysis}'"
-            found = find_name(wanted, offered)
+            found, doubt = find_name(wanted, offered), ""
         else:
             data = self._data_for(name)
             offered, place = data.dataset.series, f"'{data.source.label}'"
-            found = data.dataset.find(wanted)
+            found, doubt = data.dataset.find(wanted), data.dataset.why_ambiguous(wanted)
         if found != name and name not in self.study.series and (defined := find_name(name, self.study.series)):
             raise InputError(f"There is no series '{name}'. Did you mean '{defined}'?")
         if found is None and recipe.source in self.study.series:
@@ -101,7 +101,7 @@ class Runner:
             )
         if found is None:
             known = [*offered] if name in self.study.series else [*self.study.series, *offered]
-            raise InputError(f"{place} has no series '{wanted}'. {suggest(wanted, known)}")
+            raise InputError(f"{place} has no series '{wanted}'. {doubt or suggest(wanted, known)}")
         return offered[found]
 
     def series(self, name: str, progress: Progress | None = None) -> Series:

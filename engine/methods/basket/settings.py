@@ -11,9 +11,10 @@ from engine.methods.forecast.entries import figures_by_column
 from engine.methods.forecast.settings import JUDGEMENT, ForecastSettings
 from engine.methods.method import Holdings, Method, PeriodGrid
 from engine.methods.unusual import UnusualSettings
-from engine.names import name_key
+from engine.names import name_key, sole_former_names
 from engine.series.periods import Frequency
 from engine.series.recipe import Recipe
+from engine.series.series import Series
 from engine.series.typed_levels import Rescaler
 from engine.settings import Role, Settings, TableOrNumbers, Value, borrowed, setting
 
@@ -122,6 +123,8 @@ class BasketSettings(UnusualSettings):
             return self
         recipe = holdings.recipes.get(self.headline or "", Recipe())
         barred = {name_key(name) for name in (self.headline, recipe.source) if name}
+        former = _former_names(holdings.tables.get(recipe.data or "", {}))
+        barred |= {name_key(name) for name, olds in former.items() if barred & set(map(name_key, olds))}
         names = _with_a_weight(self.weights, holdings)
         return replace(self, components=tuple(name for source, name in names if name_key(source) not in barred))
 
@@ -155,11 +158,17 @@ class BasketSettings(UnusualSettings):
         return ForecastSettings(target=target, **{key: getattr(self, key) for key in shared + judged}, **keys)
 
 
+def _former_names(table: Mapping[str, Series]) -> dict[str, list[str]]:
+    return sole_former_names({name: one.former_names for name, one in table.items()})
+
+
 def _with_a_weight(weights: TableOrNumbers | None, holdings: Holdings) -> list[tuple[str, str]]:
     """Each series' name in the file, and in the study. One that has been renamed counts once, by its new name."""
     held = {name: (name, series) for name, series in holdings.tables.get("", {}).items()}
     for name, recipe in holdings.recipes.items():
         source, table = recipe.source or name, recipe.data or ""
+        if source not in (own := holdings.tables.get(table, {})):
+            source = next((now for now, olds in _former_names(own).items() if source in olds), source)
         is_only_renamed = replace(recipe, source=None, data=None) == Recipe()
         is_weights = recipe.data is not None and recipe.data == weights
         if is_weights or source not in holdings.tables.get(table, {}) or recipe.analysis or recipe.formula:
@@ -169,7 +178,11 @@ def _with_a_weight(weights: TableOrNumbers | None, holdings: Holdings) -> list[t
     if weights is None:
         return [(source, name) for source, (name, series) in held.items() if series.weight is not None]
     weighted = set(map(name_key, holdings.tables.get(weights, {}) if isinstance(weights, str) else dict(weights)))
-    found = [(source, name) for source, (name, _) in held.items() if weighted & {name_key(source), name_key(name)}]
+    if isinstance(weights, str):
+        weighted |= {name_key(old) for olds in _former_names(holdings.tables.get(weights, {})).values() for old in olds}
+    former = _former_names({source: series for source, (_, series) in held.items()})
+    found = [(source, name) for source, (name, _) in held.items()]
+    found = [pair for pair in found if weighted & set(map(name_key, [*pair, *former[pair[0]]]))]
     taken = {name_key(name) for pair in found for name in pair}
     made = [name for name, recipe in holdings.recipes.items() if name_key(name) in weighted - taken]
     return found + [(name, name) for name in made if holdings.recipes[name].data != weights]

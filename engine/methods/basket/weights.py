@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.messages import Key
-from engine.names import name_key
+from engine.names import name_key, sole_former_names
 from engine.numerics.arrays import Flags, Floats
 from engine.phrases import list_some, nearest
 from engine.series.alignment import require_same_calendar
@@ -41,10 +41,15 @@ def weights_of(
     components: Sequence[Series], headline: Series | None, offered: Offered, span: range, unused: Sequence[str] | None
 ) -> Weights:
     """`unused` are the series that an automatic choice of components has passed over; None if the user chose."""
-    by_key = {name_key(name): name for name in offered}
+    tabled = {name: one.former_names if isinstance(one, Series) else () for name, one in offered.items()}
+    by_key = {name_key(old): name for name, olds in sole_former_names(tabled).items() for old in olds}
+    by_key |= {name_key(name): name for name in offered}
+    held = [*components, *filter(None, [headline])]
+    former = sole_former_names({one.source or one.name: one.former_names for one in held})
 
     def match(series: Series) -> str | None:
-        return by_key.get(name_key(series.name)) or by_key.get(name_key(series.source))
+        names = series.name, series.source, *former[series.source or series.name]
+        return next((by_key[key] for key in map(name_key, names) if key in by_key), None)
 
     matches, own = [match(one) for one in components], match(headline) if headline else None
     spare = [name for name in offered if name not in {own, *matches}]

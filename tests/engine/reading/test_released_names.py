@@ -179,3 +179,22 @@ def test_a_project_of_the_first_release_is_refreshed(command, tmp_path):
     status, said, warned = command("run", tmp_path / "v010.macrodrift", "--refresh")
     assert status == 0 and "no longer has" not in said + warned
     assert "The data have not changed" in said + warned
+
+
+@pytest.mark.parametrize("weights", ['{{"{}" = 75, "{}" = 25}}', '"w"\n[more_data.w]\nfile = "w.csv"'])
+def test_weights_under_former_names(weights, tmp_path):
+    def findings(*names):
+        (tmp_path / "w.csv").write_bytes(as_text([["Year", *names], *([year, 75, 25] for year in range(2018, 2024))]))
+        analysis = f'[[analysis]]\nmethod = "basket"\nweights = {weights.format(*names)}'
+        (tmp_path / "a.toml").write_text(f'[data]\nfile = "d.csv"\n{analysis}')
+        return Runner.reading(load_study(tmp_path / "a.toml")).result("basket").findings
+
+    shutil.copy(OLD_PROJECT / "d.csv", tmp_path)
+    former = findings("Consumer prices by region | Food", "Consumer prices by region | Food (2)")
+    assert former == findings("North | Food", "South | Food") != findings("South | Food", "North | Food")
+
+
+def test_a_run_lists_the_series_that_a_name_could_mean(command, tmp_path):
+    (tmp_path / "d.csv").write_bytes(as_text(ONCE_JOINED))
+    (tmp_path / "a.toml").write_text('[data]\nfile = "d.csv"\n[[analysis]]\nmethod = "forecast"\ntarget = "Output"')
+    assert "could mean 'Farming | Output' and 'Mining | Output'" in command("run", tmp_path / "a.toml")[2]
