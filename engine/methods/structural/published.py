@@ -11,12 +11,11 @@ from engine.methods.method import Inputs
 from engine.methods.structural.settings import StructuralSettings
 from engine.methods.structural.structure import Outcome, Structure
 from engine.numerics.arrays import Floats, trailing_mean
-from engine.phrases import list_some
 from engine.results import fans, tabulate
 from engine.results.comparing import Section
 from engine.results.forecast import Forecast
 from engine.results.result import Band, Chart, Column, Line
-from engine.results.tabulate import between, figure, with_unit
+from engine.results.tabulate import figure, with_unit
 from engine.series.growth import percent
 
 YEARS_BEFORE = 3
@@ -89,6 +88,11 @@ def _moved(forecast: Forecast, outcome: Outcome, structure: Structure, focus: in
     return percent(np.log1p(forecast.headline().over(future) / 100) + sums[:, year:] - sums[:, :-year])
 
 
+def _signed(difference: float, sign: str) -> str:
+    """Points have two decimals. Other units may be of any size."""
+    return f"{difference:+z,.2f}" if sign else f"{'+' if difference >= 0 else '-'}{figure(abs(difference))}"
+
+
 def on_published(
     title: str, forecast: Forecast, outcomes: Mapping[str, Outcome], structure: Structure, focus: int, has_draws: bool
 ) -> Section:
@@ -99,16 +103,20 @@ def on_published(
     step = min(max(structure.coming[structure.year_ahead()] - future.start, 0), len(future) - 1)
     paths, labels = {"published": headline.over(future)}, {"actual": "Outcome", "published": "Published"}
     edges, edge_labels, bands, each = dict[str, Floats](), dict[str, str](), dict[str, Band](), list[str]()
+    sign, points = ("%", " points") if headline.unit.startswith("%") else ("", "")
     for number, (name, outcome) in enumerate(outcomes.items(), 1):
         key, moved = f"scenario_{number}", _moved(forecast, outcome, structure, focus, future)
         paths[key], labels[key], ends = moved[0], name, fans.quantile_bands(moved)
         edges |= {f"{key}_{end}": ends[end] for end in _BAND_ENDS}
         edge_labels |= {f"{key}_{end}": f"{name}, {fans.band_columns('')[end].label.lower()}" for end in _BAND_ENDS}
-        said = f"{figure(moved[0, step])} with {name}"
+        apart, low, high = (
+            one[step] - paths["published"][step] for one in (moved[0], *(ends[end] for end in _BAND_ENDS))
+        )
+        said = f"With {name} it has {figure(moved[0, step])}{sign}, a difference of {_signed(apart, sign)}{points}"
         if outcome.assumed and (has_draws or outcome.rotations):
             bands[key] = Band(f"{key}_lower_90", f"{key}_upper_90", "90% band of the difference")
-            said += f" (90% band {between(*(ends[end][step] for end in _BAND_ENDS))})"
-        each.append(said)
+            said += f" (90% band of that difference {_signed(low, sign)} to {_signed(high, sign)})"
+        each.append(f"{said}.")
     columns = {"period": tabulate.period_column(headline.calendar)}
     columns |= {key: Column(words, headline.unit) for key, words in (labels | edge_labels).items()}
     block = {
@@ -128,6 +136,6 @@ def on_published(
             replace(chart, title=labels[key], lines=(*lines[:2], Line(key, "dashed")), bands=(band,))
             for key, band in bands.items()
         ]
-    finding = f"For {label(future[step])}, '{title}' has "
-    finding += f"{with_unit(paths['published'][step], headline.unit)}, against {list_some(each)}."
+    own = f"For {label(future[step])}, '{title}' has {with_unit(paths['published'][step], headline.unit)}."
+    finding = " ".join([own, *each, *(["The forecast's own uncertainty comes on top."] if bands else [])])
     return Section(tables, [tabulate.panel(tables, "published", *charts)], [finding])

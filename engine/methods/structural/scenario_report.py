@@ -231,8 +231,8 @@ class ScenarioReport:
             said += f", and {self._stated(name, step)}" if with_level else ""
         else:
             at_level = f"{self._stated(name, step)}, {difference} on the baseline"
-            said = at_level if with_level else f"a difference of {difference} in {period}"
-            said += f" (90% band {band}{among})" if has_draws else ""
+            said = at_level if with_level else f"a difference of {difference} from the VAR's baseline in {period}"
+            said += f" (90% band of that difference {band}{among})" if has_draws else ""
         said = f"{name}{delivered}: {said}."
         if low < 0 < high:
             return f"{said} The estimates cannot tell that from no difference."

@@ -25,8 +25,10 @@ def test_an_adjusted_var_is_laid_on_an_unadjusted_forecast_with_its_band(method)
     for laid, difference in [("", ""), ("_lower_90", "_lower_90"), ("_upper_90", "_upper_90")]:
         assert_allclose(rows[f"scenario_1{laid}"] - rows.published, own[f"difference{difference}"], atol=0.003)
     year = rows.iloc[11]
-    assert f"with oil (90% band {year.scenario_1_lower_90:.2f} to {year.scenario_1_upper_90:.2f})" in finding(
-        result, "For"
+    apart, low, high = (year[f"scenario_1{end}"] - year.published for end in ("", "_lower_90", "_upper_90"))
+    assert finding(result, "For").endswith(
+        f"With oil it has {year.scenario_1:.2f}%, a difference of {apart:+.2f} points (90% band of that difference "
+        f"{low:+.2f} to {high:+.2f}). The forecast's own uncertainty comes on top."
     )
     (chart,) = Spot("v", "On the published forecast").panel_in(result).charts
     assert [(band.lower, band.upper) for band in chart.bands] == [("scenario_1_lower_90", "scenario_1_upper_90")]
@@ -87,7 +89,9 @@ def test_rates_move_in_points_and_levels_in_percent(name, transform, level, is_r
 def test_differences_in_sentences_carry_their_unit():
     scenario = [{"name": "s", "paths": {"rate": "base+1", "inflation": "base-2%"}}]
     assert ", +1.00 points on the baseline" in finding(us(response="rate", scenario=scenario), "s:")
-    assert ", -2.00% on the baseline (90% band -2.00% to -2.00%)" in finding(us("log", scenario=scenario), "s:")
+    assert ", -2.00% on the baseline (90% band of that difference -2.00% to -2.00%)" in finding(
+        us("log", scenario=scenario), "s:"
+    )
 
 
 @pytest.mark.parametrize(
