@@ -7,11 +7,14 @@ import numpy as np
 from engine.methods.regimes.fit import Fits
 from engine.numerics.arrays import Flags, Floats, runs_of
 from engine.phrases import list_some
+from engine.series.growth import from_logs
 
 _APART = 0.5  # standard deviations between averages
 _LIVELIER = 1.3  # times the usual move
 _ONE_WAY = 0.5  # the average move, as a share of the typical one
 _CONTRARY = 1 / 3  # the share of episodes on the other side of usual from which a state is neither high nor low
+_FAR = 3 * 1.4826  # median absolute deviations: three standard deviations, which the far values cannot widen
+_BELIED = {"above": ("low", "calm"), "below": ("high", "calm")}  # by a latest value that is far to that side
 
 
 @dataclass(frozen=True)
@@ -23,12 +26,20 @@ class Character:
     move: float  # the root mean square of the change on the period before
     words: tuple[str, ...]  # beside the normal state; for that one, beside all other periods
     two_sided: bool = False  # its average is high or low, but many of its episodes are the opposite
+    latest_far: str = ""  # "above" or "below", if the latest period is in this state but far from its usual values
 
     @property
     def description(self) -> str:
         """Empty if nothing marks it."""
         sides = "high in some episodes, low in others" if self.two_sided else ""
-        return ": ".join(filter(None, [list_some(self.words), sides]))
+        words = list_some([word for word in self.words if word not in _BELIED.get(self.latest_far, ())])
+        said = ": ".join(filter(None, [words, sides]))
+        return f"{said or 'mixed'}, and now far {self.latest_far} its average" if self.latest_far else said
+
+    @property
+    def move_from_logs(self) -> float:
+        """Of a rate in logs: what its move is around its average, in points of the ordinary percentage."""
+        return self.move * (1 + from_logs(self.average) / 100)
 
 
 def characters_of(fits: Fits, series: int) -> list[Character]:
@@ -50,8 +61,19 @@ def characters_of(fits: Fits, series: int) -> list[Character]:
                 gaps = np.sign(level) * (fits.scored[:, series] - values[usual].mean())
                 two_sided = _share_below_zero(gaps, states == state, fits.used) >= _CONTRARY
             words = _words(0 if two_sided else level, move, _typical(changes[usual]), changes[own].mean())
-        characters.append(Character(int(own.sum()), float(values[own].mean()), move, tuple(words), two_sided))
+        far = _far_side(fits.scored[-1, series], values[own], values) if states[-1] == state else ""
+        if state and not set(words) & set(_BELIED.get(far, ())):  # An extreme is no surprise in a volatile state.
+            far = ""
+        characters.append(Character(int(own.sum()), float(values[own].mean()), move, tuple(words), two_sided, far))
     return characters
+
+
+def _far_side(latest: float, own: Floats, everything: Floats) -> str:
+    """A state is told by its errors, not by the level. So a smooth return from a peak can be in the quiet one."""
+    centre = np.median(own)
+    if abs(latest - centre) <= max(_FAR * np.median(np.abs(own - centre)), everything.std()):
+        return ""
+    return "above" if latest > centre else "below"
 
 
 def _share_below_zero(gaps: Floats, in_state: Flags, used: Flags) -> float:

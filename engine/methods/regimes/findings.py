@@ -93,10 +93,11 @@ def _like(reading: Reading, name: str, state: int) -> str:
     if not normal.periods:
         return f"{name} averaged {average}"
     beside = "otherwise" if reading.settings.states == 2 else "in the normal state"
+    move = f"{figure(reading.move_shown(name, state))} {reading.unit_of_moves(name)}".strip()
     return (
         f"{name} was {own.description or 'much as usual'}. It averaged {average} ({beside} "
-        f"{figure(reading.sample.as_shown(name, normal.average))}), and typically moved by {figure(own.move)} from one "
-        f"{reading.sample.frequency.noun} to the next ({beside} {figure(normal.move)})"
+        f"{figure(reading.sample.as_shown(name, normal.average))}), and typically moved by {move} from one "
+        f"{reading.sample.frequency.noun} to the next ({beside} {figure(reading.move_shown(name, 0))})"
     )
 
 
@@ -121,6 +122,7 @@ def _latest(reading: Reading) -> str:
     else:
         side = "in" if chance > 0.5 else "outside"
         now = f"The model puts {sample.periods[-1]} {side} the {word} state ({word} probability {in_words})."
+    now += _unlike_its_state(reading)
     if not (spells := runs_of(reading.dated)):
         return f"{now} No period is more likely than not to be in it."
     values = reading.fits.scored[spells[-1], 0]
@@ -129,6 +131,23 @@ def _latest(reading: Reading) -> str:
     latest = f"{now} The latest {word} episode is {reading.describe(spells[-1])}, when {when}."
     since = [run for run in runs_of(_borderline(reading)[:-1] & ~reading.dated[:-1]) if run.start >= spells[-1].stop]
     return f"{latest} It is a close call whether {reading.describe(since[-1])} counts too." if since else latest
+
+
+def _unlike_its_state(reading: Reading) -> str:
+    """Being outside the shock state would otherwise read as being back to normal."""
+    sample, noun, state = reading.sample, reading.sample.frequency.noun, reading.fits.regimes.smoothed[-1].argmax()
+    facts = [
+        f"{name} was {with_unit(sample.as_shown(name, latest), sample.units[name])}, far {own.latest_far} its "
+        f"state's average of {figure(sample.as_shown(name, own.average))}"
+        for name, latest in zip(reading.settings.variables, reading.fits.scored[-1], strict=True)
+        if (own := reading.characters[name][state]).latest_far
+    ]
+    if not facts:
+        return ""
+    return (
+        f" But {list_some(facts, _SERIES_DESCRIBED)}. The model sees how each {noun} follows from those before, not "
+        "whether its level is usual, so a smooth return from an extreme does not look like a shock."
+    )
 
 
 def _borderline(reading: Reading) -> Flags:

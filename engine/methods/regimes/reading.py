@@ -50,6 +50,15 @@ class Reading:
         """What sentences and charts call the last state."""
         return "calm" if self.shock_is_calm else "shock"
 
+    def move_shown(self, name: str, state: int) -> float:
+        """A state's typical move, in the terms in which people are told its average."""
+        character = self.characters[name][state]
+        return character.move_from_logs if name in self.sample.in_logs else character.move
+
+    def unit_of_moves(self, name: str) -> str:
+        unit = self.sample.units[name]
+        return "points" if unit.startswith("%") else unit
+
     def out_of_all(self, periods: int) -> str:
         """'5 of 44 years'."""
         return f"{periods:,} of {self.sample.frequency.duration(self.fits.wilkie.observations)}"

@@ -14,7 +14,7 @@ from engine.methods.regimes.reading import Reading
 from engine.methods.regimes.tables import fit_tables, series_keys
 from engine.phrases import list_some
 from engine.results.forecast import Forecast
-from engine.results.percentages import FAN, with_percentages
+from engine.results.percentages import FAN, with_percentages, with_twins
 from engine.results.result import Result
 from engine.series.sample import Sample
 from engine.series.series import Series
@@ -48,6 +48,9 @@ def _in_ordinary_percent(result: Result, reading: Reading, outlook: Outlook) -> 
     keys = [key for key, name in zip(series_keys(reading.settings), names, strict=True) if name in sample.in_logs]
     result = with_percentages(result, "probabilities", keys)
     result = with_percentages(result, "states", ["average"], names[0] in sample.in_logs)
+    if names[0] in sample.in_logs:
+        moves = [reading.move_shown(names[0], state) for state in range(reading.settings.states)]
+        result = with_twins(result, "states", {"typical_move": np.array(moves)})
     result = with_percentages(result, "episodes", ["mean", "highest", "lowest"], names[0] in sample.in_logs)
     cases = [case_label(sample, case) for case in outlook.cases if case.series in sample.in_logs]
     for table, columns in [("scenarios", [*FAN, *LEVELS, *SAMPLE_COLUMNS]), ("exceedance", ["threshold"])]:

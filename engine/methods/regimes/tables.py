@@ -47,8 +47,8 @@ def _states(reading: Reading) -> Table:
         **{f"to_{state}": share(f"Moves to {state}") for state in states},
         "duration": Column("Expected duration", f"{sample.frequency.noun}s"),
         "long_run_share": share("Long-run share"),
-        "average": Column(f"Average of {name}"),
-        "typical_move": Column("Typical move"),
+        "average": Column(f"Average of {name}", sample.units[name]),
+        "typical_move": Column("Typical move", reading.unit_of_moves(name)),
         "character": text("What it is like"),
     }
     block = {

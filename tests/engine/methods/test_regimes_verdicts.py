@@ -235,3 +235,39 @@ def test_without_lasting_regimes_only_the_periods_that_stand_out_are_given():
     values[100] = 15
     _, standing_out, outlook = run_on(values, outliers="none").findings
     assert "1985Q1" in standing_out and "shock" not in standing_out + outlook and "regime" not in outlook
+
+
+def after_a_peak(tail):
+    """A rate in logs: quiet, then high and volatile up to a peak, from which it fades as in the quiet state."""
+    quiet = 8 + signal.lfilter([1], [1, -0.8], 2 * NOISE[:130])
+    values = np.concatenate([quiet, 70 + 25 * NOISE[130:], [260], 8 + 252 * 0.8 ** np.arange(1, tail + 1)])
+    return run(
+        "regimes",
+        series_from(frame_of(values), transform="log_diff_annualised", unit="% a year"),
+        variables=["y"],
+        outliers="none",
+        **QUICK | {"simulations": 0},
+    )
+
+
+def test_a_state_is_not_called_low_or_calm_while_its_latest_value_is_far_above_usual():
+    result = after_a_peak(3)
+    assert table(result, "states").character[0] == "Mixed, and now far above its average"
+    latest = 100 * np.expm1((8 + 252 * 0.8**3) / 100)
+    assert "outside the shock state" in result.findings[2]
+    assert f"But y was {latest:.0f}% a year, far above its state's average" in result.findings[2]
+    assert "not whether its level is usual" in result.findings[2]
+    settled = after_a_peak(30)
+    assert table(settled, "states").character[0] == "Low and calm" and "But" not in settled.findings[2]
+
+
+def test_a_typical_move_is_in_points_of_the_percentage_beside_it():
+    result = after_a_peak(30)
+    normal, shock = table(result, "states").itertuples()
+    assert shock.typical_move_percent == pytest.approx(shock.typical_move * (1 + shock.average_percent / 100))
+    assert (
+        f"typically moved by {shock.typical_move_percent:.0f} points from one quarter to the next (otherwise "
+        f"{normal.typical_move_percent:.2f})" in result.findings[1]
+    )
+    shown = result.tables["states"].for_people().columns
+    assert shown["typical_move_percent"].unit == "points" and "typical_move" not in shown
