@@ -7,9 +7,10 @@ from engine.messages import Key, Message, Objection
 from engine.methods.method import Method, MethodSettings, with_new_bases
 from engine.phrases import list_names
 from engine.results.result import Result
+from engine.results.tabulate import with_unit
 from engine.series.behaviour import looks_year_on_year, unlike_output
 from engine.series.diagnostics import suggest_transform
-from engine.series.growth import from_logs
+from engine.series.growth import from_logs, rate_of
 from engine.series.seasonal import looks_seasonal
 from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
@@ -54,17 +55,21 @@ def on_latest_bases(settings: MethodSettings, series: Mapping[str, Series]) -> t
 def _note_on_logs(method: Method, result: Result, series: Sequence[Series]) -> list[str]:
     """Rates are shown as ordinary percentages, but their differences cannot be. That shows at high inflation only."""
     if result.forecast and result.forecast.is_in_logs:
-        main = result.forecast.history
+        main, rate = result.forecast.history, result.forecast.rate
     elif series and series[0].is_in_logs and not (method.wants_levels or method.takes_any_form):
-        main = series[0]
+        main, rate = series[0], rate_of(series[0], None)
     else:
         return []
-    recent = main.over(main.span[-main.frequency.per_year :]).mean()
+    # A year-on-year rate covers the last year by itself. Its mean would reach back two.
+    periods = 1 if rate and rate.yearly else main.frequency.per_year
+    recent = main.over(main.span[-periods:]).mean()
     if not abs(recent) > _VISIBLY_LOGS:
         return []
+    last, shown = main.frequency.label(main.span[-1]), from_logs(recent)
     return [
-        f"Errors, shocks and responses of '{main.name}' are in percent of the level of prices. At its recent rate of "
-        f"{from_logs(recent):,.0f}%, one percent on prices is {1 + from_logs(recent) / 100:.1f} points on that rate."
+        f"Errors, shocks and responses of '{main.name}' are in percent of the level of prices. At its rate in the year "
+        f"to {last}, {with_unit(shown, main.unit or '%')}, one percent on prices is {1 + shown / 100:.1f} points on "
+        "that rate."
     ]
 
 

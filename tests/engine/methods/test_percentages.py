@@ -105,3 +105,16 @@ def test_from_yearly_rates_alone_the_average_is_nearly_the_official_one():
     levels = np.cumsum(np.where(np.arange(48) < 36, 0.03, 0.06))
     official = np.log(np.exp(levels[-12:]).sum() / np.exp(levels[-24:-12]).sum())
     assert growth_of_mean_index((levels[12:] - levels[:-12])[None], 12, 12, True)[0][0] == pytest.approx(official)
+
+
+@pytest.mark.parametrize("form", ["log_diff_yoy", "log_diff_annualised"])
+@pytest.mark.parametrize("last_year", [3, 30])
+def test_the_note_on_logs_quotes_the_last_years_rate_as_the_finding_does(tmp_path, form, last_year):
+    logs = np.repeat([8, 80, last_year], [72, 4, 4]) + np.random.default_rng(1).standard_normal(80)
+    prices = frame_of(100 * np.exp(np.cumsum(logs) / 400), "2000Q1", ["cpi"])
+    prices.to_csv(tmp_path / "d.csv")
+    text = f'data.file = "d.csv"\nseries.cpi.transform = "{form}"\n[[analysis]]\nmethod = "forecast"\ntarget = "cpi"'
+    result = Project.reading(parse_study(text, tmp_path)).runner().result("forecast")
+    rate, notes = f"{100 * prices.cpi.pct_change(4).iloc[-1]:.2f}%", " ".join(result.notes)
+    assert f"was {rate} year on year in 2019Q4" in result.findings[0]
+    assert f"At its rate in the year to 2019Q4, {rate}" in notes if last_year > 10 else "on prices" not in notes
