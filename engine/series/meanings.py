@@ -24,6 +24,17 @@ Meaning = Literal[
     "annualised",
 ]
 
+_CURRENCY = (
+    "(dollar|dolar|euro|sterling|pound|yen|yuan|renminbi|franc|peso|rupee|rupiah|rial|riyal|toman|lira|ro?uble|rand|won|"
+    "kron[ae]|koruna|zloty|forint|hryvnia|tenge|shekel|dinar|dirham|naira|cedi|shilling|baht|ringgit|"
+    "usd|eur|gbp|jpy|chf|cny|aud|nzd|brl|mxn|inr|zar|currency|fx|دلار|یورو|доллар|евро|рубль)"
+)
+# The whole name must be the currency's: "GDP in dollars" and "euro area prices" are no exchange rates.
+_A_CURRENCY = (
+    r"^((us|u\.s\.|the|broad|real|nominal|effective|trade.weighted|official|parallel|pound|swiss|canadian|australian)"
+    rf"[ _])*{_CURRENCY}(s?([ _]per[ _]|[ _/-])(us[ _])?{_CURRENCY})?([ _](rate|index))?(,|$)"
+)
+
 _WORDS: dict[Meaning, re.Pattern[str]] = {
     "prices": re.compile(
         r"inflat|infla[cz]|\bh?[ic]?cpi|hicp|ipca?|consumer pri|deflator|شاخص کل|تورم|потребительск|verbraucherpreis|"
@@ -56,7 +67,7 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
     "amount": re.compile("index|indice|produ|price|gdp|output|sales|شاخص"),
     "exchange_rate": re.compile(
         r"exchange.rate|^fx$|cambio|\b[a-z]{3}[_/]?(usd|eur)\b|\b(usd|eur)[_/]?[a-z]{3}\b|نرخ ارز|курс|"
-        r"\b[nr]eer\b|twex"
+        rf"\b[nr]eer\b|twex|{_A_CURRENCY}"
     ),
 }
 

@@ -23,6 +23,12 @@ BASELINE = "baseline"
 LEVELS = "scenario_levels"  # the table in the units of the paths
 EXCHANGE_RATE = "exchange rate"  # the pattern that depends on how its variable is quoted
 QUOTATIONS = {"weaker": "A weaker currency", "stronger": "A stronger currency"}  # what a rise in it means
+_NAMED_AS: dict[Meaning, tuple[str, str]] = {
+    "activity": ("a measure of activity", "'gdp' or 'unemployment'"),
+    "prices": ("prices", "'cpi' or 'inflation'"),
+    "interest_rate": ("an interest rate", "'policy_rate' or 'interest'"),
+    "exchange_rate": ("an exchange rate", "'exchange_rate' or 'dollar'"),
+}
 _OPPOSITE = {"+": "-", "-": "+", "0": "0"}
 SIGNS = {"+": "up", "-": "down", "0": "none at first"}
 PATTERNS: dict[str, dict[Meaning, str]] = {
@@ -137,8 +143,13 @@ def pattern_signs(name: str, variables: Sequence[str], exchange_rate_up: str | N
         if found:
             signs[found[0]] = sign
         elif meaning != "interest_rate" or "policy" in plain(name):
-            words = meaning.replace("_", " ")
-            raise InputError(f"No variable is named as {words}, so give the ", Key("signs"), f" of '{name}' yourself.")
+            words, examples = _NAMED_AS[meaning]
+            raise InputError(
+                f"The shock '{name}' needs {words}, and no variable is named as such. Give that series a name like "
+                f"{examples}, or give the shock's ",
+                Key("signs"),
+                " yourself.",
+            )
     return signs
 
 

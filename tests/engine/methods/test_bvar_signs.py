@@ -5,7 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from engine.errors import InputError
 from engine.methods.structural.plausibility import Move, shares_of_surprise, weighted_by_likelihood
+from engine.methods.structural.settings import pattern_signs
 from engine.project import editing
 from engine.project.project import Project
 from engine.study.analysis_file import parse_study
@@ -151,3 +153,18 @@ def test_the_warnings_that_lead_to_signs_say_what_signs_give():
     for by in ([], ["rate"]):
         warning = us(scenario=[{"name": "s", "paths": {"rate": ["base+1"]}, "by": by}]).warnings[0]
         assert "assumes the direction, and gives only a wide range" in warning
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["dollar", "US dollar", "Sterling", "yen", "usd", "broad_dollar_index", "pesos per dollar", "fx_rate", "دلار"],
+)
+def test_a_currencys_name_is_taken_for_an_exchange_rate(name):
+    signs = pattern_signs("exchange rate", ["GDP in dollars", "euro area hicp", name], "stronger")
+    assert signs == {name: "-", "euro area hicp": "+", "GDP in dollars": "0"}
+
+
+@pytest.mark.parametrize("name", ["x", "oil price, dollars", "euro area wages", "dollar_debt", "brand", "france"])
+def test_a_pattern_that_finds_no_exchange_rate_says_how_to_name_one(name):
+    with pytest.raises(InputError, match="a name like 'exchange_rate' or 'dollar'"):
+        pattern_signs("exchange rate", ["gdp", "cpi", name], "stronger")
