@@ -25,6 +25,8 @@ from engine.version import VERSION
 
 _YEARS_BEFORE = 2  # of outcomes, before the first round
 
+_NOISE = 1e-5  # in points; or as a share of figures whose units are smaller
+
 
 @dataclass(frozen=True, eq=False)
 class _Record:
@@ -108,6 +110,12 @@ def _records(project: Project, name: str, result: Result) -> tuple[list[_Record]
     return [record for record in records.values() if record.published], unscored
 
 
+def _error(outcome: Floats, forecast: Floats) -> Floats:
+    """A figure that was typed in exactly still misses by rounding noise, which would be shown to nine decimals."""
+    error = outcome - forecast
+    return np.where(np.abs(error) < _NOISE * min(np.abs(forecast).max(), 1), 0, error)
+
+
 def _errors(records: list[_Record]) -> Table:
     blocks = []
     for record in records:
@@ -124,8 +132,8 @@ def _errors(records: list[_Record]) -> Table:
                     "published": published,
                     "model": model,
                     "outcome": outcome,
-                    "error": outcome - published,
-                    "model_error": outcome - model,
+                    "error": _error(outcome, published),
+                    "model_error": _error(outcome, model),
                     "scored": int(last_on[forecast.first_beyond_data] == name),
                 }
             )
@@ -249,19 +257,23 @@ def _findings(record: _Record, accuracy: pd.DataFrame, errors: pd.DataFrame) -> 
     row = tested.iloc[-1]
     findings.append(
         f"In {counted(row.forecasts, 'forecast')} {frequency.duration(row.horizon)} ahead, outcomes were on average "
-        f"{figure(abs(row.bias))} {'above' if row.bias > 0 else 'below'} what was published, "
+        f"{_size(row.bias)} {'above' if row.bias > 0 else 'below'} what was published, "
         f"{_certainty(row.bias_p_value)}."
     )
     if row.judged:
         findings.append(
-            f"There the RMSE is {figure(row.rmse)}, and the model's alone {figure(row.model_rmse)}, a difference "
+            f"There the RMSE is {_size(row.rmse)}, and the model's alone {_size(row.model_rmse)}, a difference "
             f"{_certainty(row.judgement_p_value)}."
         )
     return findings
 
 
 def _rmse(errors: pd.Series) -> str:
-    return figure(np.sqrt(np.mean(errors**2)))
+    return _size(np.sqrt(np.mean(errors**2)))
+
+
+def _size(value: float) -> str:
+    return figure(abs(value)) if value else "0.00"
 
 
 def _certainty(p_value: float) -> str:

@@ -150,6 +150,16 @@ def test_the_own_record_scores_what_was_published_and_the_judgement_in_it(start)
     assert hedgehog["For 2009Q3"].dropna().index[0] == "2009Q2" and len(record.panels[0].charts[0].lines) == 13
 
 
+def test_an_error_that_is_rounding_noise_reads_as_zero(start):
+    judgement = [{"period": RAW.index[-1], "index": RAW.cpi.iloc[-1] + 1e-7}]
+    project = publish(edited(start(RAW[:-1]), judgement=judgement), "June")
+    record = with_data(project, RAW).current_reviews[OWN_RECORD]
+    assert record.tables["accuracy"].decimals("rmse") == record.tables["errors"].decimals("error") == 2
+    scored, judged, *_ = record.findings
+    assert scored.endswith("The RMSE is 0.00.") and "Their RMSE is 0.00, and" in judged
+    assert not judged.endswith("0.00.")
+
+
 def test_a_renamed_analysis_keeps_its_record(start):
     project = with_data(editing.with_analysis_renamed(publish(start(RAW[:-1]), "June"), "F", "CPI"), RAW)
     assert project.changes.findings[1].startswith("CPI: for 2010Q3") and OWN_RECORD in project.current_reviews
