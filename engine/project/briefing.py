@@ -1,5 +1,6 @@
 """What a briefing holds: the program's choice from a project, as the user has changed it."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
@@ -147,7 +148,7 @@ def _part(
     said = _findings(spot.analysis, result, panel, leads) if has_findings else []
     is_first = spot == next(one for one in spots if one.analysis == spot.analysis and one.panel_in(result))
     cautions = filter(None, [result.version_note, *result.warnings]) if is_first else ()
-    return Part(
+    part = Part(
         spot,
         result,
         own_heading=heading,
@@ -161,6 +162,21 @@ def _part(
             doubt for pair in zip(panel.charts[which], charts, strict=False) for doubt in _doubts(*pair, result)
         ),
     )
+    is_one_of_several = methods.get(spot.analysis) == "basket" and list(methods.values()).count("basket") > 1
+    return _naming_its_basket(part, panel.charts[which]) if is_one_of_several else part
+
+
+def _naming_its_basket(part: Part, own: Sequence[Chart | HeatMap | Surface]) -> Part:
+    """A result does not know its analysis's name, so each calls its total "The basket". The user's titles stay."""
+
+    def named(words: str) -> str:
+        return re.sub(r"\b[Tt]he basket\b", lambda found: f"{found[0]} '{part.spot.analysis}'", words, count=1)
+
+    charts = tuple(
+        replace(chart, title=named(chart.title)) if chart.title == unedited.title else chart
+        for chart, unedited in zip(part.charts, own, strict=False)
+    )
+    return replace(part, charts=charts, table=part.table and replace(part.table, note=named(part.table.note)))
 
 
 def _doubts(own: Chart | HeatMap | Surface, edited: Chart | HeatMap | Surface, result: Result) -> Iterator[str]:

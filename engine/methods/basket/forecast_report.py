@@ -23,6 +23,8 @@ from engine.results.result import Chart, Column, Line, Table
 def outlook_section(outlook: Outlook, settings: BasketSettings) -> Section:
     tables, on_components = outlook_tables(outlook), [entry for entry in settings.judgement if entry.component]
     tables["judgement"] = _judgement(tables["judgement"], on_components, outlook)
+    note = tables["outlook"].note.replace("of The basket ", "of the basket ")
+    tables["outlook"] = replace(tables["outlook"], note=note)
     live = [entry for entry in on_components if entry.ordinal in outlook.forecast.coming and entry.key_in_use]
     reasons = [findings.reason(entry, entry.component) for entry in sorted(live, key=lambda entry: entry.ordinal)]
     return Section(tables, outlook_panels(outlook, tables), findings.outlook_findings(outlook, reasons))

@@ -17,6 +17,7 @@ from engine.study.analysis_file import parse_study
 from tests.engine.reports import workbooks
 from tests.engine.reports.workbooks import C
 from tests.helpers import REFERENCE
+from tests.simulated_basket import simulate
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")[-90:]
 STUDY = """
@@ -190,3 +191,20 @@ def test_a_basket_without_a_forecast_does_not_push_out_the_forecast(tmp_path):
 
 def test_two_baskets_without_a_headline_both_have_their_forecast(tmp_path):
     assert {("A", "Summary"), ("B", "Summary")} <= set(headings_of(tmp_path, BASKET % "m1", BASKET % "realgdp"))
+
+
+def test_several_baskets_are_named_in_their_charts_and_captions(tmp_path):
+    simulate(first="2015-12")[0].to_csv(tmp_path / "data.csv")
+    text = 'data.file = "data.csv"\n' + "".join(
+        f'[[analysis]]\nname = "{name}"\nmethod = "basket"\nweights = {{Rents = {weight}, Travel = 1}}\n'
+        'seasonal_adjustment = "none"\n'
+        for name, weight in [("even", 1), ("homes", 3)]
+    )
+    project = Project.reading(parse_study(text, tmp_path)).brought_up_to_date()
+    parts = briefing_of(project).parts
+    for name, (fan, outlook) in {"even": parts[:2], "homes": parts[2:4]}.items():
+        assert fan.charts[0].title == f"The basket '{name}', year on year"
+        assert outlook.table.note.startswith(f"Forecasts of the basket '{name}' made")
+    assert remarks_on(briefing_of(project)) == []
+    edited = project.presentation.with_chart(Spot("even", "Summary", index=0), ChartEdit(title="The basket of 2020"))
+    assert briefing_of(replace(project, presentation=edited)).parts[0].charts[0].title == "The basket of 2020"
