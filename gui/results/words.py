@@ -54,7 +54,11 @@ class Words(QWidget):
             shown.append(label)
         for label in heights:
             label.setVisible(label in shown)
-        self._area.setFixedHeight(min(sum(map(heights.__getitem__, shown)), int(_SHARE_UNFOLDED * height)))
+        needed, room = sum(map(heights.__getitem__, shown)), int(_SHARE_UNFOLDED * height)
+        # Left to itself, a scroll bar that once appears narrows the lines, so that they wrap and it stays.
+        policy = Qt.ScrollBarPolicy
+        self._area.setVerticalScrollBarPolicy(policy.ScrollBarAlwaysOn if needed > room else policy.ScrollBarAlwaysOff)
+        self._area.setFixedHeight(min(needed, room))
         kinds = {"more finding": findings, "more caution": cautions}
         folded = {noun: sum(label not in shown for label in labels) for noun, labels in kinds.items()}
         rest = [counted(count, noun) for noun, count in folded.items() if count] + (["notes"] if self._notes else [])
