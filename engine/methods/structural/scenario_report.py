@@ -26,6 +26,7 @@ from engine.series.meanings import is_named_as
 
 _YEARLY = "scenario_year_on_year"
 _LARGEST_SHOCK, _TYPICAL_SHOCK = 4, 2.5  # standard deviations
+_VISIBLY_APART = 0.05  # between two forecasts of the level of prices
 _DIFFERENCE_BANDS = tuple(
     Band(f"difference_{one.lower}", f"difference_{one.upper}", one.label) for one in fans.FAN_BANDS
 )
@@ -181,9 +182,22 @@ class ScenarioReport:
                 f"{self._finding(one, has_draws, with_level=False)}{self._assumed(one)}"
                 for one in self.outcomes.values()
             ]
-            panels += tabulate.bearing_out([*laid.findings, *effects], laid.panels)
+            panels += tabulate.bearing_out([*laid.findings, *effects, *self._why_points_differ()], laid.panels)
             return Section(tables | laid.tables, panels, findings + laid.findings)
         return Section(tables, panels, findings)
+
+    def _why_points_differ(self) -> list[str]:
+        """Where the published rate is so far from the VAR's that the two differences would seem to disagree."""
+        period = self._structure.coming[self._step]
+        if not (self._published and self._published.rate and self._usual_view(self._focus) == _YEARLY):
+            return []
+        own, theirs = self._figure(BASELINE, "forecast", self._step), self._published.headline().at(period)
+        if not abs((100 + own) / (100 + theirs) - 1) > _VISIBLY_APART:
+            return []
+        return [
+            f"The effect on the level of prices is the same, but it makes {'more' if own > theirs else 'fewer'} points "
+            f"on the VAR's baseline of {figure(own)}% than on the published {figure(theirs)}%."
+        ]
 
     def summary(self) -> tuple[Table, Chart]:
         """The variable of interest: the baseline's fan, and every scenario's central path."""

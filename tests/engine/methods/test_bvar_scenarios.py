@@ -48,6 +48,17 @@ def test_each_of_several_scenarios_on_a_published_forecast_has_a_chart_with_its_
     assert first.scenario_1_lower_90 < first.scenario_1_upper_90 < first.published < first.scenario_2_lower_90
 
 
+@pytest.mark.parametrize(("add", "is_said"), [(0, False), (40, True)])
+def test_a_published_rate_far_from_the_vars_says_why_the_points_differ(add, is_said):
+    project = Project.reading(parse_study((CASES / "published_refused.toml").read_text(), CASES))
+    name = project.study.analyses["v"].settings.published
+    forecast = project.runner().result(name).forecast
+    judgement = [{"period": forecast.history.frequency.label(forecast.coming[2]), "add": add}] if add else []
+    result = editing.with_settings(project, name, judgement=judgement).runner().result("v")
+    said = Spot("v", "On the published forecast").panel_in(result).findings[-1]
+    assert ("makes fewer points on the VAR's baseline" in said) == is_said
+
+
 def test_a_different_series_is_still_refused():
     with pytest.raises(InputError, match="not like this VAR's 'oil'"):
         case("published_refused", "bvar", response="oil")
