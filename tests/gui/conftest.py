@@ -78,7 +78,9 @@ def user(qtbot, monkeypatch):
     yield acting
     for window in acting.windows:
         window.document.unsaved = False
+        acting.answers = ["Go on without it"]  # in case a refused entry is still there
         window.close()
+        qtbot.wait(1)
         window.deleteLater()
     QApplication.clipboard().clear()
     qtbot.wait(10)

@@ -186,7 +186,7 @@ def test_bad_entries_are_marked_kept_saved_and_undone_while_good_ones_count(desk
     assert desk.marked() == bad and ["2010Q2", "lots"] in [texts[:2] for texts in desk.editor.grid.texts()]
 
 
-def test_publishing_and_deleting_a_round_are_undone(desk, user, window):
+def test_deleting_a_round_is_undone_and_publishing_is_not(desk, user, window):
     desk.start(RAW)
     desk.publish("March")
     desk.go_to("rounds")
@@ -196,7 +196,7 @@ def test_publishing_and_deleting_a_round_are_undone(desk, user, window):
     for _ in range(2):
         user.command("undo")
         counts.append(len(desk.project.rounds))
-    assert counts == [0, 1, 0]
+    assert counts == [0, 1, 1]
 
 
 def test_a_rate_in_the_file_gets_one_question(desk, user, window):

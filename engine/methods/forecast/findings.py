@@ -207,7 +207,7 @@ def _warnings_of_accuracy(fit: Fit) -> list[str]:
     narrow = [
         f"{score.coverage_90:.0%} at {frequency.duration(horizon)}"
         for horizon, score in fit.track_record.scores.items()
-        if score.coverage_90 < _CLEARLY_NARROW
+        if round(score.coverage_90, 2) < _CLEARLY_NARROW  # as it is printed
     ]
     if narrow:
         warnings.append(f"The 90% bands have been too narrow. The share of outcomes inside was {list_some(narrow)}.")

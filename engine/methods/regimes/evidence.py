@@ -27,7 +27,7 @@ from engine.progress import Progress
 _TESTING = "Testing against one state"
 _LONGEST_MEMORY, _PERIODS_PER_SLOPE = 12, 10
 _LARGEST_BATCH = 20
-_FREEDOM, _REWEIGHTINGS = 4, 20  # of the Student t that the shuffled errors are fitted with
+_FREEDOM, _REWEIGHTINGS = 8, 20  # of the Student t that the shuffled errors are fitted with
 _VALUES_PER_BATCH = 2_000_000
 
 

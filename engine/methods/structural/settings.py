@@ -55,7 +55,7 @@ def read_cell(given: float | str) -> Cell:
     if found := _RELATIVE.fullmatch(given.strip().replace("−", "-")):
         amount = typed_number(found[2], percent_sign=True) * (1 if found[1] == "+" else -1)
         return Cell("percent" if re.search("[%٪]", found[2]) else "points", amount)
-    if read_number(given):
+    if (number := read_number(given)) and not (number.percent or number.flag):
         return Cell("value", typed_number(given))
     raise InputError(f"'{given}' is not a plain number, nor one of 'flat', 'base+10%' and 'base+1'.")
 

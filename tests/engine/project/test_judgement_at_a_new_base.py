@@ -59,12 +59,12 @@ def typed_index(project):
     return project.study.analyses["a"].settings.judgement[0].index
 
 
-def test_a_step_in_the_month_of_a_new_base_goes_into_the_link(on):
-    before = on(PRICES, VAT)
-    after = on(spliced(coming_true(before)), VAT)
-    assert_allclose(year_on_year(after), year_on_year(before), atol=0.15)
-    assert "linked, with the judgement" in result_of(after).warnings[0]
-    assert year_on_year(after)[0] - year_on_year(on(spliced(coming_true(before))))[0] == pytest.approx(1.04, abs=0.03)
+@pytest.mark.parametrize("months", [1, 2], ids=["in its month", "a month before"])
+def test_a_step_at_a_new_base_lifts_inflation_by_its_size_for_a_year_and_no_longer(on, months):
+    taxed, plain = (on(spliced(coming_true(on(PRICES, *one), months)), *one) for one in ([VAT], []))
+    lift = 100 * ((100 + year_on_year(taxed)) / (100 + year_on_year(plain)) - 1)
+    assert_allclose(lift, [1] * 12 + [0] * 6, atol=0.05)
+    assert ("linked, with the judgement" in result_of(taxed).warnings[0]) == (months == 1)
 
 
 @pytest.mark.parametrize("key", ["set", "year_on_year", "index"])
@@ -73,12 +73,6 @@ def test_a_known_figure_makes_the_link_exact(on, key):
     figure = {"set": 0.9, "year_on_year": 100 * (true[-1] / true[-13] - 1), "index": true[-1]}[key]
     flash = f'{{period = "2025-01", {key} = {figure}, known = true, add = 1}}'
     assert_allclose(year_on_year(on(spliced(true), flash)), year_on_year(on(true, flash)), atol=1e-4)
-
-
-def test_a_step_in_the_month_before_does_not_inflate_the_link(on):
-    before = on(PRICES, VAT)
-    after = on(spliced(coming_true(before, 2)), VAT)
-    assert_allclose(year_on_year(after), year_on_year(before), atol=0.15)
 
 
 def test_a_typed_index_survives_the_link_its_undoing_and_the_publishers_own(on, save):

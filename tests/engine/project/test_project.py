@@ -284,7 +284,7 @@ def test_dma_is_compared_by_horizon(tmp_path):
 def test_a_refresh_without_news_says_why_that_may_be(command, tmp_path):
     save_project(editing.with_settings(project_on(RAW, tmp_path), "case", end="2005"), tmp_path / "a.macrodrift")
     assert (
-        "no new round was started. The analysis 'case' is set to end in 2005"
+        "No new round was started. The analysis 'case' is set to end in 2005"
         in command("run", tmp_path / "a.macrodrift", "--refresh")[2]
     )
 
