@@ -43,9 +43,11 @@ class Alarm:
 def alarm_of(misses: Floats, extreme: Flags, lasting: Flags, per_year: int) -> Alarm:
     """`misses` are the one-step errors. A crisis that has lasted may end as suddenly, and so widens both sides."""
     sizes, of_runs = np.zeros((2, len(misses))), np.zeros(len(misses))
+    miss = 0.0
     for at in np.flatnonzero(extreme):
         shares = np.array([_SAME_WAY if lasting[at] else _OTHER_WAY, _SAME_WAY])[:: 1 if misses[at] > 0 else -1]
-        fading = abs(misses[at]) * _LEFT_AFTER_AN_ORDINARY_PERIOD ** np.arange(len(misses) - at)
+        miss = max(abs(misses[at]), miss) if lasting[at] and lasting[at - 1] else abs(misses[at])
+        fading = miss * _LEFT_AFTER_AN_ORDINARY_PERIOD ** np.arange(len(misses) - at)
         sizes[:, at:] = np.maximum(sizes[:, at:], np.outer(shares, fading))
         of_runs[at:] = np.maximum(of_runs[at:], _SAME_WAY * lasting[at] * fading)
     return Alarm(sizes, of_runs, per_year)

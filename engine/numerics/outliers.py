@@ -14,6 +14,7 @@ EXTREME = 7.0
 # For the series that is forecast, in which a smaller one-off does harm. A step of 1.5% in euro-area prices is 6.
 EXTREME_IN_TARGET = 4.5
 _AFTERSHOCK = 4.0  # within half a year of an extreme period, such as the rebound from it
+_STAYS_OUT = 2 / 3  # of the last period's distance from the usual level
 _LEARNT = 3.0  # what an extreme error counts for in later standard deviations
 _LEVEL_YEARS, _RECENT_YEARS = 5.0, 1.5  # half-lives
 
@@ -48,7 +49,7 @@ def _scan(
     keep_level, keep_recent = 0.5 ** (1 / (_LEVEL_YEARS * per_year)), 0.5 ** (1 / (_RECENT_YEARS * per_year))
     level, squares, products = values[0], 0.0, 0.0
     overall = recent = streak = 0.0
-    scored, moves, last_extreme = 0, 0, -per_year
+    scored, moves, last_extreme, last_one_off, last_lasting = 0, 0, -per_year, -per_year, -per_year
     for t in range(1, len(values)):
         learn_seasons(expected, t - 1, LARGEST_SWING, seasons)
         usual_before, usual_now = level + seasons[FACTOR, (t - 1) % per_year], level + seasons[FACTOR, t % per_year]
@@ -61,6 +62,11 @@ def _scan(
         error, if_it_stays = values[t] - forecast, values[t] - usual_now - persistence * (values[t - 1] - usual_before)
         misses[t], deviation = error, math.sqrt(max(overall, recent))
         lasting[t] = runs_last and last_extreme == t - 1 and error * np.sign(sizes[t - 1]) > _AFTERSHOCK * deviation
+        # Once a run is followed, it is expected. It goes on for as long as it stays out, and its end is no one-off.
+        out_now, out_before = values[t] - usual_now, values[t - 1] - usual_before
+        stays_out = lasting[t - 1] and out_now * out_before > _STAYS_OUT * out_before**2
+        lasting[t] |= stays_out and 2 * (t - last_one_off) <= per_year
+        comes_back = 2 * (t - last_lasting) <= per_year and abs(out_now) < abs(forecast - usual_now)
         if abs(if_it_stays) < abs(error) and not lasting[t]:
             error = if_it_stays
         # A peg or a dummy, which mostly stands still, has no usual size of move.
@@ -68,9 +74,10 @@ def _scan(
             sizes[t] = error / deviation
         streak *= keep_recent
         if lasting[t]:
-            last_extreme = t
-        elif abs(sizes[t]) > (_AFTERSHOCK if 2 * (t - last_extreme) <= per_year else limit):
+            last_extreme = last_lasting = t
+        elif not comes_back and abs(sizes[t]) > (_AFTERSHOCK if 2 * (t - last_extreme) <= per_year else limit):
             flags[t], expected[t], streak, last_extreme = True, forecast, streak + 1, t
+            last_one_off = t
             if streak <= max(per_year / 3, 2):  # Beyond that it is no accident but a lasting rise in volatility.
                 error = _LEARNT * deviation
         scored, moves = scored + 1, moves + (values[t] != values[t - 1])

@@ -89,8 +89,8 @@ def _compared(old: Series, new: Series, rescaling: Rescaling | None = None) -> t
             periods, old.within(range(rescaling.stop, max(old.span.stop, rescaling.stop))).periods, invert=True
         )
         # A last digit is allowed for each, which covers the error in the factor too.
-        allowed = 0.75 * (_last_digit(value) + rescaling.factor * _last_digit(was)) + 1e-6 * np.abs(value)
-        was, rounding = np.where(is_rescaled, was * rescaling.factor, was), np.where(is_rescaled, allowed, rounding)
+        rounding = 0.75 * (_last_digit(value) + rescaling.factor * _last_digit(was)) + 1e-6 * np.abs(value)
+        was = np.where(is_rescaled, was * rescaling.factor, was)
     fresh, differs = np.isnan(was) & ~np.isnan(value), np.abs(value - was) > rounding
     amounts = {"period": periods, "old": was, "new": value, "change": value - was}
     return {"period": periods[fresh], "value": value[fresh]}, {key: column[differs] for key, column in amounts.items()}

@@ -65,6 +65,9 @@ def _factor_for(level: float, ordinal: int | None, old: Series, new: Series) -> 
         linked_by = base.factor * now.at(last) / was.at(last)
         return linked_by if abs(linked_by - 1) > _ROUNDING else None
     factor = rescaled_by(was, now)
+    if len(old.new_bases) > len(new.new_bases):  # The level is on the base of the latest values, which are no estimate.
+        factor = now.at(was.span[-1]) / was.at(was.span[-1])
+        return factor if abs(factor - 1) > _ROUNDING else None
     return None if factor and fits(new, level, ordinal, factor) else factor
 
 

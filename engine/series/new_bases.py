@@ -50,7 +50,8 @@ class _Step:
         calm = max(_CALM * self.usual_move, abs(self.size) / 10)
         around = np.concatenate([self.before, self.after])
         made_up = -np.sum(self.after) / self.size
-        is_calm = np.all(np.abs(np.append(self.before[-1:], self.after[:3])) < calm)
+        beside = np.append(self.before[-1:], self.after[:3]) * np.sign(self.size)
+        is_calm = np.all((beside < calm) & (-beside < max(calm, abs(self.size) / 4)))  # A tax may go the other way.
         return bool(is_calm and np.all(np.abs(around) < abs(self.size) / 2) and made_up < 0.5)
 
     @property

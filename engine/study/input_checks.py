@@ -49,7 +49,9 @@ def on_latest_bases(settings: MethodSettings, series: Mapping[str, Series]) -> t
         )
         return times(level, base.factor)
 
-    return (settings.with_levels(converted) if any(one.new_bases for one in series.values()) else settings), notes
+    if any(one.new_bases for one in series.values()):
+        settings = settings.with_levels(converted)
+    return settings, list(dict.fromkeys(notes))
 
 
 def _note_on_logs(method: Method, result: Result, series: Sequence[Series]) -> list[str]:

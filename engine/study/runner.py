@@ -121,9 +121,10 @@ class Runner:
         settings, sliver = self.settings(analysis), progress.part(0, 1000)
         key = self.fingerprint_without_judgement(analysis)
         series, unused = {name: self.series(name, sliver) for name in settings.series_names()}, None
-        for name in [name for name, one in series.items() if one.new_bases and settings.judgement_on(name)]:
-            series[name] = self._prepared(name, sliver, settings.judgement_on(name))
-            key += repr(series[name].new_bases)
+        for name, one in list(series.items()):
+            if one.new_bases and (judgement := self._judgement_on(one, analysis)):
+                series[name] = self._prepared(name, sliver, judgement)
+                key += repr(series[name].new_bases)
         # Only a method that takes judgement has a use for earlier estimates.
         takes_judgement = any(option.about.judgement for option in settings.options())
         estimates = self.estimates.setdefault(key, {}) if takes_judgement else {}
@@ -137,6 +138,17 @@ class Runner:
             {name: self._table(name) for name in settings.table_names()},
             unused,
         )
+
+    def _judgement_on(self, series: Series, analysis: str) -> list[Judged]:
+        """The analysis's own, and that of a forecast which it builds on, so that both link a new base alike."""
+        all_settings = map(self.settings, [analysis, *self.settings(analysis).analysis_names()])
+        return [
+            judged
+            for settings in all_settings
+            for name in settings.series_names()
+            for judged in settings.judgement_on(name)
+            if self.series(name).source == series.source
+        ]
 
     def result(self, name: str, progress: Progress | None = None) -> Result:
         progress = progress or Progress()

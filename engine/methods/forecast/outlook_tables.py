@@ -249,6 +249,8 @@ def _entry_row(outlook: Outlook, fan: Fan, entry: Entry) -> Block:
             outcome - model if entry.key_in_use == "add" else as_entered.at(ordinal) if as_entered else np.nan
         )
         outcomes = {"outcome": outcome, "outcome_as_entered": in_its_terms}
+        if ordinal in forecast.estimated:
+            outcomes = dict.fromkeys(outcomes, np.nan)
         return {**row, "status": "retired", "model": model, "forecast": np.nan, **outcomes}
     model = np.append(fan.before_known, [figure.model for figure in fan.figures])[ordinal - forecast.first_beyond_data]
     figures = {"model": model, "forecast": fan.series.at(ordinal), "outcome": np.nan, "outcome_as_entered": np.nan}

@@ -33,6 +33,7 @@ class Steps:
     per_year: int
     missed: tuple[int, ...] = ()  # the ordinals of entries that plainly did not come true, and so are not taken out
     doubtful: tuple[int, ...] = ()  # the outcome is nearer to the model's figure, but within the usual error of both
+    partial: tuple[int, ...] = ()  # the outcome is plainly short of the entry, and only what came is taken out
     points: Mapping[int, float] = field(default_factory=dict)  # by ordinal: each step in the units of an entry's `add`
 
     @classmethod
@@ -121,8 +122,10 @@ def steps_in(
                 steps = replace(steps, missed=(*steps.missed, ordinal))
                 continue
             steps = replace(steps, doubtful=(*steps.doubtful, ordinal))
+        elif falls_short and is_plain:
+            steps, judged = replace(steps, partial=(*steps.partial, ordinal)), outcome
         if not np.isnan(judged[0]):
-            steps = steps.with_step(at, ordinal, model, outcome if falls_short and is_plain else judged)
+            steps = steps.with_step(at, ordinal, model, judged)
     return steps
 
 

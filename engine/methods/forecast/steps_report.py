@@ -36,9 +36,12 @@ def warnings_of_links(entries: Sequence[Entry], series: Series, whose: str = "")
     kept, last_year = outside_links(judged, series), series.span[-series.frequency.per_year :]
     if not (lost := [entry.period for entry in judged if entry not in kept and entry.ordinal in last_year]):
         return []
+    is_typed_later = any(entry.index and entry.ordinal >= series.span.stop for entry in kept)
+    again = " An index that was typed on the old base brings the step in later instead: type it on the new one."
     return [
         f"The judgement{whose} for {list_some(dict.fromkeys(lost))} falls on a new base, whose change is estimated "
         "without it. So the year-on-year rate lacks that step, until the publisher's linked series is used."
+        + (again if is_typed_later else "")
     ]
 
 
@@ -53,9 +56,15 @@ def warnings_of_steps(steps: Steps, fit: Fit, whose: str = "") -> list[str]:
     if missed := [frequency.label(ordinal) for ordinal in steps.missed if ordinal in last_year]:
         warnings.append(
             f"The judgement{whose} for {list_some(missed)} did not come true: the outcome is nearer to what the model "
-            "expected without it. So the model learns from the outcome as it is. If the step is still to come, move "
-            "the entry to its new period."
+            "expected without it. So it is not taken out of the outcome. If the step is still to come, move the entry "
+            "to its new period."
         )
+    warnings += [
+        f"The judgement{whose} for {frequency.label(ordinal)} came true only in part. Just "
+        f"{steps.points[ordinal]:+.2f} is taken out of what the model learns from."
+        for ordinal in steps.partial
+        if ordinal in last_year
+    ]
     if doubtful := [frequency.label(ordinal) for ordinal in steps.doubtful if ordinal in last_year]:
         sizes = sum(steps.points[ordinal] for ordinal in steps.doubtful if ordinal in last_year)
         warnings.append(

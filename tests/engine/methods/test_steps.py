@@ -94,7 +94,7 @@ def test_of_a_large_step_that_came_in_part_only_that_part_is_taken_out():
     prices = as_forecast(forecast(PRICES, VAT | {"add": 3.5}))
     later, right = (forecast(prices, VAT | {"add": points}) for points in (5, 3.5))
     assert_allclose(later.forecast.path, right.forecast.path)
-    assert any("2025-01 (+3.50) is retired" in note for note in later.notes)
+    assert "came true only in part. Just +3.50" in later.warnings[0] and "in part" not in "".join(right.warnings)
 
 
 @pytest.mark.parametrize(("points", "way"), [(0.2, "too low"), (-0.2, "too high")])

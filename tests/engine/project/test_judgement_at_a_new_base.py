@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from engine.progress import Progress
 from engine.project import editing
 from engine.project.project import OWN_RECORD, Project
 from engine.project.refresh import refresh
@@ -65,6 +66,20 @@ def test_a_step_at_a_new_base_lifts_inflation_by_its_size_for_a_year_and_no_long
     lift = 100 * ((100 + year_on_year(taxed)) / (100 + year_on_year(plain)) - 1)
     assert_allclose(lift, [1] * 12 + [0] * 6, atol=0.05)
     assert ("linked, with the judgement" in result_of(taxed).warnings[0]) == (months == 1)
+    assert table(result_of(taxed), "judgement").outcome.isna().all() == (months == 1)
+
+
+def test_a_large_tax_in_the_month_before_does_not_hide_a_new_base(on):
+    taxed = np.append(PRICES, [PRICES[-1] * 1.04, PRICES[-1] * 1.045])
+    assert "a new base from 2025-02" in result_of(on(spliced(taxed))).warnings[0]
+
+
+def test_a_var_links_as_the_forecast_does_that_it_is_laid_on(on):
+    var = '[series.lagged]\nformula = "lag(cpi, 7)"\n[[analysis]]\nname = "v"\nmethod = "bvar"\ndraws = 0\n'
+    var += 'variables = ["cpi", "lagged"]\nresponse = "cpi"\npublished = "a"'
+    runner = on(spliced(coming_true(on(PRICES, VAT))), VAT, keys=var).runner()
+    for_var, for_forecast = (runner.inputs(name, Progress()).series["cpi"].new_bases for name in "va")
+    assert for_var == for_forecast and for_var[0].is_judged
 
 
 @pytest.mark.parametrize("key", ["set", "year_on_year", "index"])
@@ -94,6 +109,13 @@ def test_an_index_that_was_typed_on_the_new_base_is_left_alone(on, save):
         save(values)
         after = refresh(before)
         assert typed_index(after) == 102 == pytest.approx(result_of(after).forecast.index().at(JANUARY + 3))
+
+
+def test_it_takes_the_true_factor_if_the_publisher_links_on_the_old_base(on, save):
+    true = np.append(PRICES, PRICES[-1] * 1.006)
+    before = on(spliced(true), '{period = "2025-04", index = 102}')
+    save(true)
+    assert typed_index(refresh(before)) == pytest.approx(102 / BASE)
 
 
 def test_a_named_base_is_dropped_or_questioned_once_the_publisher_has_linked_it(on, save):
