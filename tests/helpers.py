@@ -8,8 +8,8 @@ import pytest
 
 import engine
 import resources
+from engine.framework.method import Inputs
 from engine.methods.catalogue import METHODS
-from engine.methods.method import Inputs
 from engine.progress import Progress
 from engine.series.periods import Calendar, parse_period
 from engine.series.series import Series

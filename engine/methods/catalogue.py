@@ -1,11 +1,11 @@
 """The list of methods, in the order in which they are offered."""
 
+from engine.framework.method import Method
 from engine.methods.basket.settings import BASKET
 from engine.methods.bvar.settings import BVAR
 from engine.methods.dma.settings import DMA
 from engine.methods.forecast.settings import FORECAST
 from engine.methods.gap.settings import OUTPUT_GAP
-from engine.methods.method import Method
 from engine.methods.overlay.settings import OVERLAY
 from engine.methods.regimes.settings import REGIMES
 from engine.methods.uncertainty.settings import UNCERTAINTY

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.methods.forecast.steps import estimated_in
+from engine.forecasting.steps import estimated_in
 from engine.results.forecast import Forecast
 from engine.series.series import Series
 from engine.study.runner import Runner

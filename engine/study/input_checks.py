@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from engine.framework.method import Method, MethodSettings, with_new_bases
 from engine.messages import Key, Message, Objection
-from engine.methods.method import Method, MethodSettings, with_new_bases
 from engine.phrases import list_names
 from engine.results.result import Result
 from engine.results.tabulate import with_unit

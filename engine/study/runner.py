@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.errors import InputError, located
+from engine.framework.method import Holdings, Inputs, MethodSettings
 from engine.messages import Key, Objection
 from engine.methods.catalogue import METHODS
-from engine.methods.method import Holdings, Inputs, MethodSettings
 from engine.names import find_name
 from engine.phrases import suggest
 from engine.progress import Progress

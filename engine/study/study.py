@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
-from engine.methods.method import MethodSettings
+from engine.framework.method import MethodSettings
 from engine.reading.options import ReadOptions
 from engine.series.periods import parse_period
 from engine.series.recipe import Recipe

@@ -1,7 +1,7 @@
 """A message as people at the window read it: with each setting called by its label."""
 
+from engine.framework.method import MethodSettings
 from engine.messages import Key, worded
-from engine.methods.method import MethodSettings
 from engine.reading.options import ReadOptions
 from engine.series.recipe import Recipe
 from engine.settings import Settings

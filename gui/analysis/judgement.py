@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.methods.method import Method
+from engine.framework.method import Method
 from engine.results.result import Result
 from engine.study.study import Analysis
 from gui.forms.editors import Context

@@ -7,14 +7,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QWidget
 
 from engine.errors import InputError
+from engine.framework.method import Method, MethodSettings, Preset
 from engine.methods.basket.settings import GROUPS
 from engine.methods.catalogue import METHODS
-from engine.methods.method import Method, MethodSettings, Preset
-from engine.methods.structural.settings import SCENARIOS, SHOCKS
 from engine.progress import Progress
 from engine.project import editing
 from engine.results.result import Result
 from engine.settings import Settings
+from engine.structural.settings import SCENARIOS, SHOCKS
 from engine.study.wording import in_words
 from gui.analysis.context import Preview, form_context, preview
 from gui.analysis.groups import GroupPane

@@ -5,7 +5,7 @@ import functools
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.methods.structural.settings import QUOTATIONS, StructuralSettings
+from engine.structural.settings import QUOTATIONS, StructuralSettings
 from gui.widgets.controls import Label, button
 from gui.widgets.layout import column, row
 

@@ -7,14 +7,14 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
 
 from engine.errors import InputError
-from engine.methods.structural.settings import BASELINE, LEVELS, Scenario, StructuralSettings, read_cell
-from engine.methods.structural.units import moves_in_points
 from engine.names import find_name, unique_names
 from engine.phrases import suggest
 from engine.results.result import Result
 from engine.series.meanings import is_named_as
 from engine.series.periods import parse_period
 from engine.settings import Cells, Option
+from engine.structural.settings import BASELINE, LEVELS, Scenario, StructuralSettings, read_cell
+from engine.structural.units import moves_in_points
 from engine.study.study import Analysis
 from engine.typed import typed_number
 from gui.analysis.quotation_question import QuotationQuestion

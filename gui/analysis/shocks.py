@@ -8,10 +8,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from engine.errors import InputError
-from engine.methods.structural.settings import EXCHANGE_RATE, PATTERNS, SIGNS, Shock, StructuralSettings, pattern_signs
 from engine.names import unique_names
 from engine.results.result import Result
 from engine.settings import Option
+from engine.structural.settings import EXCHANGE_RATE, PATTERNS, SIGNS, Shock, StructuralSettings, pattern_signs
 from engine.study.study import Analysis
 from gui.analysis.quotation_question import QuotationQuestion
 from gui.forms.editors import Context

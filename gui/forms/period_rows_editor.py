@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QSizePolicy
 
 from engine.errors import InputError
+from engine.framework.method import PeriodGrid
 from engine.messages import worded
-from engine.methods.method import PeriodGrid
 from engine.results.forecast import Forecast
 from engine.series.periods import parse_period
 from engine.settings import Option, Settings, Value

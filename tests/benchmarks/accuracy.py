@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from engine.framework.method import Inputs
 from engine.methods.catalogue import METHODS
-from engine.methods.method import Inputs
 from engine.progress import Progress
 from tests.helpers import series_from
 

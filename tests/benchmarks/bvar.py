@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.framework.method import Inputs
 from engine.methods.catalogue import METHODS
-from engine.methods.method import Inputs
 from engine.progress import Progress
 from tests.benchmarks.timing import machine, seconds
 from tests.helpers import frame_of, run, series_from, us_macro

@@ -5,8 +5,8 @@ from unittest import mock
 
 import numpy as np
 
-from engine.methods.structural import published
 from engine.series.seasonal import adjust
+from engine.structural import published
 from tests.helpers import series, shared_data
 
 

@@ -5,7 +5,7 @@ from unittest import mock
 import numpy as np
 
 from engine.errors import InputError
-from engine.methods.structural import turmoil
+from engine.structural import turmoil
 from tests.helpers import run, shared_data
 
 MONTHS_BEFORE, MONTHS_AFTER, MOST_FOR_AN_ECONOMY = 60, 6, 2

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import engine
 from engine.errors import InputError
-from engine.methods.structural.settings import Cell, read_cell
+from engine.structural.settings import Cell, read_cell
 from engine.typed import typed_number
 from tests.helpers import WORK
 

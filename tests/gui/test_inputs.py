@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from engine.errors import InputError
+from engine.framework.method import Method, MethodSettings
 from engine.messages import Key
 from engine.methods.catalogue import METHODS
-from engine.methods.method import Method, MethodSettings
 from engine.settings import Settings, setting
 from gui.shell.navigator import Place
 

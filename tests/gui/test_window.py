@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
 import main
 import resources
-from engine.methods.method import Method
+from engine.framework.method import Method
 from engine.study.analysis_file import load_study
 from gui import app
 from gui.charts.surface import SurfaceView

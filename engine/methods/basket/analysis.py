@@ -2,6 +2,12 @@
 
 from dataclasses import replace
 
+from engine.forecasting import findings
+from engine.forecasting.fit import WARM_UP
+from engine.forecasting.percentages import in_ordinary_percent
+from engine.forecasting.steps_report import note_on_steps
+from engine.framework.method import Inputs, with_new_bases
+from engine.framework.unusual import UnusualPeriods
 from engine.messages import Key, Objection
 from engine.methods.basket import remarks
 from engine.methods.basket.basket import Basket, put_together
@@ -12,12 +18,6 @@ from engine.methods.basket.core_report import core_section, core_series
 from engine.methods.basket.forecast_report import outlook_section, record_section
 from engine.methods.basket.groups import exclusions, named_groups
 from engine.methods.basket.settings import BasketSettings
-from engine.methods.forecast import findings
-from engine.methods.forecast.fit import WARM_UP
-from engine.methods.forecast.report import in_ordinary_percent
-from engine.methods.forecast.steps_report import note_on_steps
-from engine.methods.method import Inputs, with_new_bases
-from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import is_constant
 from engine.progress import Progress
 from engine.results import tabulate

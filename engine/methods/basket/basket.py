@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.errors import InputError
+from engine.framework.method import Inputs
 from engine.messages import Key, Message
 from engine.methods.basket import arithmetic, bases, prices
 from engine.methods.basket.settings import LINKS, BasketSettings
 from engine.methods.basket.weights import Weights, offered_weights, weights_of
-from engine.methods.method import Inputs
 from engine.names import find_name, name_key
 from engine.numerics.arrays import Flags, Floats, first_true
 from engine.phrases import list_names, suggest

@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.errors import InputError, located
+from engine.forecasting.entries import Entry
+from engine.forecasting.fit import Fit, Points, fit_forecast, judged_steps, leads_for, point_forecasts
+from engine.forecasting.inputs import Given, given_for, without_unusual_periods
+from engine.forecasting.judgement import with_entries
+from engine.forecasting.outlook import Outlook, make_outlook
+from engine.forecasting.settings import ResolvedForecast
+from engine.forecasting.steps import Steps, estimated_in, outside_links, steps_in
+from engine.forecasting.steps_report import warnings_of_links, warnings_of_steps
 from engine.methods.basket import arithmetic, prices
 from engine.methods.basket.bases import shared_bases
 from engine.methods.basket.basket import Basket
 from engine.methods.basket.entries import faults_by_component
 from engine.methods.basket.settings import BasketSettings, ComponentInputs
-from engine.methods.forecast.entries import Entry
-from engine.methods.forecast.fit import Fit, Points, fit_forecast, judged_steps, leads_for, point_forecasts
-from engine.methods.forecast.inputs import Given, given_for, without_unusual_periods
-from engine.methods.forecast.judgement import with_entries
-from engine.methods.forecast.outlook import Outlook, make_outlook
-from engine.methods.forecast.settings import ResolvedForecast
-from engine.methods.forecast.steps import Steps, estimated_in, outside_links, steps_in
-from engine.methods.forecast.steps_report import warnings_of_links, warnings_of_steps
 from engine.numerics.arrays import Floats
 from engine.numerics.outliers import EXTREME
 from engine.progress import Progress

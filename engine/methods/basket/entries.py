@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.errors import InputError
-from engine.methods.forecast.entries import Entry, faults_of
+from engine.forecasting.entries import Entry, faults_of
 from engine.phrases import suggest
 from engine.results.forecast import Forecast
 from engine.settings import Option, setting

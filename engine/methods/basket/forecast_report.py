@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from engine.forecasting import findings
+from engine.forecasting.error_bands import at_horizon
+from engine.forecasting.outlook import Outlook
+from engine.forecasting.outlook_tables import outlook_tables
+from engine.forecasting.panels import outlook_panels, record_panels
+from engine.forecasting.tables import record_tables
+from engine.forecasting.track_record import Judge
 from engine.methods.basket.bottom_up import BottomUp
 from engine.methods.basket.entries import ComponentEntry
 from engine.methods.basket.settings import BasketSettings
-from engine.methods.forecast import findings
-from engine.methods.forecast.error_bands import at_horizon
-from engine.methods.forecast.outlook import Outlook
-from engine.methods.forecast.outlook_tables import outlook_tables
-from engine.methods.forecast.panels import outlook_panels, record_panels
-from engine.methods.forecast.tables import record_tables
-from engine.methods.forecast.track_record import Judge
 from engine.results import tabulate
 from engine.results.comparing import Section
 from engine.results.result import Chart, Column, Line, Table

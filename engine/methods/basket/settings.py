@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from engine.errors import InputError
+from engine.forecasting.entries import figures_by_column
+from engine.forecasting.settings import JUDGEMENT, ForecastSettings
+from engine.framework.method import Holdings, Method, PeriodGrid
+from engine.framework.unusual import UnusualSettings
 from engine.messages import Key
 from engine.methods.basket.entries import ComponentEntry, faults_by_component
-from engine.methods.forecast.entries import figures_by_column
-from engine.methods.forecast.settings import JUDGEMENT, ForecastSettings
-from engine.methods.method import Holdings, Method, PeriodGrid
-from engine.methods.unusual import UnusualSettings
 from engine.names import name_key, sole_former_names
 from engine.series.periods import Frequency
 from engine.series.recipe import Recipe

@@ -3,17 +3,17 @@
 from dataclasses import replace
 
 from engine.errors import InputError
+from engine.framework.method import Inputs
 from engine.messages import Key
 from engine.methods.bvar.fit import fewest_rows, fit_bvar
 from engine.methods.bvar.report import estimated, report
 from engine.methods.bvar.settings import BvarSettings, ResolvedBvar
-from engine.methods.method import Inputs
-from engine.methods.structural.scenario_report import ScenarioReport
 from engine.phrases import suggest
 from engine.progress import Progress
 from engine.results.result import Result
 from engine.series.alignment import common_sample, hindsight_warnings
 from engine.series.sample import require_distinct_and_moving
+from engine.structural.scenario_report import ScenarioReport
 
 _MOST_NUMBERS = 60_000_000  # in the draws' coefficients and responses
 

@@ -7,18 +7,18 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.errors import InputError
+from engine.framework.unusual import UnusualPeriods
 from engine.methods.bvar.posterior import Model
 from engine.methods.bvar.settings import ResolvedBvar
-from engine.methods.structural.history import RECENT_YEARS, History, decompose, splitters
-from engine.methods.structural.identification import restrictions_of
-from engine.methods.structural.structure import Structure
-from engine.methods.structural.system import Systems
-from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import Flags, Floats
 from engine.numerics.outliers import find_extremes
 from engine.progress import Progress
 from engine.series.sample import Sample
 from engine.series.series import Series
+from engine.structural.history import RECENT_YEARS, History, decompose, splitters
+from engine.structural.identification import restrictions_of
+from engine.structural.structure import Structure
+from engine.structural.system import Systems
 
 _PERSISTENT = 0.8  # an autocorrelation
 _USUAL_SIZE = 2  # standard deviations, that an extreme error is scaled down to

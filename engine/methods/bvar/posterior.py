@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from engine.methods.structural.system import Systems, regressors
 from engine.numerics.arrays import Flags, Floats
+from engine.structural.system import Systems, regressors
 
 _LOOSE = 1e7  # the prior variance of a constant
 TIGHTNESS_LIMITS = 0.01, 5.0

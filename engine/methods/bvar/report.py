@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from engine.methods.bvar.fit import BvarFit
 from engine.methods.bvar.settings import BvarSettings
 from engine.methods.bvar.track_record import track_record
-from engine.methods.structural import shock_report
-from engine.methods.structural.scenario_report import ScenarioReport
-from engine.methods.structural.sign_checks import sign_warnings
-from engine.methods.structural.turmoil import UNUSUAL_START
 from engine.phrases import list_names, list_some
 from engine.progress import Progress
 from engine.results import tabulate
 from engine.results.comparing import Section
 from engine.results.percentages import FAN, with_percentages
 from engine.results.result import Result
+from engine.structural import shock_report
+from engine.structural.scenario_report import ScenarioReport
+from engine.structural.sign_checks import sign_warnings
+from engine.structural.turmoil import UNUSUAL_START
 
 _EXPLOSIVE = 1.02  # a year
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from engine.methods.method import Method
-from engine.methods.structural.settings import Shock, StructuralSettings, of_most_interest, shocks_setting
+from engine.framework.method import Method
 from engine.series.periods import Frequency
 from engine.settings import setting
+from engine.structural.settings import Shock, StructuralSettings, of_most_interest, shocks_setting
 
 _PRIOR, _MORE = "Lags and prior", "More"
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.forecasting.benchmarks import direct_autoregression
+from engine.forecasting.track_record import Gain
 from engine.methods.bvar.fit import BvarFit
-from engine.methods.forecast.benchmarks import direct_autoregression
-from engine.methods.forecast.track_record import Gain
 from engine.numerics.arrays import Floats, trailing_mean
 from engine.numerics.scores import diebold_mariano
 from engine.results import tabulate

@@ -1,9 +1,9 @@
 """The method `dma`, from series to result."""
 
+from engine.framework.method import Inputs
 from engine.methods.dma.fit import fit_dma
 from engine.methods.dma.report import report
 from engine.methods.dma.settings import DmaSettings
-from engine.methods.method import Inputs
 from engine.progress import Progress
 from engine.results.result import Result
 from engine.series.alignment import common_sample

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.methods.dma.design import Design
+from engine.averaging.design import Design
 from engine.numerics.arrays import Floats, trailing_mean
 from engine.numerics.scores import Forecasts
 from engine.progress import Progress

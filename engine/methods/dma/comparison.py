@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.averaging.averager import Averaged, Averager
+from engine.averaging.design import Design
 from engine.methods.dma import benchmarks
-from engine.methods.dma.averaging import Averaged, Averager
-from engine.methods.dma.design import Data, Design
+from engine.methods.dma.design import Data, averager_for
 from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID, SIMPLE_BENCHMARKS, ResolvedDma
 from engine.numerics.arrays import Floats
 from engine.numerics.scores import Forecasts
@@ -49,7 +50,7 @@ class Contest:
 
 
 def run_contest(data: Data, design: Design, settings: ResolvedDma, progress: Progress) -> Contest:
-    averager, needed = Averager(design, settings), _factors_needed(settings)
+    averager, needed = averager_for(design, settings), _factors_needed(settings)
     runs = {
         factors: averager.average(factors.alpha, [factors.forgetting], progress.part(index, len(needed)))
         for index, factors in enumerate(needed)
@@ -63,7 +64,7 @@ def run_contest(data: Data, design: Design, settings: ResolvedDma, progress: Pro
         for factors in _PUBLISHED:
             entrants[f"dma_{factors.alpha}_{factors.forgetting}"] = runs[factors].dma
             entrants[f"dms_{factors.alpha}_{factors.forgetting}"] = runs[factors].dms
-    entrants |= _rivals(data, averager, runs, progress)
+    entrants |= _rivals(data, averager, settings, runs, progress)
     return Contest(design, averaged, entrants, {factors: runs[factors].dma.mean for factors in _map_of(settings)})
 
 
@@ -85,8 +86,10 @@ def _factors_needed(settings: ResolvedDma) -> list[Factors]:
     return list(dict.fromkeys(needed))
 
 
-def _rivals(data: Data, averager: Averager, runs: dict[Factors, Averaged], progress: Progress) -> dict[str, Forecasts]:
-    design, settings = averager.design, averager.settings
+def _rivals(
+    data: Data, averager: Averager, settings: ResolvedDma, runs: dict[Factors, Averaged], progress: Progress
+) -> dict[str, Forecasts]:
+    design = averager.design
     values, regressors = data.usual[settings.target], design.z.shape[1]
     makers: dict[str, Callable[[], Forecasts]] = {
         "dma_fixed": lambda: runs[Factors(settings.alpha, 1.0)].dma,

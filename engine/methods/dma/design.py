@@ -1,72 +1,21 @@
 """From a sample to one horizon's rows of target and regressors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.averaging.averager import Averager
+from engine.averaging.design import Design, Options, Regressor
 from engine.errors import InputError
+from engine.framework.unusual import UnusualPeriods
 from engine.messages import Key
 from engine.methods.dma.settings import ResolvedDma
-from engine.methods.unusual import UnusualPeriods
 from engine.names import unique_names
 from engine.numerics.alarm import Alarm, alarm_of
-from engine.numerics.arrays import Flags, Floats, is_constant
+from engine.numerics.arrays import Floats, is_constant
 from engine.numerics.outliers import find_extremes, find_extremes_in_target
 from engine.series.sample import Sample
-
-
-@dataclass(frozen=True)
-class Regressor:
-    key: str  # its column in the tables
-    label: str
-    series: str
-    lag: int = 0
-
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    """In the data's units. The last `horizon` rows lie beyond the sample: their z is known, their y is not."""
-
-    horizon: int
-    training: int
-    first_period: int  # the ordinal of row 0's target
-    y: Floats
-    z: Floats
-    regressors: tuple[Regressor, ...]  # the constant, the target's lags, forced predictors, then optional ones
-    own: int  # how many regressors are the constant and the target's lags
-    kept: int  # how many every model has
-    set_aside: Floats | float = 0.0  # what unusual periods add to the outcomes, and y lacks
-    skipped: tuple[int, ...] = ()  # rows from which nothing is learnt
-
-    @property
-    def teaches(self) -> Flags:
-        return ~np.isin(np.arange(self.rows), self.skipped)
-
-    @property
-    def outcomes(self) -> Floats:
-        """What happened, in each period of `forecast_span`."""
-        return (self.y + self.set_aside)[self.forecast_rows]
-
-    @property
-    def rows(self) -> int:
-        return len(self.y) - self.horizon
-
-    @property
-    def forecast_rows(self) -> slice:
-        return slice(self.training - 1 + self.horizon, None)
-
-    @property
-    def forecast_span(self) -> range:
-        return range(self.first_period, self.first_period + len(self.y))[self.forecast_rows]
-
-
-@dataclass(frozen=True, eq=False)
-class Scale:
-    y_centre: float
-    y_deviation: float
-    z_centre: Floats
-    z_deviation: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,16 +133,5 @@ def _require_moving_target(sample: Sample, target: str, design: Design) -> None:
         )
 
 
-def scale_of(design: Design, scaling: str) -> Scale:
-    centre, deviation = np.zeros(design.z.shape[1]), np.ones(design.z.shape[1])
-    if scaling == "none":
-        return Scale(0.0, 1.0, centre, deviation)
-    y, z = design.y[: design.training], design.z[: design.training]
-    centre[1:], deviation[1:] = z[:, 1:].mean(axis=0), z[:, 1:].std(axis=0, ddof=1)
-    for column in 1 + np.flatnonzero(is_constant(z[:, 1:])):
-        # A dummy, say. It is zero until it first moves, so that move can be its unit without any look-ahead.
-        centre[column] = z[0, column]
-        moves = np.abs(design.z[:, column] - centre[column])
-        moves = moves[moves > 1e-9 * abs(centre[column])]
-        deviation[column] = moves[0] if len(moves) else max(abs(centre[column]), 1.0)
-    return Scale(float(y.mean()), float(y.std(ddof=1)), centre, deviation)
+def averager_for(design: Design, settings: ResolvedDma) -> Averager:
+    return Averager(design, Options(**{field.name: getattr(settings, field.name) for field in fields(Options)}))

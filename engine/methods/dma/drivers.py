@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.averaging.design import Regressor
 from engine.methods.dma.comparison import Contest
-from engine.methods.dma.design import Data, Regressor
+from engine.methods.dma.design import Data
 from engine.methods.dma.placebos import Evidence, weigh_evidence
 from engine.methods.dma.settings import ResolvedDma
 from engine.numerics.arrays import Flags, Floats

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from engine.averaging.design import Regressor
 from engine.methods.dma.comparison import Contest, run_contest
-from engine.methods.dma.design import Data, Regressor, build_design, screen
+from engine.methods.dma.design import Data, build_design, screen
 from engine.methods.dma.drivers import Drivers, find_drivers
 from engine.methods.dma.scoreboard import Scoreboard, score_contests
 from engine.methods.dma.settings import ResolvedDma

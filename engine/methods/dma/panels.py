@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.framework.unusual import TABLE as UNUSUAL_TABLE
 from engine.methods.dma.comparison import Contest
 from engine.methods.dma.fit import Fit
 from engine.methods.dma.settings import BENCHMARKS
@@ -16,7 +17,6 @@ from engine.methods.dma.tables import (
     shade_key,
     threshold_key,
 )
-from engine.methods.unusual import TABLE as UNUSUAL_TABLE
 from engine.results import fans, tabulate
 from engine.results.result import Band, Chart, HeatMap, Line, Panel, Table
 

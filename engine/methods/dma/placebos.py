@@ -14,8 +14,8 @@ import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.methods.dma.averaging import Averager
-from engine.methods.dma.design import Data, Design, Regressor
+from engine.averaging.design import Design, Regressor
+from engine.methods.dma.design import Data, averager_for
 from engine.methods.dma.settings import ResolvedDma
 from engine.numerics.arrays import Floats
 from engine.numerics.resampling import SIGNIFICANT
@@ -168,7 +168,9 @@ def _in_own_units(strengths: Floats) -> Floats:
 
 def _noise_range(design: Design, settings: ResolvedDma, placebos: Floats) -> Floats:
     probabilities = [
-        Averager(replace(design, z=np.column_stack([design.z[:, : design.kept], some.T])), settings).inclusion_alone()
+        averager_for(
+            replace(design, z=np.column_stack([design.z[:, : design.kept], some.T])), settings
+        ).inclusion_alone()
         for some in np.split(placebos, range(_PER_FILTER, len(placebos), _PER_FILTER))
     ]
     return np.quantile(np.vstack(probabilities), [0.05, 0.95], axis=0)

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from engine.errors import InputError
+from engine.framework.method import Method, Preset, half_life
+from engine.framework.targets import USUAL_HORIZONS, require_horizons, require_target, target_kind_setting
+from engine.framework.unusual import UnusualSettings
 from engine.messages import Key
-from engine.methods.method import Method, Preset, half_life
-from engine.methods.unusual import UnusualSettings
 from engine.numerics.threads import thread_count
 from engine.phrases import counted, expected_time
 from engine.series.alignment import common_sample
@@ -38,22 +39,12 @@ SIMPLE_BENCHMARKS = {  # as a sentence names them
 }
 FEWEST_PLACEBOS = 19  # with fewer, no p-value can reach 5%
 BY_FREQUENCY: dict[Frequency, dict[str, Value]] = {
-    Frequency.ANNUAL: {"horizons": (1, 2), "kappa": 0.95, "training": 10, "window": 10},
-    Frequency.QUARTERLY: {"horizons": (1, 4, 8), "kappa": 0.98, "training": 20, "window": 20},
-    Frequency.MONTHLY: {"horizons": (1, 6, 12), "kappa": 0.97, "training": 36, "window": 24},
+    Frequency.ANNUAL: {"kappa": 0.95, "training": 10, "window": 10},
+    Frequency.QUARTERLY: {"kappa": 0.98, "training": 20, "window": 20},
+    Frequency.MONTHLY: {"kappa": 0.97, "training": 36, "window": 24},
 }
 
 _LAGS, _NOISE, _SEARCH, _SCORING = "Lags and priors", "Error variance", "Model search", "Comparison"
-
-
-def target_kind_setting(group: str = "") -> str:
-    return setting(
-        "average",
-        "What to forecast",
-        "The mean of the coming periods, or the last of them alone.",
-        choices={"average": "Average over the horizon", "period": "Value at the horizon"},
-        group=group,
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -288,7 +279,7 @@ class DmaSettings(UnusualSettings):
         return self.search == "all" and _MANY_MODELS <= self.model_count <= MOST_MODELS
 
     def suited_to(self, frequency: Frequency) -> "ResolvedDma":
-        filled = self.resolved(ResolvedDma, BY_FREQUENCY[frequency])
+        filled = self.resolved(ResolvedDma, {"horizons": USUAL_HORIZONS[frequency], **BY_FREQUENCY[frequency]})
         require_horizons(filled.horizons)
         return replace(filled, horizons=tuple(sorted(filled.horizons)))
 
@@ -332,16 +323,6 @@ class ResolvedDma(DmaSettings):
     training: int
     kappa: float
     window: int
-
-
-def require_target(target: str) -> None:
-    if not target:
-        raise InputError("Choose the series to forecast (", Key("target"), ").")
-
-
-def require_horizons(horizons: tuple[int, ...]) -> None:
-    if not horizons:
-        raise InputError(Key("horizons", label="Periods ahead"), " is empty. Give at least one, such as 1.")
 
 
 def describe_work(data: Mapping[str, Series], settings: DmaSettings) -> str:

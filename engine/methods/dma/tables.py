@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.framework.unusual import SHADE_COLUMN
 from engine.methods.dma.comparison import LABELS, Contest, Factors
 from engine.methods.dma.fit import Fit
 from engine.methods.dma.placebos import tested_span
 from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID
-from engine.methods.unusual import SHADE_COLUMN
 from engine.names import unique_names
 from engine.numerics.arrays import Floats
 from engine.numerics.resampling import SIGNIFICANT

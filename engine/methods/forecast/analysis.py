@@ -5,16 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import located
-from engine.methods.forecast.entries import faults_of
-from engine.methods.forecast.fit import WARM_UP, Fit, fit_forecast, judged_steps, leads_for, point_forecasts
-from engine.methods.forecast.inputs import given_for
-from engine.methods.forecast.judgement import known_figures
-from engine.methods.forecast.outlook import make_outlook
-from engine.methods.forecast.report import report
-from engine.methods.forecast.settings import ForecastSettings
-from engine.methods.forecast.steps import estimated_in, outside_links, retired_among
-from engine.methods.forecast.steps_report import warnings_of_links
-from engine.methods.method import Inputs
+from engine.forecasting.entries import faults_of
+from engine.forecasting.findings import findings_of, notes_of, warnings_of
+from engine.forecasting.fit import WARM_UP, Fit, fit_forecast, judged_steps, leads_for, point_forecasts
+from engine.forecasting.inputs import given_for
+from engine.forecasting.judgement import known_figures
+from engine.forecasting.outlook import Outlook, make_outlook
+from engine.forecasting.outlook_tables import outlook_tables
+from engine.forecasting.panels import panels_of
+from engine.forecasting.percentages import in_ordinary_percent
+from engine.forecasting.settings import ForecastSettings
+from engine.forecasting.steps import estimated_in, outside_links, retired_among
+from engine.forecasting.steps_report import warnings_of_links
+from engine.forecasting.tables import model_tables
+from engine.framework.method import Inputs
 from engine.numerics.arrays import Floats
 from engine.progress import Progress
 from engine.results.forecast import Forecast
@@ -57,5 +61,20 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
         with located(f"Judgement, row {min(faults) + 1}"):
             raise faults[min(faults)]
     fit = fit_with(known_figures(on_data.forecast, settings.judgement))
-    result = report(make_outlook(fit, on_data, resolved), rate_is_assumed=stated != settings.rate)
+    result = _report(make_outlook(fit, on_data, resolved), rate_is_assumed=stated != settings.rate)
     return replace(result, warnings=(*warnings_of_links(settings.judgement, target), *result.warnings))
+
+
+def _report(outlook: Outlook, rate_is_assumed: bool) -> Result:
+    tables = outlook_tables(outlook) | model_tables(outlook)
+    result = Result(
+        title=f"Forecast: {outlook.settings.target}",
+        settings=outlook.settings,
+        tables=tables,
+        panels=tuple(panels_of(outlook, tables)),
+        findings=tuple(findings_of(outlook)),
+        warnings=tuple(warnings_of(outlook, rate_is_assumed)),
+        notes=tuple(notes_of(outlook)),
+        forecast=outlook.forecast,
+    )
+    return in_ordinary_percent(result, outlook.fit)

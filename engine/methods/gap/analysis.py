@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.framework.method import Inputs
 from engine.methods.gap import checks
 from engine.methods.gap.fit import fit_gaps
 from engine.methods.gap.report import report
 from engine.methods.gap.settings import GapSettings
-from engine.methods.method import Inputs
 from engine.progress import Progress
 from engine.results.result import Result
 from engine.series.alignment import common_sample

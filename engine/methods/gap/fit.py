@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.framework.unusual import UnusualPeriods
 from engine.methods.gap import als, central
 from engine.methods.gap.central import Central
 from engine.methods.gap.checks import require_started
@@ -12,7 +13,6 @@ from engine.methods.gap.filters import Filters
 from engine.methods.gap.output import fewest_periods, scaled_output, unscaled
 from engine.methods.gap.settings import ResolvedGap
 from engine.methods.gap.stand_ins import unusual_periods
-from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import Flags, Floats
 from engine.progress import Progress
 from engine.series.fourier import FourierKpss, fourier_kpss

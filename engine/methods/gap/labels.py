@@ -1,8 +1,8 @@
 """Names that the output gap's tables, charts and sentences share."""
 
+from engine.framework.unusual import SHADE_COLUMN
 from engine.methods.gap.fit import CENTRAL, GapFit
 from engine.methods.gap.settings import FILTERS
-from engine.methods.unusual import SHADE_COLUMN
 from engine.results.result import Column
 
 

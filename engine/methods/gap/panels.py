@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from engine.framework.unusual import TABLE as UNUSUAL_PERIODS
 from engine.methods.gap.fit import CENTRAL, GapFit
 from engine.methods.gap.labels import estimate_labels, gap_unit, shade
-from engine.methods.unusual import TABLE as UNUSUAL_PERIODS
 from engine.results.result import Band, Chart, Line, Panel, Table
 from engine.results.tabulate import panel
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from engine.methods.method import Method, Preset
-from engine.methods.unusual import UnusualSettings
+from engine.framework.method import Method, Preset
+from engine.framework.unusual import UnusualSettings
 from engine.series.periods import Frequency
 from engine.settings import setting
 

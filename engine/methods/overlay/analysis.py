@@ -1,8 +1,8 @@
 """The method `overlay`, from two results to one. It estimates nothing."""
 
 from engine.errors import InputError
+from engine.framework.method import Inputs
 from engine.messages import Key
-from engine.methods.method import Inputs
 from engine.methods.overlay.report import Side, report
 from engine.methods.overlay.settings import OverlaySettings
 from engine.progress import Progress

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.methods.method import Method, MethodSettings
+from engine.framework.method import Method, MethodSettings
 from engine.settings import setting
 
 

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from engine.methods.method import Inputs
+from engine.framework.method import Inputs
 from engine.methods.regimes import checks
 from engine.methods.regimes.aside import SetAside, find_unusual
 from engine.methods.regimes.evidence import probe_latest, weigh_evidence

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.framework.unusual import UnusualPeriods
 from engine.methods.regimes.hamilton import rows_of
 from engine.methods.regimes.settings import RegimeSettings
-from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import Flags, Floats
 from engine.numerics.outliers import find_extremes
 from engine.series.sample import Sample

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.methods import unusual
+from engine.framework import unusual
 from engine.methods.regimes.names import STATES
 from engine.methods.regimes.outlook import Outlook
 from engine.methods.regimes.outlook_tables import SAMPLE_COLUMNS, case_label, price_unit

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from engine.framework.unusual import UnusualPeriods
 from engine.methods.regimes.character import Character, characters_of
 from engine.methods.regimes.evidence import Evidence, Fragility, Verdict
 from engine.methods.regimes.fit import Fit, Fits
 from engine.methods.regimes.settings import RegimeSettings
-from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import Flags
 from engine.series.sample import Sample
 

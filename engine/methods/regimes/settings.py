@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from engine.methods.method import Method
-from engine.methods.unusual import UnusualSettings
+from engine.framework.method import Method
+from engine.framework.unusual import UnusualSettings
 from engine.series.growth import rate_setting
 from engine.series.periods import Frequency
 from engine.settings import setting

@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 
+from engine.framework.unusual import SHADE_COLUMN
 from engine.methods.regimes.fit import Fit, Fits, figures
 from engine.methods.regimes.hamilton import ergodic
 from engine.methods.regimes.names import REGIME_MODEL, STATES, WILKIE_MODEL
 from engine.methods.regimes.reading import Reading
 from engine.methods.regimes.settings import RegimeSettings
-from engine.methods.unusual import SHADE_COLUMN
 from engine.names import unique_names
 from engine.numerics import residuals
 from engine.numerics.arrays import runs_of

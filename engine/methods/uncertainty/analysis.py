@@ -3,8 +3,9 @@
 import numpy as np
 
 from engine.errors import InputError
+from engine.framework.method import Inputs
+from engine.framework.unusual import UnusualPeriods
 from engine.messages import Key
-from engine.methods.method import Inputs
 from engine.methods.uncertainty.evidence import weigh_evidence
 from engine.methods.uncertainty.extremes import Seen, what_is_seen
 from engine.methods.uncertainty.fit import fit_uncertainty
@@ -12,7 +13,6 @@ from engine.methods.uncertainty.report import report
 from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.methods.uncertainty.stability import largest_revision
 from engine.methods.uncertainty.verdict import judge
-from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import is_constant
 from engine.progress import Progress
 from engine.results.result import Result

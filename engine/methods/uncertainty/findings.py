@@ -5,6 +5,7 @@ import itertools
 
 import numpy as np
 
+from engine.framework.unusual import UnusualPeriods
 from engine.messages import Key, Message
 from engine.methods.uncertainty.extremes import LARGE_SHOCK
 from engine.methods.uncertainty.fit import Fit
@@ -13,7 +14,6 @@ from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.methods.uncertainty.stability import Revision
 from engine.methods.uncertainty.tables import KIND_LABELS, PARAMETER_LABELS
 from engine.methods.uncertainty.verdict import Standing, Verdict, caught_the_mean, is_high
-from engine.methods.unusual import UnusualPeriods
 from engine.numerics.arrays import runs_of
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import chance_in_words, list_some

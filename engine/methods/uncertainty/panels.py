@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from engine.methods import unusual
+from engine.framework import unusual
 from engine.methods.uncertainty.parameters import KINDS, Kind
 from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.methods.uncertainty.tables import SPELL_COLUMN, kind_label

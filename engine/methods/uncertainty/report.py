@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from engine.framework.unusual import UnusualPeriods
 from engine.methods.uncertainty.findings import findings_of, notes_of, series_notes, warnings_of
 from engine.methods.uncertainty.panels import panels_of
 from engine.methods.uncertainty.parameters import KINDS
@@ -9,7 +10,6 @@ from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.methods.uncertainty.stability import Revision
 from engine.methods.uncertainty.tables import measures_of, tables_of
 from engine.methods.uncertainty.verdict import Verdict
-from engine.methods.unusual import UnusualPeriods
 from engine.results.percentages import with_percentages
 from engine.results.result import Result
 from engine.series.sample import Sample

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from engine.errors import InputError
+from engine.framework.method import Method
+from engine.framework.unusual import UnusualSettings
 from engine.messages import Key
-from engine.methods.method import Method
-from engine.methods.unusual import UnusualSettings
 from engine.settings import setting
 
 _SEARCH = "Search"

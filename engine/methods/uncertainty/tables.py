@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from engine.framework.unusual import SHADE_COLUMN, UnusualPeriods
 from engine.methods.uncertainty.fit import Fit
 from engine.methods.uncertainty.parameters import KINDS, NOISE_FLOOR, PARAMETERS, Kind
 from engine.methods.uncertainty.verdict import Standing, Verdict
-from engine.methods.unusual import SHADE_COLUMN, UnusualPeriods
 from engine.numerics.arrays import Floats, runs_of
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import list_some

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from engine.methods.method import Inputs
-from engine.methods.structural.scenario_report import ScenarioReport
+from engine.framework.method import Inputs
 from engine.methods.var import checks
 from engine.methods.var.fit import fit_var
 from engine.methods.var.report import report
@@ -16,6 +15,7 @@ from engine.progress import Progress
 from engine.results.result import Result, Table
 from engine.series.alignment import common_sample
 from engine.series.growth import rate_of
+from engine.structural.scenario_report import ScenarioReport
 
 
 def run(inputs: Inputs, settings: VarSettings, progress: Progress) -> Result:

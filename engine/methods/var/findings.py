@@ -3,7 +3,6 @@
 import re
 
 from engine.messages import Key, Message
-from engine.methods.structural.turmoil import UNUSUAL_START
 from engine.methods.var.fit import MOST_DATES_TESTED, VarFit
 from engine.methods.var.labels import band_label
 from engine.methods.var.verdicts import Change, Source
@@ -13,6 +12,7 @@ from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import chance_in_words, list_some
 from engine.results.tabulate import figure
 from engine.series.meanings import is_named_as
+from engine.structural.turmoil import UNUSUAL_START
 
 _BORDERLINE = (SIGNIFICANT / 2, SIGNIFICANT * 2)
 _INTEREST_RATE = re.compile(

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.methods.structural.system import Systems
-from engine.methods.unusual import UnusualPeriods
+from engine.framework.unusual import UnusualPeriods
 from engine.methods.var import kalman, responses, verdicts
 from engine.methods.var.band_draws import draw_bands
 from engine.methods.var.bands import at_every_date, dates_to_draw
@@ -26,6 +25,7 @@ from engine.results import fans
 from engine.results.responses import Kinds, Responses
 from engine.series.periods import parse_period
 from engine.series.sample import Sample
+from engine.structural.system import Systems
 
 _FEWEST_FOR_TESTS = 20  # usual periods after the training
 MOST_DATES_TESTED = 12

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.methods.structural import shock_report
-from engine.methods.structural.scenario_report import ScenarioReport
 from engine.methods.var import findings
 from engine.methods.var.fit import VarFit
 from engine.methods.var.panels import all_panels
@@ -16,6 +14,8 @@ from engine.results.forecast import Forecast
 from engine.results.percentages import FAN, with_percentages
 from engine.results.result import Result, Table
 from engine.series.growth import Rate
+from engine.structural import shock_report
+from engine.structural.scenario_report import ScenarioReport
 
 
 def report(

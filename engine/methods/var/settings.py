@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-from engine.methods.method import Method, Preset, half_life
-from engine.methods.structural.settings import Shock, StructuralSettings, of_most_interest, shocks_setting
+from engine.framework.method import Method, Preset, half_life
 from engine.numerics.threads import thread_count
 from engine.phrases import counted, expected_time
 from engine.results.responses import SHOCKS
@@ -13,6 +12,7 @@ from engine.series.alignment import common_sample
 from engine.series.periods import Frequency
 from engine.series.series import Series
 from engine.settings import Value, setting
+from engine.structural.settings import Shock, StructuralSettings, of_most_interest, shocks_setting
 
 _BY_FREQUENCY = {
     Frequency.ANNUAL: {"training": 10, "horizon": 5},

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from engine.methods.structural.system import Systems
-from engine.methods.structural.turmoil import extra_deviations
 from engine.methods.var.kalman import Paths, lagged, square_root
 from engine.methods.var.responses import degrees_of_freedom, inverse_bartlett
 from engine.methods.var.settings import ResolvedVar
 from engine.numerics.arrays import Floats
 from engine.series.sample import Sample
+from engine.structural.system import Systems
+from engine.structural.turmoil import extra_deviations
 
 _DRAWS = 4000
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.methods.structural import shock_report
-from engine.methods.structural.history import decompose, splitters
-from engine.methods.structural.identification import Restriction, restrictions_of, rotate
-from engine.methods.structural.sign_checks import sign_warnings
-from engine.methods.structural.structure import Identified, Structure, identify
-from engine.methods.structural.system import Systems
 from engine.methods.var.fit import VarFit
 from engine.numerics.arrays import Floats
 from engine.numerics.threads import map_in_order
 from engine.progress import Progress
 from engine.results.comparing import Section
 from engine.series.series import Series
+from engine.structural import shock_report
+from engine.structural.history import decompose, splitters
+from engine.structural.identification import Restriction, restrictions_of, rotate
+from engine.structural.sign_checks import sign_warnings
+from engine.structural.structure import Identified, Structure, identify
+from engine.structural.system import Systems
 
 _ROTATIONS = 40  # at each date, for the history
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.methods.unusual import SHADE_COLUMN
+from engine.framework.unusual import SHADE_COLUMN
 from engine.methods.var.fit import VarFit
 from engine.methods.var.labels import band_label, lag_key, pair_label, step_key, variable_keys
 from engine.methods.var.verdicts import Change, tested_steps

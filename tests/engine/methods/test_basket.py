@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from engine.errors import InputError
+from engine.forecasting.components import forecast_components
 from engine.methods.basket import arithmetic
-from engine.methods.forecast.components import forecast_components
 from engine.progress import Progress
 from engine.project import editing
 from engine.project.project import Project

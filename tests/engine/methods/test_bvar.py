@@ -10,13 +10,13 @@ import engine
 from engine.errors import InputError
 from engine.methods.bvar import analysis as bvar_method
 from engine.methods.bvar.posterior import Model
-from engine.methods.structural.identification import restrictions_of, rotate
-from engine.methods.structural.settings import Shock
-from engine.methods.structural.system import Systems
 from engine.progress import Progress
 from engine.project import editing
 from engine.project.project import Project
 from engine.series.transforms import TRANSFORMS
+from engine.structural.identification import restrictions_of, rotate
+from engine.structural.settings import Shock
+from engine.structural.system import Systems
 from engine.study.analysis_file import parse_study, study_text
 from tests.helpers import REFERENCE, SHARED, frame_of, needs_shared, run, series_from, table
 

@@ -6,12 +6,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from engine.errors import InputError
-from engine.methods.structural.published import is_alike
-from engine.methods.structural.units import moves_in_points
 from engine.project import briefing, editing
 from engine.project.project import Project
 from engine.reports.briefing import write_briefing
 from engine.results.presentation import Spot
+from engine.structural.published import is_alike
+from engine.structural.units import moves_in_points
 from engine.study.analysis_file import parse_study
 from tests.engine.methods.test_bvar import PATTERNS, coming, us
 from tests.engine.methods.test_bvar_signs import case, each_var, finding

@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from engine.errors import InputError
-from engine.methods.structural.plausibility import Move, shares_of_surprise, weighted_by_likelihood
-from engine.methods.structural.settings import pattern_signs
 from engine.project import editing
 from engine.project.project import Project
+from engine.structural.plausibility import Move, shares_of_surprise, weighted_by_likelihood
+from engine.structural.settings import pattern_signs
 from engine.study.analysis_file import parse_study
 from tests.benchmarks import signs
 from tests.engine.methods.test_bvar import PATTERNS, coming, us

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from engine.averaging import averager
 from engine.errors import Cancelled, InputError
+from engine.framework.method import Inputs
 from engine.messages import Key
 from engine.methods.catalogue import METHODS
-from engine.methods.dma import averaging
-from engine.methods.method import Inputs
 from engine.progress import Progress
 from tests.engine.methods.plain_dma import plain_dma, rows_of
 from tests.helpers import frame_of, needs_shared, run, series_from, shared_data, table, us_macro
@@ -211,7 +211,7 @@ def hard_case():
 
 
 def test_the_filter_matches_high_precision_arithmetic_on_a_hard_case(monkeypatch):
-    monkeypatch.setattr(averaging, "VARIANCE_CEILING", 1e60)
+    monkeypatch.setattr(averager, "VARIANCE_CEILING", 1e60)
     frame = hard_case()
     result = dma(frame, forced=list(frame)[1:], kappa=0.97, outliers="none", **UNSCALED, **{"lambda": 0.9})
     y, z = rows_of(frame.y.to_numpy(), frame.iloc[:, 1:].to_numpy(), 1)

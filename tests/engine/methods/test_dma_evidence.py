@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.methods.dma.design import Regressor
+from engine.averaging.design import Regressor
 from engine.methods.dma.driver_findings import what_mattered, where_inclusion_differs
 from engine.methods.dma.drivers import Driver, Drivers
 from engine.methods.dma.fit import fit_dma

@@ -7,9 +7,9 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from engine.averaging.design import Design
 from engine.errors import InputError
 from engine.methods.catalogue import METHODS
-from engine.methods.dma.design import Design
 from engine.methods.dma.placebos import Stretches, with_tossed_shocks
 from engine.numerics.outliers import find_extremes
 from tests.benchmarks.verdicts import drivers

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from engine.errors import InputError
-from engine.methods.forecast.components import forecast_components
+from engine.forecasting.components import forecast_components
 from engine.progress import Progress
 from engine.series.recipe import Recipe, prepare
 from tests.benchmarks import accuracy

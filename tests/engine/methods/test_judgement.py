@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from engine.errors import InputError
-from engine.methods.forecast.judgement import Spread
-from engine.methods.forecast.settings import ForecastSettings
+from engine.forecasting.judgement import Spread
+from engine.forecasting.settings import ForecastSettings
 from engine.series.transforms import transform
 from tests.helpers import run, series, table
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import engine
 from engine.errors import InputError
-from engine.methods.forecast.nowcast.regression import Moments
+from engine.forecasting.nowcast.regression import Moments
 from engine.project import editing
 from engine.project.project import Project
 from engine.project.refresh import refresh

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from engine.methods.forecast.outlook import growth_of_mean_index
+from engine.forecasting.outlook import growth_of_mean_index
 from engine.project.project import Project
 from engine.project.refresh import refresh
 from engine.results.result import Chart

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from engine.framework.method import Inputs
 from engine.methods.catalogue import METHODS
-from engine.methods.method import Inputs
 from engine.progress import Progress
 from engine.series.recipe import Recipe, prepare
 from engine.series.transforms import transform

@@ -8,9 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from engine.errors import InputError
-from engine.methods.structural.system import Systems
 from engine.methods.var import band_draws, checks, covariance, fit, kalman, responses
 from engine.methods.var.settings import VarSettings, describe_work
+from engine.structural.system import Systems
 from tests.helpers import frame_of, run, series_from, table, us_macro
 
 DATA = us_macro()[["growth", "inflation", "rate"]][:110]

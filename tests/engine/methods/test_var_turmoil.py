@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from engine.methods.structural import turmoil
-from engine.methods.structural.system import Systems
-from engine.methods.unusual import UnusualSettings
+from engine.framework.unusual import UnusualSettings
 from engine.series.alignment import common_sample
+from engine.structural import turmoil
+from engine.structural.system import Systems
 from tests.engine.methods.test_bvar import coming
 from tests.engine.methods.test_bvar_signs import each_var
 from tests.helpers import CASES, frame_of, run, series_from

@@ -65,7 +65,7 @@ def test_a_full_disk_only_costs_the_compiling(scaled, tmp_path):
 def test_the_dma_kernels_depend_on_their_constants(monkeypatch):
     from engine.numerics import kernel_cache
 
-    lanes, problem = (ROOT / f"engine/methods/dma/kernels/{name}.py" for name in ("lanes", "problem"))
+    lanes, problem = (ROOT / f"engine/averaging/kernels/{name}.py" for name in ("lanes", "problem"))
     before, read = source_digest(lanes), kernel_cache._source_and_imports
     monkeypatch.setattr(kernel_cache, "_source_and_imports", lambda path: (b"", []) if path == problem else read(path))
     assert source_digest.__wrapped__(lanes) != before

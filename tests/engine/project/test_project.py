@@ -16,8 +16,8 @@ from numpy.testing import assert_allclose
 
 import resources
 from engine.errors import InputError
+from engine.framework.method import Method
 from engine.messages import Message
-from engine.methods.method import Method
 from engine.project import editing
 from engine.project.briefing import briefing_of
 from engine.project.project import Project

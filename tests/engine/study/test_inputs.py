@@ -8,9 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from engine.errors import InputError, located
+from engine.framework.method import Method, MethodSettings
 from engine.messages import Key, Message
 from engine.methods.catalogue import METHODS
-from engine.methods.method import Method, MethodSettings
 from engine.project import editing
 from engine.project.project import Project
 from engine.project.storage import load_project, save_project

@@ -3,11 +3,11 @@ import threading
 import pytest
 
 import resources
+from engine.averaging import search
 from engine.commands import prepare
 from engine.errors import Cancelled
+from engine.framework.method import Method
 from engine.methods.catalogue import METHODS
-from engine.methods.dma import search
-from engine.methods.method import Method
 from engine.progress import Progress
 from engine.study.analysis_file import load_study, parse_study
 from engine.study.runner import Runner

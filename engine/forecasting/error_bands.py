@@ -1,0 +1,105 @@
+"""Bands from the forecast's own past errors, as they were known at each origin."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from engine.forecasting.smoothing import moving_mean, recent_level
+from engine.numerics.alarm import Alarm
+from engine.numerics.arrays import Floats
+from engine.numerics.scores import Forecasts
+
+FIRST_SCORED = 2  # origins before this one have seen next to nothing
+FEWEST_ERRORS = 8
+_WIDEST = 2  # recent standard deviations
+_HALF_LIFE = 4  # years
+_LESS_BELOW, _MORE_ABOVE = 0.12, 0.28  # from two years ahead
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """One quantity's forecast from every origin, and its outcome where that is known."""
+
+    forecasts: Forecasts
+    actual: Floats
+    first: int  # the first origin that has a band
+
+    @property
+    def latest_mean(self) -> float:
+        return float(self.forecasts.mean[-1])
+
+
+class Outcomes(NamedTuple):
+    values: Floats
+    forecasts: Floats  # of those values: (origin, lead from 1)
+
+
+class Spreads(NamedTuple):
+    """Of one quantity's Student t, at the last origin."""
+
+    scale: float
+    freedom: float
+    stretch: tuple[float, float]  # below and above the centre
+
+
+class Paths:
+    """History and forecasts side by side, so that any average over past and coming periods has a track record."""
+
+    def __init__(self, actual: Outcomes, usual: Outcomes, alarm: Alarm, is_skewed: bool) -> None:
+        """`usual` is `actual` without its unusual periods and its judged steps. The bands learn from that."""
+        self._per_year, self.leads = alarm.per_year, actual.forecasts.shape[1]
+        self._alarm, self._is_skewed = alarm, is_skewed
+        self._behind = behind = 2 * self._per_year
+        self._actual, usual_windows = (
+            sliding_window_view(np.pad(values, (behind - 1, self.leads), constant_values=np.nan), behind + self.leads)
+            for values in (actual.values, usual.values)
+        )
+        self._errors = usual_windows[:, behind:] - usual.forecasts
+        self._spreads: dict[tuple[bytes, int], Spreads] = {}
+        self._calm = recent_level(usual.values, self._per_year)[1]
+        self._expected = np.hstack([self._actual[:, :behind], actual.forecasts])
+
+    def backtest(self, weights: Floats, last: int) -> Backtest:
+        """For the weighted sum of the periods up to lead `last`. Lead 0 is the origin."""
+        columns = slice(self._behind + last - len(weights), self._behind + last)
+        mean, actual = self._expected[:, columns] @ weights, self._actual[:, columns] @ weights
+        unknown = weights[max(len(weights) - last, 0) :]
+        errors = self._errors[:, last - len(unknown) : last] @ unknown
+        errors[:FIRST_SCORED] = np.nan
+        errors = np.append(np.full(last, np.nan), errors[:-last])  # now dated by when each became known
+        # Errors from a high inflation that has ended would otherwise widen the bands for decades.
+        widest = np.where(self._calm > 0, _WIDEST * self._calm * unknown.sum(), np.inf)
+        half_life = max(_HALF_LIFE * self._per_year, 8)
+        # Overlapping errors say less than as many separate ones, so the t has fewer degrees of freedom.
+        known = np.minimum(np.cumsum(~np.isnan(errors)), 2.9 * half_life)
+        freedom = 2 + known / np.sqrt(last)
+        scale = np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest)
+        forecasts = self._alarm.widened(Forecasts(mean, scale, freedom, stretch=self._skew(last)), unknown, last)
+        return Backtest(forecasts, actual, FIRST_SCORED + FEWEST_ERRORS - 1 + last)
+
+    def _skew(self, last: int) -> tuple[float, float]:
+        """A country's own past holds too few surges to learn their size from, so the skew is the same for all."""
+        share = min(last / (2 * self._per_year), 1) ** 0.5 if self._is_skewed else 0
+        return 1 - _LESS_BELOW * share, 1 + _MORE_ABOVE * share
+
+    def latest_spread(self, weights: Floats, last: int) -> Spreads:
+        """The spread at the last origin. Remembered, since judgement asks again and again."""
+        key = weights.tobytes(), last
+        if key not in self._spreads:
+            forecasts = self.backtest(weights, last).forecasts
+            assert forecasts.freedom is not None
+            below, above = (float(np.ravel(side)[-1]) for side in forecasts.stretch)
+            self._spreads[key] = Spreads(float(forecasts.scale[-1]), float(forecasts.freedom[-1]), (below, above))
+        return self._spreads[key]
+
+
+def weights_for(horizon: int, kind: str) -> Floats:
+    return np.full(horizon, 1 / horizon) if kind == "average" else np.ones(1)
+
+
+def at_horizon(by_lead: Floats, horizon: int, kind: str) -> Floats:
+    """What is forecast at a horizon, from values whose last axis is the lead."""
+    weights = weights_for(horizon, kind)
+    return by_lead[..., horizon - len(weights) : horizon] @ weights

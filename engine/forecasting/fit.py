@@ -1,0 +1,179 @@
+"""The model's numbers. No judgement enters them, but for figures that are known and steps that are past."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.forecasting.components import LARGEST_SIGNAL, Components, forecast_components
+from engine.forecasting.entries import Entry
+from engine.forecasting.error_bands import (
+    FEWEST_ERRORS,
+    FIRST_SCORED,
+    Backtest,
+    Outcomes,
+    Paths,
+    weights_for,
+)
+from engine.forecasting.inputs import Given, Learnable, Predictors, signals_of, without_unusual_periods
+from engine.forecasting.nowcast.nowcaster import Nowcaster
+from engine.forecasting.nowcast.own_months import own_months_in
+from engine.forecasting.nowcast.record import Nowcast, make_nowcast
+from engine.forecasting.nowcast.terms import Baseline
+from engine.forecasting.outside import Outside, combine
+from engine.forecasting.settings import ResolvedForecast
+from engine.forecasting.steps import Steps, steps_in
+from engine.forecasting.track_record import TrackRecord, track_record_of
+from engine.numerics.alarm import alarm_of
+from engine.numerics.arrays import Floats
+from engine.numerics.seasons import seasonal_factors
+from engine.progress import Progress
+from engine.results.forecast import Forecast
+from engine.series.sample import Sample
+
+WARM_UP = FIRST_SCORED + FEWEST_ERRORS  # periods before the first band
+_YEARS_AHEAD = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    sample: Sample
+    settings: ResolvedForecast
+    given: Given
+    nowcast: Nowcast | None
+    outside: Outside | None
+    ahead: Floats  # by lead: what these two add to the latest forecast
+    learnable: Learnable
+    forecast: Forecast  # the model's path, so far without bands or horizons
+    what_if: Floats | None
+    clipped: list[str]  # the predictors whose what-if is beyond the signal's limit
+    paths: Paths
+    log_paths: Paths | None  # the same in log changes, if the target is a known kind of rate
+    backtests: dict[int, Backtest]  # by horizon, the shortest first
+    track_record: TrackRecord
+    contributions: Floats  # (lead, predictor)
+    seasonal_swing: float  # from the lowest season to the highest
+
+    @property
+    def predictors(self) -> Predictors:
+        return self.given.predictors
+
+    @property
+    def unit(self) -> str:
+        return self.sample.units[self.settings.target]
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """The forecasts from every origin, without bands."""
+
+    learnable: Learnable
+    signals: Floats
+    components: Components
+    alone: Floats | None  # without the predictors, if there are any
+    nowcast: Nowcast | None
+    outside: Outside | None
+    combined: Floats  # (origin, lead from 1)
+
+
+def leads_for(sample: Sample, settings: ResolvedForecast) -> int:
+    return max(*settings.horizons, min(_YEARS_AHEAD * sample.frequency.per_year, len(sample.span) - WARM_UP))
+
+
+def point_forecasts(
+    sample: Sample, settings: ResolvedForecast, given: Given, steps: Steps, leads: int, progress: Progress
+) -> Points:
+    y, per_year, predictors = sample.values[settings.target], sample.frequency.per_year, given.predictors
+    learnable, rate = without_unusual_periods(sample, given, settings, steps), steps.rate
+    usual, signals = learnable.target, signals_of(sample, predictors, learnable, supposed={})
+    components = forecast_components(usual, signals, per_year, leads, progress.part(0, 1, "Forecasting"))
+    alone, closing = None, Progress(lambda *_: progress.update(1))
+    if predictors:
+        alone = forecast_components(usual, signals[:, :0], per_year, leads, closing).combined
+    combined, nowcast, outside = components.combined, None, None
+    if settings.indicators:
+        baseline = Baseline(sample.span, per_year, steps.taken_from(y), learnable.in_target, combined, rate)
+        nowcast = _nowcast(baseline, combined if alone is None else alone, given, sample, settings, closing)
+        combined = combined + nowcast.adds
+    combined = steps.put_back(combined)
+    if given.outside:
+        outside = combine(y, combined, given.outside, per_year, rate, nowcast is not None)
+        combined = combined + outside.adds
+    return Points(learnable, signals, components, alone, nowcast, outside, combined)
+
+
+def judged_steps(
+    sample: Sample, settings: ResolvedForecast, given: Given, past: Forecast, entries: Sequence[Entry]
+) -> Steps:
+    def one_step(steps: Steps) -> Floats:
+        return point_forecasts(sample, settings, given, steps, sample.frequency.per_year, Progress()).combined[:, 0]
+
+    return steps_in(
+        past, entries, lambda steps: without_unusual_periods(sample, given, settings, steps).target, one_step
+    )
+
+
+def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank: Forecast, points: Points) -> Fit:
+    """`blank` has the history and its units."""
+    y, per_year, predictors = sample.values[settings.target], sample.frequency.per_year, given.predictors
+    learnable, signals, components, combined = points.learnable, points.signals, points.components, points.combined
+    usual = learnable.target
+    ahead = combined - learnable.steps.put_back(components.combined)
+
+    # The forecast is linear in the last signals, and nothing that was learnt depends on them.
+    contributions, what_if, clipped = components.effects * signals[-1], None, []
+    if settings.what_if:
+        supposed = signals_of(sample, predictors, learnable, dict(settings.what_if))[-1]
+        what_if = combined[-1] + (components.effects @ supposed - contributions.sum(axis=1))
+        at_limit = {name for name, signal in zip(predictors, supposed, strict=True) if abs(signal) >= LARGEST_SIGNAL}
+        clipped = [name for name, _ in settings.what_if if name in at_limit]
+
+    is_skewed = settings.skewed_bands and blank.rate is not None
+    less_steps, steps_left = learnable.steps.taken_from(y), learnable.steps.put_back(combined) - combined
+
+    def paths_in(units: Callable[[Floats], Floats]) -> Paths:
+        own = units(combined - steps_left)
+        misses = np.append(0, units(less_steps)[1:] - own[:-1, 0])
+        alarm = alarm_of(misses, learnable.extreme, learnable.lasting, per_year)
+        return Paths(Outcomes(units(y), units(combined)), Outcomes(units(usual), own), alarm, is_skewed)
+
+    paths, log_paths = paths_in(np.asarray), paths_in(blank.rate.log_change) if blank.rate else None
+    backtests = {
+        horizon: paths.backtest(weights_for(horizon, settings.target_kind), horizon)
+        for horizon in sorted(settings.horizons)
+    }
+    return Fit(
+        sample=sample,
+        settings=settings,
+        given=given,
+        nowcast=points.nowcast,
+        outside=points.outside,
+        ahead=ahead[-1],
+        learnable=learnable,
+        forecast=replace(blank, path=combined[-1], indicators=settings.indicators),
+        what_if=what_if,
+        clipped=clipped,
+        paths=paths,
+        log_paths=log_paths,
+        backtests=backtests,
+        track_record=track_record_of(
+            y, usual, per_year, settings.target_kind, backtests, components, points.alone, ahead
+        ),
+        contributions=contributions,
+        seasonal_swing=float(np.ptp(seasonal_factors(usual, per_year, per_year)[-1])),
+    )
+
+
+def _nowcast(
+    baseline: Baseline, alone: Floats, given: Given, sample: Sample, settings: ResolvedForecast, progress: Progress
+) -> Nowcast:
+    """The target's own months are those that reach furthest, whether they are listed or come with the target."""
+    indicators, own = list(given.indicators), [given.own] if given.own else []
+    excluded, finds_extremes = settings.excluded(sample), settings.outliers == "auto"
+    candidates = sorted([*indicators, *own], key=lambda one: -one.last / one.series.frequency.per_year)
+    stepped = sample.values[settings.target]
+    found = (own_months_in(one, baseline, stepped, excluded, finds_extremes, progress) for one in candidates)
+    months = next(filter(None, found), None)
+    if given.own and (months.indicator is given.own if months else settings.target in settings.indicators):
+        indicators.insert(0, given.own)
+    return make_nowcast(Nowcaster(baseline, alone, months), indicators, progress)

@@ -1,0 +1,113 @@
+"""The predictors, set beside the target's whole sample however ragged they are."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.forecasting.components import signal_of
+from engine.forecasting.nowcast.indicators import Indicator, indicator_of
+from engine.forecasting.outside import Dated, dated
+from engine.forecasting.settings import ForecastSettings
+from engine.forecasting.steps import Steps
+from engine.framework.unusual import UnusualPeriods
+from engine.messages import Key
+from engine.numerics.arrays import Flags, Floats
+from engine.numerics.outliers import EXTREME_IN_TARGET, find_extremes, find_extremes_in_target
+from engine.series.alignment import Aligned, aligned, hindsight_warnings, require_same_clock
+from engine.series.sample import Sample
+from engine.series.series import Series
+
+Predictors = Mapping[str, Aligned]
+
+
+def align_predictors(sample: Sample, data: Mapping[str, Series], settings: ForecastSettings) -> Predictors:
+    for name in settings.predictors:
+        if data[name].frequency.per_year < sample.frequency.per_year:
+            require_same_clock([data[settings.target], data[name]])
+    target, lags = sample.history(settings.target), dict(settings.publication_lags)
+    return {name: aligned(data[name], target, lags.get(name, 0)) for name in settings.predictors}
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """All that a fit takes besides the target."""
+
+    predictors: Predictors
+    units: Mapping[str, str]
+    indicators: Sequence[Indicator]
+    own: Indicator | None  # the target at a higher frequency, if the data have that, and there are indicators
+    outside: Sequence[Dated]
+    warnings: Sequence[str]
+    ahead_itself: Sequence[str]  # the target's name, if months of an unfinished period of it go unused
+    extreme_beyond: float = EXTREME_IN_TARGET  # standard deviations of the target
+
+
+def given_for(sample: Sample, data: Mapping[str, Series], settings: ForecastSettings, periods_back: int) -> Given:
+    """`periods_back` is how many of the target's last values `end` leaves out. What runs ahead keeps its lead."""
+    target = data[settings.target]
+    has_months = bool(target.as_read and target.as_read.frequency != target.frequency)
+    if settings.target in settings.indicators and not has_months:
+        raise InputError(
+            f"'{settings.target}' is the target, and the data have no shorter periods of it. Take it out of ",
+            Key("indicators"),
+            ".",
+        )
+    names = [name for name in settings.indicators if name != settings.target]
+    own = indicator_of(target, target, periods_back) if has_months else None
+    runs_ahead = own and own.reach(sample.span.stop, sample.frequency.per_year) > 0
+    return Given(
+        align_predictors(sample, data, settings),
+        {name: one.unit for name, one in data.items()},
+        [indicator_of(data[name], target, periods_back) for name in names],
+        own if settings.indicators else None,
+        [dated(data[name], target, sample, periods_back) for name in settings.outside_forecasts],
+        hindsight_warnings([data[name] for name in (*names, *settings.outside_forecasts)]),
+        [settings.target] if runs_ahead and not settings.indicators else [],
+    )
+
+
+def latest_value(predictor: Aligned) -> float:
+    return float(predictor.values[-1 - predictor.early_end])
+
+
+@dataclass(frozen=True, eq=False)
+class Learnable:
+    """What the models see: each series with its unusual periods replaced by their one-step forecasts."""
+
+    target: Floats  # also without its judged steps
+    predictors: Mapping[str, Floats]
+    in_target: Flags
+    unusual: UnusualPeriods
+    steps: Steps
+    extreme: Flags  # in the target: found, not named, whether a one-off or lasting
+    lasting: Flags
+
+
+def without_unusual_periods(sample: Sample, given: Given, settings: ForecastSettings, steps: Steps) -> Learnable:
+    excluded, per_year, is_automatic = settings.excluded(sample), sample.frequency.per_year, settings.outliers == "auto"
+    less_steps = steps.taken_from(sample.values[settings.target])
+    target = find_extremes_in_target(less_steps, per_year, excluded, is_automatic, given.extreme_beyond)
+    values, flags = {}, {settings.target: target.flags}
+    for name, predictor in given.predictors.items():
+        known = ~np.isnan(predictor.values)
+        found = find_extremes(predictor.values[known], per_year, excluded[known], is_automatic)
+        values[name], flags[name] = predictor.values.copy(), np.zeros(len(known), bool)
+        values[name][known], flags[name][known] = found.expected, found.flags
+    unusual, extreme = UnusualPeriods(sample, settings, flags), (target.flags | target.lasting) & ~excluded
+    return Learnable(target.expected, values, target.flags, unusual, steps, extreme, target.lasting)
+
+
+def signals_of(sample: Sample, predictors: Predictors, learnable: Learnable, supposed: Mapping[str, float]) -> Floats:
+    """(period, predictor). `supposed` replaces some predictors' latest values."""
+    signals = np.zeros((len(sample.span), len(predictors)))
+    for column, (name, predictor) in enumerate(predictors.items()):
+        known = learnable.predictors[name][: len(sample.span) - predictor.early_end].copy()
+        if name in supposed:
+            known[-1] = supposed[name]
+        signal = signal_of(known, sample.frequency.per_year)
+        # The last reading stands for one period, and then fades out over about a year.
+        fading = 0.5 ** (2 * np.arange(predictor.early_end) / sample.frequency.per_year)
+        signals[:, column] = np.append(signal, signal[-1] * fading)
+    return signals

@@ -1,0 +1,121 @@
+"""A quarterly or annual target's own months. Where the data have them, the months are forecast and then added up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from engine.forecasting.components import forecast_components
+from engine.forecasting.nowcast.indicators import Indicator
+from engine.forecasting.nowcast.terms import Baseline
+from engine.numerics.arrays import Flags, Floats, Integers, runs_of
+from engine.numerics.outliers import find_extremes_in_target
+from engine.progress import Progress
+from engine.series.growth import Rate
+
+_RULES = ("mean", "last", "sum")
+_SAME = 0.05  # of the target's standard deviation, in three periods of four; vintages differ in recent years
+_FEWEST_YEARS = 3
+_YEARS_AHEAD = 2
+_LOG_PERCENT = Rate(compounded=False, periods=1, yearly=False)
+
+
+@dataclass(frozen=True)
+class _Adding:
+    """How the months make the target."""
+
+    parts: int
+    rule: str
+    rate: Rate | None  # If there is one, the months are 100 × the change in the log of an index.
+
+    def of(self, months: Floats) -> Floats:
+        """Along the last axis, which is whole periods. The first only serves as a base."""
+        values = np.exp(np.clip(np.cumsum(months, axis=-1) / 100, -300, 300)) if self.rate else months
+        values = values.reshape(*months.shape[:-1], -1, self.parts)
+        whole = {"mean": values.mean(axis=-1), "last": values[..., -1], "sum": values.sum(axis=-1)}[self.rule]
+        return self.rate.from_log_change(np.diff(np.log(whole), axis=-1)) if self.rate else whole[..., 1:]
+
+
+@dataclass(frozen=True, eq=False)
+class OwnMonths:
+    indicator: Indicator
+    baseline: Baseline  # of the months
+    target_span: range
+    adding: _Adding
+
+    @property
+    def _origins(self) -> Integers:
+        """Each of the target's origins, as a place among the months."""
+        return len(self.baseline.span) - 1 - self.adding.parts * np.arange(len(self.target_span))[::-1]
+
+    @property
+    def is_in_use(self) -> Flags:
+        """At each of the target's origins."""
+        return self._origins >= _FEWEST_YEARS * self.baseline.per_year
+
+    def at_target_origins(self, flags: Flags) -> Flags:
+        return flags[np.maximum(self._origins, 0)] & self.is_in_use
+
+    def added_up(self, forecasts: Floats) -> Floats:
+        """From the months' forecasts to the target's (origin, lead from 1), for as many leads as they fill."""
+        parts, origins = self.adding.parts, np.maximum(self._origins, 0)
+        behind = self.baseline.span.stop - (self.target_span.stop - 1) * parts
+        history = sliding_window_view(np.append(np.zeros(behind - 1), self.baseline.values), behind)
+        months = np.hstack([history[origins], forecasts[origins]])
+        return self.adding.of(months[:, : months.shape[1] // parts * parts])
+
+
+def own_months_in(
+    indicator: Indicator, target: Baseline, stepped: Floats, excluded: Flags, finds_extremes: bool, progress: Progress
+) -> OwnMonths | None:
+    """If the indicator's values add up to the target, and reach at least as far.
+
+    `stepped` is the target with the judged steps that its baseline is without.
+    """
+    per_year = indicator.series.frequency.per_year
+    parts = per_year // target.per_year
+    if parts == 1 or indicator.day is not None or indicator.reach(target.span.stop, target.per_year) < 0:
+        return None
+    start = (target.span.start - 1) * parts
+    levels = indicator.series.over(range(start, indicator.last + 1))
+    unbroken = runs_of(~np.isnan(levels))[-1:]
+    if not unbroken or unbroken[0].stop < len(levels):
+        return None
+    levels, span = levels[unbroken[0].start :], range(start + unbroken[0].start, indicator.last + 1)
+    candidates = [(levels, _Adding(parts, rule, None)) for rule in _RULES]
+    if target.rate and not target.rate.yearly and levels.min() > 0:
+        growth = np.append(0, 100 * np.diff(np.log(levels)))
+        candidates += [(growth, _Adding(parts, rule, target.rate)) for rule in _RULES[:2]]
+    misfit, values, adding = min(
+        ((_misfit(values, span, adding, target, stepped), values, adding) for values, adding in candidates),
+        key=lambda found: found[0],
+    )
+    if not misfit < _SAME:
+        return None
+    values, span = _less_steps(values, span, adding, target, stepped)[1:], span[1:]
+    named = np.isin(np.array(span) // parts, np.array(target.span)[excluded])
+    found = find_extremes_in_target(values, per_year, named, finds_extremes)
+    months = forecast_components(found.expected, np.zeros((len(span), 0)), per_year, _YEARS_AHEAD * per_year, progress)
+    baseline = Baseline(span, per_year, values, found.flags, months.combined, _LOG_PERCENT if adding.rate else None)
+    return OwnMonths(indicator, baseline, target.span, adding)
+
+
+def _less_steps(values: Floats, span: range, adding: _Adding, target: Baseline, stepped: Floats) -> Floats:
+    """Take each of the target's judged steps out of one of its months: the first, in which taxes mostly change."""
+    if adding.rate:
+        sizes, month = 100 * (adding.rate.log_change(stepped) - adding.rate.log_change(target.values)), 0
+    else:
+        sizes = (stepped - target.values) * (adding.parts if adding.rule == "mean" else 1)
+        month = adding.parts - 1 if adding.rule == "last" else 0
+    places = np.array(target.span) * adding.parts + month - span.start
+    less = values.copy()
+    less[places[places >= 0]] -= sizes[places >= 0]
+    return less
+
+
+def _misfit(values: Floats, span: range, adding: _Adding, target: Baseline, stepped: Floats) -> float:
+    whole = range(-(-span.start // adding.parts), target.span.stop)
+    if len(whole) <= (_FEWEST_YEARS + 1) * target.per_year:
+        return np.inf
+    made = adding.of(values[whole.start * adding.parts - span.start : whole.stop * adding.parts - span.start])
+    return float(np.quantile(np.abs(made - stepped[-len(made) :]), 0.75) / stepped.std())

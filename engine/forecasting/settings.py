@@ -1,0 +1,193 @@
+"""Settings of the combined forecast."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from engine.errors import InputError
+from engine.forecasting.entries import Entry
+from engine.framework.targets import USUAL_HORIZONS, require_horizons, require_target, target_kind_setting
+from engine.framework.unusual import UnusualSettings
+from engine.messages import Key
+from engine.phrases import suggest
+from engine.series.growth import rate_setting
+from engine.series.new_bases import Judged
+from engine.series.periods import Frequency
+from engine.series.typed_levels import Rescaler
+from engine.settings import setting
+
+JUDGEMENT = "Judgement"  # its group of settings, and its panel
+_MOST = {"predictors": 240, "indicators": 12, "outside_forecasts": 12}
+_NOWCAST, _TARGET, _MORE = "Nowcast", "Inflation target", "More"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForecastSettings(UnusualSettings):
+    target: str = setting("", "Series to forecast", "Usually inflation: a price index as a growth rate.", role="series")
+    rate: str | None = rate_setting("target")
+    predictors: tuple[str, ...] = setting(
+        (), "Predictors", "Optional. They may start later or end earlier.", role="series", apart_from="target"
+    )
+    indicators: tuple[str, ...] = setting(
+        (),
+        "Indicators",
+        "Series that come out before the target, down to daily: fuel prices, a flash estimate, its own months.",
+        role="series",
+        any_frequency=True,
+        group=_NOWCAST,
+    )
+    outside_forecasts: tuple[str, ...] = setting(
+        (),
+        "Outside forecasts",
+        "Others' forecasts of inflation over the coming year, in percent, dated by when they were made.",
+        role="series",
+        apart_from="target",
+        any_frequency=True,
+        group=_NOWCAST,
+    )
+    horizons: tuple[int, ...] | None = setting(
+        None, "Periods ahead", "The horizons that the track record covers.", low=1, high=60
+    )
+    target_kind: str = target_kind_setting(group=_MORE)
+    skewed_bands: bool = setting(
+        True, "Skewed bands", "Inflation surprises further upwards than downwards, above all far ahead.", group=_MORE
+    )
+    band_low: float | None = setting(
+        None, "Band from, %", "The target band for year-on-year inflation.", group=_TARGET, unset="none"
+    )
+    band_high: float | None = setting(
+        None, "Band to, %", "The chance of being inside it is shown.", group=_TARGET, unset="none"
+    )
+    what_if: tuple[tuple[str, float], ...] = setting(
+        (),
+        "Latest values, if different",
+        "In prepared units. Predictive, not causal: “Scenarios and shocks” answers such questions better.",
+        among="predictors",
+        replaces_latest=True,
+        group=_MORE,
+        applies=lambda settings: bool(settings.what_if),  # The window offers scenarios instead.
+    )
+    publication_lags: tuple[tuple[str, int], ...] = setting(
+        (),
+        "Publication lags",
+        "Periods by which a predictor always comes out after the target. The track record then waits for it too.",
+        low=0,
+        high=24,
+        among="predictors",
+        group=_MORE,
+    )
+
+    @property
+    def band(self) -> tuple[float, float] | None:
+        """The target band, if both its ends are given."""
+        if self.band_low is None or self.band_high is None:
+            return None
+        return self.band_low, self.band_high
+
+    judgement: tuple[Entry, ...] = setting(
+        (), "Judgement", "What you know of coming periods that the model does not.", group=JUDGEMENT, judgement=True
+    )
+    fan_width: float = setting(
+        1.0,
+        "Width of the fan",
+        "As a multiple of the model's: 1.2 is a fifth wider.",
+        low=0.1,
+        high=10,
+        group=JUDGEMENT,
+        judgement=True,
+    )
+    chance_above: float = setting(
+        0.5,
+        "Chance of being above the path",
+        "0.6 skews the fan upwards, and leaves the central path where it is.",
+        low=0.2,
+        high=0.8,
+        group=JUDGEMENT,
+        judgement=True,
+    )
+    anchor: float | None = setting(
+        None,
+        "Anchor, % a year",
+        "Pulls the far end of the year-on-year path towards this, such as the target.",
+        low=-99,
+        high=1e9,
+        group=JUDGEMENT,
+        judgement=True,
+        unset="none",
+    )
+    anchor_pull: float = setting(
+        1.0,
+        "Share of the way there",
+        "1 ends the path at the anchor.",
+        low=0,
+        high=1,
+        group=JUDGEMENT,
+        judgement=True,
+        applies=lambda settings: settings.anchor is not None,
+    )
+    fan_note: str = setting("", "Why", "A note on the width, the skew and the anchor.", group=JUDGEMENT, judgement=True)
+
+    def fan_in_words(self) -> list[str]:
+        words = []
+        if self.fan_width != 1:
+            words.append(f"the fan is {self.fan_width:g} times as wide as the model's")
+        if self.chance_above != 0.5:
+            words.append(f"the chance of being above the path is {self.chance_above:.0%}")
+        if self.anchor is not None and self.anchor_pull:
+            way = "to" if self.anchor_pull == 1 else f"{self.anchor_pull:.0%} of the way to"
+            words.append(f"the model's last figure is pulled {way} {self.anchor:g}% a year")
+        return words
+
+    def with_judgement(self, of: Self, known_from: Self) -> Self:
+        known = {entry.ordinal for entry in known_from.judgement if entry.known}
+        as_data = [entry for entry in known_from.judgement if entry.ordinal in known]
+        judged = [entry for entry in of.judgement if not entry.known and entry.ordinal not in known]
+        taken = {option.attribute: value for option, value in of.values() if option.about.judgement}
+        return replace(replace(self, **taken), judgement=(*as_data, *judged))
+
+    def with_levels(self, rescaled: Rescaler) -> Self:
+        return replace(self, judgement=tuple(entry.with_level(self.target, rescaled) for entry in self.judgement))
+
+    def judgement_on(self, series: str) -> list[Judged]:
+        return [entry.judged for entry in self.judgement if series == self.target and (entry.add or entry.fixed_by)]
+
+    def suited_to(self, frequency: Frequency) -> "ResolvedForecast":
+        filled = self.resolved(ResolvedForecast, {"horizons": USUAL_HORIZONS[frequency]})
+        require_horizons(filled.horizons)
+        if self.outside_forecasts and frequency.per_year not in filled.horizons:  # the year in which they are rivals
+            return replace(filled, horizons=tuple(sorted((*filled.horizons, frequency.per_year))))
+        return filled
+
+    def check_workable(self) -> None:
+        require_target(self.target)
+        if self.target in self.predictors:
+            raise InputError(
+                f"'{self.target}' is both the target and a predictor. "
+                "Take it out of the predictors: its own past is always used."
+            )
+        if self.target in self.outside_forecasts:
+            raise InputError(f"'{self.target}' is the target. Take it out of ", Key("outside_forecasts"), ".")
+        for key, most in _MOST.items():
+            if (count := len(self.names_under(key))) > most:
+                raise InputError(f"There are {count} {key.replace('_', ' ')}, and the limit is {most}. Use fewer.")
+        self._check_band()
+        self._require_among_predictors("what_if")
+        self._require_among_predictors("publication_lags")
+
+    def _check_band(self) -> None:
+        if self.band_low is None and self.band_high is None:
+            return
+        if self.band is None or not -100 < self.band[0] < self.band[1]:
+            raise InputError(
+                "The target band needs both ends, ", Key("band_low"), " below ", Key("band_high"), ", as in 1 and 3."
+            )
+
+    def _require_among_predictors(self, key: str) -> None:
+        for name in self.names_under(key):
+            if name not in self.predictors:
+                raise InputError(
+                    Key(key), f" names '{name}', which is not one of the predictors. {suggest(name, self.predictors)}"
+                )
+
+
+class ResolvedForecast(ForecastSettings):
+    horizons: tuple[int, ...]
