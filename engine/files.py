@@ -194,7 +194,10 @@ def cache_folder() -> Path:
 
 def state_folder() -> Path:
     """For the log, preferences and autosaved projects."""
-    return _writable(Path(os.environ.get("MACRODRIFT_STATE") or platformdirs.user_state_dir("MacroDrift", False)))
+    folder = Path(os.environ.get("MACRODRIFT_STATE") or platformdirs.user_state_dir("MacroDrift", False))
+    with contextlib.suppress(OSError):
+        folder.mkdir(mode=0o700, parents=True)  # An autosave may be of a restricted project.
+    return _writable(folder)
 
 
 @functools.cache

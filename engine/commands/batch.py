@@ -16,7 +16,7 @@ from engine.project.changes import blind_spots
 from engine.project.objections import in_lines, objections_to
 from engine.project.project import Project
 from engine.project.refresh import has_news, refresh
-from engine.project.repointing import with_their_workbooks
+from engine.project.repointing import repointed
 from engine.project.review import reviewed
 from engine.project.rounds import OLDER_RESULTS_KEPT, find_round, publish, with_older_results_kept
 from engine.reports.briefing import remarks_on, write_briefing
@@ -27,7 +27,7 @@ from engine.results.presentation import Presentation
 from engine.results.result import Result
 from engine.study.analysis_file import load_study
 from engine.study.runner import Runner
-from engine.study.study import MAIN, Source, Study
+from engine.study.study import MAIN, Study
 
 File = str | os.PathLike[str]
 Note = Callable[[str], None]
@@ -192,8 +192,8 @@ def _worked_on(project: Project, batch: Batch, progress: Progress | None, note: 
 
 
 def _with_files(study: Study, files: dict[str, str], note: Note) -> Study:
-    for name, path in with_their_workbooks(files, study.sources, note).items():
-        study = study.with_source(name, replace(study.sources.get(name, Source()), file=path, text=None))
+    for name, source in repointed(files, study.sources, {}, note).items():
+        study = study.with_source(name, source)
     return study
 
 

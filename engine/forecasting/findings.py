@@ -84,7 +84,7 @@ def _judgement(outlook: Outlook, ahead: Figure, sign: str, more_reasons: Sequenc
     said = "; ".join(filter(None, [list_some(reasons, 3), *outlook.settings.fan_in_words()]))
     same = figure(ahead.model) == figure(ahead.forecast)
     alone = "That figure is the model's own." if same else f"The model alone gives {figure(ahead.model)}{sign}."
-    return f"{alone} Judgement: {said}."
+    return f"{alone} Judgement: {said}." if said else alone
 
 
 def _chance_of_band(outlook: Outlook, step: int) -> str:

@@ -148,7 +148,8 @@ def with_analysis_renamed(project: Project, old: str, new: str | None) -> Projec
     if new and old in project.outcomes:
         outcomes[new] = project.outcomes[old]
     rounds = tuple(with_analysis_renamed_in(one, old, new) for one in project.rounds) if new else project.rounds
-    presentation = project.presentation.with_renamed(old, new, _REVIEWS) if new else project.presentation
+    deleted = replace(project.presentation, deleted_analyses=(*project.presentation.deleted_analyses, old))
+    presentation = project.presentation.with_renamed(old, new, _REVIEWS) if new else deleted
     study = project.study.with_analysis_renamed(old, new)
     return replace(project, study=study, outcomes=outcomes, rounds=rounds, presentation=presentation)
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
-from engine.messages import Message
+from engine.messages import Key, Message
 from engine.methods.catalogue import METHODS
 from engine.phrases import list_some
 from engine.project.briefing import leading_forecasts
 from engine.project.project import Project
+from engine.project.repointing import left_behind
 from engine.results.result import Result
+from engine.study.study import MAIN
 
 
 def objections_to(project: Project) -> dict[str, list[str]]:
@@ -15,7 +17,8 @@ def objections_to(project: Project) -> dict[str, list[str]]:
     results = project.current_results()
     leads = leading_forecasts(project.study, results)
     found = {
-        name: [*result.objections, *_idle_judgement(project, name, result, leads)] for name, result in results.items()
+        name: [*result.objections, *_idle_judgement(project, name, result, leads), *_old_files(project, name)]
+        for name, result in results.items()
     }
     return {name: said for name, said in found.items() if said}
 
@@ -38,6 +41,23 @@ def _idle_judgement(project: Project, name: str, result: Result, leads: list[str
     seen = {entry.ordinal for one in earlier for entry in getattr(one.settings, grid.key, ())}
     if late := [one.period for one in entries if one.ordinal < forecast.first_beyond_data and one.ordinal not in seen]:
         yield (
-            f"The judgement for {list_some(late)} is new, but the data already have that period, so it adds nothing to "
-            "the forecast. Check the period."
+            f"The judgement for {list_some(late)} is new, but the data already have that period, so it cannot add to "
+            "it. It is taken for a one-off in the outcome, and moves the forecast the other way. Check the period."
         )
+    anchor, pull = getattr(analysis.settings, "anchor", None), getattr(analysis.settings, "anchor_pull", 1)
+    if pull != 1 and (anchor is None or not pull):
+        yield Message("The anchor has no effect without both ", Key("anchor"), " and ", Key("anchor_pull"), " above 0.")
+
+
+def _old_files(project: Project, name: str) -> Iterator[str]:
+    earlier = next((one.study for one in reversed(project.rounds) if one.study), None)
+    runner = project.runner()
+    used = {runner.recipe(one).data or MAIN for one in runner.behind([name])[0]} | {
+        *runner.settings(name).table_names()
+    }
+    for table, source in left_behind(earlier.sources if earlier else {}, project.study.sources).items():
+        if table in used:
+            yield (
+                f"{f'The table {table!r}' if table else 'The main table'} is still read from '{source.label}', though "
+                "the rest of that workbook has moved to another file."
+            )

@@ -97,11 +97,13 @@ def _records(project: Project, name: str, result: Result) -> tuple[list[_Record]
     records, unscored = {now: _Record(name, now.outcome, {}, now.estimated)}, []
     for one in project.published_rounds:
         forecast = one.results[name].forecast if name in one.results else None
-        if not (forecast and len(forecast.path) and one.study):
+        if not (forecast and len(forecast.path)):
             continue
-        then = Target.of(forecast, name, one.runner())
+        # A damaged round may have lost its study, and is then known by its history alone.
+        then = Target.of(forecast, name, one.runner() if one.study else project.runner())
         target = next((other for other in records if then.is_same_as(other)), None)
-        target = target or as_it_stands(then, forecast, Runner(one.study, project.data))
+        if not target and one.study:
+            target = as_it_stands(then, forecast, Runner(one.study, project.data))
         if not target:
             unscored.append(one.name)
             continue

@@ -8,7 +8,7 @@ from engine.progress import Progress
 from engine.project.differences import differences
 from engine.project.project import Project
 from engine.project.rebasing import on_new_bases, with_corrections_rescaled
-from engine.project.repointing import with_their_workbooks
+from engine.project.repointing import repointed
 from engine.project.review import reviewed
 from engine.project.rounds import before_refresh, with_older_results_kept
 from engine.study.data import Data, open_book, read_source
@@ -25,10 +25,10 @@ def refresh(
 
     Until a round has been published, the state before new data is kept as one, to compare with.
     """
-    progress, files = progress or Progress(), with_their_workbooks(files or {}, project.study.sources, note)
+    progress, moved = progress or Progress(), repointed(files or {}, project.study.sources, project.data, note)
     fresh = project
     for name, data in project.data.items():
-        source = replace(data.source, file=files[name], text=None) if name in files else data.source
+        source = moved.get(name, data.source)
         fresh = fresh.with_data(name, with_corrections_rescaled(data, _reread(data, source, progress.part(0, 20))))
     if not has_news(project, fresh):
         rerun = fresh.with_what_runs(progress.part(0, 2), rerun=True)[0]

@@ -1,31 +1,76 @@
 """Pointing tables at new files. A workbook often holds several, and they move together."""
 
+import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from engine.errors import InputError
 from engine.files import same_name
-from engine.names import find_name
+from engine.names import find_name, name_key
 from engine.phrases import suggest
-from engine.study.data import open_book
+from engine.study.data import Data, open_book, read_source
 from engine.study.study import MAIN, Source
 
+Note = Callable[[str], None]
 
-def with_their_workbooks(
-    files: Mapping[str, str], sources: Mapping[str, Source], note: Callable[[str], None] = lambda text: None
-) -> dict[str, str]:
-    """Add to `files`, which gives new places for some tables, the other tables that came from the same workbooks."""
+
+def repointed(
+    files: Mapping[str, str], sources: Mapping[str, Source], held: Mapping[str, Data], note: Note
+) -> dict[str, Source]:
+    """The new sources of the tables in `files`, and of the other tables that came from the same workbooks.
+
+    `held` has the tables that were read already.
+    """
     moved = {}
     for given, file in files.items():
         if given != MAIN and given not in sources:
             raise InputError(f"There is no further table called '{given}'. {suggest(given, filter(None, sources))}")
-        old = sources.get(given, Source()).file
+        old = sources.get(given, Source())
+        moved[given] = _on_its_sheet(replace(old, file=file, text=None), note)
         for name, source in sources.items():
-            if name in files or not (old and source.file and same_name(old, source.file)):
+            if name in files or not (old.file and source.file and same_name(old.file, source.file)):
                 continue
-            new = replace(source, file=file)
-            if not source.sheet or find_name(source.sheet, open_book(new).sheet_names):
-                moved[name] = file
+            new, sheet = replace(source, file=file), _sheet_of(source, held.get(name))
+            # With its old file gone, a table that names no sheet can only follow the main one.
+            if find_name(sheet, open_book(new).sheet_names) if sheet else sheet == "" or given == MAIN:
+                moved[name] = new
             else:
-                note(f"'{new.label}' has no sheet '{source.sheet}', so that is still read from '{source.label}'.")
-    return {**moved, **files}
+                lacking = f"'{new.label}' has no sheet '{sheet}'" if sheet else "The main table names no sheet"
+                note(f"{lacking}, so that is still read from '{source.label}'.")
+    return moved
+
+
+def _sheet_of(source: Source, held: Data | None) -> str | None:
+    """The sheet that a table is read from. Empty for a text file, and None if there is no telling."""
+    with contextlib.suppress(InputError):
+        return source.sheet or (held or read_source(source)).dataset.sheet or ""
+    return None
+
+
+def _on_its_sheet(source: Source, note: Note) -> Source:
+    """The user has named this file for the table, so a sheet that was renamed is looked for."""
+    sheets = open_book(source).sheet_names if source.sheet else []
+    if not source.sheet or find_name(source.sheet, sheets):
+        return source
+    alike = [one for one in sheets if name_key(source.sheet) in name_key(one)] if len(sheets) > 1 else sheets
+    if len(sheets) > 1 and len(alike) != 1:
+        return source  # Reading it lists the sheets.
+    instead = next(filter(None, alike), None)
+    note(
+        f"'{source.label}' has no sheet '{source.sheet}', so {f'{instead!r} is' if instead else 'its cells are'} read."
+    )
+    return replace(source, sheet=instead)
+
+
+def left_behind(before: Mapping[str, Source], now: Mapping[str, Source]) -> dict[str, Source]:
+    """The tables that are still on a workbook which another of its tables has left."""
+
+    def is_on(source: Source | None, file: str | None) -> bool:
+        return bool(source and source.file and file and same_name(source.file, file))
+
+    return {
+        name: source
+        for name, source in now.items()
+        if is_on(before.get(name), source.file)
+        and any(is_on(before.get(other), source.file) and not is_on(now[other], source.file) for other in now)
+    }

@@ -32,11 +32,15 @@ class Naming:
         return [f"{one}.{key}" for one in self.identifiers]
 
 
-def namings(analyses: Mapping[str, Titles | None], alone: str | None) -> dict[str, Naming]:
-    """For those that have tables. One with no result now is given as None, and still keeps its names from others."""
+def namings(analyses: Mapping[str, Titles | None], alone: str | None, deleted: Iterable[str] = ()) -> dict[str, Naming]:
+    """For those that have tables. One with no result now is given as None, and still keeps its names from others.
+
+    One that was `deleted` keeps its defined names from others, unless one of them is called just as it was.
+    """
     prefixes = dict(zip(analyses, unique_names(map(_short, analyses)), strict=True))
     claims = {name: _claim(name, titles, _possible_prefixes(name, analyses)) for name, titles in analyses.items()}
-    identifiers, found = _identifiers(list(analyses)), {}
+    gone = {name.casefold(): name for name in deleted if name.casefold() not in map(str.casefold, analyses)}
+    identifiers, found = _identifiers([*analyses, *gone.values()]), {}
     for name, titles in analyses.items():
         if titles is None:
             continue

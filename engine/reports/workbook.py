@@ -37,7 +37,7 @@ def write_report(
     refuse_to_overwrite(runner.study.files, path)
     analyses = list(runner.study.analyses)
     titles = {name: table_titles(results[name]) if name in results else None for name in [*analyses, *results]}
-    names = namings(titles, analyses[0] if len(analyses) == 1 else alone)
+    names = namings(titles, analyses[0] if len(analyses) == 1 else alone, presentation.deleted_analyses)
     results = _chosen(results, presentation, round_title)
     package = Package(presentation.style)
     contents = new_page(package.book, CONTENTS) if len(results) > 1 else None

@@ -84,6 +84,7 @@ class Presentation:
     not_exported: tuple[tuple[str, str], ...] = ()  # an analysis, and a table's key, CHARTS or "" for all of it
     bulk: bool = False  # whether very large tables are exported whole
     renamed_series: tuple[str, ...] = ()  # names in the data that lists no longer show
+    deleted_analyses: tuple[str, ...] = ()  # so that no other takes over their names in a workbook
 
     def shown(self, analysis: str, result: Result) -> Result:
         """With its charts as they were edited."""

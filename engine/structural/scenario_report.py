@@ -231,7 +231,7 @@ class ScenarioReport:
         """For a year after the path begins."""
         name, by, shocks = outcome.scenario.name, outcome.scenario.by, self._structure.shocks
         if not outcome.assumed:
-            return f"{name}: it has no path yet, and so equals the baseline."
+            return f"{name}: it has no path for the coming periods, and so equals the baseline."
         step = self._structure.year_ahead(outcome.first_step)
         apart, low, high = (self._figure(name, f"difference{end}", step) for end in ("", "_lower_90", "_upper_90"))
         period, unit = self._frequency.label(self._structure.coming[step]), self._unit_of_difference()

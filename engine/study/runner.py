@@ -260,7 +260,7 @@ def _too_long_a_chain(step: Step) -> InputError:
 def _followed(trail: Trail, step: Step) -> Trail:
     """The trail one step longer, unless that step closes a circle."""
     if len(trail) >= _LONGEST_CHAIN:
-        raise _too_long_a_chain(trail[0])
+        raise _too_long_a_chain(next((one for one in trail if one[0] == "series"), trail[0]))
     if step not in trail:
         return (*trail, step)
     circle = trail[trail.index(step) :]

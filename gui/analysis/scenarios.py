@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.errors import InputError
 from engine.names import find_name, unique_names
@@ -49,11 +49,9 @@ class ScenarioPane(QWidget):
         self.name.editingFinished.connect(self._take)
         self.by = configured(QLineEdit(), accessibleName="Delivered by", placeholderText="any shocks")
         self.by.editingFinished.connect(self._take)
-        self.percent = configured(QDoubleSpinBox(), minimum=-99, maximum=1000, value=10, suffix="%", decimals=1)
-        self.percent.setAccessibleName("Percent above the baseline")
-        self.points = configured(QDoubleSpinBox(), minimum=-1000, maximum=1000, value=1, suffix=" points", decimals=2)
-        self.points.setSingleStep(0.25)
-        self.points.setAccessibleName("Percentage points above the baseline")
+        self.percent = configured(QLineEdit("10"), accessibleName="Percent above the baseline", maximumWidth=64)
+        self.points = configured(QLineEdit("1"), accessibleName="Percentage points above the baseline", maximumWidth=64)
+        self.percent_unit, self.points_unit = Label("%", wrap=False), Label("points", wrap=False)
         self._rates: set[str] = set()  # the variables that move in points
         self.quotation = QuotationQuestion()
         self.quotation.answered.connect(self.changed)
@@ -69,7 +67,7 @@ class ScenarioPane(QWidget):
         parts = (
             row(self.choice, self.name, self.add, self.remove, grow=self.name),
             self.quotation,
-            row(self.hold, self.above, self.percent, self.points, None),
+            row(self.hold, self.above, self.percent, self.percent_unit, self.points, self.points_unit, None),
             self._slot,
             self.notice,
             row(Label("Delivered by", wrap=False), self.by, grow=self.by),
@@ -150,12 +148,10 @@ class ScenarioPane(QWidget):
 
     def _cell(self, variable: str, text: str) -> float | str:
         """Excel copies a rate of 5 as 5%. Of a price, 5% might be its growth or its distance from the baseline."""
-        return (
-            _number_or_text(text.removesuffix("%")) if self._is_a_percentage(variable, text) else _number_or_text(text)
-        )
+        return _number_or_text(text.rstrip("%٪")) if self._is_a_percentage(variable, text) else _number_or_text(text)
 
     def _is_a_percentage(self, variable: str, text: str) -> bool:
-        is_number = not isinstance(_number_or_text(text.removesuffix("%")), str)
+        is_number = not isinstance(_number_or_text(text.rstrip("%٪")), str)
         is_price = is_named_as("market_price", variable) or is_named_as("exchange_rate", variable)
         return is_number and not is_price and self._context.series.get(variable) in ("level", "diff")
 
@@ -222,16 +218,21 @@ class ScenarioPane(QWidget):
             self.notice.say("Select the cells first, or click a variable's heading for all periods.")
 
     def _above(self, variable: str) -> str:
-        return f"base{self.points.value():+g}" if variable in self._rates else f"base{self.percent.value():+g}%"
+        """The amount goes in as it was typed, so that the grid marks one that cannot be read."""
+        box, unit = (self.points, "") if variable in self._rates else (self.percent, "%")
+        amount = box.text().strip(" %٪")
+        return f"base{'' if amount.startswith(('+', '-', '−')) else '+'}{amount}{unit}"
 
     def _show_amounts(self) -> None:
         """Only those that the selected cells would take."""
         selected = {self._variables[index.column()] for index in self.grid.selectedIndexes()} or set(self._variables)
-        self.percent.setVisible(bool(selected - self._rates))
-        self.points.setVisible(bool(selected & self._rates))
+        for widget in (self.percent, self.percent_unit):
+            widget.setVisible(bool(selected - self._rates))
+        for widget in (self.points, self.points_unit):
+            widget.setVisible(bool(selected & self._rates))
         are_both = bool(selected - self._rates and selected & self._rates)
-        self.percent.setSuffix("% for levels" if are_both else "%")
-        self.points.setSuffix(" points for rates" if are_both else " points")
+        self.percent_unit.setText("% for levels" if are_both else "%")
+        self.points_unit.setText("points for rates" if are_both else "points")
 
     def finish_editing(self) -> bool:
         self.grid.finish_typing()

@@ -98,6 +98,7 @@ class DataPanel(QSplitter):
         self.together_button = button("Plot with other series…", self._plot_together)
         self.tabs.setCornerWidget(self.together_button)
         self.cells: CellsView | None = None
+        self._refused_a_cell = False
         self._cells_of = ""
         self.tabs.currentChanged.connect(self._test)
         right = column(
@@ -135,9 +136,10 @@ class DataPanel(QSplitter):
 
     def finish_editing(self) -> bool:
         """Take in what is typed but not yet confirmed. False if an entry is refused."""
+        self._refused_a_cell = False
         if self.cells:
             self.cells.finish_typing()
-        return self.form.finish_editing()
+        return self.form.finish_editing() and not self._refused_a_cell
 
     def _search(self) -> None:
         self._filter()
@@ -207,6 +209,7 @@ class DataPanel(QSplitter):
             value = typed_number(text) if text else None
             self._document.edit(correcting.with_correction(self._document.project, origin, period, value))
         except InputError as error:
+            self._refused_a_cell = True
             ask(self, in_words(error.message))
 
     def _restore(self, origin: correcting.Origin, correction: Correction) -> None:

@@ -77,15 +77,18 @@ class AnalysisCommands:
         self._activity.run(work, done, failed)
 
     def new(self, method: str) -> None:
+        self.finish_editing()  # or what is being typed would arrive in the new one
         self._turn_to(*editing.with_new_analysis(self._document.project, method))
 
     def duplicate(self) -> None:
+        self.finish_editing()
         project, original = self._document.project, self._navigator.place.name
         name = unique_names([original], project.study.analyses)[0]
         study = project.study.with_analysis(name, project.study.analyses[original])
         self._turn_to(replace(project, study=study), name)
 
     def rename(self) -> None:
+        self.finish_editing()
         window, old = self._page.window(), self._navigator.place.name
         if name := ask_new_name(window, "Rename analysis", old):
             try:
@@ -94,6 +97,7 @@ class AnalysisCommands:
                 ask(window, in_words(error.message))
 
     def delete(self) -> None:
+        self.finish_editing()
         name = self._navigator.place.name
         self._document.edit(editing.with_analysis_renamed(self._document.project, name, None))
         self._navigator.setFocus()  # A text box would take Ctrl+Z for itself.

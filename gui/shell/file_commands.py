@@ -83,8 +83,10 @@ class FileCommands:
         main = self._document.project.data.get(MAIN)
         return Path(main.source.label).stem if main else ""
 
-    def after_saving_or_discarding(self, then: Callable[[], object]) -> None:
-        if not self._analyses.finish_editing() and not ask(self._window, _REFUSED_ENTRY, "Go on without it"):
+    def after_saving_or_discarding(self, then: Callable[[], object], was_refused: bool = False) -> None:
+        if (was_refused or not self._analyses.finish_editing()) and not ask(
+            self._window, _REFUSED_ENTRY, "Go on without it"
+        ):
             return
         if not self._document.unsaved:
             then()

@@ -247,9 +247,9 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.activity.must_finish:
             event.ignore()
-        elif not self._may_close and (not self.analyses.finish_editing() or self.document.unsaved):
+        elif not self._may_close and ((refused := not self.analyses.finish_editing()) or self.document.unsaved):
             event.ignore()
-            QTimer.singleShot(0, self, lambda: self.files.after_saving_or_discarding(self._close_for_good))
+            QTimer.singleShot(0, self, lambda: self.files.after_saving_or_discarding(self._close_for_good, refused))
         else:
             for worker in self.findChildren(Worker):
                 worker.cancel()

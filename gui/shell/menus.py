@@ -119,14 +119,16 @@ class Menus:
         self._add(menu, "paste", "&Paste cells from Excel", self._files.paste, "Ctrl+V")
 
     def _undo(self) -> None:
+        self._analyses.finish_editing()
         edit = self._document.edit_to_undo
         self._document.undo()
         self._activity.say(f"Undid {edit}.")
 
     def _redo(self) -> None:
-        edit = self._document.edit_to_redo
-        self._document.redo()
-        self._activity.say(f"Redid {edit}.")
+        self._analyses.finish_editing()
+        if edit := self._document.edit_to_redo:
+            self._document.redo()
+            self._activity.say(f"Redid {edit}.")
 
     def _fill_data(self, menu: QMenu) -> None:
         files = self._files

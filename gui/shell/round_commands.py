@@ -58,7 +58,7 @@ class RoundCommands:
         lines = [f"{name}: {in_words(one, analyses[name].settings)}" for name in objections for one in objections[name]]
         more = [f"There are {len(lines) - _MOST_SHOWN} more."] if len(lines) > _MOST_SHOWN else []
         question = "\n\n".join(["A published round is frozen. Look at this first:", *lines[:_MOST_SHOWN], *more])
-        return not lines or ask(self._window, question, "Go back", _ANYWAY) == _ANYWAY
+        return not lines or ask(self._window, question, _ANYWAY, prefers_cancel=True) == _ANYWAY
 
     def reopen(self, name: str) -> None:
         project = rounds.as_project(rounds.find_round(self._document.project, name))
@@ -66,6 +66,8 @@ class RoundCommands:
 
     def delete(self, name: str) -> None:
         if ask(
-            self._window, f"Delete the round '{name}'? Ctrl+Z brings it back until the project is closed.", "Delete"
+            self._window,
+            f"Delete the round '{name}'? Ctrl+Z brings it back, until you close the project or use its name again.",
+            "Delete",
         ):
             self._document.edit(rounds.without_round(self._document.project, name))

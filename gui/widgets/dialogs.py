@@ -13,7 +13,9 @@ from gui.widgets.layout import column
 Added = TypeVar("Added", bound=QWidget)
 
 
-def ask(parent: QWidget | None, text: str, *answers: str, details: str = "") -> str | None:
+def ask(
+    parent: QWidget | None, text: str, *answers: str, details: str = "", prefers_cancel: bool = False
+) -> str | None:
     """The answer chosen, or None for Cancel. Without answers, only tells."""
     box = QMessageBox(
         QMessageBox.Icon.Question if answers else QMessageBox.Icon.Warning,
@@ -25,7 +27,7 @@ def ask(parent: QWidget | None, text: str, *answers: str, details: str = "") -> 
     box.setDetailedText(details)
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
     last = box.addButton(QMessageBox.StandardButton.Cancel if answers else QMessageBox.StandardButton.Ok)
-    box.setDefaultButton(buttons[0] if buttons else last)
+    box.setDefaultButton(buttons[0] if buttons and not prefers_cancel else last)
     box.exec()
     chosen = next((answer for answer, one in zip(answers, buttons, strict=True) if one is box.clickedButton()), None)
     box.deleteLater()

@@ -19,6 +19,10 @@ _RECENT_ESTIMATES = 6
 _EDITABLE = "study", "data", "rounds", "compare_with", "presentation"
 
 
+def _differ(one: Project, other: Project) -> bool:
+    return any(getattr(one, part) != getattr(other, part) for part in _EDITABLE)
+
+
 class Document(QObject):
     changed = Signal()
     replaced = Signal()  # by another project; `changed` follows
@@ -41,7 +45,7 @@ class Document(QObject):
         self._become(project, unsaved)
 
     def edit(self, project: Project) -> None:
-        if any(getattr(project, part) != getattr(self.project, part) for part in _EDITABLE):
+        if _differ(project, self.project):
             self._undo, self._redo = [*self._undo[-_UNDO_STEPS:], self.project], []
             self._become(project)
 
@@ -55,7 +59,9 @@ class Document(QObject):
             # A round that was deleted may have had the same name.
             others = tuple(one for one in state.rounds if one.name.casefold() != frozen.name.casefold())
             undo.insert(0, replace(state, rounds=(*others, frozen)))
-        self._undo, self._redo = undo, []
+        # The deleting of that round is then no longer a step.
+        self._undo = [state for state, later in zip(undo, [*undo[1:], project], strict=False) if _differ(state, later)]
+        self._redo = []
         self._become(project)
 
     def take(self, results: Mapping[str, Result]) -> None:

@@ -1,12 +1,14 @@
 """Undo, publishing, quitting and recovering, where work could be lost."""
 
 import shutil
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 from PySide6.QtCore import QSysInfo, Qt
 
 from engine.project import editing
+from engine.project.own_record import own_record
 from engine.project.storage import load_project
 from gui.shell.navigator import Place
 from gui.work import autosave
@@ -52,7 +54,7 @@ def test_a_deleted_round_comes_back_and_redo_does_not_delete_it(desk, user, wind
     assert rounds(window) == ["March"] and not window.document.can_redo
 
 
-@pytest.mark.parametrize(("answer", "published"), [("Go back", []), ("Publish anyway", ["March"])])
+@pytest.mark.parametrize(("answer", "published"), [("Cancel", []), ("Publish anyway", ["March"])])
 def test_publishing_asks_about_judgement_without_effect(desk, user, window, answer, published):
     desk.type("2010Q1", "note", "VAT")
     user.answers.append(answer)
@@ -63,6 +65,25 @@ def test_publishing_asks_about_judgement_without_effect(desk, user, window, answ
 def type_without_enter(user, view, text):
     user.qtbot.keyClick(view, text[0])
     user.qtbot.keyClicks(view.indexWidget(view.currentIndex()), text[1:])
+
+
+@pytest.mark.parametrize("command", ["forecast", "bvar", "duplicate", "delete"])
+def test_an_entry_being_typed_stays_with_its_analysis(desk, user, window, command):
+    desk.select("2010Q1", "add")
+    type_without_enter(user, desk.editor.grid, "0.7")
+    user.command(command)
+    if command == "delete":
+        user.command("undo")
+    analyses = window.document.project.study.analyses
+    assert [entry.add for entry in analyses[NAME].settings.judgement] == [0.7]
+    assert sum(one.has_judgement for one in analyses.values()) == (2 if command == "duplicate" else 1)
+
+
+def test_a_round_that_has_lost_its_study_is_still_scored(desk):
+    desk.publish("March")
+    project = desk.project
+    damaged = replace(project, rounds=(replace(project.rounds[0], study=None),))
+    assert own_record(damaged).tables["errors"].frame.equals(own_record(project).tables["errors"].frame)
 
 
 @pytest.mark.parametrize("where", ["judgement", "data"])

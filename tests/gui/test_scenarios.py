@@ -30,7 +30,7 @@ def test_a_new_scenario_is_pasted_filled_marked_and_undone(user, window, page):
     assert page.view.variant.value == "Scenario" and page.stale.isHidden()
 
     page.pane.grid.selectColumn(0)
-    page.pane.percent.setValue(-1)
+    page.pane.percent.setText("-1")
     user.click(page.pane.above)
     assert_allclose(levels(window, "Scenario", "GDP growth").difference, -1)
 
@@ -48,15 +48,20 @@ def test_above_the_baseline_is_in_points_for_a_rate_and_in_percent_for_a_level(u
     pane = page.pane
     user.click(pane.add)
     pane.grid.selectColumn(2)
-    assert pane.points.isVisible() and pane.points.text().endswith("00 points") and not pane.percent.isVisible()
+    assert pane.points.isVisible() and pane.points_unit.text() == "points" and not pane.percent.isVisible()
     user.click(pane.above)
     assert_allclose(levels(window, "Scenario", "Interest rate").difference, 1)
     pane.grid.selectColumn(1)
     assert pane.percent.isVisible() and not pane.points.isVisible()
     pane.grid.selectAll()
-    assert (pane.percent.suffix(), pane.points.suffix()) == ("% for levels", " points for rates")
+    assert (pane.percent_unit.text(), pane.points_unit.text()) == ("% for levels", "points for rates")
     user.click(pane.above)
     assert pane.grid.texts()[0] == ["base+10%", "base+10%", "base+1"]
+    pane.grid.selectColumn(2)
+    for typed, points in [("0,25", 0.25), ("-۵", -5)]:
+        pane.points.setText(typed)
+        user.click(pane.above)
+        assert_allclose(levels(window, "Scenario", "Interest rate").difference, points)
 
 
 @pytest.mark.parametrize("panel", ["Scenarios", "Shocks"])

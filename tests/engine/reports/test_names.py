@@ -4,17 +4,21 @@ import itertools
 import random
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
 
+from engine.project import editing
+from engine.project.project import Project
 from engine.reports.names import CHARTS, SUMMARY, namings
 from engine.reports.workbook import write_report
 from engine.results import tabulate
 from engine.results.presentation import Presentation
 from engine.results.result import Chart, Column, Line, Panel, Result
 from engine.settings import Settings
+from engine.study.analysis_file import parse_study
 from engine.study.runner import Runner
 from engine.study.study import Study
 from tests.engine.reports import excel_rules
@@ -154,6 +158,16 @@ def test_analyses_that_start_alike_give_up_only_the_sheets_that_both_have():
 def test_a_number_that_an_earlier_release_gave_to_a_rival_finds_no_other_analysis():
     ranges = dict(all_names(dict.fromkeys(["Oil +10%", "Oil -10%", "Oil +10% (2)"], KINDS[0]))[1])
     assert len(ranges) == 9 and not {"Oil_10.paths", "Oil_10_2.paths"} & ranges.keys()
+
+
+def test_a_deleted_analysis_does_not_hand_its_name_to_a_rival():
+    def ranges(deleted):
+        return namings({"Oil -10%": KINDS[0]}, None, deleted)["Oil -10%"].table_ranges("paths")
+
+    both = parse_study("".join(f'[[analysis]]\nname = "Oil {sign}10%"\nmethod = "bvar"\n' for sign in "+-"), Path())
+    left = editing.with_analysis_renamed(Project(both), "Oil +10%", None)
+    assert "Oil_10.paths" not in ranges(left.presentation.deleted_analyses)
+    assert "Oil_10.paths" in ranges(["oil -10%"])
 
 
 def test_tags_are_the_same_in_every_release():
