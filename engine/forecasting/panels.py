@@ -10,8 +10,8 @@ from engine.forecasting.outside_report import outside_findings
 from engine.forecasting.settings import JUDGEMENT
 from engine.names import without_form
 from engine.results import fans
-from engine.results.result import Chart, Line, Panel, Table
-from engine.results.tabulate import bearing_out, panel
+from engine.results.result import SUMMARY, Chart, Line, Panel, Table
+from engine.results.tabulate import bearing_out, horizon_id, panel
 
 
 def panels_of(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
@@ -35,7 +35,7 @@ def outlook_panels(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]
     headline = next(iter(charts.values()))
     judged = [charts[name] for name in ("year_on_year", "changes") if name in charts] or [headline]
     return [
-        panel(tables, "outlook", headline, title="Summary"),
+        panel(tables, "outlook", headline, title="Summary", id=SUMMARY),
         panel(tables, "judgement", *judged, title=JUDGEMENT),
         *(panel(tables, chart.table, chart) for chart in charts.values() if chart.table != "path"),
         *(panel(tables, name) for name in ("figures", "calendar") if name in tables),
@@ -46,7 +46,7 @@ def outlook_panels(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]
 def record_panels(fit: Fit, tables: Mapping[str, Table], finding: str) -> list[Panel]:
     records = [_track_record(fit, tables, horizon) for horizon in fit.backtests]
     return [
-        *bearing_out([finding], records, variant=f"{fit.sample.frequency.duration(headline_horizon(fit))} ahead"),
+        *bearing_out([finding], records, horizon_id(headline_horizon(fit))),
         panel(tables, "accuracy"),
         panel(tables, "calibration", _calibration_chart(fit, tables["calibration"])),
     ]
@@ -96,7 +96,7 @@ def _track_record(fit: Fit, tables: Mapping[str, Table], horizon: int) -> Panel:
     rows = tables["forecasts"].rows_where("horizon", horizon)
     ahead = f"{fit.sample.frequency.duration(horizon)} ahead"
     chart = fans.fan_chart(f"{fit.settings.target}, {ahead}", tables, "forecasts", rows, fit.unit, _first_coming(fit))
-    return panel(tables, "forecasts", chart, rows=rows, variant=ahead)
+    return panel(tables, "forecasts", chart, rows=rows, variant=ahead, variant_id=horizon_id(horizon))
 
 
 def _calibration_chart(fit: Fit, table: Table) -> Chart:

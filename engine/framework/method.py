@@ -2,11 +2,12 @@
 
 import importlib
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
 
 from engine.errors import InputError
+from engine.framework.offers import Offer
 from engine.numerics.blas import one_blas_thread
 from engine.progress import Progress
 from engine.results.forecast import Forecast
@@ -129,6 +130,10 @@ class Method:
     first_settings: Callable[[Holdings], Mapping[str, Value]] = lambda holdings: {}  # for a new one in the window
     follow_up: Preset | None = None  # offered beside a result, as one click
     grid: PeriodGrid | None = None
+    offers: Callable[[Result, bool], Iterable[Offer]] = lambda result, leads: ()  # (result, is the bank's forecast)
+    headings: Mapping[str, str] = field(default_factory=dict)  # by panel's key: in a briefing, in place of its title
+    can_lead: bool = False  # its forecast may be the one that the bank publishes
+    unnamed_subject: str = ""  # what its charts call a series that has no name, as in "the basket"
     watched: tuple[str, ...] = ()  # those of its result's series that are compared, from round to round
     wants_levels: bool = False  # its series are not turned into growth rates
     wants_period_rates: bool = False  # a year-on-year rate would mislead it

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Literal
 
+from engine.framework.method import Method
+from engine.framework.offers import Offer, Topic
+from engine.methods.catalogue import METHODS
 from engine.phrases import list_some
 from engine.project.project import CHANGES, OWN_RECORD, Project, Round
 from engine.results.briefing import Briefing, Part, digest_of, has_a_figure
@@ -15,10 +17,6 @@ from engine.study.study import Study
 from engine.study.wording import in_words
 
 TITLE = "Inflation briefing"
-_FORECASTS, _VARS = ("basket", "forecast"), ("bvar", "tvp_var")
-_PUBLISHED = "On the published forecast"
-_HEADINGS = {"Indicators": "The nowcast", _PUBLISHED: "Scenarios", "Track record": "The model's track record"}
-_SUMMARY_HEADINGS = {"basket": "The forecast", "forecast": "The forecast", "bvar": "Scenarios"}
 
 
 def briefing_of(project: Project) -> Briefing:
@@ -30,7 +28,7 @@ def briefing_of_round(frozen: Round) -> Briefing:
 
 
 def _assembled(study: Study, results: Mapping[str, Result], chosen: Presentation, frozen: Round | None) -> Briefing:
-    methods = {name: one.method for name, one in study.analyses.items() if name in results}
+    methods = {name: METHODS[one.method] for name, one in study.analyses.items() if name in results}
     leads = leading_forecasts(study, results)
     spots = _in_order(chosen, list(dict.fromkeys(_own_choice(methods, leads, results))))
     parts = {spot: _part(spot, spots, results, chosen, methods, leads) for spot in spots}
@@ -73,8 +71,8 @@ def leading_forecasts(study: Study, results: Mapping[str, Result]) -> list[str]:
     A basket without a headline forecasts the sum of its own components, which no other analysis does.
     """
     leads: dict[tuple[str, ...], str] = {}
-    methods = {name: one.method for name, one in study.analyses.items() if name in results}
-    forecasts = [name for name, method in methods.items() if method in _FORECASTS and results[name].forecast]
+    able = [name for name, one in study.analyses.items() if METHODS[one.method].can_lead]
+    forecasts = [name for name in able if name in results and results[name].forecast]
     for name in sorted(forecasts, key=lambda name: not study.analyses[name].has_judgement):
         series, forecast = results[name].settings.series_names(), results[name].forecast
         assert forecast
@@ -82,45 +80,37 @@ def leading_forecasts(study: Study, results: Mapping[str, Result]) -> list[str]:
     return list(leads.values())
 
 
-def _own_choice(methods: Mapping[str, str], leads: list[str], results: Mapping[str, Result]) -> Iterator[Spot]:
-    def spots(
-        names: Sequence[str], title: str | None = None, part: Literal["charts", "table"] = "charts"
-    ) -> list[Spot]:
-        """Of each, the variant that the findings speak of. Without a title, the summary."""
-        found = []
-        for name in filter(results.__contains__, names):
-            panels = [one for one in results[name].panels if one.title == (title or results[name].panels[0].title)]
-            panel = next((one for one in panels if one.findings), panels[0] if panels else None)
-            if panel and len(results[name].tables[panel.table].frame):
-                found.append(Spot(name, panel.title, panel.variant, part if panel.charts else "table"))
-        return found
+def _own_choice(methods: Mapping[str, Method], leads: list[str], results: Mapping[str, Result]) -> list[Spot]:
+    """Take what each analysis offers. A project without a forecast gets every analysis's summary as well."""
+    offers = [
+        (name, offer)
+        for name in dict.fromkeys([*leads, *methods])
+        for offer in methods[name].offers(results[name], name in leads)
+    ]
+    offers = offers if leads else [pair for pair in offers if pair[1].topic != Topic.BACKGROUND]
+    offers += [(name, Offer(Topic.BACKGROUND)) for name in methods if not leads]
+    offers += [(OWN_RECORD, Offer(Topic.PUBLISHED_RECORD))]
+    changes = _changes(results, leads)
+    offers += [] if changes else [(CHANGES, Offer(Topic.CHANGES))]
+    found = [(Topic.CHANGES, spot) for spot in changes]
+    found += [(offer.topic, spot) for name, offer in offers if (spot := _spot_for(name, results.get(name), offer))]
+    return [spot for _, spot in sorted(found, key=lambda pair: pair[0])]
 
-    def of_method(*wanted: str) -> list[str]:
-        return [name for name, method in methods.items() if method in wanted]
 
-    for name in leads:
-        yield from spots([name]) + spots([name], part="table")
-    yield from _changes(results, leads) or spots([CHANGES])
-    yield from spots(leads, "Judgement", "table")
-    yield from spots(leads, "Indicators", "table") + spots(leads, "Outside forecasts")
-    baskets = of_method("basket")
-    for name in baskets:  # Without a forecast, its summary is of the contributions.
-        yield from spots([name], "Contributions" if results[name].forecast else None)
-    # A basket says nothing of core inflation where it has too few components to trim, and leaves none out.
-    yield from (
-        one for one in spots(baskets, "Core inflation") if getattr(one.panel_in(results[one.analysis]), "findings", ())
-    )
-    for name in of_method(*_VARS):
-        if getattr(results[name].settings, "scenario", ()):
-            yield from spots([name], _PUBLISHED) or spots([name], "Scenarios" if methods[name] == "tvp_var" else None)
-    yield from spots(of_method("output_gap") if leads else list(methods))
-    yield from spots([OWN_RECORD]) + spots(leads, "Track record")
+def _spot_for(name: str, result: Result | None, offer: Offer) -> Spot | None:
+    """Choose the variant that the findings speak of."""
+    if not result:
+        return None
+    panels = [one for one in result.panels if one.key == (offer.panel or result.panels[0].key)]
+    panel = next((one for one in panels if one.findings), panels[0] if panels else None)
+    if not panel or not len(result.tables[panel.table].frame):
+        return None
+    return replace(Spot.of(name, panel), part=offer.part if panel.charts else "table")
 
 
 def _changes(results: Mapping[str, Result], leads: list[str]) -> list[Spot]:
     panels = [one for one in results[CHANGES].panels if one.findings] if CHANGES in results else []
-    own = [one for name in leads for one in panels if one.variant.startswith(f"{name}: ")]
-    return [Spot(CHANGES, one.title, one.variant) for one in own]
+    return [Spot.of(CHANGES, one) for name in leads for one in panels if one.variant.startswith(f"{name}: ")]
 
 
 def _part(
@@ -128,7 +118,7 @@ def _part(
     spots: list[Spot],
     results: Mapping[str, Result],
     chosen: Presentation,
-    methods: Mapping[str, str],
+    methods: Mapping[str, Method],
     leads: list[str],
 ) -> Part | None:
     result = results.get(spot.analysis)
@@ -142,7 +132,8 @@ def _part(
     if not charts and not (table and len(table.frame)):
         return None
     drawn = [result.tables[one.table].part(one.rows).with_only(one.columns_used) for one in panel.charts[which]]
-    heading = _heading(spot, result, panel, methods.get(spot.analysis, ""), leads)
+    method = methods.get(spot.analysis)
+    heading = _heading(spot, result, panel, method, leads)
     # Charts have the findings of their panel, and its table has them only in their absence.
     has_findings = spot.index is None and (spot.part == "charts" or replace(spot, part="charts") not in spots)
     said = _findings(spot.analysis, result, panel, leads) if has_findings else []
@@ -162,15 +153,16 @@ def _part(
             doubt for pair in zip(panel.charts[which], charts, strict=False) for doubt in _doubts(*pair, result)
         ),
     )
-    is_one_of_several = methods.get(spot.analysis) == "basket" and list(methods.values()).count("basket") > 1
-    return _naming_its_basket(part, panel.charts[which]) if is_one_of_several else part
+    if method and method.unnamed_subject and list(methods.values()).count(method) > 1:
+        return _naming_its_subject(part, panel.charts[which], method.unnamed_subject)
+    return part
 
 
-def _naming_its_basket(part: Part, own: Sequence[Chart | HeatMap | Surface]) -> Part:
+def _naming_its_subject(part: Part, own: Sequence[Chart | HeatMap | Surface], subject: str) -> Part:
     """A result does not know its analysis's name, so each calls its total "The basket". The user's titles stay."""
 
     def named(words: str) -> str:
-        return re.sub(r"\b[Tt]he basket\b", lambda found: f"{found[0]} '{part.spot.analysis}'", words, count=1)
+        return re.sub(rf"\b[Tt]he {subject}\b", lambda found: f"{found[0]} '{part.spot.analysis}'", words, count=1)
 
     charts = tuple(
         replace(chart, title=named(chart.title)) if chart.title == unedited.title else chart
@@ -188,20 +180,23 @@ def _doubts(own: Chart | HeatMap | Surface, edited: Chart | HeatMap | Surface, r
             yield f"Your axis limits cut off the end of a line in '{edited.title}'."
 
 
-def _heading(spot: Spot, result: Result, panel: Panel, method: str, leads: list[str]) -> str:
-    if not method and (panel.title == result.panels[0].title or panel.findings):
+def _heading(spot: Spot, result: Result, panel: Panel, method: Method | None, leads: list[str]) -> str:
+    is_first, headings = panel.key == result.panels[0].key, method.headings if method else {}
+    if not method and (is_first or panel.findings):
         return result.title
-    if panel.title != result.panels[0].title:
-        heading = _HEADINGS.get(panel.title, panel.title)
+    # A forecast that is not the bank's own must not be headed as if it were.
+    is_a_rival = bool(method and method.can_lead and spot.analysis not in leads)
+    if not is_first:
+        heading = headings.get(panel.key, panel.title)
     elif spot.part == "table":
         heading = result.tables[panel.table].title
-    elif method in _SUMMARY_HEADINGS and result.forecast and (spot.analysis in leads or method in _VARS):
-        heading = _SUMMARY_HEADINGS[method]
+    elif panel.key in headings and result.forecast and not is_a_rival:
+        heading = headings[panel.key]
     else:
         return result.title
-    first = next(one for one in result.panels if one.title == panel.title)
+    first = next(one for one in result.panels if one.key == panel.key)
     variant = f", {panel.variant}" if panel is not first and not panel.findings else ""
-    whose = f": {spot.analysis}" if method in _FORECASTS and [spot.analysis] != leads else ""
+    whose = f": {spot.analysis}" if method and method.can_lead and [spot.analysis] != leads else ""
     return f"{heading}{variant}{whose}"
 
 

@@ -16,7 +16,7 @@ from engine.project.targets import Target, as_it_stands
 from engine.results import tabulate
 from engine.results.comparing import period_column
 from engine.results.forecast import Forecast
-from engine.results.result import Chart, Column, Line, Panel, Result, Table
+from engine.results.result import SUMMARY, Chart, Column, Line, Panel, Result, Table
 from engine.results.tabulate import figure
 from engine.series.series import Series
 from engine.settings import Settings
@@ -232,7 +232,7 @@ def _hedgehog_panel(record: _Record, tables: Mapping[str, Table]) -> Panel:
         f"{record.outcome.name}: published paths and the outcome", "hedgehog", rows, lines, unit=record.outcome.unit
     )
     scored = tables["accuracy"].rows_where("analysis", record.analysis)
-    return tabulate.panel(tables, "accuracy", chart, title="Summary", rows=scored, variant=record.analysis)
+    return tabulate.panel(tables, "accuracy", chart, title="Summary", id=SUMMARY, rows=scored, variant=record.analysis)
 
 
 def _findings(record: _Record, accuracy: pd.DataFrame, errors: pd.DataFrame) -> list[str]:

@@ -14,7 +14,7 @@ from engine.phrases import list_some
 from engine.project.bulk import with_derived_columns, without_derived_columns
 from engine.project.codec import Json, decode, encode, require_known, unknown_if_refused
 from engine.project.project import Outcome, Project, Round
-from engine.project.upgrades import upgraded, with_stored_changes
+from engine.project.upgrades import upgraded, with_spots_by_key, with_stored_changes
 from engine.results.presentation import Presentation
 from engine.results.result import Result
 from engine.study.analysis_file import parse_study, study_text
@@ -174,7 +174,9 @@ class Reader:
         if manifest.get("changes"):
             return with_stored_changes(project, self._object(manifest["changes"]))
         reviews = self._results(manifest.get("reviews", {}))
-        return replace(project, reviews=reviews, reviewed_for=project.review_fingerprint()) if reviews else project
+        project = replace(project, reviews=reviews) if reviews else project
+        project = with_spots_by_key(project) if manifest["format"] < 4 else project
+        return replace(project, reviewed_for=project.review_fingerprint()) if reviews else project
 
     def _round(self, entry: Json, taken: list[str], by_this_version: bool) -> Round:
         """What another version wrote is decoded at once, since it may be too new, or need upgrading."""

@@ -10,7 +10,9 @@ from engine.methods.catalogue import METHODS
 from engine.project.project import CHANGES, Project
 from engine.results.fans import BAND_LEVELS
 from engine.results.forecast import Forecast, Horizon
-from engine.results.result import Result
+from engine.results.presentation import Spot
+from engine.results.result import Panel, Result
+from engine.results.tabulate import horizon_id
 from engine.series.growth import Rate
 from engine.series.periods import Calendar, parse_period
 from engine.series.series import Series
@@ -19,14 +21,57 @@ from engine.settings import Settings
 _STORED_PATHS = ("path", "year_on_year_path")
 _OBJECTIONS_OF_0_3 = re.compile("results are wrong|judgement is not used|do not rebuild|Check the entry|not a rate")
 
+# The panels and variants that are not known by their table or their name, as releases up to 0.3.0 worded them.
+_IDS = {
+    "Summary": "summary",
+    "Model size and weight": "model_size",
+    "Explore responses": "explorer",
+    "All variables": "all_variables",
+    "Levels": "levels",
+    "Shocks": "shocks",
+    "History": "history",
+    "Scenarios": "scenarios",
+}
+_BASKET_VARIANTS = {
+    "Year on year": "year_on_year",
+    "Three months": "three_months",
+    "Diffusion": "diffusion",
+    **{f"On the {noun} before": "on_period_before" for noun in ("month", "quarter", "year")},
+}
+
 
 def upgraded(result: Result) -> Result:
     """Only release 0.1.0 did not record its version."""
+    if result.version in ("", "0.1.0", "0.2.0", "0.3.0"):
+        result = replace(result, panels=tuple(map(_with_ids, result.panels)))
     if result.version == "0.3.0":
         return replace(result, objections=tuple(one for one in result.warnings if _OBJECTIONS_OF_0_3.search(one)))
     if result.version:
         return result
     return replace(_with_forecast_record(result), settings=_as_they_applied(result.settings), version="0.1.0")
+
+
+def _with_ids(panel: Panel) -> Panel:
+    is_of_groups = panel.title == "Contributions" and panel.table != "contributions"
+    id = "group_contributions" if is_of_groups else _IDS.get(panel.title, "")
+    if ahead := re.fullmatch(r"(\d+) (month|quarter|year)s? ahead", panel.variant):
+        return replace(panel, id=id, variant_id=horizon_id(int(ahead[1])))
+    is_of_a_basket = is_of_groups or panel.table == "core"
+    return replace(panel, id=id, variant_id=_BASKET_VARIANTS.get(panel.variant, "") if is_of_a_basket else "")
+
+
+def with_spots_by_key(project: Project) -> Project:
+    """Formats up to 3 kept pins and edits by a panel's title. The stored results say which panel had that title."""
+    stored = [*project.reviews.items(), *((name, one.result) for name, one in project.outcomes.items())]
+    stored += [pair for one in reversed(project.rounds) for pair in one.all_results().items()]
+
+    def by_key(spot: Spot) -> Spot:
+        panels = (spot.panel_in(result) for name, result in stored if name == spot.analysis)
+        panel = next(filter(None, panels), None)
+        return replace(spot, panel=panel.key, variant=panel.variant_key) if panel else spot
+
+    rounds = tuple(replace(one, presentation=one.presentation.with_spots(by_key)) for one in project.rounds)
+    return replace(project, presentation=project.presentation.with_spots(by_key), rounds=rounds)
 
 
 def with_stored_changes(project: Project, changes: Result) -> Project:

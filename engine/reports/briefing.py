@@ -57,7 +57,7 @@ def remarks_on(briefing: Briefing) -> list[str]:
     found = {
         "The figures have moved since this text was edited": [part.heading for part in briefing.parts if part.is_stale],
         f"Left out, to keep within {MOST_PAGES} pages": beyond,
-        "Left out, since there is no such result now": [f"{spot.analysis}: {spot.panel}" for spot in briefing.missing],
+        "Left out, since there is no such result now": [spot.in_words for spot in briefing.missing],
     }
     remarks = [f"{reason}: {list_names(names)}." for reason, names in found.items() if names]
     return remarks + [doubt for part in briefing.parts for doubt in part.doubts]

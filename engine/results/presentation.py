@@ -16,13 +16,26 @@ class Spot:
     """A place in a result that is the same from round to round."""
 
     analysis: str
-    panel: str
+    panel: str  # its key
     variant: str = ""
     part: Literal["charts", "table"] = "charts"
     index: int | None = None  # of one among the panel's charts
 
+    @classmethod
+    def of(cls, analysis: str, panel: Panel) -> "Spot":
+        return cls(analysis, panel.key, panel.variant_key)
+
     def panel_in(self, result: Result) -> Panel | None:
-        return next((one for one in result.panels if (one.title, one.variant) == (self.panel, self.variant)), None)
+        """Before format 4 a spot held the title. It still does if no stored result could say what the key is."""
+        wanted = self.panel, self.variant
+        return next(
+            (one for one in result.panels if wanted in [(one.key, one.variant_key), (one.title, one.variant)]), None
+        )
+
+    @property
+    def in_words(self) -> str:
+        """For one whose panel is not there to give its title."""
+        return f"{self.analysis}: {self.panel.replace('_', ' ').capitalize()}"
 
 
 @dataclass(frozen=True)
@@ -92,7 +105,7 @@ class Presentation:
             return result
 
         def edited(panel: Panel, index: int) -> Chart | HeatMap | Surface:
-            chart, edit = panel.charts[index], self.charts.get(Spot(analysis, panel.title, panel.variant, index=index))
+            chart, edit = panel.charts[index], self.charts.get(replace(Spot.of(analysis, panel), index=index))
             if not edit:
                 return chart
             if isinstance(chart, Chart):
@@ -115,7 +128,7 @@ class Presentation:
             return replace(spot, analysis=new if spot.analysis == old else spot.analysis, variant=variant)
 
         not_exported = tuple((new if name == old else name, part) for name, part in self.not_exported)
-        return replace(self._with_spots(moved), not_exported=not_exported)
+        return replace(self.with_spots(moved), not_exported=not_exported)
 
     def with_series_renamed(self, old: str, new: str) -> "Presentation":
         """A variant may be a series' name, or have it after that of an analysis."""
@@ -124,10 +137,10 @@ class Presentation:
         def called(found: re.Match[str]) -> str:
             return found[1] + (without_form(new) if found[1] and found.end() < len(found.string) else new)
 
-        moved = self._with_spots(lambda spot: replace(spot, variant=pattern.sub(called, spot.variant)))
+        moved = self.with_spots(lambda spot: replace(spot, variant=pattern.sub(called, spot.variant)))
         return replace(moved, renamed_series=tuple(dict.fromkeys([*self.renamed_series, old])))
 
-    def _with_spots(self, moved: Callable[[Spot], Spot]) -> "Presentation":
+    def with_spots(self, moved: Callable[[Spot], Spot]) -> "Presentation":
         return replace(
             self,
             charts={moved(spot): edit for spot, edit in self.charts.items()},

@@ -181,7 +181,10 @@ class Surface:
 
 @dataclass(frozen=True)
 class Panel:
-    """One view of a result. Panels that share a title are alternatives, told apart by `variant`."""
+    """One view of a result. Panels that share a title are alternatives, told apart by `variant`.
+
+    Users' pins and edits find it by `key` and `variant_key`, which must never change. The title is only ever shown.
+    """
 
     title: str
     caption: str
@@ -191,6 +194,19 @@ class Panel:
     variant: str = ""
     responses: Responses | None = None
     findings: tuple[str, ...] = ()  # what a briefing says beside it; most are among the result's too
+    id: str = ""  # needed where the table does not tell it from the result's other panels
+    variant_id: str = ""  # needed where the variant is the program's wording, and not a name of the user's
+
+    @property
+    def key(self) -> str:
+        return self.id or self.table
+
+    @property
+    def variant_key(self) -> str:
+        return self.variant_id or self.variant
+
+
+SUMMARY = "summary"  # the id of a headline panel
 
 
 @dataclass(frozen=True, eq=False)

@@ -98,12 +98,21 @@ def panel(
     title: str = "",
     rows: range | None = None,
     variant: str = "",
+    id: str = "",
+    variant_id: str = "",
 ) -> Panel:
     """A panel that takes its title and caption from its table."""
-    return Panel(title or tables[name].title, tables[name].note, name, rows, charts, variant)
+    return Panel(
+        title or tables[name].title, tables[name].note, name, rows, charts, variant, id=id, variant_id=variant_id
+    )
 
 
-def bearing_out(findings: Iterable[str], panels: Sequence[Panel], title: str = "", variant: str = "") -> list[Panel]:
-    """The panels, with these findings on the first that has the title and the variant, where those are given."""
-    first = next((one for one in panels if title in ("", one.title) and variant in ("", one.variant)), None)
+def horizon_id(horizon: int) -> str:
+    """The id of a panel's variant for that horizon."""
+    return f"ahead_{horizon}"
+
+
+def bearing_out(findings: Iterable[str], panels: Sequence[Panel], variant_id: str = "") -> list[Panel]:
+    """The panels, with these findings on the first, or on the first of that variant."""
+    first = next((one for one in panels if variant_id in ("", one.variant_key)), None)
     return [replace(one, findings=tuple(findings)) if one is first else one for one in panels]

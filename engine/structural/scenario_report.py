@@ -163,16 +163,19 @@ class ScenarioReport:
         for name in [*self.outcomes, BASELINE]:
             rows = self._rows[key, name, self._focus][-self._structure.horizon :]
             charts = [self._fan(key, name, self._focus), *([self._difference(name)] if name != BASELINE else [])]
-            panel = tabulate.panel(tables, key, *charts, title=SCENARIOS, rows=rows, variant=name)
+            panel = tabulate.panel(tables, key, *charts, title=SCENARIOS, id="scenarios", rows=rows, variant=name)
             cautions = [Message("Caution: ", one) for one in self._warnings_of(name)] if name != BASELINE else []
             panels.append(replace(panel, caption=Message(" ").join([panel.caption, *cautions])))
-        for title, view in [("All variables", self._usual_view), ("Levels", lambda _: LEVELS)]:
+        for id, title, view in [
+            ("all_variables", "All variables", self._usual_view),
+            ("levels", "Levels", lambda _: LEVELS),
+        ]:
             for name in [*self.outcomes, BASELINE]:
                 charts, rows = (
                     [self._fan(view(at), name, at) for at in everyone],
                     tables[LEVELS].rows_where("scenario", name),
                 )
-                panels.append(tabulate.panel(tables, LEVELS, *charts, title=title, rows=rows, variant=name))
+                panels.append(tabulate.panel(tables, LEVELS, *charts, title=title, id=id, rows=rows, variant=name))
         findings = [self._finding(outcome, has_draws) for outcome in self.outcomes.values()]
         if self._published and self.outcomes:
             laid = on_published(

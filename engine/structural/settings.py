@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
 from engine.errors import InputError
+from engine.framework.offers import Offer, Topic
 from engine.framework.unusual import UnusualSettings
 from engine.messages import Key
 from engine.names import plain
 from engine.numbers_as_text import read_number
 from engine.phrases import list_names, suggest
+from engine.results.result import Result
 from engine.series.growth import rate_setting
 from engine.series.meanings import Meaning, is_named_as
 from engine.series.periods import parse_period
@@ -225,3 +227,10 @@ def of_most_interest(names: Sequence[str]) -> str:
         if is_named_as("prices", name) and not is_named_as("uncertainty", name):
             return name
     return names[-1] if names else ""
+
+
+def scenario_offers(result: Result, otherwise: str | None) -> list[Offer]:
+    """Offer the briefing the scenarios on the published forecast or, failing that, the panel `otherwise`."""
+    assert isinstance(result.settings, StructuralSettings)
+    is_laid_on = any(panel.key == "published" for panel in result.panels)
+    return [Offer(Topic.SCENARIOS, "published" if is_laid_on else otherwise)] if result.settings.scenario else []

@@ -66,7 +66,7 @@ def responses(structure: Structure, by_date: Mapping[str, Identified], key: str)
         ]
         variant = ", ".join(filter(None, [str(blocks[first]["shock"]), str(blocks[first]["date"])]))
         whole = range(rows[0].start, rows[-1].stop)
-        panels.append(tabulate.panel(tables, key, *charts, title=SHOCKS, rows=whole, variant=variant))
+        panels.append(tabulate.panel(tables, key, *charts, title=SHOCKS, id="shocks", rows=whole, variant=variant))
     return Section(tables, panels)
 
 
@@ -182,7 +182,7 @@ def history_section(structure: Structure, history: History, focus: int, ranges: 
         title, unit = (f"{without_form(name)}, year on year", "%") if at in yearly else (name, units[at].series.unit)
         lines = (Line(parts[0], "faint"), *map(Line, parts[1:]), Line("actual", "outcome"))
         chart = Chart(title, key, rows[-_YEARS_CHARTED * max(per_year, 4) :], lines, unit=unit, kind="parts")
-        panels.append(tabulate.panel(tables, key, chart, title="History", rows=rows, variant=name))
+        panels.append(tabulate.panel(tables, key, chart, title="History", id="history", rows=rows, variant=name))
     recent = yearly.get(focus, prepared[focus])[-RECENT_YEARS * per_year :]
     findings = _history_findings(structure, recent, focus, ranges) if structure.shocks.restrictions else []
     return Section(tables, tabulate.bearing_out(findings, panels), findings)

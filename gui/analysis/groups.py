@@ -37,6 +37,7 @@ class GroupPane(QWidget):
         self.grid.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.grid.horizontalHeader().setMinimumSectionSize(110)
         self.grid.edited.connect(self._take)
+        self._is_refused = False
         self.grid.paste_refused.connect(self.notice.say)
         title, how = Label("Components", scale=1.1, bold=True), Label(_HOW, "muted", 0.92)
         self.setLayout(column(title, how, self.grid, self.notice, grow=self.grid, margin=8))
@@ -54,6 +55,7 @@ class GroupPane(QWidget):
         self.grid.label_rows(names)
         self.grid.mark({})
         self.notice.say("")
+        self._is_refused = False
 
     def _take(self) -> None:
         self.grid.label_rows(self._names)
@@ -66,12 +68,14 @@ class GroupPane(QWidget):
                 predictors, indicators = map(self._series_in, listed)
             except InputError as error:
                 self.grid.mark({(place, at): error.message for at, text in enumerate(listed, 1) if text})
+                self._is_refused = True
                 self.notice.say(f"Not used yet: {error.message}")
                 return
             if predictors or indicators:
                 inputs.append(ComponentInputs(name=name, predictors=predictors, indicators=indicators))
         self.grid.mark({})
         self.notice.say("")
+        self._is_refused = False
         self.regrouped.emit(
             {
                 "group": tuple(Group(name=name, components=tuple(members)) for name, members in groups.items()),
@@ -90,4 +94,4 @@ class GroupPane(QWidget):
 
     def finish_editing(self) -> bool:
         self.grid.finish_typing()
-        return not self.notice.text().startswith("Not used")
+        return not self._is_refused

@@ -138,7 +138,7 @@ class ResultView(QWidget):
 
     def _spot(self, place: int | None = None) -> Spot:
         """Of the chart at this place on the page, or of all that is in view."""
-        spot = Spot(self._analysis, self._panel.title, self._panel.variant)
+        spot = Spot.of(self._analysis, self._panel)
         if place is None:
             return spot if self.chart_grid else replace(spot, part="table")
         flat = [index for index, chart in enumerate(self._panel.charts) if not isinstance(chart, Surface)]

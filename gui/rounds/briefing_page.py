@@ -109,7 +109,7 @@ class BriefingPage(QSplitter):
             kind = " (table)" if part.table else ""
             self.list.addItem(f"{where}   {'CHECK: ' if part.is_stale else ''}{part.heading}{kind}")
             self.list.item(self.list.count() - 1).setToolTip(tooltip(part.heading))
-        self.list.addItems([f"Missing   {one.analysis}: {one.panel}" for one in self._missing])
+        self.list.addItems([f"Missing   {one.in_words}" for one in self._missing])
         self.list.setCurrentRow(
             self._spots.index(spot) if spot in self._spots else min(max(place, 0), self.list.count() - 1)
         )
@@ -138,7 +138,9 @@ class BriefingPage(QSplitter):
             self.text.setPlainText("\n".join(map(left_to_right, part.text.split("\n"))))
         now = f" The program now says:\n{part.own_text}" if part.own_text else ""
         self.stale.say(f"The figures have moved since you edited this text.{now}" if part.is_stale else "")
-        self.origin.say(" > ".join(filter(None, ["From " + part.spot.analysis, part.spot.panel, part.spot.variant])))
+        panel = part.spot.panel_in(part.result)
+        assert panel
+        self.origin.say(" > ".join(filter(None, ["From " + part.spot.analysis, panel.title, panel.variant])))
         self.cautions.say("\n".join(part.cautions))
         self.print_cautions.setVisible(bool(part.cautions))
         self.print_cautions.setChecked(bool(part.printed_cautions))

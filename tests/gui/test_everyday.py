@@ -42,7 +42,7 @@ def go(user, window, *place):
 
 
 def test_a_chart_is_zoomed_edited_saved_and_kept(user, bank, tmp_path):
-    view, spot = bank.analysis_page.view, Spot(NAME, "Summary", index=0)
+    view, spot = bank.analysis_page.view, Spot(NAME, "summary", index=0)
     plot = view.chart_grid.frames[0].body
     ends = [plot.mapFromScene(plot.plotItem.vb.mapViewToScene(QPoint(x, 1))) for x in (8, 20)]
     user.qtbot.mousePress(plot.viewport(), LEFT, pos=ends[0])

@@ -22,7 +22,7 @@ from engine.numerics.arrays import is_constant
 from engine.progress import Progress
 from engine.results import tabulate
 from engine.results.comparing import Section
-from engine.results.result import Result
+from engine.results.result import SUMMARY, Result
 from engine.series.alignment import common_sample, hindsight_warnings
 from engine.series.series import Series
 
@@ -55,7 +55,11 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
     else:
         parts = contributions_section(contributions_of(basket, None), groups, None)
         sections = [parts, core]
-        panels = [replace(parts.panels[0], title="Summary", variant=""), *parts.panels, *core.panels]
+        panels = [
+            replace(parts.panels[0], title="Summary", id=SUMMARY, variant="", variant_id=""),
+            *parts.panels,
+            *core.panels,
+        ]
         unusual = UnusualPeriods(common_sample([basket.total]), settings, {})
     treatment = _LEARNS_NOTHING if forecast else "Only a forecast would set them aside, and there is none."
     sections.append(Section(set_aside := unusual.tables()))

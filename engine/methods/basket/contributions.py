@@ -72,12 +72,14 @@ def contributions_section(found: Contributions, groups: Groups, expected: Floats
     }
     yearly, own = _bars(found, tables, "groups", _YEARS_SHOWN), _bars(found, tables, "group_changes", 1)
     has_a_year = len(basket.span) >= per_year
-    charts = {"Year on year": yearly} if has_a_year else {}
-    charts[f"On the {noun} before"] = own
+    charts = {("year_on_year", "Year on year"): yearly} if has_a_year else {}
+    charts["on_period_before", f"On the {noun} before"] = own
     panels = [
         *(
-            tabulate.panel(tables, one.table, one, title="Contributions", variant=words)
-            for words, one in charts.items()
+            tabulate.panel(
+                tables, one.table, one, title="Contributions", id="group_contributions", variant=words, variant_id=key
+            )
+            for (key, words), one in charts.items()
         ),
         tabulate.panel(tables, "components", *list(charts.values())[:1], title=GROUPS),
         *([tabulate.panel(tables, "heat_map", _heat_map(tables["heat_map"], per_year))] if has_a_year else []),

@@ -33,14 +33,24 @@ def core_section(basket: Basket, settings: BasketSettings, measures: Sequence[Me
         lines = [Line(one.key + suffix, "solid" if at else "outcome", one.label) for at, one in enumerate(leading)]
         return Chart(title, "core", rows, tuple(lines), unit=unit)
 
-    charts = {"Year on year": chart("Core inflation, year on year", "_year_on_year", "%")} if count >= per_year else {}
+    charts = (
+        {("year_on_year", "Year on year"): chart("Core inflation, year on year", "_year_on_year", "%")}
+        if count >= per_year
+        else {}
+    )
     if not np.isnan(measures[0].three_months[-1]):
-        charts["Three months"] = chart("Core inflation, three months annualised", "_three_months", "% a year")
+        charts["three_months", "Three months"] = chart(
+            "Core inflation, three months annualised", "_three_months", "% a year"
+        )
     noun = basket.frequency.noun
-    charts[f"On the {noun} before"] = chart(f"Core inflation, on the {noun} before", "", "%")
+    charts["on_period_before", f"On the {noun} before"] = chart(f"Core inflation, on the {noun} before", "", "%")
     lines = Line("diffusion"), Line("diffusion_by_weight", "dashed")
-    charts["Diffusion"] = Chart(f"Components that rose on the {noun} before", "core", rows, lines, limits=(0, 1))
-    panels = [tabulate.panel(tables, "core", one, variant=variant) for variant, one in charts.items()]
+    charts["diffusion", "Diffusion"] = Chart(
+        f"Components that rose on the {noun} before", "core", rows, lines, limits=(0, 1)
+    )
+    panels = [
+        tabulate.panel(tables, "core", one, variant=words, variant_id=key) for (key, words), one in charts.items()
+    ]
     if ranks:
         tables["core_ranking"] = _ranking_table(basket, ranks)
         panels.append(tabulate.panel(tables, "core_ranking"))

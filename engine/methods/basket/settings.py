@@ -1,17 +1,20 @@
 """Settings of the price basket."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
 from engine.errors import InputError
 from engine.forecasting.entries import figures_by_column
+from engine.forecasting.offers import HEADINGS, forecast_offers
 from engine.forecasting.settings import JUDGEMENT, ForecastSettings
 from engine.framework.method import Holdings, Method, PeriodGrid
+from engine.framework.offers import Offer, Topic
 from engine.framework.unusual import UnusualSettings
 from engine.messages import Key
 from engine.methods.basket.entries import ComponentEntry, faults_by_component
 from engine.names import name_key, sole_former_names
+from engine.results.result import Result
 from engine.series.periods import Frequency
 from engine.series.recipe import Recipe
 from engine.series.series import Series
@@ -204,6 +207,14 @@ def _first_settings(holdings: Holdings) -> dict[str, Value]:
     return keys
 
 
+def _offers(result: Result, leads: bool) -> Iterator[Offer]:
+    yield from forecast_offers(result, leads)
+    yield Offer(Topic.CONTRIBUTIONS, "group_contributions" if result.forecast else None)  # else they are its summary
+    # It says nothing of core inflation where it has too few components to trim, and leaves none out.
+    if any(panel.key == "core" and panel.findings for panel in result.panels):
+        yield Offer(Topic.CORE, "core")
+
+
 BASKET = Method(
     "basket",
     "Price basket",
@@ -215,5 +226,9 @@ BASKET = Method(
     first_settings=_first_settings,
     takes_any_form=True,
     handles_seasons=True,
+    offers=_offers,
+    headings=HEADINGS,
+    can_lead=True,
+    unnamed_subject="basket",
     tells_of_new_bases=True,
 )

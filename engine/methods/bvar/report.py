@@ -10,7 +10,7 @@ from engine.progress import Progress
 from engine.results import tabulate
 from engine.results.comparing import Section
 from engine.results.percentages import FAN, with_percentages
-from engine.results.result import Result
+from engine.results.result import SUMMARY, Result
 from engine.structural import shock_report
 from engine.structural.scenario_report import ScenarioReport
 from engine.structural.sign_checks import sign_warnings
@@ -58,7 +58,9 @@ def report(estimate: Estimated, scenarios: ScenarioReport, given: BvarSettings) 
     tables = {"outlook": outlook} | {name: table for section in sections for name, table in section.tables.items()}
     coming, per_year = chart.rows[-fit.settings.horizon :], fit.sample.frequency.per_year
     step = min(per_year, len(coming)) - 1
-    summary = tabulate.panel(tables, "outlook", chart, title="Summary", rows=coming[max(step - 3, 0) : step + 1])
+    summary = tabulate.panel(
+        tables, "outlook", chart, title="Summary", id=SUMMARY, rows=coming[max(step - 3, 0) : step + 1]
+    )
     result = Result(
         title=f"Bayesian VAR: {fit.settings.response}",
         settings=replace(fit.settings, scenario=given.scenario),

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 from engine.framework.method import Method
+from engine.results.result import SUMMARY
 from engine.series.periods import Frequency
 from engine.settings import setting
-from engine.structural.settings import Shock, StructuralSettings, of_most_interest, shocks_setting
+from engine.structural.settings import Shock, StructuralSettings, of_most_interest, scenario_offers, shocks_setting
 
 _PRIOR, _MORE = "Lags and prior", "More"
 
@@ -77,5 +78,7 @@ BVAR = Method(
     BvarSettings,
     "engine.methods.bvar.analysis",
     question="What if oil or interest rates move?",
+    offers=lambda result, leads: scenario_offers(result, None),
+    headings={SUMMARY: "Scenarios", "published": "Scenarios", "forecasts": "The model's track record"},
     wants_period_rates=True,
 )

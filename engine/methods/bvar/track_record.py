@@ -84,7 +84,9 @@ def track_record(fit: BvarFit) -> Section:
     for steps in tables["accuracy"].frame.horizon:
         rows, ahead = tables["forecasts"].rows_where("horizon", steps), f"{frequency.duration(steps)} ahead"
         chart = Chart(f"{name}, {ahead}", "forecasts", rows, (Line("actual", "outcome"), Line("forecast")), unit=unit)
-        panels.append(tabulate.panel(tables, "forecasts", chart, rows=rows, variant=ahead))
+        panels.append(
+            tabulate.panel(tables, "forecasts", chart, rows=rows, variant=ahead, variant_id=tabulate.horizon_id(steps))
+        )
     return Section(tables, [*panels, replace(tabulate.panel(tables, "accuracy"), findings=tuple(findings))], findings)
 
 

@@ -60,7 +60,15 @@ class _HorizonPanels:
         return self._tables[table].rows_where("horizon", self._horizon)
 
     def _panel(self, table: str, *charts: Chart | HeatMap, title: str = "") -> Panel:
-        return tabulate.panel(self._tables, table, *charts, title=title, rows=self._rows(table), variant=self._ahead)
+        return tabulate.panel(
+            self._tables,
+            table,
+            *charts,
+            title=title,
+            rows=self._rows(table),
+            variant=self._ahead,
+            variant_id=tabulate.horizon_id(self._horizon),
+        )
 
     def _chart_each(
         self, table: str, keys: list[str], label: str, limits: tuple[float, float] | None = None
@@ -83,7 +91,13 @@ class _HorizonPanels:
 
     def _outlook(self) -> Panel:
         shown = _RECENT_YEARS * self._fit.sample.frequency.per_year + self._horizon
-        return tabulate.panel(self._tables, "outlook", self._fan(self._rows("forecasts")[-shown:]), variant=self._ahead)
+        return tabulate.panel(
+            self._tables,
+            "outlook",
+            self._fan(self._rows("forecasts")[-shown:]),
+            variant=self._ahead,
+            variant_id=tabulate.horizon_id(self._horizon),
+        )
 
     def _evidence_charts(self) -> list[Chart]:
         """All on one scale, so that weak evidence looks weak. The window shows them in place of the verdicts' table."""
@@ -125,7 +139,9 @@ class _HorizonPanels:
             "How many predictors the average model has, and the weight of the single best model. "
             "A small weight means that many models are about as good."
         )
-        return replace(self._panel("forecasts", *charts, title="Model size and weight"), caption=caption)
+        return replace(
+            self._panel("forecasts", *charts, title="Model size and weight"), caption=caption, id="model_size"
+        )
 
     def _shares(self, table: str, title: str, keys: Iterable[str]) -> Panel:
         lines = tuple(map(Line, keys))

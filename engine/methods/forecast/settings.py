@@ -1,6 +1,7 @@
 """The method `forecast`. Its settings are in the library, since the basket forecasts each component with them."""
 
 from engine.forecasting.entries import faults_of, figures_by_column
+from engine.forecasting.offers import HEADINGS, forecast_offers
 from engine.forecasting.settings import JUDGEMENT, ForecastSettings
 from engine.framework.method import Method, PeriodGrid
 
@@ -12,6 +13,9 @@ FORECAST = Method(
     "engine.methods.forecast.analysis",
     question="Where is inflation going?",
     grid=PeriodGrid("judgement", JUDGEMENT, faults_of, figures_by_column),
+    offers=forecast_offers,
+    headings=HEADINGS,
+    can_lead=True,
     handles_seasons=True,
     as_first_released={"outliers": "none", "skewed_bands": False},
 )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from engine.framework.unusual import TABLE as UNUSUAL_PERIODS
 from engine.methods.gap.fit import CENTRAL, GapFit
 from engine.methods.gap.labels import estimate_labels, gap_unit, shade
-from engine.results.result import Band, Chart, Line, Panel, Table
+from engine.results.result import SUMMARY, Band, Chart, Line, Panel, Table
 from engine.results.tabulate import panel
 
 _COMPARISONS = ("comparison", "correlations", "sign_agreement", "evidence", "reliability")
@@ -32,7 +32,7 @@ def _summary(fit: GapFit, tables: Mapping[str, Table]) -> Panel:
     bands = (Band("central_lowest", "central_highest", "Range of its methods"),) if several else ()
     title, rows = f"Output gap: {fit.settings.series}", range(len(fit.gaps))
     chart = Chart(title, "gaps", rows, (Line(CENTRAL),), bands, gap_unit(fit), shade=shade(fit))
-    return panel(tables, "comparison", chart, title="Summary")
+    return panel(tables, "comparison", chart, title="Summary", id=SUMMARY)
 
 
 def _gaps(fit: GapFit, tables: Mapping[str, Table]) -> Panel:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from engine.framework.method import Method, Preset
+from engine.framework.offers import Offer, Topic
 from engine.framework.unusual import UnusualSettings
 from engine.series.periods import Frequency
 from engine.settings import setting
@@ -100,6 +101,7 @@ OUTPUT_GAP = Method(
     GapSettings,
     "engine.methods.gap.analysis",
     question="Is output above or below potential?",
+    offers=lambda result, leads: [Offer(Topic.BACKGROUND)],
     presets={
         "published_als": Preset(
             "Published ALS model (all but interpolates)",

@@ -10,7 +10,7 @@ from engine.results import tabulate
 from engine.results.comparing import differing_settings
 from engine.results.forecast import Forecast
 from engine.results.percentages import with_twins
-from engine.results.result import Chart, Column, Line, Result, Table
+from engine.results.result import SUMMARY, Chart, Column, Line, Result, Table
 from engine.results.tabulate import figure, with_unit
 from engine.series.growth import from_logs
 from engine.series.series import Series
@@ -50,7 +50,7 @@ def report(settings: OverlaySettings, first: Side, second: Side, span: range) ->
         settings=settings,
         tables=tables,
         panels=(
-            tabulate.panel(tables, "overlay", chart, title="Summary"),
+            tabulate.panel(tables, "overlay", chart, title="Summary", id=SUMMARY),
             *(tabulate.panel(tables, name) for name in tables),
         ),
         findings=(),

@@ -13,7 +13,7 @@ from engine.methods.regimes.reading import Reading
 from engine.methods.regimes.tables import series_keys
 from engine.phrases import list_some
 from engine.results import fans
-from engine.results.result import Chart, Line, Panel, Table
+from engine.results.result import SUMMARY, Chart, Line, Panel, Table
 from engine.results.tabulate import panel, with_unit
 
 _SAMPLE_LINES = tuple(Line(column, "faint", "Sample paths") for column in SAMPLE_COLUMNS)
@@ -46,11 +46,11 @@ def _summary(reading: Reading, tables: Mapping[str, Table], rows: range, shade: 
     if not reading.evidence.keeps_one_state:
         periods = "periods that stand out" if reading.only_large_moves else f"{reading.shock_word} periods"
         shaded = replace(chart, title=f"{names}, with {periods} shaded", shade="shock_period")
-        return [panel(tables, "states", shaded, title="Summary")]
+        return [panel(tables, "states", shaded, title="Summary", id=SUMMARY)]
     fit = tables["fit"]
     test = range(fit.rows_where("name", "p_value").start, len(fit.frame))
     caption = "A p-value of 0.05 or less would be evidence against one state."
-    return [Panel("Summary", caption, "fit", test, (_noting_shade(chart),)), panel(tables, "states")]
+    return [Panel("Summary", caption, "fit", test, (_noting_shade(chart),), id=SUMMARY), panel(tables, "states")]
 
 
 def _noting_shade(chart: Chart) -> Chart:

@@ -8,7 +8,7 @@ from engine.methods.uncertainty.parameters import KINDS, Kind
 from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.methods.uncertainty.tables import SPELL_COLUMN, kind_label
 from engine.methods.uncertainty.verdict import Standing, Verdict
-from engine.results.result import Chart, Line, Panel, Table
+from engine.results.result import SUMMARY, Chart, Line, Panel, Table
 from engine.results.tabulate import panel
 from engine.series.sample import Sample
 
@@ -51,7 +51,7 @@ def _summary(tables: Mapping[str, Table], verdict: Verdict, trend: Chart, chance
     if verdict.dated:
         lines = tuple(Line(kind, label=kind_label(verdict, kind)) for kind in verdict.dated)
         charts = replace(trend, shade=SPELL_COLUMN), replace(chances, lines=lines, shade=SPELL_COLUMN)
-        return panel(tables, "spells", *charts, title="Summary")
+        return panel(tables, "spells", *charts, title="Summary", id=SUMMARY)
     remark = " (no spells found)" if verdict.evidence else " (not tested)"
     chances = replace(chances, title=chances.title + remark, lines=tuple(Line(kind, "dashed") for kind in KINDS))
-    return panel(tables, "fit", trend, chances, title="Summary")
+    return panel(tables, "fit", trend, chances, title="Summary", id=SUMMARY)

@@ -7,7 +7,7 @@ from engine.framework import unusual
 from engine.methods.var.fit import VarFit
 from engine.methods.var.labels import band_label, lag_key, pair_label, step_key, variable_keys
 from engine.results import fans
-from engine.results.result import Band, Chart, Line, Panel, Surface, Table, limits_without_spikes
+from engine.results.result import SUMMARY, Band, Chart, Line, Panel, Surface, Table, limits_without_spikes
 from engine.results.tabulate import panel
 
 _MOST_LAGS_CHARTED = 4
@@ -65,7 +65,7 @@ def _summary(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
         rows = tables["chosen_dates"].rows_where("shock", name)
         title = _SHOCK_TITLES[fit.settings.shock].format(name) + (", cumulated" if fit.settings.cumulate else "")
         charts.append(Chart(title, "chosen_dates", rows, lines, bands, _response_unit(fit), x="horizon"))
-    return panel(tables, "effects", *charts, title="Summary")
+    return panel(tables, "effects", *charts, title="Summary", id=SUMMARY)
 
 
 def _explorer(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
@@ -74,7 +74,9 @@ def _explorer(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
         Surface(title, "response_grid", rows, steps, _response_unit(fit)) for title, rows in _grid_blocks(fit)
     )
     caption = tables["response_grid"].note
-    return Panel("Explore responses", caption, "response_grid", charts=surfaces, responses=fit.explorable)
+    return Panel(
+        "Explore responses", caption, "response_grid", charts=surfaces, responses=fit.explorable, id="explorer"
+    )
 
 
 def _through_time(fit: VarFit, tables: Mapping[str, Table]) -> Panel:

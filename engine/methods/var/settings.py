@@ -12,7 +12,7 @@ from engine.series.alignment import common_sample
 from engine.series.periods import Frequency
 from engine.series.series import Series
 from engine.settings import Value, setting
-from engine.structural.settings import Shock, StructuralSettings, of_most_interest, shocks_setting
+from engine.structural.settings import Shock, StructuralSettings, of_most_interest, scenario_offers, shocks_setting
 
 _BY_FREQUENCY = {
     Frequency.ANNUAL: {"training": 10, "horizon": 5},
@@ -266,6 +266,8 @@ TVP_VAR = Method(
     VarSettings,
     "engine.methods.var.analysis",
     question="Has the effect of a shock changed?",
+    offers=lambda result, leads: scenario_offers(result, "scenarios"),
+    headings={"published": "Scenarios"},
     presets={"published": Preset("Koop and Korobilis's filter, as published", _PUBLISHED)},
     wants_period_rates=True,
     as_first_released=_PUBLISHED,

@@ -30,7 +30,7 @@ def test_an_adjusted_var_is_laid_on_an_unadjusted_forecast_with_its_band(method)
         f"With oil it has {year.scenario_1:.2f}%, a difference of {apart:+.2f} points (90% band of that difference "
         f"{low:+.2f} to {high:+.2f}). The forecast's own uncertainty comes on top."
     )
-    (chart,) = Spot("v", "On the published forecast").panel_in(result).charts
+    (chart,) = Spot("v", "published").panel_in(result).charts
     assert [(band.lower, band.upper) for band in chart.bands] == [("scenario_1_lower_90", "scenario_1_upper_90")]
 
 
@@ -38,7 +38,7 @@ def test_each_of_several_scenarios_on_a_published_forecast_has_a_chart_with_its_
     paths = {"up": "base+1", "down": "base-1"}
     scenario = [{"name": name, "paths": {"rate": [cell]}, "by": ["policy"]} for name, cell in paths.items()]
     result = us(published="F", shock=PATTERNS, scenario=scenario)
-    together, *charts = Spot("a", "On the published forecast").panel_in(result).charts
+    together, *charts = Spot("a", "published").panel_in(result).charts
     assert not together.bands
     assert [(one.title, one.bands[0].upper) for one in charts] == [
         ("up", "scenario_1_upper_90"),
@@ -55,7 +55,7 @@ def test_a_published_rate_far_from_the_vars_says_why_the_points_differ(add, is_s
     forecast = project.runner().result(name).forecast
     judgement = [{"period": forecast.history.frequency.label(forecast.coming[2]), "add": add}] if add else []
     result = editing.with_settings(project, name, judgement=judgement).runner().result("v")
-    said = Spot("v", "On the published forecast").panel_in(result).findings[-1]
+    said = Spot("v", "published").panel_in(result).findings[-1]
     assert ("makes fewer points on the VAR's baseline" in said) == is_said
 
 

@@ -70,6 +70,11 @@ def forbid_running(monkeypatch):
 def test_a_project_reopens_whole_without_recomputing(example, tmp_path, monkeypatch):
     project = Project.reading(load_study(example)).brought_up_to_date()
     save_project(project, tmp_path / "a.macrodrift")
+    for result in project.all_results().values():
+        # Pins find a panel by its keys, so those must tell apart whatever titles and variants do.
+        named = {(one.key, one.title) for one in result.panels}
+        assert len(named) == len(dict(named)) == len({title for _, title in named})
+        assert len({(one.key, one.variant_key) for one in result.panels}) == len(result.panels)
     forbid_running(monkeypatch)
     assert_same(project, load_project(tmp_path / "a.macrodrift").brought_up_to_date())
     assert {Path(name).suffix for name in zipfile.ZipFile(tmp_path / "a.macrodrift").namelist()} - {
@@ -114,6 +119,21 @@ def test_the_project_of_format_3_opens_whole_with_its_briefing(monkeypatch, comm
     assert project.presentation.style.font == project.rounds[0].presentation.style.font == "Georgia"
     assert project.data[""].dataset.to_frame().cpi["2009Q1"] == 213 != project.data[""].as_read.to_frame().cpi["2009Q1"]
     assert command("run", VERSION_3 / "saved.macrodrift", "--briefing", tmp_path / "b.xlsx")[0] == 0
+
+
+def test_pins_and_edits_of_format_3_outlast_a_rerun_and_new_titles():
+    def retitled(outcome):
+        panels = tuple(replace(one, title=f"New {one.title}") for one in outcome.result.panels)
+        return replace(outcome, result=replace(outcome.result, panels=panels))
+
+    project = load_project(VERSION_3 / "saved.macrodrift")
+    rerun = project.brought_up_to_date(rerun=True)
+    renamed = replace(rerun, outcomes={name: retitled(one) for name, one in rerun.outcomes.items()})
+    own = [
+        [part for part in briefing_of(one).parts if part.spot.analysis in one.outcomes] for one in (project, renamed)
+    ]
+    assert [part.spot for part in own[0]] == [part.spot for part in own[1]] and len(own[0]) > 3
+    assert (own[1][0].heading, own[1][0].charts[0].title) == ("Prices", "Our fan")
 
 
 def test_the_project_of_format_2_opens_whole_with_every_round(monkeypatch, command, tmp_path):

@@ -42,7 +42,7 @@ def marked(tmp_path_factory):
     folder, raw = tmp_path_factory.mktemp("bank"), pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
     raw[-60:].rename(columns={"cpi": "MARK cpi"}).to_csv(folder / "MARK.csv")
     project = Project.reading(parse_study(STUDY, folder)).brought_up_to_date()
-    fan = Spot("MARK forecast", "Summary")
+    fan = Spot("MARK forecast", "summary")
     presentation = Presentation(
         HouseStyle(font="MARK"),
         charts={replace(fan, index=0): ChartEdit("MARK chart")},

@@ -45,7 +45,7 @@ published = "F"
 draws = 200
 scenario = [{ name = "Higher rates", paths.tbilrate = ["base+1"] }]
 """
-FAN = Spot("F", "Summary")
+FAN = Spot("F", "summary")
 
 
 @pytest.fixture(scope="module")
@@ -91,9 +91,9 @@ def test_a_round_is_told_in_order_from_the_forecast_with_judgement(first, tmp_pa
 
 
 def test_the_choice_is_kept_for_the_next_round_and_moved_figures_are_flagged(first, tmp_path):
-    pinned, gap = Spot("Model", "Accuracy", part="table"), Spot("Gap", "Summary")
+    pinned, gap = Spot("Model", "accuracy", part="table"), Spot("Gap", "summary")
     project = briefing.with_swapped(briefing.with_pinned(first, pinned), FAN, gap)
-    project = briefing.with_removed(project, Spot("F", "Judgement", part="table"))
+    project = briefing.with_removed(project, Spot("F", "judgement", part="table"))
     fan = next(part for part in briefing_of(project).parts if part.spot == FAN)
     project = briefing.with_wording(project, FAN, fan.reworded("Prices", "Inflation will be 2.1%."))
     assert remarks_on(briefing_of(project)) == [] and "Inflation will be 2.1%." in written(project, tmp_path / "b.xlsx")
@@ -103,7 +103,7 @@ def test_the_choice_is_kept_for_the_next_round_and_moved_figures_are_flagged(fir
     )
     project = load_project(tmp_path / "p.macrodrift")
     parts = {part.spot: part for part in briefing_of(project).parts}
-    assert next(iter(parts)) == Spot("Cycle", "Summary") and pinned in parts
+    assert next(iter(parts)) == Spot("Cycle", "summary") and pinned in parts
     assert "Judgement" not in [part.heading for part in parts.values()]
     assert remarks_on(briefing_of(project)) == ["The figures have moved since this text was edited: 'Prices'."]
     assert any(str(cell).startswith("Check this text") for cell in written(project, tmp_path / "b.xlsx"))
@@ -116,7 +116,7 @@ def test_it_never_passes_six_pages_and_says_what_is_left_out(first, tmp_path):
     project = first
     for panel in first.outcomes["S"].result.panels:
         for part in ("charts", "table"):
-            project = briefing.with_pinned(project, Spot("S", panel.title, panel.variant, part))
+            project = briefing.with_pinned(project, replace(Spot.of("S", panel), part=part))
     project = editing.with_analysis_renamed(project, "Gap", None)
     written(project, tmp_path / "b.xlsx")
     assert workbooks.printed_pages(tmp_path / "b.xlsx") == 6
@@ -186,11 +186,11 @@ BASKET = 'method = "basket"\nseasonal_adjustment = "none"\nweights = {cpi = 1, %
 def test_a_basket_without_a_forecast_does_not_push_out_the_forecast(tmp_path):
     basket = 'method = "basket"\nforecast = false\nheadline = "inflation"\nweights = {m1 = 1, realgdp = 1}'
     shown = headings_of(tmp_path, basket, 'method = "forecast"\ntarget = "inflation"')
-    assert shown[0] == ("B", "Summary") and ("B", "Track record") in shown and ("A", "Summary") in shown
+    assert shown[0] == ("B", "summary") and ("B", "forecasts") in shown and ("A", "summary") in shown
 
 
 def test_two_baskets_without_a_headline_both_have_their_forecast(tmp_path):
-    assert {("A", "Summary"), ("B", "Summary")} <= set(headings_of(tmp_path, BASKET % "m1", BASKET % "realgdp"))
+    assert {("A", "summary"), ("B", "summary")} <= set(headings_of(tmp_path, BASKET % "m1", BASKET % "realgdp"))
 
 
 def test_several_baskets_are_named_in_their_charts_and_captions(tmp_path):
@@ -206,5 +206,5 @@ def test_several_baskets_are_named_in_their_charts_and_captions(tmp_path):
         assert fan.charts[0].title == f"The basket '{name}', year on year"
         assert outlook.table.note.startswith(f"Forecasts of the basket '{name}' made")
     assert remarks_on(briefing_of(project)) == []
-    edited = project.presentation.with_chart(Spot("even", "Summary", index=0), ChartEdit(title="The basket of 2020"))
+    edited = project.presentation.with_chart(Spot("even", "summary", index=0), ChartEdit(title="The basket of 2020"))
     assert briefing_of(replace(project, presentation=edited)).parts[0].charts[0].title == "The basket of 2020"
