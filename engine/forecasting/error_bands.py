@@ -93,13 +93,3 @@ class Paths:
             below, above = (float(np.ravel(side)[-1]) for side in forecasts.stretch)
             self._spreads[key] = Spreads(float(forecasts.scale[-1]), float(forecasts.freedom[-1]), (below, above))
         return self._spreads[key]
-
-
-def weights_for(horizon: int, kind: str) -> Floats:
-    return np.full(horizon, 1 / horizon) if kind == "average" else np.ones(1)
-
-
-def at_horizon(by_lead: Floats, horizon: int, kind: str) -> Floats:
-    """What is forecast at a horizon, from values whose last axis is the lead."""
-    weights = weights_for(horizon, kind)
-    return by_lead[..., horizon - len(weights) : horizon] @ weights

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.evaluation.comparison import Gain
 from engine.forecasting.components import largest_model
 from engine.forecasting.entries import Entry
 from engine.forecasting.fit import WARM_UP, Fit
@@ -17,7 +18,7 @@ from engine.forecasting.steps_report import (
     warnings_of_latest_extremes,
     warnings_of_steps,
 )
-from engine.forecasting.track_record import RECENT_YEARS, Gain
+from engine.forecasting.track_record import RECENT_YEARS
 from engine.messages import Key, Message, Objection
 from engine.names import without_form
 from engine.phrases import chance_in_words, list_names, list_some

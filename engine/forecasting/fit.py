@@ -5,16 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.evaluation.horizons import weights_for
 from engine.forecasting.components import LARGEST_SIGNAL, Components, forecast_components
 from engine.forecasting.entries import Entry
-from engine.forecasting.error_bands import (
-    FEWEST_ERRORS,
-    FIRST_SCORED,
-    Backtest,
-    Outcomes,
-    Paths,
-    weights_for,
-)
+from engine.forecasting.error_bands import FEWEST_ERRORS, FIRST_SCORED, Backtest, Outcomes, Paths
 from engine.forecasting.inputs import Given, Learnable, Predictors, signals_of, without_unusual_periods
 from engine.forecasting.nowcast.nowcaster import Nowcaster
 from engine.forecasting.nowcast.own_months import own_months_in

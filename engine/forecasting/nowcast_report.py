@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from engine.evaluation.comparison import Gain
 from engine.forecasting.fit import Fit
 from engine.forecasting.nowcast.indicators import Indicator
 from engine.forecasting.nowcast.record import Nowcast, Step
 from engine.forecasting.nowcast.terms import fewest_periods
-from engine.forecasting.track_record import Gain
 from engine.numerics.arrays import Floats, is_constant, runs_of
 from engine.phrases import counted, list_names, list_some
 from engine.results import tabulate

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from engine.forecasting.error_bands import Paths, weights_for
+from engine.evaluation.horizons import weights_for
+from engine.forecasting.error_bands import Paths
 from engine.forecasting.fit import Fit
 from engine.forecasting.judgement import Spread, judged_path
 from engine.forecasting.settings import ResolvedForecast

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from engine.evaluation.comparison import Gain
 from engine.forecasting.fit import Fit
 from engine.forecasting.outside import Outside, Rival
-from engine.forecasting.track_record import Gain
 from engine.phrases import counted
 from engine.results import tabulate
 from engine.results.result import Column, Table

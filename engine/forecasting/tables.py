@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.forecasting.error_bands import at_horizon
+from engine.evaluation.horizons import at_horizon
 from engine.forecasting.findings import predictors_record
 from engine.forecasting.fit import Fit
 from engine.forecasting.inputs import latest_value
@@ -141,6 +141,7 @@ def _accuracy(fit: Fit) -> Table:
     note = (
         "The random walk is the mean of the last year's values. The best simple benchmark is picked with hindsight "
         "from that, the last value, the mean so far and two autoregressions, all with the seasons. "
+        "The p-value allows for that choice. "
         "A ratio below 1 beats it; a p-value above 0.05 means that the difference may be chance, "
         "and an empty one that there are too few forecasts to test."
     )

@@ -1,17 +1,17 @@
 """How the forecast and its components did in the past."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from engine.evaluation.comparison import Gain, p_value_against_the_best
+from engine.evaluation.horizons import at_horizon
 from engine.forecasting.benchmarks import simple_forecasts
 from engine.forecasting.components import LABELS, WEIGHTS, Components
-from engine.forecasting.error_bands import Backtest, at_horizon
+from engine.forecasting.error_bands import Backtest
 from engine.numerics.arrays import Floats, trailing_mean
-from engine.numerics.resampling import SIGNIFICANT
 from engine.numerics.scores import diebold_mariano
 
 RECENT_YEARS = 10
@@ -31,23 +31,6 @@ class Score(NamedTuple):
     rmse_ratio_to_best: float
     recent_rmse_ratio_to_best: float
     p_value_against_best: float
-
-
-class Gain(NamedTuple):
-    rmse_ratio: float
-    p_value: float
-
-    def in_words(self) -> tuple[str, str]:
-        """Its size, and a closing clause on how sure that is."""
-        if math.isnan(self.rmse_ratio):
-            return "no smaller than", ""
-        if abs(self.rmse_ratio - 1) < 0.005:
-            return "the same as", ""
-        size = f"{abs(self.rmse_ratio - 1):.0%} {'smaller' if self.rmse_ratio < 1 else 'larger'} than"
-        if math.isnan(self.p_value):
-            return size, ", on too few forecasts to tell that from chance"
-        is_clear = self.p_value <= SIGNIFICANT
-        return size, ", a difference beyond chance" if is_clear else ", a difference that may be chance"
 
 
 @dataclass(frozen=True)
@@ -139,6 +122,7 @@ class Judge:
     def score(self, benchmarks: Mapping[str, Floats], recent_periods: int) -> Score:
         mean, recent = self.backtest.forecasts.mean, slice(-recent_periods, None)
         errors, best = self.errors(mean), min(benchmarks, key=lambda name: np.sum(self.errors(benchmarks[name]) ** 2))
+        rivals = [self.errors(one) ** 2 for one in benchmarks.values()]
         over_walk, over_best = self.gain_over(self.walk), self.gain_over(benchmarks[best])
         return Score(
             rmse=np.sqrt(np.mean(errors**2)),
@@ -150,5 +134,5 @@ class Judge:
             best_benchmark=best,
             rmse_ratio_to_best=over_best.rmse_ratio,
             recent_rmse_ratio_to_best=self.rmse_ratio(mean, benchmarks[best], recent),
-            p_value_against_best=over_best.p_value,
+            p_value_against_best=p_value_against_the_best(errors**2, rivals, self.horizon),
         )

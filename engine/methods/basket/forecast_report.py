@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from engine.evaluation.horizons import at_horizon
 from engine.forecasting import findings
-from engine.forecasting.error_bands import at_horizon
 from engine.forecasting.outlook import Outlook
 from engine.forecasting.outlook_tables import outlook_tables
 from engine.forecasting.panels import outlook_panels, record_panels

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.forecasting.benchmarks import direct_autoregression
-from engine.forecasting.track_record import Gain
+from engine.evaluation.autoregression import direct_autoregression
+from engine.evaluation.comparison import Gain, p_value_against_the_best
 from engine.methods.bvar.fit import BvarFit
 from engine.numerics.arrays import Floats, trailing_mean
-from engine.numerics.scores import diebold_mariano
 from engine.results import tabulate
 from engine.results.comparing import Section
 from engine.results.result import Chart, Column, Line
@@ -31,7 +30,10 @@ def track_record(fit: BvarFit) -> Section:
         }
         best, losses = min(squares, key=lambda key: squares[key].sum()), (outcomes - own)[origins] ** 2
         ratios = {key: np.sqrt(losses.sum() / one.sum()) if one.any() else np.nan for key, one in squares.items()}
-        gain, periods = Gain(ratios[best], diebold_mariano(losses - squares[best], horizon)), fit.sample.periods
+        gain, periods = (
+            Gain(ratios[best], p_value_against_the_best(losses, squares.values(), horizon)),
+            fit.sample.periods,
+        )
         scores.append(
             {
                 "horizon": horizon,
@@ -77,7 +79,10 @@ def track_record(fit: BvarFit) -> Section:
     tables = {
         "forecasts": tabulate.stack("Track record", past, blocks, note),
         "accuracy": tabulate.stack(
-            "Accuracy", accuracy, scores, f"{note} The best benchmark is picked with hindsight."
+            "Accuracy",
+            accuracy,
+            scores,
+            f"{note} The best benchmark is picked with hindsight, and its p-value allows for that.",
         ),
     }
     panels = []

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import InputError
+from engine.evaluation.comparison import p_value_against_the_best
 from engine.messages import Key
 from engine.methods.dma.comparison import Contest, Factors
 from engine.methods.dma.settings import BENCHMARKS, SIMPLE_BENCHMARKS, ResolvedDma
@@ -113,16 +114,8 @@ def _standings(sample: Sample, settings: ResolvedDma, contest: Contest, names: l
         gains={name: np.cumsum(standard - losses(contest.entrants[name].mean)) for name in names},
         sensitivity={factors: losses(mean).mean() / standard.mean() for factors, mean in contest.sensitivity.items()},
         best_simple=best,
-        p_value=_against_the_best(losses(contest.entrants["dma"].mean), list(simple.values()), design.horizon),
+        p_value=p_value_against_the_best(losses(contest.entrants["dma"].mean), list(simple.values()), design.horizon),
     )
-
-
-def _against_the_best(own: Floats, simple: list[Floats], horizon: int) -> float:
-    """To be better than the best is to be better than each. To be worse than it is one of several chances to lose."""
-    best = min(simple, key=np.mean)
-    if own.mean() < best.mean():
-        return float(np.max([diebold_mariano(own - other, horizon) for other in simple]))
-    return float(np.minimum(len(simple) * diebold_mariano(own - best, horizon), 1))
 
 
 def _score(
