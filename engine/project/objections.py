@@ -39,10 +39,12 @@ def _idle_judgement(project: Project, name: str, result: Result, leads: list[str
         yield f"The judgement for {list_some(blank)} has no figure, and so no effect."
     earlier = [one.study.analyses[name] for one in project.rounds if one.study and name in one.study.analyses]
     seen = {entry.ordinal for one in earlier for entry in getattr(one.settings, grid.key, ())}
-    if late := [one.period for one in entries if one.ordinal < forecast.first_beyond_data and one.ordinal not in seen]:
+    late = [one.period for one in entries if one.ordinal < forecast.first_beyond_data and one.ordinal not in seen]
+    if late and all(one.study for one in project.published_rounds):  # A damaged round may have had them.
         yield (
             f"The judgement for {list_some(late)} is new, but the data already have that period, so it cannot add to "
-            "it. It is taken for a one-off in the outcome, and moves the forecast the other way. Check the period."
+            "it. If the outcome shows such a step, that is taken for a one-off, which moves the forecast the other "
+            "way. Otherwise the entry has no effect. Check the period."
         )
     anchor, pull = getattr(analysis.settings, "anchor", None), getattr(analysis.settings, "anchor_pull", 1)
     if pull != 1 and (anchor is None or not pull):
@@ -57,7 +59,4 @@ def _old_files(project: Project, name: str) -> Iterator[str]:
     }
     for table, source in left_behind(earlier.sources if earlier else {}, project.study.sources).items():
         if table in used:
-            yield (
-                f"{f'The table {table!r}' if table else 'The main table'} is still read from '{source.label}', though "
-                "the rest of that workbook has moved to another file."
-            )
+            yield f"The table '{table}' is still read from '{source.label}', though the main data have left that file."

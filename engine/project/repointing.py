@@ -21,23 +21,36 @@ def repointed(
 
     `held` has the tables that were read already.
     """
-    moved = {}
-    for given, file in files.items():
+    for given in files:
         if given != MAIN and given not in sources:
             raise InputError(f"There is no further table called '{given}'. {suggest(given, filter(None, sources))}")
-        old = sources.get(given, Source())
-        moved[given] = _on_its_sheet(replace(old, file=file, text=None), note)
-        for name, source in sources.items():
-            if name in files or not (old.file and source.file and same_name(old.file, source.file)):
-                continue
-            new, sheet = replace(source, file=file), _sheet_of(source, held.get(name))
-            # With its old file gone, a table that names no sheet can only follow the main one.
-            if find_name(sheet, open_book(new).sheet_names) if sheet else sheet == "" or given == MAIN:
-                moved[name] = new
-            else:
-                lacking = f"'{new.label}' has no sheet '{sheet}'" if sheet else "The main table names no sheet"
-                note(f"{lacking}, so that is still read from '{source.label}'.")
+    moved = {
+        name: _on_its_sheet(replace(sources.get(name, Source()), file=file, text=None), note)
+        for name, file in files.items()
+    }
+    for name, source in sources.items():
+        if name in files or not source.file:
+            continue
+        fellows = [given for given in files if _is_on(sources.get(given), source.file)]
+        leader = MAIN if MAIN in fellows or not fellows else fellows[0]
+        if leader not in files or same_name(files[leader], source.file):
+            continue
+        new, sheet = replace(source, file=files[leader]), _sheet_of(source, held.get(name))
+        has_its_sheet = bool(sheet and find_name(sheet, open_book(new).sheet_names))
+        if not fellows:
+            if has_its_sheet and source.sheet:
+                note(f"'{new.label}' has a sheet '{sheet}' too, but that is still read from '{source.label}'.")
+        # With its old file gone, a table that names no sheet can only follow the main one.
+        elif has_its_sheet or sheet == "" or (sheet is None and leader == MAIN):
+            moved[name] = new
+        else:
+            lacking = f"'{new.label}' has no sheet '{sheet}'" if sheet else "The table names no sheet"
+            note(f"{lacking}, so that is still read from '{source.label}'.")
     return moved
+
+
+def _is_on(source: Source | None, file: str | None) -> bool:
+    return bool(source and source.file and file and same_name(source.file, file))
 
 
 def _sheet_of(source: Source, held: Data | None) -> str | None:
@@ -55,7 +68,7 @@ def _on_its_sheet(source: Source, note: Note) -> Source:
     alike = [one for one in sheets if name_key(source.sheet) in name_key(one)] if len(sheets) > 1 else sheets
     if len(sheets) > 1 and len(alike) != 1:
         return source  # Reading it lists the sheets.
-    instead = next(filter(None, alike), None)
+    instead = next((one for one in alike if one != source.label), None)  # A text file's one sheet has its name.
     note(
         f"'{source.label}' has no sheet '{source.sheet}', so {f'{instead!r} is' if instead else 'its cells are'} read."
     )
@@ -63,14 +76,6 @@ def _on_its_sheet(source: Source, note: Note) -> Source:
 
 
 def left_behind(before: Mapping[str, Source], now: Mapping[str, Source]) -> dict[str, Source]:
-    """The tables that are still on a workbook which another of its tables has left."""
-
-    def is_on(source: Source | None, file: str | None) -> bool:
-        return bool(source and source.file and file and same_name(source.file, file))
-
-    return {
-        name: source
-        for name, source in now.items()
-        if is_on(before.get(name), source.file)
-        and any(is_on(before.get(other), source.file) and not is_on(now[other], source.file) for other in now)
-    }
+    """The tables that are still on the workbook which the main one has left."""
+    old = before.get(MAIN, Source()).file
+    return {} if _is_on(now.get(MAIN), old) else {name: one for name, one in now.items() if _is_on(one, old)}

@@ -46,7 +46,7 @@ _DATA = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.xml *.csv *.tsv *.txt"
 _DATA_FILES = f"Workbooks and text files ({_DATA});;All files (*)"
 _OPENABLE_FILES = f"Data, projects and analysis files ({_DATA} *{SUFFIX} *.toml);;All files (*)"
 _PROJECTS = "MacroDrift projects"
-_REFUSED_ENTRY = "An entry that you have typed cannot be used, and is not in the project. It is marked where it stands."
+_REFUSED_ENTRY = "An entry that you have typed cannot be used, and is not in the project."
 _NO_CELLS = "The clipboard holds no cells. Copy the table in Excel, with its periods and headings, and try again."
 
 

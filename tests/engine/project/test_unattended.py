@@ -11,9 +11,11 @@ from engine import cli
 from engine.project import editing
 from engine.project.objections import objections_to
 from engine.project.project import Project
+from engine.project.repointing import repointed
 from engine.project.rounds import publish
 from engine.project.storage import load_project
 from engine.study.analysis_file import parse_study
+from engine.study.study import Source
 from tests.helpers import REFERENCE, WORK, table
 
 
@@ -37,6 +39,7 @@ def test_every_table_of_a_workbook_follows_it_unless_it_is_pointed_elsewhere(com
     assert files_after(command, march, file, june)[0] == ["june.xlsx", "june.xlsx"]
     assert files_after(command, march, file, june, f"oil={other}")[0] == ["june.xlsx", "a=b.xlsx"]
     assert files_after(command, march, file, other)[0] == ["a=b.xlsx", "a=b.xlsx"]
+    assert files_after(command, march, file, f"oil={other}")[0] == ["a=b.xlsx", "a=b.xlsx"]
     assert "Did you mean 'oil'?" in command("run", march / file, "--data", f"oill={june}")[2]
 
 
@@ -45,6 +48,14 @@ def test_a_sheet_that_the_new_file_lacks_stays_where_it_was_with_a_note(command,
     files, said = files_after(command, march, "p.macrodrift", march / "prices.xlsx")
     assert files == ["prices.xlsx", "march.xlsx"] and "has no sheet 'Oil'" in said
     assert "'oil' is still read from 'march.xlsx'" in str(objections_to(load_project(march / "q.macrodrift")))
+    assert "has a sheet 'Oil' too" in files_after(command, march, "q.macrodrift", march / "june.xlsx")[1]
+
+
+@pytest.mark.parametrize("order", [("", "oil"), ("oil", "")])
+def test_a_table_that_is_not_named_follows_the_main_file_whatever_the_order(march, order):
+    sources = {name: Source(file=str(march / "march.xlsx"), sheet="Oil") for name in ("", "oil", "third")}
+    files = {name: str(shutil.copy(march / "june.xlsx", march / f"new{name}.xlsx")) for name in order}
+    assert repointed(files, sources, {}, pytest.fail)["third"].label == "new.xlsx"
 
 
 @pytest.mark.parametrize("file", ["a.toml", "p.macrodrift"])
@@ -64,7 +75,8 @@ def test_a_table_can_be_pointed_at_a_renamed_sheet_or_a_text_file(command, march
         for sheet, frame in sheets.items():
             frame.to_excel(book, sheet_name=f"{sheet} 2025", index=False)
     files, said = files_after(command, march, "p.macrodrift", f"oil={march / name}")
-    assert files == ["march.xlsx", name] and "has no sheet 'Oil', so " in said
+    assert files == ["march.xlsx", name] and not objections_to(load_project(march / "q.macrodrift"))
+    assert f"has no sheet 'Oil', so {'its cells are' if name == 'oil.csv' else repr('Oil 2025')}" in said
 
 
 @pytest.mark.parametrize("flag", ["--refresh", "--rerun"])
