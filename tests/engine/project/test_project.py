@@ -29,7 +29,7 @@ from tests.engine.reading.sheets import with_part_changed
 from tests.helpers import REFERENCE, each_example, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
-VERSION_1, VERSION_2, VERSION_3 = (Path(__file__).parent / f"format_{number}" for number in (1, 2, 3))
+VERSION_1, VERSION_2, VERSION_3, VERSION_4 = (Path(__file__).parent / f"format_{number}" for number in (1, 2, 3, 4))
 
 
 def project_on(frame, folder):
@@ -107,6 +107,17 @@ def assert_holds(results, expected):
         for key, (rows, total) in expected[name]["tables"].items():
             frame = table(result, key)
             assert (len(frame), frame.select_dtypes("number").sum().sum()) == pytest.approx((rows, total))
+
+
+def test_the_project_of_format_4_opens_whole_with_its_pins_and_its_new_base(monkeypatch):
+    """Never regenerate these files: they stand for what users have saved."""
+    forbid_running(monkeypatch)
+    project = load_project(VERSION_4 / "saved.macrodrift")
+    assert_holds(project.all_results(), json.loads((VERSION_4 / "contents.json").read_text("utf-8")))
+    parts, result = briefing_of(project).parts, project.outcomes["F"].result
+    assert parts[0].charts[0].title == "Our fan" and parts[-1].spot.panel_in(result).variant == "1 quarter ahead"
+    assert result.forecast.estimated == (2009 * 4 + 2,) and project.presentation.deleted_analyses == ("F!",)
+    assert [one.name for one in project.published_rounds] == ["June"]
 
 
 def test_the_project_of_format_3_opens_whole_with_its_briefing(monkeypatch, command, tmp_path):
