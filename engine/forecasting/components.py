@@ -1,4 +1,8 @@
-"""The forecasts that are combined. Each is a matrix (origin, lead from 1), made from the data up to each origin."""
+"""The forecasts that are combined. Each is a matrix (origin, lead from 1), made from the data up to each origin.
+
+The recipe is this project's own. Its constants were chosen on US, Brazilian and Iranian data (docs/validation.md), and
+have no derivation. The random walk is the mean of the last year (Atkeson and Ohanian 2001).
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -29,13 +33,30 @@ LABELS = {
 }
 WEIGHTS = {name: (1 if name == "random_walk" else 2) / 9 for name in LABELS}
 _FAST, _SLOW, _ANCHOR = 0.25, 2.0, 10.0  # half-lives in years
-_FIRST_ROWS = 4
+_FIRST_ROWS = 4  # that a DMA learns from before it forecasts
 LARGEST_SIGNAL = 3  # standard deviations
+
+# A predictor's signal: half-lives in years.
+_SIGNAL_TREND_YEARS = 5
+_SIGNAL_SCALE_YEARS = 10
+
+# The fading trend. The quicker a distance arises, the sooner it fades.
+_LAST_VALUE_KEPT = 0.3  # of the last value's distance from the fast trend, in each period, whatever its length
+_FAST_KEPT = 0.9  # of the fast trend's distance from the slow one, which then halves every year
+_SLOW_FADING_YEARS = 2  # the half-life of the slow trend's distance from the anchor
+
+_LARGEST_ROOT = 0.99  # of the AR(2), so that its forecasts return to the mean
+
+# The DMAs measure distances in units of their recent size, and limit them.
+_SIZE_YEARS = 5  # a half-life
+_LARGEST_SIZE = 3  # standard deviations of the last three years
+_LARGEST_REGRESSOR = 10
+_LARGEST_TARGET = 5
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Tuning:
-    """α, λ and κ are per quarter."""
+    """Holds one DMA's settings. α, λ and κ are per quarter."""
 
     alpha: float
     forgetting: float
@@ -52,33 +73,48 @@ _DMAS = {
 
 @dataclass(frozen=True, eq=False)
 class Components:
+    """Holds the five forecasts, each with its seasons."""
+
     forecasts: Mapping[str, Floats]
     effects: Floats  # (lead, predictor): what one unit of each signal adds to the combination at the last origin
     seasons: Floats  # (origin, lead from 0)
 
     @property
     def combined(self) -> Floats:
+        """Return the weighted mean of the five, in which the random walk counts half as much as each other one."""
         return np.sum([WEIGHTS[name] * matrix for name, matrix in self.forecasts.items()], axis=0)
 
 
 def signal_of(values: Floats, per_year: int) -> Floats:
-    """A predictor's recent distance from its moving trend, in its own standard deviations; 0 before it starts."""
-    signal, start = np.zeros(len(values)), int(np.isnan(values).sum())
+    """Turn a predictor into its signal: its recent distance from its trend, in standard deviations within ±3.
+
+        recent   = the moving mean of the values less their seasons, with a half-life of half a quarter
+        distance = recent − the moving mean of recent
+        signal   = distance / √(the moving mean of distance²)
+
+    The signal is 0 before the predictor starts.
+    """
+    signal = np.zeros(len(values))
+    start = int(np.isnan(values).sum())
     if start < len(values):
-        own = values[start:] - values[start]
-        recent = moving_mean(own - seasonal_factors(own, per_year, 0)[:, 0], per_year / 8)
-        distance = recent - moving_mean(recent, 5 * per_year)
-        signal[start:] = in_units_of(distance, np.sqrt(moving_mean(distance**2, 10 * per_year)), LARGEST_SIGNAL)
+        from_first = values[start:] - values[start]
+        recent = moving_mean(from_first - seasonal_factors(from_first, per_year, 0)[:, 0], per_year / 8)
+        distance = recent - moving_mean(recent, _SIGNAL_TREND_YEARS * per_year)
+        scale = np.sqrt(moving_mean(distance**2, _SIGNAL_SCALE_YEARS * per_year))
+        signal[start:] = in_units_of(distance, scale, LARGEST_SIGNAL)
     return signal
 
 
 def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, progress: Progress) -> Components:
+    """Take the seasons out of `y`, make the five forecasts from every origin, and put the seasons back."""
     seasons = seasonal_factors(y, per_year, leads)
     adjusted = y - seasons[:, 0]
-    forecasts, effects, gaps = {}, np.zeros((leads, signals.shape[1])), _gaps(adjusted, per_year, leads)
+    gaps = _gaps(adjusted, per_year, leads)
+    forecasts = {}
+    effects = np.zeros((leads, signals.shape[1]))
     for index, (name, tuning) in enumerate(_DMAS.items()):
-        forecasts[name], own = _dma(gaps, signals, per_year, tuning, progress.part(index, len(_DMAS)))
-        effects += WEIGHTS[name] * own
+        forecasts[name], dma_effects = _dma(gaps, signals, per_year, tuning, progress.part(index, len(_DMAS)))
+        effects += WEIGHTS[name] * dma_effects
     forecasts["fading_trend"] = _fading_trend(without_outliers(adjusted, per_year), per_year, leads)
     forecasts["autoregression"] = _autoregression(adjusted, per_year, leads)
     forecasts["random_walk"] = trailing_mean(y, per_year)[:, None]
@@ -86,44 +122,56 @@ def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, p
 
 
 def _trends(values: Floats, per_year: int) -> list[Floats]:
+    """Return the fast trend, the slow trend and the anchor. The last two are held near the recent level."""
     fast, *slower = (values[0] + moving_mean(values - values[0], years * per_year) for years in (_FAST, _SLOW, _ANCHOR))
     return [fast, *within_reach(np.array(slower), values, per_year)]
 
 
 def _fading_trend(values: Floats, per_year: int, leads: int) -> Floats:
-    """Three exponential smoothers. The distance of each from the next slower one fades, the quicker ones sooner."""
+    """Forecast from three exponential smoothers, each of which fades into the next slower one."""
     return _faded(values, _trends(values, per_year), per_year, leads)
 
 
 def extrapolated(values: Floats, per_year: int, leads: int) -> Floats:
-    """The fading trend without its limits, and so linear in the values."""
+    """Forecast by the fading trend without its limits, and so linearly in the values."""
     trends = [moving_mean(values, years * per_year) for years in (_FAST, _SLOW, _ANCHOR)]
     return _faded(values, trends, per_year, leads)
 
 
 def _faded(values: Floats, trends: list[Floats], per_year: int, leads: int) -> Floats:
+    """Let each distance fade with the lead l, for f periods a year.
+
+    forecast(l) = anchor + 0.5^(l/2f) (slow − anchor) + 0.9 × 0.5^(l/f) (fast − slow) + 0.3^l (value − fast)
+    """
     fast, slow, anchor = trends
     lead = np.arange(1, leads + 1)
     fading = [
-        (slow - anchor, 0.5 ** (lead / (2 * per_year))),
-        (fast - slow, 0.9 * 0.5 ** (lead / per_year)),
-        (values - fast, 0.3**lead),
+        (slow - anchor, 0.5 ** (lead / (_SLOW_FADING_YEARS * per_year))),
+        (fast - slow, _FAST_KEPT * 0.5 ** (lead / per_year)),
+        (values - fast, _LAST_VALUE_KEPT**lead),
     ]
     return anchor[:, None] + sum(np.outer(distance, share) for distance, share in fading)
 
 
 def _autoregression(values: Floats, per_year: int, leads: int) -> Floats:
-    """An AR(2) on all data so far, iterated towards their mean. Explosive roots are pulled in to 0.99."""
-    count, y = len(values), values - values[0]
+    """Fit an AR(2) by least squares to all data so far, and iterate it towards their mean m.
+
+        y(t) − m = s a₁ (y(t−1) − m) + s² a₂ (y(t−2) − m),    s = min(0.99 / the largest root's modulus, 1)
+
+    m is held near the recent level. The first eight origins have too few rows, and forecast m.
+    """
+    count = len(values)
+    y = values - values[0]
     means = within_reach(np.cumsum(y) / np.arange(1, count + 1), y, per_year)
     rows = np.column_stack([y[1:-1], y[:-2], y[2:]])
-    sums, seen = np.cumsum(rows, axis=0), np.arange(1, len(rows) + 1)[:, None, None]
+    sums = np.cumsum(rows, axis=0)
+    seen = np.arange(1, len(rows) + 1)[:, None, None]
     moments = (np.cumsum(rows[:, :, None] * rows[:, None], axis=0) - sums[:, :, None] * sums[:, None] / seen)[6:]
     coefficients = np.zeros((count, 2))
     coefficients[8:] = (np.linalg.pinv(moments[:, :2, :2], 1e-10) @ moments[:, :2, 2:])[:, :, 0]
     first, second = coefficients.T
     root = np.abs((np.abs(first) + np.sqrt(first**2 + 4 * second + 0j)) / 2)
-    shrink = 0.99 / np.maximum(root, 0.99)
+    shrink = _LARGEST_ROOT / np.maximum(root, _LARGEST_ROOT)
     path = [np.append(0, y[:-1]) - means, y - means]
     for _ in range(leads):
         path.append(first * shrink * path[-1] + second * shrink**2 * path[-2])
@@ -132,39 +180,51 @@ def _autoregression(values: Floats, per_year: int, leads: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class _Gaps:
-    """Distances from the slow trend, in units of their recent size."""
+    """Holds what the DMAs regress: distances between the values and their trends, in units of their recent size."""
 
     slow: Floats
     size: Floats
-    own: list[Floats]  # the regressors that every model has
+    regressors: list[Floats]  # those that every model has
     targets: Floats  # (origin, lead from 1)
 
 
 def _gaps(values: Floats, per_year: int, leads: int) -> _Gaps:
     fast, slow, anchor = _trends(values, per_year)
-    size = np.sqrt(moving_mean(np.append(np.nan, values[1:] - slow[:-1]) ** 2, 5 * per_year))
-    size = np.minimum(size, 3 * recent_level(values, per_year)[1])
+    size = np.sqrt(moving_mean(np.append(np.nan, values[1:] - slow[:-1]) ** 2, _SIZE_YEARS * per_year))
+    size = np.minimum(size, _LARGEST_SIZE * recent_level(values, per_year)[1])
     size[0] = size[1]  # Row 0 is learnt from only once row 1 is known.
-    own = [in_units_of(gap, size, 10) for gap in (values - fast, fast - slow, anchor - slow)]
+    regressors = [in_units_of(gap, size, _LARGEST_REGRESSOR) for gap in (values - fast, fast - slow, anchor - slow)]
     coming = sliding_window_view(np.append(values[1:], np.full(leads, np.nan)), leads)
-    return _Gaps(slow, size, own, in_units_of(coming - slow[:, None], size[:, None], 5))
+    return _Gaps(slow, size, regressors, in_units_of(coming - slow[:, None], size[:, None], _LARGEST_TARGET))
 
 
 def _dma(gaps: _Gaps, signals: Floats, per_year: int, tuning: _Tuning, progress: Progress) -> tuple[Floats, Floats]:
-    """DMA on the distance from the slow trend, directly for each lead."""
-    (count, predictors), leads = signals.shape, gaps.targets.shape[1]
-    own = [np.ones(count), *gaps.own] if tuning.has_constant else gaps.own
-    options, z = _options_for(tuning, predictors, per_year), np.column_stack([*own, signals])
-    distances, effects = np.zeros((count, leads)), np.zeros((leads, predictors))
+    """Forecast the distance from the slow trend by dynamic model averaging, directly for each lead l.
+
+        (y(t+l) − slow(t)) / size(t) = θ(t)' z(t) + error
+
+    z has the regressors that every model has, and any subset of the signals (Raftery, Kárný and Ettler 2010; Koop and
+    Korobilis 2012). Also returns what a unit of each signal adds at the last origin (lead, predictor).
+    """
+    count, predictors = signals.shape
+    leads = gaps.targets.shape[1]
+    common = [np.ones(count), *gaps.regressors] if tuning.has_constant else gaps.regressors
+    options = _options_for(tuning, predictors, per_year)
+    z = np.column_stack([*common, signals])
+    distances = np.zeros((count, leads))
+    effects = np.zeros((leads, predictors))
     if predictors:
         for lead in range(1, leads + 1):
             y = gaps.targets[:, lead - 1].copy()
-            design = Design(lead, _FIRST_ROWS, first_period=0, y=y, z=z, regressors=(), own=len(own), kept=len(own))
+            design = Design(
+                lead, _FIRST_ROWS, first_period=0, y=y, z=z, regressors=(), own=len(common), kept=len(common)
+            )
             averaged = Averager(design, options).as_set(progress.part(lead - 1, leads))
             distances[design.forecast_rows, lead - 1] = averaged.dma.mean
-            effects[lead - 1] = averaged.coefficients[-1, len(own) :] * gaps.size[-1]
+            effects[lead - 1] = averaged.coefficients[-1, len(common) :] * gaps.size[-1]
     else:  # one model, and so nothing to average
-        prior, work = tuning.prior_variance, np.zeros((len(own) + 3, len(own)))
+        prior = tuning.prior_variance
+        work = np.zeros((len(common) + 3, len(common)))
         drifting_regressions(
             gaps.targets, z, options.lambdas[0], options.kappa, prior, VARIANCE_CEILING * prior, work, distances
         )
@@ -173,7 +233,7 @@ def _dma(gaps: _Gaps, signals: Floats, per_year: int, tuning: _Tuning, progress:
 
 
 def _options_for(tuning: _Tuning, predictors: int, per_year: int) -> Options:
-    """The discount factors are tuned per quarter."""
+    """Convert the discount factors from a quarter to the data's period. A year counts as only two quarters."""
     quarters = min(4 / per_year, 2)
     return Options(
         alpha=tuning.alpha**quarters,
@@ -186,7 +246,7 @@ def _options_for(tuning: _Tuning, predictors: int, per_year: int) -> Options:
 
 
 def largest_model(predictors: int) -> int:
-    """Keeps the number of models in the thousands."""
+    """Return the most predictors that one model may have, so that the number of models stays in the thousands."""
     if predictors <= 12:
         return predictors
     if predictors <= 30:

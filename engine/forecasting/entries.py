@@ -18,6 +18,8 @@ _FIXING = ("set", "year_on_year", "index")  # each of these says what the period
 
 @dataclass(frozen=True, kw_only=True)
 class Entry(Settings):
+    """Holds the user's judgement on one period: points to add, or the figure itself."""
+
     period: str = setting("", "Period", "As in 2025-04 or 2025Q2.", role="period")
     add: float | None = setting(
         None,
@@ -53,12 +55,12 @@ class Entry(Settings):
 
     @property
     def fixed_by(self) -> str:
-        """The key that says what the figure is, if one does."""
+        """Return the key that says what the figure is, or "" if none does."""
         values = self.set_, self.year_on_year, self.index
         return next((key for key, value in zip(_FIXING, values, strict=True) if value is not None), "")
 
     def with_level(self, series: str | None, rescaled: Rescaler) -> Self:
-        """With its index, if it has one, on the base that `series` has now."""
+        """Return the entry with its index, if it has one, on the base that `series` has now."""
         return replace(self, index=rescaled(series, self.index, self.ordinal)) if self.index and series else self
 
     @property
@@ -88,7 +90,7 @@ def _mention(key: str) -> Key:
 
 
 def faults_of(entries: Sequence[Entry], forecast: Forecast) -> dict[int, InputError]:
-    """By each entry's place in the list. Of two that conflict, the later is at fault.
+    """Find the entries that cannot be used, by their places in the list. Of two that conflict, the later is at fault.
 
     Of `forecast` only the clock, the units and the length count. An entry for a period of the data is retired.
     """
@@ -113,6 +115,7 @@ def _wrong_clock(entry: Entry, forecast: Forecast) -> InputError | None:
 
 
 def wrong_kind(entry: Entry, forecast: Forecast) -> InputError | None:
+    """Return the error, if the entry gives its figure in a form that this target cannot take."""
     name, key = forecast.history.name, entry.fixed_by
     if forecast.rate is None and key in ("year_on_year", "index"):
         return InputError(_mention(key), f" cannot be used, since '{name}' is not known to be a rate of inflation.")
@@ -127,7 +130,10 @@ def wrong_kind(entry: Entry, forecast: Forecast) -> InputError | None:
 
 
 def _conflict(entry: Entry, earlier: Sequence[Entry]) -> InputError | None:
-    """Several additions to one period add up. A figure that is fixed admits nothing else, unless it is known."""
+    """Return the error, if the entry conflicts with an earlier one for its period.
+
+    Several additions to one period add up. A figure that is fixed admits nothing else, unless it is known.
+    """
     for other in earlier:
         both_act = entry.key_in_use and other.key_in_use
         fixing = [one for one in (entry, other) if one.fixed_by]
@@ -157,7 +163,7 @@ def _out_of_reach(entries: Mapping[int, Entry], forecast: Forecast) -> dict[int,
 
 
 def figures_by_column(forecast: Forecast, ordinal: int) -> dict[str, str]:
-    """What each way of fixing a figure would show for this period, as things stand."""
+    """Return what each way of fixing a figure would show for this period, as things stand."""
     views = {
         "set": forecast.on_period_before() if forecast.rate else forecast.by_period(),
         "year_on_year": forecast.year_on_year(),

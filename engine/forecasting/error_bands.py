@@ -15,12 +15,14 @@ FIRST_SCORED = 2  # origins before this one have seen next to nothing
 FEWEST_ERRORS = 8
 _WIDEST = 2  # recent standard deviations
 _HALF_LIFE = 4  # years
+_SHORTEST_HALF_LIFE = 8  # periods
+_ERRORS_PER_HALF_LIFE = 2.9  # Exponential weights are worth (Σw)²/Σw² equal ones, which is 2/ln 2 half-lives' worth.
 _LESS_BELOW, _MORE_ABOVE = 0.12, 0.28  # from two years ahead
 
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """One quantity's forecast from every origin, and its outcome where that is known."""
+    """Holds one quantity's forecast from every origin, and its outcome where that is known."""
 
     forecasts: Forecasts
     actual: Floats
@@ -32,12 +34,14 @@ class Backtest:
 
 
 class Outcomes(NamedTuple):
+    """Holds a series and the forecasts that were made of it."""
+
     values: Floats
     forecasts: Floats  # of those values: (origin, lead from 1)
 
 
 class Spreads(NamedTuple):
-    """Of one quantity's Student t, at the last origin."""
+    """Describes one quantity's Student t at the last origin."""
 
     scale: float
     freedom: float
@@ -45,12 +49,14 @@ class Spreads(NamedTuple):
 
 
 class Paths:
-    """History and forecasts side by side, so that any average over past and coming periods has a track record."""
+    """Sets history and forecasts side by side, so that any average over past and coming periods has a track record."""
 
     def __init__(self, actual: Outcomes, usual: Outcomes, alarm: Alarm, is_skewed: bool) -> None:
-        """`usual` is `actual` without its unusual periods and its judged steps. The bands learn from that."""
-        self._per_year, self.leads = alarm.per_year, actual.forecasts.shape[1]
-        self._alarm, self._is_skewed = alarm, is_skewed
+        """The bands learn from `usual`, which is `actual` without its unusual periods and its judged steps."""
+        self._per_year = alarm.per_year
+        self.leads = actual.forecasts.shape[1]
+        self._alarm = alarm
+        self._is_skewed = is_skewed
         self._behind = behind = 2 * self._per_year
         self._actual, usual_windows = (
             sliding_window_view(np.pad(values, (behind - 1, self.leads), constant_values=np.nan), behind + self.leads)
@@ -62,7 +68,13 @@ class Paths:
         self._expected = np.hstack([self._actual[:, :behind], actual.forecasts])
 
     def backtest(self, weights: Floats, last: int) -> Backtest:
-        """For the weighted sum of the periods up to lead `last`. Lead 0 is the origin."""
+        """Forecast a weighted sum of the periods up to lead `last` from every origin, with a Student t around it.
+
+        Lead 0 is the origin. The rule is this project's own. From the n errors of that sum that are known by then:
+
+            scale   = min(√(moving mean of error²), 2 × the recent standard deviation × Σ coming periods' weights)
+            freedom = 2 + min(n, 2.9 × the half-life) / √last
+        """
         columns = slice(self._behind + last - len(weights), self._behind + last)
         mean, actual = self._expected[:, columns] @ weights, self._actual[:, columns] @ weights
         unknown = weights[max(len(weights) - last, 0) :]
@@ -71,21 +83,24 @@ class Paths:
         errors = np.append(np.full(last, np.nan), errors[:-last])  # now dated by when each became known
         # Errors from a high inflation that has ended would otherwise widen the bands for decades.
         widest = np.where(self._calm > 0, _WIDEST * self._calm * unknown.sum(), np.inf)
-        half_life = max(_HALF_LIFE * self._per_year, 8)
+        half_life = max(_HALF_LIFE * self._per_year, _SHORTEST_HALF_LIFE)
         # Overlapping errors say less than as many separate ones, so the t has fewer degrees of freedom.
-        known = np.minimum(np.cumsum(~np.isnan(errors)), 2.9 * half_life)
+        known = np.minimum(np.cumsum(~np.isnan(errors)), _ERRORS_PER_HALF_LIFE * half_life)
         freedom = 2 + known / np.sqrt(last)
         scale = np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest)
         forecasts = self._alarm.widened(Forecasts(mean, scale, freedom, stretch=self._skew(last)), unknown, last)
         return Backtest(forecasts, actual, FIRST_SCORED + FEWEST_ERRORS - 1 + last)
 
     def _skew(self, last: int) -> tuple[float, float]:
-        """A country's own past holds too few surges to learn their size from, so the skew is the same for all."""
+        """Return the factors on the lower and the upper half of a band, which grow with √lead for two years.
+
+        A country's own past holds too few surges to learn their size from, so the skew is the same for all.
+        """
         share = min(last / (2 * self._per_year), 1) ** 0.5 if self._is_skewed else 0
         return 1 - _LESS_BELOW * share, 1 + _MORE_ABOVE * share
 
     def latest_spread(self, weights: Floats, last: int) -> Spreads:
-        """The spread at the last origin. Remembered, since judgement asks again and again."""
+        """Return the spread at the last origin. It is remembered, since judgement asks again and again."""
         key = weights.tobytes(), last
         if key not in self._spreads:
             forecasts = self.backtest(weights, last).forecasts

@@ -31,6 +31,8 @@ _YEARS_AHEAD = 2
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """Holds the model's forecast, its bands and its track record, before any judgement on coming periods."""
+
     sample: Sample
     settings: ResolvedForecast
     given: Given
@@ -59,7 +61,7 @@ class Fit:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """The forecasts from every origin, without bands."""
+    """Holds the forecasts from every origin, without bands."""
 
     learnable: Learnable
     signals: Floats
@@ -71,20 +73,28 @@ class Points:
 
 
 def leads_for(sample: Sample, settings: ResolvedForecast) -> int:
+    """Return how many periods to forecast: two years if the sample allows, and at least the longest horizon."""
     return max(*settings.horizons, min(_YEARS_AHEAD * sample.frequency.per_year, len(sample.span) - WARM_UP))
 
 
 def point_forecasts(
     sample: Sample, settings: ResolvedForecast, given: Given, steps: Steps, leads: int, progress: Progress
 ) -> Points:
-    y, per_year, predictors = sample.values[settings.target], sample.frequency.per_year, given.predictors
-    learnable, rate = without_unusual_periods(sample, given, settings, steps), steps.rate
-    usual, signals = learnable.target, signals_of(sample, predictors, learnable, supposed={})
+    """Forecast from every origin: combine the five models, and then add the nowcast and the outside forecasts."""
+    y = sample.values[settings.target]
+    per_year = sample.frequency.per_year
+    predictors = given.predictors
+    rate = steps.rate
+    learnable = without_unusual_periods(sample, given, settings, steps)
+    usual = learnable.target
+    signals = signals_of(sample, predictors, learnable, supposed={})
     components = forecast_components(usual, signals, per_year, leads, progress.part(0, 1, "Forecasting"))
-    alone, closing = None, Progress(lambda *_: progress.update(1))
+    closing = Progress(lambda *_: progress.update(1))
+    alone = None
     if predictors:
         alone = forecast_components(usual, signals[:, :0], per_year, leads, closing).combined
-    combined, nowcast, outside = components.combined, None, None
+    combined = components.combined
+    nowcast, outside = None, None
     if settings.indicators:
         baseline = Baseline(sample.span, per_year, steps.taken_from(y), learnable.in_target, combined, rate)
         nowcast = _nowcast(baseline, combined if alone is None else alone, given, sample, settings, closing)
@@ -99,6 +109,8 @@ def point_forecasts(
 def judged_steps(
     sample: Sample, settings: ResolvedForecast, given: Given, past: Forecast, entries: Sequence[Entry]
 ) -> Steps:
+    """Size the steps that retired entries stand for, against the whole model's one-step forecasts."""
+
     def one_step(steps: Steps) -> Floats:
         return point_forecasts(sample, settings, given, steps, sample.frequency.per_year, Progress()).combined[:, 0]
 
@@ -108,14 +120,20 @@ def judged_steps(
 
 
 def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank: Forecast, points: Points) -> Fit:
-    """`blank` has the history and its units."""
-    y, per_year, predictors = sample.values[settings.target], sample.frequency.per_year, given.predictors
+    """Add bands, a track record and the predictors' contributions to the point forecasts.
+
+    `blank` has the history and its units, and no path yet.
+    """
+    y = sample.values[settings.target]
+    per_year = sample.frequency.per_year
+    predictors = given.predictors
     learnable, signals, components, combined = points.learnable, points.signals, points.components, points.combined
     usual = learnable.target
     ahead = combined - learnable.steps.put_back(components.combined)
 
     # The forecast is linear in the last signals, and nothing that was learnt depends on them.
-    contributions, what_if, clipped = components.effects * signals[-1], None, []
+    contributions = components.effects * signals[-1]
+    what_if, clipped = None, []
     if settings.what_if:
         supposed = signals_of(sample, predictors, learnable, dict(settings.what_if))[-1]
         what_if = combined[-1] + (components.effects @ supposed - contributions.sum(axis=1))
@@ -123,15 +141,17 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
         clipped = [name for name, _ in settings.what_if if name in at_limit]
 
     is_skewed = settings.skewed_bands and blank.rate is not None
-    less_steps, steps_left = learnable.steps.taken_from(y), learnable.steps.put_back(combined) - combined
+    less_steps = learnable.steps.taken_from(y)
+    steps_left = learnable.steps.put_back(combined) - combined
 
     def paths_in(units: Callable[[Floats], Floats]) -> Paths:
-        own = units(combined - steps_left)
-        misses = np.append(0, units(less_steps)[1:] - own[:-1, 0])
+        without_steps = units(combined - steps_left)
+        misses = np.append(0, units(less_steps)[1:] - without_steps[:-1, 0])
         alarm = alarm_of(misses, learnable.extreme, learnable.lasting, per_year)
-        return Paths(Outcomes(units(y), units(combined)), Outcomes(units(usual), own), alarm, is_skewed)
+        return Paths(Outcomes(units(y), units(combined)), Outcomes(units(usual), without_steps), alarm, is_skewed)
 
-    paths, log_paths = paths_in(np.asarray), paths_in(blank.rate.log_change) if blank.rate else None
+    paths = paths_in(np.asarray)
+    log_paths = paths_in(blank.rate.log_change) if blank.rate else None
     backtests = {
         horizon: paths.backtest(weights_for(horizon, settings.target_kind), horizon)
         for horizon in sorted(settings.horizons)
@@ -161,12 +181,17 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
 def _nowcast(
     baseline: Baseline, alone: Floats, given: Given, sample: Sample, settings: ResolvedForecast, progress: Progress
 ) -> Nowcast:
-    """The target's own months are those that reach furthest, whether they are listed or come with the target."""
-    indicators, own = list(given.indicators), [given.own] if given.own else []
-    excluded, finds_extremes = settings.excluded(sample), settings.outliers == "auto"
-    candidates = sorted([*indicators, *own], key=lambda one: -one.last / one.series.frequency.per_year)
+    """Make the nowcast, through the target's own months if an indicator adds up to the target.
+
+    Of several such, the one that reaches furthest counts, whether it is listed or comes with the target.
+    """
+    indicators = list(given.indicators)
+    own_months = [given.own] if given.own else []
+    excluded = settings.excluded(sample)
+    finds_outliers = settings.outliers == "auto"
+    candidates = sorted([*indicators, *own_months], key=lambda one: -one.last / one.series.frequency.per_year)
     stepped = sample.values[settings.target]
-    found = (own_months_in(one, baseline, stepped, excluded, finds_extremes, progress) for one in candidates)
+    found = (own_months_in(one, baseline, stepped, excluded, finds_outliers, progress) for one in candidates)
     months = next(filter(None, found), None)
     if given.own and (months.indicator is given.own if months else settings.target in settings.indicators):
         indicators.insert(0, given.own)

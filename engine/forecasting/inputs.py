@@ -23,6 +23,7 @@ Predictors = Mapping[str, Aligned]
 
 
 def align_predictors(sample: Sample, data: Mapping[str, Series], settings: ForecastSettings) -> Predictors:
+    """Set each predictor beside the target's sample, at its frequency and with its publication lag."""
     for name in settings.predictors:
         if data[name].frequency.per_year < sample.frequency.per_year:
             require_same_clock([data[settings.target], data[name]])
@@ -32,7 +33,7 @@ def align_predictors(sample: Sample, data: Mapping[str, Series], settings: Forec
 
 @dataclass(frozen=True, eq=False)
 class Given:
-    """All that a fit takes besides the target."""
+    """Holds all that a fit takes besides the target."""
 
     predictors: Predictors
     units: Mapping[str, str]
@@ -45,7 +46,10 @@ class Given:
 
 
 def given_for(sample: Sample, data: Mapping[str, Series], settings: ForecastSettings, periods_back: int) -> Given:
-    """`periods_back` is how many of the target's last values `end` leaves out. What runs ahead keeps its lead."""
+    """Gather the predictors, the indicators and the outside forecasts.
+
+    `periods_back` is how many of the target's last values `end` leaves out. What runs ahead keeps its lead.
+    """
     target = data[settings.target]
     has_months = bool(target.as_read and target.as_read.frequency != target.frequency)
     if settings.target in settings.indicators and not has_months:
@@ -55,13 +59,13 @@ def given_for(sample: Sample, data: Mapping[str, Series], settings: ForecastSett
             ".",
         )
     names = [name for name in settings.indicators if name != settings.target]
-    own = indicator_of(target, target, periods_back) if has_months else None
-    runs_ahead = own and own.reach(sample.span.stop, sample.frequency.per_year) > 0
+    own_months = indicator_of(target, target, periods_back) if has_months else None
+    runs_ahead = own_months and own_months.reach(sample.span.stop, sample.frequency.per_year) > 0
     return Given(
         align_predictors(sample, data, settings),
         {name: one.unit for name, one in data.items()},
         [indicator_of(data[name], target, periods_back) for name in names],
-        own if settings.indicators else None,
+        own_months if settings.indicators else None,
         [dated(data[name], target, sample, periods_back) for name in settings.outside_forecasts],
         hindsight_warnings([data[name] for name in (*names, *settings.outside_forecasts)]),
         [settings.target] if runs_ahead and not settings.indicators else [],
@@ -74,7 +78,7 @@ def latest_value(predictor: Aligned) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Learnable:
-    """What the models see: each series with its unusual periods replaced by their one-step forecasts."""
+    """Holds what the models see: each series with its unusual periods replaced by their one-step forecasts."""
 
     target: Floats  # also without its judged steps
     predictors: Mapping[str, Floats]
@@ -86,21 +90,25 @@ class Learnable:
 
 
 def without_unusual_periods(sample: Sample, given: Given, settings: ForecastSettings, steps: Steps) -> Learnable:
-    excluded, per_year, is_automatic = settings.excluded(sample), sample.frequency.per_year, settings.outliers == "auto"
+    """Take the judged steps out of the target, and replace the outliers and excluded periods of every series."""
+    excluded = settings.excluded(sample)
+    per_year = sample.frequency.per_year
+    is_automatic = settings.outliers == "auto"
     less_steps = steps.taken_from(sample.values[settings.target])
     target = find_extremes_in_target(less_steps, per_year, excluded, is_automatic, given.extreme_beyond)
     values, flags = {}, {settings.target: target.flags}
     for name, predictor in given.predictors.items():
         known = ~np.isnan(predictor.values)
-        found = find_extremes(predictor.values[known], per_year, excluded[known], is_automatic)
+        outliers = find_extremes(predictor.values[known], per_year, excluded[known], is_automatic)
         values[name], flags[name] = predictor.values.copy(), np.zeros(len(known), bool)
-        values[name][known], flags[name][known] = found.expected, found.flags
-    unusual, extreme = UnusualPeriods(sample, settings, flags), (target.flags | target.lasting) & ~excluded
+        values[name][known], flags[name][known] = outliers.expected, outliers.flags
+    unusual = UnusualPeriods(sample, settings, flags)
+    extreme = (target.flags | target.lasting) & ~excluded
     return Learnable(target.expected, values, target.flags, unusual, steps, extreme, target.lasting)
 
 
 def signals_of(sample: Sample, predictors: Predictors, learnable: Learnable, supposed: Mapping[str, float]) -> Floats:
-    """(period, predictor). `supposed` replaces some predictors' latest values."""
+    """Return the predictors' signals (period, predictor). `supposed` replaces some predictors' latest values."""
     signals = np.zeros((len(sample.span), len(predictors)))
     for column, (name, predictor) in enumerate(predictors.items()):
         known = learnable.predictors[name][: len(sample.span) - predictor.early_end].copy()

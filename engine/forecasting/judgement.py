@@ -15,13 +15,16 @@ from engine.series.growth import percent
 
 
 def known_figures(on_data: Forecast, entries: Sequence[Entry]) -> Floats:
-    """In the target's units. They follow the data without a gap."""
+    """Return the figures that are already out, in the target's units. They follow the data without a gap."""
     known = [entry for entry in entries if entry.known and entry.ordinal >= on_data.first_coming]
     return with_entries(on_data, known)[: len(known)]
 
 
 def judged_path(model: Forecast, settings: ForecastSettings) -> Floats:
-    """The anchor comes first, so that a one-off stays one, and a figure that is set stays as it is set."""
+    """Lay the anchor and the entries on the model's path.
+
+    The anchor comes first, so that a one-off stays one, and a figure that is set stays as it is set.
+    """
     live = [entry for entry in settings.judgement if entry.ordinal >= model.first_coming]
     if settings.anchor is not None:
         model = replace(model, path=_anchored(model, settings.anchor, settings.anchor_pull))
@@ -29,8 +32,12 @@ def judged_path(model: Forecast, settings: ForecastSettings) -> Floats:
 
 
 def _anchored(model: Forecast, anchor: float, pull: float) -> Floats:
-    """The last year-on-year figure goes the share `pull` of the way to the anchor. The seasons stay as they were."""
-    leads, rate = np.arange(1, len(model.path) + 1), model.rate
+    """Move the last year-on-year figure the share `pull` of the way to the anchor, in logs.
+
+    The pull on each period grows evenly until the last year starts. The seasons stay as they were.
+    """
+    leads = np.arange(1, len(model.path) + 1)
+    rate = model.rate
     if rate is None:
         return model.path + pull * (anchor - model.path[-1]) * leads / leads[-1]
     year = len(rate.year_weights(model.history.frequency.per_year))
@@ -40,13 +47,17 @@ def _anchored(model: Forecast, anchor: float, pull: float) -> Floats:
 
 
 def with_entries(model: Forecast, entries: Sequence[Entry]) -> Floats:
-    """In order of time, since a year-on-year rate or an index depends on the periods before it."""
+    """Return the path with the entries applied.
+
+    They go in order of time, since a year-on-year rate or an index depends on the periods before it.
+    """
     path = model.path.copy()
     for ordinal in sorted({entry.ordinal for entry in entries}):
-        own, lead = [entry for entry in entries if entry.ordinal == ordinal], ordinal - model.first_coming
-        if fixing := next((entry for entry in own if entry.fixed_by), None):
+        of_period = [entry for entry in entries if entry.ordinal == ordinal]
+        lead = ordinal - model.first_coming
+        if fixing := next((entry for entry in of_period if entry.fixed_by), None):
             path[lead] = _fixed(replace(model, path=path), fixing)
-        elif points := sum(entry.add or 0 for entry in own):
+        elif points := sum(entry.add or 0 for entry in of_period):
             _add(path, lead, points, model)
     return path
 
@@ -85,7 +96,12 @@ def _add(path: Floats, lead: int, points: float, model: Forecast) -> None:
 
 
 class Spread:
-    """Student t around the central path, with a scale of its own on each side: the two-piece form of fan charts."""
+    """Describes the fan: a Student t around the central path, with a scale of its own on each side.
+
+    With p the chance of being below the path, and s the model's scale times `fan_width`:
+
+        below = 2 p s × the lower stretch;    above = 2 (1 − p) s × the upper stretch
+    """
 
     def __init__(self, scale: float, freedom: float, stretch: tuple[float, float], settings: ForecastSettings) -> None:
         self._freedom, self._below = freedom, 1 - settings.chance_above
@@ -93,12 +109,13 @@ class Spread:
         self._down, self._up = 2 * shares * stretch * scale * settings.fan_width
 
     def quantile(self, level: float) -> float:
-        """As a distance from the central path."""
+        """Return a quantile, as a distance from the central path."""
         if level < self._below:
             return float(self._down * scipy.special.stdtrit(self._freedom, level / (2 * self._below)))
         return float(-self._up * scipy.special.stdtrit(self._freedom, (1 - level) / (2 * (1 - self._below))))
 
     def chance_below(self, distance: float) -> float:
+        """Return the chance of an outcome below the central path plus `distance`."""
         if not self._up:
             return float(distance >= 0)
         if distance < 0:

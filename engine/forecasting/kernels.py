@@ -9,7 +9,7 @@ from engine.numerics.compiled import kernel
 
 @kernel
 def exponential_means(values: Floats, decay: float, means: Floats) -> None:
-    """Down each column. A NaN ages the earlier values and adds none."""
+    """Fill `means` with the exponentially weighted mean down each column. A NaN only ages the earlier values."""
     for column in range(values.shape[1]):
         mean, weight = math.nan, 0.0
         for row in range(len(values)):
@@ -24,8 +24,11 @@ def exponential_means(values: Floats, decay: float, means: Floats) -> None:
 def drifting_regressions(
     targets: Floats, z: Floats, forgetting: float, kappa: float, prior: float, ceiling: float, work: Floats, out: Floats
 ) -> None:
-    """DMA's filter for a single model, with P = U D U'. Column h - 1 of `targets` is known h rows after its own.
+    """Run DMA's filter for a single model, once for each lead (Raftery, Kárný and Ettler 2010).
 
+        e = y − z'θ;   g = P z;   F = H + z'g;   θ ← θ + g e/F;   P ← (P − g g'/F)/λ;   H ← κ H + (1 − κ) e²
+
+    P is kept as U D U', with D at most `ceiling`. Column h - 1 of `targets` is known h rows after its own.
     `out` gets each row's forecast from what was known at that row. `work` is (regressors + 3, regressors).
     """
     size = z.shape[1]

@@ -26,7 +26,7 @@ View = Callable[[Forecast], Series | None]
 
 @dataclass(frozen=True)
 class Figure:
-    """One quantity's forecast."""
+    """Holds one quantity's forecast and its bands."""
 
     forecast: float
     model: float
@@ -37,7 +37,7 @@ class Figure:
 
 @dataclass(frozen=True, eq=False)
 class Fan:
-    """One measure of inflation, for each coming period."""
+    """Holds one measure of inflation for each coming period."""
 
     series: Series  # the history, any known figures, and the forecast
     before_known: Floats  # the model's forecasts of the figures that are now known
@@ -46,6 +46,8 @@ class Fan:
 
 @dataclass(frozen=True)
 class CalendarFigure:
+    """Holds the year-on-year inflation of one calendar quarter or year."""
+
     period: str
     measure: str
     figure: Figure
@@ -55,6 +57,8 @@ class CalendarFigure:
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
+    """Holds the forecast as it is published, with a fan for each measure that the target allows."""
+
     fit: Fit  # with any known figures counted as data
     on_data: Fit  # without them; the track record is this one's
     settings: ResolvedForecast
@@ -77,7 +81,7 @@ class Outlook:
 
 @dataclass(frozen=True, eq=False)
 class _Scale:
-    """The judged, model and what-if values, with the past errors, in own units or in log changes."""
+    """Holds the judged, model and what-if values with the past errors, in the target's units or in log changes."""
 
     values: Floats  # (3, history and path)
     paths: Paths
@@ -86,7 +90,7 @@ class _Scale:
     def figure(
         self, weights: Floats, lead: int, shown: Callable[[Floats], Floats], band: tuple[float, float] | None = None
     ) -> Figure:
-        """For the weighted sum of the periods up to `lead`. `band` is in the units of that sum."""
+        """Forecast the weighted sum of the periods up to `lead`. `band` is in the units of that sum."""
         stop = self.values.shape[1] - self.paths.leads + lead
         centres = self.values[:, stop - len(weights) : stop] @ weights if stop >= len(weights) else np.full(3, np.nan)
         return self.around(centres, weights, lead, shown, band)
@@ -99,7 +103,7 @@ class _Scale:
         shown: Callable[[Floats], Floats],
         band: tuple[float, float] | None,
     ) -> Figure:
-        """For a quantity that has these three values, and moves as the weighted sum of the periods up to `lead`."""
+        """Put bands around a quantity that has these `centres`, and moves as the weighted sum of periods to `lead`."""
         spread = Spread(*self.paths.latest_spread(weights, lead), self.settings)
         edges = [centres[0] + spread.quantile(level) for level in fans.BAND_LEVELS.values()]
         forecast, model, what_if, *bands = map(float, shown(np.array([*centres, *edges])))
@@ -109,13 +113,18 @@ class _Scale:
 
 
 def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast, moved: Floats | None = None) -> Outlook:
-    """`moved` is the path after a basket's judgement on its components."""
+    """Lay the judgement on the model's path, and state the result in each measure, with its bands.
+
+    `moved` is the path after a basket's judgement on its components.
+    """
     model = fit.forecast
     path = judged_path(model if moved is None else replace(model, path=moved), settings)
     what_if = path if fit.what_if is None else judged_path(replace(model, path=fit.what_if), settings)
     forecast = model if np.array_equal(path, model.path) else replace(model, path=path, model_path=model.path)
     values = np.array([np.append(model.history.values, one) for one in (path, model.path, what_if)])
-    own, leads, kind = _Scale(values, fit.paths, settings), range(1, len(path) + 1), settings.target_kind
+    unconverted = _Scale(values, fit.paths, settings)
+    leads = range(1, len(path) + 1)
+    kind = settings.target_kind
 
     def fan(view: View, figure: Callable[[int], Figure]) -> Fan | None:
         series, earlier = view(forecast), view(on_data.forecast)
@@ -123,8 +132,8 @@ def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast, moved: Floa
             return None
         return Fan(series, earlier.over(range(model.first_beyond_data, model.first_coming)), list(map(figure, leads)))
 
-    by_horizon = {steps: own.figure(weights_for(steps, kind), steps, np.asarray) for steps in fit.backtests}
-    each_period = fan(Forecast.by_period, lambda lead: own.figure(np.ones(1), lead, np.asarray))
+    by_horizon = {steps: unconverted.figure(weights_for(steps, kind), steps, np.asarray) for steps in fit.backtests}
+    each_period = fan(Forecast.by_period, lambda lead: unconverted.figure(np.ones(1), lead, np.asarray))
     assert each_period
     outlook = Outlook(
         fit,
@@ -167,7 +176,7 @@ def _completed(forecast: Forecast, path: Fan, by_horizon: dict[int, Figure], kin
 
 
 def _calendar(forecast: Forecast, logs: _Scale, band: tuple[float, float] | None) -> Iterator[CalendarFigure]:
-    """For every quarter and year that ends within the forecast."""
+    """Yield the figures of every quarter and year that ends within the forecast."""
     assert forecast.rate
     per_year, index = forecast.history.frequency.per_year, forecast.index()
     for frequency in (Frequency.QUARTERLY, Frequency.ANNUAL):
@@ -188,7 +197,7 @@ def _calendar(forecast: Forecast, logs: _Scale, band: tuple[float, float] | None
 
 
 def growth_of_mean_index(changes: Floats, periods: int, per_year: int, are_yearly: bool) -> tuple[Floats, Floats]:
-    """ln(the index's mean over the last `periods` ÷ its mean a year earlier), as statistical offices work it out.
+    """Return ln(the index's mean over the last `periods` ÷ its mean a year earlier), as statistical offices do.
 
     `changes` is (path, period), in logs. Also returns that figure's slope with respect to each of the last changes.
     """
@@ -211,7 +220,7 @@ def growth_of_mean_index(changes: Floats, periods: int, per_year: int, are_yearl
 
 
 def _measures(frequency: Frequency, size: int) -> dict[str, int]:
-    """For a period that holds `size` of the sample's: how many of the last of them each measure is the mean of."""
+    """Say how many periods each measure is the mean of, in a quarter or year that holds `size` of them."""
     if size == 1:
         return {f"whole {frequency.noun}": 1}
     return {"average": size, "end of year": 1} if frequency is Frequency.ANNUAL else {"average": size}

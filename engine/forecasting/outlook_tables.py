@@ -24,6 +24,7 @@ _INSIDE_BAND = share("Chance inside the target band")
 
 
 def outlook_tables(outlook: Outlook) -> dict[str, Table]:
+    """Build the outlook, the table of judgement, and a fan's table for each measure that the target allows."""
     tables, noun = {"outlook": _outlook(outlook)}, outlook.fit.sample.frequency.noun
     if outlook.year_on_year:
         about = "The rise in prices over a year, in percent."
@@ -45,15 +46,18 @@ def _for_programs(columns: Mapping[str, Column], hidden: bool) -> dict[str, Colu
 
 
 def _outlook(outlook: Outlook) -> Table:
-    """Programs get the target's own units. People get ordinary percentages instead, where there are any."""
+    """Tabulate the forecast by horizon. Programs get the target's units, and people percentages if there are any."""
     forecast, frequency, unit = outlook.forecast, outlook.fit.sample.frequency, outlook.fit.unit
-    own = {
+    in_target_units = {
         "covers": text("Average over" if outlook.settings.target_kind == "average" else "Period"),
         **{name: fans.fan_columns(unit)[name] for name in ("forecast", "lower_90", "upper_90")},
     }
     if outlook.settings.what_if:
-        own["what_if"] = Column("What if", unit)
-    columns = {"horizon": tabulate.horizon_column(frequency), **_for_programs(own, bool(outlook.year_on_year))}
+        in_target_units["what_if"] = Column("What if", unit)
+    columns = {
+        "horizon": tabulate.horizon_column(frequency),
+        **_for_programs(in_target_units, bool(outlook.year_on_year)),
+    }
     columns |= _ordinary_columns(outlook)
     columns |= _for_programs({"model": Column("Model", unit)}, bool(outlook.year_on_year) or not outlook.is_judged)
     rows = [
@@ -258,7 +262,7 @@ def _entry_row(outlook: Outlook, fan: Fan, entry: Entry) -> Block:
 
 
 def _one_period_before(fit: Fit, ordinal: int) -> float:
-    """The model's forecast of a past period, in the units of the table of judgement."""
+    """Return the model's forecast of a past period, in the units of the table of judgement."""
     if ordinal - 1 not in fit.sample.span:
         return np.nan
     forecasts = (fit.log_paths or fit.paths).backtest(np.ones(1), 1).forecasts.mean

@@ -21,10 +21,13 @@ _RECORD_YEARS = 10  # a half-life
 _DOUBT = 0.25  # the standard deviation of a weight around equal weights, before any record
 _OLDEST_MONTHS, _FURTHEST_MONTHS = 12, 4  # behind and ahead of the target
 _ODD = 8  # times the usual gap to the model
+_GAPS_TO_KNOW_USUAL = 12  # Until a rival has had more forecasts than this, none is taken for odd.
 
 
 @dataclass(frozen=True, eq=False)
 class Dated:
+    """Holds one outside forecast, as it was known at each origin."""
+
     name: str
     values: Floats  # as known at each origin; NaN where there is none, or only an old one
     latest: str  # the date of the last
@@ -33,6 +36,8 @@ class Dated:
 
 @dataclass(frozen=True, eq=False)
 class Rival:
+    """Holds an outside forecast with its weight in the combination."""
+
     dated: Dated
     weight: float  # the latest
     has_record: bool
@@ -41,7 +46,10 @@ class Rival:
 
 @dataclass(frozen=True, eq=False)
 class Outside:
-    """Forecasts and outcomes are of the coming year, at each origin: in percent, if the target is a known rate."""
+    """Holds the combination with the outside forecasts, and its record.
+
+    Forecasts and outcomes are of the coming year, at each origin: in percent, if the target is a known rate.
+    """
 
     rivals: Sequence[Rival]
     adds: Floats  # (origin, lead from 1), in the target's units
@@ -51,15 +59,19 @@ class Outside:
     per_year: int
 
     def scored(self, rival: Rival) -> Integers:
+        """Return the origins at which the rival has a forecast whose outcome is known."""
         return np.flatnonzero(~np.isnan(self.outcomes - rival.dated.values))
 
     def rmse(self, forecasts: Floats, rival: Rival) -> float:
-        """Over the origins at which the rival has a forecast."""
+        """Return the RMSE of `forecasts` over the origins at which the rival has a forecast."""
         errors = (self.outcomes - forecasts)[self.scored(rival)]
         return float(np.sqrt(np.mean(errors**2))) if len(errors) else np.nan
 
     def against(self, rival: Rival, other: Floats | None = None) -> tuple[float, float]:
-        """The combination's RMSE over the rival's, or over other forecasts' at the same origins, and its p-value."""
+        """Divide the combination's RMSE by the rival's, or by that of `other` at the same origins.
+
+        Also returns the Diebold-Mariano p-value of the difference.
+        """
         other = rival.dated.values if other is None else other
         theirs = self.rmse(other, rival)
         losses = (self.outcomes - self.combined) ** 2 - (self.outcomes - other) ** 2
@@ -68,7 +80,10 @@ class Outside:
 
 
 def dated(prepared: Series, target: Series, sample: Sample, periods_back: int) -> Dated:
-    """Each origin sees as far past its own last outcome as today's does. A period counts as known at its end."""
+    """Give each origin the latest outside forecast that it could have had.
+
+    Each origin sees as far past its own last outcome as today's does. A period counts as known at its end.
+    """
     require_same_calendar(target, prepared)
     series = prepared.as_read if prepared.as_read and prepared.transform == "level" else prepared
     present = np.flatnonzero(np.abs(series.values) < LARGEST_VALUE)
@@ -97,18 +112,23 @@ def dated(prepared: Series, target: Series, sample: Sample, periods_back: int) -
 def combine(
     y: Floats, forecasts: Floats, others: Sequence[Dated], per_year: int, rate: Rate | None, has_nowcast: bool
 ) -> Outside:
-    """Sums are made in logs, if the target is a known rate."""
-    own, ahead = (rate.log_change(values) if rate else values for values in (y, forecasts))
+    """Move the model's forecasts towards the outside ones.
+
+        the shift in the coming year = Σ weight(i) × (rival(i) − model)
+
+    Sums are made in logs, if the target is a known rate.
+    """
+    history, ahead = (rate.log_change(values) if rate else values for values in (y, forecasts))
     weights = np.full(per_year, 1 / per_year)
     if rate:
         year = rate.year_weights(per_year)
         weights = np.pad(year, (per_year - len(year), 0))
     theirs = np.column_stack([one.values for one in others])
-    outcomes = sliding_window_view(np.append(own[1:], np.full(per_year, np.nan)), per_year) @ weights
+    outcomes = sliding_window_view(np.append(history[1:], np.full(per_year, np.nan)), per_year) @ weights
     before = ahead[:, :per_year] @ weights
     gaps = (np.log1p(np.maximum(theirs, -99) / 100) if rate else theirs) - before[:, None]
     usual = np.sqrt(moving_mean(np.vstack([np.full(len(others), np.nan), gaps[:-1] ** 2]), _RECORD_YEARS * per_year))
-    is_odd = (np.abs(gaps) > _ODD * usual) & (np.cumsum(~np.isnan(gaps), axis=0) > 12)
+    is_odd = (np.abs(gaps) > _ODD * usual) & (np.cumsum(~np.isnan(gaps), axis=0) > _GAPS_TO_KNOW_USUAL)
     gaps[is_odd] = np.nan
     shares, has_record = _shares(gaps, outcomes - before, per_year)
     shift = np.sum(shares * np.nan_to_num(gaps), axis=1)
@@ -125,7 +145,15 @@ def combine(
 
 
 def _shares(gaps: Floats, errors: Floats, per_year: int) -> tuple[Floats, Flags]:
-    """(origin, rival): a regression of the model's errors on the gaps, drawn towards equal weights."""
+    """Weight the rivals (origin, rival), and say which have a record.
+
+    The model's errors e are regressed on the gaps G between rivals and model. The weights are drawn towards equal ones
+    for the model and the k rivals that count, by a rule of this project's own:
+
+        w = (G'G + p I)⁻¹ (G'e + p / (k + 1)),    p = periods a year × the residual variance / 0.25²
+
+    Negative weights become zero, and a sum above 1 is scaled down to 1.
+    """
     present, count = ~np.isnan(gaps), gaps.shape[1]
     scored = np.cumsum(np.pad(present & ~np.isnan(errors)[:, None], ((per_year, 0), (0, 0)))[:-per_year], axis=0)
     has_record = scored >= max(per_year, 4)
@@ -142,7 +170,7 @@ def _shares(gaps: Floats, errors: Floats, per_year: int) -> tuple[Floats, Flags]
 
 
 def _shape(leads: int, per_year: int, is_yearly: bool, has_nowcast: bool) -> Floats:
-    """How a change in the coming year is spread over the leads. It leaves a nowcast alone, and fades after the year."""
+    """Spread a change in the coming year over the leads. It leaves a nowcast alone, and halves in each later year."""
     lead, spared = np.arange(1, leads + 1), int(has_nowcast and per_year > 1)
     ramp = per_year - spared if is_yearly else max(spared * per_year / 4, 1)
     return np.minimum((lead - spared) / ramp, 1) * 0.5 ** (np.maximum(lead - per_year, 0) / per_year)

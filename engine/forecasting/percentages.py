@@ -10,7 +10,7 @@ from engine.series.growth import from_logs
 
 
 def in_ordinary_percent(result: Result, fit: Fit) -> Result:
-    """For the tables that are in the target's own units."""
+    """Add ordinary percentages to the tables that are in the target's own units, if those are logs."""
     if not fit.forecast.is_in_logs:
         return result
     result = with_percentages(result, "path", (*FAN, "what_if", "model"))
@@ -18,15 +18,19 @@ def in_ordinary_percent(result: Result, fit: Fit) -> Result:
     result = with_percentages(result, "components", (f"forecast_{horizon}" for horizon in fit.backtests))
     if not fit.predictors:
         return result
-    table, keys = result.tables["contributions"], [f"contribution_{horizon}" for horizon in fit.backtests]
-    return with_twins(result, "contributions", {key: _parts_in_percent(table.numbers(key), fit) for key in keys})
+    table = result.tables["contributions"]
+    keys = [f"contribution_{horizon}" for horizon in fit.backtests]
+    return with_twins(result, "contributions", {key: _shown_in_percent(table.numbers(key), fit) for key in keys})
 
 
-def _parts_in_percent(parts: Floats, fit: Fit) -> Floats:
-    """The series' own past and the total are rates. The other rows share the difference between them, as before."""
-    own_past = len(fit.predictors)
-    ends = parts[[own_past, -1]]
+def _shown_in_percent(contributions: Floats, fit: Fit) -> Floats:
+    """Convert a column of contributions from logs to ordinary percentages.
+
+    The series' own past and the total are rates. The other rows share the difference between them, as before.
+    """
+    past_row = len(fit.predictors)
+    ends = contributions[[past_row, -1]]
     apart = float(np.diff(ends)[0])
-    shown = parts * (np.diff(from_logs(ends))[0] / apart if abs(apart) > 1e-9 else np.exp(ends[0] / 100))
-    shown[[own_past, -1]] = from_logs(ends)
+    shown = contributions * (np.diff(from_logs(ends))[0] / apart if abs(apart) > 1e-9 else np.exp(ends[0] / 100))
+    shown[[past_row, -1]] = from_logs(ends)
     return shown

@@ -28,6 +28,8 @@ _FEWEST_PERIODS = 8  # before a step, for the model to have a forecast of it
 
 @dataclass(frozen=True, eq=False)
 class Steps:
+    """Holds the size of the judged step in each period of the history, and which entries did not come true."""
+
     sizes: Floats  # for each period: in log changes if the target is a known kind of rate, and else in its own units
     rate: Rate | None
     per_year: int
@@ -42,14 +44,16 @@ class Steps:
 
     @property
     def _stay(self) -> Floats:
-        """A step stays in a year-on-year rate for a year, and in any other for one period."""
+        """Return a one for each period that a step stays in the target: a year's for a year-on-year rate, or one."""
         return np.ones(self.per_year if self.rate and self.rate.yearly else 1)
 
     def shifted(self, values: Floats, by: Floats) -> Floats:
+        """Add `by`, which is in the units of `sizes`, to values in the target's units."""
         moved = self.rate.from_log_change(self.rate.log_change(values) + by) if self.rate else values + by
         return np.where(by == 0, values, moved)
 
     def with_step(self, at: int, ordinal: int, start: Floats, end: Floats) -> "Steps":
+        """Add a step from the figure `start` to the figure `end`, in the row `at`."""
         ends, sizes = np.append(start, end), self.sizes.copy()
         ends = self.rate.log_change(ends) if self.rate else ends
         sizes[at] += ends[1] - ends[0]
@@ -57,6 +61,7 @@ class Steps:
         return replace(self, sizes=sizes, points={**self.points, ordinal: float(said[1] - said[0])})
 
     def taken_from(self, values: Floats) -> Floats:
+        """Return the history less its steps."""
         return self.shifted(values, -np.convolve(self.sizes, self._stay)[: len(values)])
 
     def put_back(self, forecasts: Floats) -> Floats:
@@ -68,7 +73,7 @@ class Steps:
 
 
 def retired_among(entries: Sequence[Entry], past: Forecast) -> list[Entry]:
-    """What was judged for the periods of the history. Of a figure that was known, only its `add` was judged."""
+    """Return what was judged for the periods of the history. Of a known figure, only its `add` was judged."""
     retired = []
     for entry in entries:
         is_past = past.history.first + _FEWEST_PERIODS <= entry.ordinal < past.first_coming
@@ -100,7 +105,7 @@ def steps_in(
     retired = retired_among(entries, past)
 
     def from_own_past() -> tuple[Floats, Floats]:
-        """The forecasts from each origin, and the errors of each period's."""
+        """Return the one-step forecast from each origin, and each period's error."""
         usual = learnt_from(steps)
         forecasts = forecast_components(usual, np.zeros((len(usual), 0)), per_year, 1, Progress()).combined
         return steps.put_back(forecasts)[:, 0], np.append(0, usual[1:] - forecasts[:-1, 0])
@@ -130,6 +135,7 @@ def steps_in(
 
 
 def estimated_in(series: Series) -> tuple[int, ...]:
+    """Return the ordinals of the periods that link two bases, whose changes are estimates."""
     return tuple(base.ordinal_in(series.frequency) for base in series.new_bases)
 
 
@@ -140,7 +146,7 @@ def outside_links(entries: Sequence[Entry], series: Series) -> list[Entry]:
 
 
 def _judged(past: Forecast, model: Floats, entries: Sequence[Entry]) -> Floats:
-    """The figure that the entries of one period made of the model's. NaN if they cannot be used."""
+    """Return the figure that the entries of one period made of the model's, or NaN if they cannot be used."""
     ordinal, index = entries[0].ordinal, past.index() if past.last_index else None
     then = Forecast(
         past.history.within(range(past.history.first, ordinal)),

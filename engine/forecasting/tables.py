@@ -21,6 +21,7 @@ from engine.results.tabulate import Block, share, text
 
 
 def model_tables(outlook: Outlook) -> dict[str, Table]:
+    """Build the tables that explain the forecast: its inputs, its track record and the models that it combines."""
     tables = {"contributions": _contributions(outlook)} if outlook.fit.predictors else {}
     return tables | {
         **nowcast_tables(outlook.fit),
@@ -32,11 +33,12 @@ def model_tables(outlook: Outlook) -> dict[str, Table]:
 
 
 def record_tables(fit: Fit) -> dict[str, Table]:
+    """Build the tables of past forecasts, of their accuracy, and of how often their bands held."""
     return {"forecasts": _past_forecasts(fit), "accuracy": _accuracy(fit), "calibration": _calibration(fit)}
 
 
 def shade_column(flags: Flags) -> dict[str, Column]:
-    """Programs always get it, and people only where it marks something."""
+    """Describe the column that marks unusual periods. Programs always get it, and people only if it marks any."""
     return {name: replace(column, for_programs=not flags.any()) for name, column in SHADE_COLUMN.items()}
 
 
@@ -59,11 +61,11 @@ def _contributions(outlook: Outlook) -> Table:
     total = {"predictor": "Forecast", "dated": "", "latest": np.nan}
     for horizon, backtest in fit.backtests.items():
         name = f"contribution_{horizon}"
-        parts = at_horizon(fit.contributions.T, horizon, fit.settings.target_kind)
+        by_predictor = at_horizon(fit.contributions.T, horizon, fit.settings.target_kind)
         columns[name] = Column(frequency.duration(horizon), fit.unit, "mixed")
-        predictors[name] = parts
+        predictors[name] = by_predictor
         ahead[name] = moved = float(at_horizon(fit.ahead, horizon, fit.settings.target_kind))
-        own_past[name] = backtest.latest_mean - parts.sum() - moved
+        own_past[name] = backtest.latest_mean - by_predictor.sum() - moved
         total[name] = outlook.by_horizon[horizon].forecast
         judgement[name] = outlook.by_horizon[horizon].forecast - backtest.latest_mean
     note = (

@@ -1,4 +1,7 @@
-"""What each indicator adds to a forecast, from every origin, each cut to today's position."""
+"""What each indicator adds to a forecast, from every origin, each cut to today's position.
+
+The rules by which an indicator earns its weight are this project's own. docs/validation.md says how they were chosen.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,18 +13,23 @@ from engine.forecasting.nowcast.terms import COEFFICIENT_YEARS, Baseline, Terms
 from engine.numerics.arrays import Flags, Floats
 
 _EVIDENCE = 4  # an F ratio up to this gives no weight
-_SHRINKAGE = 0.5  # rows
+_SHRINKAGE = 0.5  # the rows that the belief in no effect is worth, for an indicator that is fully trusted
 
 
 @dataclass(frozen=True, eq=False)
 class Effect:
+    """Holds what one indicator adds to the forecasts, in the target's units."""
+
     adds: Floats  # (origin, lead from 1)
     has_weight: Flags  # at each origin
     news: float = 0.0  # the latest, in standard deviations of the earlier ones
 
 
 class Effects:
-    """Keeps what it works out, since it is asked again for other days and other sets of indicators."""
+    """Works out the indicators' effects on one baseline.
+
+    It keeps what it works out, since it is asked again for other days and other sets of indicators.
+    """
 
     def __init__(self, baseline: Baseline) -> None:
         self.baseline = baseline
@@ -30,48 +38,67 @@ class Effects:
         self._terms: dict[tuple[Terms, int | None, int], Floats] = {}
 
     def of(self, indicators: Sequence[Indicator], leads: int) -> dict[str, Effect]:
-        trusted = {one: self._trusted_ways(one) for one in indicators}
+        """Return each indicator's effect, by its name.
+
+            adds(origin, lead) = Σ term(origin, lead, k) × coefficient(origin, k)    over the three `Terms`
+
+        Every lead gets the coefficients of the first. A year-on-year target keeps the first lead's effect for a year.
+        """
+        trusted = {indicator: self._trusted_ways(indicator) for indicator in indicators}
         trust = {way: share for ways in trusted.values() for way, share in ways.items()}
         coefficients = dict(zip(trust, self._fitted(trust), strict=True))
-        effects, origins = {}, len(self.baseline.span)
-        for one, ways in trusted.items():
-            adds, has_weight, news = np.zeros((origins, leads)), np.zeros(origins, bool), 0.0
+        origins = len(self.baseline.span)
+        effects = {}
+        for indicator, ways in trusted.items():
+            adds = np.zeros((origins, leads))
+            has_weight = np.zeros(origins, bool)
+            news = 0.0
             for way, share in ways.items():
-                if (way, one.day, leads) not in self._terms:
-                    self._terms[way, one.day, leads] = way.for_forecasting(one.day, leads)
-                terms = self._terms[way, one.day, leads]
+                if (way, indicator.day, leads) not in self._terms:
+                    self._terms[way, indicator.day, leads] = way.for_forecasting(indicator.day, leads)
+                terms = self._terms[way, indicator.day, leads]
                 adds += np.einsum("tlk,tk->tl", terms, coefficients[way])
                 has_weight |= share > 0
                 news = _in_deviations(terms[:, 0, 0]) if share[-1] else news
             if self.baseline.rate and self.baseline.rate.yearly:  # News stays in such a rate for a year.
                 adds = adds[:, :1] * (np.arange(leads) < self.baseline.per_year)
-            effects[one.name] = Effect(adds, has_weight, news)
+            effects[indicator.name] = Effect(adds, has_weight, news)
         return effects
 
     def _trusted_ways(self, indicator: Indicator) -> dict[Terms, Floats]:
-        """At each origin the way with the best record has a trust between 0 and 1, and the others none."""
-        base, key = self.baseline, (indicator.name, indicator.last)
+        """Say how far each way of reading an indicator is trusted at each origin.
+
+        The way with the highest F ratio has the trust max(1 − 4/F, 0), and the others have none.
+        """
+        base = self.baseline
+        key = indicator.name, indicator.last
         if key not in self._ways:
-            parts = indicator.series.frequency.per_year // base.per_year
+            subperiods = indicator.series.frequency.per_year // base.per_year
             reach = indicator.reach(base.span.stop, base.per_year)
-            ways = [*indicator.ways, *self._as_flash(indicator, parts, reach)]
-            self._ways[key] = [Terms(base, way, parts, reach) for way in ways]
+            ways = [*indicator.ways, *self._as_flash(indicator, subperiods, reach)]
+            self._ways[key] = [Terms(base, way, subperiods, reach) for way in ways]
         evidence = np.array([way.evidence for way in self._ways[key]])
         is_best = np.arange(len(evidence))[:, None] == evidence.argmax(axis=0)
         trust = np.where(is_best, 1 - _EVIDENCE / np.maximum(evidence, _EVIDENCE), 0)
         return {way: share for way, share in zip(self._ways[key], trust, strict=True) if share.any()}
 
-    def _as_flash(self, indicator: Indicator, parts: int, reach: int) -> list[News]:
-        """Only one period ahead: a second figure would need an outcome that is not yet out."""
+    def _as_flash(self, indicator: Indicator, subperiods: int, reach: int) -> list[News]:
+        """Read the indicator as a year-on-year flash estimate, if it could be one.
+
+        It must be exactly one period ahead: a second figure would need an outcome that is not yet out.
+        """
         base = self.baseline
         if not base.rate or base.rate.yearly or base.per_year == 1:
             return []
-        if not indicator.is_as_read or indicator.day is not None or (parts, reach) != (1, 1):
+        if not indicator.is_as_read or indicator.day is not None or (subperiods, reach) != (1, 1):
             return []
         return [as_yearly_flash(indicator, base.span, base.rate.log_change(base.values))]
 
     def _fitted(self, trust: dict[Terms, Floats]) -> list[Floats]:
-        """For each way, (origin, term): from one regression of the model's errors on them all."""
+        """Regress the model's one-step errors on the terms of all trusted ways together.
+
+        Each way's coefficients (origin, term) are shrunk by 0.5 / trust² rows, and so are zero without trust.
+        """
         if not trust:
             return []
         if (key := tuple(trust)) not in self._coefficients:
@@ -84,5 +111,6 @@ class Effects:
 
 
 def _in_deviations(news: Floats) -> float:
+    """Divide the latest news by the root mean square of the earlier news that is not zero."""
     earlier = news[:-1][news[:-1] != 0]
     return float(news[-1] / np.sqrt(np.mean(earlier**2))) if len(earlier) else 0.0

@@ -16,11 +16,11 @@ from engine.series.series import Series
 from engine.series.transforms import TRANSFORMS
 
 Change = Callable[[Floats, Floats], Floats]  # (now, before)
-_DRIFT_YEARS = 10  # a half-life
+_DRIFT_YEARS = 10  # the half-life of the moving mean that is an indicator's drift
 
 
 def _relative(now: Floats, before: Floats) -> Floats:
-    """Next to the change in the log, but defined for any values."""
+    """Return 200 (now − before) / (|now| + |before|). It is near 100 × the change in the log, but always defined."""
     size = np.abs(now) + np.abs(before)
     return 200 * (now - before) / np.where(size == 0, 1, size)
 
@@ -30,10 +30,17 @@ def _itself(now: Floats, before: Floats) -> Floats:
 
 
 class News:
-    """One way of reading an indicator, by its own periods from the ordinal `first`."""
+    """Holds the news in one way of reading an indicator, by the indicator's periods from the ordinal `first`.
+
+        news(t) = change(t) − drift(t−1) − season(t)
+
+    The drift is the moving mean of the changes less their seasons. Both are as they were known in period t − 1.
+    """
 
     def __init__(self, first: int, levels: Floats, per_year: int, change: Change, readings: Readings | None) -> None:
-        self._first, self._change, self._readings = first, change, readings
+        self._first = first
+        self._change = change
+        self._readings = readings
         self._before = np.append(np.nan, levels[:-1])
         changes = change(levels, self._before)
         seasons = seasonal_factors(changes, per_year, 2)
@@ -48,7 +55,10 @@ class News:
         return np.where(inside, values[np.clip(places, 0, len(values) - 1)], np.nan)
 
     def surprises(self, ordinals: Integers, last: Integers, day: int | None) -> Floats:
-        """Zero for what is not known by the period `last`. With a `day`, that is known only so far."""
+        """Return the news of these periods, as it was known in the period `last`.
+
+        What is not known by then is zero. With a `day`, `last` itself is known only up to that day.
+        """
         values = np.where(ordinals <= last, self._at(self._surprises, ordinals), 0)
         if day is not None and self._readings:
             for step, partial in enumerate(self._unfinished(self._readings, day)):
@@ -56,21 +66,34 @@ class News:
         return np.nan_to_num(values)
 
     def expected(self, ordinals: Integers, last: Integers) -> Floats:
+        """Return the drift plus the season of these periods, and zero for those after `last`."""
         return np.nan_to_num(np.where(ordinals <= last, self._at(self._expected, ordinals), 0))
 
     def _unfinished(self, readings: Readings, day: int) -> tuple[Floats, Floats]:
-        """The surprise in each month and in the next, if the last reading by this day were to stand."""
+        """Return the news of each month and of the next, if the last reading by this day were to stand.
+
+        With g the share of the month that has gone:
+
+            completed   = g × the mean so far + (1 − g) × the last reading
+            this month  = change(completed, last month's mean) − expected × (1 − (1 − g)²/2)
+            next month  = change(last reading, completed) − next month's expected × g²/2
+
+        A change between two monthly means accrues over both months, with triangular weights. The two factors are the
+        shares of each triangle that have passed. A series that is a rate already has completed − expected, and no news
+        of the next month.
+        """
         means, last, gone = readings.so_far(self._first + np.arange(len(self._before)), day)
         completed = np.where(gone > 0, gone * means + (1 - gone) * last, last)
         if self._change is _itself:
             return completed - self._expected, np.zeros(len(last))
-        # A change between two monthly means accrues over both months, so only a part of the expected one has yet.
         now = self._change(completed, self._before) - self._expected * (1 - (1 - gone) ** 2 / 2)
         return now, self._change(last, completed) - self._expected_next * gone**2 / 2
 
 
 @dataclass(frozen=True, eq=False)
 class Indicator:
+    """Holds a series that runs ahead of the target, with the ways of reading it and its position."""
+
     name: str
     series: Series  # at its finest, and untransformed where that can be had
     ways: tuple[News, ...]  # Its record picks one.
@@ -82,15 +105,15 @@ class Indicator:
     day: int | None  # and for daily or weekly data the last day of that month
 
     def reach(self, stop: int, per_year: int) -> int:
-        """How many of its own periods it runs past a target that ends before the ordinal `stop`."""
+        """Count the indicator's periods beyond a target that ends before the ordinal `stop`."""
         return self.last + 1 - stop * self.series.frequency.per_year // per_year
 
     def as_of(self, month: int, day: int) -> "Indicator":
-        """Only daily and weekly data say when they were known."""
+        """Move the position to this day. Only daily and weekly data say when they were known, so others stay."""
         return self if self.day is None else replace(self, last=month, day=day)
 
     def latest(self) -> tuple[str, float]:
-        """The date and value of its last reading by its position."""
+        """Return the date and value of the last reading up to the position."""
         if (readings := self.series.readings) and self.day is not None:
             at = readings.latest(np.array([self.last]), self.day)[0]
             if at >= 0:
@@ -98,7 +121,9 @@ class Indicator:
         return self.series.frequency.label(self.last), self.series.at(self.last)
 
     def position(self, stop: int, per_year: int) -> str:
-        reach, frequency = self.reach(stop, per_year), self.series.frequency
+        """Put the position into words, such as "1 month and 12 days ahead"."""
+        reach = self.reach(stop, per_year)
+        frequency = self.series.frequency
         whole = reach - 1 if self.day is not None and reach > 0 else reach
         days = f"{self.day} day{'' if self.day == 1 else 's'}" if whole != reach else ""
         length = " and ".join(filter(None, [frequency.duration(abs(whole)) if whole else "", days]))
@@ -106,11 +131,9 @@ class Indicator:
 
 
 def _positive(series: Series) -> tuple[Series, list[str]]:
-    """Without the values that have no growth rate, and a remark on the last of those."""
-    readings, bad = (
-        series.readings,
-        [series.frequency.label(series.first + at) for at in np.flatnonzero(series.values <= 0).tolist()],
-    )
+    """Turn values of zero or less, which have no growth rate, into gaps. Also return a remark on the last of them."""
+    readings = series.readings
+    bad = [series.frequency.label(series.first + at) for at in np.flatnonzero(series.values <= 0).tolist()]
     if readings and (kept := readings.values > 0).any():
         bad = readings.dates(np.flatnonzero(~kept))
         readings = Readings(readings.months[kept], readings.days[kept], readings.values[kept])
@@ -119,8 +142,9 @@ def _positive(series: Series) -> tuple[Series, list[str]]:
 
 
 def indicator_of(prepared: Series, target: Series, periods_back: int) -> Indicator:
-    """`periods_back` of the target's periods are left out at its end, and so as many of the indicator's.
+    """Make an indicator of a series: choose the ways of reading it, and find its position.
 
+    `periods_back` of the target's periods are left out at its end, and so as many of the indicator's.
     One that runs much more than a period ahead says only that the target is out of date. It is cut to that period.
     """
     require_same_calendar(target, prepared)
@@ -143,13 +167,14 @@ def indicator_of(prepared: Series, target: Series, periods_back: int) -> Indicat
     changes: dict[str, list[Change]] = {"level": [_relative, _itself], "diff": [np.subtract]}
     ways = [News(first, levels, frequency.per_year, one, readings) for one in changes.get(operation, [_relative])]
     last = first + int(np.flatnonzero(~np.isnan(levels))[-1])
-    day, cut_from, parts = (
-        int(readings.days[-1]) if readings else None,
-        "",
-        frequency.per_year // target.frequency.per_year,
-    )
-    if last >= (target.span.stop + 1) * parts + max(frequency.per_year // 6, 1):
-        cut_from, last, day = frequency.label(last), (target.span.stop + 1) * parts - 1, day and LAST_DAY
+    day = int(readings.days[-1]) if readings else None
+    subperiods = frequency.per_year // target.frequency.per_year
+    after_coming = (target.span.stop + 1) * subperiods
+    two_months = max(frequency.per_year // 6, 1)
+    cut_from = ""
+    if last >= after_coming + two_months:
+        cut_from = frequency.label(last)
+        last, day = after_coming - 1, day and LAST_DAY
     return Indicator(
         prepared.name,
         series,
@@ -158,13 +183,16 @@ def indicator_of(prepared: Series, target: Series, periods_back: int) -> Indicat
         (*(prepared.as_read.faults.values() if prepared.as_read else ()), *not_positive),
         Series(prepared.name, frequency, series.calendar, first, levels),
         cut_from,
-        last - periods_back * parts,
+        last - periods_back * subperiods,
         day,
     )
 
 
 def as_yearly_flash(indicator: Indicator, span: range, log_changes: Floats) -> News:
-    """Reads it as an early figure for year-on-year inflation, from which one period's change follows."""
+    """Read an indicator as an early figure for year-on-year inflation, from which one period's change follows.
+
+    change(t) = 100 (ln(1 + flash(t)/100) − the target's log changes in the other periods of the year to t)
+    """
     per_year = indicator.series.frequency.per_year
     others = np.append(np.nan, pd.Series(log_changes).rolling(per_year - 1).sum())
     flash = indicator.series.over(range(span.start, span.stop + 1))

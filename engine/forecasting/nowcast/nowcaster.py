@@ -13,12 +13,21 @@ from engine.numerics.arrays import Floats
 
 
 class Nowcaster:
+    """Sends each indicator to the target's own months, if it has some, or else straight to the target."""
+
     def __init__(self, baseline: Baseline, without_predictors: Floats, months: OwnMonths | None) -> None:
-        self.baseline, self.months, self._without_predictors = baseline, months, without_predictors
-        self._direct, self._by_month = Effects(baseline), months and Effects(months.baseline)
+        self.baseline = baseline
+        self.months = months
+        self._without_predictors = without_predictors
+        self._direct = Effects(baseline)
+        self._by_month = months and Effects(months.baseline)
 
     def effects(self, indicators: Sequence[Indicator], leads: int) -> dict[str, Effect]:
-        """They add up. The own months count only if they are among the indicators."""
+        """Return what each indicator adds to the forecasts, by its name. The effects add up.
+
+        The target's own months count only if they are among the indicators. Indicators that are slower than those
+        months then work on the errors that are left.
+        """
         base, months = self.baseline, self.months
         if not months or not self._by_month or months.indicator not in indicators:
             return self._direct.of(indicators, leads)
@@ -34,7 +43,10 @@ class Nowcaster:
     def _through_months(
         self, months: OwnMonths, by_month: Effects, indicators: Sequence[Indicator], leads: int
     ) -> dict[str, Effect]:
-        """The months' forecast takes the place of the target's own past. What the predictors add stays."""
+        """Forecast the months, add the indicators one by one, and credit each with the change in the added-up forecast.
+
+        The months' forecast takes the place of that from the target's own past. What the predictors add stays.
+        """
 
         def change(new: Floats, old: Floats) -> Floats:
             shared = min(new.shape[1], old.shape[1], leads)

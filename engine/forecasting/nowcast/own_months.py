@@ -22,14 +22,19 @@ _LOG_PERCENT = Rate(compounded=False, periods=1, yearly=False)
 
 @dataclass(frozen=True)
 class _Adding:
-    """How the months make the target."""
+    """Says how the months make the target: as their mean, their last or their sum, or as the growth of that."""
 
-    parts: int
+    parts: int  # the months in one of the target's periods
     rule: str
     rate: Rate | None  # If there is one, the months are 100 × the change in the log of an index.
 
     def of(self, months: Floats) -> Floats:
-        """Along the last axis, which is whole periods. The first only serves as a base."""
+        """Add up months to the target's periods, along the last axis.
+
+        That axis holds whole periods, and the first only serves as a base. With a `rate`:
+
+            index = exp(Σ months / 100);    the target's log change = Δ ln(the rule applied to each period's index)
+        """
         values = np.exp(np.clip(np.cumsum(months, axis=-1) / 100, -300, 300)) if self.rate else months
         values = values.reshape(*months.shape[:-1], -1, self.parts)
         whole = {"mean": values.mean(axis=-1), "last": values[..., -1], "sum": values.sum(axis=-1)}[self.rule]
@@ -38,6 +43,8 @@ class _Adding:
 
 @dataclass(frozen=True, eq=False)
 class OwnMonths:
+    """Holds the months that make the target, with their forecasts."""
+
     indicator: Indicator
     baseline: Baseline  # of the months
     target_span: range
@@ -45,65 +52,72 @@ class OwnMonths:
 
     @property
     def _origins(self) -> Integers:
-        """Each of the target's origins, as a place among the months."""
+        """Return each of the target's origins as a place among the months."""
         return len(self.baseline.span) - 1 - self.adding.parts * np.arange(len(self.target_span))[::-1]
 
     @property
     def is_in_use(self) -> Flags:
-        """At each of the target's origins."""
+        """Say at which of the target's origins there are enough months to forecast from."""
         return self._origins >= _FEWEST_YEARS * self.baseline.per_year
 
     def at_target_origins(self, flags: Flags) -> Flags:
+        """Turn flags by month into flags by the target's origin. They are false where the months are not in use."""
         return flags[np.maximum(self._origins, 0)] & self.is_in_use
 
     def added_up(self, forecasts: Floats) -> Floats:
-        """From the months' forecasts to the target's (origin, lead from 1), for as many leads as they fill."""
-        parts, origins = self.adding.parts, np.maximum(self._origins, 0)
-        behind = self.baseline.span.stop - (self.target_span.stop - 1) * parts
+        """Turn the months' forecasts into the target's (origin, lead from 1), for as many leads as they fill."""
+        subperiods = self.adding.parts
+        origins = np.maximum(self._origins, 0)
+        behind = self.baseline.span.stop - (self.target_span.stop - 1) * subperiods
         history = sliding_window_view(np.append(np.zeros(behind - 1), self.baseline.values), behind)
         months = np.hstack([history[origins], forecasts[origins]])
-        return self.adding.of(months[:, : months.shape[1] // parts * parts])
+        return self.adding.of(months[:, : months.shape[1] // subperiods * subperiods])
 
 
 def own_months_in(
-    indicator: Indicator, target: Baseline, stepped: Floats, excluded: Flags, finds_extremes: bool, progress: Progress
+    indicator: Indicator, target: Baseline, stepped: Floats, excluded: Flags, finds_outliers: bool, progress: Progress
 ) -> OwnMonths | None:
-    """If the indicator's values add up to the target, and reach at least as far.
+    """Forecast an indicator as the target's own months, if it adds up to the target and reaches at least as far.
 
-    `stepped` is the target with the judged steps that its baseline is without.
+    Each way of adding up is tried, and the one that fits best is kept. `stepped` is the target with the judged steps
+    that its baseline is without.
     """
     per_year = indicator.series.frequency.per_year
-    parts = per_year // target.per_year
-    if parts == 1 or indicator.day is not None or indicator.reach(target.span.stop, target.per_year) < 0:
+    subperiods = per_year // target.per_year
+    if subperiods == 1 or indicator.day is not None or indicator.reach(target.span.stop, target.per_year) < 0:
         return None
-    start = (target.span.start - 1) * parts
+    start = (target.span.start - 1) * subperiods
     levels = indicator.series.over(range(start, indicator.last + 1))
     unbroken = runs_of(~np.isnan(levels))[-1:]
     if not unbroken or unbroken[0].stop < len(levels):
         return None
-    levels, span = levels[unbroken[0].start :], range(start + unbroken[0].start, indicator.last + 1)
-    candidates = [(levels, _Adding(parts, rule, None)) for rule in _RULES]
+    levels = levels[unbroken[0].start :]
+    span = range(start + unbroken[0].start, indicator.last + 1)
+    candidates = [(levels, _Adding(subperiods, rule, None)) for rule in _RULES]
     if target.rate and not target.rate.yearly and levels.min() > 0:
         growth = np.append(0, 100 * np.diff(np.log(levels)))
-        candidates += [(growth, _Adding(parts, rule, target.rate)) for rule in _RULES[:2]]
+        candidates += [(growth, _Adding(subperiods, rule, target.rate)) for rule in _RULES[:2]]
     misfit, values, adding = min(
         ((_misfit(values, span, adding, target, stepped), values, adding) for values, adding in candidates),
-        key=lambda found: found[0],
+        key=lambda outliers: outliers[0],
     )
     if not misfit < _SAME:
         return None
     values, span = _less_steps(values, span, adding, target, stepped)[1:], span[1:]
-    named = np.isin(np.array(span) // parts, np.array(target.span)[excluded])
-    found = find_extremes_in_target(values, per_year, named, finds_extremes)
-    months = forecast_components(found.expected, np.zeros((len(span), 0)), per_year, _YEARS_AHEAD * per_year, progress)
-    baseline = Baseline(span, per_year, values, found.flags, months.combined, _LOG_PERCENT if adding.rate else None)
+    named = np.isin(np.array(span) // subperiods, np.array(target.span)[excluded])
+    outliers = find_extremes_in_target(values, per_year, named, finds_outliers)
+    months = forecast_components(
+        outliers.expected, np.zeros((len(span), 0)), per_year, _YEARS_AHEAD * per_year, progress
+    )
+    baseline = Baseline(span, per_year, values, outliers.flags, months.combined, _LOG_PERCENT if adding.rate else None)
     return OwnMonths(indicator, baseline, target.span, adding)
 
 
 def _less_steps(values: Floats, span: range, adding: _Adding, target: Baseline, stepped: Floats) -> Floats:
     """Take each of the target's judged steps out of one of its months: the first, in which taxes mostly change."""
     if adding.rate:
-        sizes, month = 100 * (adding.rate.log_change(stepped) - adding.rate.log_change(target.values)), 0
+        sizes = 100 * (adding.rate.log_change(stepped) - adding.rate.log_change(target.values))
+        month = 0
     else:
         sizes = (stepped - target.values) * (adding.parts if adding.rule == "mean" else 1)
         month = adding.parts - 1 if adding.rule == "last" else 0
@@ -114,6 +128,7 @@ def _less_steps(values: Floats, span: range, adding: _Adding, target: Baseline, 
 
 
 def _misfit(values: Floats, span: range, adding: _Adding, target: Baseline, stepped: Floats) -> float:
+    """Return the upper quartile of |added-up months − target|, in standard deviations of the target."""
     whole = range(-(-span.start // adding.parts), target.span.stop)
     if len(whole) <= (_FEWEST_YEARS + 1) * target.per_year:
         return np.inf

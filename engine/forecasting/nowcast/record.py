@@ -20,6 +20,8 @@ _MOST_MONTHS = 4  # of weeks, in either table
 
 
 class Step(NamedTuple):
+    """Holds the nowcasts as they stood on one day."""
+
     month: int
     day: int
     forecasts: Floats  # of the first lead, from every origin, each cut to this position
@@ -27,7 +29,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Nowcast:
-    """Figures are for the first coming period, in the target's units."""
+    """Holds the nowcast and its track record. Figures are for the first coming period, in the target's units."""
 
     indicators: Sequence[Indicator]
     own_months: Indicator | None
@@ -39,6 +41,7 @@ class Nowcast:
 
     @property
     def adds(self) -> Floats:
+        """Return what the indicators add together (origin, lead from 1)."""
         return np.sum([effect.adds for effect in self.effects.values()], axis=0)
 
     @property
@@ -47,11 +50,12 @@ class Nowcast:
 
     @property
     def today(self) -> tuple[int, int] | None:
+        """Return the month and day of the newest daily or weekly reading, if there is one."""
         return _today(self.indicators)
 
     @property
     def scored(self) -> slice:
-        """The origins that have an outcome, from the first at which an indicator had weight."""
+        """Return the origins that have an outcome, from the first at which an indicator had weight."""
         in_use = np.any([effect.has_weight for effect in self.effects.values()], axis=0)
         return slice(int(in_use.argmax()) if in_use.any() else len(in_use), -1)
 
@@ -59,14 +63,17 @@ class Nowcast:
         return (self.outcomes - forecasts)[self.scored]
 
     def rmse_ratio(self, forecasts: Floats, rival: Floats) -> float:
-        own, other = (np.sum(self.errors(one) ** 2) for one in (forecasts, rival))
-        return float(np.sqrt(own / other)) if other > 0 else np.nan
+        """Return √(Σ errors² / Σ the rival's errors²), over the scored origins."""
+        loss, rival_loss = (np.sum(self.errors(one) ** 2) for one in (forecasts, rival))
+        return float(np.sqrt(loss / rival_loss)) if rival_loss > 0 else np.nan
 
     def p_value(self) -> float:
+        """Test whether the indicators change the squared errors (Diebold-Mariano, as in Coroneo and Iacone 2020)."""
         return diebold_mariano(self.errors(self.forecasts) ** 2 - self.errors(self.without_any) ** 2, 1)
 
 
 def make_nowcast(nowcaster: Nowcaster, indicators: Sequence[Indicator], progress: Progress) -> Nowcast:
+    """Make the nowcast with all the indicators, without each in turn, and as of each week."""
     base = nowcaster.baseline
 
     def first_lead(these: Sequence[Indicator]) -> Floats:
@@ -88,22 +95,25 @@ def make_nowcast(nowcaster: Nowcaster, indicators: Sequence[Indicator], progress
 
 
 def _today(indicators: Sequence[Indicator]) -> tuple[int, int] | None:
-    """The month and day of the newest daily or weekly reading."""
+    """Return the month and day of the newest daily or weekly reading."""
     return max(((one.last, one.day) for one in indicators if one.day is not None), default=None)
 
 
 def _moved(indicator: Indicator, month: int, day: int, indicators: Sequence[Indicator]) -> Indicator:
-    """One that lags the others today has nothing newer to give, and one that has stopped stays stopped."""
+    """Move an indicator to the position that it has, or had, on this day.
+
+    One that lags the others today has nothing newer to give. One that lags by over a month has stopped, and stays so.
+    """
     today = _today(indicators)
     if indicator.day is None or today is None:
         return indicator
-    own = indicator.last, indicator.day
-    has_stopped = (today[0] - own[0]) * DAY_SLOTS + today[1] - own[1] > DAY_SLOTS
-    return indicator.as_of(*(min(own, (month, day)) if (month, day) <= today or has_stopped else (month, day)))
+    position = indicator.last, indicator.day
+    has_stopped = (today[0] - position[0]) * DAY_SLOTS + today[1] - position[1] > DAY_SLOTS
+    return indicator.as_of(*(min(position, (month, day)) if (month, day) <= today or has_stopped else (month, day)))
 
 
 def _positions(indicators: Sequence[Indicator], first_month: int, months: int) -> list[tuple[int, int]]:
-    """From the start of the coming period to its end, or to today if that is later."""
+    """List (month, day) for each week from the start of the coming period to its end, or to today if that is later."""
     today = _today(indicators)
     if today is None or today[0] < first_month - 1:
         return []
