@@ -32,13 +32,16 @@ _LEARNS_NOTHING = (
 
 
 def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
+    """Add up the basket, measure core inflation and contributions, and forecast it if that is wanted and possible."""
     basket = put_together(inputs, settings)
     settings = replace(settings.suited_to(basket.frequency), values_=basket.kind, link=basket.link)
     groups = named_groups(basket, settings)
     left_out = exclusions(basket, settings, groups)
     measures = inputs.estimated(b"core", lambda: measures_of(basket, settings, left_out, progress.part(0, 5)))
     core = core_section(basket, settings, measures)
-    warnings, notes, forecast = remarks.warnings_of(basket), remarks.notes_of(basket), None
+    warnings = remarks.warnings_of(basket)
+    notes = remarks.notes_of(basket)
+    forecast = None
     obstacles = _why_no_forecast(basket, settings)
     if settings.forecast and not obstacles:
         retired = retired_entries(basket, settings)
@@ -46,24 +49,24 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
         unusual = estimate.fit.learnable.unusual
         outlook = with_judgement(estimate.fit, settings)
         forecast = outlook.forecast
-        parts = contributions_section(contributions_of(basket, forecast), groups, estimate.expected)
-        sections = [outlook_section(outlook, settings), parts, core, record_section(estimate)]
+        contributions = contributions_section(contributions_of(basket, forecast), groups, estimate.expected)
+        sections = [outlook_section(outlook, settings), contributions, core, record_section(estimate)]
         summary, judgement, *in_other_units = sections[0].panels
-        panels = [summary, judgement, *parts.panels, *core.panels, *in_other_units, *sections[-1].panels]
+        panels = [summary, judgement, *contributions.panels, *core.panels, *in_other_units, *sections[-1].panels]
         warnings += [*findings.warnings_of(outlook, False), *estimate.warnings, *hindsight_warnings(basket.components)]
         notes += note_on_steps(estimate.fit)
     else:
-        parts = contributions_section(contributions_of(basket, None), groups, None)
-        sections = [parts, core]
+        contributions = contributions_section(contributions_of(basket, None), groups, None)
+        sections = [contributions, core]
         panels = [
-            replace(parts.panels[0], title="Summary", id=SUMMARY, variant="", variant_id=""),
-            *parts.panels,
+            replace(contributions.panels[0], title="Summary", id=SUMMARY, variant="", variant_id=""),
+            *contributions.panels,
             *core.panels,
         ]
         unusual = UnusualPeriods(common_sample([basket.total]), settings, {})
     treatment = _LEARNS_NOTHING if forecast else "Only a forecast would set them aside, and there is none."
-    sections.append(Section(set_aside := unusual.tables()))
-    panels += [tabulate.panel(set_aside, name) for name in set_aside]
+    sections.append(Section(unusual_tables := unusual.tables()))
+    panels += [tabulate.panel(unusual_tables, name) for name in unusual_tables]
     result = Result(
         title=f"Basket: {basket.headline.name}" if basket.headline else "Price basket",
         settings=settings,
@@ -82,12 +85,12 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
 
 
 def _other_inputs(basket: Basket, inputs: Inputs) -> list[Series]:
-    own = {*basket.names, basket.headline and basket.headline.name}
-    return [one for name, one in inputs.series.items() if name not in own]
+    in_basket = {*basket.names, basket.headline and basket.headline.name}
+    return [one for name, one in inputs.series.items() if name not in in_basket]
 
 
 def _why_no_forecast(basket: Basket, settings: BasketSettings) -> list[str]:
-    """The reason is an objection if there is judgement, which then has no effect."""
+    """Give the reason, if no forecast can be made. It is an objection if judgement then goes unused."""
     has_judgement = settings != settings.without_judgement()
     needed, duration = WARM_UP + 2 * max(settings.horizons or ()), basket.frequency.duration
     if not settings.forecast:

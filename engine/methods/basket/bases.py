@@ -9,7 +9,7 @@ from engine.series.series import Series
 
 
 def shared_bases(components: Sequence[Series], headline: Series | None) -> set[int]:
-    """The ordinals at which the whole basket moves to a new base: the headline does, or most components do."""
+    """Find the ordinals at which the whole basket moves to a new base: the headline does, or most components do."""
     counts = Counter(base.ordinal for one in components for base in one.new_bases)
     of_most = {ordinal for ordinal, count in counts.items() if 2 * count > len(components)}
     # A headline may be rebased alone, in a table that was put together from two files.
@@ -20,7 +20,8 @@ def shared_bases(components: Sequence[Series], headline: Series | None) -> set[i
 def without_real_moves(components: Sequence[Series], shares: Floats, remainders: Floats, first: int) -> list[Series]:
     """Unlink each component's step that the headline shows too, as it does when a fee is abolished.
 
-    `remainders` are the headline's changes less the linked components' sum, from the ordinal `first`.
+    `remainders` are the headline's changes less the linked components' sum, from the ordinal `first`. A step is taken
+    as real if the remainder is nearer to the step's effect on the total than to zero.
     """
     checked = list(components)
     for place, one in enumerate(components):

@@ -26,7 +26,10 @@ _CLOSE_ENOUGH = 0.25  # the remainder's size, as a share of the headline's chang
 
 @dataclass(frozen=True, eq=False)
 class Basket:
-    """Arrays are (period, component), and changes are percentages on the period before."""
+    """Holds the components with their changes and shares, and the headline that they should rebuild.
+
+    Arrays are (period, component), and changes are percentages on the period before.
+    """
 
     components: list[Series]
     span: range
@@ -59,34 +62,39 @@ class Basket:
 
     @property
     def aggregate(self) -> Floats:
+        """Return the components' sum: the change Σ share × change in each period."""
         return arithmetic.weighted_sum(self.changes, self.shares)
 
     @property
     def rebuilds_headline(self) -> bool:
-        return bool(self.remainders and self.remainders[self.link] <= _CLOSE_ENOUGH * _size(self.official))
+        """Say whether the remainder's root mean square is at most a quarter of that of the headline's changes."""
+        return bool(self.remainders and self.remainders[self.link] <= _CLOSE_ENOUGH * _root_mean_square(self.official))
 
     @property
     def total(self) -> Series:
-        """What is explained and forecast: the official headline if the components rebuild it, or else their sum."""
+        """Return what is explained and forecast: the headline if the components rebuild it, or else their sum."""
         if self.headline and self.rebuilds_headline:
             return self.series(self.headline.name, np.where(np.isnan(self.official), self.aggregate, self.official))
         return self.series("The basket", self.aggregate)
 
     def series(self, name: str, values: Floats, unit: str | None = None) -> Series:
+        """Make a series of values for the basket's periods, by default in percent on the period before."""
         unit = f"% a {self.frequency.noun}" if unit is None else unit
         return Series(name, self.frequency, self.calendar, self.span.start, values, unit)
 
     def place_of(self, name: str, key: str) -> int:
+        """Find a component's column. `key` is the setting that the error names, if there is no such component."""
         if (found := find_name(name, self.names)) is None:
             raise InputError(Key(key), f" names '{name}', which is not a component. {suggest(name, self.names)}")
         return self.names.index(found)
 
 
-def _size(values: Floats) -> float:
+def _root_mean_square(values: Floats) -> float:
     return float(np.sqrt(np.nanmean(values**2)))
 
 
 def put_together(inputs: Inputs, settings: BasketSettings) -> Basket:
+    """Build the basket from its series and weights, with new bases linked unless the headline shows them too."""
     components = [prices.untransformed(inputs.series[name]) for name in settings.components or ()]
     headline = prices.untransformed(inputs.series[settings.headline]) if settings.headline else None
     if shared := bases.shared_bases(components, headline):
@@ -108,7 +116,8 @@ def _from_series(
     offered = offered_weights(settings.weights, inputs.tables, given)
     _require_components(components, offered, inputs.unused)
     require_same_clock(given)
-    kind, frequency = prices.kind_of_all(components, settings.values_), components[0].frequency
+    kind = prices.kind_of_all(components, settings.values_)
+    frequency = components[0].frequency
     filled = [prices.with_gaps_held(one) if kind == "index" else (one, []) for one in components]
     components = [one for one, _ in filled]
     start, stop = min(one.span.start for one in components), max(one.span.stop for one in components)
@@ -131,7 +140,9 @@ def _from_series(
     span, changes = span[rows], changes[rows]
     official = _official(headline, span)
     remainders = {
-        link: _size(official - arithmetic.weighted_sum(changes, shares)) for link, shares in by_link.items() if headline
+        link: _root_mean_square(official - arithmetic.weighted_sum(changes, shares))
+        for link, shares in by_link.items()
+        if headline
     }
     link = settings.link or _link(remainders, weights, kind, frequency)
     weights = replace(weights, values=weights.values[rows], given=weights.given[rows])
@@ -161,7 +172,7 @@ def _require_components(
 
 
 def _changes_and_levels(components: Sequence[Series], kind: str, span: range, asked: range) -> tuple[Floats, Floats]:
-    """A bad value stops the run only if it is in the periods asked for."""
+    """Return every component's changes and earlier index. Only a bad value within `asked` stops the run."""
     pairs = []
     for one in components:
         prices.changes_and_levels(one, kind, asked)
@@ -171,8 +182,12 @@ def _changes_and_levels(components: Sequence[Series], kind: str, span: range, as
 
 
 def _rows_in_use(changes: Floats, weights: Weights, first: int, clock: Series, span: range) -> tuple[slice, Flags]:
-    """From when most of the basket has values, to when all but a sliver has come out. Also which are late."""
-    shares, has_value = arithmetic.normalised(np.nan_to_num(weights.values)), ~np.isnan(changes)
+    """Find the rows from when most of the basket has values, to when all but a sliver has come out.
+
+    Also flags the components that are late.
+    """
+    shares = arithmetic.normalised(np.nan_to_num(weights.values))
+    has_value = ~np.isnan(changes)
     covered = np.sum(shares * has_value, axis=1)
     usable = first + np.flatnonzero(covered[first:] >= _ENOUGH_TO_START)
     if not len(usable):
@@ -180,7 +195,8 @@ def _rows_in_use(changes: Floats, weights: Weights, first: int, clock: Series, s
             f"In no period from {clock.describe(span[first:])} do most components have both a value and a weight. "
             "Check the periods of the ", Key("weights"), "."
         )  # fmt: skip
-    last, is_late = len(span) - 1, np.zeros(changes.shape[1], bool)
+    last = len(span) - 1
+    is_late = np.zeros(changes.shape[1], bool)
     # One that has been silent for more than a quarter has left the basket.
     is_alive = has_value[-1 - max(clock.frequency.per_year // 4, 1) :].any(axis=0)
     while last > usable[0]:
@@ -207,6 +223,7 @@ def _official(headline: Series | None, span: range) -> Floats:
 
 
 def _link(remainders: Mapping[str, float], weights: Weights, kind: str, frequency: Frequency) -> str:
+    """Choose the link that rebuilds the headline best. In a tie or without one, take the usual for such weights."""
     if weights.frequency is None:
         usual = "fixed" if kind == "index" else "monthly"
     else:

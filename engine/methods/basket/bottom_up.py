@@ -34,7 +34,7 @@ _FEWEST_OWN = 10  # periods, and at least a year, before a new component is fore
 
 @dataclass(frozen=True, eq=False)
 class BottomUp:
-    """Without judgement, but for that which is retired."""
+    """Holds the forecast of the components' sum. Of the judgement, only retired entries have a say in it."""
 
     fit: Fit  # of the sum, with the components' paths in its forecast record
     direct: Floats  # (origin, lead): the total, forecast as one series
@@ -46,11 +46,15 @@ class BottomUp:
 def forecast_bottom_up(
     basket: Basket, settings: BasketSettings, data: Mapping[str, Series], progress: Progress
 ) -> BottomUp:
-    rate, total = Rate(False, basket.frequency.per_year, False), basket.total
+    """Forecast the total from its components, and also directly, from every origin."""
+    rate = Rate(compounded=False, periods=basket.frequency.per_year, yearly=False)
+    total = basket.total
     target = replace(total, values=rate.from_log_change(np.log1p(total.values / 100)), unit="% a year")
-    sample, resolved = common_sample([target]), settings.as_a_forecast(total.name).suited_to(basket.frequency)
+    sample = common_sample([target])
+    resolved = settings.as_a_forecast(total.name).suited_to(basket.frequency)
     resolved.check_workable()
-    given, leads = given_for(sample, {total.name: target}, resolved, 0), leads_for(sample, resolved)
+    given = given_for(sample, {total.name: target}, resolved, 0)
+    leads = leads_for(sample, resolved)
     linked = replace(total, new_bases=_bases_of_the_whole(basket))
     past = Forecast(target, rate=rate, last_index=_last_index(basket), estimated=estimated_in(linked))
     components = _Components(basket, settings, data, past)
@@ -81,13 +85,13 @@ def forecast_bottom_up(
 
 
 def retired_entries(basket: Basket, settings: BasketSettings) -> bytes:
-    """All of the judgement that the estimate depends on."""
+    """Return a key for all of the judgement that the estimate depends on: the entries for periods of the data."""
     return repr([replace(one, note="") for one in settings.judgement if one.ordinal in basket.span]).encode()
 
 
 @dataclass(frozen=True, eq=False)
 class _Component:
-    """One that has enough of a past to be forecast from it."""
+    """Holds a component that has enough of a past to be forecast from it."""
 
     rows: slice  # of the basket's periods
     sample: Sample
@@ -104,7 +108,11 @@ class _Component:
 class _Components:
     def __init__(self, basket: Basket, settings: BasketSettings, data: Mapping[str, Series], total: Forecast) -> None:
         assert total.rate
-        self._basket, self._settings, self._data, self._total, self._rate = basket, settings, data, total, total.rate
+        self._basket = basket
+        self._settings = settings
+        self._data = data
+        self._total = total
+        self._rate = total.rate
         self._young = max(basket.frequency.per_year, _FEWEST_OWN)
         inputs: dict[int, ComponentInputs] = {}
         for row in settings.component:
@@ -119,13 +127,16 @@ class _Components:
                     self.forecast[place] = self._component(place, rows, inputs.get(place, ComponentInputs()))
 
     def _component(self, place: int, rows: slice, inputs: ComponentInputs) -> _Component:
-        basket, name, total = self._basket, self._basket.names[place], self._total.history
-        own = self._rate.from_log_change(np.log1p(basket.changes[:, place] / 100))
-        values = np.where(np.isnan(own), total.values, own)[rows]
+        basket = self._basket
+        name = basket.names[place]
+        total = self._total.history
+        rates = self._rate.from_log_change(np.log1p(basket.changes[:, place] / 100))
+        values = np.where(np.isnan(rates), total.values, rates)[rows]
         target = replace(total, name=name, first=basket.span.start + rows.start, values=values)
         settings = self._settings.as_a_forecast(name, predictors=inputs.predictors, indicators=inputs.indicators)
         settings.check_workable()
-        sample, resolved = common_sample([target]), settings.suited_to(basket.frequency)
+        sample = common_sample([target])
+        resolved = settings.suited_to(basket.frequency)
         left_out = max(basket.components[place].span.stop - sample.span.stop, 0)
         longer = replace(target, values=np.append(values, np.zeros(left_out)))  # Indicators keep their lead.
         given = given_for(sample, {**self._data, name: longer}, resolved, left_out)
@@ -138,30 +149,43 @@ class _Components:
         return _Component(rows, sample, resolved, given, judged_steps(sample, resolved, given, past, entries))
 
     def steps_of_total(self) -> Steps:
-        """What the components' judged steps added to the total's log change."""
-        basket, sizes = self._basket, np.zeros(self._basket.changes.shape)
+        """Work out what the components' judged steps added to the total's log change.
+
+        With k(i) a component's step in logs, and R the total's change in percent:
+
+            added = Σ s(i) (100 + r(i)) (1 − exp(−k(i)));    the total's step = −ln(1 − added / (100 + R))
+        """
+        basket = self._basket
+        sizes = np.zeros(basket.changes.shape)
         for place, one in self.forecast.items():
             sizes[one.rows, place] = one.steps.sizes
         added = np.sum(basket.shares * (100 + np.nan_to_num(basket.changes)) * -np.expm1(-sizes), axis=1)
         return Steps(-np.log1p(-added / (100 + basket.aggregate)), self._rate, basket.frequency.per_year)
 
     def added_up(self, total: Points, on_total: Floats, progress: Progress) -> tuple[Floats, Floats]:
-        """The sum's forecasts (origin, lead), and the components' in percent (last two origins, lead, component).
+        """Forecast each component, and add the paths with the shares that were known at each origin.
+
+            level(l) = Σ s(i) exp(the sum of i's forecast log changes up to lead l);    log change(l) = Δ ln level(l)
+
+        s is the origin's shares moved by its price changes, so later weights are never used ahead of time. Returns the
+        sum's forecasts (origin, lead), and the components' in percent (last two origins, lead, component).
 
         A step that was judged on the total is taken to have lifted every component alike, and a one-off in the total
         is one in every component. One with too short a past of its own follows the direct forecast of the total.
         """
         basket, direct = self._basket, total.combined
         one_offs = tuple(basket.periods[at] for at in np.flatnonzero(total.learnable.in_target))
-        levels, last_two = np.zeros(direct.shape), []
+        levels = np.zeros(direct.shape)
+        last_two = []
         next_shares = arithmetic.price_updated(basket.shares, basket.changes)
         for place in range(len(basket.names)):
-            forecasts, part = direct.copy(), progress.part(place + 1, len(basket.names) + 1)
+            forecasts = direct.copy()
+            stage = progress.part(place + 1, len(basket.names) + 1)
             if one := self.forecast.get(place):
                 steps = replace(one.steps, sizes=one.steps.sizes + on_total[one.rows])
                 with located(f"The component '{one.settings.target}'"):
                     points = point_forecasts(
-                        one.sample, replace(one.settings, exclude=one_offs), one.given, steps, direct.shape[1], part
+                        one.sample, replace(one.settings, exclude=one_offs), one.given, steps, direct.shape[1], stage
                     )
                 first = self._young if one.rows.start else 0
                 forecasts[one.rows][first:] = points.combined[first:]
@@ -195,24 +219,27 @@ def _breakdown(basket: Basket, paths: Floats) -> Breakdown:
 
 
 def coming_shares(breakdown: Breakdown) -> Floats:
-    """(lead, component)."""
+    """Return the shares (lead, component) in the coming periods: the last ones, moved by the forecast prices."""
     growth = 1 + np.nan_to_num(np.vstack([breakdown.changes[-1], breakdown.paths[:-1]])) / 100
     return arithmetic.normalised(breakdown.shares[-1] * np.cumprod(growth, axis=0))
 
 
 def with_judgement(fit: Fit, settings: BasketSettings) -> Outlook:
-    """First on the components, and then on their sum."""
+    """Lay the judgement first on the components, and then on their sum."""
     model, breakdown = fit.forecast, fit.forecast.breakdown
     assert breakdown and model.rate
     if faults := faults_by_component(settings.judgement, model):
         with located(f"Judgement, row {min(faults) + 1}"):
             raise faults[min(faults)]
-    paths, moved = breakdown.paths.copy(), None
+    paths = breakdown.paths.copy()
+    moved = None
     live = [entry for entry in settings.judgement if entry.ordinal >= model.first_coming]
     for name in {entry.component for entry in live} - {""}:
-        own = model.of_component(name)
-        assert own
-        paths[:, breakdown.names.index(name)] = with_entries(own, [one for one in live if one.component == name])
+        of_component = model.of_component(name)
+        assert of_component
+        paths[:, breakdown.names.index(name)] = with_entries(
+            of_component, [one for one in live if one.component == name]
+        )
     if not np.array_equal(paths, breakdown.paths, equal_nan=True):
         breakdown = replace(breakdown, paths=paths)
         moved = model.rate.from_log_change(np.log1p(arithmetic.weighted_sum(paths, coming_shares(breakdown)) / 100))

@@ -25,55 +25,71 @@ _ON_TOTAL = "Judgement on the total"
 
 @dataclass(frozen=True, eq=False)
 class Contributions:
-    """(period, part), through the forecast. The parts are the components, and any judgement on their sum."""
+    """Holds what each component, and any judgement on their sum, adds to inflation.
+
+    Arrays are (period, contributor), and run through the forecast.
+    """
 
     basket: Basket
     names: list[str]
-    own: Floats
-    yearly: Floats
+    by_period: Floats  # to the change on the period before
+    yearly: Floats  # to the year-on-year rate
     changes: Floats  # of the components alone
-    total: Floats  # the headline's changes, which differ from the parts' sum by the remainder
+    total: Floats  # the headline's changes, which differ from the contributions' sum by the remainder
 
     @property
     def periods(self) -> list[str]:
-        return self.basket.frequency.labels(self.basket.span.start, len(self.own))
+        return self.basket.frequency.labels(self.basket.span.start, len(self.by_period))
 
     @property
     def latest(self) -> int:
-        """The row of the last period of the data."""
+        """Return the row of the last period of the data."""
         return len(self.basket.span) - 1
 
 
 def contributions_of(basket: Basket, forecast: Forecast | None) -> Contributions:
-    names, changes, shares, total = basket.names, basket.changes, basket.shares, basket.total.values
+    """Work out the contributions, share × change, in the data and in the forecast.
+
+    What a forecast of the total has beyond its components is put down to judgement on the total.
+    """
+    names = basket.names
+    changes, shares = basket.changes, basket.shares
+    total = basket.total.values
     if forecast and forecast.breakdown and (coming := forecast.on_period_before()):
-        changes, total = np.vstack([changes, forecast.breakdown.paths]), np.append(total, coming.over(forecast.coming))
+        changes = np.vstack([changes, forecast.breakdown.paths])
+        total = np.append(total, coming.over(forecast.coming))
         shares = np.vstack([shares, coming_shares(forecast.breakdown)])
-    own = shares * np.nan_to_num(changes)
-    on_total = np.where(np.arange(len(own)) < len(basket.span), 0, total - own.sum(axis=1))
+    by_period = shares * np.nan_to_num(changes)
+    on_total = np.where(np.arange(len(by_period)) < len(basket.span), 0, total - by_period.sum(axis=1))
     if np.abs(on_total).max() > 1e-9:
-        names, own = [*names, *unique_names([_ON_TOTAL], names)], np.column_stack([own, on_total])
-    yearly = arithmetic.yearly_contributions(own, basket.frequency.per_year)
-    return Contributions(basket, names, own, yearly, changes, total)
+        names = [*names, *unique_names([_ON_TOTAL], names)]
+        by_period = np.column_stack([by_period, on_total])
+    yearly = arithmetic.yearly_contributions(by_period, basket.frequency.per_year)
+    return Contributions(basket, names, by_period, yearly, changes, total)
 
 
 def contributions_section(found: Contributions, groups: Groups, expected: Floats | None) -> Section:
-    """`expected` is what the model forecast for each component's latest change."""
-    basket, bars = found.basket, groups_for_bars(found.basket, groups)
+    """Build the tables, panels and finding on contributions.
+
+    `expected` is what the model forecast for each component's latest change.
+    """
+    basket = found.basket
+    bars = groups_for_bars(basket, groups)
     bars |= {name: [len(basket.names)] for name in unique_names(found.names[len(basket.names) :], bars)}
     per_year, noun = basket.frequency.per_year, basket.frequency.noun
     yearly_total = arithmetic.over_periods(found.total, per_year)
     tables = {
         "groups": _by_group(found, bars, found.yearly, yearly_total, "year on year"),
-        "group_changes": _by_group(found, bars, found.own, found.total, f"on the {noun} before"),
+        "group_changes": _by_group(found, bars, found.by_period, found.total, f"on the {noun} before"),
         "components": _latest(found, groups, expected),
         "heat_map": _rates(found),
         "contributions": _by_component(found),
     }
-    yearly, own = _bars(found, tables, "groups", _YEARS_SHOWN), _bars(found, tables, "group_changes", 1)
+    yearly = _bars(found, tables, "groups", _YEARS_SHOWN)
+    by_period = _bars(found, tables, "group_changes", 1)
     has_a_year = len(basket.span) >= per_year
     charts = {("year_on_year", "Year on year"): yearly} if has_a_year else {}
-    charts["on_period_before", f"On the {noun} before"] = own
+    charts["on_period_before", f"On the {noun} before"] = by_period
     panels = [
         *(
             tabulate.panel(
@@ -88,12 +104,13 @@ def contributions_section(found: Contributions, groups: Groups, expected: Floats
     if has_a_year:
         finding = _finding(found, bars, found.yearly, yearly_total[found.latest], "the year to ")
     else:
-        finding = _finding(found, bars, found.own, found.total[found.latest], "")
+        finding = _finding(found, bars, found.by_period, found.total[found.latest], "")
     return Section(tables, tabulate.bearing_out([finding], panels), [finding])
 
 
 def _by_component(found: Contributions) -> Table:
-    basket, (count, parts) = found.basket, found.own.shape
+    basket = found.basket
+    count, contributors = found.by_period.shape
     columns = {
         "period": tabulate.period_column(basket.calendar),
         "component": tabulate.text("Component"),
@@ -103,26 +120,26 @@ def _by_component(found: Contributions) -> Table:
     }
     status = np.array(["outcome", "forecast"], object)[(np.arange(count) > found.latest).astype(int)]
     block = {
-        "period": np.repeat(np.array(found.periods, object), parts),
+        "period": np.repeat(np.array(found.periods, object), contributors),
         "component": np.tile(np.array(found.names, object), count),
         "year_on_year": found.yearly.ravel(),
-        "change": found.own.ravel(),
-        "status": np.repeat(status, parts),
+        "change": found.by_period.ravel(),
+        "status": np.repeat(status, contributors),
     }
     note = "In every period they add up exactly to the rate of all components together."
     table = tabulate.stack("Contributions by component", columns, [block], note)
-    return replace(table, in_workbook=count * parts <= _MOST_ROWS_IN_WORKBOOK)
+    return replace(table, in_workbook=count * contributors <= _MOST_ROWS_IN_WORKBOOK)
 
 
-def _by_group(found: Contributions, bars: Groups, parts: Floats, total: Floats, words: str) -> Table:
+def _by_group(found: Contributions, bars: Groups, points: Floats, total: Floats, words: str) -> Table:
     basket = found.basket
     keys = unique_names(bars, ["period", "total", "remainder"])
     columns = {"period": tabulate.period_column(basket.calendar), "total": Column(basket.total.name, "%")}
     columns |= {key: Column(name, "points") for key, name in zip(keys, bars, strict=True)}
-    values = {key: parts[:, places].sum(axis=1) for key, places in zip(keys, bars.values(), strict=True)}
+    values = {key: points[:, places].sum(axis=1) for key, places in zip(keys, bars.values(), strict=True)}
     note = "Percentage points, which add up to the total."
     if basket.rebuilds_headline:
-        columns["remainder"], values["remainder"] = Column("Remainder", "points"), total - parts.sum(axis=1)
+        columns["remainder"], values["remainder"] = Column("Remainder", "points"), total - points.sum(axis=1)
         note += " The remainder is the official headline less the components' sum."
     return tabulate.stack(
         f"Contributions, {words}", columns, [{"period": found.periods, "total": total, **values}], note
@@ -132,15 +149,17 @@ def _by_group(found: Contributions, bars: Groups, parts: Floats, total: Floats, 
 def _bars(found: Contributions, tables: dict[str, Table], name: str, years: int) -> Chart:
     table, per_year = tables[name], found.basket.frequency.per_year
     defined = int(np.argmax(table.frame.total.notna()))
-    rows = range(max(found.latest - max(years * per_year, 8), defined), len(found.own))
+    rows = range(max(found.latest - max(years * per_year, 8), defined), len(found.by_period))
     lines = (*(Line(key) for key in list(table.columns)[2:]), Line("total", "outcome"))
-    future = found.periods[found.latest + 1] if found.latest + 1 < len(found.own) else None
+    future = found.periods[found.latest + 1] if found.latest + 1 < len(found.by_period) else None
     return Chart(table.title, name, rows, lines, unit="points", kind="parts", future_from=future)
 
 
 def _latest(found: Contributions, groups: Groups, expected: Floats | None) -> Table:
-    basket, at, count = found.basket, found.latest, len(found.basket.names)
-    per_year, homes = basket.frequency.per_year, {place: name for name, places in groups.items() for place in places}
+    basket, at = found.basket, found.latest
+    count = len(basket.names)
+    per_year = basket.frequency.per_year
+    homes = {place: name for name, places in groups.items() for place in places}
     rates = arithmetic.over_periods(found.changes, per_year)
     columns = {
         "component": tabulate.text("Component"),
@@ -175,10 +194,8 @@ def _rates(found: Contributions) -> Table:
     places = np.sort(np.argsort(-basket.shares[-1], kind="stable")[:_MOST_MAPPED])
     places = places[basket.shares[-1, places] > 0]
     rows = slice(max(len(basket.span) - max(_YEARS_MAPPED * per_year, 12), min(per_year, len(basket.span)) - 1), None)
-    rates, names = (
-        arithmetic.over_periods(basket.changes[:, places], per_year)[rows],
-        [basket.names[at] for at in places],
-    )
+    rates = arithmetic.over_periods(basket.changes[:, places], per_year)[rows]
+    names = [basket.names[at] for at in places]
     keys = unique_names(names, ["period"])
     columns = {"period": tabulate.period_column(basket.calendar)}
     columns |= {key: Column(name, "%") for key, name in zip(keys, names, strict=True)}
@@ -199,15 +216,15 @@ def _heat_map(table: Table, per_year: int) -> HeatMap:
     return HeatMap("Components, % year on year", "heat_map", range(len(table.frame)), keys, limits, diverging=True)
 
 
-def _finding(found: Contributions, bars: Groups, parts: Floats, total: float, span: str) -> str:
+def _finding(found: Contributions, bars: Groups, points: Floats, total: float, span: str) -> str:
     at, basket = found.latest, found.basket
-    sizes = {name: parts[at, places].sum() for name, places in bars.items()}
+    sizes = {name: points[at, places].sum() for name, places in bars.items()}
     if len(bars) < len(basket.names) and set(list(bars)[:1]) <= set(basket.names):  # no groups of the user's
-        sizes = dict(zip(found.names, parts[at], strict=True))
+        sizes = dict(zip(found.names, points[at], strict=True))
     largest = [name for name in sorted(sizes, key=lambda name: -abs(sizes[name])) if round(sizes[name], 2)][:3]
     if not largest:
         return f"No component added to inflation in {span}{found.periods[at]}."
     said = list_some(f"{name} ({sizes[name]:+.2f})" for name in largest)
     finding = f"Of the {total:z.2f}% in {span}{found.periods[at]}, the largest contributions in points were {said}."
-    remainder = total - parts[at].sum()
+    remainder = total - points[at].sum()
     return f"{finding} The components leave {remainder:+.2f} unexplained." if abs(remainder) >= _VISIBLE else finding

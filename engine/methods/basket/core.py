@@ -28,6 +28,8 @@ _VISIBLE_BIAS = 0.2  # points a year
 
 @dataclass(frozen=True, eq=False)
 class Measure:
+    """Holds one measure of inflation, in percent, for each period of the basket."""
+
     key: str
     label: str
     changes: Floats
@@ -46,7 +48,7 @@ class Measure:
 
 @dataclass(frozen=True)
 class Rank:
-    """This year's measure as a forecast of next year's headline, against this year's headline."""
+    """Scores this year's measure as a forecast of next year's headline, against this year's headline."""
 
     label: str
     rmse: float
@@ -56,6 +58,10 @@ class Rank:
 
 
 def measures_of(basket: Basket, settings: BasketSettings, left_out: Groups, progress: Progress) -> list[Measure]:
+    """Work out the components' sum and each measure of core inflation.
+
+    A measure that leaves out components shares their weight among the rest, in proportion.
+    """
     changes, shares = basket.changes, basket.shares
     found = {
         "aggregate": ("All components", basket.aggregate),
@@ -66,7 +72,8 @@ def measures_of(basket: Basket, settings: BasketSettings, left_out: Groups, prog
     for key, (name, places) in zip(keys, left_out.items(), strict=True):
         rest = arithmetic.normalised(np.delete(shares, places, axis=1))
         found[key] = f"Without {name}", arithmetic.weighted_sum(np.delete(changes, places, axis=1), rest)
-    per_year, measures = basket.frequency.per_year, []
+    per_year = basket.frequency.per_year
+    measures = []
     for index, (key, (label, values)) in enumerate(found.items()):
         yearly = arithmetic.over_periods(values, per_year)
         recent = _three_months(basket, values, settings.seasonal_adjustment, progress.part(index, len(found)))
@@ -80,7 +87,8 @@ def _of_adjusted_components(basket: Basket, trim: float) -> list[Measure]:
     A price that is reviewed once a year is trimmed away in the one month in which it rises, and counts as zero in the
     other eleven. So the plain measures run too low, and a year-on-year rate does not cancel that.
     """
-    per_year, changes = basket.frequency.per_year, less_seasons(basket)
+    per_year = basket.frequency.per_year
+    changes = less_seasons(basket)
     found = {
         "trimmed_mean": ("Trimmed mean, adjusted", arithmetic.trimmed_mean(changes, basket.shares, trim)),
         "weighted_median": ("Weighted median, adjusted", arithmetic.weighted_median(changes, basket.shares)),
@@ -96,16 +104,23 @@ def _of_adjusted_components(basket: Basket, trim: float) -> list[Measure]:
 
 
 def less_seasons(basket: Basket) -> Floats:
-    """Each change less its season, as that was known in its own period. So no figure is revised, or looks ahead."""
-    logs, per_year = np.log1p(basket.changes / 100), basket.frequency.per_year
+    """Take out of each log change its season, as known in that period. So no figure is revised, or looks ahead."""
+    logs = np.log1p(basket.changes / 100)
+    per_year = basket.frequency.per_year
     # No swing is held back as a crisis: the largest are the very seasons that matter here.
     seasons = np.column_stack([seasonal_factors(one, per_year, 0, largest_swing=math.inf)[:, 0] for one in logs.T])
     return percent(logs - seasons)
 
 
 def has_strong_seasons(basket: Basket, measures: Sequence[Measure]) -> bool:
-    """Whether seasons make much of the components' recent moves, or have visibly biased a plain measure."""
-    recent, by_key = slice(-_RECENT_YEARS * basket.frequency.per_year, None), {one.key: one for one in measures}
+    """Say whether seasons make much of the components' recent moves, or have visibly biased a plain measure.
+
+        share = Σ s(i) (1 − variance of i's changes less their seasons / variance of its changes)
+
+    By this project's own rule they are strong above a quarter, or above an eighth if the bias is visible too.
+    """
+    recent = slice(-_RECENT_YEARS * basket.frequency.per_year, None)
+    by_key = {one.key: one for one in measures}
     if np.isnan(by_key["trimmed_mean" + ADJUSTED].year_on_year[-1]):
         return False
     before, after = (np.nan_to_num(one[recent]).var(axis=0) for one in (basket.changes, less_seasons(basket)))
@@ -118,6 +133,7 @@ def has_strong_seasons(basket: Basket, measures: Sequence[Measure]) -> bool:
 
 
 def _three_months(basket: Basket, changes: Floats, adjustment: str, progress: Progress) -> Floats:
+    """Annualise the last three months' change q, after any seasonal adjustment: 100 ((1 + q/100)⁴ − 1)."""
     per_year = basket.frequency.per_year
     if per_year == 1 or (adjustment != "none" and len(changes) < FEWEST_YEARS * per_year):
         return np.full(len(changes), np.nan)
@@ -129,31 +145,38 @@ def _three_months(basket: Basket, changes: Floats, adjustment: str, progress: Pr
 
 
 def is_distinct(measure: Measure, basket: Basket) -> bool:
-    """Years have no seasons, and a short sample has none that are known."""
+    """Say whether a measure is worth showing. An adjusted one is not, for years or for too short a sample."""
     has_seasons = basket.frequency.per_year > 1 and not np.isnan(measure.changes[-1])
     return has_seasons or not measure.is_adjusted
 
 
 def diffusion(basket: Basket) -> tuple[Floats, Floats]:
-    """The share of the components that rose: by count, and by weight."""
+    """Return the share of the components that rose: by count, and by weight."""
     inside = basket.shares > 0
     rose = inside & (basket.changes > 1e-10)
     return rose.sum(axis=1) / inside.sum(axis=1), np.sum(basket.shares * rose, axis=1)
 
 
 def ranking(basket: Basket, measures: Sequence[Measure]) -> list[Rank]:
-    """Best first; empty if the sample is too short. Each measure is as it could be had at the time."""
+    """Rank the measures by how well each foretold the headline a year later, with the best first.
+
+        error(t) = the headline's year-on-year rate a year after t − the measure's at t, as it could be had then
+
+    The p-value is Diebold-Mariano's, against the headline's own errors (as in Coroneo and Iacone 2020). The list is
+    empty if the sample is too short.
+    """
     per_year = basket.frequency.per_year
-    headline, origins = arithmetic.over_periods(basket.total.values, per_year), slice(per_year - 1, -per_year)
+    headline = arithmetic.over_periods(basket.total.values, per_year)
+    origins = slice(per_year - 1, -per_year)
     outcomes = headline[2 * per_year - 1 :]
-    own = outcomes - headline[origins]
-    if len(outcomes) < _FEWEST_YEARS_SCORED * per_year or np.abs(own).max() < 1e-9:
+    of_headline = outcomes - headline[origins]
+    if len(outcomes) < _FEWEST_YEARS_SCORED * per_year or np.abs(of_headline).max() < 1e-9:
         return []
-    ranks = [Rank("The headline itself", _rms(own), 1.0, own.mean(), np.nan)]
+    ranks = [Rank("The headline itself", _rms(of_headline), 1.0, of_headline.mean(), np.nan)]
     for measure in (one for one in measures[1:] if is_distinct(one, basket)):
         errors = outcomes - measure.in_real_time[origins]
-        p_value = diebold_mariano(errors**2 - own**2, per_year)
-        ranks.append(Rank(measure.label, _rms(errors), _rms(errors) / _rms(own), errors.mean(), p_value))
+        p_value = diebold_mariano(errors**2 - of_headline**2, per_year)
+        ranks.append(Rank(measure.label, _rms(errors), _rms(errors) / _rms(of_headline), errors.mean(), p_value))
     return sorted(ranks, key=lambda rank: rank.rmse)
 
 

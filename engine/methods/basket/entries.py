@@ -12,6 +12,8 @@ from engine.settings import Option, setting
 
 @dataclass(frozen=True, kw_only=True)
 class ComponentEntry(Entry):
+    """Holds an entry of judgement that may name one component."""
+
     component: str = setting(
         "",
         "Component",
@@ -22,18 +24,18 @@ class ComponentEntry(Entry):
 
     @classmethod
     def options(cls) -> tuple[Option, ...]:
-        """No figure counts as data here: the components of a flash estimate are not known."""
+        """List the settings without `known`, since the components of a flash estimate are not known."""
         period, *figures, component = super().options()
         return period, component, *(option for option in figures if option.key != "known")
 
 
 def faults_by_component(entries: Sequence[ComponentEntry], forecast: Forecast) -> dict[int, InputError]:
-    """By each entry's place in the list."""
+    """Check each entry against its component's forecast, and return the faults by place in the list."""
     faults: dict[int, InputError] = {}
     for name in dict.fromkeys(entry.component for entry in entries):
         places = [place for place, entry in enumerate(entries) if entry.component == name]
-        if own := forecast.of_component(name):
-            found = faults_of([entries[place] for place in places], own)
+        if of_component := forecast.of_component(name):
+            found = faults_of([entries[place] for place in places], of_component)
             faults |= {places[index]: fault for index, fault in found.items()}
             continue
         option, known = ComponentEntry.option("component"), forecast.breakdown.current if forecast.breakdown else ()

@@ -14,6 +14,7 @@ _MOST_BARS = 8
 
 
 def named_groups(basket: Basket, settings: BasketSettings) -> Groups:
+    """Find the components of each of the user's groups, and refuse one that is in two."""
     groups: Groups = {}
     homes: dict[int, str] = {}
     for group in settings.group:
@@ -27,7 +28,7 @@ def named_groups(basket: Basket, settings: BasketSettings) -> Groups:
 
 
 def groups_for_bars(basket: Basket, groups: Groups) -> Groups:
-    """Every component is in one. If the user has none, those that have lately mattered most stand alone."""
+    """Put every component in one bar. Without groups of the user's, those that lately added most stand alone."""
     if not groups:
         recent = slice(-3 * basket.frequency.per_year, None)
         sizes = np.abs(np.nansum((basket.shares * basket.changes)[recent], axis=0))
@@ -39,7 +40,7 @@ def groups_for_bars(basket: Basket, groups: Groups) -> Groups:
 
 
 def exclusions(basket: Basket, settings: BasketSettings, groups: Groups) -> Groups:
-    """What each measure of core inflation leaves out: each name of `without`, and then all of them."""
+    """List what each measure of core inflation leaves out: each name of `without`, and then all of them."""
     known = {name: [place] for place, name in enumerate(basket.names)} | groups
     found: Groups = {}
     for name in settings.without:

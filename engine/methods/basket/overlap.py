@@ -10,27 +10,37 @@ _FEWEST_PERIODS = 12
 
 
 def totals_among(changes: Floats, shares: Floats) -> dict[int, list[int]]:
-    """Each component that others add up to, both in weight and period by period; and those others."""
-    own = np.nan_to_num(changes) * shares
-    own = own - own.mean(axis=0)
-    if len(own) < _FEWEST_PERIODS:
+    """Find each component that others add up to, both in weight and period by period, and list those others."""
+    contributions = np.nan_to_num(changes) * shares
+    contributions = contributions - contributions.mean(axis=0)
+    if len(contributions) < _FEWEST_PERIODS:
         return {}
-    products, weights = own.T @ own, shares.mean(axis=0)
-    found = {total: _parts_of(total, products, weights) for total in np.argsort(-weights).tolist()}
-    return {total: parts for total, parts in found.items() if parts}
+    products = contributions.T @ contributions
+    weights = shares.mean(axis=0)
+    found = {total: _members_of(total, products, weights) for total in np.argsort(-weights).tolist()}
+    return {total: members for total, members in found.items() if members}
 
 
-def _parts_of(total: int, products: Floats, weights: Floats) -> list[int]:
-    """Takes away, one at a time, whichever component leaves least of the total's movements."""
-    left, room, parts = products[total, total], weights[total], []
-    with_rest, is_free = products[total].copy(), (np.arange(len(weights)) != total) & (weights > 0)
+def _members_of(total: int, products: Floats, weights: Floats) -> list[int]:
+    """Take away, one at a time, whichever component leaves least of the total's movements.
+
+    Taking the contributions c from the rest R lowers R'R by 2 R'c − c'c. The search, which is this project's own,
+    succeeds if the weights match and next to nothing is left. `products` has every c'c and cross product.
+    """
+    left = products[total, total]
+    room = weights[total]
+    members = []
+    with_rest = products[total].copy()
+    is_free = (np.arange(len(weights)) != total) & (weights > 0)
     slack = _SAME_WEIGHT * weights[total]
     while room > slack and (fits := is_free & (weights <= room + slack)).any():
         gains = np.where(fits, 2 * with_rest - products.diagonal(), -np.inf)
-        part = int(np.argmax(gains))
-        if gains[part] < 0 and left > _UNEXPLAINED * products[total, total]:
+        member = int(np.argmax(gains))
+        if gains[member] < 0 and left > _UNEXPLAINED * products[total, total]:
             return []
-        left, room, is_free[part] = left - gains[part], room - weights[part], False
-        with_rest -= products[part]
-        parts.append(part)
-    return sorted(parts) if room <= slack and left < _UNEXPLAINED * products[total, total] else []
+        left = left - gains[member]
+        room = room - weights[member]
+        is_free[member] = False
+        with_rest -= products[member]
+        members.append(member)
+    return sorted(members) if room <= slack and left < _UNEXPLAINED * products[total, total] else []

@@ -15,15 +15,19 @@ from engine.series.series import Series
 _RESTLESS = 0.15  # An index seldom moves by this share of itself in a period, and a rate mostly does.
 _NO_RATE_ABOVE = 20
 _OFTEN = 0.02  # of the values
+# Indices on the period before stay just above 100, and their changes undo each other.
+_NEAR_100_UP_TO = 105
+_UNDOING = -0.15  # the autocorrelation of those changes
+_FEWEST_FOR_UNDOING = 25  # periods
 
 
 def untransformed(series: Series) -> Series:
-    """Another analysis may have had it turned into growth rates."""
+    """Return the series as it is in the file. Another analysis may have had it turned into growth rates."""
     return replace(series.index, name=series.name, source=series.source) if series.index else series
 
 
 def kind_of(series: Sequence[Series]) -> str:
-    """`index` or `percent_change`, by how the values behave."""
+    """Tell `index` from `percent_change` by how the values behave: changes are restless, or often not positive."""
     values = np.concatenate([np.append(one.values, np.nan) for one in series])
     known, moves = values[~np.isnan(values)], np.diff(values)
     moves = moves[~np.isnan(moves)]
@@ -35,7 +39,7 @@ def kind_of(series: Sequence[Series]) -> str:
 
 
 def kind_of_all(components: Sequence[Series], stated: str | None) -> str:
-    """An index among changes would be taken for inflation of 100% a period."""
+    """Return the components' kind, and refuse a mixture: an index among changes would pass for inflation of 100%."""
     indices = [
         one.name for one in components if kind_of([one]) == "index" and np.nanmedian(one.values) > _NO_RATE_ABOVE
     ]
@@ -52,7 +56,7 @@ def kind_of_all(components: Sequence[Series], stated: str | None) -> str:
 
 
 def with_gaps_held(index: Series) -> tuple[Series, list[int]]:
-    """With the last value in place of a gap of under a year, as statistical offices do. Also the gaps' ordinals."""
+    """Fill each gap of under a year with the last value, as statistical offices do. Also return the gaps' ordinals."""
     values, held = index.values.copy(), list[int]()
     for gap in runs_of(np.isnan(values)):
         if gap.start and gap.stop < len(values) and len(gap) < index.frequency.per_year:
@@ -62,11 +66,12 @@ def with_gaps_held(index: Series) -> tuple[Series, list[int]]:
 
 
 def changes_and_levels(series: Series, kind: str, span: range) -> tuple[Floats, Floats]:
-    """Each period's percentage change, and the index at the end of the period before."""
+    """Return each period's percentage change, and the index at the end of the period before."""
     needed = range(span.start - (kind == "index"), span.stop)
     if faults := [fault for ordinal, fault in (series.as_read or series).faults.items() if ordinal in needed]:
         raise InputError(faults[0])
-    values, floor = series.over(needed), 0 if kind == "index" else -100
+    values = series.over(needed)
+    floor = 0 if kind == "index" else -100
     if (bad := first_true((values <= floor) | (values > LARGEST_VALUE))) is not None:
         fact = f"'{series.name}' is {values[bad]:g} in {series.frequency.label(needed[bad])}, which "
         if kind == "index":
@@ -80,14 +85,15 @@ def changes_and_levels(series: Series, kind: str, span: range) -> tuple[Floats, 
 
 
 def doubts_of_kind(series: Sequence[Series], kind: str, total: Floats) -> list[str]:
-    """`total` is the basket's change in each period, if they are of that kind."""
+    """Object if the components look like another kind than `kind`. `total` is the basket's change, read as `kind`."""
     if kind == "percent_change" and kind_of(series) == "index" and np.median(total) > _NO_RATE_ABOVE:
         return [
             Objection("The components look like indices, not changes. If they are, set ", Key("values", "index"), ".")
         ]
     level = np.nanmedian(np.concatenate([one.values for one in series]))
-    has_no_memory = len(total) > 24 and total.std() > 0 and np.corrcoef(total[1:], total[:-1])[0, 1] < -0.15
-    if kind == "index" and 100 < level < 105 and has_no_memory and abs(total.sum()) < 3 * total.std():
+    can_tell = len(total) >= _FEWEST_FOR_UNDOING and total.std() > 0
+    has_no_memory = can_tell and np.corrcoef(total[1:], total[:-1])[0, 1] < _UNDOING
+    if kind == "index" and 100 < level < _NEAR_100_UP_TO and has_no_memory and abs(total.sum()) < 3 * total.std():
         return [
             Objection(
                 "The components look like indices on the period before, as in 100.4 for a rise of 0.4%. If so, these "

@@ -19,6 +19,7 @@ _ROUNDING = 0.005  # of the weights' total
 
 
 def warnings_of(basket: Basket) -> list[str]:
+    """List what may be wrong with the components, their weights or their sum."""
     return [
         *_overlaps(basket),
         *_unmatched(basket),
@@ -46,14 +47,14 @@ def _without_weight(basket: Basket) -> list[str]:
 
 
 def _unmatched(basket: Basket) -> list[str]:
-    """Series without a weight are only noted where the others' weights make a whole."""
+    """Warn of weights without a series, and of series without a weight unless the others' weights make a whole."""
     spare = basket.weights.without_series
     lacking = [f"No series matches the weight of {list_names(spare)}, so the basket lacks that part."] if spare else []
     return lacking + ([] if _is_whole(basket) else _without_weight(basket))
 
 
 def _jump_in_weights(basket: Basket) -> list[str]:
-    """Only where their total is otherwise steady, as it is for shares and not for amounts spent."""
+    """Warn of a jump in the weights' total, if that is otherwise steady, as it is for shares and not for amounts."""
     weights = np.nan_to_num(basket.weights.values)
     totals = weights.sum(axis=1)
     usual = np.median(totals)
@@ -69,7 +70,7 @@ def _jump_in_weights(basket: Basket) -> list[str]:
 
 
 def _breaks(basket: Basket) -> list[str]:
-    """An official headline that is rebuilt vouches for its components."""
+    """Warn of jumps that may be new bases or slips. A headline that is rebuilt vouches for its components."""
     if basket.rebuilds_headline:
         return []
     sizes = np.abs(np.log1p(np.nan_to_num(basket.changes) / 100))
@@ -135,12 +136,12 @@ def _not_rebuilt(basket: Basket) -> list[str]:
 
 
 def _spells(basket: Basket, flags: Flags) -> str:
-    """Each component that has any, with its latest."""
+    """Name each component that has any flagged periods, with its latest run of them."""
     return list_some(
         (
             f"'{name}' ({basket.frequency.describe(basket.span[runs[-1].start : runs[-1].stop])})"
-            for name, own in zip(basket.names, flags.T, strict=True)
-            if own.any() and (runs := runs_of(own))
+            for name, flagged in zip(basket.names, flags.T, strict=True)
+            if flagged.any() and (runs := runs_of(flagged))
         ),
         4,
     )
@@ -173,6 +174,7 @@ def _missing_values(basket: Basket) -> list[str]:
 
 
 def notes_of(basket: Basket) -> list[str]:
+    """Say how the basket was read and linked, and which components joined or left it."""
     kind = "indices" if basket.kind == "index" else f"changes on the {basket.frequency.noun} before"
     notes = [
         f"The basket has {counted(len(basket.names), 'component')}, read as {kind}, from "
@@ -192,12 +194,14 @@ def notes_of(basket: Basket) -> list[str]:
     notes += _without_weight(basket) if _is_whole(basket) else []
     inside, label = basket.shares > 0, basket.frequency.label
     spans = {
-        name: np.flatnonzero(own) + basket.span.start
-        for name, own in zip(basket.names, inside.T, strict=True)
-        if own.any()
+        name: np.flatnonzero(periods) + basket.span.start
+        for name, periods in zip(basket.names, inside.T, strict=True)
+        if periods.any()
     }
-    joined = [f"'{name}' ({label(own[0])})" for name, own in spans.items() if own[0] > basket.span[0]]
-    left = [f"'{name}' (after {label(own[-1])})" for name, own in spans.items() if own[-1] < basket.span[-1]]
+    joined = [f"'{name}' ({label(periods[0])})" for name, periods in spans.items() if periods[0] > basket.span[0]]
+    left = [
+        f"'{name}' (after {label(periods[-1])})" for name, periods in spans.items() if periods[-1] < basket.span[-1]
+    ]
     never = [f"'{name}'" for name in basket.names if name not in spans]
     by_words = {"Joined the basket": joined, "Left the basket": left, "Never in the basket": never}
     return notes + [f"{words}: {list_some(names, 4)}." for words, names in by_words.items() if names]

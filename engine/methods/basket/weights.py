@@ -21,6 +21,8 @@ Offered = Mapping[str, Series | float]
 
 @dataclass(frozen=True, eq=False)
 class Weights:
+    """Holds the components' weights by period, and the names that found no match."""
+
     values: Floats  # (period, component), NaN where there is none; the last ones again where `given` is false
     given: Flags  # whether the table has any weights for each period
     frequency: Frequency | None  # None for fixed numbers
@@ -32,6 +34,7 @@ class Weights:
 def offered_weights(
     weights: TableOrNumbers | None, tables: Mapping[str, Mapping[str, Series]], series: Sequence[Series]
 ) -> Offered:
+    """Return the weights by name: from a further table, from fixed numbers, or else from the publisher's sheet."""
     if weights is None:
         return {one.name: one.weight for one in series if one.weight is not None}
     return tables[weights] if isinstance(weights, str) else dict(weights)
@@ -40,7 +43,10 @@ def offered_weights(
 def weights_of(
     components: Sequence[Series], headline: Series | None, offered: Offered, span: range, unused: Sequence[str] | None
 ) -> Weights:
-    """`unused` are the series that an automatic choice of components has passed over; None if the user chose."""
+    """Match each component to its weight, by its present or a former name, and spread that over the periods.
+
+    `unused` are the series that an automatic choice of components has passed over; None if the user chose.
+    """
     tabled = {name: one.former_names if isinstance(one, Series) else () for name, one in offered.items()}
     by_key = {name_key(old): name for name, olds in sole_former_names(tabled).items() for old in olds}
     by_key |= {name_key(name): name for name in offered}
@@ -51,8 +57,9 @@ def weights_of(
         names = series.name, series.source, *former[series.source or series.name]
         return next((by_key[key] for key in map(name_key, names) if key in by_key), None)
 
-    matches, own = [match(one) for one in components], match(headline) if headline else None
-    spare = [name for name in offered if name not in {own, *matches}]
+    matches = [match(one) for one in components]
+    of_headline = match(headline) if headline else None
+    spare = [name for name in offered if name not in {of_headline, *matches}]
     if lacking := [one.name for one, found in zip(components, matches, strict=True) if found is None]:
         said = list_some(_with_nearest(name, spare) for name in lacking)
         raise InputError(f"There is no weight for {said}. Add it to the ", Key("weights"), ", or untick it.")
@@ -61,7 +68,7 @@ def weights_of(
     given = ~np.isnan(values).all(axis=1)
     values = values[np.maximum.accumulate(np.where(given, np.arange(len(span)), 0))]
     latest = {name: one.at(one.span[-1]) if isinstance(one, Series) else one for name, one in offered.items()}
-    totals = [latest[own]] if own else [latest[name] for name in spare if latest[name] in USUAL_TOTALS]
+    totals = [latest[of_headline]] if of_headline else [latest[name] for name in spare if latest[name] in USUAL_TOTALS]
     return Weights(
         values,
         given,
