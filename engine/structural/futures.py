@@ -15,6 +15,8 @@ _CHUNK = 4_000_000  # numbers in the largest array
 
 @dataclass(frozen=True, eq=False)
 class Futures:
+    """Holds two coming paths for each system: the expected one, and one with drawn shocks."""
+
     paths: Floats  # (system, the expected path and one with drawn shocks, step, variable)
     shocks: Floats  # (system, step, shock): those that the expected path needs
 
@@ -28,6 +30,7 @@ class Futures:
 
 
 def unconditional(forecasts: Floats, impulses: Floats, seed: int) -> Futures:
+    """Pair each system's forecast with a path that also has standard normal shocks."""
     shocks = np.random.default_rng([seed, 3]).standard_normal(forecasts.shape)
     drawn = forecasts[:, None].copy()
     add_effects(shocks[:, None], np.ascontiguousarray(impulses), drawn)
@@ -35,7 +38,7 @@ def unconditional(forecasts: Floats, impulses: Floats, seed: int) -> Futures:
 
 
 def with_more_shocks(start: Futures, impulses: Floats, scales: Floats, seed: int) -> Futures:
-    """The drawn paths get further shocks, whose standard deviations are `scales` (step, shock)."""
+    """Add further shocks to the drawn paths, with the standard deviations `scales` (step, shock)."""
     shocks = scales * np.random.default_rng([seed, 5]).standard_normal((len(impulses), 1, *scales.shape))
     drawn = start.paths[:, 1:].copy()
     add_effects(shocks, np.ascontiguousarray(impulses), drawn)
@@ -51,8 +54,13 @@ def conditioned(
     first_step: int = 0,
     scales: Floats | None = None,
 ) -> Futures:
-    """`start` plus the smallest shocks, from `first_step` on, that meet the conditions. `baseline` is by system.
+    """Add to `start` the smallest shocks, from `first_step` on, that meet the conditions.
 
+    The future is linear in the shocks u, so the conditions are R u = r, where r is what a path misses them by:
+
+        u = R'(RR')⁻¹ r    (Waggoner and Zha 1999)
+
+    Correcting a drawn path in this way gives a draw from the conditional distribution. `baseline` is by system.
     `scales` (step, shock) are the shocks' standard deviations, where those are not 1.
     """
     count, _, steps, _ = start.paths.shape
@@ -60,29 +68,32 @@ def conditioned(
     if not rows:
         return start
     kinds = impulses.shape[3]
-    paths, needed = start.paths.copy(), np.zeros((count, steps, kinds))
-    impulses, weights = np.ascontiguousarray(impulses), np.vstack([one.weights for one in conditions])
+    paths = start.paths.copy()
+    needed = np.zeros((count, steps, kinds))
+    impulses = np.ascontiguousarray(impulses)
+    weights = np.vstack([one.weights for one in conditions])
     variables = np.repeat([one.variable for one in conditions], [len(one.values) for one in conditions])
     size = max(_CHUNK // (rows * steps * kinds), 1)
     for first in range(0, count, size):
         progress.update(first / count, "Working out the scenarios")
-        part, misses = slice(first, first + size), []
+        chunk = slice(first, first + size)
+        misses = []
         for one in conditions:
-            wanted = one.values + np.where(one.is_relative, baseline[part, :, one.variable] @ one.weights.T, 0)
-            misses.append(wanted[:, None] - np.tensordot(paths[part, :, :, one.variable], one.weights.T, 1))
+            wanted = one.values + np.where(one.is_relative, baseline[chunk, :, one.variable] @ one.weights.T, 0)
+            misses.append(wanted[:, None] - np.tensordot(paths[chunk, :, :, one.variable], one.weights.T, 1))
         reach = np.zeros((len(misses[0]), rows, steps, kinds))
-        add_reach(weights, variables, impulses[part], first_step, reach)
+        add_reach(weights, variables, impulses[chunk], first_step, reach)
         if scales is not None:
             reach *= scales
         shocks = _smallest(reach.reshape(len(reach), rows, -1), np.concatenate(misses, axis=2))
         shocks = np.ascontiguousarray(shocks).reshape(-1, 2, steps, kinds)
-        add_effects(shocks if scales is None else shocks * scales, impulses[part], paths[part])
-        needed[part] = shocks[:, 0]
+        add_effects(shocks if scales is None else shocks * scales, impulses[chunk], paths[chunk])
+        needed[chunk] = shocks[:, 0]
     return Futures(paths, needed)
 
 
 def _smallest(reach: Floats, misses: Floats) -> Floats:
-    """(system, path, shock) with `reach` times it equal to `misses`, as nearly as can be."""
+    """Return the shortest shocks (system, path, shock) that `reach` takes to `misses`, as nearly as can be."""
     sizes = np.maximum(np.sqrt(np.einsum("drk,drk->dr", reach, reach)), 1e-150)
     reach = reach / sizes[:, :, None]
     gram = reach @ reach.swapaxes(1, 2) + 1e-13 * np.eye(reach.shape[1])
@@ -90,6 +101,7 @@ def _smallest(reach: Floats, misses: Floats) -> Floats:
 
 
 def is_met(futures: Futures, conditions: Sequence[Condition], baseline: Floats) -> bool:
+    """Say whether the estimate's expected path meets each condition, to a thousandth of the move that it asks for."""
     for one in conditions:
         path, base = futures.expected[0, :, one.variable], baseline[0, :, one.variable]
         wanted = one.values + np.where(one.is_relative, one.weights @ base, 0)

@@ -1,7 +1,12 @@
-"""Shocks by signs and zeros.
+"""Identifying shocks by the signs and zeros of their effects.
 
-The target is the uniform distribution of rotations, given the restrictions. Shocks are drawn one after another, each at
-right angles to those before, and weighted by the chance that a uniform draw would have fitted.
+With Θ(h) the responses to the Cholesky shocks at horizon h, any unit vector q gives another shock, with the responses
+Θ(h) q. Shocks are uncorrelated if their vectors are at right angles. The target is the uniform distribution of such
+rotations, given the restrictions (Rubio-Ramírez, Waggoner and Zha 2010).
+
+That article draws whole rotations and keeps those that fit. Here shocks are drawn one after another, each at right
+angles to those before, and weighted by the chance that a uniform draw would have fitted. Zeros need importance weights
+too (Arias, Rubio-Ramírez and Waggoner 2018). The weights in `_one_round` are this project's own.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,11 +22,14 @@ from engine.structural.settings import SIGNS, Shock, pattern_signs
 _CANDIDATES = 24  # directions tried for each shock, in each round
 _MOST_ROUNDS = 30
 _ENOUGH = 0.3  # effective draws, as a share of all
+_ROUNDS_IN_VAIN = 3  # The search gives up if nothing has fitted by then.
 _FEW_DRAWS = 100  # effective ones: below that, each end of a 90% band rests on under five
 
 
 @dataclass(frozen=True, eq=False)
 class Restriction:
+    """Holds what defines one named shock: the signs of its effects over `periods`, and its zeros on impact."""
+
     name: str
     signs: dict[str, str]  # as given, or from the pattern
     signed: Floats  # by variable: 1, -1, or 0 for no sign
@@ -34,11 +42,14 @@ class Restriction:
 
 @dataclass(frozen=True, eq=False)
 class Rotations:
+    """Holds a unit vector q for each drawn VAR and named shock, and each draw's importance weight."""
+
     columns: Floats  # (system, variable, shock)
     weights: Floats  # zero where nothing fitted
 
     @property
     def effective(self) -> float:
+        """Return how many equally weighted draws these are worth: (Σ w)² / Σ w²."""
         return float(self.weights.sum() ** 2 / np.sum(self.weights**2)) if self.weights.any() else 0.0
 
     @property
@@ -46,7 +57,7 @@ class Rotations:
         return self.effective < min(_FEW_DRAWS, len(self.weights) / 10)
 
     def resampled(self) -> Integers:
-        """Systems in proportion to their weights."""
+        """Pick systems in proportion to their weights, at evenly spaced points of the cumulated weights."""
         shares = np.cumsum(self.weights) / self.weights.sum()
         return np.searchsorted(shares, (np.arange(len(shares)) + 0.5) / len(shares))
 
@@ -54,7 +65,10 @@ class Rotations:
 def restrictions_of(
     shocks: Sequence[Shock], variables: Sequence[str], foreign: Sequence[str], exchange_rate_up: str | None = None
 ) -> list[Restriction]:
-    """A shock that has no sign on a foreign variable is domestic, and does not move them."""
+    """Turn the user's shocks into restrictions, and refuse those that leave no shock to be found.
+
+    A shock that has no sign on a foreign variable is domestic, and does not move them.
+    """
     if len(shocks) > len(variables):
         raise InputError(f"{len(variables)} variables can tell at most as many shocks apart. Remove a shock.")
     restrictions = []
@@ -80,7 +94,7 @@ def restrictions_of(
 
 
 def look_alikes(restrictions: Sequence[Restriction]) -> list[tuple[str, str]]:
-    """Pairs whose restrictions one and the same shock could meet."""
+    """List the pairs of shocks whose restrictions one and the same shock could meet."""
 
     def differ(one: Restriction, other: Restriction) -> bool:
         products = one.signed * other.signed
@@ -93,8 +107,13 @@ def look_alikes(restrictions: Sequence[Restriction]) -> list[tuple[str, str]]:
 
 
 def rotate(impulses: Floats, restrictions: Sequence[Restriction], seed: int, progress: Progress) -> Rotations:
-    """`impulses` are those by order. Rounds are repeated until enough draws count."""
-    random, count = np.random.default_rng([seed, 17]), len(impulses)
+    """Draw rotations of the Cholesky responses until enough of them meet the signs.
+
+    `impulses` is (system, horizon from 0, response, shock). Each system keeps one round's rotation, in proportion to
+    the rounds' weights, and carries the weight of them all.
+    """
+    random = np.random.default_rng([seed, 17])
+    count = len(impulses)
     found = Rotations(np.zeros((count, impulses.shape[2], len(restrictions))), np.zeros(count))
     failed = ""
     for done in range(_MOST_ROUNDS):
@@ -103,7 +122,7 @@ def rotate(impulses: Floats, restrictions: Sequence[Restriction], seed: int, pro
         weights = found.weights + new.weights
         taken = random.random(count) * weights < new.weights
         found = Rotations(np.where(taken[:, None, None], new.columns, found.columns), weights)
-        if found.effective >= _ENOUGH * count or (done >= 2 and not weights.any()):
+        if found.effective >= _ENOUGH * count or (done + 1 >= _ROUNDS_IN_VAIN and not weights.any()):
             break
     if not found.weights.any():
         raise InputError(
@@ -121,12 +140,15 @@ def rotate_with_weights(
     reweigh: Callable[[Floats, Floats], Floats],
     progress: Progress,
 ) -> Rotations:
-    """As `rotate`, which must have succeeded, but with further weights that depend on all the draws together.
+    """Draw rotations as `rotate` does, but with further weights that depend on all the draws together.
 
-    `measure` takes one round's columns. `reweigh` takes all rounds' weights (round, system) and measures.
+    `rotate` must have succeeded with this seed. `measure` takes one round's columns. `reweigh` takes all rounds'
+    weights (round, system) and measures.
     """
-    random, count = np.random.default_rng([seed, 17]), len(impulses)
-    rounds, measures, weights = list[Rotations](), list[Floats](), np.zeros((1, count))
+    random = np.random.default_rng([seed, 17])
+    count = len(impulses)
+    rounds, measures = list[Rotations](), list[Floats]()
+    weights = np.zeros((1, count))
     chances = np.random.default_rng([seed, 19]).random(count)
     for done in range(_MOST_ROUNDS):
         progress.update(done / _MOST_ROUNDS, "Weighting the shocks that fit the signs")
@@ -147,28 +169,42 @@ def rotate_with_weights(
 def _one_round(
     impulses: Floats, restrictions: Sequence[Restriction], random: np.random.Generator
 ) -> tuple[Rotations, str]:
-    """With the name of the shock at which the last draws failed, if all did."""
+    """Draw one rotation for each system, a shock at a time, starting with the shock that has most zeros.
+
+    F projects on what is at right angles to the shocks so far. Z has the rows of Θ(0) that must be zero, each scaled to
+    length 1 and then multiplied by F. For each shock:
+
+        candidates  x = (F − Z'(ZZ')⁻¹Z) × a standard normal vector
+        q           = ±x / |x|, for the first candidate for which x or −x meets all the signs
+        weight      ← weight × the share of the candidates that fit / √det(ZZ')
+        F           ← F − qq'
+
+    Also returns the name of the shock at which the last draws failed, if all did.
+    """
     count, _, n, _ = impulses.shape
-    columns, weights = np.zeros((count, n, len(restrictions))), np.ones(count)
-    free = np.tile(np.eye(n), (count, 1, 1))  # projects on what is at right angles to the shocks so far
-    for place in np.argsort([-len(one.zeros) for one in restrictions], kind="stable"):
-        one, allowed = restrictions[place], free
-        if len(one.zeros):
-            rows = impulses[:, 0, one.zeros]
+    columns = np.zeros((count, n, len(restrictions)))
+    weights = np.ones(count)
+    free = np.tile(np.eye(n), (count, 1, 1))  # F
+    for place in np.argsort([-len(shock.zeros) for shock in restrictions], kind="stable"):
+        shock = restrictions[place]
+        allowed = free
+        if len(shock.zeros):
+            rows = impulses[:, 0, shock.zeros]
             rows = (rows / np.linalg.norm(rows, axis=2, keepdims=True)) @ free
-            gram = rows @ rows.swapaxes(1, 2) + 1e-14 * np.eye(len(one.zeros))
+            gram = rows @ rows.swapaxes(1, 2) + 1e-14 * np.eye(len(shock.zeros))
             allowed = free - rows.swapaxes(1, 2) @ np.linalg.solve(gram, rows)
             weights /= np.sqrt(np.abs(np.linalg.det(gram)))  # the density of those responses at zero
-        signed = np.flatnonzero(one.signed)
-        wanted = (impulses[:, : one.periods, signed] * one.signed[signed, None]).reshape(count, -1, n)
+        signed = np.flatnonzero(shock.signed)
+        wanted = (impulses[:, : shock.periods, signed] * shock.signed[signed, None]).reshape(count, -1, n)
         directions = allowed @ random.standard_normal((count, n, _CANDIDATES))
         responses = wanted @ directions
         sides = (responses > 0).all(axis=1).astype(float) - (responses < 0).all(axis=1)
-        first, systems = np.abs(sides).argmax(axis=1), np.arange(count)
+        first = np.abs(sides).argmax(axis=1)
+        systems = np.arange(count)
         weights *= np.abs(sides).mean(axis=1)
         chosen = directions[systems, :, first] * np.where(sides[systems, first] < 0, -1, 1)[:, None]
         chosen = columns[:, :, place] = chosen / np.linalg.norm(chosen, axis=1, keepdims=True)
         free = free - chosen[:, :, None] * chosen[:, None]
         if not weights.any():
-            return Rotations(columns, weights), one.name
+            return Rotations(columns, weights), shock.name
     return Rotations(columns, weights), ""

@@ -6,7 +6,10 @@ from engine.numerics.compiled import kernel
 
 @kernel
 def add_effects(shocks: Floats, impulses: Floats, paths: Floats) -> None:
-    """From `shocks` (system, path, step, shock) to `paths` (system, path, step, variable)."""
+    """Add the effects of `shocks` (system, path, step, shock) to `paths` (system, path, step, variable).
+
+    path(t) += Σ impulses(lag) × shocks(t − lag)    over lag = 0, …, t
+    """
     count, kinds_of_path, steps, kinds = shocks.shape
     for system in range(count):
         for path in range(kinds_of_path):
@@ -21,7 +24,10 @@ def add_effects(shocks: Floats, impulses: Floats, paths: Floats) -> None:
 
 @kernel
 def add_reach(weights: Floats, variables: Integers, impulses: Floats, first_step: int, reach: Floats) -> None:
-    """`reach` (system, row, step, shock) gets what each shock does to each row's weighted sum of one variable."""
+    """Add to `reach` (system, row, step, shock) what each shock does to each row's weighted sum of one variable.
+
+    reach(row, s) += Σ weights(row, t) × impulses(t − s, the row's variable)    over t ≥ s, for s ≥ first_step
+    """
     for system in range(len(reach)):
         for row in range(len(weights)):
             variable = variables[row]

@@ -24,12 +24,14 @@ _LEAST_SHARE = 1e-12  # stands in for zero
 
 
 class Move(NamedTuple):
+    """Names a variable that a scenario moves, and when it first does."""
+
     variable: int
     step: int  # how many periods after the first shock it comes
 
 
 def shares_of_surprise(by_order: Floats, columns: Floats, moves: Sequence[Move]) -> Floats:
-    """(system, move): the share of the variance of the moves that the shocks with these rotation `columns` make.
+    """Return the share (system, move) of the moves' variance that the shocks with these rotation `columns` make.
 
     For several moves they are the eigenvalues of (AA')⁻¹ NN', where A has the effects of all shocks and N of the named.
     """
@@ -44,9 +46,13 @@ def shares_of_surprise(by_order: Floats, columns: Floats, moves: Sequence[Move])
 
 
 def weighted_by_likelihood(weights: Floats, shares: Floats, per_year: int) -> Floats:
-    """`weights` times the likelihood of the standard move. `shares` has one axis more, for the moves.
+    """Multiply `weights` by the likelihood of the standard move. `shares` has one axis more, for the moves.
 
-    A move of c standard deviations takes shocks of u = c / √share, so its likelihood is exp(-½ u²) / √share.
+    A move of c standard deviations takes shocks of u = c / √share, so for each size c:
+
+        new weight ∝ weight × Π exp(−c² / (2 share)) / √share    over the moves
+
+    The result is the mean of the three sets, each of which sums to 1. The rule is this project's own.
     """
     with np.errstate(divide="ignore"):
         logs = np.log(weights) - np.log(shares).sum(axis=-1) / 2

@@ -29,18 +29,21 @@ _BAND_ENDS = ("lower_90", "upper_90")
 def published_forecast(
     settings: StructuralSettings, inputs: Inputs, structure: Structure, focus: int
 ) -> Forecast | None:
+    """Fetch the forecast that `published` names, and check that it is of this VAR's response and periods."""
     if not settings.published:
         return None
-    forecast, own, name = inputs.results[settings.published].forecast, structure.units[focus], settings.published
+    name = settings.published
+    forecast = inputs.results[name].forecast
+    unit = structure.units[focus]
     if not forecast or not len(forecast.path):
         raise InputError(f"'{name}' has no forecast path. Choose an inflation forecast under ", Key("published"), ".")
-    history, series = forecast.history, own.series
+    history, series = forecast.history, unit.series
     if (history.frequency, history.calendar) != (series.frequency, series.calendar):
         raise InputError(f"'{name}' is {history.frequency} and this VAR {series.frequency}, or their calendars differ.")
     span = structure.sample.span[-_YEARS_COMPARED * series.frequency.per_year :]
     theirs, ours = history.over(span), series.over(span)
-    if forecast.rate and own.rate and forecast.rate.yearly == own.rate.yearly:
-        theirs, ours = forecast.rate.log_change(theirs), own.rate.log_change(ours)
+    if forecast.rate and unit.rate and forecast.rate.yearly == unit.rate.yearly:
+        theirs, ours = forecast.rate.log_change(theirs), unit.rate.log_change(ours)
     if not is_alike(theirs, ours, series.frequency.per_year):
         raise InputError(
             f"'{name}' forecasts '{history.name}', which is not like this VAR's '{series.name}'. Use the same series "
@@ -56,7 +59,7 @@ def published_forecast(
 
 
 def is_alike(theirs: Floats, ours: Floats, per_year: int) -> bool:
-    """Whether they move together from period to period, or else differ by little but their seasons."""
+    """Say whether two series move together from period to period, or else differ by little but their seasons."""
     both = ~np.isnan(theirs)
     theirs, ours = theirs[both], ours[both]
     if len(ours) <= 2 or not np.ptp(theirs) or not np.ptp(ours):
@@ -71,7 +74,7 @@ def is_alike(theirs: Floats, ours: Floats, per_year: int) -> bool:
 
 
 def _moved(forecast: Forecast, outcome: Outcome, structure: Structure, focus: int, future: range) -> Floats:
-    """(system, period of `future`): the headline figure plus each system's difference. Known figures stay."""
+    """Add each system's difference to the headline figure, as (system, period of `future`). Known figures stay."""
     rate, theirs = structure.units[focus].rate, forecast.rate
     paths = [values[..., focus] for values in (outcome.expected, outcome.baseline)]
     in_logs = rate and theirs and rate.yearly == theirs.yearly
@@ -89,13 +92,14 @@ def _moved(forecast: Forecast, outcome: Outcome, structure: Structure, focus: in
 
 
 def _signed(difference: float, sign: str) -> str:
-    """Points have two decimals. Other units may be of any size."""
+    """Write a difference with its sign. Points have two decimals, and other units may be of any size."""
     return f"{difference:+z,.2f}" if sign else f"{'+' if difference >= 0 else '-'}{figure(abs(difference))}"
 
 
 def on_published(
     title: str, forecast: Forecast, outcomes: Mapping[str, Outcome], structure: Structure, focus: int, has_draws: bool
 ) -> Section:
+    """Build the table, charts and finding that lay each scenario's difference on the published forecast."""
     headline, label = forecast.headline(), structure.sample.frequency.label
     stop = min(forecast.coming.stop, structure.coming.stop)
     span = range(max(forecast.first_coming - YEARS_BEFORE * structure.sample.frequency.per_year, headline.first), stop)
@@ -136,6 +140,6 @@ def on_published(
             replace(chart, title=labels[key], lines=(*lines[:2], Line(key, "dashed")), bands=(band,))
             for key, band in bands.items()
         ]
-    own = f"For {label(future[step])}, '{title}' has {with_unit(paths['published'][step], headline.unit)}."
-    finding = " ".join([own, *each, *(["The forecast's own uncertainty comes on top."] if bands else [])])
+    opening = f"For {label(future[step])}, '{title}' has {with_unit(paths['published'][step], headline.unit)}."
+    finding = " ".join([opening, *each, *(["The forecast's own uncertainty comes on top."] if bands else [])])
     return Section(tables, [tabulate.panel(tables, "published", *charts)], [finding])

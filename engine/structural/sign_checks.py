@@ -18,7 +18,10 @@ _QUOTED = Key("exchange_rate_up")
 
 
 def sign_warnings(settings: StructuralSettings, restrictions: Sequence[Restriction], errors: Floats) -> list[str]:
-    """`errors` (period, variable) are the VAR's surprises over the sample."""
+    """Warn of an exchange rate that may be quoted the other way, and of signs that the data contradict.
+
+    `errors` (period, variable) are the VAR's surprises over the sample.
+    """
     return [*_on_the_quotation(settings, restrictions), *_contradictions(settings, restrictions, errors)]
 
 
@@ -42,20 +45,20 @@ def _on_the_quotation(settings: StructuralSettings, restrictions: Sequence[Restr
 
 
 def _ready_made(shock: Restriction, settings: StructuralSettings) -> dict[str, str]:
-    """The signs of the pattern that has its name, if one has, and if the variables' names allow it."""
+    """Return the signs of the pattern that has the shock's name, if one has, and if the variables' names allow it."""
     with contextlib.suppress(InputError):
         return pattern_signs(shock.name, settings.variables, settings.exchange_rate_up)
     return {}
 
 
 def _product(signs: dict[str, str], first: str, second: str) -> int:
-    """1 if a shock moves the two the same way, -1 if it moves them opposite ways, and 0 if it does not say."""
+    """Return 1 if a shock moves the two the same way, -1 if it moves them opposite ways, and 0 if it does not say."""
     values = {"+": 1, "-": -1}
     return values.get(signs.get(first, ""), 0) * values.get(signs.get(second, ""), 0)
 
 
 def _contradictions(settings: StructuralSettings, restrictions: Sequence[Restriction], errors: Floats) -> list[str]:
-    """Pairs of signed variables whose surprises clearly go the other way, where no other shock accounts for that.
+    """Warn of signed pairs whose surprises clearly go the other way, where no other shock accounts for that.
 
     Spearman's correlation keeps one crisis from deciding. For unrelated surprises its standard error is 1/√(T - 1).
     """
@@ -75,7 +78,10 @@ def _contradictions(settings: StructuralSettings, restrictions: Sequence[Restric
 
 
 def _is_textbook(shock: Restriction, settings: StructuralSettings, first: str, second: str) -> bool:
-    """Demand, supply and policy pull against each other, so each is accounted for even if the others are not named."""
+    """Say whether the pair has the ready-made signs of demand, supply or policy.
+
+    Those pull against each other, so each is accounted for even if the others are not named.
+    """
     is_as_ready_made = _product(_ready_made(shock, settings), first, second) == _product(shock.signs, first, second)
     return is_as_ready_made and pattern_named(shock.name) != EXCHANGE_RATE
 

@@ -28,7 +28,7 @@ _RUNAWAY = 10  # times the median draw's largest shock: such a draw holds the pa
 
 @dataclass(frozen=True, eq=False)
 class Identified:
-    """System 0 is the estimate, with the draws' mean impact."""
+    """Holds the responses to the named shocks. System 0 is the estimate, with the draws' mean impact."""
 
     names: tuple[str, ...]
     restrictions: Sequence[Restriction]  # none, if shocks are by order
@@ -42,10 +42,11 @@ class Identified:
     def delivering(
         self, places: Sequence[int], moves: Sequence[Move], per_year: int, progress: Progress
     ) -> "Identified":
-        """Drawn again, in proportion to how likely the shocks at `places` are to make these moves."""
+        """Draw the rotations again, in proportion to how likely the shocks at `places` are to make these moves."""
         if not self.restrictions or not moves:
             return self
-        key, drawn = (tuple(places), tuple(moves)), self.by_order[1:]
+        key = tuple(places), tuple(moves)
+        drawn = self.by_order[1:]
         if key not in self._weighted:
             self._weighted[key] = rotate_with_weights(
                 drawn,
@@ -61,6 +62,7 @@ class Identified:
 def identify(
     by_order: Floats, variables: Sequence[str], restrictions: Sequence[Restriction], seed: int, progress: Progress
 ) -> Identified:
+    """Name the shocks: by their signs and zeros, or without restrictions by the variables' order."""
     if not restrictions:
         return Identified(tuple(variables), (), np.arange(len(by_order)), by_order, None, by_order, seed)
     if (longest := max(one.periods for one in restrictions)) > by_order.shape[1]:
@@ -69,6 +71,10 @@ def identify(
 
 
 def _rotated(by_order: Floats, restrictions: Sequence[Restriction], rotations: Rotations, seed: int) -> Identified:
+    """Resample the draws by their weights, and rotate their responses.
+
+    a draw's responses = Θ(h) Q;    the estimate's = Θ(h) Θ(0)⁻¹ × the mean over the draws of Θ(0) Q
+    """
     kept = rotations.resampled()
     drawn = by_order[kept + 1] @ rotations.columns[kept, None]
     central = by_order[0] @ np.linalg.solve(by_order[0, 0], drawn[:, 0].mean(axis=0))
@@ -79,7 +85,7 @@ def _rotated(by_order: Floats, restrictions: Sequence[Restriction], rotations: R
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """Of one scenario. All are (system, step, variable)."""
+    """Holds what one scenario leads to. Its paths are (system, step, variable)."""
 
     scenario: Scenario
     expected: Floats
@@ -94,6 +100,8 @@ class Outcome:
 
 
 class Structure:
+    """Holds a VAR's named shocks and its baseline forecast, and works out scenarios from them."""
+
     def __init__(
         self,
         sample: Sample,
@@ -106,8 +114,10 @@ class Structure:
         rates: Mapping[str, str | None],
         progress: Progress,
     ) -> None:
-        """`series` may run beyond the sample, and those values are then conditions too."""
-        self.sample, self.horizon, self.variables = sample, horizon, tuple(one.name for one in series)
+        """Identify the shocks and forecast the baseline. Values of `series` beyond the sample are conditions."""
+        self.sample = sample
+        self.horizon = horizon
+        self.variables = tuple(one.name for one in series)
         self.coming = range(sample.span.stop, sample.span.stop + horizon)
         self.units = [Units(one, self.coming.start, horizon, rates.get(one.name)) for one in series]
         beyond = (one.over(range(0) if Key("end") in sample.cut_by else self.coming) for one in series)
@@ -118,23 +128,27 @@ class Structure:
         forecasts = systems.forecasts(values[::-1][: systems.lags], horizon)
         self._free = futures.unconditional(forecasts, self.by_order, seed)
         self.extra_deviations = extra_deviations(systems, sample, self._with_known(values), settings, horizon)
-        self._seed, self._data = seed, data_conditions(self.known, horizon)
+        self._seed = seed
+        self._data = data_conditions(self.known, horizon)
         self.baseline = self._by_any_shocks(self._data, self._free.expected, progress)
 
     def _with_known(self, values: Floats) -> Floats:
         ragged = np.full((max(map(len, self.known)), len(self.known)), np.nan)
-        for variable, own in enumerate(self.known):
-            ragged[: len(own), variable] = own
+        for variable, known in enumerate(self.known):
+            ragged[: len(known), variable] = known
         return np.vstack([values, ragged])
 
     def _by_any_shocks(self, conditions: Sequence[Condition], baseline: Floats, progress: Progress) -> Futures:
-        """Recent extremes spread the drawn paths further. The expected ones rest on usual times alone."""
+        """Meet the conditions with all the shocks.
+
+        Recent outliers spread the drawn paths further. The expected ones rest on usual times alone.
+        """
         usual = futures.conditioned(self._free, self.by_order, conditions, baseline, progress)
-        extreme = self.extra_deviations.any(axis=0)
-        if not extreme.any():
+        widened = self.extra_deviations.any(axis=0)
+        if not widened.any():
             return usual
-        of_errors = self.by_order @ np.linalg.inv(self.by_order[:, :1])[..., extreme]
-        extra = self.extra_deviations[:, extreme]
+        of_errors = self.by_order @ np.linalg.inv(self.by_order[:, :1])[..., widened]
+        extra = self.extra_deviations[:, widened]
         start = futures.with_more_shocks(self._free, of_errors, extra, self._seed)
         impulses = np.concatenate([self.by_order, of_errors], axis=3)
         scales = np.hstack([np.ones(self.extra_deviations.shape), extra])
@@ -142,18 +156,26 @@ class Structure:
         return Futures(wide.paths + (usual.expected - wide.expected)[:, None], usual.shocks)
 
     def year_ahead(self, first_step: int = 0) -> int:
-        """The step that sentences speak of."""
+        """Return the step that sentences speak of: the last of the year from `first_step`, within the horizon."""
         return min(first_step + self.sample.frequency.per_year, self.horizon) - 1
 
     def outcome(self, scenario: Scenario, series: Mapping[str, Series], progress: Progress) -> Outcome:
+        """Work out a scenario, with all the shocks or only with those that it names under `by`.
+
+        Naming the shocks, and judging the scenario by their size, follows Antolín-Díaz, Petrella and Rubio-Ramírez
+        (2021).
+        """
         conditions, notes = conditions_of(scenario, self.units, self.known, self.baseline.expected[0], series)
         rotations = None
         if scenario.by:
-            places, first_step = self._places(scenario), max(map(len, self.known))
+            places = self._places(scenario)
+            first_step = max(map(len, self.known))
             moves = [Move(one.variable, max(one.first_step - first_step, 0)) for one in conditions]
             named = self.shocks.delivering(places, moves, self.sample.frequency.per_year, progress)
             start = Futures(self.baseline.paths[named.systems], np.zeros((len(named.systems), self.horizon, 1)))
-            baseline, impulses, rotations = start.expected, named.impulses[..., places], named.rotations
+            baseline = start.expected
+            impulses = named.impulses[..., places]
+            rotations = named.rotations
             found = futures.conditioned(start, impulses, conditions, baseline, progress, first_step)
             shocks = found.shocks
         else:
@@ -185,7 +207,10 @@ class Structure:
         )
 
     def _can_deliver(self, largest: Floats) -> Flags:
-        """By each system's largest shock. Under signs the weights have judged what is plausible, whatever the size."""
+        """Flag the systems whose largest shock is not too large. The estimate always passes.
+
+        Under signs the weights have judged what is plausible, whatever the size, so only runaway draws fail.
+        """
         median = np.median(largest)
         limit = _RUNAWAY * median if self.shocks.restrictions else max(_PLAUSIBLE, 2 * median)
         return largest <= max(limit, largest[0])

@@ -9,7 +9,10 @@ from engine.numerics.arrays import Floats, Integers
 
 @dataclass(frozen=True, eq=False)
 class Systems:
-    """In the data's units. The first axis lists them."""
+    """Holds VARs in the data's units. The first axis lists them.
+
+    y(t) = c + A₁ y(t−1) + … + Aₚ y(t−p) + L u(t),    with L the Cholesky factor and u standard normal
+    """
 
     coefficients: Floats  # (system, equation, constant and then each lag of every variable)
     factors: Floats  # Cholesky factors of the errors' covariance
@@ -30,7 +33,10 @@ class Systems:
         )
 
     def _iterated(self, recent: Floats, steps: int, constant: Floats | float) -> Floats:
-        """`recent` is (system, lag from 1, variable, column). So is the result, but with its steps in order of time."""
+        """Run the VARs forward without shocks.
+
+        `recent` is (system, lag from 1, variable, column). So is the result, but with its steps in order of time.
+        """
         count, lags, n, columns = recent.shape
         values = np.concatenate([np.empty((count, steps, n, columns)), recent], axis=1)  # the newest first
         for place in reversed(range(steps)):
@@ -39,18 +45,21 @@ class Systems:
         return values[:, :steps][:, ::-1]
 
     def impulses(self, horizon: int) -> Floats:
-        """(system, horizon from 0, response, shock), with shocks by order."""
+        """Return the responses (system, horizon from 0, response, shock) to the shocks that the variables' order gives.
+
+        Θ(0) = L;    Θ(h) = A₁ Θ(h−1) + … + Aₚ Θ(h−p)
+        """
         recent = np.zeros((len(self), self.lags, *self.factors.shape[1:]))
         recent[:, 0] = self.factors
         return np.concatenate([self.factors[:, None], self._iterated(recent, horizon, 0)], axis=1)
 
     def forecasts(self, recent: Floats, horizon: int) -> Floats:
-        """(system, step, variable), from the last values (lag from 1, variable), which may differ by system."""
+        """Forecast (system, step, variable) from the last values (lag from 1, variable), which may differ by system."""
         start = np.broadcast_to(recent, (len(self), *recent.shape[-2:]))[..., None]
         return self._iterated(start, horizon, self.coefficients[:, :, :1])[..., 0]
 
 
 def regressors(values: Floats, lags: int) -> Floats:
-    """For each period from number `lags` on."""
+    """Return a constant and each lag of every variable, for each period from number `lags` on."""
     columns = [values[lags - lag : len(values) - lag] for lag in range(1, lags + 1)]
     return np.column_stack([np.ones(len(values) - lags), *columns])

@@ -26,14 +26,15 @@ UNUSUAL_START = Message(
 def extra_deviations(
     estimate: Systems, sample: Sample, values: Floats, settings: UnusualSettings, horizon: int
 ) -> Floats:
-    """(step, variable): the standard deviation of an error that comes on top of each usual one. Zero in calm times.
+    """Return the standard deviation (step, variable) of an error on top of each usual one. It is 0 in calm times.
 
     `values` (period, variable) are the sample's, and then any that only some variables have, with NaN for the rest.
     An extreme error of s standard deviations makes those j periods later 1 + (s - 1) ρ^j times their usual size.
     Lenza and Primiceri scale all variables alike. Here each has its own scale, so that a currency's collapse does not
     widen the band of oil.
     """
-    usual, per_year = np.linalg.norm(estimate.factors[0], axis=1), sample.frequency.per_year
+    usual = np.linalg.norm(estimate.factors[0], axis=1)
+    per_year = sample.frequency.per_year
     if settings.outliers == "none":
         return np.zeros((horizon, len(usual)))
     excluded = settings.excluded(replace(sample, span=range(sample.span.start, sample.span.start + len(values))))
@@ -48,7 +49,7 @@ def extra_deviations(
 
 
 def _sizes_of_errors(estimate: Systems, values: Floats, periods: range, ignored: Flags) -> Floats:
-    """One step ahead. A value that is missing or ignored is replaced by its forecast, and so has no error."""
+    """Return the absolute one-step errors. A missing or ignored value is replaced by its forecast, and so has none."""
     filled, errors = values.copy(), np.zeros((len(periods), values.shape[1]))
     for row, t in enumerate(periods):
         forecast = estimate.coefficients[0] @ np.append(1, filled[t - estimate.lags : t][::-1])
@@ -58,6 +59,7 @@ def _sizes_of_errors(estimate: Systems, values: Floats, periods: range, ignored:
 
 
 def turmoil_notes(variables: tuple[str, ...], extra: Floats) -> list[str]:
+    """Say which variables' bands are wider than usual, if any are."""
     widened = [name for name, deviations in zip(variables, extra.T, strict=True) if deviations.any()]
     if not widened:
         return []

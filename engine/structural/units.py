@@ -13,7 +13,7 @@ _LARGEST_NAMELESS_RATE = 25  # Where a name does not tell, smaller figures pass 
 
 
 def moves_in_points(name: str, transform: str, recent: Floats) -> bool:
-    """Whether the file's figures, lately `recent`, are percentages already, so that a change in them is in points."""
+    """Say whether the file's figures, lately `recent`, are percentages, so that a change in them is in points."""
     if is_named_as("market_price", name) or is_named_as("exchange_rate", name):
         return False
     if TRANSFORMS[transform].operation in ("log_diff", "pct"):  # The name is that of the growth rate, not of the level.
@@ -24,7 +24,10 @@ def moves_in_points(name: str, transform: str, recent: Floats) -> bool:
 
 
 class Units:
-    """Methods take the coming periods along their last axis. A *stock* is the level, or its log if that is positive."""
+    """Converts one variable's coming values between its prepared form, its level and its year-on-year rate.
+
+    Methods take the coming periods along their last axis. A *stock* is the level, or its log if that is positive.
+    """
 
     def __init__(self, series: Series, first_coming: int, horizon: int, rate: str | None) -> None:
         self.series, self.first_coming = series, first_coming
@@ -54,20 +57,23 @@ class Units:
         return prepared / (100 * self._times) if self._operation == "log_diff" else prepared
 
     def stocks(self, prepared: Floats) -> Floats:
+        """Cumulate prepared values to stocks, from the last ones in the file."""
         return self._start + self._steps(prepared) @ self._adding.T
 
     def levels(self, prepared: Floats) -> Floats:
+        """Convert prepared values to levels as in the file."""
         stocks = self.stocks(prepared)
         return np.exp(np.clip(stocks, -_LARGEST_LOG, _LARGEST_LOG)) if self.is_in_logs else stocks
 
     def prepared(self, stocks: Floats) -> Floats:
+        """Convert stocks back to prepared values."""
         steps = np.linalg.solve(self._adding, stocks - self._start)
         if self._operation == "pct":
             return percent(steps * self._times)
         return 100 * self._times * steps if self._operation == "log_diff" else steps
 
     def slopes(self, prepared: Floats) -> Floats:
-        """(stock, prepared value), at this path. Only for percentage changes does the path matter."""
+        """Return the slopes (stock, prepared value) at this path. Only for percentage changes does the path matter."""
         if self._operation == "pct":
             return self._adding / (self._times * (100 + prepared))
         return self._adding * self._steps(np.ones(1))
