@@ -1,4 +1,14 @@
-"""Dynamic model averaging at one horizon (Raftery, Kárný and Ettler 2010; Koop and Korobilis 2012)."""
+"""Dynamic model averaging at one horizon (Raftery, Kárný and Ettler 2010; Koop and Korobilis 2012).
+
+Each model is a regression of y on some of z, with coefficients θ that drift. At each row, with H the noise variance and
+ℓ the model's discounted log-likelihood:
+
+    P ← P/λ;   g = P z;   e = y − z'θ;   F = H + z'g
+    ℓ ← α ℓ + ln N(e; 0, F);   θ ← θ + g e/F;   P ← P − g g'/F
+
+The forecast h rows ahead is the models' mean, each weighted by its prior × exp(α^h ℓ). docs/dma.md gives the rules for
+H. The conjugate one keeps P in units of H, and has a Student t in place of the normal density.
+"""
 
 import functools
 import math
@@ -25,7 +35,7 @@ VARIANCE_CEILING = 1e6
 
 @dataclass(frozen=True, eq=False)
 class Averaged:
-    """In the data's units, one row per period of the design's `forecast_span`."""
+    """Holds the results in the data's units, with one row for each period of the design's `forecast_span`."""
 
     dma: Forecasts
     dms: Forecasts
@@ -39,9 +49,11 @@ class Averaged:
 
 
 def _problem_of(design: Design, options: Options, scale: Scale) -> Problem:
-    y, z = (design.y - scale.y_centre) / scale.y_deviation, (design.z - scale.z_centre) / scale.z_deviation
+    y = (design.y - scale.y_centre) / scale.y_deviation
+    z = (design.z - scale.z_centre) / scale.z_deviation
     rule = VARIANCE_RULES.index(options.variance)
-    y_variance, training = float(y[: design.training].var(ddof=1)), z[: design.training]
+    y_variance = float(y[: design.training].var(ddof=1))
+    training = z[: design.training]
     z_variance = np.where(is_constant(training), 1.0, training.var(axis=0, ddof=1))
     natural = (1.0 if rule == CONJUGATE else y_variance) / z_variance
     return Problem(
@@ -77,22 +89,23 @@ class Averager:
         self._totals: dict[tuple[float, float], Floats] = {}
 
     def as_set(self, progress: Progress) -> Averaged:
+        """Average the models at the options' own α and λ."""
         return self.average(self.options.alpha, self.options.lambdas, progress)
 
     def average(self, alpha: float, lambdas: Sequence[float], progress: Progress) -> Averaged:
-        """With several λ, every model runs at each of them and all compete for weight."""
+        """Average the models. With several λ, every model runs at each of them, and all compete for weight."""
         for index, forgetting in enumerate(lambdas):
             if (alpha, forgetting) not in self._totals:
                 problem = self.problem._replace(alpha=alpha, forgetting=forgetting)
                 self._totals[alpha, forgetting] = sum_over_models(
                     problem, self.options, progress.part(index, len(lambdas))
                 )
-        parts = [self._totals[alpha, forgetting] for forgetting in lambdas]
-        totals = parts[0].copy()
-        for part in parts[1:]:
-            at.merge(totals, part)
+        by_lambda = [self._totals[alpha, forgetting] for forgetting in lambdas]
+        totals = by_lambda[0].copy()
+        for sums in by_lambda[1:]:
+            at.merge(totals, sums)
         weight, top = totals[:, at.WEIGHT], totals[:, at.BEST_LOG_WEIGHT]
-        shares = [part[:, at.WEIGHT] * np.exp(part[:, at.BEST_LOG_WEIGHT] - top) / weight for part in parts]
+        shares = [sums[:, at.WEIGHT] * np.exp(sums[:, at.BEST_LOG_WEIGHT] - top) / weight for sums in by_lambda]
         included, weighted, best = np.split(totals[:, at.BLOCKS :], 3, axis=1)
         scale = self.scale
         slopes = weighted / weight[:, None] * scale.y_deviation / scale.z_deviation
@@ -111,13 +124,13 @@ class Averager:
         )
 
     def single_model(self, columns: int, forgetting: float) -> Forecasts:
-        """The time-varying regression on the first `columns` regressors."""
+        """Forecast by the time-varying regression on the first `columns` regressors."""
         members = (np.arange(self.design.z.shape[1]) < columns).astype(np.uint8)[None]
         problem = self.problem._replace(forgetting=forgetting, kept=columns)
         return self._in_units(*filter_models(problem, members, keep_paths=True).paths[0, :, :3].T)
 
     def inclusion_alone(self) -> Floats:
-        """(optional regressors, origins): the inclusion probability that each would have if it were the only one."""
+        """Return the inclusion probability (optional regressor, origin) that each would have as the only one."""
         kept, regressors = self.design.kept, self.design.z.shape[1]
         members = np.eye(regressors, dtype=np.uint8)[kept - 1 :]
         members[:, :kept] = 1
@@ -127,7 +140,7 @@ class Averager:
         return np.asarray(scipy.special.expit(log_weights[1:] - log_weights[0]))
 
     def median_model(self, averaged: Averaged) -> Forecasts:
-        """At each origin, the model of the predictors whose probability is then above a half (at the likeliest λ)."""
+        """Forecast at each origin with the predictors whose probability is then above a half, at the likeliest λ."""
         chosen: Members = (averaged.inclusion > 0.5 + 1e-9).astype(np.uint8)
         likeliest = averaged.lambda_weights.argmax(axis=1)
         picked = np.zeros((len(chosen), 3))
@@ -142,18 +155,23 @@ class Averager:
 
     @functools.cached_property
     def tail_factor(self) -> Floats:
-        """Variance over squared scale. A t with two degrees of freedom or fewer has no variance, and keeps 1."""
+        """Return a t's variance over its squared scale, n/(n − 2). With n ≤ 2 it has no variance, and this is 1."""
         if self.freedom is None:
             return np.ones(1)
         return np.divide(self.freedom, self.freedom - 2, out=np.ones_like(self.freedom), where=self.freedom > 2)
 
     def _mixture(self, totals: Floats) -> tuple[Forecasts, Floats]:
-        """The band is that of one normal, or t, with the mixture's mean and variance. The log score is exact."""
+        """Sum up the mixture of the models, and split its variance into three.
+
+            variance = the weighted mean of the noise + that of the coefficients' part + the variance of the means
+
+        The band is that of one normal, or t, with the mixture's mean and variance. The log score is exact.
+        """
         mean, square, noise, mean_variance = (
             totals[:, [at.MEAN, at.SQUARE, at.NOISE, at.MEAN_VARIANCE]].T / totals[:, at.WEIGHT]
         )
         deviation = self.scale.y_deviation
-        parts = deviation**2 * np.column_stack(
+        variances = deviation**2 * np.column_stack(
             [noise * self.tail_factor, mean_variance * self.tail_factor, np.maximum(square - mean**2, 0)]
         )
         log_score = np.full(len(totals), np.nan)
@@ -162,12 +180,14 @@ class Averager:
             np.log(past[:, at.SCORE] / past[:, at.WEIGHT]) + past[:, at.SCORE_SHIFT] - past[:, at.BEST_LOG_WEIGHT]
         )
         log_score += log_density_constant(self.freedom) - math.log(deviation)
-        scale = np.sqrt(parts.sum(axis=1) / self.tail_factor)
-        mean, design = self.scale.y_centre + deviation * mean, self.design
+        scale = np.sqrt(variances.sum(axis=1) / self.tail_factor)
+        mean = self.scale.y_centre + deviation * mean
+        design = self.design
         # The kernels never see an unusual outcome, so the band's density scores it.
         unseen = np.append(~design.teaches, np.zeros(design.horizon, bool)) | (np.abs(design.set_aside) > 0)
         by_band = Forecasts(mean, scale, self.freedom).log_score(design.outcomes)
-        return Forecasts(mean, scale, self.freedom, np.where(unseen[design.forecast_rows], by_band, log_score)), parts
+        log_score = np.where(unseen[design.forecast_rows], by_band, log_score)
+        return Forecasts(mean, scale, self.freedom, log_score), variances
 
     def _in_units(self, mean: Floats, noise: Floats, mean_variance: Floats) -> Forecasts:
         deviation = self.scale.y_deviation

@@ -9,7 +9,7 @@ from engine.numerics.arrays import Flags, Floats, is_constant
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Each has the meaning of the `dma` method's setting of the same name."""
+    """Says how to weigh the models. Each field means what the `dma` method's setting of the same name does."""
 
     alpha: float
     lambdas: tuple[float, ...]
@@ -36,7 +36,10 @@ class Regressor:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """In the data's units. The last `horizon` rows lie beyond the sample: their z is known, their y is not."""
+    """Holds one horizon's target y and regressors z, in the data's units.
+
+    The last `horizon` rows lie beyond the sample: their z is known, and their y is not.
+    """
 
     horizon: int
     training: int
@@ -51,11 +54,12 @@ class Design:
 
     @property
     def teaches(self) -> Flags:
+        """Flag the rows that the models learn from."""
         return ~np.isin(np.arange(self.rows), self.skipped)
 
     @property
     def outcomes(self) -> Floats:
-        """What happened, in each period of `forecast_span`."""
+        """Return what happened in each period of `forecast_span`."""
         return (self.y + self.set_aside)[self.forecast_rows]
 
     @property
@@ -80,6 +84,7 @@ class Scale:
 
 
 def scale_of(design: Design, scaling: str) -> Scale:
+    """Find each column's mean and standard deviation over the training rows, unless `scaling` is "none"."""
     centre, deviation = np.zeros(design.z.shape[1]), np.ones(design.z.shape[1])
     if scaling == "none":
         return Scale(0.0, 1.0, centre, deviation)

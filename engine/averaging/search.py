@@ -27,6 +27,7 @@ _WORK_PER_TASK = 2**28  # models × rows × regressors²: some tens of milliseco
 
 
 def sum_over_models(problem: Problem, options: Options, progress: Progress) -> Floats:
+    """Filter the models that the options admit, and return their sums in the layout of `kernels.totals`."""
     choices, largest = problem.z.shape[1] - problem.kept, options.largest_size
     if options.search == "occam" and largest > 0:
         return _occams_window(problem, options, progress)
@@ -56,7 +57,7 @@ def _sum_by_tree(problem: Problem, choices: int, progress: Progress) -> Floats:
 
 
 def _sum_by_lanes(problem: Problem, choices: int, progress: Progress) -> Floats:
-    """The bits of a model's number say which predictors it has."""
+    """Filter every model, eight at a time. The bits of a model's number say which predictors it has."""
     count = 2**choices
     step = min(_models_per_task(problem, count, problem.z.shape[1]), count)
 
@@ -70,7 +71,7 @@ def _sum_by_lanes(problem: Problem, choices: int, progress: Progress) -> Floats:
 
 
 def _models_per_task(problem: Problem, models: int, width: int) -> int:
-    """A power of two, so that eight neighbours differ in three predictors only."""
+    """Size a task. It is a power of two, so that eight neighbours differ in three predictors only."""
     most = min(max(models // _TASKS, 256), max(_WORK_PER_TASK // (problem.rows * width**2), 8))
     return 1 << (most.bit_length() - 1)
 
@@ -103,7 +104,7 @@ def _small_models(problem: Problem, largest: int, step: int) -> Iterator[Members
 
 
 def _occams_window(problem: Problem, options: Options, progress: Progress) -> Floats:
-    """After Onorante and Raftery (2016). Each period tries last period's best models and all that are one step away.
+    """Try in each period the last one's best models, and all one step away (after Onorante and Raftery 2016).
 
     A model that enters is filtered from the first row, so its weight is what it would be in the full search.
     """

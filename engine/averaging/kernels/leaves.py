@@ -60,7 +60,7 @@ class _Step(NamedTuple):
 
 @inline
 def begin(problem: Problem, twigs: Twigs) -> Lanes:
-    """Returns the highest log weights, as `weigh` does."""
+    """Set each model to its state before any data, and return the highest log weights, as `weigh` does."""
     highest = broadcast(at.NOTHING)
     for twig in range(twigs.number):
         own = twigs.nodes[twig * NODE + _HIGHEST] = _largest(_priors(problem, twigs, twig))
@@ -114,7 +114,7 @@ def _forecasts(twigs: Twigs, twig: int, pivots: _Pivots, ahead: bool) -> tuple[F
 
 @inline
 def note_best(problem: Problem, seen: int, twigs: Twigs, highest: Lanes, head: Floats) -> tuple[int, int]:
-    """Puts the best model's figures into `head`. Returns its tree's regressors as bits, and its lane."""
+    """Put the best model's figures into `head`, and return its tree's regressors as bits, and its lane."""
     at_lane, twig, best = simd.top_lane(highest), 0, 0
     top = lane(highest, at_lane)
     while twig < twigs.number - 1 and lane(twigs.nodes[twig * NODE + _HIGHEST], at_lane) != top:
@@ -133,7 +133,7 @@ def note_best(problem: Problem, seen: int, twigs: Twigs, highest: Lanes, head: F
 
 @inline
 def weigh(problem: Problem, seen: int, twigs: Twigs, head: Floats) -> tuple[Lanes, float, float]:
-    """After `note_best`: sums the forecasts into `head`, starts the reverse pass, and takes in the next outcome.
+    """Sum the forecasts into `head`, start the reverse pass, and take in the next outcome. Call `note_best` first.
 
     Returns the next row's highest log weights, and the weights of the models with the first and second regressor.
     """

@@ -10,7 +10,10 @@ SMALLEST_NOISE = 1e-100  # a perfect fit must not drive H to zero
 
 
 class Problem(NamedTuple):
-    """Rows count from 0. A forecast of row t + horizon is made after each row t from `first_origin` to `rows` - 1."""
+    """Holds the data and settings of one run, with rows that count from 0.
+
+    A forecast of row t + horizon is made after each row t from `first_origin` to `rows` - 1.
+    """
 
     y: Floats  # (rows + horizon,), NaN where the outcome is not known yet
     z: Floats  # (rows + horizon, regressors); every model has the first `kept` regressors

@@ -48,7 +48,7 @@ def depth_for(predictors: int) -> int:
 
 
 def bordered_matrices(problem: Problem) -> Floats:
-    """After 0, 1, … rows: λP⁻¹ of the full model, bordered by λP⁻¹θ, the next row's z and the forecast row's z."""
+    """Return the full model's λP⁻¹ after 0, 1, … rows, bordered by λP⁻¹θ and the next and the forecast row's z."""
     regressors = problem.z.shape[1]
     matrices = np.zeros((problem.rows + 1, regressors, regressors + BORDER))
     _accumulate(problem, matrices)
