@@ -16,7 +16,7 @@ _HALF_LIFE_AHEAD = 0.25  # years
 
 @dataclass(frozen=True, eq=False)
 class Alarm:
-    """At each origin, the standard deviation that is added to the next period's error, below and above the forecast."""
+    """Holds, for each origin, the standard deviation that is added to the next period's error on each side."""
 
     sizes: Floats  # (below and above, origin)
     lasting: Floats  # by origin: the same on both sides, but only for a run of extremes
@@ -41,7 +41,12 @@ class Alarm:
 
 
 def alarm_of(misses: Floats, extreme: Flags, lasting: Flags, per_year: int) -> Alarm:
-    """`misses` are the one-step errors. A crisis that has lasted may end as suddenly, and so widens both sides."""
+    """Work out how far each origin's bands widen, from the one-step errors `misses` of the extreme periods.
+
+        size(t) = share × the miss × 0.5^(periods since the extreme),    the largest over the extremes so far
+
+    The rule is this project's own. A crisis that has lasted may end as suddenly, and so widens both sides alike.
+    """
     sizes, of_runs = np.zeros((2, len(misses))), np.zeros(len(misses))
     miss = 0.0
     for at in np.flatnonzero(extreme):

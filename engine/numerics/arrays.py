@@ -12,7 +12,7 @@ Integers = NDArray[np.int64]
 
 
 def runs_of(flags: Flags) -> list[range]:
-    """The stretches in which `flags` is true."""
+    """List the stretches in which `flags` is true."""
     if not np.any(flags):
         return []
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
@@ -24,25 +24,25 @@ def first_true(flags: Flags) -> int | None:
 
 
 def is_constant(values: Floats) -> Flags:
-    """Whether a vector, or each column of a matrix, moves by no more than rounding."""
+    """Say whether a vector, or each column of a matrix, moves by no more than rounding."""
     return np.ptp(values, axis=0) <= 1e-10 * np.abs(values).max(axis=0)
 
 
 def trailing_mean(values: Floats, periods: int) -> Floats:
-    """The mean of the last `periods` values, or of as many as there are."""
+    """Return at each period the mean of the last `periods` values, or of as many as there are."""
     sums = np.convolve(values, np.ones(periods))[: len(values)]
     return sums / np.minimum(np.arange(1, len(values) + 1), periods)
 
 
 def to_single_precision(values: Floats) -> Floats:
-    """Rounded to what float32 can hold, but still float64. A value beyond its range stays as it is."""
+    """Round to what float32 can hold, but stay float64. A value beyond its range stays as it is."""
     with np.errstate(over="ignore"):
         single = values.astype(np.float32)
     return np.where(np.isinf(single) | (np.abs(single) < np.finfo(np.float32).tiny), values, single.astype(float))
 
 
 def quantiles(draws: Floats, levels: Sequence[float]) -> Floats:
-    """As `np.quantile` over the first axis, but by a vectorised sort, which is several times as fast."""
+    """Return what `np.quantile` does over the first axis, but by a vectorised sort, which is several times as fast."""
     ordered = np.moveaxis(draws, 0, -1).copy()
     ordered.sort()
     below, beyond = np.divmod(np.array(levels) * (len(draws) - 1), 1)

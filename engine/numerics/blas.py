@@ -21,7 +21,7 @@ def _libraries(with_scipys: bool) -> ThreadpoolController:
 
 @contextlib.contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """A program that imports the engine gets its own setting back once the last analysis has ended."""
+    """Hold BLAS to one thread. The importing program gets its own setting back once the last analysis has ended."""
     global _users
     with _lock:
         _limits.enter_context(_libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas"))

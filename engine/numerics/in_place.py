@@ -37,20 +37,23 @@ def _call(library: str, name: str, *values: str | int | float | Floats | ctypes.
 
 
 def add_product(matrix: Floats, keep: float, weight: float, left: Floats, right: Floats) -> None:
-    """matrix ← keep × matrix + weight × left' right."""
+    """Update in place: matrix ← keep × matrix + weight × left' right."""
     assert matrix.shape == (left.shape[1], right.shape[1])
     assert len(left) == len(right)
     _call("blas", "dgemm", "N", "T", *matrix.shape[::-1], len(left), float(weight), right, left, float(keep), matrix)
 
 
 def add_square(matrix: Floats, keep: float, weight: float, rows: Floats) -> None:
-    """The same with rows' rows, in the lower triangle alone."""
+    """Update the lower triangle in place: matrix ← keep × matrix + weight × rows' rows."""
     assert matrix.shape == (rows.shape[1], rows.shape[1])
     _call("blas", "dsyrk", "U", "N", len(matrix), len(rows), float(weight), rows, float(keep), matrix)
 
 
 def cholesky(matrix: Floats) -> bool:
-    """The lower triangle becomes its factor, and the upper stays. False, half way, if it is not positive definite."""
+    """Replace the lower triangle by its Cholesky factor, and leave the upper one.
+
+    It stops half way and returns False if the matrix is not positive definite.
+    """
     assert matrix.shape[0] == matrix.shape[1]
     failure = ctypes.c_int()
     _call("lapack", "dpotrf", "U", len(matrix), matrix, failure)

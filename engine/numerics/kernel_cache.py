@@ -43,7 +43,7 @@ def _source_and_imports(path: Path) -> tuple[bytes, list[Path]]:
 
 @functools.cache
 def source_digest(path: Path) -> str:
-    """Of a file and all that it imports from the engine, however indirectly: numba compiles in constants too."""
+    """Hash a file and all that it imports from the engine, however indirectly: numba compiles in constants too."""
     files, digest = [path], hashlib.sha256()
     for file in files:  # The list grows as it is walked.
         source, imported = _source_and_imports(file)
@@ -53,7 +53,7 @@ def source_digest(path: Path) -> str:
 
 
 class KernelCache(NullCache):
-    """Nothing that goes wrong here stops a run: the kernel is then compiled again."""
+    """Keeps one compiled kernel on disk. Nothing that goes wrong here stops a run: it is then compiled again."""
 
     def __init__(self, function: FunctionType) -> None:
         self._name = function.__name__

@@ -27,14 +27,17 @@ class Maximum:
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    """`score` maps (vectors, parameters) to a log-likelihood each. Parameters should be of order one."""
+    """Maximises a log-likelihood between bounds.
+
+    `score` maps (vectors, parameters) to a log-likelihood each. Parameters should be of order one.
+    """
 
     score: Callable[[Floats], Floats]
     low: Floats
     high: Floats
 
     def slopes(self, points: Floats) -> tuple[Floats, Floats]:
-        """The value and the gradient at each point, by central differences in one batch."""
+        """Return the value and the gradient at each point, by central differences in one batch."""
         count = points.shape[1]
         steps = _STEP * np.eye(count)
         batch = np.clip(points[:, None] + np.vstack([steps, -steps, np.zeros(count)]), self.low, self.high)
@@ -45,6 +48,8 @@ class Likelihood:
         return values[:, -1], (values[:, :count] - values[:, count:-1]) / widths
 
     def climb(self, start: Floats, iterations: int = 1000, check: Callable[[], None] = lambda: None) -> Maximum:
+        """Climb from `start` to a local maximum, by L-BFGS-B."""
+
         def descent(parameters: Floats) -> tuple[float, Floats]:
             check()
             values, gradients = self.slopes(parameters[None])
@@ -71,7 +76,9 @@ class Likelihood:
         report: Callable[[Floats], Floats],
         check: Callable[[], None] = lambda: None,
     ) -> Floats:
-        """Of the figures that `report` gives for each of a batch of vectors, by the curvature and the delta method.
+        """Return the standard errors of the figures that `report` gives for a batch of vectors, by the delta method.
+
+            error = √(J' C⁻¹ J),    with C the negative Hessian and J the figure's gradient
 
         NaN for a figure that no free parameter moves, and for all where the top is not curved in every direction.
         """

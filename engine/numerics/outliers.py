@@ -21,6 +21,8 @@ _LEVEL_YEARS, _RECENT_YEARS = 5.0, 1.5  # half-lives
 
 @dataclass(frozen=True, eq=False)
 class Extremes:
+    """Holds which periods of a series are outliers, and the series with those replaced."""
+
     flags: Flags
     sizes: Floats  # each one-step error in standard deviations of the earlier ones; 0 while there are too few
     misses: Floats  # the same errors in the values' own units
@@ -40,7 +42,9 @@ def _scan(
     expected: Floats,
     lasting: Flags,
 ) -> None:
-    """`flags` comes in with the periods that are excluded, and `expected` with the values.
+    """Forecast each period from the earlier ones, and flag it if its error is extreme. The rule is this project's own.
+
+    `flags` comes in with the periods that are excluded, and `expected` with the values.
 
     With s the season's factor as known a period earlier, and m a moving mean, the forecast is
     m + s[t] + persistence × (x[t - 1] - s[t - 1] - m).
@@ -99,7 +103,10 @@ def find_extremes(values: Floats, per_year: int, excluded: Flags | None = None, 
 def find_extremes_in_target(
     values: Floats, per_year: int, excluded: Flags, automatic: bool, limit: float = EXTREME_IN_TARGET
 ) -> Extremes:
-    """The same for a series that is forecast. A second extreme in a row is no one-off, and the forecast must follow."""
+    """Find extreme periods as `find_extremes` does, in a series that is forecast.
+
+    A second extreme in a row is no one-off, and the forecast must follow it.
+    """
     return _found(values, per_year, excluded, limit if automatic else math.inf, runs_last=automatic)
 
 

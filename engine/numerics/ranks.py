@@ -26,13 +26,16 @@ class Searches(NamedTuple):
 
 
 def searches_for(rows: int, precision: type) -> Searches:
-    """Two for each row: searches 2r and 2r + 1 look at the vectors r places after the first row's."""
+    """Make room for two searches a row. Searches 2r and 2r + 1 look at the vectors r places after the first row's."""
     return Searches(np.zeros((2 * rows, _FIELDS), precision), np.zeros(2 * rows, np.uint64))
 
 
 @inline
 def begin(searches: Searches, index: int, rank: int, guess: float, gap: float) -> None:
-    """`gap` is the distance expected between neighbours. Neither it nor `guess` changes the answer."""
+    """Start a search for `rank` at `guess`.
+
+    `gap` is the distance expected between neighbours. Neither it nor `guess` changes the answer.
+    """
     state = searches.states[index]
     state[_LIMIT], state[_GAP], state[_RANK], state[_LOW], state[_HIGH] = guess, gap, rank, -math.inf, math.inf
     searches.open[index] = index
@@ -40,6 +43,7 @@ def begin(searches: Searches, index: int, rank: int, guess: float, gap: float) -
 
 @inline
 def narrow(searches: Searches, rows: Row) -> None:
+    """Move each search's limit towards its rank, in turns, for a fixed number of rounds."""
     left = len(searches.open)
     for _ in range(_ROUNDS):
         for index in searches.open[:left]:
@@ -58,7 +62,7 @@ def narrow(searches: Searches, rows: Row) -> None:
 
 @inline
 def finish(searches: Searches, rows: Row, index: int) -> tuple[float, float]:
-    """The values that sorting would put at the rank less one and at the rank. NaN counts as infinite."""
+    """Return the values that sorting would put at the rank less one and at the rank. NaN counts as infinite."""
     state, row = searches.states[index], _row(rows, index)
     while state[_COUNT] != state[_RANK]:  # Each turn takes a value out of the bracket.
         if not state[_LOW] < state[_HIGH]:

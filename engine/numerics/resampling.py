@@ -18,7 +18,11 @@ class SimulatedTest:
 
 
 def sequential_test(observed: float, simulated: Iterable[float], enough: int = 10) -> SimulatedTest:
-    """Besag and Clifford (1991). It stops once `enough` draws reach the observed statistic, and is exact all the same.
+    """Find a p-value by simulation, and stop once `enough` draws reach the observed statistic.
+
+        p = as large / draws if it stops early, and otherwise (as large + 1) / (draws + 1)
+
+    It is exact all the same (Besag and Clifford 1991).
 
     `simulated` gives the statistic on data for which the null hypothesis holds. Make it lazy, or nothing is saved.
     """

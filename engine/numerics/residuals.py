@@ -16,6 +16,7 @@ def jarque_bera(values: Floats) -> tuple[float, float]:
 
 
 def portmanteau_lags(count: int, per_year: int) -> int:
+    """Choose the lags to test: two years' or 10, whichever is more, but at most a fifth of the sample."""
     return max(min(max(2 * per_year, 10), count // 5), 1)
 
 
@@ -27,12 +28,14 @@ def ljung_box(values: Floats, lags: int) -> tuple[float, float]:
 
 
 def turning_points(values: Floats) -> tuple[float, float]:
+    """Test the number of peaks and troughs. For noise it has mean 2(n − 2)/3 and variance (16n − 29)/90."""
     n, changes = len(values), np.diff(values)
     turns = int(np.sum(changes[1:] * changes[:-1] < 0))
     return _against_normal(turns, mean=2 * (n - 2) / 3, variance=(16 * n - 29) / 90)
 
 
 def difference_sign(values: Floats) -> tuple[float, float]:
+    """Test the number of rises. For noise it has mean (n − 1)/2 and variance (n + 1)/12."""
     n, rises = len(values), int(np.sum(np.diff(values) > 0))
     return _against_normal(rises, mean=(n - 1) / 2, variance=(n + 1) / 12)
 

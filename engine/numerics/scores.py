@@ -8,11 +8,12 @@ import scipy  # Its submodules load on first use, which spares the start of the 
 from engine.numerics.arrays import Floats
 
 _FEWEST_FORECASTS = 8  # for a test of accuracy
+_MOST_PERSISTENCE = 0.97  # of the loss differences, so that their memory stays finite
 
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
-    """One forecast per period: Student t with `freedom` degrees of freedom, or normal where that is None."""
+    """Holds a forecast for each period: Student t with `freedom` degrees of freedom, or normal if that is None."""
 
     mean: Floats
     scale: Floats
@@ -21,12 +22,14 @@ class Forecasts:
     stretch: tuple[Floats | float, Floats | float] = (1, 1)  # of an interval, below and above the centre
 
     def interval(self, coverage: float) -> tuple[Floats, Floats]:
+        """Return the lower and upper ends of the central band that has this coverage."""
         level = (1 + coverage) / 2
         quantile = scipy.special.ndtri(level) if self.freedom is None else scipy.special.stdtrit(self.freedom, level)
         reach = self.scale * quantile
         return self.mean - self.stretch[0] * reach, self.mean + self.stretch[1] * reach
 
     def log_score(self, actual: Floats) -> Floats:
+        """Return the log of each forecast's density at its outcome."""
         if self.exact_log_score is not None:
             return self.exact_log_score
         squared = ((actual - self.mean) / self.scale) ** 2
@@ -43,7 +46,9 @@ def log_density_constant(freedom: Floats | None) -> Floats:
 
 
 def diebold_mariano(loss_difference: Floats, horizon: int) -> float:
-    """Two-sided p-value for equal accuracy, with fixed smoothing (Coroneo and Iacone 2020).
+    """Test for equal accuracy, and return the two-sided p-value, with fixed smoothing (Coroneo and Iacone 2020).
+
+        statistic = the mean loss difference / √(long-run variance / n)
 
     The long-run variance is the mean square of the slowest few cosine waves, and the statistic is then Student's t with
     that many degrees of freedom. Overlapping or persistent losses leave fewer waves. NaN with too few forecasts.
@@ -55,7 +60,8 @@ def diebold_mariano(loss_difference: Floats, horizon: int) -> float:
     if not centred.any():
         return float(not loss_difference.any())
     persistence = max(centred[1:] @ centred[:-1] / (centred @ centred), 0)
-    persistence = min(persistence + (1 + 3 * persistence) / n, 0.97)  # Its estimate is too low in a short sample.
+    # Its estimate is too low in a short sample.
+    persistence = min(persistence + (1 + 3 * persistence) / n, _MOST_PERSISTENCE)
     memory = max((1 + persistence) / (1 - persistence), horizon)
     waves = int(min(0.4 * n ** (2 / 3), n / (2 * memory)))
     if not waves:

@@ -86,7 +86,7 @@ def _factors_in_turn(values: Floats, largest_swing: float, state: Floats, factor
 
 
 def seasonal_factors(values: Floats, per_year: int, leads: int, largest_swing: float = LARGEST_SWING) -> Floats:
-    """(origin, lead from 0): what each season adds, as estimated at each origin. NaN is passed over."""
+    """Return what each season adds (origin, lead from 0), as estimated at each origin. NaN is passed over."""
     factors = np.zeros((len(values), leads + 1))
     _factors_in_turn(np.array(values, float), largest_swing, blank_state(per_year), factors)
     return factors

@@ -54,7 +54,7 @@ def width(precision: type) -> int:
 
 
 def allocate(count: int, precision: type = np.float64) -> Floats:
-    """Zeroed memory for `count` vectors, aligned as vector loads require."""
+    """Return zeroed memory for `count` vectors, aligned as vector loads require."""
     memory = np.zeros((count + 1) * WIDTH)
     skip = -memory.ctypes.data % (8 * WIDTH) // 8
     return memory[skip : skip + count * WIDTH].reshape(count, WIDTH).view(precision)
@@ -75,13 +75,13 @@ def vectors(typing: Context, array: types.Array) -> _Intrinsic:
 
 @intrinsic
 def advance(typing: Context, pointer: types.CPointer, count: types.Integer) -> _Intrinsic:
-    """The pointer `count` vectors further on."""
+    """Return the pointer `count` vectors further on."""
     return pointer(pointer, types.intp), lambda context, builder, _, values: builder.gep(values[0], [values[1]])
 
 
 @intrinsic
 def zeros(typing: Context, pointer: types.CPointer) -> _Intrinsic:
-    """Of the kind that it points at."""
+    """Return a vector of zeros, of the kind that the pointer points at."""
     return pointer.dtype(pointer), lambda context, builder, _, values: ir.Constant(pointer.dtype.vector, None)
 
 
@@ -92,7 +92,7 @@ def lane(typing: Context, value: _LanesType, index: types.Integer) -> _Intrinsic
 
 @intrinsic
 def short_loop(typing: Context) -> _Intrinsic:
-    """Put in a loop of few turns. It emits nothing, but stops LLVM unrolling the loop, which would slow it."""
+    """Stop LLVM unrolling the loop that this is in, which would slow one of few turns. It emits nothing."""
 
     def generate(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
@@ -239,7 +239,7 @@ def total(value: Lanes) -> float:
 
 @inline
 def top_lane(value: Lanes) -> int:
-    """The first lane that holds the largest value."""
+    """Return the first lane that holds the largest value."""
     best = 0
     for index in range(1, WIDTH):
         if lane(value, index) > lane(value, best):
@@ -272,7 +272,7 @@ _SMALLEST_POWER = -500.0  # products with e^-500 stay clear of the slow subnorma
 
 @inline
 def exp(x: Lanes) -> Lanes:
-    """e^x for x up to 700, within 1e-13 of it in proportion; e^-500 for anything lower."""
+    """Return e^x for x up to 700, within 1e-13 of it in proportion. Anything below -500 gives e^-500."""
     x = maximum(x, _SMALLEST_POWER)
     rounded = x * (1 / _LN2) + _ROUNDER
     r = x - (rounded - _ROUNDER) * _LN2
@@ -285,7 +285,7 @@ def exp(x: Lanes) -> Lanes:
 
 @inline
 def log(x: Lanes) -> Lanes:
-    """ln x for positive, normal x, within 1e-14 of it in proportion."""
+    """Return ln x for positive, normal x, within 1e-14 of it in proportion."""
     rounded = _nearest_exponent(x)
     near_one = _over_power_of_two(x, rounded)
     s = (near_one - 1.0) / (near_one + 1.0)

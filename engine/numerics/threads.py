@@ -24,7 +24,7 @@ def thread_count() -> int:
 
 
 def map_in_order(work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
-    """`map` on a thread pool, under the caller's `np.errstate`.
+    """Do what `map` does on a thread pool, under the caller's `np.errstate`.
 
     Few tasks are under way at once, so memory stays flat and stopping is quick.
     """
@@ -48,7 +48,7 @@ def map_in_order(work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iter
 
 
 def both(first: Callable[[], Task], second: Callable[[], Outcome]) -> tuple[Task, Outcome]:
-    """Two pieces of work at once. If both fail, the error is the first's."""
+    """Run two pieces of work at once. If both fail, the error is the first's."""
     if thread_count() == 1:
         return first(), second()
     with ThreadPoolExecutor(1) as pool:
