@@ -19,6 +19,7 @@ _MOST_NUMBERS = 60_000_000  # in the draws' coefficients and responses
 
 
 def run(inputs: Inputs, settings: BvarSettings, progress: Progress) -> Result:
+    """Estimate the VAR, or reuse its estimate, and work out the scenarios."""
     _check(settings)
     series = [inputs.series[name] for name in settings.variables]
     sample = common_sample(series, settings.start, settings.end)

@@ -49,6 +49,7 @@ def fewest_rows(settings: ResolvedBvar) -> int:
 
 
 def fit_bvar(sample: Sample, series: Sequence[Series], settings: ResolvedBvar, progress: Progress) -> BvarFit:
+    """Estimate the VAR, draw from its posterior, identify its shocks, and make its history and track record."""
     values = np.column_stack([sample.values[name] for name in settings.variables])
     restrictions = restrictions_of(settings.shock, settings.variables, settings.foreign, settings.exchange_rate_up)
     unusual, scales = _unusual(sample, settings)
@@ -95,15 +96,18 @@ def fit_bvar(sample: Sample, series: Sequence[Series], settings: ResolvedBvar, p
 
 
 def _unusual(sample: Sample, settings: ResolvedBvar) -> tuple[UnusualPeriods, Floats]:
-    """Also what each row is divided by. An extreme period would rule the estimates as a regressor too."""
+    """Find the unusual periods, and what each row is divided by.
+
+    An extreme period would rule the estimates as a regressor too, so the rows that lag it are divided as well.
+    """
     excluded, is_automatic = settings.excluded(sample), settings.outliers == "auto"
-    found = {
+    outliers = {
         name: find_extremes(sample.values[name], sample.frequency.per_year, excluded, is_automatic)
         for name in settings.variables
     }
-    sizes = np.max([np.where(one.flags, np.abs(one.sizes) / _USUAL_SIZE, 1) for one in found.values()], axis=0)
+    sizes = np.max([np.where(one.flags, np.abs(one.sizes) / _USUAL_SIZE, 1) for one in outliers.values()], axis=0)
     scales = sliding_window_view(np.where(excluded, np.inf, sizes), settings.lags + 1).max(axis=1)
-    return UnusualPeriods(sample, settings, {name: one.flags for name, one in found.items()}), scales
+    return UnusualPeriods(sample, settings, {name: one.flags for name, one in outliers.items()}), scales
 
 
 def _persistent(values: Floats, scales: Floats, settings: ResolvedBvar) -> Flags:
@@ -123,7 +127,7 @@ def _largest_root(central: Systems) -> float:
 def _history(
     values: Floats, structure: Structure, systems: Systems, settings: ResolvedBvar
 ) -> tuple[History, Floats | None]:
-    """At the estimated coefficients. Only the split of the errors is drawn."""
+    """Split the history by shock at the estimated coefficients. For its ranges, only the errors' split is drawn."""
     shocks, count = structure.shocks, len(values) - settings.lags
     which = slice(1, None, max(len(systems) // 1000, 1)) if shocks.restrictions else slice(1)
     split = splitters(systems.factors[shocks.systems[which]], shocks.impulses[which, 0])
@@ -139,14 +143,14 @@ def _history(
         unit_errors = (sums[year:] - sums[:-year]) / rate.periods
     recent = range(count)[-RECENT_YEARS * structure.sample.frequency.per_year :]
     sums = np.array([unit_errors[: t + 1].T @ history.errors[t::-1] for t in recent])
-    parts = np.tensordot(split, sums, axes=([2, 3], [1, 2]))
-    return history, (np.quantile(parts, [0.05, 0.95], axis=0) - parts.mean(axis=0)).transpose(2, 0, 1)
+    by_shock = np.tensordot(split, sums, axes=([2, 3], [1, 2]))
+    return history, (np.quantile(by_shock, [0.05, 0.95], axis=0) - by_shock.mean(axis=0)).transpose(2, 0, 1)
 
 
 def _past_forecasts(
     values: Floats, scales: Floats, settings: ResolvedBvar, per_year: int, progress: Progress
 ) -> Floats:
-    """Estimated anew each year from the data up to then. The tightness is chosen anew every five."""
+    """Forecast from each past origin, with a VAR that is estimated anew each year, and a tightness every five."""
     lags, focus = settings.lags, settings.variables.index(settings.response)
     leads = min(settings.horizon, 2 * per_year)
     forecasts, tightness = np.full((len(values), leads), np.nan), None

@@ -41,7 +41,7 @@ LABELS = {
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    """Everything that was estimated at one horizon."""
+    """Holds everything that was estimated at one horizon."""
 
     design: Design
     averaged: Averaged

@@ -20,7 +20,7 @@ from engine.series.sample import Sample
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """A sample as the models see it."""
+    """Holds a sample as the models see it."""
 
     unusual: UnusualPeriods
     usual: dict[str, Floats]  # each series, with what was expected at the time in place of each unusual value
@@ -50,7 +50,7 @@ def screen(sample: Sample, settings: ResolvedDma) -> Data:
 
 
 def target_over(values: Floats, horizon: int, kind: str) -> Floats:
-    """For each origin, what is forecast from it. NaN where that reaches beyond the data."""
+    """Return for each origin what is forecast from it, and NaN where that reaches beyond the data."""
     coming = sliding_window_view(np.append(values[1:], np.full(horizon, np.nan)), horizon)
     return coming.mean(axis=1) if kind == "average" else coming[:, -1].copy()
 

@@ -50,7 +50,7 @@ class Driver:
 
     @property
     def inclusion_when_clearest(self) -> float:
-        """NaN if the test's strongest stretch ends before the first forecast."""
+        """Return the mean inclusion in the test's strongest stretch, or NaN if that ends before the first forecast."""
         inside = self.probability[self._when_clearest]
         return float(inside.mean()) if len(inside) else np.nan
 
@@ -60,7 +60,7 @@ class Driver:
 
     @property
     def episode(self) -> range | None:
-        """When it mattered most clearly, if its inclusion was then high, and no lower than at other times."""
+        """Return when it mattered most clearly, if its inclusion was then high, and no lower than at other times."""
         if not self.evidence or not self.passes or self.evidence.steady:
             return None
         borne_out = self.inclusion_when_clearest >= max(_EVEN_ODDS, self.probability.mean())
@@ -90,7 +90,7 @@ class Driver:
 
     @property
     def in_plain_words(self) -> str:
-        """The verdict "rarely" is kept for programs. It says nothing of how often a predictor is included."""
+        """Word the verdict for people. Programs get "rarely", which says nothing of how often it is included."""
         if self.passes_with_little_weight:
             return "passes, but has little weight"
         if self.dates_unclear:

@@ -27,7 +27,7 @@ class Fit:
 
     @property
     def headline(self) -> Contest:
-        """The horizon nearest a year. The findings speak of it, and the panels show it first."""
+        """Return the contest at the horizon nearest a year. The findings speak of it, and panels show it first."""
         return min(self.contests, key=lambda contest: abs(contest.design.horizon - self.sample.frequency.per_year))
 
     @property
@@ -40,7 +40,7 @@ class Fit:
 
     @property
     def own(self) -> int:
-        """How many regressors are the constant and the target's lags."""
+        """Count the regressors that are the constant and the target's lags."""
         return self.contests[0].design.own
 
     @property
@@ -48,7 +48,7 @@ class Fit:
         return self.regressors[self.own :]
 
     def covered_at(self, horizon: int) -> range:
-        """The periods that the latest forecast at this horizon is for."""
+        """Return the periods that the latest forecast at this horizon is for."""
         return periods_covered(self.sample.span.stop, horizon, self.settings.target_kind)
 
 

@@ -33,7 +33,7 @@ _PER_FILTER = 63  # with the model that has none, these fill eight sets of lanes
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """For one regressor at one horizon."""
+    """Holds the test against placebos of one regressor at one horizon."""
 
     p_value: float
     path: Floats  # for each period of `tested_span`, the strength of the strongest stretch that holds it
@@ -44,7 +44,7 @@ class Evidence:
 
 
 class Stretches:
-    """Weighted regressions of the target on the regressors that every model has, one in each stretch of rows."""
+    """Runs a weighted regression of the target on the regressors that every model has, in each stretch of rows."""
 
     def __init__(self, design: Design, weights: Floats, stretches: list[slice]) -> None:
         self._weights = weights
@@ -61,7 +61,7 @@ class Stretches:
                 self.errors[rows, index] = errors / length
 
     def strengths(self, candidates: Floats) -> Floats:
-        """By candidate and stretch, √(-ln(1 - r²)) with the sign of r, the partial correlation with the target."""
+        """Return sign(r) √(−ln(1 − r²)) by candidate and stretch, for r the partial correlation with the target."""
         x = candidates[:, : len(self._weights)] * self._weights
         squares, explained = x**2 @ self._inside, np.tensordot(x, self._bases, 1)
         left = squares - np.einsum("csk,csk->cs", explained, explained)
@@ -69,12 +69,12 @@ class Stretches:
         return np.sign(correlation) * np.sqrt(-np.log1p(-np.minimum(correlation**2, 1 - 1e-12)))
 
     def highest_by_row(self, by_stretch: Floats) -> Floats:
-        """For each row, the highest of these values, none of them negative, among the stretches that hold it."""
+        """Return for each row the highest of these values, none negative, among the stretches that hold it."""
         return np.max(self._inside * by_stretch, axis=1)
 
 
 def weigh_evidence(data: Data, design: Design, settings: ResolvedDma, progress: Progress) -> dict[Regressor, Evidence]:
-    """For each regressor that a model may have or lack."""
+    """Test each regressor that a model may have or lack against its placebos."""
     per_year, optional = data.sample.frequency.per_year, design.regressors[design.kept :]
     weights = _volatility_weights(design, per_year)
     stretches = _worth_searching(design)
@@ -114,7 +114,7 @@ def weigh_evidence(data: Data, design: Design, settings: ResolvedDma, progress: 
 
 
 def tested_span(design: Design) -> range:
-    """The periods whose outcomes the test sees. Unlike the forecasts, they include the training periods."""
+    """Return the periods whose outcomes the test sees. Unlike the forecasts, they include the training periods."""
     return range(design.first_period, design.first_period + design.rows)
 
 
@@ -125,7 +125,10 @@ def _threshold(of_placebos: Floats) -> float:
 
 
 def with_tossed_shocks(values: Floats, per_year: int, signs: Floats) -> Floats:
-    """One series, less the mean of `values`, for each row of `signs`."""
+    """Make a placebo for each row of `signs`: the autoregression of `values`, with its shocks times those signs.
+
+    The mean of `values` is left out.
+    """
     centred = values - values.mean()
     polynomial = _autoregression(centred, min(max(per_year, 2), max(len(values) // 10, 1)))
     shocks = scipy.signal.lfilter(polynomial, [1.0], centred)

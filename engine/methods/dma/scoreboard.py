@@ -31,7 +31,7 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Standings:
-    """At one horizon, by entrant."""
+    """Holds each entrant's scores at one horizon."""
 
     scores: dict[str, Score]
     gains: dict[str, Floats]  # the benchmark's squared errors less the entrant's, cumulated

@@ -37,14 +37,14 @@ def tables_of(fit: Fit) -> dict[str, Table]:
 
 
 def shade_key(fit: Fit) -> str | None:
-    """The column that marks unusual periods, if there are any. A predictor may have its usual name."""
+    """Name the column that marks unusual periods, if there are any. A predictor may have its usual name."""
     if not fit.data.unusual.flags.any():
         return None
     return unique_names(SHADE_COLUMN, taken=[regressor.key for regressor in fit.regressors])[0]
 
 
 def noise_keys(fit: Fit) -> dict[str, list[str]]:
-    """For each tested regressor's key, the columns of its placebos' range."""
+    """Name, for each tested regressor's key, the columns of its placebos' range."""
     tested = fit.regressors[fit.settings.kept :] if fit.settings.tests_drivers else ()
     wanted = [f"{regressor.key}_noise_{end}" for regressor in tested for end in ("low", "high")]
     keys = unique_names(wanted, taken=[regressor.key for regressor in fit.regressors])
@@ -52,7 +52,7 @@ def noise_keys(fit: Fit) -> dict[str, list[str]]:
 
 
 def threshold_key(fit: Fit) -> str:
-    """The column of the evidence that is needed to pass. A predictor may have its usual name."""
+    """Name the column of the evidence that is needed to pass. A predictor may have its usual name."""
     return unique_names(["threshold"], taken=[regressor.key for regressor in fit.regressors])[0]
 
 

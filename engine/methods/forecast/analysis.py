@@ -29,6 +29,7 @@ from engine.series.sample import Sample, require_distinct_and_moving
 
 
 def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Result:
+    """Fit the forecast, refit it with any known figures, and lay the judgement on it."""
     settings.check_workable()
     stated = settings.rate or rate_by_name(inputs.series[settings.target])
     target = with_unit_of_rate(inputs.series[settings.target], stated)
@@ -45,7 +46,7 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
         return longer, replace(blank, estimated=estimated_in(target))
 
     def fit_with(known: Floats) -> Fit:
-        """The estimate depends on no judgement but the known figures and the retired entries."""
+        """Fit the model with these known figures. Of the other judgement, only retired entries have a say."""
         longer, blank = blank_with(known)
 
         def estimate() -> Fit:

@@ -23,7 +23,13 @@ class Path(NamedTuple):
 
 
 class Als:
-    """The filter at one ρ. Paths have a row per observation, and are NaN until there is one per coefficient."""
+    """Runs the filter at one ρ. From N = 0, W = 0 and z = 0, for each row:
+
+        d = 1/(1 + ρN);   s² = 1 + x'W⁻¹x/d;   u = (y − x'b)/s
+        W ← dW + xx';   z ← dz + xy;   N ← dN + 1;   b = W⁻¹z
+
+    Paths have a row per observation, and are NaN until there is one observation per coefficient.
+    """
 
     def __init__(self, x: Floats, y: Floats, rho: float) -> None:
         self.x, self.y, self.rho = x, y, rho
@@ -36,11 +42,14 @@ class Als:
 
     @property
     def lags(self) -> int:
-        """The regressors after the constant and the trend."""
+        """Count the regressors after the constant and the trend."""
         return self.size - 2
 
     def log_likelihood(self, last: int | None = None) -> float:
-        """Of all scaled errors, or of the last few, so that models of different sizes can be compared."""
+        """Return −m/2 (ln(2π × mean u²) + 1) − Σ ln s, over m scaled errors u.
+
+        It takes all of them, or the `last` few so that models of different sizes can be compared.
+        """
         used = slice(-last if last else None, None)
         errors = self.scaled_errors[used]
         variance = np.maximum(np.mean(errors**2), 1e-300)
@@ -58,6 +67,7 @@ class Als:
 
     @functools.cached_property
     def smoothed(self) -> Path:
+        """Smooth backwards: b(t|n) = (1 − d(t+1)) b(t) + d(t+1) b(t+1|n)."""
         coefficients, variances = (path.copy() for path in self.filtered)
         for t in range(len(self.y) - 2, -1, -1):
             decay = self._decays[t + 1]
@@ -76,7 +86,7 @@ class Candidate(NamedTuple):
 
 
 def regressors(y: Floats, lags: int) -> tuple[Floats, Floats]:
-    """A constant, time and lags, and the observations that they explain."""
+    """Return a constant, time and lags, and the observations that they explain."""
     columns = [
         np.ones(len(y) - lags),
         np.arange(lags + 1, len(y) + 1),
@@ -99,7 +109,7 @@ def likeliest_rho(x: Floats, y: Floats) -> float:
 
 
 def rho_standard_error(fit: Als) -> float:
-    """NaN on a bound, where the curvature means nothing."""
+    """Return ρ's standard error from the likelihood's curvature. It is NaN on a bound, where that means nothing."""
     if not 0 < fit.rho < NEAR_LARGEST_RHO:
         return math.nan
     step = 0.01 * fit.rho
@@ -109,7 +119,7 @@ def rho_standard_error(fit: Als) -> float:
 
 
 def last_lag_p_value(fit: Als) -> float:
-    """The t test of the last regressor with fixed coefficients: one test for the whole sample."""
+    """Test the last regressor by its t ratio with fixed coefficients, which is one test for the whole sample."""
     last = fit.size - 1
     triangle = np.asarray(np.linalg.qr(np.column_stack([fit.x, fit.y]), mode="r"))
     freedom = len(fit.y) - fit.size
@@ -123,7 +133,7 @@ def fit_als(y: Floats, lags: int, rho: float | None) -> Als:
 
 
 def compare_lags(y: Floats, most: int, rho: float | None) -> list[Candidate]:
-    """Each model from 0 lags up with its AIC, all scored on the observations that the largest can score."""
+    """Fit each model from 0 lags up, and give each an AIC on the observations that the largest can score."""
     fits = [fit_als(y, lags, rho) for lags in range(most + 1)]
     scored = len(fits[-1].scaled_errors)
     other_parameters = 2 if rho is None else 1  # the errors' variance, and ρ if it is estimated

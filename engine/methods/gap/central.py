@@ -41,12 +41,12 @@ class Central:
 
     @property
     def latest(self) -> int:
-        """The last row that has an estimate."""
+        """Return the last row that has an estimate."""
         return int(self.gap.dropna().index[-1])
 
     @property
     def stands_out(self) -> bool:
-        """Whether the latest estimate exceeds the margin, and all its methods agree on the sign."""
+        """Say whether the latest estimate exceeds the margin, and all its methods agree on the sign."""
         row = self.latest
         return not self.seasonal and abs(self.gap[row]) > self.margin and self.lowest[row] * self.highest[row] > 0
 
@@ -56,7 +56,7 @@ class Central:
 
 
 def members(settings: ResolvedGap) -> list[str]:
-    """The chosen methods that measure a cycle around a trend that can bend, each once. Failing any, the others.
+    """List the chosen methods that measure a cycle around a trend that can bend, each once, or else the others.
 
     A straight line takes every change in trend growth for a gap. ALS with lags or an estimated ρ leaves only surprises.
     """
@@ -68,25 +68,28 @@ def members(settings: ResolvedGap) -> list[str]:
 
 
 def why_left_out(name: str, settings: ResolvedGap) -> str:
-    """For a chosen method that is not among the `members`."""
+    """Say why a chosen method is not among the `members`."""
     if _TWO_SIDED_TWIN.get(name) in settings.filters:
         return "its two-sided form is preferred"
     return "it cannot bend" if name == "linear" else "it measures no cycle"
 
 
 def average(gaps: pd.DataFrame) -> pd.Series:
-    """Each kind of method that has a value gets the same weight."""
+    """Average the gaps, with the same weight for each kind of method that has a value."""
     kinds = ["frequency" if name in FREQUENCY_FILTERS else name for name in gaps]
     return gaps.T.groupby(np.array(kinds)).mean().mean()
 
 
 def first_estimates(real_time: pd.DataFrame, names: list[str]) -> pd.Series:
-    """As a run at each date would have given them, and so without Baxter-King, which stops three years short."""
+    """Average the real-time gaps as a run at each date would have: without Baxter-King, which stops 3 years short."""
     return average(real_time[[name for name in names if name != "baxter_king"] or names])
 
 
 def revision_size(revisions: pd.Series, per_year: int) -> RevisionSize:
-    """`revisions` has a row for each period of the sample."""
+    """Measure the revisions that have settled. `revisions` has a row for each period of the sample.
+
+    margin = their root mean square × the 95% point of a t with one degree of freedom for every three years
+    """
     settled = revisions.iloc[: -_YEARS_TO_SETTLE * per_year].dropna()
     readings = max(len(settled) / (_YEARS_PER_REVISION * per_year), 1)
     typical = float(np.sqrt(np.mean(settled**2)))
@@ -94,7 +97,7 @@ def revision_size(revisions: pd.Series, per_year: int) -> RevisionSize:
 
 
 def random_walk_p_value(y: Floats, unusual: Flags, per_year: int) -> float:
-    """Ljung-Box on growth between ordinary periods. A cycle makes growth predictable; a random walk's is not."""
+    """Test growth between ordinary periods by Ljung-Box. A cycle makes it predictable, and a random walk does not."""
     growth = np.diff(y)[~(unusual[1:] | unusual[:-1])]
     if is_constant(growth):
         return 1.0

@@ -17,7 +17,7 @@ from engine.numerics.arrays import Flags, Floats, Integers, runs_of
 
 
 class Filters:
-    """`end` is how many observations a method may see.
+    """Gives each method's gap. In its methods, `end` is how many observations a filter may see.
 
     Each trend is fitted with stand-ins for the unusual periods. The gap is actual output less that trend.
     """
@@ -25,7 +25,11 @@ class Filters:
     def __init__(
         self, y: Floats, unusual: Flags, settings: ResolvedGap, per_year: int, check: Callable[[], None]
     ) -> None:
-        self._y, self._unusual, self._settings, self._per_year, self._check = y, unusual, settings, per_year, check
+        self._y = y
+        self._unusual = unusual
+        self._settings = settings
+        self._per_year = per_year
+        self._check = check
         self._band = max(settings.shortest_cycle * per_year, 2), settings.longest_cycle * per_year
         self._reach = 3 * per_year  # Baxter-King's leads and lags
         self.seen = functools.lru_cache(2)(lambda end: with_stand_ins(y[:end], unusual[:end], per_year))
@@ -38,16 +42,16 @@ class Filters:
             return _padded(self.real_time(name, range(3, count + 1)), count)
         if name == "als":
             return self._filtered_als()
-        return _padded(self._cycle(name, count), count) + self._set_aside(count)
+        return _padded(self._cycle(name, count), count) + self._outlying_part(count)
 
     def real_time(self, name: str, ends: range) -> Floats:
-        """For each end, the gap of its last period, from the data up to then."""
+        """Return for each end the gap of its last period, from the data up to then."""
         return self._at_ends(functools.partial(self._latest, name), ends)
 
     def usual_hp_revisions(self, ends: range) -> Floats:
-        """From first to final estimates at the usual λ, whichever methods were chosen."""
+        """Return HP's final less its first estimates at the usual λ, whichever methods were chosen."""
         smoothing = usual_hp_lambda(self._per_year)
-        first = self._at_ends(lambda y, own: real_time.hp(y, own, smoothing), ends)
+        first = self._at_ends(lambda y, lengths: real_time.hp(y, lengths, smoothing), ends)
         return self._hp(len(self._y), smoothing) - _padded(first, len(self._y))
 
     def _at_ends(self, latest: Callable[[Floats, Integers], Floats], wanted: range) -> Floats:
@@ -57,8 +61,8 @@ class Filters:
         for places in [np.flatnonzero(~is_open), *np.flatnonzero(is_open)[:, None]]:
             self._check()
             if len(places):
-                own, seen = ends[places], self.seen(int(ends[places[-1]]))
-                gaps[places] = latest(seen, own) + self._y[own - 1] - seen[own - 1]
+                these_ends, seen = ends[places], self.seen(int(ends[places[-1]]))
+                gaps[places] = latest(seen, these_ends) + self._y[these_ends - 1] - seen[these_ends - 1]
         return gaps
 
     def _latest(self, name: str, y: Floats, ends: Integers) -> Floats:
@@ -84,17 +88,18 @@ class Filters:
         refits, gaps = np.full(len(ends), ends[0]) if is_given else real_time.last_refits(ends), np.empty(len(ends))
         for refit in np.unique(refits).tolist():
             self._check()
-            own, model = ends[refits == refit], self._fit_als(y[:refit])
-            if own[-1] > refit:
-                model = als.fit_als(y[: own[-1]], model.lags, model.rho)
-            gaps[refits == refit] = model.gap()[own - 1 - model.lags]
+            these_ends, model = ends[refits == refit], self._fit_als(y[:refit])
+            if these_ends[-1] > refit:
+                model = als.fit_als(y[: these_ends[-1]], model.lags, model.rho)
+            gaps[refits == refit] = model.gap()[these_ends - 1 - model.lags]
         return gaps
 
-    def _set_aside(self, end: int) -> Floats:
+    def _outlying_part(self, end: int) -> Floats:
+        """Return output less what the filters see of it, which is zero in ordinary periods."""
         return self._y[:end] - self.seen(end)
 
     def _hp(self, end: int, smoothing: float) -> Floats:
-        return _hp_cycle(self.seen(end), smoothing) + self._set_aside(end)
+        return _hp_cycle(self.seen(end), smoothing) + self._outlying_part(end)
 
     def _fit_als(self, y: Floats) -> als.Als:
         settings = self._settings
@@ -107,13 +112,13 @@ class Filters:
         """A spell's stand-ins change once it has ended, so the gaps up to then come from the data as they stood."""
         count = len(self._y)
         model = self.als(count)
-        gap = _padded(model.gap(), count) + self._set_aside(count)
+        gap = _padded(model.gap(), count) + self._outlying_part(count)
         for spell in reversed(runs_of(self._unusual)):
             self._check()
             end = spell.stop
             if end > model.lags + model.size:
                 then = als.fit_als(self.seen(end), model.lags, model.rho).gap()
-                gap[:end] = _padded(then, end) + self._set_aside(end)
+                gap[:end] = _padded(then, end) + self._outlying_part(end)
             else:  # too early for ALS to have started
                 gap[:end] = np.nan
         return gap

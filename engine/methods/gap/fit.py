@@ -35,7 +35,7 @@ class AlsFit:
 
 @dataclass(frozen=True)
 class Revisions:
-    """From one method's real-time gaps to its final ones."""
+    """Sums up how one method's real-time gaps differ from its final ones."""
 
     mean_absolute_revision: float
     rms_revision: float
@@ -46,7 +46,10 @@ class Revisions:
 
 @dataclass(frozen=True, eq=False)
 class GapFit:
-    """Frames have a row per period of the sample and a column per method, with NaN where it gives no gap."""
+    """Holds every method's gap, the central estimate, and their revisions and tests.
+
+    Frames have a row per period of the sample and a column per method, with NaN where it gives no gap.
+    """
 
     sample: Sample
     settings: ResolvedGap
@@ -66,12 +69,12 @@ class GapFit:
 
     @property
     def estimates(self) -> pd.DataFrame:
-        """The methods' gaps, and then the central one."""
+        """Return the methods' gaps, and then the central one."""
         return self.gaps.assign(**{CENTRAL: self.central.gap})
 
     @property
     def percent_gaps(self) -> pd.DataFrame | None:
-        """The estimates in percent of each one's own potential. None unless potential is always positive."""
+        """Return the estimates in percent of each one's potential, or None unless potential is always positive."""
         if self.settings.scale == "log":
             return self.estimates
         potentials = pd.DataFrame(self.potentials)
@@ -79,6 +82,7 @@ class GapFit:
 
 
 def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFit:
+    """Estimate the gap by each method, finally and in real time, and average those that measure a cycle."""
     y = scaled_output(sample, settings)
     per_year = sample.frequency.per_year
     done = 0.0
@@ -99,8 +103,8 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
         latest[name] = pd.Series(filters.real_time(name, ends), np.array(ends) - 1)
     real_time = pd.DataFrame(latest).reindex(gaps.index)
     members = central.members(settings)
-    own = gaps[members]
-    estimates = gaps.assign(**{CENTRAL: central.average(own)})
+    member_gaps = gaps[members]
+    estimates = gaps.assign(**{CENTRAL: central.average(member_gaps)})
     revision = None
     if ends:
         real_time[CENTRAL] = central.first_estimates(real_time, members)
@@ -115,8 +119,8 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
         central=Central(
             members=members,
             gap=estimates[CENTRAL],
-            lowest=own.min(axis=1),
-            highest=own.max(axis=1),
+            lowest=member_gaps.min(axis=1),
+            highest=member_gaps.max(axis=1),
             revision=revision,
             random_walk_p_value=central.random_walk_p_value(y, flags, per_year),
             seasonal=looks_seasonal(sample.values[settings.series], per_year),

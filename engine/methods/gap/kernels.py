@@ -38,7 +38,9 @@ def rotate_in(
 
 @kernel
 def filter_trend_cycle(y: Floats, ends: Integers, parameters: Floats, out: Floats) -> None:
-    """The state is level, slope, cycle and last cycle (l, s, c, d), in units of the cycle's shock.
+    """Run the Kalman filter of the trend-cycle model.
+
+    The state is level, slope, cycle and last cycle (l, s, c, d), in units of the cycle's shock.
 
     A pair of those letters is a covariance. g is a state's covariance with the observation, and k its gain.
     `out` receives the sums of e²/F and of ln F from the third observation on, and the last cycle.

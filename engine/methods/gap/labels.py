@@ -22,7 +22,7 @@ def estimate_labels(fit: GapFit) -> dict[str, str]:
 
 
 def shade(fit: GapFit) -> str | None:
-    """The column that marks unusual periods. Tables have it only if there are any."""
+    """Describe the column that marks unusual periods. Tables have it only if there are any."""
     return "unusual" if fit.unusual.flags.any() else None
 
 

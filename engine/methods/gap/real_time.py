@@ -12,7 +12,7 @@ _ALWAYS_REFITTED, _GROWTH_BETWEEN_REFITS = 400, 1.02
 
 
 def last_refits(ends: Integers) -> Integers:
-    """For each end, the latest at which parameters are estimated: all at first, then as the sample grows by 2%."""
+    """Return for each end the latest at which parameters are estimated: every one at first, then at 2% growth."""
     refits, last = np.empty_like(ends), 0
     for place, end in enumerate(ends.tolist()):
         last = refits[place] = end if end <= _ALWAYS_REFITTED or end >= _GROWTH_BETWEEN_REFITS * last else last
@@ -20,12 +20,15 @@ def last_refits(ends: Integers) -> Integers:
 
 
 def hp_bands(count: int, smoothing: float) -> Floats:
-    """DD' + I/λ for second differences D, by its diagonals from the main one down."""
+    """Return DD' + I/λ for second differences D, by its diagonals from the main one down."""
     return np.repeat([[6 + 1 / smoothing], [-4.0], [1.0]], count - 2, axis=1)
 
 
 def hp(y: Floats, ends: Integers, smoothing: float) -> Floats:
-    """A shorter sample's Cholesky factor is the top of a longer one's, so one forward solution serves all."""
+    """Return the Hodrick-Prescott gap at each end.
+
+    A shorter sample's Cholesky factor is the top of a longer one's, so one forward solution serves all.
+    """
     factor = linalg.cholesky_banded(hp_bands(len(y), smoothing), lower=True)
     return (linalg.solve_banded((2, 0), factor, np.diff(y, 2)) / factor[0])[ends - 3]
 
@@ -41,7 +44,7 @@ def hamilton(y: Floats, ends: Integers, per_year: int) -> Floats:
 
 
 def christiano_fitzgerald(y: Floats, ends: Integers, band: tuple[float, float]) -> Floats:
-    """At the end of a sample without its drift, only the lags have weight."""
+    """Return the Christiano-Fitzgerald gap at each end. There, without the drift, only the lags have weight."""
     time, rise = np.arange(len(y), dtype=float), y - y[0]
     slow, fast = 2 * np.pi / band[1], 2 * np.pi / band[0]
     weights = np.append(0, (np.sin(fast * time[1:]) - np.sin(slow * time[1:])) / (np.pi * time[1:]))
@@ -50,7 +53,10 @@ def christiano_fitzgerald(y: Floats, ends: Integers, band: tuple[float, float]) 
 
 
 def baxter_king(y: Floats, ends: Integers, band: tuple[float, float], reach: int, lags: int) -> Floats:
-    """The filter cannot reach the end of a sample, so that is continued by an autoregression in its changes."""
+    """Return the Baxter-King gap at each end.
+
+    The filter cannot reach the end of a sample, so that is continued by an autoregression in its changes.
+    """
     changes = np.diff(y) - (y[1] - y[0])
     means = (np.cumsum(changes)[ends - 2] / (ends - 1))[:, None]
     windows, rows = sliding_window_view(changes, lags + 1), ends - lags - 2

@@ -10,7 +10,7 @@ _GROWTH_YEARS = 10
 
 
 def unusual_periods(y: Floats, per_year: int, excluded: Flags, automatic: bool) -> Flags:
-    """Those with extreme growth, and those after them until output has made up half of the move.
+    """Flag the periods with extreme growth, and those after them until output has made up half of the move.
 
     A slump may stay at its bottom for some months. After half a year it counts as lasting, and the trends learn it.
     """

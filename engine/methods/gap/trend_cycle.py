@@ -50,7 +50,7 @@ def _log_likelihoods(y: Floats, ends: Integers, points: Floats) -> Floats:
 
 
 def latest_cycles(y: Floats, ends: Integers, refits: Integers, per_year: int, check: Callable[[], None]) -> Floats:
-    """The cycle at each end, with the parameters that are estimated at its entry of `refits`."""
+    """Return the cycle at each end, with the parameters that are estimated at its entry of `refits`."""
     lengths, which = np.unique(refits, return_inverse=True)
     return _sums(y, ends, _likeliest(y, lengths, per_year, check)[which, None])[2, :, 0]
 
@@ -62,14 +62,14 @@ def _likeliest(y: Floats, lengths: Integers, per_year: int, check: Callable[[], 
     climbing = np.arange(len(lengths))
     for _ in range(_MOST_STEPS):
         check()
-        own, points = lengths[climbing], best[climbing]
-        around = np.nan_to_num(_log_likelihoods(y, own, points[:, None] + _STEP * _AROUND))
+        ends, points = lengths[climbing], best[climbing]
+        around = np.nan_to_num(_log_likelihoods(y, ends, points[:, None] + _STEP * _AROUND))
         tried = np.clip(
             points[:, None] + _STRIDES[:, None] * _newton_steps(around, points, low, high)[:, None], low, high
         )
-        gains = np.nan_to_num(_log_likelihoods(y, own, tried) - around[:, :1], nan=-1)
+        gains = np.nan_to_num(_log_likelihoods(y, ends, tried) - around[:, :1], nan=-1)
         rises = gains.max(axis=1)
-        best[climbing[rises > 0]] = tried[np.arange(len(own)), gains.argmax(axis=1)][rises > 0]
+        best[climbing[rises > 0]] = tried[np.arange(len(ends)), gains.argmax(axis=1)][rises > 0]
         if not len(climbing := climbing[rises > _SMALLEST_GAIN]):
             break
     return best
@@ -90,7 +90,10 @@ def _newton_steps(around: Floats, points: Floats, low: Floats, high: Floats) -> 
 
 
 class TrendCycle:
-    """Parameters: the log of the slope's variance over the cycle's, and the cycle's two partial autocorrelations."""
+    """Fits the model to one series by maximum likelihood.
+
+    Its parameters are the log of the slope's variance over the cycle's, and the cycle's two partial autocorrelations.
+    """
 
     def __init__(self, y: Floats, per_year: int) -> None:
         self._y, self._ends = y, np.array([len(y)])

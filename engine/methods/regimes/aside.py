@@ -22,7 +22,7 @@ _DWARFS, _LARGEST_SHARE = 2.0, 0.05  # twice the typical size of the largest 5% 
 
 @dataclass(frozen=True, eq=False)
 class SetAside:
-    """Flags for each period of the sample."""
+    """Flags the periods of the sample that the model does not learn from."""
 
     unusual: Flags  # extreme or excluded
     excluded: Flags
@@ -36,11 +36,11 @@ class SetAside:
         return cls(unusual.flags, unusual.settings.excluded(unusual.sample))
 
     def used(self, lags: int) -> Flags:
-        """For each period after the first `lags`, whether it teaches the parameters."""
+        """Flag the periods after the first `lags` that teach the parameters."""
         return _clear_of(self.unusual, lags)
 
     def judged(self, lags: int) -> Flags:
-        """The same, whether it tells of the state."""
+        """Flag the periods after the first `lags` that tell of the state."""
         return _clear_of(self.excluded, lags)
 
     def without_last(self) -> "SetAside":
@@ -53,7 +53,7 @@ def _clear_of(flags: Flags, lags: int) -> Flags:
 
 
 def find_unusual(sample: Sample, settings: RegimeSettings) -> tuple[UnusualPeriods, Flags]:
-    """The periods to set aside; and the extreme ones that are left in, because the sample has others like them."""
+    """Find the periods to set aside, and the extreme ones that stay in because the sample has others like them."""
     per_year, excluded = sample.frequency.per_year, settings.excluded(sample)
     found, extreme = {}, np.zeros_like(excluded)
     for name, values in sample.values.items():

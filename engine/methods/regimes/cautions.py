@@ -17,7 +17,7 @@ _PLAINLY_AUTOCORRELATED = 0.001  # the portmanteau test's p-value
 
 
 def warnings_of(reading: Reading) -> list[str]:
-    """Of the model that leads. States that the data do not support are always ill determined."""
+    """List the warnings on the model that leads. States that the data do not support are always ill determined."""
     fits, one_state = reading.fits, reading.evidence.keeps_one_state
     warnings = [] if one_state else [*_search(reading), *_few_periods(reading), *_missing_lags(reading)]
     if not scenarios.is_stable(reading.leading.model):

@@ -19,7 +19,7 @@ _BELIED = {"above": ("low", "calm"), "below": ("high", "calm")}  # by a latest v
 
 @dataclass(frozen=True)
 class Character:
-    """One series in the periods for which one state is the likeliest. NaN if there are none."""
+    """Describes one series in the periods for which one state is the likeliest. Figures are NaN if there are none."""
 
     periods: int
     average: float
@@ -30,7 +30,7 @@ class Character:
 
     @property
     def description(self) -> str:
-        """Empty if nothing marks it."""
+        """Put the character into words, or return "" if nothing marks it."""
         sides = "high in some episodes, low in others" if self.two_sided else ""
         words = list_some([word for word in self.words if word not in _BELIED.get(self.latest_far, ())])
         said = ": ".join(filter(None, [words, sides]))
@@ -38,33 +38,35 @@ class Character:
 
     @property
     def move_from_logs(self) -> float:
-        """Of a rate in logs: what its move is around its average, in points of the ordinary percentage."""
+        """Convert the move of a rate in logs to points of the ordinary percentage, around its average."""
         return self.move * (1 + from_logs(self.average) / 100)
 
 
 def characters_of(fits: Fits, series: int) -> list[Character]:
-    """By state. Periods that were set aside do not count."""
+    """Describe a series in each state. Periods that were set aside do not count."""
     values = fits.scored[fits.used, series]
     changes = np.diff(fits.y[:, series])[fits.lags - 1 :][fits.used]
     states = fits.regimes.smoothed.argmax(axis=1)
     likeliest = states[fits.used]
     characters = []
     for state in range(fits.regimes.smoothed.shape[1]):
-        own, usual = likeliest == state, (likeliest == 0) if state else (likeliest != 0)
-        if not own.any():
+        in_state, usual = likeliest == state, (likeliest == 0) if state else (likeliest != 0)
+        if not in_state.any():
             characters.append(Character(0, np.nan, np.nan, ()))
             continue
-        move, words, two_sided = _typical(changes[own]), list[str](), False
+        move, words, two_sided = _typical(changes[in_state]), list[str](), False
         if usual.any():
-            level = (values[own].mean() - values[usual].mean()) / values.std()
+            level = (values[in_state].mean() - values[usual].mean()) / values.std()
             if state and abs(level) > _APART:
                 gaps = np.sign(level) * (fits.scored[:, series] - values[usual].mean())
                 two_sided = _share_below_zero(gaps, states == state, fits.used) >= _CONTRARY
-            words = _words(0 if two_sided else level, move, _typical(changes[usual]), changes[own].mean())
-        far = _far_side(fits.scored[-1, series], values[own], values) if states[-1] == state else ""
+            words = _words(0 if two_sided else level, move, _typical(changes[usual]), changes[in_state].mean())
+        far = _far_side(fits.scored[-1, series], values[in_state], values) if states[-1] == state else ""
         if state and not set(words) & set(_BELIED.get(far, ())):  # An extreme is no surprise in a volatile state.
             far = ""
-        characters.append(Character(int(own.sum()), float(values[own].mean()), move, tuple(words), two_sided, far))
+        characters.append(
+            Character(int(in_state.sum()), float(values[in_state].mean()), move, tuple(words), two_sided, far)
+        )
     return characters
 
 

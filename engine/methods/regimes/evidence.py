@@ -158,7 +158,7 @@ def _batch_size(y: Floats, lags: int) -> int:
 
 
 def one_state_samples(coefficients: Floats, first: Floats, errors: Floats) -> Floats:
-    """What a VAR makes of `errors` (sample, period, series), after the values `first`."""
+    """Run a VAR on `errors` (sample, period, series), after the values `first`."""
     count, lags = len(errors), len(first)
     oldest_first = coefficients[:, 1:].reshape(len(coefficients), lags, -1)[:, ::-1].reshape(len(coefficients), -1)
     samples = np.concatenate([np.tile(first, (count, 1, 1)), errors + coefficients[:, 0]], axis=1)

@@ -22,7 +22,7 @@ _TOO_COMMON = 1.2  # times an even share: no shock state takes more than 60% of 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """In the data's units, with the shock state last. One state is Wilkie's model."""
+    """Holds a fitted model in the data's units, with the shock state last. With one state it is Wilkie's model."""
 
     model: Models
     log_likelihood: float
@@ -37,6 +37,7 @@ class Fit:
 
     @property
     def aicc(self) -> float:
+        """Return −2 ln L + 2nk/(n − k − 1), for n observations and k parameters."""
         n, k = self.observations, self.parameter_count
         return -2 * self.log_likelihood + 2 * n * k / (n - k - 1) if n > k + 1 else np.nan
 
@@ -47,7 +48,7 @@ class Fit:
 
 @dataclass(frozen=True, eq=False)
 class Fits:
-    """The regime model and Wilkie's, fitted to the same data."""
+    """Holds the regime model and Wilkie's, fitted to the same data."""
 
     y: Floats  # (period, series)
     lags: int
@@ -64,7 +65,7 @@ class Fits:
         return self.aside.used(self.lags)
 
     def residuals(self, fit: Fit) -> tuple[Floats, Floats]:
-        """Under each period's likelier state: as they are, and in that state's standard deviations."""
+        """Return the errors under each period's likelier state: as they are, and in its standard deviations."""
         x = rows_of(self.y, self.lags)[:, : -self.y.shape[1]]
         state = fit.smoothed.argmax(axis=1)
         errors = self.scored - np.einsum("tik,tk->ti", fit.model.coefficients[state], x)
@@ -77,7 +78,7 @@ def fit_both(y: Floats, settings: RegimeSettings, check: Callable[[], None], asi
 
 
 def figures(model: Models) -> Floats:
-    """For each state its means, slopes, standard deviations and correlations; then the moves."""
+    """List each state's means, slopes, standard deviations and correlations, and then the moves."""
     batch = model.moves.shape[:-2]
     deviations = np.sqrt(np.diagonal(model.covariances, axis1=-2, axis2=-1))
     correlations = model.covariances / deviations[..., None] / deviations[..., None, :]
@@ -91,6 +92,7 @@ def figures(model: Models) -> Floats:
 
 
 def fit_one_state(y: Floats, lags: int, aside: SetAside | None = None) -> Fit:
+    """Fit an ordinary VAR by least squares, which is Wilkie's model."""
     series, aside = y.shape[1], aside or SetAside.nothing(len(y))
     usual = y[~aside.unusual]
     centre, deviation = usual.mean(axis=0), np.where(is_constant(usual), 1.0, usual.std(axis=0))
@@ -126,6 +128,12 @@ def fit_regimes(
     aside: SetAside | None = None,
     with_errors: bool = True,
 ) -> Fit:
+    """Fit the switching model by maximum likelihood, from several starts. In state j:
+
+        y(t) = intercept(j) + Σ Ψ(j, lag) y(t − lag) + ε(t),    ε(t) ~ N(0, Σ(j))
+
+    The state follows a Markov chain, and Hamilton's filter gives the likelihood.
+    """
     aside = aside or SetAside.nothing(len(y))
     # Whitened by the one-state errors, every data set looks alike to the search, and the floor is a plain number.
     one_state = fit_one_state(y, settings.lags, aside)
@@ -180,7 +188,9 @@ def _best(maxima: list[Maximum], form: Form, hamilton: Filter, floor: float) -> 
 
 
 def order_of_states(model: Models, smoothed: Floats, shock: str) -> list[int]:
-    """By variance; where that is common by mean, and then by persistence. But a common state is no rare shock.
+    """Order the states so that the shock state is last.
+
+    They go by variance; where that is common by mean, and then by persistence. But a common state is no rare shock.
 
     Rarity alone would swap the names of two states of about equal shares from one quarter to the next.
     """

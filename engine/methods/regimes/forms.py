@@ -34,7 +34,7 @@ class Form(Protocol):
 
 
 def persistence_gap(coefficients: Floats) -> Floats:
-    """I - ΣΨ, which turns a state's mean into its intercept."""
+    """Return I − ΣΨ, which turns a state's mean into its intercept."""
     series = coefficients.shape[-2]
     return np.eye(series) - coefficients[..., 1:].reshape(*coefficients.shape[:-1], -1, series).sum(axis=-2)
 
@@ -45,7 +45,10 @@ def means_of(coefficients: Floats) -> Floats:
 
 
 class FreeForm:
-    """For whitened data. A covariance is floor × I + L L', so no bound is needed to keep it above the floor."""
+    """Maps parameters to the full model, for whitened data.
+
+    A covariance is floor × I + L L', so no bound is needed to keep it above the floor.
+    """
 
     def __init__(self, series: int, lags: int, states: int, switching: tuple[str, ...], floor: float) -> None:
         self._series, self._states, self._floor = series, states, floor
@@ -82,7 +85,7 @@ class FreeForm:
         return Models(coefficients, self._floor * np.eye(self._series) + roots @ roots.swapaxes(2, 3), moves)
 
     def vector(self, model: Models, shares: Floats) -> Floats:
-        """The parameters nearest to one model. What may not switch is averaged over states."""
+        """Return the parameters nearest to one model. What may not switch is averaged over states."""
         level, slopes, covariances = model.coefficients[..., :1], model.coefficients[..., 1:], model.covariances
         if self._common_mean:
             level = np.zeros(self._shapes.level)
@@ -96,7 +99,7 @@ class FreeForm:
 
 
 class ConstrainedForm:
-    """Only the shock state's means μ ≥ 0 and its multiple σ ≥ 1 of the normal errors are free.
+    """Maps parameters to the model in which only the shock state's means μ ≥ 0 and error multiple σ ≥ 1 are free.
 
     The bound is on each series' own mean, so `whitening` turns μ into the units of the whitened data.
     """

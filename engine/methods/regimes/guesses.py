@@ -11,7 +11,7 @@ _NARROW = 0.015  # a variance just above the usual floor, as a share of the one-
 
 
 def first_guesses(rows: Floats, series: int, states: int, count: int, random: np.random.Generator) -> Guesses:
-    """By size of error, by level, in spells, by one break, or for a few periods only."""
+    """Guess each period's state: by size of error, by level, in spells, by one break, or for a few periods only."""
     periods = len(rows)
     x, y = rows[:, :-series], rows[:, -series:]
     errors = y - x @ np.linalg.lstsq(x, y)[0]

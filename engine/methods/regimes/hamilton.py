@@ -12,7 +12,7 @@ from engine.numerics.arrays import Floats
 
 
 class Models(NamedTuple):
-    """A batch of models, or one model if the first axis is dropped."""
+    """Holds a batch of models, or one model if the first axis is dropped."""
 
     coefficients: Floats  # (model, state, equation, regressor): the intercept, then each lag of each series
     covariances: Floats  # (model, state, series, series)
@@ -23,7 +23,7 @@ class Models(NamedTuple):
 
 
 def ergodic(moves: Floats) -> Floats:
-    """Long-run shares of two or three states: the weight of the trees of moves that lead into each."""
+    """Return the long-run shares of two or three states, from the weight of the trees of moves that lead into each."""
     if moves.shape[-1] == 2:
         weights = moves[..., [1, 0], [0, 1]]
     else:
@@ -36,7 +36,7 @@ def ergodic(moves: Floats) -> Floats:
 
 
 def rows_of(y: Floats, lags: int) -> Floats:
-    """Each observation after the first `lags`, as (1, its lags, itself)."""
+    """Lay out each observation after the first `lags` as (1, its lags, itself)."""
     lagged = [y[lags - lag : len(y) - lag] for lag in range(1, lags + 1)]
     return np.column_stack([np.ones(len(y) - lags), *lagged, y[lags:]])
 
@@ -50,7 +50,7 @@ class Inference:
 
 
 class Filter:
-    """A row of zeros is a period that says nothing about the state or the parameters."""
+    """Runs Hamilton's filter on one sample. A row of zeros says nothing about the state or the parameters."""
 
     def __init__(self, rows: Floats, series: int, states: int) -> None:
         self.rows, self.series, self.states = np.ascontiguousarray(rows), series, states
@@ -82,7 +82,7 @@ class Filter:
 
 
 def infer_each(rows: Floats, models: Models) -> tuple[Floats, Floats, Floats]:
-    """Log-likelihoods, smoothed probabilities and expected moves, where each sample of `rows` has its own models.
+    """Return log-likelihoods, smoothed probabilities and expected moves, for samples that have their own models.
 
     The models run by sample, and each sample has the same number, a multiple of eight.
     """
@@ -105,5 +105,5 @@ def _packed(models: Models) -> Floats:
         inverse_root = np.linalg.inv(np.linalg.cholesky(models.covariances))
     log_scale = np.log(np.diagonal(inverse_root, axis1=2, axis2=3)).sum(axis=2)
     whitening = np.concatenate([-inverse_root @ models.coefficients, inverse_root], axis=3)
-    parts = (models.moves, ergodic(models.moves), log_scale, whitening)
-    return simd.pack(np.hstack([part.reshape(len(part), -1) for part in parts]))
+    fields = (models.moves, ergodic(models.moves), log_scale, whitening)
+    return simd.pack(np.hstack([part.reshape(len(part), -1) for part in fields]))

@@ -30,7 +30,7 @@ class Fan:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One series under one model. Its arrays run by step."""
+    """Holds the future of one series under one model. Its arrays run by step."""
 
     series: str
     model: str
@@ -91,7 +91,7 @@ def look_ahead(
 
 
 def past_prices(history: Floats, rate: Rate) -> Floats:
-    """The price level, with the last outcome at 100."""
+    """Return the price level, with the last outcome at 100."""
     log_prices = np.cumsum(rate.log_change(history))
     return _price_index(log_prices - log_prices[-1])
 

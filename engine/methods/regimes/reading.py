@@ -24,12 +24,12 @@ class Reading:
 
     @property
     def dated(self) -> Flags:
-        """The shock periods that may be named and shaded."""
+        """Flag the shock periods that may be named and shaded."""
         return self.fits.regimes.in_shock & (not self.evidence.keeps_one_state)
 
     @property
     def only_large_moves(self) -> bool:
-        """Dated periods stand out, but are not shown to belong to a lasting state."""
+        """Say whether the dated periods stand out, but are not shown to belong to a lasting state."""
         return self.evidence.verdict is Verdict.LARGE_MOVES
 
     @property
@@ -47,11 +47,11 @@ class Reading:
 
     @property
     def shock_word(self) -> str:
-        """What sentences and charts call the last state."""
+        """Return what sentences and charts call the last state."""
         return "calm" if self.shock_is_calm else "shock"
 
     def move_shown(self, name: str, state: int) -> float:
-        """A state's typical move, in the terms in which people are told its average."""
+        """Return a state's typical move, in the terms in which people are told its average."""
         character = self.characters[name][state]
         return character.move_from_logs if name in self.sample.in_logs else character.move
 
@@ -60,9 +60,9 @@ class Reading:
         return "points" if unit.startswith("%") else unit
 
     def out_of_all(self, periods: int) -> str:
-        """'5 of 44 years'."""
+        """Write a count of periods as in '5 of 44 years'."""
         return f"{periods:,} of {self.sample.frequency.duration(self.fits.wilkie.observations)}"
 
     def describe(self, run: range) -> str:
-        """A stretch of the periods after the first lags."""
+        """Name a stretch of the periods after the first lags."""
         return self.sample.frequency.describe(self.sample.span[self.fits.lags :][run.start : run.stop])

@@ -26,26 +26,26 @@ def latest_lags(y: Floats, lags: int) -> Floats:
 
 
 def exact_moments(model: Models, chances: Floats, start: Floats, steps: int) -> tuple[Floats, Floats, Floats]:
-    """By step: the states' probabilities, and each series' mean and standard deviation.
+    """Return for each step the states' probabilities, and each series' mean and standard deviation.
 
     The recursion is on E[x x' 1(state)] for x = (1, lags), whose first row holds the probability and the means.
     """
     companions = _companions(model)
-    own = slice(1, 1 + model.coefficients.shape[1])
+    newest = slice(1, 1 + model.coefficients.shape[1])
     moments = chances[:, None, None] * np.outer(start, start)
     probabilities, means, variances = [], [], []
     for _ in range(steps):
         moments = companions @ np.tensordot(model.moves.T, moments, 1) @ companions.swapaxes(1, 2)
-        moments[:, own, own] += moments[:, :1, :1] * model.covariances
+        moments[:, newest, newest] += moments[:, :1, :1] * model.covariances
         total = moments.sum(axis=0)
         probabilities.append(moments[:, 0, 0])
-        means.append(total[0, own])
-        variances.append(np.diag(total)[own] - total[0, own] ** 2)
+        means.append(total[0, newest])
+        variances.append(np.diag(total)[newest] - total[0, newest] ** 2)
     return np.array(probabilities), np.array(means), np.sqrt(np.maximum(variances, 0))
 
 
 def is_stable(model: Models) -> bool:
-    """Whether the variance stays bounded in the long run."""
+    """Say whether the variance stays bounded in the long run."""
     slopes = _companions(model)[:, 1:, 1:]
     moments = np.tile(np.eye(slopes.shape[1]), (len(slopes), 1, 1))
     growth = []
@@ -60,7 +60,7 @@ def is_stable(model: Models) -> bool:
 def simulate(
     model: Models, chances: Floats, start: Floats, steps: int, count: int, seed: int, check: Callable[[], None]
 ) -> Floats:
-    """Paths as (step, series, path)."""
+    """Draw paths (step, series, path) from the model."""
     random = np.random.default_rng(seed)
     series = model.coefficients.shape[1]
     coefficients = np.ascontiguousarray(model.coefficients)

@@ -25,7 +25,7 @@ _ROUNDS = (_Round(steps=10, share=0.5), _Round(steps=15, share=0.25), _Round(ste
 
 
 def is_spike(models: Models, shares: Floats, floor: float) -> Flags:
-    """Whether a state only fits a few periods all but exactly. Such maxima exist in any sample, and mean nothing."""
+    """Say whether a state only fits a few periods all but exactly. Any sample has such maxima, which mean nothing."""
     at_floor = np.linalg.eigvalsh(models.covariances)[..., 0] < AT_FLOOR * floor
     return np.any(at_floor & (shares < _SPIKE_SHARE), axis=1)
 
@@ -55,7 +55,7 @@ def candidates(
     random: np.random.Generator,
     check: Callable[[], None],
 ) -> tuple[Models, Floats, Floats]:
-    """Distinct models, best first and spikes last, with their log-likelihoods and their states' shares."""
+    """Return distinct models, best first and spikes last, with their log-likelihoods and their states' shares."""
     rows, states = hamilton.rows, hamilton.states
     products = rows[:, :, None] * rows[:, None, :]
     guesses = first_guesses(rows[hamilton.used], hamilton.series, states, count, random)

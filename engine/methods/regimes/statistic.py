@@ -18,7 +18,10 @@ _RIDGE = 1e-6
 
 
 def likelihood_ratios(samples: Floats, used: Flags, settings: RegimeSettings, check: Callable[[], None]) -> Floats:
-    """`samples` is (sample, period, series). `used` has a flag for each period after the first lags."""
+    """Return each sample's likelihood ratio of two states against one.
+
+    `samples` is (sample, period, series). `used` has a flag for each period after the first lags.
+    """
     count, _, series = samples.shape
     rows = _standard_rows(samples, used, settings)
     width = rows.shape[-1]

@@ -33,7 +33,7 @@ def fit_tables(reading: Reading) -> dict[str, Table]:
 
 
 def series_keys(settings: RegimeSettings) -> list[str]:
-    """The series' columns in the table of probabilities, which must not clash with its others."""
+    """Name the series' columns in the table of probabilities, so that they do not clash with its others."""
     chances = [f"{state}_{kind}" for state in STATES[settings.states] for kind in ("filtered", "smoothed")]
     return unique_names(settings.variables, ["period", "shock_period", "state", *chances, *SHADE_COLUMN])
 

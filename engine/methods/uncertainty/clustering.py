@@ -24,7 +24,7 @@ _RATIO, _LOW_STAYS, _HIGH_STAYS = np.array(
 
 
 def without_spikes(y: Floats) -> Floats:
-    """NaN for a value far beyond both its neighbours. Its echo in the next errors would pass for a spell."""
+    """Blank each value that is far beyond both its neighbours. Its echo in the next errors would pass for a spell."""
     seen = ~np.isnan(y)
     limit = _SPIKE * np.quantile(np.abs(np.diff(y[seen])), 0.8)
     spikes = np.zeros(len(y), bool)
@@ -33,7 +33,10 @@ def without_spikes(y: Floats) -> Floats:
 
 
 def local_level_errors(series: Floats) -> Floats:
-    """Standardised up to a factor, from the likeliest model on a grid. The series must have the same gaps."""
+    """Return the one-step errors of the likeliest local level model on a grid, standardised up to a factor.
+
+    The series must have the same gaps.
+    """
     seen = np.flatnonzero(~np.isnan(series[0]))
     drift, noise = _TREND_SHARES, 1 - _TREND_SHARES
     totals = np.zeros((len(seen) - 1, len(drift)))
@@ -50,7 +53,7 @@ def local_level_errors(series: Floats) -> Floats:
 
 
 def clustering(series: Floats) -> Floats:
-    """For each series, ln of the mean likelihood ratio of a switching variance in its errors to a constant one."""
+    """Return for each series ln of the mean likelihood ratio of a switching error variance to a constant one."""
     squares = _whitened(_tamed(local_level_errors(series))) ** 2
     squares = np.minimum(squares, _LARGEST_ERROR**2 * squares.mean(axis=1, keepdims=True))
     squares = (squares / squares.mean(axis=1, keepdims=True)).T[..., None]

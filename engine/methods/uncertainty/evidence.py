@@ -32,7 +32,7 @@ class Evidence:
 
 
 def weigh_evidence(y: Floats, simulations: int, seed: int, progress: Progress) -> Evidence:
-    """`y` is NaN in the periods that are to have no say."""
+    """Test whether any variance switches, and if so each kind's. `y` is NaN in periods that are to have no say."""
     overall = against_constant(y, simulations, seed, progress.part(0, 3))
     if not overall.rejects:
         return Evidence(overall, {})
@@ -56,7 +56,7 @@ def _spells_of_any_kind(series: Floats) -> Floats:
 
 
 def against_other_kind(y: Floats, kind: Kind, simulations: int, seed: int, progress: Progress) -> SimulatedTest:
-    """Whether this kind's variance switches, given that the other may."""
+    """Test whether this kind's variance switches, given that the other may."""
     y, others = kim.from_first_seen(y), [other for other in KINDS if other != kind]
     simulate = functools.partial(_drawn, y, quick_fits(y[None], others).parameters[0])
     return _bootstrap(y, functools.partial(persistence_of, kind), simulate, simulations, seed, progress)

@@ -22,10 +22,11 @@ class Seen:
 
 
 def what_is_seen(values: Floats, per_year: int, excluded: Flags, automatic: bool) -> Seen:
+    """Cut each outlier's error down to a large shock for the model, and blank it for the tests."""
     first = int(np.argmax(~excluded))  # The search takes its first value as given, so that must not be an excluded one.
-    found = find_extremes(values[first:], per_year, excluded[first:], automatic)
-    extreme = np.pad(found.flags, (first, 0)) & ~excluded
-    expected, sizes = found.expected[extreme[first:]], np.abs(found.sizes[extreme[first:]])
+    outliers = find_extremes(values[first:], per_year, excluded[first:], automatic)
+    extreme = np.pad(outliers.flags, (first, 0)) & ~excluded
+    expected, sizes = outliers.expected[extreme[first:]], np.abs(outliers.sizes[extreme[first:]])
     capped = np.where(excluded, np.nan, values)
     capped[extreme] = expected + (values[extreme] - expected) * np.minimum(LARGE_SHOCK / sizes, 1)
     return Seen(extreme, capped, np.where(extreme, np.nan, capped))

@@ -21,7 +21,7 @@ _SAME_MAXIMUM = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """In the data's units."""
+    """Holds the fitted model, in the data's units."""
 
     parameters: Floats
     errors: Floats
@@ -38,7 +38,7 @@ class Fit:
     starts: int
 
     def sizes(self, kind: Kind) -> tuple[float, float]:
-        """The standard deviation of this kind of shock, in its low state and in its high one."""
+        """Return the standard deviation of this kind of shock, in its low state and in its high one."""
         usual, extra = self.parameters[2:4] if kind == "short_run" else self.parameters[:2]
         return usual, usual + extra
 
@@ -47,14 +47,20 @@ class Fit:
         return low**2 + self.smoothed.chance_of_high(kind) * (high**2 - low**2)
 
     def shift(self, kind: Kind) -> float:
-        """By how much this kind's high state moves the mean, on average over the periods that are in it."""
+        """Return by how much this kind's high state moves the mean, on average over the periods that are in it."""
         long_run, short_run, both = self.parameters[4:7]
         overlap = self.smoothed.long_run @ self.smoothed.short_run / self.smoothed.chance_of_high(kind).sum()
         return float((short_run if kind == "short_run" else long_run) + both * overlap)
 
 
 def fit_uncertainty(values: Floats, settings: UncertaintySettings, progress: Progress, near: Fit | None = None) -> Fit:
-    """`values` is NaN in the periods that are not to be seen. The estimates of `near` are one more start."""
+    """Fit the model by maximum likelihood. It is in the manner of Kim (1993), with two Markov chains S1 and S2:
+
+        π(t) = τ(t) + μ₂ S1 + μ₃ S2 + μ₄ S1 S2 + (h₀ + h₁ S2) e(t);    τ(t) = τ(t−1) + (q₀ + q₁ S1) v(t)
+
+    e and v are standard normal. `values` is NaN in the periods that are not to be seen. The estimates of `near` are one
+    more start.
+    """
     unit, scored = float(kim.size_of_changes(values)), np.count_nonzero(~np.isnan(values)) - 1
     y = (values - np.nanmean(values)) / unit
     estimated = ~_IS_SHIFT | settings.mean_shifts

@@ -78,7 +78,9 @@ def _collapse(branches: Vectors, highest: Lanes, belief: Vectors) -> Lanes:
 
 @kernel
 def run_filter(series: Floats, periods: int, systems: Floats, work: Floats, scores: Floats, beliefs: Floats) -> None:
-    """Eight models at a time, each with its own series. The groups of models take the groups of series in rotation.
+    """Run Kim's filter on eight models at a time, each with its own series.
+
+    The groups of models take the groups of series in rotation.
 
     `scores` receives each period's log density, and `beliefs`, if it has room, each period's belief.
     A period that is NaN, as it must then be in all series, is not seen. The first period must be seen.

@@ -31,7 +31,7 @@ class States:
 
 
 def system_of(batch: Floats) -> Floats:
-    """For each vector: by state the mean shift, both variances and the ergodic probability; then the moves."""
+    """Lay out each vector's model: by state the mean shift, both variances and the ergodic chance; then the moves."""
     q0, q1, h0, h1, mu2, mu3, mu4 = batch.T[:7, :, None]
     long_moves, long_ergodic = _chain(batch.T[7:9], _LONG)
     short_moves, short_ergodic = _chain(batch.T[9:], _SHORT)
@@ -53,17 +53,20 @@ def from_first_seen(y: Floats) -> Floats:
 
 
 def size_of_changes(y: Floats) -> Floats:
-    """Their standard deviation, for one series or for each of several that have the same gaps."""
+    """Return the standard deviation of the changes, for one series or for each of several with the same gaps."""
     return np.diff(y[..., ~np.isnan(np.atleast_2d(y)[0])]).std(axis=-1)
 
 
 def log_likelihood(y: Floats, batch: Floats) -> Floats:
-    """Of all observations but the first."""
+    """Return each vector's log-likelihood of all observations but the first."""
     return _filter(from_first_seen(y)[None], batch, _NO_BELIEFS).sum(axis=1).ravel()[: len(batch)]
 
 
 def log_densities(series: Floats, batch: Floats) -> Floats:
-    """From (series, period) and (variant, series, parameter) to (series, variant, period). No series starts unseen."""
+    """Return each period's log density (series, variant, period).
+
+    `series` is (series, period), and none starts unseen. `batch` is (variant, series, parameter).
+    """
     count, periods = series.shape
     whole_groups = np.minimum(np.arange(-(-count // simd.WIDTH) * simd.WIDTH), count - 1)
     scores = _filter(series, batch[:, whole_groups].reshape(-1, batch.shape[-1]), _NO_BELIEFS)
@@ -72,7 +75,7 @@ def log_densities(series: Floats, batch: Floats) -> Floats:
 
 
 def states(y: Floats, parameters: Floats) -> tuple[States, States]:
-    """Filtered and smoothed."""
+    """Return the filtered and the smoothed states."""
     system, seen = system_of(parameters[None])[0], from_first_seen(y)
     filtered = np.zeros((len(seen), BELIEF_SIZE))
     _filter(seen[None], parameters[None], filtered)
@@ -85,7 +88,7 @@ def states(y: Floats, parameters: Floats) -> tuple[States, States]:
 
 
 def latest_band(y: Floats, parameters: Floats) -> tuple[float, float]:
-    """The 5% and 95% points of the last period's trend, which is a mixture of one normal for each state."""
+    """Return the 5% and 95% points of the last period's trend, which is a mixture of one normal for each state."""
     seen = from_first_seen(y)
     beliefs = np.zeros((len(seen), BELIEF_SIZE))
     _filter(seen[None], parameters[None], beliefs)

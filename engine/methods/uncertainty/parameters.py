@@ -10,7 +10,7 @@ NOISE_FLOOR = 0.05  # Without it, repeated values would make the likelihood unbo
 
 @dataclass(frozen=True)
 class Parameter:
-    """Sizes and shifts are in units of the standard deviation of the series' changes."""
+    """Describes one parameter. Sizes and shifts are in standard deviations of the series' changes."""
 
     name: str
     kind: Literal["size", "shift", "probability"]

@@ -25,7 +25,7 @@ _LEAST_DRIFT = 0.1  # of the passing shocks' size, or a trend that seems still c
 
 
 def persistence_of_any(series: Floats) -> Floats:
-    """For each series, ln Σ L(lasting states) − ln Σ L(states drawn afresh), over fixed alternatives.
+    """Return for each series ln Σ L(lasting states) − ln Σ L(states drawn afresh), over fixed alternatives.
 
     Each alternative keeps the series' mean variances: the low state's is that over 1 + P(high) (ratio² − 1).
     """
@@ -41,7 +41,7 @@ def persistence_of_any(series: Floats) -> Floats:
 
 
 def persistence_of(kind: Kind, series: Floats) -> Floats:
-    """For each series, what a rough fit of both kinds loses in log-likelihood if this one's states do not last."""
+    """Return the log-likelihood that a rough fit of each series loses if this kind's states do not last."""
     return _log_ratio(series, quick_fits(series, KINDS).parameters[None], [kind])
 
 

@@ -33,7 +33,7 @@ class QuickFits:
 
 
 def quick_fits(series: Floats, switching: Collection[Kind]) -> QuickFits:
-    """`series` is (series, period). The variances of the kinds that are not `switching` are constant."""
+    """Fit each of `series` (series, period) roughly. The kinds that are not `switching` have constant variances."""
     units = kim.size_of_changes(series)[:, None]
     series = (series - series[:, :1]) / units
     free = np.isin(range(len(_CENTRE)), [*_ALWAYS_FREE, *(at for kind in switching for at in _FREE_IF_SWITCHING[kind])])

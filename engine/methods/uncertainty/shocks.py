@@ -28,7 +28,10 @@ _DIFFERENCE = np.array([1.0, -1.0])  # as a lag polynomial
 
 
 class Shuffler:
-    """Each series comes from a new draw of the split, so together they also reflect the doubt about it."""
+    """Makes series from the data's shocks in another order.
+
+    Each comes from a new draw of the split, so together they also reflect the doubt about it.
+    """
 
     def __init__(self, y: Floats, seed: int) -> None:
         """`y` is NaN where it is not seen, and starts with a value that is."""
@@ -43,7 +46,7 @@ class Shuffler:
             self._next_shocks()
 
     def series(self, count: int, random: np.random.Generator) -> Floats:
-        """They have the data's gaps, and the data's large shocks but not their timing."""
+        """Draw series that have the data's gaps, and the data's large shocks but not their timing."""
         series = np.full((count, self._length), np.nan)
         spans = np.sqrt(self._steps["long_run"])
         for one in series:
@@ -106,7 +109,7 @@ def _start(y: Floats) -> tuple[Floats, dict[Kind, float]]:
 
 
 def draw_trend(y: Floats, polynomial: Floats, noise: Floats, drift: Floats, random: np.random.Generator) -> Floats:
-    """τ given y and each shock's variance. The passing shocks are R(y − τ), and the lasting ones are Dτ.
+    """Draw the trend τ, given y and each shock's variance. The passing shocks are R(y − τ), and the lasting Dτ.
 
     With their variances in H and Q, τ is normal with the banded precision P = R'H⁻¹R + D'Q⁻¹D. For standard
     normal a and b, the solution of Pτ = R'(H⁻¹Ry + a/√H) + D'b/√Q is a draw from it.

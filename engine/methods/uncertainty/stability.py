@@ -25,7 +25,7 @@ class Revision:
 
 
 def redated(before: Floats, after: Floats) -> Flags:
-    """Of the periods that two smoothed probabilities share, those that moved into a spell or out of one."""
+    """Flag the periods that moved into a spell or out of one, among those that two smoothed probabilities share."""
     after = after[: len(before)]
     return ((before >= 0.5) != (after >= 0.5)) & (np.abs(after - before) > _REAL_CHANGE)
 
@@ -33,7 +33,10 @@ def redated(before: Floats, after: Floats) -> Flags:
 def largest_revision(
     values: Floats, per_year: int, settings: UncertaintySettings, verdict: Verdict, progress: Progress
 ) -> Revision | None:
-    """None where the spells are stable. A few starts are fresh, since another maximum may have been the best."""
+    """Refit without the last period and the last year, and return the largest redating, or None if none is large.
+
+    A few starts are fresh, since another maximum may have been the best.
+    """
     if not verdict.dated:
         return None
     revisions, briefer = [], replace(settings, starts=min(settings.starts, _FRESH_STARTS))

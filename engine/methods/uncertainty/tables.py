@@ -56,7 +56,7 @@ def kind_label(verdict: Verdict, kind: Kind) -> str:
 
 
 def measures_of(fit: Fit) -> dict[str, tuple[Column, Floats]]:
-    """The measures of uncertainty, which are both a table and series for other analyses."""
+    """Return the measures of uncertainty, which are both a table and series for other analyses."""
     return {
         "short_run": (share("Short-run uncertainty"), fit.smoothed.short_run),
         "long_run": (share("Long-run uncertainty"), fit.smoothed.long_run),

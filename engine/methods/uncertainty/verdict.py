@@ -50,7 +50,7 @@ class Verdict:
 
     @property
     def unclear_now(self) -> range | None:
-        """The spell that the sample ends in, if its kind cannot be told."""
+        """Return the spell that the sample ends in, if its kind cannot be told."""
         spells = runs_of(self.of_either_kind)
         spells += [one for kind in KINDS if self.standing[kind] is Standing.KIND_UNCLEAR for one in self.spells(kind)]
         return next((spell for spell in spells if spell.stop == len(self.of_either_kind)), None)
@@ -95,7 +95,7 @@ def is_high(fit: Fit, kind: Kind) -> Flags:
 
 
 def caught_the_mean(fit: Fit, kind: Kind) -> bool:
-    """Whether the high state's shift is larger than its shocks. Those to the trend add up over a spell."""
+    """Say whether the high state's shift is larger than its shocks. Those to the trend add up over a spell."""
     size, spells = fit.sizes(kind)[1], runs_of(is_high(fit, kind))
     if kind == "long_run" and spells:
         size *= math.sqrt(sum(map(len, spells)) / len(spells))

@@ -24,7 +24,10 @@ _MOST_STEPS = 48  # in single precision; later, responses may have died away to 
 def draw_bands(
     paths: Paths, sources: Integers, dates: list[int], scale: Floats, settings: ResolvedVar, progress: Progress
 ) -> Floats:
-    """(lower and upper, date, horizon, response, shock). Each date's coefficients are those of its row in `sources`."""
+    """Draw the bands (lower and upper, date, horizon, response, shock).
+
+    Each date's coefficients are those of its row in `sources`.
+    """
     drawer, first, n = _Drawer(paths, scale, settings), len(paths.coefficients) - len(sources), len(scale)
     found = np.empty((2, len(dates), settings.horizon + 1, n, n))
     at_once = max(min(_NUMBERS_AT_ONCE // (settings.draws * paths.changes.shape[1]), _DATES_AT_ONCE), 1)

@@ -11,7 +11,10 @@ from engine.numerics.arrays import Floats
 
 
 def dates_to_draw(paths: Paths, count: int, compared: list[int], settings: ResolvedVar) -> list[int]:
-    """Among the last `count` rows. Where not all, they include the ends, the dates to compare and crises."""
+    """Choose the dates, among the last `count` rows, at which bands are drawn.
+
+    If those are not all, they include the ends, the dates to compare and crises.
+    """
     first, step = len(paths.coefficients) - count, settings.band_step
     if step is None and not settings.is_large(len(paths.coefficients) + settings.lags):
         step = 1
@@ -36,7 +39,7 @@ def _turbulent(paths: Paths, first: int, count: int) -> list[int]:
 
 
 def at_every_date(bands: Floats, drawn: list[int], responses: Floats, sizes: Floats) -> Floats:
-    """Between the dates `drawn`, a band's distance from the response moves in a line, in units of `sizes`."""
+    """Fill in the bands between the dates `drawn`. Their distance from the response, in `sizes`, moves in a line."""
     distances = (bands - responses[drawn]) / sizes[drawn, None]
     are_ordinary = sizes.min() > 1e-20 and sizes.max() < 1e20  # Single precision then halves their memory.
     whole = np.empty((2, *responses.shape), np.float32 if are_ordinary else np.float64)

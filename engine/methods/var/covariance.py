@@ -23,7 +23,7 @@ _MOST_KEPT = 1.5e7  # numbers: 120 MB
 
 
 class Plain:
-    """Updated in place at every row."""
+    """Holds P, and updates it in place at every row."""
 
     def __init__(self, prior: Floats, settings: VarSettings) -> None:
         self._p, self._settings = np.diag(prior), settings
@@ -49,7 +49,10 @@ class Plain:
 
 @dataclass(eq=False)
 class Pending:
-    """P = own × P₀ + drifted × R₀ + Σ weight × v v', where P₀ and the drift R₀ are those of an earlier row."""
+    """Holds the updates to P that have not been applied yet.
+
+    P = own × P₀ + drifted × R₀ + Σ weight × v v',    where P₀ and the drift R₀ are those of an earlier row
+    """
 
     settings: VarSettings
     vectors: Floats  # room for them
@@ -81,7 +84,7 @@ class Pending:
         self._add(by / math.sqrt(self.own), -self.own, 0)  # Under forgetting, all weights then stay the same.
 
     def applied(self, p: Floats, drift: Floats | None) -> Floats:
-        """In place of the lower triangle of `p`."""
+        """Apply the updates to the lower triangle of `p`, in place."""
         add_outer_products(p, self.own, self.used, self.weights)
         if drift is not None:
             p += self.drifted * drift
@@ -89,20 +92,20 @@ class Pending:
 
 
 def add_outer_products(matrix: Floats, keep: float, vectors: Floats, weights: Floats) -> None:
-    """matrix ← keep × matrix + Σ weight × v v', in place and in the lower triangle alone, which is half the work."""
+    """Update in place: matrix ← keep × matrix + Σ weight × v v'. Only the lower triangle is done, at half the work."""
     if len(set(weights.tolist())) == 1:
-        parts = {weights[0]: vectors}
+        by_weight = {weights[0]: vectors}
     else:
         chosen = {sign: sign * weights > 0 for sign in (-1, 1)}
-        parts = {sign: vectors[at] * np.sqrt(sign * weights[at, None]) for sign, at in chosen.items() if at.any()}
+        by_weight = {sign: vectors[at] * np.sqrt(sign * weights[at, None]) for sign, at in chosen.items() if at.any()}
 
     def update(rows: slice) -> None:
-        for index, (weight, some) in enumerate(parts.items()):
+        for index, (weight, some) in enumerate(by_weight.items()):
             left, kept = slice(rows.start), 1 if index else keep
             in_place.add_product(matrix[rows, left], kept, weight, some[:, rows], some[:, left])
             in_place.add_square(matrix[rows, rows], kept, weight, some[:, rows])
 
-    if parts:
+    if by_weight:
         list(map_in_order(update, _strips(len(matrix))))
     else:
         matrix *= keep
@@ -115,7 +118,7 @@ def _strips(size: int) -> list[slice]:
 
 
 class Blocked:
-    """Rewritten every few rows, by matrix products. Row by row it would wait on memory."""
+    """Holds a large P, and rewrites it every few rows by matrix products. Row by row it would wait on memory."""
 
     def __init__(self, prior: Floats, settings: VarSettings) -> None:
         self._p, self._settings, self._n = np.diag(prior), settings, len(settings.variables)
@@ -150,7 +153,7 @@ class Blocked:
         return self._p
 
     def lower(self) -> Floats:
-        """P, of which the upper triangle is out of date."""
+        """Return P, of which the upper triangle is out of date."""
         pending = self._pending
         pending.applied(self._p, self.drift)
         if self.drift is not None:
@@ -176,7 +179,7 @@ def _times(regressors: Floats, lower: Floats) -> Floats:
 
 
 def spacing(rows: int, size: int, settings: VarSettings) -> int:
-    """How many rows lie between those at which P is kept. Smoothing under `ewma` needs them all."""
+    """Return how many rows lie between those at which P is kept. Smoothing under `ewma` needs them all."""
     if rows * size**2 <= _MOST_KEPT or (settings.drift == "ewma" and settings.estimate == "smoothed"):
         return 1
     copies = 2 if settings.drift == "ewma" or settings.estimate == "smoothed" else 1
@@ -188,7 +191,7 @@ def running(prior: Floats, settings: VarSettings, step: int) -> Plain | Blocked:
 
 
 class Replayed:
-    """The lower triangle of P at any row, from those that were kept, and the filter's updates since."""
+    """Rebuilds the lower triangle of P at any row, from those that were kept and the filter's updates since."""
 
     def __init__(self, settings: VarSettings, step: int, gains: Floats, factors: Floats, changes: Floats) -> None:
         self._settings, self.step, self._last = settings, step, len(gains) - 1
@@ -224,7 +227,7 @@ class Replayed:
         return pending.applied(_unfolded(self._kept[start]), _unfolded(self._drifts[start]) if self._drifts else None)
 
     def smooth(self, check: Callable[[], None]) -> None:
-        """Under forgetting, where P(t) ← (1 − λ) P(t) + λ² P(t + 1)."""
+        """Smooth P under forgetting: P(t) ← (1 − λ) P(t) + λ² P(t + 1)."""
         self._smoothed[self._last] = self._kept[self._last]
         for row in sorted(self._kept)[-2::-1]:
             check()

@@ -35,7 +35,7 @@ _DRAWS_OF_SHOCKS = 1000  # for scenarios and named shocks
 
 @dataclass(frozen=True, eq=False)
 class VarFit:
-    """In the data's units, for each date after the training periods."""
+    """Holds the estimates in the data's units, for each date after the training periods."""
 
     sample: Sample
     settings: ResolvedVar  # with the λ and shrinkage that were used
@@ -63,12 +63,12 @@ class VarFit:
 
     @functools.cached_property
     def responses(self) -> Floats:
-        """Of the kind that the settings ask for."""
+        """Return the responses of the kind that the settings ask for."""
         return next(iter(self.kinds.values()))
 
     @functools.cached_property
     def forecast_bands(self) -> dict[str, Floats]:
-        """(step, variable)"""
+        """Return each end of the forecast's bands, as (step, variable)."""
         return fans.quantile_bands(self.forecast_draws)
 
     @functools.cached_property
@@ -87,7 +87,7 @@ class VarFit:
 
     @property
     def focus(self) -> int:
-        """The variable of interest."""
+        """Return the place of the variable of interest."""
         return self.settings.variables.index(self.settings.response)
 
     @property
@@ -103,12 +103,12 @@ class VarFit:
         return int(np.flatnonzero(self.calm)[-1])
 
     def peaks(self, shock: int) -> Floats:
-        """The largest response of the variable of interest, at each date to compare."""
+        """Return the largest response of the variable of interest, at each date to compare."""
         paths = self.responses[self.dates, :, self.focus, shock]
         return np.take_along_axis(paths, np.abs(paths).argmax(axis=1)[:, None], axis=1)[:, 0]
 
     def most_changed_shock(self) -> int:
-        """The one to show first: that of the findings, or else the one whose effect differs most between the dates."""
+        """Pick the shock to show first: that of the findings, or else the one whose effect changes most."""
         if self.verdicts.transmission and self.verdicts.transmission[0].is_clear:
             return self.verdicts.transmission[0].shock
         dates = self.dates if len(self.dates) > 1 else [0, -1]

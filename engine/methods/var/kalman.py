@@ -31,7 +31,7 @@ class Observations:
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """One row for each observation from number `lags` on."""
+    """Holds the filter's results, with one row for each observation from number `lags` on."""
 
     coefficients: Floats  # (date, equation, regressor)
     coefficient_covariances: Floats | covariance.Replayed  # P; empty unless it was asked for
@@ -52,7 +52,7 @@ class Paths:
         return self.inflations > _UNUSUAL
 
     def root(self, row: int) -> Floats:
-        """Of P. Bands, tests, scenarios and forecasts may all ask for it at the rows of `kept_roots`."""
+        """Return a square root of P. It is kept at the rows of `kept_roots`, which bands, tests and forecasts share."""
         root = self.kept_roots.get(row)
         if root is None:
             root = _root_at(self.coefficient_covariances, row)
@@ -61,7 +61,7 @@ class Paths:
         return root
 
     def roots(self, rows: Integers) -> Floats:
-        """Small ones are found in one call, which other threads need not wait for."""
+        """Return square roots of P at these rows. Small ones take one call, which other threads need not wait for."""
         covariances = self.coefficient_covariances
         if isinstance(covariances, np.ndarray):
             with contextlib.suppress(np.linalg.LinAlgError):
@@ -80,7 +80,7 @@ def _root_at(covariances: Floats | covariance.Replayed, row: int) -> Floats:
 
 
 def lagged(y: Floats, lags: int) -> Floats:
-    """The regressors of each observation from number `lags` on, and of the one after the last."""
+    """Return the regressors of each observation from number `lags` on, and of the one after the last."""
     return np.column_stack(
         [np.ones(len(y) - lags + 1), *(y[lags - lag : len(y) + 1 - lag] for lag in range(1, lags + 1))]
     )
@@ -93,7 +93,7 @@ def _minnesota_prior(n: int, settings: VarSettings) -> Floats:
     return np.tile(one_equation, n)
 
 
-class _Extremes:
+class _Outliers:
     """The factor s² on each period's error covariance, from its own squared standardised error and earlier ones."""
 
     def __init__(self, n: int, per_year: int) -> None:
@@ -127,7 +127,7 @@ def _squared_size(error: Floats, q: Floats) -> float:
 
 
 def with_lags(flags: Flags, lags: int) -> Flags:
-    """The periods that are flagged, or that have a flagged one among their regressors."""
+    """Flag the periods that are flagged, or that have a flagged one among their regressors."""
     return np.convolve(flags, np.ones(lags + 1))[: len(flags)] > 0
 
 
@@ -151,10 +151,22 @@ def _blank_paths(data: Observations, lags: int, keep_p: bool) -> Paths:
 
 
 def run_filter(data: Observations, settings: VarSettings, check: Callable[[], None], *, keep_p: bool) -> Paths:
-    paths, n, lags = _blank_paths(data, settings.lags, keep_p), data.y.shape[1], settings.lags
-    beta, q, rows = paths.first_coefficients.flatten(), data.start.covariance.copy(), len(paths.regressors)
+    """Filter the VAR y = Zβ + ε, whose coefficients β and error covariance Q drift. At each row:
+
+        P ← P/λ under forgetting, or P + R under `ewma`, where R is the moving mean of dd'
+        e = y − Zβ;   Q ← κQ + (1 − κ) ee'/s²;   G = PZ'(s²Q + ZPZ')⁻¹;   d = Ge;   β ← β + d;   P ← P − GZP
+
+    s² is 1 in usual times. In G it is the largest of the row's and its lags'. `kernels.learn_from_residual` gives the
+    other rule for Q.
+    """
+    n, lags = data.y.shape[1], settings.lags
+    paths = _blank_paths(data, lags, keep_p)
+    beta = paths.first_coefficients.flatten()
+    q = data.start.covariance.copy()
+    rows = len(paths.regressors)
     step = covariance.spacing(rows, len(beta), settings)
-    p, extremes = covariance.running(_minnesota_prior(n, settings), settings, step), _Extremes(n, data.per_year)
+    p = covariance.running(_minnesota_prior(n, settings), settings, step)
+    outliers = _Outliers(n, data.per_year)
     work, small, factors = np.zeros((n, len(beta) + 1)), np.zeros((3, n, n)), np.zeros((rows, n, n))
     kept: Floats | covariance.Replayed = np.zeros((rows if keep_p and step == 1 else 0, len(beta), len(beta)))
     if keep_p and step > 1:
@@ -166,10 +178,10 @@ def run_filter(data: Observations, settings: VarSettings, check: Callable[[], No
         paths.log_densities[t] = kernels.predict(paths.regressors[t], data.y[t + lags], beta, q, work, small, z)
         if not paths.skipped[t]:
             if settings.outliers == "auto":
-                paths.inflations[t] = extremes.inflation(float(z @ z))
+                paths.inflations[t] = outliers.inflation(float(z @ z))
             if paths.inflations[t] > 1:
                 paths.surprises[t] = work[:, -1] / np.sqrt(np.diag(q + small[0]))
-            if settings.volatility_from == "residuals" and not extremes.has_lasted(work[:, -1], q):
+            if settings.volatility_from == "residuals" and not outliers.has_lasted(work[:, -1], q):
                 kernels.learn_from_residual(settings.kappa, paths.inflations[t], z, small, q)
             else:
                 kernels.learn_from_error(settings.kappa, paths.inflations[t], work, q)
@@ -190,7 +202,10 @@ def run_filter(data: Observations, settings: VarSettings, check: Callable[[], No
 def constant_coefficients(
     data: Observations, filtered: Paths, settings: ResolvedVar, check: Callable[[], None]
 ) -> Floats:
-    """Those of the whole sample. A large VAR gets them by one solution, with the covariances that its filter found."""
+    """Estimate constant coefficients from the whole sample.
+
+    A large VAR gets them by one solution, with the covariances that its filter found.
+    """
     if not settings.is_large(len(data.y)):
         return run_filter(data, replace(settings, drift="forgetting", lambda_=1), check, keep_p=False).coefficients[-1]
     x, first, (n, k) = filtered.regressors, filtered.first_coefficients, filtered.first_coefficients.shape
@@ -206,7 +221,7 @@ def constant_coefficients(
 
 
 def covariance_weights(paths: Paths, row: int, settings: ResolvedVar) -> Floats:
-    """The weight in Q at `row` of each error up to it. The first Q counts as the mean of the training errors."""
+    """Return the weight in Q at `row` of each error up to it. The first Q counts as the training errors' mean."""
     used = ~paths.skipped[: row + 1]
     weights = (1 - settings.kappa) * settings.kappa ** (used.sum() - used.cumsum()) * used
     training = weights[: settings.training - 1]
@@ -215,7 +230,7 @@ def covariance_weights(paths: Paths, row: int, settings: ResolvedVar) -> Floats:
 
 
 def squared_covariance_weights(paths: Paths, row: int, settings: ResolvedVar) -> float:
-    """Their sum, in closed form."""
+    """Return the sum of the squares of `covariance_weights`, in closed form."""
     kappa, training = settings.kappa, min(settings.training - 1, row + 1)
     used, early = (rows - int(np.count_nonzero(paths.skipped[:rows])) for rows in (row + 1, training))
     of_errors = (1 - kappa) * (1 - kappa ** (2 * used)) / (1 + kappa)
@@ -223,7 +238,10 @@ def squared_covariance_weights(paths: Paths, row: int, settings: ResolvedVar) ->
 
 
 def smooth(paths: Paths, settings: VarSettings, check: Callable[[], None]) -> None:
-    """Rauch-Tung-Striebel, in place. Q stays as it was filtered."""
+    """Smooth the coefficients and P in place, by Rauch-Tung-Striebel. Q stays as it was filtered.
+
+    Under forgetting that is β(t|T) = (1 − λ) β(t) + λ β(t+1|T).
+    """
     beta, p = paths.coefficients.reshape(len(paths.coefficients), -1), paths.coefficient_covariances
     if isinstance(p, covariance.Replayed):
         p.smooth(check)
@@ -272,7 +290,7 @@ def _growth_of_powers(matrices: Floats) -> Floats:
 
 
 def last_stable(roots: Floats) -> np.ndarray:
-    """For each date, the latest stable date up to it; itself where there is none yet."""
+    """Return for each date the latest stable date up to it, or itself where there is none yet."""
     dates = np.arange(len(roots))
     latest = np.maximum.accumulate(np.where(roots < 1, dates, -1))
     return np.where(latest < 0, dates, latest)

@@ -32,7 +32,7 @@ def _solve_lower(factor: Floats, right: Floats) -> None:
 
 @kernel
 def project(x: Floats, p: Floats, work: Floats) -> None:
-    """Z P, into all but the last column of `work`."""
+    """Put Z P into all but the last column of `work`."""
     k, size = len(x), len(p)
     for i in range(len(work)):
         row = work[i]
@@ -46,7 +46,7 @@ def project(x: Floats, p: Floats, work: Floats) -> None:
 
 @kernel
 def shrink(work: Floats, p: Floats) -> None:
-    """P ← P − G Z P, after `correct`. That is work' work, which keeps P exactly symmetric."""
+    """Update P ← P − G Z P, after `correct`. That is work' work, which keeps P exactly symmetric."""
     for a in range(len(p)):
         target = p[a]
         for i in range(len(work)):
@@ -57,7 +57,7 @@ def shrink(work: Floats, p: Floats) -> None:
 
 @kernel
 def mirror(matrix: Floats) -> None:
-    """Copies the lower triangle to the upper, in tiles that fit the cache."""
+    """Copy the lower triangle to the upper, in tiles that fit the cache."""
     size, tile = len(matrix), 32
     for top in range(0, size, tile):
         for left in range(top, size, tile):
@@ -76,7 +76,7 @@ def unfold(triangle: Floats, matrix: Floats) -> None:
 
 @kernel
 def predict(x: Floats, y: Floats, beta: Floats, q: Floats, work: Floats, small: Floats, z: Floats) -> float:
-    """One observation's log predictive density, after `project`.
+    """Return one observation's log predictive density, after `project`.
 
     It leaves (Z P, e) in `work`, Z P Z' and the Cholesky factor of F in `small`, and the standardised error in `z`.
     """
@@ -107,7 +107,7 @@ def predict(x: Floats, y: Floats, beta: Floats, q: Floats, work: Floats, small: 
 
 @kernel
 def learn_from_error(kappa: float, inflation: float, work: Floats, q: Floats) -> None:
-    """Q ← κQ + (1 − κ)ee'/s², after `predict`. `inflation` is s²."""
+    """Update Q ← κQ + (1 − κ)ee'/s², after `predict`. `inflation` is s²."""
     for i in range(len(q)):
         for j in range(len(q)):
             q[i, j] = kappa * q[i, j] + (1 - kappa) * work[i, -1] * work[j, -1] / inflation
@@ -115,7 +115,10 @@ def learn_from_error(kappa: float, inflation: float, work: Floats, q: Floats) ->
 
 @kernel
 def learn_from_residual(kappa: float, inflation: float, z: Floats, small: Floats, q: Floats) -> None:
-    """The same with rr'/s² + Q − QF⁻¹Q for ee'/s², where r = QF⁻¹e. That is what εε' is expected to be, given e."""
+    """Update Q ← κQ + (1 − κ)(rr'/s² + Q − QF⁻¹Q), where r = QF⁻¹e, after `predict`.
+
+    The bracket is what εε' is expected to be, given e.
+    """
     n, solved = len(q), small[2]
     for i in range(n):
         for j in range(n):
@@ -135,7 +138,7 @@ def learn_from_residual(kappa: float, inflation: float, z: Floats, small: Floats
 def correct(
     inflation: float, q: Floats, work: Floats, small: Floats, beta: Floats, change: Floats, gain: Floats
 ) -> None:
-    """The update of β in place, after `predict`, for errors of covariance s²Q. `gain` receives G'."""
+    """Update β in place, after `predict`, for errors of covariance s²Q. `gain` receives G'."""
     n, size, factor = len(q), len(beta), small[1]
     for i in range(n):
         for j in range(n):

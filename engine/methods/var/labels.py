@@ -13,7 +13,7 @@ def pair_label(response: str, shock: str) -> str:
 
 
 def variable_keys(settings: VarSettings) -> list[str]:
-    """A column's key for each variable, clear of the other columns' keys."""
+    """Name a column for each variable, clear of the other columns' keys."""
     return unique_names(settings.variables, ["period", "response", "largest_root", "unstable", "unusual"])
 
 

@@ -20,7 +20,10 @@ class Shape(NamedTuple):
 
 
 class Draws(NamedTuple):
-    """At several dates. The first half of the groups adds `away` to the coefficients, and the second takes it off."""
+    """Holds the draws at several dates.
+
+    The first half of the groups adds `away` to the coefficients, and the second takes it off.
+    """
 
     coefficients: Floats  # (date, equation, regressor)
     away: Floats  # (date, equation, regressor, draw of one half)
@@ -40,7 +43,7 @@ class Room(NamedTuple):
 
 @kernel
 def respond(slopes: Floats, shape: Shape, out: Floats) -> None:
-    """`out` has each group's steps, of which the first is given."""
+    """Fill in each group's steps in `out`, of which the first is given."""
     n, lags, shocks, steps = shape
     for group in range(len(slopes) // (n * n * lags)):
         own, found = advance(vectors(slopes), group * n * n * lags), advance(vectors(out), group * steps * n * shocks)
@@ -75,7 +78,7 @@ def _take_step(slopes: Vectors, recent: Vectors, slots: int, step: int, shape: S
 
 @kernel
 def rank_responses(draws: Draws, shape: Shape, room: Room, out: Floats) -> None:
-    """The draws next to each end of the band, in rising order, into `out` (date, step, response, shock, 4).
+    """Put the draws next to each end of the band, in rising order, into `out` (date, step, response, shock, 4).
 
     All draws take each step together, so that only the last few steps need room in the cache.
     """

@@ -19,7 +19,7 @@ _AT_ONCE = 32  # items, whose responses stay in the cache
 
 
 def impacts(covariances: Floats, shock: str, scale: Floats) -> Floats:
-    """What each shock does within its own period, on the standardised scale."""
+    """Return what each shock does within its own period, on the standardised scale."""
     return impacts_from_factors(np.linalg.cholesky(covariances), shock, scale)
 
 
@@ -57,7 +57,10 @@ def responses(coefficients: Floats, impact: Floats, horizon: int, scale: Floats)
 
 
 def responses_of(variable: int, coefficients: Floats, impact: Floats, horizon: int, scale: Floats) -> Floats:
-    """(item, horizon, shock). One variable's responses to all errors are those of the transposed VAR to one."""
+    """Return one variable's responses (item, horizon, shock).
+
+    Its responses to all errors are those of the transposed VAR to one.
+    """
     items, n, _ = coefficients.shape
     transposed = coefficients[:, :, 1:].reshape(items, n, -1, n).transpose(0, 3, 2, 1).reshape(items, n, -1)
     to_errors = _iterated(transposed, np.eye(n)[None, :, [variable]], horizon)
@@ -65,7 +68,7 @@ def responses_of(variable: int, coefficients: Floats, impact: Floats, horizon: i
 
 
 class Sampler:
-    """Draws of β, and of the Cholesky factor of Q, at any row of the filter. One set of numbers serves every row."""
+    """Draws β, and the Cholesky factor of Q, at any row of the filter. One set of numbers serves every row."""
 
     def __init__(self, paths: Paths, settings: ResolvedVar) -> None:
         self._paths, self._settings = paths, settings
@@ -78,11 +81,11 @@ class Sampler:
         return np.concatenate([mean + away, mean - away])
 
     def narrowing(self, row: int) -> float:
-        """What the root of P is multiplied by."""
+        """Return what the root of P is multiplied by."""
         return math.sqrt(_share_of_p(row, self._settings)) if self._settings.bands == "all" else 1.0
 
     def factors(self, row: int) -> Floats:
-        """One for each draw, or the estimate alone if bands cover the coefficients only."""
+        """Return a Cholesky factor of Q for each draw, or the estimate alone if bands cover the coefficients only."""
         factor = np.linalg.cholesky(self._paths.error_covariances[row])
         noise = self.noise_in_factor(degrees_of_freedom(self._paths, row, self._settings))
         return (factor @ noise.reshape(len(factor), -1)).reshape(noise.shape).transpose(2, 0, 1)
@@ -106,12 +109,12 @@ def _share_of_p(row: int, settings: ResolvedVar) -> float:
 
 
 def degrees_of_freedom(paths: Paths, row: int, settings: ResolvedVar) -> int:
-    """How many equally weighted errors Q is worth. It tends to (1 + κ)/(1 − κ)."""
+    """Return how many equally weighted errors Q is worth, 1/Σ weight². It tends to (1 + κ)/(1 − κ)."""
     return max(round(1 / squared_covariance_weights(paths, row, settings)), len(settings.variables) + 2)
 
 
 def inverse_bartlett(n: int, freedom: int, draws: int, seed: int) -> Floats:
-    """Draws of N along the last axis, such that the true Cholesky factor is that of a Wishart estimate times N.
+    """Draw N along the last axis, such that the true Cholesky factor is that of a Wishart estimate times N.
 
     This is the inverse Wishart in the form whose bands are exact for every column, wherever it stands in the order.
     """

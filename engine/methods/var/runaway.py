@@ -12,7 +12,7 @@ _LIMIT = 1e9  # times a variable's range in the sample. Bands on US data reach 1
 
 
 def require_bounded(fit: VarFit, rate: Rate | None) -> None:
-    """`rate` is that of the variable of interest."""
+    """Refuse a fit whose responses, forecasts or bands explode. `rate` is that of the variable of interest."""
     beyond = _responses_beyond(fit)
     beyond[-1, 1:] |= _forecasts_beyond(fit, rate)
     step = first_true(beyond.sum(axis=0) > 0)

@@ -18,29 +18,29 @@ Scores = dict[tuple[float, float], float]  # log predictive likelihoods, by λ a
 
 
 def usual_rows(paths: kalman.Paths, settings: ResolvedVar) -> Flags:
-    """Those after the training in which no unusual period is the outcome or a regressor."""
+    """Flag the rows after the training in which no unusual period is the outcome or a regressor."""
     usual = ~(kalman.with_lags(paths.extreme, settings.lags) | paths.skipped)
     usual[: after_training(settings).start] = False
     return usual
 
 
 def log_score(paths: kalman.Paths, rows: Flags, scale: Floats) -> float:
-    """In the data's units."""
+    """Sum the log predictive densities of these rows, in the data's units."""
     return float(paths.log_densities[rows].sum() - rows.sum() * np.log(scale).sum())
 
 
 def after_training(settings: ResolvedVar) -> slice:
-    """Among the filter's rows, which start at observation number `lags`."""
+    """Return the filter's rows after the training. Its rows start at observation number `lags`."""
     return slice(settings.training - settings.lags, None)
 
 
 def choices(settings: ResolvedVar) -> list[tuple[float, float]]:
-    """Of λ and shrinkage, to choose among."""
+    """List the pairs of λ and shrinkage to choose among."""
     return list(itertools.product(_LAMBDAS if settings.drift == "forgetting" else (settings.lambda_,), _SHRINKAGES))
 
 
 def grid_scores(data: kalman.Observations, settings: ResolvedVar, check: Callable[[], None]) -> Scores:
-    """A pair with which the filter breaks down is left out. All are scored on the same periods."""
+    """Score each pair of λ and shrinkage on the same periods. A pair with which the filter breaks down is left out."""
     usual = usual_rows(
         kalman.run_filter(data, replace(settings, lambda_=0.99, shrinkage=0.1), check, keep_p=False), settings
     )

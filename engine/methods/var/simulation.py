@@ -14,7 +14,7 @@ _DRAWS = 4000
 
 
 def simulate(sample: Sample, y: Floats, paths: Paths, source: int, settings: ResolvedVar) -> tuple[Floats, Floats]:
-    """The iterated forecast (step, variable) from the coefficients of date `source`, and paths around it.
+    """Return the iterated forecast (step, variable) from the coefficients of date `source`, and paths around it.
 
     The paths (draw, step, variable) have drawn coefficients and shocks, and a drawn Q if the bands allow for it.
     After extreme errors their shocks are larger.

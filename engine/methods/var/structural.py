@@ -23,7 +23,7 @@ _ROTATIONS = 40  # at each date, for the history
 
 @dataclass(frozen=True, eq=False)
 class Estimated:
-    """With the parts of the result that no scenario changes."""
+    """Holds the fit, with the sections of the result that no scenario changes."""
 
     fit: VarFit
     structure: Structure

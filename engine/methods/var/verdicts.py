@@ -18,7 +18,7 @@ _BLOCK = 24  # rows, or draws
 
 @dataclass(frozen=True)
 class Change:
-    """The clearest difference that one shock shows between two dates."""
+    """Holds the clearest difference that one shock shows between two dates."""
 
     shock: int
     dates: tuple[int, int]
@@ -35,7 +35,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Source:
-    """Another variable's shock, as a source of the variance of the variable of interest."""
+    """Describes another variable's shock as a source of the variance of the variable of interest."""
 
     shock: int
     band: tuple[float, float]  # of its share
@@ -49,7 +49,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Verdicts:
-    """Each is empty if it was not tested. Changes come clearest first."""
+    """Holds the tests' results. Each is empty if it was not tested, and changes come clearest first."""
 
     transmission: tuple[Change, ...] = ()
     sizes: tuple[Change, ...] = ()
@@ -57,7 +57,7 @@ class Verdicts:
 
 
 def tested_steps(settings: ResolvedVar, per_year: int) -> list[int]:
-    """Few, and none beyond two years: each one more that is searched costs the others power."""
+    """Choose a few horizons to test, none beyond two years: each one more that is searched costs the others power."""
     return sorted({min(step, settings.horizon) for step in (0, 1, per_year // 2, per_year, 2 * per_year)})
 
 
@@ -79,7 +79,10 @@ def _search(observed: Floats, chance: Floats) -> tuple[Floats, Floats, Floats]:
 def sources(
     paths: kalman.Paths, row: int, scale: Floats, settings: ResolvedVar, steps: list[int]
 ) -> tuple[Source, ...]:
-    """Whether each other shock moves the variable of interest at the filter's `row`, cumulated to any of `steps`."""
+    """Test whether each other shock moves the variable of interest at the filter's `row`.
+
+    Its effect is cumulated to each of `steps`, and the clearest counts.
+    """
     focus = settings.variables.index(settings.response)
     others = [shock for shock in range(len(scale)) if shock != focus]
     sampler = responses.Sampler(paths, replace(settings, draws=DRAWS, bands="all"))
@@ -99,7 +102,7 @@ def sources(
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Filtered estimates at a few dates, against what the same filter finds when coefficients are constant.
+    """Compares filtered estimates at a few dates with what the same filter finds when coefficients are constant.
 
     Estimates at two dates share data and a prior, so their difference needs joint draws. These come from a bootstrap
     that keeps the regressors, the gains and the path of volatility, and resamples the standardised errors.
@@ -122,7 +125,7 @@ class Comparison:
         return np.float32 if self.settings.is_large(len(self.filtered.gains) + self.settings.lags) else np.float64
 
     def changes(self, usual: Flags, check: Callable[[], None]) -> tuple[tuple[Change, ...], tuple[Change, ...]]:
-        """In transmission, and in the size of shocks. Errors are resampled from the `usual` rows."""
+        """Test for changes in transmission, and in the size of shocks. Errors are resampled from the `usual` rows."""
         errors = self._resampled_errors(usual)
         factors = np.linalg.cholesky(self.filtered.error_covariances[self._rows])
         noise = np.array([self._noise_in_factor(errors, row) for row in self._rows])

@@ -91,7 +91,7 @@ def _backward(
 def run_filter(
     rows: Floats, models: Floats, states: int, series: int, work: Floats, out: Floats, smoothed: Floats, moved: Floats
 ) -> None:
-    """It smooths too if `smoothed` and `moved` have room."""
+    """Filter each model, and put its log-likelihood in `out`. Smooth too if `smoothed` and `moved` have room."""
     size = len(rows) * states
     filtered = vectors(work)
     predicted = advance(filtered, size)

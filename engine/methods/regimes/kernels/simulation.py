@@ -8,7 +8,7 @@ from engine.numerics.compiled import kernel
 def fill_paths(
     coefficients: Floats, roots: Floats, reached: Floats, start: Floats, uniform: Floats, paths: Floats
 ) -> None:
-    """`paths` (step, series, path) comes in as normal draws.
+    """Turn `paths` (step, series, path), which comes in as normal draws, into paths of the model.
 
     `reached` holds cumulated moves, and in its last row those of the first step. The last row of `uniform` is not
     used as draws: it keeps each path's state.
