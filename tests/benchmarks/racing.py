@@ -4,8 +4,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
+from engine import files
 from engine.commands.batch import Batch, run_batch
 from engine.errors import InputError
 from engine.project import storage
@@ -28,7 +30,11 @@ def write(name):
         input()
         return save(*arguments)
 
-    storage.save_project = in_step
+    def slowly(draft, target, rename=files.put_in_place):
+        time.sleep(0.01)  # as on a network drive, between the last check and the rename
+        rename(draft, target)
+
+    storage.save_project, files.put_in_place = in_step, slowly
     for line in iter(sys.stdin.readline, ""):
         try:
             run_batch(Batch(line.strip(), publish=name, save=line.strip()))
