@@ -160,7 +160,9 @@ def test_a_moved_workbook_is_asked_for_once_and_any_table_can_be_repointed(user,
     user.answers.append("Find it…")
     user.command("refresh", folder / "june.xlsx")
     assert files() == ["june.xlsx", "june.xlsx"] and len(user.told) == 1
-    pd.read_excel(folder / "june.xlsx", "Oil").to_excel(folder / "oil.xlsx", sheet_name="Oil", index=False)
+    pd.read_excel(folder / "june.xlsx", "Oil", engine="calamine").to_excel(
+        folder / "oil.xlsx", sheet_name="Oil", index=False
+    )
     user.files.append(folder / "oil.xlsx")
     window.files.refresh("oil")
     user.wait()

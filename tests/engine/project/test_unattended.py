@@ -44,7 +44,9 @@ def test_every_table_of_a_workbook_follows_it_unless_it_is_pointed_elsewhere(com
 
 
 def test_a_sheet_that_the_new_file_lacks_stays_where_it_was_with_a_note(command, march):
-    pd.read_excel(march / "june.xlsx", "Prices").to_excel(march / "prices.xlsx", sheet_name="Prices", index=False)
+    pd.read_excel(march / "june.xlsx", "Prices", engine="calamine").to_excel(
+        march / "prices.xlsx", sheet_name="Prices", index=False
+    )
     files, said = files_after(command, march, "p.macrodrift", march / "prices.xlsx")
     assert files == ["prices.xlsx", "march.xlsx"] and "has no sheet 'Oil'" in said
     assert "'oil' is still read from 'march.xlsx'" in str(objections_to(load_project(march / "q.macrodrift")))
@@ -62,14 +64,16 @@ def test_a_table_that_is_not_named_follows_the_main_file_whatever_the_order(marc
 def test_a_main_table_that_names_no_sheet_does_not_follow_to_a_file_without_it(command, march, file):
     (march / "a.toml").write_text((march / "a.toml").read_text().replace('sheet = "Prices"', ""))
     assert command("run", march / "a.toml", "--save", march / "p.macrodrift")[0] == 0
-    pd.read_excel(march / "june.xlsx", "Oil").to_excel(march / "oil.xlsx", sheet_name="Oil", index=False)
+    pd.read_excel(march / "june.xlsx", "Oil", engine="calamine").to_excel(
+        march / "oil.xlsx", sheet_name="Oil", index=False
+    )
     files, said = files_after(command, march, file, f"oil={march / 'oil.xlsx'}")
     assert files == ["march.xlsx", "oil.xlsx"] and "has no sheet 'Prices'" in said
 
 
 @pytest.mark.parametrize("name", ["renamed.xlsx", "oil.csv"])
 def test_a_table_can_be_pointed_at_a_renamed_sheet_or_a_text_file(command, march, name):
-    sheets = pd.read_excel(march / "june.xlsx", None)
+    sheets = pd.read_excel(march / "june.xlsx", None, engine="calamine")
     sheets["Oil"].to_csv(march / "oil.csv", index=False)
     with pd.ExcelWriter(march / "renamed.xlsx") as book:
         for sheet, frame in sheets.items():
