@@ -1,0 +1,194 @@
+"""Baskets that are small enough to add up by hand."""
+
+from dataclasses import replace
+from types import SimpleNamespace as Stub
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from engine.methods.basket import arithmetic, bases, prices
+from engine.methods.basket.bottom_up import _last_index, coming_shares
+from engine.methods.basket.core import Rank
+from engine.methods.basket.core_report import _verdict
+from engine.methods.basket.overlap import totals_among
+from engine.methods.basket.settings import BasketSettings
+from engine.results.forecast import Breakdown
+from engine.series.periods import Frequency
+from engine.series.series import NewBase
+from tests.helpers import frame_of, run, series, table
+
+NAN = np.nan
+
+
+def basket(changes, weights, start="2020-01", **keys):
+    names = list("abcdefghijklmnopqrstuvwxyz"[: len(weights)])
+    keys = {"forecast": False, "seasonal_adjustment": "none", "values": "percent_change"} | keys
+    data = frame_of(np.array(changes, float), start, names)
+    return run("basket", data, components=names, weights=dict(zip(names, weights, strict=True)), **keys)
+
+
+def test_three_months_are_compounded_and_then_raised_to_the_fourth_power():
+    core = table(basket([[1, 1], [2, 2], [3, 3], [-1, -1]], [50, 50]), "core")
+    by_hand = [NAN, NAN, 100 * (1.01 * 1.02 * 1.03) ** 4 - 100, 100 * (1.02 * 1.03 * 0.99) ** 4 - 100]
+    assert_allclose(core.aggregate_three_months, by_hand)
+
+
+def test_one_quarter_is_three_months():
+    core = table(basket([[1, 1], [2, 2], [0, 0]], [50, 50], "2020Q1"), "core")
+    assert_allclose(core.aggregate_three_months, [4.060401, 8.243216, 0], atol=1e-12)
+
+
+def test_diffusion_counts_rises_and_neither_falls_nor_standstills():
+    core = table(basket([[1, -1, 0, 0], [0, 2, 0.1, 3], [-1, -1, -1, 0]], [10, 20, 30, 40]), "core")
+    assert_allclose(core.diffusion, [1 / 4, 3 / 4, 0])
+    assert_allclose(core.diffusion_by_weight, [0.1, 0.9, 0])
+
+
+def test_core_measures_are_ranked_from_the_smallest_error():
+    """Most prices rise by 2% a year. One swings, and the headline with it: 2 ± 3, so its own error is always 6."""
+    swings = np.resize([12.0, -8.0], 9)
+    result = basket(np.column_stack([np.full((9, 2), 2), swings]), [35, 35, 30], "2010", trim=0.1)
+    ranks = table(result, "core_ranking")
+    assert list(ranks.measure) == ["Weighted median", "Trimmed mean", "The headline itself"]
+    assert_allclose(ranks.rmse, [3, 3 + 10 * 0.2 / 0.8, 6])
+    assert_allclose(ranks.rmse_ratio, [3 / 6, 5.5 / 6, 1])
+
+
+def test_weights_are_carried_on_by_the_prices_of_the_month_before():
+    changes = np.array([[100.0, 0], [0, 200], [50, 0], [0, 0], [0, 0]])
+    weights, is_weighted = np.array([[1.0, 1]] * 3 + [[1, 4]] * 2), np.array([True, False, False, True, False])
+    shares = arithmetic.shares_of("monthly", changes, np.ones((5, 2)), weights, is_weighted, np.zeros(5))
+    assert_allclose(shares[:, 0], [1 / 2, 2 / 3, 2 / 5, 1 / 5, 1 / 5])
+
+
+def test_the_latest_weights_are_carried_and_not_the_first():
+    weights, is_weighted = np.array([[1.0, 1], [1, 3], [1, 3]]), np.array([True, True, False])
+    changes = np.array([[0.0, 0], [100, 0], [0, 0]])
+    shares = arithmetic.shares_of("monthly", changes, np.ones((3, 2)), weights, is_weighted, np.zeros(3))
+    assert_allclose(shares[:, 0], [1 / 2, 1 / 4, 2 / 5])
+
+
+@pytest.mark.parametrize(
+    ("link", "first"),
+    [("monthly", [1 / 2] * 4), ("fixed", [1 / 2, 2 / 3, 4 / 5, 12 / 13]), ("december", [1 / 2, 2 / 3, 1 / 2, 3 / 4])],
+)
+def test_each_link_moves_the_shares_from_its_own_base(link, first):
+    levels, years = np.array([[1.0, 1], [2, 1], [4, 1], [12, 1]]), np.array([0, 0, 1, 1])
+    shares = arithmetic.shares_of(link, np.zeros((4, 2)), levels, np.ones((4, 2)), np.ones(4, bool), years)
+    assert_allclose(shares[:, 0], first)
+
+
+@pytest.mark.parametrize(("ratio", "p_value", "is_clear"), [(0.8, 0.025, True), (0.8, 0.026, False), (1, 0.001, False)])
+def test_the_best_of_two_measures_needs_half_the_usual_p_value(ratio, p_value, is_clear):
+    others = [Rank("The headline itself", 1, 1, 0, NAN), Rank("Trimmed mean", 2, 2, 0, 0.5)]
+    assert _verdict([Rank("Weighted median", ratio, ratio, 0, p_value), *others]) == [
+        "Inflation by the weighted median has foretold next year's headline best, with errors 20% smaller than the "
+        "headline's own."
+        if is_clear
+        else "No measure has clearly foretold next year's headline better than the headline itself."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("frequency", "horizons"),
+    [(Frequency.MONTHLY, (1, 3, 12)), (Frequency.QUARTERLY, (1, 4, 8)), (Frequency.ANNUAL, (1, 2))],
+)
+def test_the_usual_horizons(frequency, horizons):
+    assert BasketSettings().suited_to(frequency).horizons == horizons
+
+
+@pytest.mark.parametrize(("weight", "found"), [(50.9, {0: [1, 2]}), (51.2, {}), (49.1, {0: [1, 2]}), (48.8, {})])
+def test_a_total_has_the_weight_of_its_parts_to_within_two_percent(weight, found):
+    parts = np.random.default_rng(0).normal(size=(12, 2))
+    changes, shares = np.column_stack([parts @ [0.6, 0.4], parts]), np.tile([weight, 30, 20], (12, 1)) / 100
+    assert totals_among(changes, shares) == found
+    assert totals_among(changes[1:], shares[1:]) == {}
+
+
+def halved(is_sure=False):
+    """An index that fell from 200 to 100 in its third quarter, and was linked there."""
+    linked = series([100, 100, 100])
+    return replace(linked, new_bases=(NewBase("x", "x", linked.frequency, linked.first + 2, 200, 100, 0.5, is_sure),))
+
+
+@pytest.mark.parametrize(
+    ("remainder", "is_sure", "first"),
+    [(-5, False, 200), (-2.6, False, 200), (-2.4, False, 100), (5, False, 100), (-5, True, 100)],
+)
+def test_a_step_is_real_if_the_headline_shows_over_half_of_it(remainder, is_sure, first):
+    """A tenth of the basket that halves takes 5 points off the headline."""
+    one = halved(is_sure)
+    (checked,) = bases.without_real_moves([one], np.full((1, 1), 0.1), np.array([remainder]), one.first + 2)
+    assert_allclose(checked.values, [first, first, 100])
+
+
+def test_a_new_base_is_shared_by_most_components_or_with_the_headline():
+    plain, ordinals = series([100, 100, 100]), {halved().first + 2}
+    assert bases.shared_bases([halved(), halved(), plain], None) == ordinals
+    assert bases.shared_bases([halved(), plain], halved()) == bases.shared_bases([plain], halved(True)) == ordinals
+    assert bases.shared_bases([halved(), plain], None) == bases.shared_bases([plain], halved()) == set()
+
+
+def test_only_a_gap_of_under_a_year_is_held():
+    index = series([1, NAN, NAN, NAN, 2, NAN, NAN, NAN, NAN, 3])
+    filled, held = prices.with_gaps_held(index)
+    assert_allclose(filled.values, [1, 1, 1, 1, 2, NAN, NAN, NAN, NAN, 3])
+    assert held == list(index.span[1:4])
+
+
+@pytest.mark.parametrize(
+    ("values", "kind"),
+    [
+        ([100, 114, 100, 114, 100], "index"),
+        ([100, 116, 100, 116, 100], "percent_change"),
+        ([1, 2, 4, 8], "index"),
+        ([5, 5, 5, 0], "percent_change"),
+    ],
+)
+def test_an_index_moves_little_or_only_rises(values, kind):
+    assert prices.kind_of([series(values)]) == kind
+
+
+def test_contributions_are_shares_times_changes_and_are_told_from_the_largest():
+    result = basket([[0, 0, 0, 0], [1, -10, 4, 2]], [10, 20, 30, 40])
+    assert_allclose(table(result, "contributions").change, [0, 0, 0, 0, 0.1, -2, 1.2, 0.8])
+    assert result.findings[0] == (
+        "Of the 0.10% in 2020-02, the largest contributions in points were b (-2.00), c (+1.20) and d (+0.80)."
+    )
+
+
+def test_a_later_contribution_to_the_year_counts_on_the_prices_reached_by_then():
+    yearly = arithmetic.yearly_contributions(np.array([[10.0, 0], [0, 20], [5, 5]]), 2)
+    assert_allclose(yearly, [[NAN, NAN], [10, 22], [6, 26]])
+
+
+def test_components_that_join_and_leave_are_named_with_their_periods():
+    result = basket([[1, NAN, 1], [2, 1, 2], *[[step, 1, NAN] for step in range(5)]], [60, 20, 20])
+    assert {"Joined the basket: 'b' (2020-02).", "Left the basket: 'c' (after 2020-02)."} <= set(result.notes)
+
+
+@pytest.mark.parametrize(("usual", "change", "is_odd"), [(1, 22, False), (1, 23, True), (5, 33, False), (5, 35, True)])
+def test_a_break_is_over_a_fifth_in_logs_and_six_usual_moves(usual, change, is_odd):
+    result = basket([[usual, -1]] * 20 + [[change, -1]], [50, 50])
+    assert any(f"value in 'a' (+{change}% in 2021-09)" in one for one in result.warnings) == is_odd
+
+
+def test_without_a_forecast_the_first_contributions_are_the_summary():
+    summary, first, second, *_ = basket([[row, 1] for row in range(14)], [50, 50]).panels
+    assert (summary.title, first.variant, second.variant) == ("Summary", "Year on year", "On the month before")
+    assert summary.charts == first.charts
+
+
+def test_coming_shares_move_with_the_last_change_and_then_with_the_paths():
+    paths = np.array([[0.0, 200], [999, 0]])
+    breakdown = Breakdown(
+        ("a", "b"), np.array([[0.0, 7], [100, 0]]), np.array([[0.9, 0.1], [0.5, 0.5]]), paths, np.zeros(2)
+    )
+    assert_allclose(coming_shares(breakdown), [[2 / 3, 1 / 3], [2 / 5, 3 / 5]])
+
+
+@pytest.mark.parametrize(("is_rebuilt", "level"), [(True, 102), (False, None)])
+def test_the_last_index_is_the_headlines_if_the_components_rebuild_it(is_rebuilt, level):
+    headline = series([100, 101, 102, 103])
+    assert _last_index(Stub(headline=headline, rebuilds_headline=is_rebuilt, span=headline.span[:3])) == level
