@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from engine.methods.basket import arithmetic, bases, prices
+from engine.errors import InputError
+from engine.methods.basket import arithmetic, bases, prices, remarks
 from engine.methods.basket.bottom_up import _last_index, coming_shares
 from engine.methods.basket.core import Rank
 from engine.methods.basket.core_report import _verdict
 from engine.methods.basket.overlap import totals_among
 from engine.methods.basket.settings import BasketSettings
+from engine.methods.basket.weights import weights_of
 from engine.results.forecast import Breakdown
 from engine.series.periods import Frequency
 from engine.series.series import NewBase
@@ -192,3 +194,47 @@ def test_coming_shares_move_with_the_last_change_and_then_with_the_paths():
 def test_the_last_index_is_the_headlines_if_the_components_rebuild_it(is_rebuilt, level):
     headline = series([100, 101, 102, 103])
     assert _last_index(Stub(headline=headline, rebuilds_headline=is_rebuilt, span=headline.span[:3])) == level
+
+
+@pytest.mark.parametrize(("count", "first", "rows"), [(12, "2020-12", 1), (62, "2021-03", 48)])
+def test_the_heat_map_has_up_to_four_years_of_the_components_that_are_in_the_basket(count, first, rows):
+    heat = table(basket([[1, 2, 3]] * count, [50, 0, 50]), "heat_map")
+    assert (list(heat), heat.period[0], len(heat)) == (["period", "a", "c"], first, rows)
+    assert_allclose(heat.c, 100 * 1.03**12 - 100)
+
+
+def test_the_heat_map_goes_by_the_latest_shares():
+    heat = table(basket([[1, 2, NAN]] * 13 + [[1, 2, 3]], [40, 40, 20]), "heat_map")
+    assert list(heat) == ["period", "a", "b", "c"]
+
+
+@pytest.mark.parametrize(("spare", "whole"), [(1000, 1000), (900, None)])
+def test_a_round_weight_without_a_series_is_the_headlines(spare, whole):
+    one = series([1, 2])
+    assert weights_of([one], None, {"x": 400, "All": spare}, one.span, None).of_headline == whole
+
+
+def test_a_list_of_weights_needs_as_many_components():
+    with pytest.raises(InputError, match="needs as many"):
+        BasketSettings.from_keys({"components": ["a", "b"], "weights": [1, 2, 3]})
+
+
+def test_a_gap_in_a_component_is_named_however_small_its_weight():
+    result = basket([[1, 1], [2, NAN], [1, 3], [2, 1]], [0.9, 0.1])
+    assert "There is a weight but no change for 'b' (2020-02). The others share that weight there." in result.warnings
+
+
+@pytest.mark.parametrize(("odd", "is_warned"), [(54, False), (56, True), (44, True)])
+def test_a_steady_total_of_weights_may_stray_by_five_percent(odd, is_warned):
+    weights = Stub(values=np.array([[50, 50], [50, odd], [50, 50]]))
+    said = remarks._jump_in_weights(Stub(weights=weights, names=["a", "b"], periods=["May", "June", "July"]))
+    assert [f"to {50 + odd} in June, and usually to 100. That of 'b'" in one for one in said] == [True] * is_warned
+
+
+@pytest.mark.parametrize(
+    ("total", "whole", "is_warned"),
+    [(100.4, 100, False), (100.6, 100, True), (200.9, None, True), (201.1, None, False)],
+)
+def test_weights_beyond_the_headlines_or_twice_a_round_total_suggest_an_overlap(total, whole, is_warned):
+    weights, blank = Stub(values=np.array([[1, 1], [50, total - 50]]), of_headline=whole), np.zeros((2, 2))
+    assert bool(remarks._overlaps(Stub(weights=weights, names=["a", "b"], changes=blank, shares=blank))) == is_warned

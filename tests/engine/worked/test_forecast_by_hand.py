@@ -105,6 +105,7 @@ def test_more_predictors_mean_smaller_models():
 def test_the_direct_autoregression_starts_with_three_rows_for_each_coefficient():
     found = direct_autoregression(Y, 2, 3, "average", np.full(60, NAN))
     assert np.isnan(found).sum() == 12
+    assert direct_autoregression(Y[:13], 2, 3, "average", np.full(13, NAN))[-1] == pytest.approx(found[12])
     for origin in (12, 59):
         x = [[1, Y[t], Y[t - 1]] for t in range(1, origin - 2)]
         coefficients = np.linalg.lstsq(x, [Y[t + 1 : t + 4].mean() for t in range(1, origin - 2)])[0]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from engine.errors import InputError
 from engine.forecasting.entries import Entry
 from engine.forecasting.judgement import _anchored, with_entries
 from engine.results.forecast import Forecast
@@ -47,3 +48,9 @@ def test_an_anchor_pulls_a_target_that_is_no_rate_along_a_straight_line():
 def test_an_anchor_on_a_rate_grows_until_the_last_year_begins():
     pulled = _anchored(forecast([1] * 6, Rate(False, 1, False)), 100 * np.expm1(0.28), 0.5)
     assert_allclose(pulled, [2, 3, 4, 4, 4, 4])
+
+
+def test_judgement_cannot_take_prices_to_zero():
+    model, entry = forecast([1], Rate(True, 1, True)), Entry(period="2021Q1", add=-50)
+    with pytest.raises(InputError, match="for 2021Q1 takes prices to zero or below"):
+        with_entries(model, [entry, entry])

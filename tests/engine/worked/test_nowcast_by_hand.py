@@ -132,7 +132,7 @@ def test_an_indicator_is_trusted_by_its_f_ratio_and_shrunk_by_its_trust():
 def test_the_three_terms_are_the_news_the_news_before_and_the_indicators_own_forecast():
     baseline, _ = pass_through()
     baseline = Baseline(baseline.span, 12, baseline.values, baseline.unusual, baseline.forecasts + 0.2, None)
-    levels = 3 * np.sin(np.arange(97) / 9) + np.random.default_rng(1).normal(0, 0.3, 97)  # Its news lasts.
+    levels = np.sin(np.arange(97) / 9) + np.random.default_rng(1).normal(0, 1.2, 97)  # Its news lasts.
     way, months = News(baseline.span.start, levels, 12, _itself, None), baseline.span.start + np.arange(97)
     news, expected = way.surprises(months, months, None), way.expected(months, months)
     trend, trend_before = (0.75 * extrapolated(one, 12, 3) for one in (news[:-1], np.append(0, news[:-2])))
@@ -142,7 +142,7 @@ def test_the_three_terms_are_the_news_the_news_before_and_the_indicators_own_for
     x = np.column_stack([np.ones(96), (news + expected)[1:]])
     own = x[-1] @ ridge(*discounted(x, baseline.outcomes, 95, 60, error_weights(baseline.errors)), 0.001) - 0.2
     by_hand = [path - trend[-1], np.append(news[95], path[:2]) - trend_before[-1], own * np.append(1, lasting * echo)]
-    assert lasting > 0.1
+    assert 0.1 < lasting < 0.99
     assert_allclose(Terms(baseline, way, 1, 1).for_forecasting(None, 3)[-1].T, by_hand)
 
 
