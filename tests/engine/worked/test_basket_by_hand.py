@@ -238,3 +238,25 @@ def test_a_steady_total_of_weights_may_stray_by_five_percent(odd, is_warned):
 def test_weights_beyond_the_headlines_or_twice_a_round_total_suggest_an_overlap(total, whole, is_warned):
     weights, blank = Stub(values=np.array([[1, 1], [50, total - 50]]), of_headline=whole), np.zeros((2, 2))
     assert bool(remarks._overlaps(Stub(weights=weights, names=["a", "b"], changes=blank, shares=blank))) == is_warned
+
+
+def test_the_headlines_weight_is_its_latest_and_no_smaller_than_a_components():
+    one, headline = series([1, 2, 3]), series([1, 2, 3], name="All")
+    assert weights_of([one], headline, {"x": 40, "All": series([70, 80, 90])}, one.span, None).of_headline == 90
+    assert weights_of([one], None, {"x": 400, "Other": 100}, one.span, None).of_headline is None
+
+
+def test_a_forecast_needs_ten_periods_and_twice_its_longest_horizon():
+    result = basket([[row % 3, 1] for row in range(33)], [50, 50], forecast=True)
+    assert "There is no forecast: these horizons need 34 months, and there are 33." in result.warnings
+
+
+@pytest.mark.parametrize(("count", "first"), [(11, "Three months"), (12, "Year on year")])
+def test_core_inflation_is_charted_year_on_year_once_there_is_a_year(count, first):
+    result = basket([[row % 3, 1] for row in range(count)], [50, 50])
+    assert next(panel for panel in result.panels if panel.title == "Core inflation").variant == first
+
+
+def test_the_ranking_is_scored_from_the_end_of_the_second_year():
+    result = basket([[row % 3, 1] for row in range(24)], [50, 50], "2010Q1")
+    assert "for 2011Q4" in result.tables["core_ranking"].note

@@ -1,5 +1,7 @@
 """The combined forecast's components, bands and scores, each against a plain restatement."""
 
+from types import SimpleNamespace as Stub
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -8,6 +10,7 @@ from engine.forecasting import components, smoothing
 from engine.forecasting.benchmarks import direct_autoregression, simple_forecasts
 from engine.forecasting.entries import Entry
 from engine.forecasting.error_bands import Backtest, Outcomes, Paths
+from engine.forecasting.inputs import signals_of
 from engine.forecasting.outlook import growth_of_mean_index
 from engine.forecasting.outside import _shape, _shares
 from engine.forecasting.steps import Steps, steps_in
@@ -17,6 +20,7 @@ from engine.numerics.scores import Forecasts
 from engine.numerics.seasons import seasonal_factors
 from engine.progress import Progress
 from engine.results.forecast import Forecast
+from engine.series.alignment import common_sample
 from engine.series.growth import Rate
 from tests.helpers import series
 
@@ -215,3 +219,12 @@ def test_an_outside_forecast_with_an_exact_record_gets_its_slope_as_its_weight(s
     shares, has_record = _shares(Y[:, None], slope * Y, 4)
     assert list(has_record[:, 0]) == [False] * 7 + [True] * 53
     assert_allclose(shares[[6, -1], 0], [0, share], atol=1e-3)
+
+
+def test_after_a_monthly_nowcast_an_outside_forecast_comes_in_over_a_quarter():
+    assert_allclose(_shape(5, 12, False, True), [0, 1 / 3, 2 / 3, 1, 1])
+
+
+def test_a_late_predictors_signal_stands_for_a_period_and_then_halves_each_half_year():
+    signals = signals_of(common_sample([series(Y)]), {"p": Stub(early_end=3)}, Stub(predictors={"p": Y}), {})
+    assert_allclose(signals[-4:, 0], components.signal_of(Y[:-3], 4)[-1] * np.array([1, 1, 0.5**0.5, 0.5]))

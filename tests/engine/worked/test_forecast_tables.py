@@ -10,6 +10,8 @@ from engine.forecasting.outside import dated
 from engine.forecasting.settings import _MOST, ForecastSettings
 from engine.numerics.scores import diebold_mariano
 from engine.series.alignment import common_sample
+from engine.series.new_bases import Judged
+from engine.series.periods import parse_period
 from tests.helpers import run, series, table
 
 Y = 0.5 + np.random.default_rng(0).normal(0, 0.3, 40)  # percent on the quarter before, 2000Q1 to 2009Q4
@@ -121,3 +123,32 @@ def test_as_many_inputs_as_the_limit_are_taken(key):
     ForecastSettings(target="y", **{key: names[1:]}).check_workable()
     with pytest.raises(InputError, match=f"the limit is {_MOST[key]}"):
         ForecastSettings(target="y", **{key: names}).check_workable()
+
+
+def test_the_outlook_says_how_far_the_data_and_the_known_figures_run():
+    result = forecast(judgement=[{"period": "2010Q1", "set": 0.7, "known": True}])
+    assert result.tables["outlook"].note.endswith("with data to 2009Q4 and known figures to 2010Q1.")
+
+
+def test_a_what_if_is_told_with_its_distance_from_the_forecast():
+    result = forecast([series(np.append(Y[1:], 1), "2000Q1", "oil")], predictors=["oil"], what_if={"oil": 0})
+    row = table(result, "outlook").iloc[1]
+    supposed = row.year_on_year_what_if
+    assert f"for 2010Q4 would be {supposed:.2f} ({supposed - row.year_on_year:+.2f})" in " ".join(result.findings)
+
+
+@pytest.mark.parametrize(("keys", "is_noted"), [({}, True), ({"end": "2008Q4"}, False)])
+def test_a_predictors_newer_values_are_noted_unless_the_user_ended_the_sample(keys, is_noted):
+    result = forecast([series(np.append(Y[::-1], 1), "2000Q1", "oil")], predictors=["oil"], **keys)
+    assert any("The newest values of 'oil'" in note for note in result.notes) == is_noted
+
+
+@pytest.mark.parametrize(("widths", "is_warned"), [(3.9, False), (4.1, True)])
+def test_judgement_beyond_four_widths_of_the_band_may_be_a_slip(widths, is_warned):
+    fan = table(forecast(), "changes")[-8:]
+    result = forecast(judgement=[{"period": "2010Q1", "add": widths * (fan.upper_90 - fan.lower_90).median()}])
+    assert any("The judgement makes 2010Q1" in warning for warning in result.warnings) == is_warned
+
+
+def test_a_new_base_is_told_what_an_entry_adds():
+    assert Entry(period="2010Q1", add=2).judged == Judged(parse_period("2010Q1"), 2, None, None, None)

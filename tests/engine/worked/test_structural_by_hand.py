@@ -186,3 +186,19 @@ def test_only_a_shock_that_parts_rates_and_prices_can_let_the_puzzle_back(on_pri
     shocks = Stub(restrictions=[Stub(name="s", signed=[on_prices, 1])])
     report = Stub(_structure=Stub(shocks=shocks), _focus=0, _is_a_price_puzzle=lambda *_: True)
     assert ScenarioReport._lets_the_puzzle_back(report, Stub(scenario=Stub(by=["s"])), 1) == is_a_puzzle
+
+
+def test_large_figures_without_a_name_are_a_rate_only_if_they_reach_zero():
+    assert [moves_in_points("x", "level", np.array([low, 50])) for low in (0, 0.1)] == [True, False]
+
+
+@pytest.mark.parametrize(("assumed", "views"), [((), [True, True]), (("a", "b"), [True, False])])
+def test_a_variable_with_a_path_is_shown_in_levels_unless_it_is_the_focus(assumed, views):
+    structure = Stub(variables=["a", "b"], units=[Stub(rate=Rate(True, 1, False))] * 2)
+    report = Stub(_structure=structure, _focus=0, outcomes={"s": Stub(assumed=assumed)})
+    assert [ScenarioReport._usual_view(report, at) == "scenario_year_on_year" for at in (0, 1)] == views
+
+
+@pytest.mark.parametrize(("signs", "central"), [(["supply"], 2), ([], 99)])
+def test_the_central_response_is_the_median_draw_under_signs_and_else_the_estimate(signs, central):
+    assert shock_report._central(Stub(restrictions=signs), np.array([99.0, 1, 2, 6])) == central
