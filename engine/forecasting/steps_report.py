@@ -119,6 +119,6 @@ def warnings_of_latest_extremes(fit: Fit) -> list[str]:
         f"{fit.sample.periods[-1]} is extreme for '{name}', and the forecast takes it for a one-off. The bands are "
         "wider, in case it is not. Check the value. If it is a known step, such as a tax, list that period under "
     )
-    return [
-        Message(fact, Key("exclude"), ". If it is the start of something lasting, set ", Key("outliers", "none"), ".")
-    ]
+    lasting = Message(". If it is the start of something lasting, set ", Key("outliers", "none"), ".")
+    rebased = Message(" If the index has a new base, list the period under ", Key("new_bases", of="series"), ".")
+    return [Message(fact, Key("exclude"), lasting, rebased if fit.forecast.last_index else "")]

@@ -77,6 +77,10 @@ def test_a_known_figure_can_say_how_much_of_it_is_a_one_off(in_one_row):
     assert_allclose(later.forecast.path, forecast(as_forecast(first), VAT).forecast.path, atol=1e-8)
 
 
+def test_a_jump_in_the_last_month_may_be_a_new_base_that_was_not_found():
+    assert "list the period under 'new_bases'" in forecast(np.append(PRICES, 1.2 * PRICES[-1])).warnings[0]
+
+
 def test_a_step_that_never_came_is_not_taken_out():
     prices = as_forecast(forecast(PRICES))
     later = forecast(prices, VAT)

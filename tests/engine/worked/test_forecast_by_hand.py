@@ -91,7 +91,7 @@ def test_the_autoregression_is_least_squares_iterated_towards_the_mean(values):
 )
 def test_without_predictors_each_dma_is_one_kalman_filter_on_the_gaps(name, forgetting, kappa, prior, constant):
     gaps, lead = components._gaps(Y, 4, 2), 2
-    z = np.column_stack([*constant, *gaps.own])
+    z = np.column_stack([*constant, *gaps.regressors])
     theta, spread, noise = np.zeros(z.shape[1]), prior * np.eye(z.shape[1]), 1
     for row in range(60 - lead):
         spread = spread / forgetting
@@ -162,7 +162,7 @@ def test_gaps_are_taken_from_the_slow_trend_in_units_of_its_past_misses():
     size = min(np.sqrt(faded_mean((Y[1:] - slow[:-1]) ** 2, 20)[-3]), 3 * Y[-14:-2].std())
     gaps = components._gaps(Y, 4, 2)
     assert_allclose(gaps.targets[-3], (Y[-2:] - slow[-3]) / size)
-    assert_allclose(np.array(gaps.own)[:, -3], np.array([Y - fast, fast - slow, anchor - slow])[:, -3] / size)
+    assert_allclose(np.array(gaps.regressors)[:, -3], np.array([Y - fast, fast - slow, anchor - slow])[:, -3] / size)
 
 
 @pytest.mark.parametrize(("per_year", "half_life", "skew"), [(1, 8, 1), (4, 16, 0.5), (16, 64, 0.25)])
