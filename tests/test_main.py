@@ -88,3 +88,8 @@ def test_windows_before_1809_is_told_so(monkeypatch, build, refused):
     windows = SimpleNamespace(platform="win32", getwindowsversion=lambda: SimpleNamespace(build=build))
     monkeypatch.setattr(system_libraries, "sys", windows)
     assert ("Windows 10 version 1809" in (system_libraries.obstacle() or "")) == refused
+
+
+def test_the_window_and_a_batch_start_without_loading_numba():
+    code = "import sys, gui.shell.main_window, engine.commands.batch; assert 'numba' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

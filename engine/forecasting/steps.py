@@ -134,11 +134,6 @@ def steps_in(
     return steps
 
 
-def estimated_in(series: Series) -> tuple[int, ...]:
-    """Return the ordinals of the periods that link two bases, whose changes are estimates."""
-    return tuple(base.ordinal_in(series.frequency) for base in series.new_bases)
-
-
 def outside_links(entries: Sequence[Entry], series: Series) -> list[Entry]:
     """Leave out the entries for periods whose change is an estimate that was made without them. It has no step."""
     unjudged = {base.ordinal_in(series.frequency) for base in series.new_bases if not base.is_judged}

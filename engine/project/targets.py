@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.forecasting.steps import estimated_in
 from engine.results.forecast import Forecast
 from engine.series.series import Series
 from engine.study.runner import Runner
@@ -56,5 +55,5 @@ def as_it_stands(target: Target, forecast: Forecast, runner: Runner) -> Target |
         return None
     today = Forecast(series, rate=forecast.rate).headline()
     outcome = today if forecast.rate else replace(today, unit=target.outcome.unit)
-    found = Target(outcome, target.sources, estimated_in(series))
+    found = Target(outcome, target.sources, series.estimated)
     return found if target.is_same_as(found) else None

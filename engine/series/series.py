@@ -65,6 +65,11 @@ class Series:
         return self.frequency.labels(self.first, len(self.values))
 
     @property
+    def estimated(self) -> tuple[int, ...]:
+        """The ordinals at which a new base starts. The changes into them are estimates."""
+        return tuple(base.ordinal_in(self.frequency) for base in self.new_bases)
+
+    @property
     def is_in_logs(self) -> bool:
         """Whether it is a growth rate that is worked out as a change in logs."""
         return self.transform.startswith("log_diff")

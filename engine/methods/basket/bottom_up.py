@@ -12,7 +12,7 @@ from engine.forecasting.inputs import Given, given_for, without_unusual_periods
 from engine.forecasting.judgement import with_entries
 from engine.forecasting.outlook import Outlook, make_outlook
 from engine.forecasting.settings import ResolvedForecast
-from engine.forecasting.steps import Steps, estimated_in, outside_links, steps_in
+from engine.forecasting.steps import Steps, outside_links, steps_in
 from engine.forecasting.steps_report import warnings_of_links, warnings_of_steps
 from engine.methods.basket import arithmetic, prices
 from engine.methods.basket.bases import shared_bases
@@ -56,7 +56,7 @@ def forecast_bottom_up(
     given = given_for(sample, {total.name: target}, resolved, 0)
     leads = leads_for(sample, resolved)
     linked = replace(total, new_bases=_bases_of_the_whole(basket))
-    past = Forecast(target, rate=rate, last_index=_last_index(basket), estimated=estimated_in(linked))
+    past = Forecast(target, rate=rate, last_index=_last_index(basket), estimated=linked.estimated)
     components = _Components(basket, settings, data, past)
     in_components = components.steps_of_total()
 

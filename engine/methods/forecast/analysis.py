@@ -15,7 +15,7 @@ from engine.forecasting.outlook_tables import outlook_tables
 from engine.forecasting.panels import panels_of
 from engine.forecasting.percentages import in_ordinary_percent
 from engine.forecasting.settings import ForecastSettings
-from engine.forecasting.steps import estimated_in, outside_links, retired_among
+from engine.forecasting.steps import outside_links, retired_among
 from engine.forecasting.steps_report import warnings_of_links
 from engine.forecasting.tables import model_tables
 from engine.framework.method import Inputs
@@ -43,7 +43,7 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
         longer = replace(sample, span=range(sample.span.start, sample.span.stop + len(known)), values=values)
         rate, last_index = rate_of(target, stated), index_at(target, sample.span[-1])
         blank = Forecast(longer.history(target.name), rate=rate, known=len(known), last_index=last_index)
-        return longer, replace(blank, estimated=estimated_in(target))
+        return longer, replace(blank, estimated=target.estimated)
 
     def fit_with(known: Floats) -> Fit:
         """Fit the model with these known figures. Of the other judgement, only retired entries have a say."""
