@@ -148,7 +148,7 @@ class ForecastSettings(UnusualSettings):
         return replace(self, judgement=tuple(entry.with_level(self.target, rescaled) for entry in self.judgement))
 
     def judgement_on(self, series: str) -> list[Judged]:
-        return [entry.judged for entry in self.judgement if series == self.target and (entry.add or entry.fixed_by)]
+        return [entry.judged for entry in self.judgement if series == self.target and entry.has_a_figure]
 
     def suited_to(self, frequency: Frequency) -> "ResolvedForecast":
         filled = self.resolved(ResolvedForecast, {"horizons": USUAL_HORIZONS[frequency]})

@@ -32,7 +32,7 @@ def note_on_steps(fit: Fit) -> list[str]:
 
 
 def warnings_of_links(entries: Sequence[Entry], series: Series, whose: str = "") -> list[str]:
-    judged = [entry for entry in entries if entry.add or entry.fixed_by]
+    judged = [entry for entry in entries if entry.has_a_figure]
     kept, last_year = outside_links(judged, series), series.span[-series.frequency.per_year :]
     if not (lost := [entry.period for entry in judged if entry not in kept and entry.ordinal in last_year]):
         return []

@@ -148,6 +148,7 @@ class Reader:
         self._archive, self._folder = archive, folder
         self._objects: dict[str, Json] = {}
         self._present = set(archive.namelist())
+        self._whole: dict[str, bool] = {}
         self.damage: list[str] = []
 
     def project(self, manifest: Json) -> Project:
@@ -217,7 +218,10 @@ class Reader:
     def _is_whole(self, part: str) -> bool:
         if part not in self._present or not part.endswith(".json"):
             return part in self._present
-        return self._present.issuperset(_ARRAY.findall(self._archive.read(part).decode(errors=ANY_TEXT)))
+        if part not in self._whole:  # Rounds share most of their parts.
+            arrays = _ARRAY.findall(self._archive.read(part).decode(errors=ANY_TEXT))
+            self._whole[part] = self._present.issuperset(arrays)
+        return self._whole[part]
 
     def _presentation(self, entry: Json) -> Presentation:
         return self._object(entry["presentation"]) if "presentation" in entry else Presentation()

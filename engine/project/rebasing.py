@@ -60,14 +60,13 @@ def _factor_for(level: float, ordinal: int | None, old: Series, new: Series) -> 
     was, now = old.index or old, new.index or new
     if left_behind_by(new, level, ordinal):
         return None
-    if base := left_behind_by(old, level, ordinal):
-        last = base.ordinal_in(was.frequency) - 1  # on the old base
-        linked_by = base.factor * now.at(last) / was.at(last)
-        return linked_by if abs(linked_by - 1) > _ROUNDING else None
+    base = left_behind_by(old, level, ordinal)
+    if base or len(old.new_bases) > len(new.new_bases):
+        # Go by the last value on the level's own base, as the file had it, and so by no estimate.
+        last, link = (base.ordinal_in(was.frequency) - 1, base.factor) if base else (was.span[-1], 1)
+        exact = link * now.at(last) / was.at(last)
+        return exact if abs(exact - 1) > _ROUNDING else None
     factor = rescaled_by(was, now)
-    if len(old.new_bases) > len(new.new_bases):  # The level is on the base of the latest values, which are no estimate.
-        factor = now.at(was.span[-1]) / was.at(was.span[-1])
-        return factor if abs(factor - 1) > _ROUNDING else None
     return None if factor and fits(new, level, ordinal, factor) else factor
 
 

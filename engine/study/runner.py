@@ -90,7 +90,8 @@ class Runner:
         else:
             data = self._data_for(name)
             offered, place = data.dataset.series, f"'{data.source.label}'"
-            found, doubt = data.dataset.find(wanted), data.dataset.why_ambiguous(wanted)
+            found = data.dataset.find(wanted)
+            doubt = data.dataset.why_ambiguous(wanted) if found is None else ""
         if found != name and name not in self.study.series and (defined := find_name(name, self.study.series)):
             raise InputError(f"There is no series '{name}'. Did you mean '{defined}'?")
         if found is None and recipe.source in self.study.series:

@@ -99,7 +99,7 @@ def own_months_in(
         candidates += [(growth, _Adding(subperiods, rule, target.rate)) for rule in _RULES[:2]]
     misfit, values, adding = min(
         ((_misfit(values, span, adding, target, stepped), values, adding) for values, adding in candidates),
-        key=lambda outliers: outliers[0],
+        key=lambda candidate: candidate[0],
     )
     if not misfit < _SAME:
         return None

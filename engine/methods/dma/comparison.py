@@ -5,10 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from engine.averaging.averager import Averaged, Averager
 from engine.averaging.design import Design
+from engine.evaluation.horizons import weights_for
 from engine.methods.dma import benchmarks
 from engine.methods.dma.design import Data, averager_for
 from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID, SIMPLE_BENCHMARKS, ResolvedDma
@@ -57,7 +56,7 @@ def run_contest(data: Data, design: Design, settings: ResolvedDma, progress: Pro
     }
     # The averager remembers each run, so nothing below goes through all the models again.
     averaged, horizon = averager.as_set(Progress()), design.horizon
-    weights = np.full(horizon, 1 / horizon) if settings.target_kind == "average" else np.ones(1)
+    weights = weights_for(horizon, settings.target_kind)
     averaged = replace(averaged, dma=data.alarm.widened(averaged.dma, weights, horizon))
     entrants = {"dma": averaged.dma, "dms": averaged.dms, "median_model": averager.median_model(averaged)}
     if settings.compare:
