@@ -47,7 +47,7 @@ class About:
     among: str = ""  # the setting that lists the series which this one may name
     apart_from: str = ""  # the setting whose series this one may not name
     any_frequency: bool = False  # its series need not have the frequency of the main one
-    beside: str = ""  # the panel that its grid stands beside in the window, instead of in the form
+    beside: str = ""  # the key of the panel that its grid stands beside in the window, instead of in the form
     replaces_latest: bool = False  # each of its numbers stands in for a series' latest value
     judgement: bool = False  # it acts on the estimates, which it leaves as they are; the window follows it at once
     untransformed: bool = False  # the method takes its series as they are in the file, so none is prepared for it
@@ -352,7 +352,9 @@ class Settings:
 @functools.cache
 def _options_of(settings: type) -> tuple[Option, ...]:
     hints = typing.get_type_hints(settings)
-    return tuple(_option(field, hints[field.name]) for field in dataclasses.fields(settings))
+    options = [_option(field, hints[field.name]) for field in dataclasses.fields(settings)]
+    # Judgement comes last, and its rows first, whichever class declares them.
+    return tuple(sorted(options, key=lambda one: one.about.judgement * (1 if one.shape is Shape.ROWS else 2)))
 
 
 def _option(field: dataclasses.Field[Value], hint: Value) -> Option:

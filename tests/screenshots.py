@@ -51,7 +51,7 @@ def main():
     picture("forecast")
     for place, called in [
         (("data",), "data"),
-        (("analysis", name, "Judgement"), "judgement"),
+        (("analysis", name, "judgement"), "judgement"),
         (("briefing",), "briefing"),
     ]:
         window.go_to(Place(*place))

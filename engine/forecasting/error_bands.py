@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.evaluation.comparison import Gain, PastForecasts
 from engine.forecasting.smoothing import moving_mean, recent_level
 from engine.numerics.alarm import Alarm
 from engine.numerics.arrays import Floats
@@ -27,10 +28,27 @@ class Backtest:
     forecasts: Forecasts
     actual: Floats
     first: int  # the first origin that has a band
+    horizon: int
 
     @property
     def latest_mean(self) -> float:
         return float(self.forecasts.mean[-1])
+
+    def scored(self, by_origin: Floats) -> Floats:
+        """Keep the origins that have both a band and an outcome."""
+        return by_origin[self.first : -self.horizon]
+
+    def past(self, forecasts: Floats | None = None) -> PastForecasts:
+        """Return the record of its own forecasts, or of another's from the same origins."""
+        chosen = self.forecasts.mean if forecasts is None else forecasts
+        return PastForecasts(self.horizon, self.scored(self.actual), self.scored(chosen))
+
+    def gain_over(self, rival: Floats) -> Gain:
+        return self.past().gain_over(self.scored(rival))
+
+    def coverage(self, nominal: float) -> float:
+        """Return the share of the outcomes inside the band that should hold this share."""
+        return self.past().coverage(*map(self.scored, self.forecasts.interval(nominal)))
 
 
 class Outcomes(NamedTuple):
@@ -89,7 +107,7 @@ class Paths:
         freedom = 2 + known / np.sqrt(last)
         scale = np.minimum(np.sqrt(moving_mean(errors**2, half_life)), widest)
         forecasts = self._alarm.widened(Forecasts(mean, scale, freedom, stretch=self._skew(last)), unknown, last)
-        return Backtest(forecasts, actual, FIRST_SCORED + FEWEST_ERRORS - 1 + last)
+        return Backtest(forecasts, actual, FIRST_SCORED + FEWEST_ERRORS - 1 + last, last)
 
     def _skew(self, last: int) -> tuple[float, float]:
         """Return the factors on the lower and the upper half of a band, which grow with √lead for two years.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.evaluation.comparison import Gain
+from engine.evaluation.comparison import Gain, warnings_of_narrow_bands
 from engine.forecasting.components import largest_model
 from engine.forecasting.entries import Entry
 from engine.forecasting.fit import WARM_UP, Fit
@@ -15,7 +15,7 @@ from engine.forecasting.outside_report import outside_findings, outside_warnings
 from engine.forecasting.steps_report import (
     note_on_steps,
     warning_of_a_step_in_the_nowcast,
-    warnings_of_latest_extremes,
+    warnings_of_latest_outliers,
     warnings_of_steps,
 )
 from engine.forecasting.track_record import RECENT_YEARS
@@ -31,7 +31,6 @@ from engine.series.periods import Frequency
 _CLEARLY_WORSE = 1.1  # times the benchmark's RMSE
 _VISIBLE_SEASON = 0.5  # standard deviations of the last ten years, from low to high
 _FAR_FROM_MODEL = 4  # widths of the 90% band
-_CLEARLY_NARROW = 0.8  # of outcomes inside the 90% band
 
 
 def findings_of(outlook: Outlook) -> list[str]:
@@ -144,7 +143,7 @@ def warnings_of(outlook: Outlook, rate_is_assumed: bool) -> list[str]:
             warnings.append(f"'{name}' stopped in {last}, so it has next to no say in this forecast.")
     return [
         *warnings_of_judgement(outlook),
-        *warnings_of_latest_extremes(fit),
+        *warnings_of_latest_outliers(fit),
         *warnings_of_steps(fit.learnable.steps, fit),
         *warning_of_a_step_in_the_nowcast(outlook),
         *warnings,
@@ -205,14 +204,9 @@ def _warnings_of_accuracy(fit: Fit) -> list[str]:
         when = f"In the last {RECENT_YEARS} years" if is_long else "In its short record"
         fact = f"{when} its errors were {list_some(worse)}. "
         warnings.append(Message(fact, "If inflation has changed its ways, a later ", Key("start"), " may help."))
-    narrow = [
-        f"{score.coverage_90:.0%} at {frequency.duration(horizon)}"
-        for horizon, score in fit.track_record.scores.items()
-        if round(score.coverage_90, 2) < _CLEARLY_NARROW  # as it is printed
-    ]
-    if narrow:
-        warnings.append(f"The 90% bands have been too narrow. The share of outcomes inside was {list_some(narrow)}.")
-    return warnings
+    scores = fit.track_record.scores
+    coverages = {frequency.duration(ahead): (one.coverage_90, one.forecasts, ahead) for ahead, one in scores.items()}
+    return warnings + warnings_of_narrow_bands(coverages)
 
 
 def _warnings_of_rate(outlook: Outlook, is_assumed: bool) -> list[str]:
@@ -240,7 +234,7 @@ def notes_of(outlook: Outlook) -> list[str]:
     frequency, lags = fit.sample.frequency, dict(fit.settings.publication_lags)
     notes = [fit.sample.description]
     notes += note_on_steps(fit)
-    notes += fit.learnable.unusual.notes("The models and the bands learn from what was expected there instead.")
+    notes += fit.learnable.outliers.notes("The models and the bands learn from what was expected there instead.")
     if fit.predictors:
         notes.append(predictors_record(outlook.on_data))
     for name, predictor in fit.predictors.items():

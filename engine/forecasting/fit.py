@@ -9,7 +9,7 @@ from engine.evaluation.horizons import weights_for
 from engine.forecasting.components import LARGEST_SIGNAL, Components, forecast_components
 from engine.forecasting.entries import Entry
 from engine.forecasting.error_bands import FEWEST_ERRORS, FIRST_SCORED, Backtest, Outcomes, Paths
-from engine.forecasting.inputs import Given, Learnable, Predictors, signals_of, without_unusual_periods
+from engine.forecasting.inputs import Given, Learnable, Predictors, signals_of, without_outlier_periods
 from engine.forecasting.nowcast.nowcaster import Nowcaster
 from engine.forecasting.nowcast.own_months import own_months_in
 from engine.forecasting.nowcast.record import Nowcast, make_nowcast
@@ -85,7 +85,7 @@ def point_forecasts(
     per_year = sample.frequency.per_year
     predictors = given.predictors
     rate = steps.rate
-    learnable = without_unusual_periods(sample, given, settings, steps)
+    learnable = without_outlier_periods(sample, given, settings, steps)
     usual = learnable.target
     signals = signals_of(sample, predictors, learnable, supposed={})
     components = forecast_components(usual, signals, per_year, leads, progress.part(0, 1, "Forecasting"))
@@ -115,7 +115,7 @@ def judged_steps(
         return point_forecasts(sample, settings, given, steps, sample.frequency.per_year, Progress()).combined[:, 0]
 
     return steps_in(
-        past, entries, lambda steps: without_unusual_periods(sample, given, settings, steps).target, one_step
+        past, entries, lambda steps: without_outlier_periods(sample, given, settings, steps).target, one_step
     )
 
 

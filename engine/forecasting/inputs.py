@@ -11,10 +11,10 @@ from engine.forecasting.nowcast.indicators import Indicator, indicator_of
 from engine.forecasting.outside import Dated, dated
 from engine.forecasting.settings import ForecastSettings
 from engine.forecasting.steps import Steps
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.messages import Key
 from engine.numerics.arrays import Flags, Floats
-from engine.numerics.outliers import EXTREME_IN_TARGET, find_extremes, find_extremes_in_target
+from engine.numerics.outliers import OUTLIER_SIZE_IN_TARGET, find_outliers, find_outliers_in_target
 from engine.series.alignment import Aligned, aligned, hindsight_warnings, require_same_clock
 from engine.series.sample import Sample
 from engine.series.series import Series
@@ -42,7 +42,7 @@ class Given:
     outside: Sequence[Dated]
     warnings: Sequence[str]
     ahead_itself: Sequence[str]  # the target's name, if months of an unfinished period of it go unused
-    extreme_beyond: float = EXTREME_IN_TARGET  # standard deviations of the target
+    outlier_beyond: float = OUTLIER_SIZE_IN_TARGET  # standard deviations of the target
 
 
 def given_for(sample: Sample, data: Mapping[str, Series], settings: ForecastSettings, periods_back: int) -> Given:
@@ -83,28 +83,28 @@ class Learnable:
     target: Floats  # also without its judged steps
     predictors: Mapping[str, Floats]
     in_target: Flags
-    unusual: UnusualPeriods
+    outliers: OutlierPeriods
     steps: Steps
     extreme: Flags  # in the target: found, not named, whether a one-off or lasting
     lasting: Flags
 
 
-def without_unusual_periods(sample: Sample, given: Given, settings: ForecastSettings, steps: Steps) -> Learnable:
+def without_outlier_periods(sample: Sample, given: Given, settings: ForecastSettings, steps: Steps) -> Learnable:
     """Take the judged steps out of the target, and replace the outliers and excluded periods of every series."""
     excluded = settings.excluded(sample)
     per_year = sample.frequency.per_year
     is_automatic = settings.outliers == "auto"
     less_steps = steps.taken_from(sample.values[settings.target])
-    target = find_extremes_in_target(less_steps, per_year, excluded, is_automatic, given.extreme_beyond)
+    target = find_outliers_in_target(less_steps, per_year, excluded, is_automatic, given.outlier_beyond)
     values, flags = {}, {settings.target: target.flags}
     for name, predictor in given.predictors.items():
         known = ~np.isnan(predictor.values)
-        outliers = find_extremes(predictor.values[known], per_year, excluded[known], is_automatic)
+        found = find_outliers(predictor.values[known], per_year, excluded[known], is_automatic)
         values[name], flags[name] = predictor.values.copy(), np.zeros(len(known), bool)
-        values[name][known], flags[name][known] = outliers.expected, outliers.flags
-    unusual = UnusualPeriods(sample, settings, flags)
+        values[name][known], flags[name][known] = found.expected, found.flags
+    outliers = OutlierPeriods(sample, settings, flags)
     extreme = (target.flags | target.lasting) & ~excluded
-    return Learnable(target.expected, values, target.flags, unusual, steps, extreme, target.lasting)
+    return Learnable(target.expected, values, target.flags, outliers, steps, extreme, target.lasting)
 
 
 def signals_of(sample: Sample, predictors: Predictors, learnable: Learnable, supposed: Mapping[str, float]) -> Floats:

@@ -131,7 +131,7 @@ def _fan_table(outlook: Outlook, fan: Fan, title: str, unit: str, about: str) ->
         "band_low": settings.band_low,
         "band_high": settings.band_high,
         "known": [int(forecast.first_beyond_data <= ordinal < forecast.first_coming) for ordinal in span],
-        "unusual": np.isin(span, np.array(sample.span)[outlook.fit.learnable.unusual.flags]).astype(int),
+        "unusual": np.isin(span, np.array(sample.span)[outlook.fit.learnable.outliers.flags]).astype(int),
     }
     if settings.what_if:
         columns["what_if"] = Column("What if", unit)
@@ -143,7 +143,7 @@ def _fan_table(outlook: Outlook, fan: Fan, title: str, unit: str, about: str) ->
         }
     columns["model"] = Column("Model alone", unit, for_programs=not (outlook.is_judged or forecast.known))
     columns["known"] = Column("Known, but not in the data", style="integer", for_programs=not forecast.known)
-    columns |= shade_column(outlook.fit.learnable.unusual.flags[-len(actual) :])
+    columns |= shade_column(outlook.fit.learnable.outliers.flags[-len(actual) :])
     return tabulate.stack(title, columns, [values], f"{about} {_ABOUT_FAN}")
 
 

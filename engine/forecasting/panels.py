@@ -7,7 +7,6 @@ from engine.forecasting.fit import Fit
 from engine.forecasting.nowcast_report import nowcast_findings, nowcast_panels
 from engine.forecasting.outlook import Outlook
 from engine.forecasting.outside_report import outside_findings
-from engine.forecasting.settings import JUDGEMENT
 from engine.names import without_form
 from engine.results import fans
 from engine.results.result import SUMMARY, Chart, Line, Panel, Table
@@ -25,7 +24,7 @@ def panels_of(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
         *bearing_out(outside_findings(outlook.fit), outside),
         panel(tables, "components"),
         *record_panels(outlook.on_data, tables, track_record(outlook.on_data)),
-        *(panel(tables, name) for name in outlook.fit.learnable.unusual.tables()),
+        *(panel(tables, name) for name in outlook.fit.learnable.outliers.tables()),
     ]
 
 
@@ -36,7 +35,7 @@ def outlook_panels(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]
     judged = [charts[name] for name in ("year_on_year", "changes") if name in charts] or [headline]
     return [
         panel(tables, "outlook", headline, title="Summary", id=SUMMARY),
-        panel(tables, "judgement", *judged, title=JUDGEMENT),
+        panel(tables, "judgement", *judged, title="Judgement"),
         *(panel(tables, chart.table, chart) for chart in charts.values() if chart.table != "path"),
         *(panel(tables, name) for name in ("figures", "calendar") if name in tables),
         panel(tables, "path", charts["path"]),

@@ -5,9 +5,9 @@ from typing import Self
 
 from engine.errors import InputError
 from engine.forecasting.entries import Entry
+from engine.framework.outliers import OutlierSettings
 from engine.framework.targets import USUAL_HORIZONS, require_horizons, require_target, target_kind_setting
-from engine.framework.unusual import UnusualSettings
-from engine.messages import Key
+from engine.messages import Key, Message
 from engine.phrases import suggest
 from engine.series.growth import rate_setting
 from engine.series.new_bases import Judged
@@ -15,13 +15,102 @@ from engine.series.periods import Frequency
 from engine.series.typed_levels import Rescaler
 from engine.settings import setting
 
-JUDGEMENT = "Judgement"  # its group of settings, and its panel
 _MOST = {"predictors": 240, "indicators": 12, "outside_forecasts": 12}
-_NOWCAST, _TARGET, _MORE = "Nowcast", "Inflation target", "More"
+_NOWCAST, _TARGET, _MORE, _JUDGEMENT = "Nowcast", "Inflation target", "More", "Judgement"  # groups of settings
 
 
 @dataclass(frozen=True, kw_only=True)
-class ForecastSettings(UnusualSettings):
+class FanSettings(OutlierSettings):
+    """Holds the settings that suit any forecast of inflation. One that is added here reaches the basket too."""
+
+    skewed_bands: bool = setting(
+        True, "Skewed bands", "Inflation surprises further upwards than downwards, above all far ahead.", group=_MORE
+    )
+    band_low: float | None = setting(
+        None, "Band from, %", "The target band for year-on-year inflation.", group=_TARGET, unset="none"
+    )
+    band_high: float | None = setting(
+        None, "Band to, %", "The chance of being inside it is shown.", group=_TARGET, unset="none"
+    )
+    fan_width: float = setting(
+        1.0,
+        "Width of the fan",
+        "As a multiple of the model's: 1.2 is a fifth wider.",
+        low=0.1,
+        high=10,
+        group=_JUDGEMENT,
+        judgement=True,
+    )
+    chance_above: float = setting(
+        0.5,
+        "Chance of being above the path",
+        "0.6 skews the fan upwards, and leaves the central path where it is.",
+        low=0.2,
+        high=0.8,
+        group=_JUDGEMENT,
+        judgement=True,
+    )
+    anchor: float | None = setting(
+        None,
+        "Anchor, % a year",
+        "Pulls the far end of the year-on-year path towards this, such as the target.",
+        low=-99,
+        high=1e9,
+        group=_JUDGEMENT,
+        judgement=True,
+        unset="none",
+    )
+    anchor_pull: float = setting(
+        1.0,
+        "Share of the way there",
+        "1 ends the path at the anchor.",
+        low=0,
+        high=1,
+        group=_JUDGEMENT,
+        judgement=True,
+        applies=lambda settings: settings.anchor is not None,
+    )
+    fan_note: str = setting(
+        "", "Why", "A note on the width, the skew and the anchor.", group=_JUDGEMENT, judgement=True
+    )
+
+    @property
+    def band(self) -> tuple[float, float] | None:
+        """The target band, if both its ends are given."""
+        if self.band_low is None or self.band_high is None:
+            return None
+        return self.band_low, self.band_high
+
+    def fan_in_words(self) -> list[str]:
+        """Describe the judgement on the fan as a whole, in clauses."""
+        words = []
+        if self.fan_width != 1:
+            words.append(f"the fan is {self.fan_width:g} times as wide as the model's")
+        if self.chance_above != 0.5:
+            words.append(f"the chance of being above the path is {self.chance_above:.0%}")
+        if self.anchor is not None and self.anchor_pull:
+            way = "to" if self.anchor_pull == 1 else f"{self.anchor_pull:.0%} of the way to"
+            words.append(f"the model's last figure is pulled {way} {self.anchor:g}% a year")
+        return words
+
+    def idle_judgement(self) -> list[str]:
+        if self.anchor_pull == 1 or (self.anchor is not None and self.anchor_pull):
+            return []
+        return [
+            Message("The anchor has no effect without both ", Key("anchor"), " and ", Key("anchor_pull"), " above 0.")
+        ]
+
+    def _check_band(self) -> None:
+        if self.band_low is None and self.band_high is None:
+            return
+        if self.band is None or not -100 < self.band[0] < self.band[1]:
+            raise InputError(
+                "The target band needs both ends, ", Key("band_low"), " below ", Key("band_high"), ", as in 1 and 3."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForecastSettings(FanSettings):
     target: str = setting("", "Series to forecast", "Usually inflation: a price index as a growth rate.", role="series")
     rate: str | None = rate_setting("target")
     predictors: tuple[str, ...] = setting(
@@ -48,15 +137,6 @@ class ForecastSettings(UnusualSettings):
         None, "Periods ahead", "The horizons that the track record covers.", low=1, high=60
     )
     target_kind: str = target_kind_setting(group=_MORE)
-    skewed_bands: bool = setting(
-        True, "Skewed bands", "Inflation surprises further upwards than downwards, above all far ahead.", group=_MORE
-    )
-    band_low: float | None = setting(
-        None, "Band from, %", "The target band for year-on-year inflation.", group=_TARGET, unset="none"
-    )
-    band_high: float | None = setting(
-        None, "Band to, %", "The chance of being inside it is shown.", group=_TARGET, unset="none"
-    )
     what_if: tuple[tuple[str, float], ...] = setting(
         (),
         "Latest values, if different",
@@ -76,66 +156,9 @@ class ForecastSettings(UnusualSettings):
         group=_MORE,
     )
 
-    @property
-    def band(self) -> tuple[float, float] | None:
-        """The target band, if both its ends are given."""
-        if self.band_low is None or self.band_high is None:
-            return None
-        return self.band_low, self.band_high
-
     judgement: tuple[Entry, ...] = setting(
-        (), "Judgement", "What you know of coming periods that the model does not.", group=JUDGEMENT, judgement=True
+        (), "Judgement", "What you know of coming periods that the model does not.", group=_JUDGEMENT, judgement=True
     )
-    fan_width: float = setting(
-        1.0,
-        "Width of the fan",
-        "As a multiple of the model's: 1.2 is a fifth wider.",
-        low=0.1,
-        high=10,
-        group=JUDGEMENT,
-        judgement=True,
-    )
-    chance_above: float = setting(
-        0.5,
-        "Chance of being above the path",
-        "0.6 skews the fan upwards, and leaves the central path where it is.",
-        low=0.2,
-        high=0.8,
-        group=JUDGEMENT,
-        judgement=True,
-    )
-    anchor: float | None = setting(
-        None,
-        "Anchor, % a year",
-        "Pulls the far end of the year-on-year path towards this, such as the target.",
-        low=-99,
-        high=1e9,
-        group=JUDGEMENT,
-        judgement=True,
-        unset="none",
-    )
-    anchor_pull: float = setting(
-        1.0,
-        "Share of the way there",
-        "1 ends the path at the anchor.",
-        low=0,
-        high=1,
-        group=JUDGEMENT,
-        judgement=True,
-        applies=lambda settings: settings.anchor is not None,
-    )
-    fan_note: str = setting("", "Why", "A note on the width, the skew and the anchor.", group=JUDGEMENT, judgement=True)
-
-    def fan_in_words(self) -> list[str]:
-        words = []
-        if self.fan_width != 1:
-            words.append(f"the fan is {self.fan_width:g} times as wide as the model's")
-        if self.chance_above != 0.5:
-            words.append(f"the chance of being above the path is {self.chance_above:.0%}")
-        if self.anchor is not None and self.anchor_pull:
-            way = "to" if self.anchor_pull == 1 else f"{self.anchor_pull:.0%} of the way to"
-            words.append(f"the model's last figure is pulled {way} {self.anchor:g}% a year")
-        return words
 
     def with_judgement(self, of: Self, known_from: Self) -> Self:
         known = {entry.ordinal for entry in known_from.judgement if entry.known}
@@ -172,14 +195,6 @@ class ForecastSettings(UnusualSettings):
         self._check_band()
         self._require_among_predictors("what_if")
         self._require_among_predictors("publication_lags")
-
-    def _check_band(self) -> None:
-        if self.band_low is None and self.band_high is None:
-            return
-        if self.band is None or not -100 < self.band[0] < self.band[1]:
-            raise InputError(
-                "The target band needs both ends, ", Key("band_low"), " below ", Key("band_high"), ", as in 1 and 3."
-            )
 
     def _require_among_predictors(self, key: str) -> None:
         for name in self.names_under(key):

@@ -102,7 +102,7 @@ def warning_of_a_step_in_the_nowcast(outlook: Outlook) -> list[str]:
     ]
 
 
-def warnings_of_latest_extremes(fit: Fit) -> list[str]:
+def warnings_of_latest_outliers(fit: Fit) -> list[str]:
     learnable, name = fit.learnable, fit.settings.target
     if not learnable.extreme[-1]:
         return []

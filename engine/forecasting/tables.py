@@ -12,7 +12,7 @@ from engine.forecasting.nowcast_report import nowcast_tables
 from engine.forecasting.outlook import Outlook
 from engine.forecasting.outside_report import outside_tables
 from engine.forecasting.track_record import NOMINAL_COVERAGES, RECENT_YEARS
-from engine.framework.unusual import SHADE_COLUMN
+from engine.framework.outliers import SHADE_COLUMN
 from engine.names import unique_names
 from engine.numerics.arrays import Flags
 from engine.results import fans, tabulate
@@ -28,7 +28,7 @@ def model_tables(outlook: Outlook) -> dict[str, Table]:
         **outside_tables(outlook.fit),
         **record_tables(outlook.on_data),
         "components": _components(outlook.fit),
-        **outlook.fit.learnable.unusual.tables(),
+        **outlook.fit.learnable.outliers.tables(),
     }
 
 
@@ -86,7 +86,7 @@ def _past_forecasts(fit: Fit) -> Table:
         **fans.fan_columns(fit.unit),
         "random_walk": Column("Random walk", fit.unit),
     }
-    columns |= shade_column(fit.learnable.unusual.flags)
+    columns |= shade_column(fit.learnable.outliers.flags)
     note = "The model's own forecasts, without judgement. "
     note += "Each uses only data up to the period it was made in, as those data stand today."
     if fit.nowcast or fit.outside:
@@ -104,7 +104,7 @@ def _forecasts_at(fit: Fit, horizon: int) -> Block:
         "forecast": backtest.forecasts.mean,
         **fans.bands_of(backtest.forecasts),
         "random_walk": fit.track_record.random_walk,
-        "unusual": np.append(fit.learnable.unusual.flags[horizon:], np.zeros(horizon)).astype(int),
+        "unusual": np.append(fit.learnable.outliers.flags[horizon:], np.zeros(horizon)).astype(int),
     }
     return {
         "horizon": horizon,

@@ -92,6 +92,10 @@ class MethodSettings(Settings):
         """What should help to link that series across a new base, for this analysis."""
         return []
 
+    def idle_judgement(self) -> list[str]:
+        """Say, in sentences, which of the judgement can have no effect whatever the data."""
+        return []
+
     def resolved(self, kind: type[Resolved], automatic: Mapping[str, Value]) -> Resolved:
         """As `kind`, a subclass that annotates the automatic settings as not optional, and so refuses None."""
         given = {option.attribute: value for option, value in self.values()}
@@ -104,7 +108,7 @@ class Preset:
 
     title: str
     keys: Mapping[str, Value]
-    panel: str = ""  # where its effect shows
+    panel: str = ""  # the key of the panel where its effect shows
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,7 @@ class PeriodGrid:
     """Rows that each have a `period`, which the window shows beside a panel's charts, one for each coming period."""
 
     key: str
-    panel: str
+    panel: str  # its key
     faults: Callable[[Sequence[Value], Forecast], Mapping[int, InputError]]  # by each row's place
     hints: Callable[[Forecast, int], Mapping[str, str]]  # for a period's ordinal, by column: the figure as it stands
     subject: str = ""  # the column that says which component a row is about

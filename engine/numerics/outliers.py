@@ -10,9 +10,9 @@ from engine.numerics.compiled import kernel
 from engine.numerics.seasons import FACTOR, LARGEST_SWING, blank_state, learn_seasons
 
 # In standard deviations. The oil shocks and 2008 moved US prices and output by up to 6; 2020 moved output by 10.
-EXTREME = 7.0
+OUTLIER_SIZE = 7.0
 # For the series that is forecast, in which a smaller one-off does harm. A step of 1.5% in euro-area prices is 6.
-EXTREME_IN_TARGET = 4.5
+OUTLIER_SIZE_IN_TARGET = 4.5
 _AFTERSHOCK = 4.0  # within half a year of an extreme period, such as the rebound from it
 _STAYS_OUT = 2 / 3  # of the last period's distance from the usual level
 _LEARNT = 3.0  # what an extreme error counts for in later standard deviations
@@ -20,7 +20,7 @@ _LEVEL_YEARS, _RECENT_YEARS = 5.0, 1.5  # half-lives
 
 
 @dataclass(frozen=True, eq=False)
-class Extremes:
+class Outliers:
     """Holds which periods of a series are outliers, and the series with those replaced."""
 
     flags: Flags
@@ -92,28 +92,28 @@ def _scan(
         level += now * max(1 - keep_level, 1 / (t + 1))
 
 
-def find_extremes(values: Floats, per_year: int, excluded: Flags | None = None, automatic: bool = True) -> Extremes:
+def find_outliers(values: Floats, per_year: int, excluded: Flags | None = None, automatic: bool = True) -> Outliers:
     """Find extreme periods by the errors of a recursive AR(1) with seasons, each from the data up to it.
 
     `excluded` periods are flagged whatever their size. Without `automatic`, only they are.
     """
-    return _found(values, per_year, excluded, EXTREME if automatic else math.inf, runs_last=False)
+    return _found(values, per_year, excluded, OUTLIER_SIZE if automatic else math.inf, runs_last=False)
 
 
-def find_extremes_in_target(
-    values: Floats, per_year: int, excluded: Flags, automatic: bool, limit: float = EXTREME_IN_TARGET
-) -> Extremes:
-    """Find extreme periods as `find_extremes` does, in a series that is forecast.
+def find_outliers_in_target(
+    values: Floats, per_year: int, excluded: Flags, automatic: bool, limit: float = OUTLIER_SIZE_IN_TARGET
+) -> Outliers:
+    """Find extreme periods as `find_outliers` does, in a series that is forecast.
 
     A second extreme in a row is no one-off, and the forecast must follow it.
     """
     return _found(values, per_year, excluded, limit if automatic else math.inf, runs_last=automatic)
 
 
-def _found(values: Floats, per_year: int, excluded: Flags | None, limit: float, runs_last: bool) -> Extremes:
+def _found(values: Floats, per_year: int, excluded: Flags | None, limit: float, runs_last: bool) -> Outliers:
     values = np.array(values, float)
     flags = np.zeros(len(values), bool) if excluded is None else np.array(excluded, bool)
-    found = Extremes(flags, np.zeros(len(values)), np.zeros(len(values)), values.copy(), np.zeros(len(values), bool))
+    found = Outliers(flags, np.zeros(len(values)), np.zeros(len(values)), values.copy(), np.zeros(len(values), bool))
     if len(values):
         outputs = flags, found.sizes, found.misses, found.expected, found.lasting
         _scan(values, limit, runs_last, blank_state(per_year), *outputs)

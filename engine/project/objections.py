@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from engine.messages import Key, Message
+from engine.messages import Message
 from engine.methods.catalogue import METHODS
 from engine.phrases import list_some
 from engine.project.briefing import leading_forecasts
@@ -46,9 +46,7 @@ def _idle_judgement(project: Project, name: str, result: Result, leads: list[str
             "it. If the outcome shows such a step, that is taken for a one-off, which moves the forecast the other "
             "way. Otherwise the entry has no effect. Check the period."
         )
-    anchor, pull = getattr(analysis.settings, "anchor", None), getattr(analysis.settings, "anchor_pull", 1)
-    if pull != 1 and (anchor is None or not pull):
-        yield Message("The anchor has no effect without both ", Key("anchor"), " and ", Key("anchor_pull"), " above 0.")
+    yield from analysis.settings.idle_judgement()
 
 
 def _old_files(project: Project, name: str) -> Iterator[str]:

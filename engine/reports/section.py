@@ -89,9 +89,9 @@ class Section:
     def _write_charts(self, panels: list[Panel]) -> None:
         flow = Flow(self._charts)
         flow.say(self.result.title, TITLE)
-        for title in dict.fromkeys(panel.title for panel in panels):
-            for index, panel in enumerate(panel for panel in panels if panel.title == title):
-                flow.heading(", ".join(filter(None, [title, panel.variant])), _PANEL_ROWS)
+        for variants in replace(self.result, panels=tuple(panels)).pages.values():
+            for index, panel in enumerate(variants):
+                flow.heading(", ".join(filter(None, [panel.title, panel.variant])), _PANEL_ROWS)
                 if not index:
                     flow.say(in_words(panel.caption, self.result.settings), NOTE)
                 self._draw(flow, panel)
@@ -125,7 +125,7 @@ def table_titles(result: Result) -> dict[str, str]:
 
 
 def _headline(result: Result) -> list[Panel]:
-    return [panel for panel in result.panels if panel.title == result.panels[0].title]
+    return result.pages[result.panels[0].key]
 
 
 def _tables_with_sheets(result: Result) -> list[str]:

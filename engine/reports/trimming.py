@@ -64,9 +64,9 @@ def _moved(panel: Panel, key: str, now: Mapping[Drawing, Drawing]) -> list[Drawi
 
 
 def _kept_charts(result: Result, panel: Panel, left_out: Collection[str], bulk: bool) -> tuple[Drawing, ...]:
-    if panel.title == result.panels[0].title:
+    if panel.key == result.panels[0].key:
         return panel.charts
-    variants = [other for other in result.panels if other.title == panel.title]
+    variants = result.pages[panel.key]
     are_many = sum(len(other.charts) for other in variants) > _MOST_CHARTS_OF_A_KIND
     is_large = are_many or any(is_bulk(result.tables[chart.table]) for chart in panel.charts)
     if CHARTS in left_out or (is_large and not bulk and panel is not variants[0]):

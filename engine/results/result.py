@@ -181,7 +181,7 @@ class Surface:
 
 @dataclass(frozen=True)
 class Panel:
-    """One view of a result. Panels that share a title are alternatives, told apart by `variant`.
+    """One view of a result. Panels that share a key are alternatives, told apart by `variant`.
 
     Users' pins and edits find it by `key` and `variant_key`, which must never change. The title is only ever shown.
     """
@@ -227,6 +227,14 @@ class Result:
     forecast: Forecast | None = None
     watched: tuple[str, ...] = ()  # keys of `series` that sum it up, where it has them
     version: str = ""  # of the program that made it
+
+    @property
+    def pages(self) -> dict[str, list[Panel]]:
+        """Group the panels by key. Each page holds the variants of one view, and the first page is the headline."""
+        pages: dict[str, list[Panel]] = {}
+        for panel in self.panels:
+            pages.setdefault(panel.key, []).append(panel)
+        return pages
 
     @property
     def from_another_version(self) -> bool:

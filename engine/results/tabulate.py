@@ -10,6 +10,7 @@ from engine.results.result import Chart, Column, HeatMap, Panel, Surface, Table
 from engine.series.periods import Calendar, Frequency
 
 Block = Mapping[str, object]  # of rows: for each column its values, or one value for all its rows
+Filled = Mapping[str, tuple[Column, object]]  # the same, with each column's description before its values
 
 
 def text(label: str) -> Column:
@@ -32,8 +33,20 @@ def horizon_column(frequency: Frequency) -> Column:
     return count("Horizon", f"{frequency.noun}s")
 
 
+def table(title: str, *blocks: Filled, note: str = "") -> Table:
+    """Build a table from blocks of rows, in which each column is named once, beside its label and its values.
+
+        table("Accuracy", {"horizon": (count("Horizon"), [1, 4]), "rmse": (Column("RMSE"), rmses)})
+
+    The first block's labels count.
+    """
+    columns = {name: column for name, (column, _) in blocks[0].items()}
+    return stack(title, columns, ({name: values for name, (_, values) in block.items()} for block in blocks), note)
+
+
 def stack(title: str, columns: Mapping[str, Column], blocks: Iterable[Block], note: str = "") -> Table:
-    parts: dict[str, list[np.ndarray]] = {name: [] for name in columns}
+    """Build a table from columns that are described apart: they are shared, or there may be no rows at all."""
+    pieces: dict[str, list[np.ndarray]] = {name: [] for name in columns}
     for block in blocks:
         arrays = {
             name: np.asarray(block[name], dtype=object if columns[name].style == "text" else None) for name in columns
@@ -42,8 +55,8 @@ def stack(title: str, columns: Mapping[str, Column], blocks: Iterable[Block], no
         if not length:
             continue
         for name, array in arrays.items():
-            parts[name].append(array if array.ndim else np.full(length, array))
-    joined: dict[str, object] = {name: np.concatenate(arrays) if arrays else [] for name, arrays in parts.items()}
+            pieces[name].append(array if array.ndim else np.full(length, array))
+    joined: dict[str, object] = {name: np.concatenate(arrays) if arrays else [] for name, arrays in pieces.items()}
     return Table(title, pd.DataFrame(joined, copy=False), dict(columns), note)
 
 

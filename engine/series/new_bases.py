@@ -180,7 +180,7 @@ def _expected_growth(values: Floats, last: int, at: int, per_year: int, one_offs
 
     The moves into the values `one_offs` teach it nothing.
     """
-    from engine.numerics.outliers import find_extremes  # late: numba is slow to load
+    from engine.numerics.outliers import find_outliers  # late: numba is slow to load
 
     moves = np.diff(np.log(np.where(values > 0, values, np.nan)))
     past = moves[:last][np.cumsum(~np.isnan(moves[:last])) > 0]
@@ -190,7 +190,7 @@ def _expected_growth(values: Floats, last: int, at: int, per_year: int, one_offs
     past, leads_to = np.where(np.isnan(past), np.nanmedian(past), past), np.arange(last - len(past), at) + 1
     ahead = leads_to > last
     unknown = ahead | (np.isin(leads_to, one_offs) & (leads_to > leads_to[0] + per_year))
-    return float(find_extremes(np.append(past, np.zeros(at - last)), per_year, unknown).expected[ahead].sum())
+    return float(find_outliers(np.append(past, np.zeros(at - last)), per_year, unknown).expected[ahead].sum())
 
 
 def remarks_on(bases: Iterable[NewBase]) -> tuple[list[str], list[str]]:

@@ -163,7 +163,7 @@ class ScenarioReport:
         for name in [*self.outcomes, BASELINE]:
             rows = self._rows[key, name, self._focus][-self._structure.horizon :]
             charts = [self._fan(key, name, self._focus), *([self._difference(name)] if name != BASELINE else [])]
-            panel = tabulate.panel(tables, key, *charts, title=SCENARIOS, id="scenarios", rows=rows, variant=name)
+            panel = tabulate.panel(tables, key, *charts, title="Scenarios", id=SCENARIOS, rows=rows, variant=name)
             cautions = [Message("Caution: ", one) for one in self._warnings_of(name)] if name != BASELINE else []
             panels.append(replace(panel, caption=Message(" ").join([panel.caption, *cautions])))
         for id, title, view in [

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, Self
 
 from engine.errors import InputError
 from engine.framework.offers import Offer, Topic
-from engine.framework.unusual import UnusualSettings
+from engine.framework.outliers import OutlierSettings
 from engine.messages import Key
 from engine.names import plain
 from engine.numbers_as_text import read_number
@@ -20,7 +20,7 @@ from engine.series.typed_levels import Rescaler
 from engine.settings import Cells, Settings, setting
 from engine.typed import typed_number
 
-SCENARIOS, SHOCKS = "Scenarios", "Shocks"  # the panels that their grids stand beside
+SCENARIOS, SHOCKS = "scenarios", "shocks"  # the keys of the panels that their grids stand beside
 BASELINE = "baseline"
 LEVELS = "scenario_levels"  # the table in the units of the paths
 EXCHANGE_RATE = "exchange rate"  # the pattern that depends on how its variable is quoted
@@ -164,7 +164,7 @@ def means(meaning: Meaning, name: str) -> bool:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StructuralSettings(UnusualSettings):
+class StructuralSettings(OutlierSettings):
     variables: tuple[str, ...] = setting(
         (),
         "Variables, slowest first",

@@ -66,7 +66,7 @@ def responses(structure: Structure, by_date: Mapping[str, Identified], key: str)
         ]
         variant = ", ".join(filter(None, [str(blocks[first]["shock"]), str(blocks[first]["date"])]))
         whole = range(rows[0].start, rows[-1].stop)
-        panels.append(tabulate.panel(tables, key, *charts, title=SHOCKS, id="shocks", rows=whole, variant=variant))
+        panels.append(tabulate.panel(tables, key, *charts, title="Shocks", id=SHOCKS, rows=whole, variant=variant))
     return Section(tables, panels)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.framework.unusual import UnusualSettings
+from engine.framework.outliers import OutlierSettings
 from engine.messages import Key, Message
 from engine.numerics.arrays import Flags, Floats
 from engine.phrases import list_names
@@ -24,7 +24,7 @@ UNUSUAL_START = Message(
 
 
 def extra_deviations(
-    estimate: Systems, sample: Sample, values: Floats, settings: UnusualSettings, horizon: int
+    estimate: Systems, sample: Sample, values: Floats, settings: OutlierSettings, horizon: int
 ) -> Floats:
     """Return the standard deviation (step, variable) of an error on top of each usual one. It is 0 in calm times.
 

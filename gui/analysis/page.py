@@ -23,7 +23,7 @@ from gui.analysis.rate_question import RateQuestion
 from gui.analysis.scenarios import ScenarioPane
 from gui.analysis.shocks import ShockPane
 from gui.forms.form import SettingsForm
-from gui.results.view import ResultView, panel_titles
+from gui.results.view import ResultView
 from gui.widgets.controls import Choice, Label, button
 from gui.widgets.layout import Slot, column, holding, row, scrolling
 from gui.widgets.text import menu_text
@@ -147,7 +147,7 @@ class AnalysisPage(QSplitter):
     def pane(self) -> Pane | None:
         """The grid that stands beside the panel in view."""
         result = self._result
-        return self.panes.get(self._panel) if result and self._panel in panel_titles(result) else None
+        return self.panes.get(self._panel) if result and self._panel in result.pages else None
 
     def _follow_grid(self) -> None:
         if not self.pane or self._document.project.is_current(self.name):

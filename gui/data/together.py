@@ -104,7 +104,7 @@ class TogetherDialog(QDialog):
     def _draw(self, result: Result) -> None:
         self.fault.say("")
         self.view.show()
-        self.view.show_panel(result, None)
+        self.view.show_panel(result, "")
 
     def _refuse(self, error: InputError) -> None:
         self.fault.say(in_words(error.message))

@@ -26,7 +26,7 @@ from gui.widgets.controls import Label, configured
 from gui.widgets.layout import column, holding, row, scroll_to
 from gui.widgets.text import tooltip
 
-_LAST_GROUPS = ("Sample", "More")
+_LAST_GROUPS = ("Inflation target", "Sample", "More")
 
 
 def _editor_for(option: Option, suggested: bool) -> type[Editor]:

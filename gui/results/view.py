@@ -24,10 +24,6 @@ _ROWS_BESIDE_CHART = 4  # A headline table this short is shown under its chart.
 _EDITING = "Title, dates and axis. Drag across a chart to zoom, and double-click it to see all dates."
 
 
-def panel_titles(result: Result) -> list[str]:
-    return list(dict.fromkeys(panel.title for panel in result.panels))
-
-
 def _flat_charts(panel: Panel) -> list[Chart | HeatMap]:
     """A surface is for the report: on screen the explorer draws its own."""
     return [chart for chart in panel.charts if not isinstance(chart, Surface)]
@@ -76,13 +72,12 @@ class ResultView(QWidget):
         for signal in (self.variant.activated, self.page.activated, self.mode.currentChanged):
             signal.connect(self.redraw)
 
-    def show_panel(self, result: Result, title: str | None, stale: bool = False, analysis: str = "") -> None:
+    def show_panel(self, result: Result, key: str, stale: bool = False, analysis: str = "") -> None:
         self._analysis = analysis
         self._veil.setStyleSheet(f"background: #88{theme.current().window[1:]}")
         self._veil.setVisible(stale)
         self._veil.raise_()
-        title = title if title in panel_titles(result) else result.panels[0].title
-        panels = [panel for panel in result.panels if panel.title == title]
+        panels = result.pages.get(key) or result.pages[result.panels[0].key]
         if result is self._result and panels[0] is self._panels[0]:
             if self._look() != self._drawn_as:
                 self.redraw()
@@ -110,7 +105,7 @@ class ResultView(QWidget):
             return
         panel = self._panel
         table = result.tables[panel.table].for_people()
-        headline = panel.title == result.panels[0].title
+        headline = panel.key == result.panels[0].key
         has_chart = bool(_flat_charts(panel) or panel.responses)
         as_chart = has_chart and self.mode.currentIndex() == 0
         short = len(panel.rows or table.frame) <= _ROWS_BESIDE_CHART

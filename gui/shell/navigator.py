@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from engine.project.project import CHANGES, OWN_RECORD, Project
 from engine.results.result import Result
-from gui.results.view import panel_titles
 from gui.widgets import theme
 from gui.widgets.controls import configured
 from gui.widgets.icons import icon
@@ -19,7 +18,7 @@ from gui.widgets.text import tooltip
 class Place(NamedTuple):
     kind: Literal["data", "analysis", "review", "briefing", "rounds"]
     name: str = ""
-    panel: str = ""
+    panel: str = ""  # its key
 
 
 def _entries(project: Project, of_a_round: Result | None) -> Iterator[tuple[Place, str, Result | None]]:
@@ -64,7 +63,7 @@ class Navigator(QTreeWidget):
         for place, label, result in _entries(project, of_a_round):
             listed.append((place, label))
             if result and place == folded:
-                listed += [(place._replace(panel=title), title) for title in panel_titles(result)[1:]]
+                listed += [(place._replace(panel=key), page[0].title) for key, page in result.pages.items()][1:]
         places = [place for place, _ in listed]
         self.place = next(place for place in (self.place, folded, Place("data")) if place in places)
         self.blockSignals(True)

@@ -9,7 +9,7 @@ from engine.structural import turmoil
 from tests.helpers import run, shared_data
 
 MONTHS_BEFORE, MONTHS_AFTER, MOST_FOR_AN_ECONOMY = 60, 6, 2
-EXTREME = 5  # standard deviations from the mean of the five years that ended half a year before
+OUTLIER_SIZE = 5  # standard deviations from the mean of the five years that ended half a year before
 
 
 def origins():
@@ -19,7 +19,7 @@ def origins():
     for code in prices:
         frame = (100 * np.log(prices[[code]].join(oil)).diff()).set_axis(["inflation", "oil"], axis=1)
         before = frame.inflation.shift(6).rolling(MONTHS_BEFORE)
-        flags = ((frame.inflation - before.mean()).abs() > EXTREME * before.std()).to_numpy()
+        flags = ((frame.inflation - before.mean()).abs() > OUTLIER_SIZE * before.std()).to_numpy()
         gaps, single, several = frame.isna().any(axis=1).to_numpy(), [], []
         for at in np.flatnonzero(flags[:-MONTHS_AFTER]):
             first = np.flatnonzero(gaps[: at + MONTHS_AFTER + 1])[-1] + 1

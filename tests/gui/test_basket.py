@@ -14,14 +14,14 @@ def test_groups_judgement_weights_and_a_formula_are_typed(user, window):
     def result():
         return window.document.project.outcomes[NAME].result
 
-    window.go_to(Place("analysis", NAME, "Groups"))
+    window.go_to(Place("analysis", NAME, "components"))
     user.paste(page.pane.grid, (7, 0), "Housing")
     assert "Housing" in table(result(), "groups")
-    window.go_to(Place("analysis", NAME, "Judgement"))
+    window.go_to(Place("analysis", NAME, "judgement"))
     user.paste(page.pane.editor.grid, (0, 1), "rents\t2\nRentz\t1")
     assert table(result(), "judgement").component.tolist() == ["Rents", "Electricity and gas"]
     assert "Did you mean 'Rents'" in page.pane.editor.notice.text()
-    window.go_to(Place("analysis", NAME, "Summary"))
+    window.go_to(Place("analysis", NAME, "summary"))
     weights = page.form.fields["weights"].editor
     weights.choice.choose(())
     weights.choice.activated.emit(0)

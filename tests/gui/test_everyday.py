@@ -92,7 +92,7 @@ def test_the_house_style_holds_for_this_project_and_for_new_ones(user, bank, tmp
 
 
 def test_next_round_s_briefing_is_one_click_and_flags_an_edited_text(user, bank, tmp_path):
-    go(user, bank, "analysis", NAME, "Accuracy")
+    go(user, bank, "analysis", NAME, "accuracy")
     user.click(bank.analysis_page.view.pin_button)
     go(user, bank, "briefing")
     page = bank.briefing_page

@@ -38,7 +38,7 @@ class Desk:
 
     def select(self, period, column):
         """Without a period, the spare last row."""
-        self.go_to("analysis", NAME, "Judgement")
+        self.go_to("analysis", NAME, "judgement")
         periods = [texts[0] for texts in self.editor.grid.texts()]
         self.editor.grid.setCurrentCell(periods.index(period), COLUMNS.index(column))
 
@@ -182,7 +182,7 @@ def test_bad_entries_are_marked_kept_saved_and_undone_while_good_ones_count(desk
     user.command("save", tmp_path / "a.macrodrift")
     user.command("open", tmp_path / "a.macrodrift")
     assert "cannot be used" in window.analysis_page.stale.text()
-    desk.go_to("analysis", NAME, "Judgement")
+    desk.go_to("analysis", NAME, "judgement")
     assert desk.marked() == bad and ["2010Q2", "lots"] in [texts[:2] for texts in desk.editor.grid.texts()]
 
 

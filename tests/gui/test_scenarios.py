@@ -22,7 +22,7 @@ def levels(window, scenario, variable):
 
 
 def test_a_new_scenario_is_pasted_filled_marked_and_undone(user, window, page):
-    window.go_to(Place("analysis", NAME, "Scenarios"))
+    window.go_to(Place("analysis", NAME, "scenarios"))
     user.click(page.pane.add)
     user.paste(page.pane.grid, (0, 1), "218\t0,5%\n\t1\n")
     assert_allclose(levels(window, "Scenario", "Interest rate").forecast[:2], [0.5, 1])
@@ -44,7 +44,7 @@ def test_a_new_scenario_is_pasted_filled_marked_and_undone(user, window, page):
 
 
 def test_above_the_baseline_is_in_points_for_a_rate_and_in_percent_for_a_level(user, window, page):
-    window.go_to(Place("analysis", NAME, "Scenarios"))
+    window.go_to(Place("analysis", NAME, "scenarios"))
     pane = page.pane
     user.click(pane.add)
     pane.grid.selectColumn(2)
@@ -64,7 +64,7 @@ def test_above_the_baseline_is_in_points_for_a_rate_and_in_percent_for_a_level(u
         assert_allclose(levels(window, "Scenario", "Interest rate").difference, points)
 
 
-@pytest.mark.parametrize("panel", ["Scenarios", "Shocks"])
+@pytest.mark.parametrize("panel", ["scenarios", "shocks"])
 def test_one_click_says_which_way_the_exchange_rate_is_quoted(user, window, panel):
     def effect():
         rows = table(window.document.project.outcomes["v"].result, "scenario_year_on_year")
@@ -82,7 +82,7 @@ def test_one_click_says_which_way_the_exchange_rate_is_quoted(user, window, pane
 def test_a_ready_made_currency_shock_shows_its_signs_and_follows_the_quotation_until_they_are_edited(user, window):
     window.files.open_example(CASES / "neer.toml", run=True)
     user.wait()
-    window.go_to(Place("analysis", "v", "Shocks"))
+    window.go_to(Place("analysis", "v", "shocks"))
     pane = window.analysis_page.pane
     user.paste(pane.grid, (0, 4), "2")
     assert pane.grid.texts()[0] == ["exchange rate", "+", "0", "+", "2"]
@@ -94,7 +94,7 @@ def test_a_ready_made_currency_shock_shows_its_signs_and_follows_the_quotation_u
 
 
 def test_shocks_are_edited_in_their_grid(user, window, page):
-    window.go_to(Place("analysis", NAME, "Shocks"))
+    window.go_to(Place("analysis", NAME, "shocks"))
     assert page.pane.grid.texts()[1] == ["supply", "-", "+", "", "1"]
     user.paste(page.pane.grid, (1, 3), "0")
     rows = table(window.document.project.outcomes[NAME].result, "responses")

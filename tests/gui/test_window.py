@@ -18,7 +18,6 @@ from engine.study.analysis_file import load_study
 from gui import app
 from gui.charts.surface import SurfaceView
 from gui.results.explorer import Explorer
-from gui.results.view import panel_titles
 from gui.shell import help_window
 from gui.shell.navigator import Place
 from gui.work.worker import THREAD_NAME
@@ -74,7 +73,7 @@ def test_own_workbook_through_dma_gives_what_the_command_line_gives(user, window
         ["cpi", "m1"], "log_diff_annualised"
     )
     user.click(window.analysis_page.follow_up)
-    assert window.navigator.place.panel == "Accuracy" and window.analysis_page.view.table_view.model().rowCount() == 21
+    assert window.navigator.place.panel == "accuracy" and window.analysis_page.view.table_view.model().rowCount() == 21
 
     user.command("export", tmp_path / "report.xlsx")
     user.command("save_analysis", tmp_path / "a.toml")
@@ -129,13 +128,13 @@ def test_every_panel_draws_and_fits_a_small_screen(user, window, example):
     user.wait()
     view = window.analysis_page.view
     for name, outcome in window.document.project.outcomes.items():
-        for title in panel_titles(outcome.result):
+        for key, (panel, *_) in outcome.result.pages.items():
             for mode in (1, 0):
                 view.mode.setCurrentIndex(mode)
-                window.go_to(Place("analysis", name, "" if title == outcome.result.panels[0].title else title))
+                window.go_to(Place("analysis", name, "" if panel is outcome.result.panels[0] else key))
                 user.qtbot.wait(5)
-                assert view.heading.text() in (title, outcome.result.title) and not window.grab().isNull()
-                assert (window.width(), window.height()) == (1366, 728), title
+                assert view.heading.text() in (panel.title, outcome.result.title) and not window.grab().isNull()
+                assert (window.width(), window.height()) == (1366, 728), key
 
 
 @pytest.fixture
@@ -341,7 +340,7 @@ def test_one_click_adjusts_for_seasons_and_a_gap_becomes_a_series(user, window):
 def test_var_order_slider_and_surface(user, window):
     window.files.open_example(resources.FOLDER / "examples/us_var.toml", run=True)
     user.wait()
-    window.go_to(Place("analysis", "Shocks to inflation", "Explore responses"))
+    window.go_to(Place("analysis", "Shocks to inflation", "explorer"))
     explorer = window.analysis_page.view.findChild(Explorer)
     explorer.date.setValue(10)
     user.wait()
@@ -375,7 +374,7 @@ def test_help_opens_at_the_page_of_the_method(user, window):
 def test_a_heat_map_names_its_rows(user, window):
     window.files.open_example(resources.FOLDER / "examples/us_inflation.toml", run=True)
     user.wait()
-    window.go_to(Place("analysis", "Drivers of inflation", "Inclusion heat map"))
+    window.go_to(Place("analysis", "Drivers of inflation", "inclusion"))
     axis = window.analysis_page.view.chart_grid.frames[0].body.getAxis("left")
     spacing, places = axis.tickValues(*axis.range, 400)[0]
     assert sorted(axis.tickStrings(places, 1, spacing)) == sorted(result(window).settings.predictors)

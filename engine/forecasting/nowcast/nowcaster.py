@@ -36,7 +36,7 @@ class Nowcaster:
         effects = self._through_months(months, self._by_month, monthly, leads)
         if slower := [one for one in others if one not in monthly]:
             so_far = base.forecasts[:, :leads] + sum(effect.adds for effect in effects.values())
-            rest = Baseline(base.span, base.per_year, base.values, base.unusual, so_far, base.rate)
+            rest = Baseline(base.span, base.per_year, base.values, base.outliers, so_far, base.rate)
             effects |= Effects(rest).of(slower, leads)
         return {one.name: effects[one.name] for one in indicators}
 

@@ -9,7 +9,7 @@ from engine.forecasting.components import forecast_components
 from engine.forecasting.nowcast.indicators import Indicator
 from engine.forecasting.nowcast.terms import Baseline
 from engine.numerics.arrays import Flags, Floats, Integers, runs_of
-from engine.numerics.outliers import find_extremes_in_target
+from engine.numerics.outliers import find_outliers_in_target
 from engine.progress import Progress
 from engine.series.growth import Rate
 
@@ -105,7 +105,7 @@ def own_months_in(
         return None
     values, span = _less_steps(values, span, adding, target, stepped)[1:], span[1:]
     named = np.isin(np.array(span) // subperiods, np.array(target.span)[excluded])
-    outliers = find_extremes_in_target(values, per_year, named, finds_outliers)
+    outliers = find_outliers_in_target(values, per_year, named, finds_outliers)
     months = forecast_components(
         outliers.expected, np.zeros((len(span), 0)), per_year, _YEARS_AHEAD * per_year, progress
     )

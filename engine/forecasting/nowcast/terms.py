@@ -31,15 +31,15 @@ class Baseline:
     """Holds a target, and the forecasts (origin, lead from 1) that were made of it without indicators."""
 
     def __init__(
-        self, span: range, per_year: int, values: Floats, unusual: Flags, forecasts: Floats, rate: Rate | None
+        self, span: range, per_year: int, values: Floats, outliers: Flags, forecasts: Floats, rate: Rate | None
     ) -> None:
         self.span = span
         self.per_year = per_year
         self.values = values
-        self.unusual = unusual
+        self.outliers = outliers
         self.forecasts = forecasts
         self.rate = rate
-        self.outcomes = led(np.where(unusual, np.nan, values), 1)
+        self.outcomes = led(np.where(outliers, np.nan, values), 1)
         self.errors = self.outcomes - forecasts[:, 0]
         # A turbulent past would otherwise decide the coefficients for decades.
         variance = moving_mean(self.errors**2, _VARIANCE_YEARS * per_year)
@@ -121,7 +121,7 @@ class Terms:
         ordinals = (origins + np.arange(leads + 2)[:, None]) * subperiods - 1 - np.arange(len(weights))
         last = (origins + 1) * subperiods + self._reach - 1
         news = self._way.surprises(ordinals, last, day) @ weights
-        news[:, 1] = np.where(self._baseline.unusual, 0, news[:, 1])  # The model has not seen those periods.
+        news[:, 1] = np.where(self._baseline.outliers, 0, news[:, 1])  # The model has not seen those periods.
         return _Known(news, (self._way.expected(ordinals[:, 2:3], last) @ weights)[:, 0])
 
     def _trend(self, history: Floats, leads: int) -> Floats:

@@ -7,7 +7,7 @@ from engine.forecasting.fit import WARM_UP
 from engine.forecasting.percentages import in_ordinary_percent
 from engine.forecasting.steps_report import note_on_steps
 from engine.framework.method import Inputs, with_new_bases
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.messages import Key, Objection
 from engine.methods.basket import remarks
 from engine.methods.basket.basket import Basket, put_together
@@ -46,7 +46,7 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
     if settings.forecast and not obstacles:
         retired = retired_entries(basket, settings)
         estimate = inputs.estimated(retired, lambda: forecast_bottom_up(basket, settings, inputs.series, progress))
-        unusual = estimate.fit.learnable.unusual
+        outliers = estimate.fit.learnable.outliers
         outlook = with_judgement(estimate.fit, settings)
         forecast = outlook.forecast
         contributions = contributions_section(contributions_of(basket, forecast), groups, estimate.expected)
@@ -63,10 +63,10 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
             *contributions.panels,
             *core.panels,
         ]
-        unusual = UnusualPeriods(common_sample([basket.total]), settings, {})
+        outliers = OutlierPeriods(common_sample([basket.total]), settings, {})
     treatment = _LEARNS_NOTHING if forecast else "Only a forecast would set them aside, and there is none."
-    sections.append(Section(unusual_tables := unusual.tables()))
-    panels += [tabulate.panel(unusual_tables, name) for name in unusual_tables]
+    sections.append(Section(outlier_tables := outliers.tables()))
+    panels += [tabulate.panel(outlier_tables, name) for name in outlier_tables]
     result = Result(
         title=f"Basket: {basket.headline.name}" if basket.headline else "Price basket",
         settings=settings,
@@ -74,7 +74,7 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
         panels=tuple(panels),
         findings=tuple(finding for section in sections for finding in section.findings),
         warnings=(*warnings, *obstacles),
-        notes=(*notes, *unusual.notes(treatment)),
+        notes=(*notes, *outliers.notes(treatment)),
         series=core_series(basket, measures),
         forecast=forecast,
     )

@@ -8,7 +8,7 @@ import numpy as np
 from engine.errors import InputError, located
 from engine.forecasting.entries import Entry
 from engine.forecasting.fit import Fit, Points, fit_forecast, judged_steps, leads_for, point_forecasts
-from engine.forecasting.inputs import Given, given_for, without_unusual_periods
+from engine.forecasting.inputs import Given, given_for, without_outlier_periods
 from engine.forecasting.judgement import with_entries
 from engine.forecasting.outlook import Outlook, make_outlook
 from engine.forecasting.settings import ResolvedForecast
@@ -20,7 +20,7 @@ from engine.methods.basket.basket import Basket
 from engine.methods.basket.entries import faults_by_component
 from engine.methods.basket.settings import BasketSettings, ComponentInputs
 from engine.numerics.arrays import Floats
-from engine.numerics.outliers import EXTREME
+from engine.numerics.outliers import OUTLIER_SIZE
 from engine.progress import Progress
 from engine.results.forecast import Breakdown, Forecast
 from engine.series.alignment import common_sample
@@ -65,7 +65,7 @@ def forecast_bottom_up(
         return direct, *components.added_up(direct, steps.sizes - in_components.sizes, progress)
 
     def learnt_from(steps: Steps) -> Floats:
-        return without_unusual_periods(sample, given, resolved, steps).target
+        return without_outlier_periods(sample, given, resolved, steps).target
 
     def one_step(steps: Steps) -> Floats:
         return both_ways(steps, basket.frequency.per_year, progress.part(0, 1000))[1][:, 0]
@@ -140,7 +140,7 @@ class _Components:
         left_out = max(basket.components[place].span.stop - sample.span.stop, 0)
         longer = replace(target, values=np.append(values, np.zeros(left_out)))  # Indicators keep their lead.
         given = given_for(sample, {**self._data, name: longer}, resolved, left_out)
-        given = replace(given, extreme_beyond=EXTREME)  # Large moves are common in a component, and often last.
+        given = replace(given, outlier_beyond=OUTLIER_SIZE)  # Large moves are common in a component, and often last.
         level = basket.components[place].at(sample.span[-1]) if basket.kind == "index" else None
         past = Forecast(target, rate=self._rate, last_index=level)
         entries = outside_links(

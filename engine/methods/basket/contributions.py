@@ -97,7 +97,7 @@ def contributions_section(found: Contributions, groups: Groups, expected: Floats
             )
             for (key, words), one in charts.items()
         ),
-        tabulate.panel(tables, "components", *list(charts.values())[:1], title=GROUPS),
+        tabulate.panel(tables, GROUPS, *list(charts.values())[:1], title="Groups"),
         *([tabulate.panel(tables, "heat_map", _heat_map(tables["heat_map"], per_year))] if has_a_year else []),
         tabulate.panel(tables, "contributions"),
     ]

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.evaluation.comparison import PastForecasts
 from engine.methods.basket import arithmetic
 from engine.methods.basket.basket import Basket
 from engine.methods.basket.groups import Groups
 from engine.methods.basket.settings import BasketSettings
 from engine.names import unique_names
 from engine.numerics.arrays import Floats
-from engine.numerics.scores import diebold_mariano
 from engine.numerics.seasons import YEARS_TO_LEARN, seasonal_factors
 from engine.progress import Progress
 from engine.series.growth import percent
@@ -32,6 +32,7 @@ class Measure:
 
     key: str
     label: str
+    way: str  # how a sentence names it, as in "by the trimmed mean"
     changes: Floats
     year_on_year: Floats
     three_months: Floats  # annualised; NaN throughout for annual data, or too few years to adjust
@@ -51,6 +52,7 @@ class Rank:
     """Scores this year's measure as a forecast of next year's headline, against this year's headline."""
 
     label: str
+    way: str
     rmse: float
     rmse_ratio: float
     mean_error: float
@@ -77,7 +79,8 @@ def measures_of(basket: Basket, settings: BasketSettings, left_out: Groups, prog
     for index, (key, (label, values)) in enumerate(found.items()):
         yearly = arithmetic.over_periods(values, per_year)
         recent = _three_months(basket, values, settings.seasonal_adjustment, progress.part(index, len(found)))
-        measures.append(Measure(key, label, values, yearly, recent, yearly))
+        way = ("" if key in keys else "by the ") + label[0].lower() + label[1:]
+        measures.append(Measure(key, label, way, values, yearly, recent, yearly))
     return measures + _of_adjusted_components(basket, settings.trim)
 
 
@@ -90,8 +93,8 @@ def _of_adjusted_components(basket: Basket, trim: float) -> list[Measure]:
     per_year = basket.frequency.per_year
     changes = less_seasons(basket)
     found = {
-        "trimmed_mean": ("Trimmed mean, adjusted", arithmetic.trimmed_mean(changes, basket.shares, trim)),
-        "weighted_median": ("Weighted median, adjusted", arithmetic.weighted_median(changes, basket.shares)),
+        "trimmed_mean": ("Trimmed mean", arithmetic.trimmed_mean(changes, basket.shares, trim)),
+        "weighted_median": ("Weighted median", arithmetic.weighted_median(changes, basket.shares)),
     }
     too_early = np.arange(len(changes)) < (YEARS_TO_LEARN * per_year - 1 if per_year > 1 else 0)
     measures = []
@@ -99,7 +102,8 @@ def _of_adjusted_components(basket: Basket, trim: float) -> list[Measure]:
         known = np.where(too_early, np.nan, values)
         yearly, in_real_time = (arithmetic.over_periods(one, per_year) for one in (known, values))
         recent = _three_months(basket, known, "none", Progress())
-        measures.append(Measure(key + ADJUSTED, label, known, yearly, recent, in_real_time))
+        way = f"by the seasonally adjusted {label.lower()}"
+        measures.append(Measure(key + ADJUSTED, f"{label}, adjusted", way, known, yearly, recent, in_real_time))
     return measures
 
 
@@ -172,13 +176,10 @@ def ranking(basket: Basket, measures: Sequence[Measure]) -> list[Rank]:
     of_headline = outcomes - headline[origins]
     if len(outcomes) < _FEWEST_YEARS_SCORED * per_year or np.abs(of_headline).max() < 1e-9:
         return []
-    ranks = [Rank("The headline itself", _rms(of_headline), 1.0, of_headline.mean(), np.nan)]
+    itself = PastForecasts(per_year, outcomes, headline[origins])
+    ranks = [Rank("The headline itself", "itself", itself.rmse, 1.0, of_headline.mean(), np.nan)]
     for measure in (one for one in measures[1:] if is_distinct(one, basket)):
-        errors = outcomes - measure.in_real_time[origins]
-        p_value = diebold_mariano(errors**2 - of_headline**2, per_year)
-        ranks.append(Rank(measure.label, _rms(errors), _rms(errors) / _rms(of_headline), errors.mean(), p_value))
+        past = PastForecasts(per_year, outcomes, measure.in_real_time[origins])
+        gain = past.gain_over(itself.forecasts)
+        ranks.append(Rank(measure.label, measure.way, past.rmse, gain.rmse_ratio, past.errors.mean(), gain.p_value))
     return sorted(ranks, key=lambda rank: rank.rmse)
-
-
-def _rms(errors: Floats) -> float:
-    return float(np.sqrt(np.mean(errors**2)))

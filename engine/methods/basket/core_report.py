@@ -111,20 +111,12 @@ def _findings(basket: Basket, measures: Sequence[Measure], is_seasonal: bool, ra
     shown += [one for one in by_ranking if one.is_adjusted == is_seasonal]
     if not shown:
         return []
-    each = list_some(f"{one.year_on_year[-1]:z.2f}% {_way(one.label)}" for one in shown)
+    each = list_some(f"{one.year_on_year[-1]:z.2f}% {one.way}" for one in shown)
     sentences = [f"Core inflation was {each}."]
     if by_ranking and is_seasonal:
         plain = list_some(f"{one.year_on_year[-1]:z.2f}%" for one in by_ranking if not one.is_adjusted)
         sentences.append(f"The components have strong seasons; with those left in, the same measures give {plain}.")
     return [" ".join([*sentences, *_verdict(ranks)])]
-
-
-def _way(label: str) -> str:
-    lower = label[0].lower() + label[1:]
-    if label.startswith("Without"):
-        return lower
-    name, comma, _ = lower.partition(", ")
-    return f"by the seasonally adjusted {name}" if comma else f"by the {name}"
 
 
 def _verdict(ranks: Sequence[Rank]) -> list[str]:
@@ -135,7 +127,7 @@ def _verdict(ranks: Sequence[Rank]) -> list[str]:
     if best.rmse_ratio >= 1 or not best.p_value * (len(ranks) - 1) <= SIGNIFICANT:
         return ["No measure has clearly foretold next year's headline better than the headline itself."]
     return [
-        f"Inflation {_way(best.label)} has foretold next year's headline best, with errors {1 - best.rmse_ratio:.0%} "
+        f"Inflation {best.way} has foretold next year's headline best, with errors {1 - best.rmse_ratio:.0%} "
         "smaller than the headline's own."
     ]
 

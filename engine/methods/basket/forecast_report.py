@@ -11,7 +11,6 @@ from engine.forecasting.outlook import Outlook
 from engine.forecasting.outlook_tables import outlook_tables
 from engine.forecasting.panels import outlook_panels, record_panels
 from engine.forecasting.tables import record_tables
-from engine.forecasting.track_record import Judge
 from engine.methods.basket.bottom_up import BottomUp
 from engine.methods.basket.entries import ComponentEntry
 from engine.methods.basket.settings import BasketSettings
@@ -78,21 +77,17 @@ def _direct(estimate: BottomUp, horizon: int) -> np.ndarray:
     return at_horizon(estimate.direct, horizon, estimate.fit.settings.target_kind)
 
 
-def _judge(estimate: BottomUp, horizon: int) -> Judge:
-    return Judge(estimate.fit.backtests[horizon], horizon, estimate.fit.track_record.random_walk)
-
-
 def _comparison(estimate: BottomUp) -> Table:
     fit, rows = estimate.fit, []
     for horizon, backtest in fit.backtests.items():
-        judge, direct, own = _judge(estimate, horizon), _direct(estimate, horizon), backtest.forecasts.mean
+        direct, own = _direct(estimate, horizon), backtest.forecasts.mean
         rivals = {"bottom_up": own, "direct": direct, "average": (own + direct) / 2}
         rows.append(
             {
                 "horizon": horizon,
                 "scored": fit.sample.frequency.describe(fit.sample.span[backtest.first + horizon :]),
-                **{f"rmse_{name}": np.sqrt(np.mean(judge.errors(one) ** 2)) for name, one in rivals.items()},
-                **judge.gain_over(direct)._asdict(),
+                **{f"rmse_{name}": backtest.past(one).rmse for name, one in rivals.items()},
+                **backtest.gain_over(direct)._asdict(),
             }
         )
     columns = {
@@ -125,5 +120,5 @@ def _paths(estimate: BottomUp) -> Table:
 
 def _against_direct(estimate: BottomUp) -> str:
     horizon = findings.headline_horizon(estimate.fit)
-    size, certainty = _judge(estimate, horizon).gain_over(_direct(estimate, horizon)).in_words()
+    size, certainty = estimate.fit.backtests[horizon].gain_over(_direct(estimate, horizon)).in_words()
     return f"Its errors were {size} those of forecasting the total directly{certainty}."

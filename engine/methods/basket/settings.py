@@ -7,10 +7,9 @@ from typing import Self
 from engine.errors import InputError
 from engine.forecasting.entries import figures_by_column
 from engine.forecasting.offers import HEADINGS, forecast_offers
-from engine.forecasting.settings import JUDGEMENT, ForecastSettings
+from engine.forecasting.settings import FanSettings, ForecastSettings
 from engine.framework.method import Holdings, Method, PeriodGrid
 from engine.framework.offers import Offer, Topic
-from engine.framework.unusual import UnusualSettings
 from engine.messages import Key
 from engine.methods.basket.entries import ComponentEntry, faults_by_component
 from engine.names import name_key, sole_former_names
@@ -21,7 +20,7 @@ from engine.series.series import Series
 from engine.series.typed_levels import Rescaler
 from engine.settings import Role, Settings, TableOrNumbers, Value, borrowed, setting
 
-GROUPS = "Groups"  # the panel that the grid of components stands beside
+GROUPS = "components"  # the key of the panel that the grid of components stands beside
 LINKS = {
     "fixed": "Fixed base",
     "december": "Chained at each year's end",
@@ -50,7 +49,7 @@ class ComponentInputs(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class BasketSettings(UnusualSettings):
+class BasketSettings(FanSettings):
     headline: str | None = setting(
         None,
         "Official headline",
@@ -103,14 +102,7 @@ class BasketSettings(UnusualSettings):
     )
     forecast: bool = setting(True, "Forecast each component", "And add them up.", group=_FORECAST)
     horizons: tuple[int, ...] | None = borrowed(ForecastSettings, "horizons", group=_FORECAST)
-    band_low: float | None = borrowed(ForecastSettings, "band_low")
-    band_high: float | None = borrowed(ForecastSettings, "band_high")
     judgement: tuple[ComponentEntry, ...] = borrowed(ForecastSettings, "judgement")
-    fan_width: float = borrowed(ForecastSettings, "fan_width")
-    chance_above: float = borrowed(ForecastSettings, "chance_above")
-    anchor: float | None = borrowed(ForecastSettings, "anchor")
-    anchor_pull: float = borrowed(ForecastSettings, "anchor_pull")
-    fan_note: str = borrowed(ForecastSettings, "fan_note")
 
     @classmethod
     def from_keys(cls, keys: Mapping[str, Value], other_keys: tuple[str, ...] = ()) -> Self:
@@ -152,13 +144,12 @@ class BasketSettings(UnusualSettings):
             )
         elif role == "series" and new:
             settings = replace(self, without=tuple(new if name == old else name for name in self.without))
-        return UnusualSettings.with_renamed(settings, role, old, new)
+        return FanSettings.with_renamed(settings, role, old, new)
 
     def as_a_forecast(self, target: str, **keys: Value) -> ForecastSettings:
-        """For the total, or one component."""
-        shared = "outliers", "exclude", "horizons", "band_low", "band_high"
-        judged = "fan_width", "chance_above", "anchor", "anchor_pull", "fan_note"
-        return ForecastSettings(target=target, **{key: getattr(self, key) for key in shared + judged}, **keys)
+        """Make the settings with which the total, or one component, is forecast. The basket has cut the sample."""
+        shared = {option.attribute: getattr(self, option.attribute) for option in FanSettings.options()}
+        return replace(ForecastSettings(target=target, horizons=self.horizons, **shared, **keys), start=None, end=None)
 
 
 def _former_names(table: Mapping[str, Series]) -> dict[str, list[str]]:
@@ -222,7 +213,7 @@ BASKET = Method(
     BasketSettings,
     "engine.methods.basket.analysis",
     question="What is driving prices, and what is core inflation?",
-    grid=PeriodGrid("judgement", JUDGEMENT, faults_by_component, figures_by_column, subject="component"),
+    grid=PeriodGrid("judgement", "judgement", faults_by_component, figures_by_column, subject="component"),
     first_settings=_first_settings,
     takes_any_form=True,
     handles_seasons=True,

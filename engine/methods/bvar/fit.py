@@ -7,11 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.errors import InputError
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.methods.bvar.posterior import Model
 from engine.methods.bvar.settings import ResolvedBvar
 from engine.numerics.arrays import Flags, Floats
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_outliers
 from engine.progress import Progress
 from engine.series.sample import Sample
 from engine.series.series import Series
@@ -33,7 +33,7 @@ class BvarFit:
     is_tightness_chosen: bool
     log_marginal_likelihood: float
     largest_root: float
-    unusual: UnusualPeriods
+    outliers: OutlierPeriods
     structure: Structure
     history: History
     history_ranges: Floats | None  # (period, 5% and 95%, shock), for the last periods, less the mean
@@ -52,7 +52,7 @@ def fit_bvar(sample: Sample, series: Sequence[Series], settings: ResolvedBvar, p
     """Estimate the VAR, draw from its posterior, identify its shocks, and make its history and track record."""
     values = np.column_stack([sample.values[name] for name in settings.variables])
     restrictions = restrictions_of(settings.shock, settings.variables, settings.foreign, settings.exchange_rate_up)
-    unusual, scales = _unusual(sample, settings)
+    outliers, scales = _unusual(sample, settings)
     if np.isfinite(scales).sum() < fewest_rows(settings):
         raise InputError("Too few periods are left once those set aside, and those that lag them, are left out.")
     progress.update(0, "Estimating")
@@ -87,7 +87,7 @@ def fit_bvar(sample: Sample, series: Sequence[Series], settings: ResolvedBvar, p
         is_tightness_chosen=settings.tightness is None,
         log_marginal_likelihood=model.log_marginal_likelihood(tightness),
         largest_root=_largest_root(central),
-        unusual=unusual,
+        outliers=outliers,
         structure=structure,
         history=history,
         history_ranges=ranges,
@@ -95,19 +95,19 @@ def fit_bvar(sample: Sample, series: Sequence[Series], settings: ResolvedBvar, p
     )
 
 
-def _unusual(sample: Sample, settings: ResolvedBvar) -> tuple[UnusualPeriods, Floats]:
+def _unusual(sample: Sample, settings: ResolvedBvar) -> tuple[OutlierPeriods, Floats]:
     """Find the unusual periods, and what each row is divided by.
 
     An extreme period would rule the estimates as a regressor too, so the rows that lag it are divided as well.
     """
     excluded, is_automatic = settings.excluded(sample), settings.outliers == "auto"
     outliers = {
-        name: find_extremes(sample.values[name], sample.frequency.per_year, excluded, is_automatic)
+        name: find_outliers(sample.values[name], sample.frequency.per_year, excluded, is_automatic)
         for name in settings.variables
     }
     sizes = np.max([np.where(one.flags, np.abs(one.sizes) / _USUAL_SIZE, 1) for one in outliers.values()], axis=0)
     scales = sliding_window_view(np.where(excluded, np.inf, sizes), settings.lags + 1).max(axis=1)
-    return UnusualPeriods(sample, settings, {name: one.flags for name, one in outliers.items()}), scales
+    return OutlierPeriods(sample, settings, {name: one.flags for name, one in outliers.items()}), scales
 
 
 def _persistent(values: Floats, scales: Floats, settings: ResolvedBvar) -> Flags:

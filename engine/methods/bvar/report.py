@@ -40,7 +40,7 @@ def estimated(fit: BvarFit, progress: Progress) -> Estimated:
     if rotations := structure.shocks.rotations:
         figures.append(("draws_fitted", "Draws that fit the signs", (rotations.weights > 0).sum()))
         figures.append(("effective_draws", "What they are worth after weighting", rotations.effective))
-    rest = {"fit": tabulate.figures("Fit", figures), **fit.unusual.tables()}
+    rest = {"fit": tabulate.figures("Fit", figures), **fit.outliers.tables()}
     sections = [
         shock_report.responses(structure, shocks, "responses"),
         shock_report.history_section(structure, fit.history, fit.focus, fit.history_ranges),
@@ -86,7 +86,7 @@ def _warnings(fit: BvarFit) -> list[str]:
             f"The VAR is explosive (largest root {fit.largest_root:.3f}), so distant figures are unreliable. Use "
             "growth rates for series that trend."
         )
-    if fit.unusual.flags[-fit.settings.lags :].any():
+    if fit.outliers.flags[-fit.settings.lags :].any():
         warnings.append(UNUSUAL_START)
     return warnings
 
@@ -108,4 +108,4 @@ def _notes(fit: BvarFit) -> list[str]:
         notes.append(f"Later data are conditions of every path: {list_some(ahead)}.")
     if not settings.draws:
         notes.append("Without draws, the bands leave out the error in the estimates.")
-    return [*notes, *fit.unusual.notes("They count for little, as outcomes and as lags.")]
+    return [*notes, *fit.outliers.notes("They count for little, as outcomes and as lags.")]

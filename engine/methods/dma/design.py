@@ -8,13 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from engine.averaging.averager import Averager
 from engine.averaging.design import Design, Options, Regressor
 from engine.errors import InputError
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.messages import Key
 from engine.methods.dma.settings import ResolvedDma
 from engine.names import unique_names
 from engine.numerics.alarm import Alarm, alarm_of
 from engine.numerics.arrays import Floats, is_constant
-from engine.numerics.outliers import find_extremes, find_extremes_in_target
+from engine.numerics.outliers import find_outliers, find_outliers_in_target
 from engine.series.sample import Sample
 
 
@@ -22,7 +22,7 @@ from engine.series.sample import Sample
 class Data:
     """Holds a sample as the models see it."""
 
-    unusual: UnusualPeriods
+    outliers: OutlierPeriods
     usual: dict[str, Floats]  # each series, with what was expected at the time in place of each unusual value
     untreated: list[int]  # the ordinals of extreme periods that the settings leave as they are
     alarm: Alarm
@@ -30,23 +30,23 @@ class Data:
 
     @property
     def sample(self) -> Sample:
-        return self.unusual.sample
+        return self.outliers.sample
 
 
 def screen(sample: Sample, settings: ResolvedDma) -> Data:
     per_year, excluded = sample.frequency.per_year, settings.excluded(sample)
-    found = {name: find_extremes(values, per_year, excluded) for name, values in sample.values.items()}
+    found = {name: find_outliers(values, per_year, excluded) for name, values in sample.values.items()}
     untreated = []
     if settings.outliers == "none":
         extreme = np.any([one.flags for one in found.values()], axis=0) & ~excluded
         untreated = [sample.span[index] for index in np.flatnonzero(extreme)]
-        found = {name: find_extremes(values, per_year, excluded, False) for name, values in sample.values.items()}
+        found = {name: find_outliers(values, per_year, excluded, False) for name, values in sample.values.items()}
     else:
-        found[settings.target] = find_extremes_in_target(sample.values[settings.target], per_year, excluded, True)
-    unusual = UnusualPeriods(sample, settings, {name: one.flags for name, one in found.items()})
+        found[settings.target] = find_outliers_in_target(sample.values[settings.target], per_year, excluded, True)
+    outliers = OutlierPeriods(sample, settings, {name: one.flags for name, one in found.items()})
     target = found[settings.target]
     alarm = alarm_of(target.misses, (target.flags | target.lasting) & ~excluded, target.lasting, per_year)
-    return Data(unusual, {name: one.expected for name, one in found.items()}, untreated, alarm, target.lasting[-1])
+    return Data(outliers, {name: one.expected for name, one in found.items()}, untreated, alarm, target.lasting[-1])
 
 
 def target_over(values: Floats, horizon: int, kind: str) -> Floats:
@@ -65,7 +65,7 @@ def build_design(data: Data, settings: ResolvedDma, horizon: int) -> Design:
     columns = [data.usual[name][first_origin - lag : length - lag] for name, lag in lagged]
     y, actual, unusual_share = (
         target_over(by_name[settings.target].astype(float), horizon, settings.target_kind)[first_origin:]
-        for by_name in (data.usual, sample.values, data.unusual.found)
+        for by_name in (data.usual, sample.values, data.outliers.found)
     )
     design = Design(
         horizon=horizon,

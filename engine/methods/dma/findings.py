@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.evaluation.comparison import warnings_of_narrow_bands
 from engine.messages import Key, Message
 from engine.methods.dma.comparison import LABELS, Contest
 from engine.methods.dma.driver_findings import drivers_elsewhere, what_mattered, where_inclusion_differs
@@ -13,8 +14,6 @@ from engine.phrases import counted, list_some
 from engine.results import tabulate
 from engine.series.periods import parse_period
 
-_FEWEST_TO_JUDGE_BANDS = 8  # forecasts
-_LEAST_COVERAGE = 0.85  # of a 90% band
 _LEAST_NOISE_SHARE = 0.005  # of a forecast's variance
 
 
@@ -122,13 +121,10 @@ def _best_methods(fit: Fit) -> list[str]:
 
 def warnings_of(fit: Fit) -> list[str]:
     warnings = [*fit.sample.warnings, *_about_unusual_periods(fit)]
-    narrow = [
-        f"{score.coverage_90:.0%} at {ahead}"
-        for ahead, score in _own_scores(fit).items()
-        if score.coverage_90 < _LEAST_COVERAGE and score.forecasts >= _FEWEST_TO_JUDGE_BANDS
-    ]
-    if narrow:
-        warnings.append(f"The 90% bands may be too narrow. The share of outcomes inside was {list_some(narrow)}.")
+    scores = {ahead: standings.scores["dma"] for ahead, standings in fit.scoreboard.by_horizon.items()}
+    warnings += warnings_of_narrow_bands(
+        {fit.sample.frequency.duration(ahead): (one.coverage_90, one.forecasts, ahead) for ahead, one in scores.items()}
+    )
     if periods := _periods_of_extreme_bands(fit):
         warnings.append(
             f"The bands for {list_some(periods)} are extremely wide: a predictor moved far beyond its recent range, "
@@ -168,7 +164,7 @@ def _about_unusual_periods(fit: Fit) -> list[str]:
             f"The latest values of {fit.settings.target} are extreme one after another, so the forecast no longer "
             "takes that for a one-off. The models have seen little like it, and the bands are wide."
         )
-    if latest := [name for name, flags in fit.data.unusual.found.items() if flags[-1]]:
+    if latest := [name for name, flags in fit.data.outliers.found.items() if flags[-1]]:
         warnings.append(
             f"The latest value of {list_some(latest)}, for {sample.periods[-1]}, is unusual, and the forecast "
             "treats it as a one-off. If it is the start of something lasting, the central forecast will miss that."
@@ -193,7 +189,7 @@ def _lacks_finite_variance(contest: Contest) -> bool:
 def notes_of(fit: Fit) -> list[str]:
     sample, board, asked_start = fit.sample, fit.scoreboard, fit.settings.evaluation_start
     notes = [sample.description, _models_searched(fit), _best_simple_benchmarks(fit)]
-    notes += fit.data.unusual.notes(
+    notes += fit.data.outliers.notes(
         "The models and the benchmarks learn nothing from an unusual value, and forecast from what was expected "
         "in its place. Forecasts are still scored against what happened."
     )

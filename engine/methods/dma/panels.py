@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.framework.unusual import TABLE as UNUSUAL_TABLE
+from engine.framework.outliers import TABLE as OUTLIER_TABLE
 from engine.methods.dma.comparison import Contest
 from engine.methods.dma.fit import Fit
 from engine.methods.dma.settings import BENCHMARKS
@@ -28,8 +28,8 @@ _CHARTED_GAINS = ("dma", "dms", "bma", "tvp", "tvp_ar", "recursive_ar", "random_
 def panels_of(fit: Fit, tables: Mapping[str, Table]) -> list[Panel]:
     headline_first = sorted(fit.contests, key=lambda contest: contest is not fit.headline)
     panels = [panel for contest in headline_first for panel in _HorizonPanels(fit, tables, contest).in_order()]
-    if UNUSUAL_TABLE in tables:
-        panels.append(tabulate.panel(tables, UNUSUAL_TABLE))
+    if OUTLIER_TABLE in tables:
+        panels.append(tabulate.panel(tables, OUTLIER_TABLE))
     return panels
 
 

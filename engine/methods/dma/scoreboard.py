@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import InputError
-from engine.evaluation.comparison import p_value_against_the_best
+from engine.evaluation.comparison import PastForecasts
 from engine.messages import Key
 from engine.methods.dma.comparison import Contest, Factors
 from engine.methods.dma.settings import BENCHMARKS, SIMPLE_BENCHMARKS, ResolvedDma
 from engine.numerics.arrays import Floats
-from engine.numerics.scores import Forecasts, diebold_mariano
+from engine.numerics.scores import Forecasts
 from engine.series.alignment import limit_span
 from engine.series.sample import Sample
 
@@ -100,38 +100,39 @@ def _standings(sample: Sample, settings: ResolvedDma, contest: Contest, names: l
             f"The benchmark makes no error from {sample.frequency.describe(window)}, "
             f"so nothing can be measured against it. Check '{settings.target}' in those periods, or score others."
         )
-    simple = {name: losses(contest.entrants[name].mean) for name in SIMPLE_BENCHMARKS if name in names}
-    best = min(simple, key=lambda name: simple[name].mean())
-    if not simple[best].any():
+    simple = {name: contest.entrants[name].mean[rows] for name in SIMPLE_BENCHMARKS if name in names}
+    best, gain = PastForecasts(design.horizon, actual[rows], contest.entrants["dma"].mean[rows]).against_the_best(
+        simple
+    )
+    if not losses(contest.entrants[best].mean).any():
         raise InputError(
             f"A simple benchmark ({BENCHMARKS[best]}) makes no error from {sample.frequency.describe(window)}, "
             f"so nothing can be measured against it. Check '{settings.target}' in those periods, or score others."
         )
+    rivals = contest.entrants[settings.benchmark].mean[rows], simple[best]
     return Standings(
-        scores={
-            name: _score(contest.entrants[name], actual, rows, standard, simple[best], design.horizon) for name in names
-        },
+        scores={name: _score(contest.entrants[name], actual, rows, rivals, design.horizon) for name in names},
         gains={name: np.cumsum(standard - losses(contest.entrants[name].mean)) for name in names},
         sensitivity={factors: losses(mean).mean() / standard.mean() for factors, mean in contest.sensitivity.items()},
         best_simple=best,
-        p_value=p_value_against_the_best(losses(contest.entrants["dma"].mean), list(simple.values()), design.horizon),
+        p_value=gain.p_value,
     )
 
 
-def _score(
-    forecasts: Forecasts, actual: Floats, rows: slice, benchmark_losses: Floats, best_losses: Floats, horizon: int
-) -> Score:
-    errors = (actual - forecasts.mean)[rows]
+def _score(forecasts: Forecasts, actual: Floats, rows: slice, rivals: tuple[Floats, Floats], horizon: int) -> Score:
+    """`rivals` are the forecasts of the chosen benchmark, and of the best simple one."""
+    past = PastForecasts(horizon, actual[rows], forecasts.mean[rows])
+    over_benchmark, over_best = map(past.gain_over, rivals)
     lower, upper = forecasts.interval(0.9)
     return Score(
-        msfe=np.mean(errors**2),
-        msfe_ratio=np.mean(errors**2) / benchmark_losses.mean(),
-        dm_p_value=diebold_mariano(errors**2 - benchmark_losses, horizon),
-        mafe=np.abs(errors).mean(),
+        msfe=np.mean(past.errors**2),
+        msfe_ratio=over_benchmark.rmse_ratio**2,
+        dm_p_value=over_benchmark.p_value,
+        mafe=np.abs(past.errors).mean(),
         log_score=forecasts.log_score(actual)[rows].mean(),
-        coverage_90=((lower <= actual) & (actual <= upper))[rows].mean(),
-        forecasts=len(errors),
-        rmse=np.sqrt(np.mean(errors**2)),
-        rmse_ratio_to_best=np.sqrt(np.mean(errors**2) / best_losses.mean()),
-        p_value_against_best=diebold_mariano(errors**2 - best_losses, horizon),
+        coverage_90=past.coverage(lower[rows], upper[rows]),
+        forecasts=len(past.outcomes),
+        rmse=past.rmse,
+        rmse_ratio_to_best=over_best.rmse_ratio,
+        p_value_against_best=over_best.p_value,
     )

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from engine.errors import InputError
 from engine.framework.method import Method, Preset, half_life
+from engine.framework.outliers import OutlierSettings
 from engine.framework.targets import USUAL_HORIZONS, require_horizons, require_target, target_kind_setting
-from engine.framework.unusual import UnusualSettings
 from engine.messages import Key
 from engine.numerics.threads import thread_count
 from engine.phrases import counted, expected_time
@@ -48,7 +48,7 @@ _LAGS, _NOISE, _SEARCH, _SCORING = "Lags and priors", "Error variance", "Model s
 
 
 @dataclass(frozen=True, kw_only=True)
-class DmaSettings(UnusualSettings):
+class DmaSettings(OutlierSettings):
     target: str = setting("", "Series to forecast", "Usually inflation: a price index as a growth rate.", role="series")
     predictors: tuple[str, ...] = setting(
         (), "Predictors", "Every combination of them is a model.", role="series", apart_from="target"
@@ -393,7 +393,7 @@ DMA = Method(
             },
         ),
     },
-    follow_up=Preset("Compare methods", {"compare": True}, panel="Accuracy"),
+    follow_up=Preset("Compare methods", {"compare": True}, panel="accuracy"),
     wants_period_rates=True,
     as_first_released={"placebos": 0, "outliers": "none", "exclude": []},
     describe_work=describe_work,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.framework.unusual import SHADE_COLUMN
+from engine.framework.outliers import SHADE_COLUMN
 from engine.methods.dma.comparison import LABELS, Contest, Factors
 from engine.methods.dma.fit import Fit
 from engine.methods.dma.placebos import tested_span
@@ -33,12 +33,12 @@ def tables_of(fit: Fit) -> dict[str, Table]:
         tables["sensitivity"] = _sensitivity(fit)
     if fit.settings.tests_drivers:
         tables |= {"inclusion_and_noise": _inclusion_and_noise(fit), "evidence": _evidence(fit)}
-    return tables | fit.data.unusual.tables()
+    return tables | fit.data.outliers.tables()
 
 
 def shade_key(fit: Fit) -> str | None:
     """Name the column that marks unusual periods, if there are any. A predictor may have its usual name."""
-    if not fit.data.unusual.flags.any():
+    if not fit.data.outliers.flags.any():
         return None
     return unique_names(SHADE_COLUMN, taken=[regressor.key for regressor in fit.regressors])[0]
 
@@ -59,8 +59,8 @@ def threshold_key(fit: Fit) -> str:
 def _shaded(fit: Fit, table: Table) -> Table:
     if (key := shade_key(fit)) is None:
         return table
-    unusual = np.array(fit.sample.periods)[fit.data.unusual.flags]
-    frame = table.frame.assign(**{key: table.frame["period"].isin(unusual).astype(int)})
+    outliers = np.array(fit.sample.periods)[fit.data.outliers.flags]
+    frame = table.frame.assign(**{key: table.frame["period"].isin(outliers).astype(int)})
     return replace(table, frame=frame, columns={**table.columns, key: SHADE_COLUMN["unusual"]})
 
 

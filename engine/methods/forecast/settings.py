@@ -2,7 +2,7 @@
 
 from engine.forecasting.entries import faults_of, figures_by_column
 from engine.forecasting.offers import HEADINGS, forecast_offers
-from engine.forecasting.settings import JUDGEMENT, ForecastSettings
+from engine.forecasting.settings import ForecastSettings
 from engine.framework.method import Method, PeriodGrid
 
 FORECAST = Method(
@@ -12,7 +12,7 @@ FORECAST = Method(
     ForecastSettings,
     "engine.methods.forecast.analysis",
     question="Where is inflation going?",
-    grid=PeriodGrid("judgement", JUDGEMENT, faults_of, figures_by_column),
+    grid=PeriodGrid("judgement", "judgement", faults_of, figures_by_column),
     offers=forecast_offers,
     headings=HEADINGS,
     can_lead=True,

@@ -48,7 +48,7 @@ def _coefficients(model: Als, whole: GapFit) -> Table:
             "smoothed": smoothed[:, at],
             "lower": smoothed[:, at] - margin[:, at],
             "upper": smoothed[:, at] + margin[:, at],
-            "unusual": whole.unusual.flags[-len(known) :][known].astype(int),
+            "unusual": whole.outliers.flags[-len(known) :][known].astype(int),
         }
         for at, name in enumerate(names)
     ]

@@ -96,9 +96,9 @@ def revision_size(revisions: pd.Series, per_year: int) -> RevisionSize:
     return RevisionSize(typical, typical * float(stats.t.ppf(1 - SIGNIFICANT, readings)))
 
 
-def random_walk_p_value(y: Floats, unusual: Flags, per_year: int) -> float:
+def random_walk_p_value(y: Floats, outliers: Flags, per_year: int) -> float:
     """Test growth between ordinary periods by Ljung-Box. A cycle makes it predictable, and a random walk does not."""
-    growth = np.diff(y)[~(unusual[1:] | unusual[:-1])]
+    growth = np.diff(y)[~(outliers[1:] | outliers[:-1])]
     if is_constant(growth):
         return 1.0
     return residuals.ljung_box(growth, residuals.portmanteau_lags(len(growth), per_year))[1]

@@ -23,16 +23,16 @@ class Filters:
     """
 
     def __init__(
-        self, y: Floats, unusual: Flags, settings: ResolvedGap, per_year: int, check: Callable[[], None]
+        self, y: Floats, outliers: Flags, settings: ResolvedGap, per_year: int, check: Callable[[], None]
     ) -> None:
         self._y = y
-        self._unusual = unusual
+        self._unusual = outliers
         self._settings = settings
         self._per_year = per_year
         self._check = check
         self._band = max(settings.shortest_cycle * per_year, 2), settings.longest_cycle * per_year
         self._reach = 3 * per_year  # Baxter-King's leads and lags
-        self.seen = functools.lru_cache(2)(lambda end: with_stand_ins(y[:end], unusual[:end], per_year))
+        self.seen = functools.lru_cache(2)(lambda end: with_stand_ins(y[:end], outliers[:end], per_year))
         self.als = functools.lru_cache(2)(lambda end: self._fit_als(self.seen(end)))
         self._latest_als = functools.cache(self._real_time_als)
 

@@ -166,7 +166,7 @@ def _input_warnings(output: Series) -> list[str]:
 
 
 def notes(fit: GapFit) -> tuple[str, ...]:
-    return (fit.sample.description, *_not_counted(fit), *fit.unusual.notes(_TREATMENT))
+    return (fit.sample.description, *_not_counted(fit), *fit.outliers.notes(_TREATMENT))
 
 
 def _not_counted(fit: GapFit) -> list[str]:

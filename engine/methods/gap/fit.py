@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.methods.gap import als, central
 from engine.methods.gap.central import Central
 from engine.methods.gap.checks import require_started
@@ -55,7 +55,7 @@ class GapFit:
     settings: ResolvedGap
     gaps: pd.DataFrame
     central: Central
-    unusual: UnusualPeriods
+    outliers: OutlierPeriods
     potentials: dict[str, Floats]  # in output's own units. This and the next two have the central estimate too.
     real_time: pd.DataFrame  # empty unless it was asked for and the sample is long enough
     revisions: dict[str, Revisions]  # likewise
@@ -87,7 +87,7 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
     per_year = sample.frequency.per_year
     done = 0.0
     flags = unusual_periods(y, per_year, settings.excluded(sample), settings.outliers == "auto")
-    unusual = UnusualPeriods(sample, settings, {settings.series: flags})
+    outliers = OutlierPeriods(sample, settings, {settings.series: flags})
     filters = Filters(y, flags, settings, per_year, lambda: progress.update(done, "Estimating the gaps"))
     gaps = pd.DataFrame({name: filters.final(name) for name in settings.filters})
     als_fit = None
@@ -125,7 +125,7 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
             random_walk_p_value=central.random_walk_p_value(y, flags, per_year),
             seasonal=looks_seasonal(sample.values[settings.series], per_year),
         ),
-        unusual=unusual,
+        outliers=outliers,
         potentials={name: unscaled(y - estimates[name].to_numpy(), settings) for name in estimates},
         real_time=real_time,
         revisions={name: _revisions(real_time[name], estimates[name]) for name in real_time},
@@ -135,10 +135,10 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
     )
 
 
-def _real_time_ends(unusual: Flags, settings: ResolvedGap, per_year: int) -> range:
+def _real_time_ends(outliers: Flags, settings: ResolvedGap, per_year: int) -> range:
     """The lengths of sample at which each method is estimated again."""
-    periods = len(unusual)
-    enough_ordinary = int(np.searchsorted(np.cumsum(~unusual), fewest_periods(settings, per_year))) + 1
+    periods = len(outliers)
+    enough_ordinary = int(np.searchsorted(np.cumsum(~outliers), fewest_periods(settings, per_year))) + 1
     first = max(min(_YEARS_BEFORE_REAL_TIME * per_year, periods // 2), enough_ordinary)
     if settings.real_time and periods - first > _FEWEST_REAL_TIME_YEARS * per_year:
         return range(first, periods + 1)

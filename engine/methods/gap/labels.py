@@ -1,6 +1,6 @@
 """Names that the output gap's tables, charts and sentences share."""
 
-from engine.framework.unusual import SHADE_COLUMN
+from engine.framework.outliers import SHADE_COLUMN
 from engine.methods.gap.fit import CENTRAL, GapFit
 from engine.methods.gap.settings import FILTERS
 from engine.results.result import Column
@@ -23,7 +23,7 @@ def estimate_labels(fit: GapFit) -> dict[str, str]:
 
 def shade(fit: GapFit) -> str | None:
     """Describe the column that marks unusual periods. Tables have it only if there are any."""
-    return "unusual" if fit.unusual.flags.any() else None
+    return "unusual" if fit.outliers.flags.any() else None
 
 
 def shade_column(fit: GapFit) -> dict[str, Column]:

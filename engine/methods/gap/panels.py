@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from engine.framework.unusual import TABLE as UNUSUAL_PERIODS
+from engine.framework.outliers import TABLE as OUTLIER_TABLE
 from engine.methods.gap.fit import CENTRAL, GapFit
 from engine.methods.gap.labels import estimate_labels, gap_unit, shade
 from engine.results.result import SUMMARY, Band, Chart, Line, Panel, Table
@@ -22,8 +22,8 @@ def all_panels(fit: GapFit, tables: Mapping[str, Table]) -> tuple[Panel, ...]:
     panels.append(panel(tables, "stationarity"))
     if fit.als:
         panels += [_als_coefficients(fit, tables), panel(tables, "fit"), panel(tables, "als_lags")]
-    if UNUSUAL_PERIODS in tables:
-        panels.append(panel(tables, UNUSUAL_PERIODS))
+    if OUTLIER_TABLE in tables:
+        panels.append(panel(tables, OUTLIER_TABLE))
     return tuple(panels)
 
 

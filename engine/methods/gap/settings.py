@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.framework.method import Method, Preset
 from engine.framework.offers import Offer, Topic
-from engine.framework.unusual import UnusualSettings
+from engine.framework.outliers import OutlierSettings
 from engine.series.periods import Frequency
 from engine.settings import setting
 
@@ -39,7 +39,7 @@ def _memory_in_words(rho: float | None, period: str) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class GapSettings(UnusualSettings):
+class GapSettings(OutlierSettings):
     series: str = setting("", "Output", "Real GDP or production as a level, seasonally adjusted.", role="series")
     scale: str = setting(
         "log",

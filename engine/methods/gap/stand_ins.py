@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.numerics.arrays import Flags, Floats, runs_of
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_outliers
 from engine.numerics.seasons import seasonal_factors
 
 _GROWTH_YEARS = 10
@@ -14,7 +14,7 @@ def unusual_periods(y: Floats, per_year: int, excluded: Flags, automatic: bool) 
 
     A slump may stay at its bottom for some months. After half a year it counts as lasting, and the trends learn it.
     """
-    flags = np.append(False, find_extremes(np.diff(y), per_year, excluded[1:], automatic).flags)
+    flags = np.append(False, find_outliers(np.diff(y), per_year, excluded[1:], automatic).flags)
     for extreme in np.flatnonzero(flags & ~excluded).tolist():
         for t in range(extreme + 1, min(extreme + per_year // 2 + 1, len(y))):
             if flags[t]:
@@ -26,15 +26,15 @@ def unusual_periods(y: Floats, per_year: int, excluded: Flags, automatic: bool) 
     return flags
 
 
-def with_stand_ins(y: Floats, unusual: Flags, per_year: int) -> Floats:
+def with_stand_ins(y: Floats, outliers: Flags, per_year: int) -> Floats:
     """Bridge each unusual spell with a straight line, plus the seasons as they were known before it.
 
     A spell that has not ended continues the last ten years' growth. The first period must be ordinary.
     """
-    if not unusual.any():
+    if not outliers.any():
         return y
     filled = y.copy()
-    for spell in runs_of(unusual):
+    for spell in runs_of(outliers):
         last, ahead = spell.start - 1, np.arange(1, len(spell) + 2)  # to the first period after it
         seasons = np.zeros(len(ahead))
         if last:

@@ -29,7 +29,7 @@ def all_tables(fit: GapFit) -> dict[str, Table]:
     tables["stationarity"] = _stationarity(fit)
     if fit.als:
         tables |= als_tables(fit.als, fit)
-    return tables | fit.unusual.tables()
+    return tables | fit.outliers.tables()
 
 
 def _comparison(fit: GapFit) -> Table:
@@ -64,7 +64,7 @@ def _comparison(fit: GapFit) -> Table:
 
 def _by_period(fit: GapFit, title: str, labels: Mapping[str, str], values: Block, note: str) -> Table:
     columns = {"period": period_column(fit.sample.calendar), **{key: Column(label) for key, label in labels.items()}}
-    block = {"period": fit.sample.periods, **values, "unusual": fit.unusual.flags.astype(int)}
+    block = {"period": fit.sample.periods, **values, "unusual": fit.outliers.flags.astype(int)}
     return stack(title, columns | shade_column(fit), [block], note)
 
 
@@ -170,14 +170,14 @@ def _first_and_final(fit: GapFit) -> Table:
     }
     known = fit.real_time.notna().any(axis=1)
     periods = np.array(fit.sample.periods)[known]
-    final, unusual = fit.estimates[known], fit.unusual.flags[known].astype(int)
+    final, outliers = fit.estimates[known], fit.outliers.flags[known].astype(int)
     blocks = [
         {
             "method": label,
             "period": periods,
             "real_time": fit.real_time[name][known],
             "final": final[name],
-            "unusual": unusual,
+            "unusual": outliers,
         }
         for name, label in estimate_labels(fit).items()
     ]

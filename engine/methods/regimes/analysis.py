@@ -25,8 +25,8 @@ def run(inputs: Inputs, settings: RegimeSettings, progress: Progress) -> Result:
     sample = common_sample(series, settings.start, settings.end)
     settings = settings.suited_to(sample.frequency)
     checks.require_estimable(sample, settings)
-    unusual, left_in = find_unusual(sample, settings)
-    aside = SetAside.of(unusual)
+    outliers, left_in = find_unusual(sample, settings)
+    aside = SetAside.of(outliers)
     checks.require_enough_left(sample, settings, aside)
     checks.require_room_for_paths(sample, settings)
 
@@ -38,4 +38,4 @@ def run(inputs: Inputs, settings: RegimeSettings, progress: Progress) -> Result:
         fragility = probe_latest(fits, settings, functools.partial(progress.update, 0.7, "Checking the latest state"))
     rates = {name: rate_of(inputs.series[name], settings.rate) for name in settings.variables}
     outlook = look_ahead(sample, settings, fits, rates, functools.partial(progress.update, 0.9, "Simulating scenarios"))
-    return report(Reading(sample, settings, fits, evidence, fragility, unusual, left_in), outlook)
+    return report(Reading(sample, settings, fits, evidence, fragility, outliers, left_in), outlook)

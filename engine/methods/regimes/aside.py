@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.methods.regimes.hamilton import rows_of
 from engine.methods.regimes.settings import RegimeSettings
 from engine.numerics.arrays import Flags, Floats
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_outliers
 from engine.series.sample import Sample
 
 _RECURRING = 3  # bouts of extreme periods, more than a year apart
@@ -24,7 +24,7 @@ _DWARFS, _LARGEST_SHARE = 2.0, 0.05  # twice the typical size of the largest 5% 
 class SetAside:
     """Flags the periods of the sample that the model does not learn from."""
 
-    unusual: Flags  # extreme or excluded
+    outliers: Flags  # extreme or excluded
     excluded: Flags
 
     @classmethod
@@ -32,19 +32,19 @@ class SetAside:
         return cls(np.zeros(periods, bool), np.zeros(periods, bool))
 
     @classmethod
-    def of(cls, unusual: UnusualPeriods) -> "SetAside":
-        return cls(unusual.flags, unusual.settings.excluded(unusual.sample))
+    def of(cls, outliers: OutlierPeriods) -> "SetAside":
+        return cls(outliers.flags, outliers.settings.excluded(outliers.sample))
 
     def used(self, lags: int) -> Flags:
         """Flag the periods after the first `lags` that teach the parameters."""
-        return _clear_of(self.unusual, lags)
+        return _clear_of(self.outliers, lags)
 
     def judged(self, lags: int) -> Flags:
         """Flag the periods after the first `lags` that tell of the state."""
         return _clear_of(self.excluded, lags)
 
     def without_last(self) -> "SetAside":
-        return SetAside(self.unusual[:-1], self.excluded[:-1])
+        return SetAside(self.outliers[:-1], self.excluded[:-1])
 
 
 def _clear_of(flags: Flags, lags: int) -> Flags:
@@ -52,16 +52,16 @@ def _clear_of(flags: Flags, lags: int) -> Flags:
     return ~np.any(sliding_window_view(flags, lags + 1), axis=1)
 
 
-def find_unusual(sample: Sample, settings: RegimeSettings) -> tuple[UnusualPeriods, Flags]:
+def find_unusual(sample: Sample, settings: RegimeSettings) -> tuple[OutlierPeriods, Flags]:
     """Find the periods to set aside, and the extreme ones that stay in because the sample has others like them."""
     per_year, excluded = sample.frequency.per_year, settings.excluded(sample)
     found, extreme = {}, np.zeros_like(excluded)
     for name, values in sample.values.items():
-        flags = find_extremes(values, per_year, excluded, settings.outliers == "auto").flags & ~excluded
+        flags = find_outliers(values, per_year, excluded, settings.outliers == "auto").flags & ~excluded
         found[name] = _without_peer(values, flags, excluded, per_year)
         extreme |= flags
-    unusual = UnusualPeriods(sample, settings, found)
-    return unusual, extreme & ~unusual.flags
+    outliers = OutlierPeriods(sample, settings, found)
+    return outliers, extreme & ~outliers.flags
 
 
 def _without_peer(values: Floats, extreme: Flags, excluded: Flags, per_year: int) -> Flags:

@@ -89,7 +89,7 @@ def _missing_lags(reading: Reading) -> list[str]:
 
 
 def notes_of(reading: Reading, outlook: Outlook) -> list[str]:
-    notes = details_of(reading) + reading.unusual.notes(
+    notes = details_of(reading) + reading.outliers.notes(
         "The estimates and the test leave them out, so the scenarios allow for nothing like them. An extreme move "
         "still counts in the probabilities; a period that you set aside does not."
     )

@@ -78,7 +78,7 @@ def weigh_evidence(y: Floats, aside: SetAside, settings: RegimeSettings, progres
     ) -> Iterator[float]:
         """On series from a one-state model with `order` lags. `draw` makes errors out of its residuals."""
         residuals = y[order:] - rows_of(y, order)[:, : -y.shape[1]] @ coefficients.T
-        first = np.where(aside.unusual[:order, None], np.median(y, axis=0), y[:order])
+        first = np.where(aside.outliers[:order, None], np.median(y, axis=0), y[:order])
         batch, usual = _batch_size(y, lags), aside.used(order)
         for done in range(0, settings.simulations, batch):
             errors = np.array([draw(residuals, usual) for _ in range(min(batch, settings.simulations - done))])

@@ -79,7 +79,7 @@ def _verdict(reading: Reading) -> str:
         )
     if reading.settings.states > 2 and not evidence.keeps_one_state:
         verdict += " Whether a third state is needed was not tested."
-    aside = [sample.frequency.describe(sample.span[run.start : run.stop]) for run in runs_of(reading.unusual.flags)]
+    aside = [sample.frequency.describe(sample.span[run.start : run.stop]) for run in runs_of(reading.outliers.flags)]
     if aside:
         verdict += f" The test leaves out {list_some(aside) if len(aside) <= 3 else 'the unusual periods'}."
     if evidence.hangs_on_last:

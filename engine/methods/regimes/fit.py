@@ -94,7 +94,7 @@ def figures(model: Models) -> Floats:
 def fit_one_state(y: Floats, lags: int, aside: SetAside | None = None) -> Fit:
     """Fit an ordinary VAR by least squares, which is Wilkie's model."""
     series, aside = y.shape[1], aside or SetAside.nothing(len(y))
-    usual = y[~aside.unusual]
+    usual = y[~aside.outliers]
     centre, deviation = usual.mean(axis=0), np.where(is_constant(usual), 1.0, usual.std(axis=0))
     rows = rows_of((y - centre) / deviation, lags)[aside.used(lags)]
     coefficients = np.linalg.lstsq(rows[:, :-series], rows[:, -series:])[0].T
@@ -137,7 +137,7 @@ def fit_regimes(
     aside = aside or SetAside.nothing(len(y))
     # Whitened by the one-state errors, every data set looks alike to the search, and the floor is a plain number.
     one_state = fit_one_state(y, settings.lags, aside)
-    centre, scale = y[~aside.unusual].mean(axis=0), np.linalg.cholesky(one_state.model.covariances[0])
+    centre, scale = y[~aside.outliers].mean(axis=0), np.linalg.cholesky(one_state.model.covariances[0])
     rows = rows_of(np.linalg.solve(scale, (y - centre).T).T, settings.lags)
     hamilton = Filter(rows * aside.used(settings.lags)[:, None], y.shape[1], settings.states)
 

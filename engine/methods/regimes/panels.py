@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.framework import unusual
+from engine.framework import outliers
 from engine.methods.regimes.names import STATES
 from engine.methods.regimes.outlook import Outlook
 from engine.methods.regimes.outlook_tables import SAMPLE_COLUMNS, case_label, price_unit
@@ -21,7 +21,7 @@ _SAMPLE_LINES = tuple(Line(column, "faint", "Sample paths") for column in SAMPLE
 
 def fit_panels(reading: Reading, tables: Mapping[str, Table]) -> list[Panel]:
     settings, rows = reading.settings, range(len(reading.dated))
-    shade = "unusual" if reading.unusual.flags.any() else None
+    shade = "unusual" if reading.outliers.flags.any() else None
     chances = [_chance_chart(reading, state, rows, shade) for state in reversed(STATES[settings.states][1:])]
     residuals = [_residual_chart(name, tables["residuals"], shade) for name in settings.variables]
     panels = [
@@ -33,8 +33,8 @@ def fit_panels(reading: Reading, tables: Mapping[str, Table]) -> list[Panel]:
         panel(tables, "residuals", *residuals),
         panel(tables, "fit"),
     ]
-    if unusual.TABLE in tables:
-        panels.append(panel(tables, unusual.TABLE))
+    if outliers.TABLE in tables:
+        panels.append(panel(tables, outliers.TABLE))
     return panels
 
 

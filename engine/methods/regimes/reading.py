@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.methods.regimes.character import Character, characters_of
 from engine.methods.regimes.evidence import Evidence, Fragility, Verdict
 from engine.methods.regimes.fit import Fit, Fits
@@ -19,7 +19,7 @@ class Reading:
     fits: Fits
     evidence: Evidence
     fragility: Fragility | None  # None if no state is reported
-    unusual: UnusualPeriods
+    outliers: OutlierPeriods
     left_in: Flags  # extreme periods that are not set aside
 
     @property

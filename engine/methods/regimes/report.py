@@ -26,7 +26,7 @@ _UNUSUAL_NOTE = "They stay in the data and in the charts, but the estimates and 
 def report(reading: Reading, outlook: Outlook) -> Result:
     sample, settings, fits = reading.sample, reading.settings, reading.fits
     tables = fit_tables(reading) | outlook_tables(sample, settings, outlook)
-    tables |= {name: replace(table, note=_UNUSUAL_NOTE) for name, table in reading.unusual.tables().items()}
+    tables |= {name: replace(table, note=_UNUSUAL_NOTE) for name, table in reading.outliers.tables().items()}
     if caveat := _caveat(reading):
         tables |= {name: replace(tables[name], note=f"{caveat} {tables[name].note}") for name in _ABOUT_STATES}
     result = Result(

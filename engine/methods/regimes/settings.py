@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.framework.method import Method
-from engine.framework.unusual import UnusualSettings
+from engine.framework.outliers import OutlierSettings
 from engine.series.growth import rate_setting
 from engine.series.periods import Frequency
 from engine.settings import setting
@@ -14,7 +14,7 @@ _YEARS_AHEAD = {Frequency.ANNUAL: 30, Frequency.QUARTERLY: 10, Frequency.MONTHLY
 
 
 @dataclass(frozen=True, kw_only=True)
-class RegimeSettings(UnusualSettings):
+class RegimeSettings(OutlierSettings):
     variables: tuple[str, ...] = setting(
         (), "Inflation", "One series, or several that share their regimes.", role="series"
     )

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from engine.framework.unusual import SHADE_COLUMN
+from engine.framework.outliers import SHADE_COLUMN
 from engine.methods.regimes.fit import Fit, Fits, figures
 from engine.methods.regimes.hamilton import ergodic
 from engine.methods.regimes.names import REGIME_MODEL, STATES, WILKIE_MODEL
@@ -93,7 +93,7 @@ def _probabilities(reading: Reading) -> Table:
     columns["shock_period"] = tabulate.count("Shock period")
     block["shock_period"] = reading.dated.astype(int)
     columns |= SHADE_COLUMN
-    block["unusual"] = fits.aside.unusual[fits.lags :].astype(int)
+    block["unusual"] = fits.aside.outliers[fits.lags :].astype(int)
     note = (
         "Smoothed probabilities use all the data. "
         "Filtered ones use data up to their date, with parameters from all of it."
@@ -217,7 +217,7 @@ def _residuals(sample: Sample, fits: Fits) -> Table:
     _, wilkie = fits.residuals(fits.wilkie)
     blocks = [
         {"series": name, "period": sample.periods[fits.lags :], "regimes": regimes[:, at], "wilkie": wilkie[:, at]}
-        | {"unusual": fits.aside.unusual[fits.lags :].astype(int)}
+        | {"unusual": fits.aside.outliers[fits.lags :].astype(int)}
         for at, name in enumerate(sample.values)
     ]
     columns = {

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.framework.method import Inputs
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.messages import Key
 from engine.methods.uncertainty.evidence import weigh_evidence
 from engine.methods.uncertainty.extremes import Seen, what_is_seen
@@ -40,7 +40,7 @@ def run(inputs: Inputs, settings: UncertaintySettings, progress: Progress) -> Re
     verdict = judge(seen.capped, fit, evidence)
     revision = largest_revision(seen.capped, sample.frequency.per_year, settings, verdict, progress.part(2, 3))
     return report(
-        sample, settings, UnusualPeriods(sample, settings, {settings.series: seen.extreme}), verdict, revision
+        sample, settings, OutlierPeriods(sample, settings, {settings.series: seen.extreme}), verdict, revision
     )
 
 

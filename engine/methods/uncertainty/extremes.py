@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.numerics.arrays import Flags, Floats
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_outliers
 
 LARGE_SHOCK = 4.0  # in standard deviations of the earlier one-step errors
 
@@ -24,7 +24,7 @@ class Seen:
 def what_is_seen(values: Floats, per_year: int, excluded: Flags, automatic: bool) -> Seen:
     """Cut each outlier's error down to a large shock for the model, and blank it for the tests."""
     first = int(np.argmax(~excluded))  # The search takes its first value as given, so that must not be an excluded one.
-    outliers = find_extremes(values[first:], per_year, excluded[first:], automatic)
+    outliers = find_outliers(values[first:], per_year, excluded[first:], automatic)
     extreme = np.pad(outliers.flags, (first, 0)) & ~excluded
     expected, sizes = outliers.expected[extreme[first:]], np.abs(outliers.sizes[extreme[first:]])
     capped = np.where(excluded, np.nan, values)

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.messages import Key, Message
 from engine.methods.uncertainty.extremes import LARGE_SHOCK
 from engine.methods.uncertainty.fit import Fit
@@ -34,8 +34,8 @@ _SERIES_NOTES = {
 }
 
 
-def findings_of(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPeriods) -> tuple[str, ...]:
-    latest = _latest(sample, name, verdict, unusual)
+def findings_of(sample: Sample, name: str, verdict: Verdict, outliers: OutlierPeriods) -> tuple[str, ...]:
+    latest = _latest(sample, name, verdict, outliers)
     if verdict.evidence is None:
         off = "The test against constant variances is off, so nothing is claimed about spells of high uncertainty. "
         return Message(off, "To run it, raise ", Key("simulations"), "."), latest
@@ -140,7 +140,7 @@ def _earlier_spells(sample: Sample, verdict: Verdict, kind: Kind) -> str:
     return f"{count}, the latest in {_when(sample, earlier[-1])}."
 
 
-def _latest(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPeriods) -> str:
+def _latest(sample: Sample, name: str, verdict: Verdict, outliers: OutlierPeriods) -> str:
     smoothed, now = verdict.fit.smoothed, sample.periods[-1]
     shown = functools.partial(sample.as_shown, name)
     low, high = map(shown, verdict.fit.trend_band)
@@ -159,9 +159,9 @@ def _latest(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPeriods
             f"{chance_in_words(smoothed.chance_of_high(kind)[-1])} for the {kind.replace('_', ' ')}" for kind in KINDS
         ]
         sentence += f" The probability that uncertainty is high is {list_some(chances)}."
-    if unusual.found[name][-1]:
+    if outliers.found[name][-1]:
         return f"{sentence} The move in {now} was extreme and counts only in part. It may or may not last."
-    return f"{sentence} The figure for {now} itself was set aside." if unusual.flags[-1] else sentence
+    return f"{sentence} The figure for {now} itself was set aside." if outliers.flags[-1] else sentence
 
 
 def warnings_of(sample: Sample, verdict: Verdict, revision: Revision | None) -> list[str]:
@@ -228,13 +228,13 @@ def _about_the_search(verdict: Verdict) -> list[str]:
     return warnings
 
 
-def notes_of(settings: UncertaintySettings, verdict: Verdict, unusual: UnusualPeriods) -> list[str]:
+def notes_of(settings: UncertaintySettings, verdict: Verdict, outliers: OutlierPeriods) -> list[str]:
     treatments = ["They have no say in the tests."]
-    if unusual.found[settings.series].any():
+    if outliers.found[settings.series].any():
         treatments.append(f"In the estimates an extreme move counts as one of {LARGE_SHOCK:g} standard deviations.")
-    if settings.excluded(unusual.sample).any():
+    if settings.excluded(outliers.sample).any():
         treatments.append("A period that the settings set aside counts as missing.")
-    return [*_history(unusual.sample, verdict), *unusual.notes(" ".join(treatments))]
+    return [*_history(outliers.sample, verdict), *outliers.notes(" ".join(treatments))]
 
 
 def series_notes(name: str, verdict: Verdict, kind: Kind) -> tuple[str, ...]:

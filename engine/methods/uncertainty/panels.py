@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from engine.framework import unusual
+from engine.framework import outliers
 from engine.methods.uncertainty.parameters import KINDS, Kind
 from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.methods.uncertainty.tables import SPELL_COLUMN, kind_label
@@ -25,7 +25,7 @@ def panels_of(
     sample: Sample, settings: UncertaintySettings, tables: Mapping[str, Table], verdict: Verdict
 ) -> tuple[Panel, ...]:
     rows, unit = range(len(sample.span)), sample.units[settings.series]
-    shade = next(iter(unusual.SHADE_COLUMN)) if unusual.TABLE in tables else None
+    shade = next(iter(outliers.SHADE_COLUMN)) if outliers.TABLE in tables else None
     lines = [Line("inflation", "outcome"), Line("trend")]
     if settings.mean_shifts:
         lines.append(Line("underlying"))
@@ -42,7 +42,7 @@ def panels_of(
         _summary(tables, verdict, trend, chances),
         panel(tables, "probabilities", *each),
         panel(tables, "trend", replace(trend, lines=(*lines, Line("trend_filtered", "dashed")))),
-        *(panel(tables, name) for name in ("spells", "parameters", "fit", unusual.TABLE) if name in tables),
+        *(panel(tables, name) for name in ("spells", "parameters", "fit", outliers.TABLE) if name in tables),
     )
 
 

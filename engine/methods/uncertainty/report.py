@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.methods.uncertainty.findings import findings_of, notes_of, series_notes, warnings_of
 from engine.methods.uncertainty.panels import panels_of
 from engine.methods.uncertainty.parameters import KINDS
@@ -19,17 +19,17 @@ _RATES = "inflation", "trend", "underlying", "trend_filtered"
 
 
 def report(
-    sample: Sample, settings: UncertaintySettings, unusual: UnusualPeriods, verdict: Verdict, revision: Revision | None
+    sample: Sample, settings: UncertaintySettings, outliers: OutlierPeriods, verdict: Verdict, revision: Revision | None
 ) -> Result:
-    tables = tables_of(sample, settings.series, verdict, unusual)
+    tables = tables_of(sample, settings.series, verdict, outliers)
     result = Result(
         title=f"Inflation uncertainty: {settings.series}",
         settings=settings,
         tables=tables,
         panels=panels_of(sample, settings, tables, verdict),
-        findings=findings_of(sample, settings.series, verdict, unusual),
+        findings=findings_of(sample, settings.series, verdict, outliers),
         warnings=(*warnings_of(sample, verdict, revision), *sample.warnings),
-        notes=(sample.description, *notes_of(settings, verdict, unusual)),
+        notes=(sample.description, *notes_of(settings, verdict, outliers)),
         series=_series(sample, settings.series, verdict),
     )
     for table in ("trend", "spells"):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.errors import InputError
 from engine.framework.method import Method
-from engine.framework.unusual import UnusualSettings
+from engine.framework.outliers import OutlierSettings
 from engine.messages import Key
 from engine.settings import setting
 
@@ -13,7 +13,7 @@ _FEWEST_SIMULATIONS = 19  # With fewer, no p-value reaches 5%.
 
 
 @dataclass(frozen=True, kw_only=True)
-class UncertaintySettings(UnusualSettings):
+class UncertaintySettings(OutlierSettings):
     series: str = setting("", "Inflation", "A rate of inflation, seasonally adjusted.", role="series")
     mean_shifts: bool = setting(
         False,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from engine.framework.unusual import SHADE_COLUMN, UnusualPeriods
+from engine.framework.outliers import SHADE_COLUMN, OutlierPeriods
 from engine.methods.uncertainty.fit import Fit
 from engine.methods.uncertainty.parameters import KINDS, NOISE_FLOOR, PARAMETERS, Kind
 from engine.methods.uncertainty.verdict import Standing, Verdict
@@ -37,8 +37,8 @@ _UNCLEAR = "Kind unclear"
 _Paths = Mapping[str, tuple[Column, Floats]]
 
 
-def tables_of(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPeriods) -> dict[str, Table]:
-    shades = {key: (column, unusual.flags.astype(int)) for key, column in SHADE_COLUMN.items()}
+def tables_of(sample: Sample, name: str, verdict: Verdict, outliers: OutlierPeriods) -> dict[str, Table]:
+    shades = {key: (column, outliers.flags.astype(int)) for key, column in SHADE_COLUMN.items()}
     shades[SPELL_COLUMN] = (tabulate.count("Spell of high uncertainty"), verdict.in_a_spell.astype(int))
     tables = {
         "parameters": _parameters(verdict.fit),
@@ -48,7 +48,7 @@ def tables_of(sample: Sample, name: str, verdict: Verdict, unusual: UnusualPerio
     }
     if verdict.dated:
         tables["spells"] = _spells(sample, name, verdict)
-    return tables | unusual.tables()
+    return tables | outliers.tables()
 
 
 def kind_label(verdict: Verdict, kind: Kind) -> str:

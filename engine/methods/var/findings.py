@@ -161,7 +161,7 @@ def warnings(fit: VarFit) -> tuple[str, ...]:
     found = _borderline(fit)
     if fit.explosive.any():
         found.append(_explosive_dates(fit))
-    if fit.unusual.flags[-fit.settings.lags :].any():
+    if fit.outliers.flags[-fit.settings.lags :].any():
         found.append(UNUSUAL_START)
     if fit.settings.bands == "coefficients" and fit.bands:
         found.append(
@@ -207,7 +207,7 @@ def notes(fit: VarFit) -> tuple[str, ...]:
         fit.sample.description,
         f"The order is {', '.join(settings.variables)}.",
         "That order alone identifies the shocks. Another can give other responses and shares.",
-        *fit.unusual.notes("The VAR learns little from them, as outcomes or as regressors."),
+        *fit.outliers.notes("The VAR learns little from them, as outcomes or as regressors."),
     ]
     if 0 < fit.dates_drawn < len(fit.periods):
         fact = f"Bands are drawn at {fit.dates_drawn} dates, those compared among them, and interpolated between. "

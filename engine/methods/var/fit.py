@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.framework.unusual import UnusualPeriods
+from engine.framework.outliers import OutlierPeriods
 from engine.methods.var import kalman, responses, verdicts
 from engine.methods.var.band_draws import draw_bands
 from engine.methods.var.bands import at_every_date, dates_to_draw
@@ -53,7 +53,7 @@ class VarFit:
     forecast_draws: Floats  # (draw, step, variable)
     log_score: float  # without unusual periods and those that they are regressors for
     scores: Scores  # empty unless λ and shrinkage were chosen
-    unusual: UnusualPeriods
+    outliers: OutlierPeriods
     calm: Flags  # neither explosive, nor unusual, nor with an unusual period among the regressors
     verdicts: Verdicts
 
@@ -96,7 +96,7 @@ class VarFit:
 
     @functools.cached_property
     def is_unusual(self) -> Flags:
-        return self.unusual.flags[self.settings.training :]
+        return self.outliers.flags[self.settings.training :]
 
     @property
     def latest_calm(self) -> int:
@@ -186,7 +186,7 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
         forecast_draws=centre + scale * forecast_draws,
         log_score=log_score(paths, usual, scale),
         scores=scores,
-        unusual=_unusual_periods(sample, settings, paths),
+        outliers=_unusual_periods(sample, settings, paths),
         calm=calm,
         verdicts=tested,
     )
@@ -219,12 +219,12 @@ def _systems(paths: kalman.Paths, source: int, row: int, data: kalman.Observatio
     )
 
 
-def _unusual_periods(sample: Sample, settings: ResolvedVar, paths: kalman.Paths) -> UnusualPeriods:
+def _unusual_periods(sample: Sample, settings: ResolvedVar, paths: kalman.Paths) -> OutlierPeriods:
     """Each extreme period is put down to the variables whose errors were at least half the largest."""
     sizes = np.abs(paths.surprises)
     blamed = paths.extreme[:, None] & (2 * sizes >= sizes.max(axis=1, keepdims=True))
     found = np.pad(blamed, ((settings.lags, 0), (0, 0)))
-    return UnusualPeriods(sample, settings, dict(zip(settings.variables, found.T, strict=True)))
+    return OutlierPeriods(sample, settings, dict(zip(settings.variables, found.T, strict=True)))
 
 
 def _verdicts(

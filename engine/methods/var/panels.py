@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from engine.framework import unusual
+from engine.framework import outliers
 from engine.methods.var.fit import VarFit
 from engine.methods.var.labels import band_label, lag_key, pair_label, step_key, variable_keys
 from engine.results import fans
@@ -23,7 +23,7 @@ def all_panels(fit: VarFit, tables: Mapping[str, Table]) -> tuple[Panel, ...]:
     for name in sorted(fit.settings.variables, key=lambda name: name != fit.settings.response):
         panels += [_variance_decomposition(fit, tables, name), _coefficients(fit, tables, name)]
     panels += [_volatility(fit, tables), _forecasts(fit, tables)]
-    optional = ("transmission_changes", "size_changes", unusual.TABLE, "choice")
+    optional = ("transmission_changes", "size_changes", outliers.TABLE, "choice")
     panels += [panel(tables, name) for name in optional if name in tables]
     return tuple(panels)
 

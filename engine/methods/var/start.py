@@ -8,7 +8,7 @@ from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.var.settings import ResolvedVar
 from engine.numerics.arrays import Flags, Floats, is_constant
-from engine.numerics.outliers import EXTREME
+from engine.numerics.outliers import OUTLIER_SIZE
 
 _FEWEST_PAIRS = 2
 _NORMAL_80 = 1.2816  # 80% of normal values lie within this many standard deviations
@@ -58,7 +58,7 @@ def _jumps(values: Floats) -> Flags:
     changes = np.diff(values, axis=0)
     moves = np.abs(changes - np.median(changes, axis=0))
     deviation = np.quantile(moves, 0.8, axis=0) / _NORMAL_80
-    return np.append(False, ((moves > EXTREME * deviation) & (deviation > 0)).any(axis=1))
+    return np.append(False, ((moves > OUTLIER_SIZE * deviation) & (deviation > 0)).any(axis=1))
 
 
 def _from_autoregressions(values: Floats, usual: Flags) -> Start:

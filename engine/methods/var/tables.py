@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.framework.unusual import SHADE_COLUMN
+from engine.framework.outliers import SHADE_COLUMN
 from engine.methods.var.fit import VarFit
 from engine.methods.var.labels import band_label, lag_key, pair_label, step_key, variable_keys
 from engine.methods.var.verdicts import Change, tested_steps
@@ -38,7 +38,7 @@ def all_tables(fit: VarFit) -> dict[str, Table]:
     if fit.verdicts.transmission:
         tables["transmission_changes"] = _transmission_changes(fit)
         tables["size_changes"] = _size_changes(fit)
-    return tables | fit.unusual.tables()
+    return tables | fit.outliers.tables()
 
 
 def _about_responses(fit: VarFit) -> str:
@@ -264,7 +264,7 @@ def _forecasts(fit: VarFit) -> Table:
     sample, ahead = fit.sample, fit.settings.horizon
     past = min(len(sample.span), max(_YEARS_OF_HISTORY * sample.frequency.per_year, 2 * ahead))
     periods = sample.frequency.labels(sample.span.stop - past, past + ahead)
-    unusual = np.pad(fit.unusual.flags[-past:], (0, ahead)).astype(int)
+    outliers = np.pad(fit.outliers.flags[-past:], (0, ahead)).astype(int)
     blocks = []
     for at, name in enumerate(fit.settings.variables):
         future = {key: path[:, at] for key, path in {"forecast": fit.forecast, **fit.forecast_bands}.items()}
@@ -272,7 +272,7 @@ def _forecasts(fit: VarFit) -> Table:
             {
                 "variable": name,
                 "period": periods,
-                "unusual": unusual,
+                "unusual": outliers,
                 **fans.history_then(sample.values[name][-past:], future),
             }
         )
@@ -286,7 +286,7 @@ def _forecasts(fit: VarFit) -> Table:
         f"Iterated from the coefficients of {sample.periods[-1]}. "
         f"Bands cover shocks and {_doubt(fit)}, but neither further drift nor another extreme period."
     )
-    left_out = ", without the forecasts of and from unusual periods" if fit.unusual.flags.any() else ""
+    left_out = ", without the forecasts of and from unusual periods" if fit.outliers.flags.any() else ""
     note += f" The one-step log predictive likelihood is {fit.log_score:,.2f}{left_out}."
     return stack("Forecasts", columns, blocks, note)
 

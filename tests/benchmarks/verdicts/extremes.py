@@ -3,12 +3,12 @@
 import numpy as np
 from scipy import signal
 
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_outliers
 from tests.benchmarks.verdicts.rates import Rate, runs_for
 
 
 def flags(shocks, persistence):
-    return np.array([find_extremes(one, 4).flags for one in signal.lfilter([1], [1, -persistence], shocks)])
+    return np.array([find_outliers(one, 4).flags for one in signal.lfilter([1], [1, -persistence], shocks)])
 
 
 def measure(share):

@@ -11,7 +11,7 @@ from engine.averaging.design import Design
 from engine.errors import InputError
 from engine.methods.catalogue import METHODS
 from engine.methods.dma.placebos import Stretches, with_tossed_shocks
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_outliers
 from tests.benchmarks.verdicts import drivers
 from tests.benchmarks.verdicts.rates import autoregression
 from tests.engine.methods.plain_dma import plain_dma, rows_of
@@ -126,7 +126,7 @@ def test_without_forgetting_an_excluded_row_is_a_deleted_row(rule):
     result = dma(frame, variance=rule, own_lags=0, exclude=[frame.index[40]], **keys, **UNSCALED, **{"lambda": 1})
     y, z = rows_of(frame.y.to_numpy(), frame.iloc[:, 1:].to_numpy(), 1, own_lags=0)
     excluded = np.arange(len(frame)) == 40
-    z[40, 1:] = [find_extremes(frame[name], 4, excluded).expected[40] for name in list(frame)[1:]]
+    z[40, 1:] = [find_outliers(frame[name], 4, excluded).expected[40] for name in list(frame)[1:]]
     expected = plain_dma(np.delete(y, 39), np.delete(z, 39, axis=0), 1, 1, 20, lambdas=[1], rule=rule, **keys)
     for name in ("dma", "log_score"):
         assert_allclose(table(result, "forecasts")[name].drop(19), expected[name], atol=1e-8)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose
 
-from engine.evaluation.autoregression import direct_autoregression
+from engine.evaluation.benchmarks import direct_autoregression
 from tests.benchmarks.verdicts.forecast import claims_on_noise
 from tests.benchmarks.verdicts.rates import autoregression
 from tests.helpers import frame_of, run, table, us_macro

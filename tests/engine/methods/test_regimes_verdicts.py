@@ -16,7 +16,7 @@ from engine.methods.regimes.fit import fit_one_state, fit_regimes, order_of_stat
 from engine.methods.regimes.hamilton import Filter, Models, ergodic, rows_of
 from engine.methods.regimes.settings import REGIMES, RegimeSettings
 from engine.methods.regimes.statistic import likelihood_ratios
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_outliers
 from engine.progress import Progress
 from tests.benchmarks.verdicts.rates import autoregression
 from tests.benchmarks.verdicts.regimes import evidence_of, verdicts
@@ -186,7 +186,7 @@ def test_extremes_that_recur_stay_in():
 def test_the_first_move_of_a_spell_of_shocks_stays_in():
     values = scaled((100, 130, 4))
     values[100] = 9
-    assert find_extremes(values, 4).flags[100]
+    assert find_outliers(values, 4).flags[100]
     assert "unusual_periods" not in run_on(values, simulations=0).tables
 
 

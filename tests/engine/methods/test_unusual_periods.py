@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from engine.methods.gap.stand_ins import with_stand_ins
-from engine.numerics.outliers import find_extremes, find_extremes_in_target
+from engine.numerics.outliers import find_outliers, find_outliers_in_target
 from engine.numerics.seasons import seasonal_factors
 from tests.benchmarks.crises import outcomes_after_crises
 from tests.helpers import frame_of, needs_shared, run, run_case, shared_data, table
@@ -46,9 +46,9 @@ def test_seasons_are_the_shrunken_moving_means_of_the_swings():
 @pytest.mark.parametrize("month", range(12))
 def test_in_any_month_a_step_is_found_and_filled_in_with_its_season(month):
     values = changes(month)
-    assert not find_extremes_in_target(values, 12, NONE, True).flags.any()
+    assert not find_outliers_in_target(values, 12, NONE, True).flags.any()
     values[228 + month] += 1.5
-    found = find_extremes_in_target(values, 12, NONE, True)
+    found = find_outliers_in_target(values, 12, NONE, True)
     assert list(np.flatnonzero(found.flags)) == [228 + month]
     assert found.expected[228 + month] == pytest.approx(0.2 + PATTERN[month], abs=0.15)
 
@@ -58,7 +58,7 @@ def test_an_excluded_value_has_no_say_even_in_the_seasons(at, size):
     values, excluded = changes(), np.arange(240) == at
     moved = values + size * excluded
     assert_allclose(
-        find_extremes(moved, 12, excluded, False).expected, find_extremes(values, 12, excluded, False).expected
+        find_outliers(moved, 12, excluded, False).expected, find_outliers(values, 12, excluded, False).expected
     )
 
 
@@ -90,7 +90,7 @@ def test_dma_follows_a_crisis_too():
 def test_a_rebound_is_no_second_extreme_in_a_row():
     values = changes()
     values[-2:] += [-5, 5]
-    found = find_extremes_in_target(values, 12, NONE, True)
+    found = find_outliers_in_target(values, 12, NONE, True)
     assert found.flags[-2:].all() and not found.lasting.any()
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from engine.framework.unusual import UnusualSettings
+from engine.framework.outliers import OutlierSettings
 from engine.series.alignment import common_sample
 from engine.structural import turmoil
 from engine.structural.system import Systems
@@ -54,7 +54,7 @@ def test_the_coming_shocks_follow_lenza_and_primiceri_s_decay(start, kept):
     values, white_noise = np.zeros((60, 2)), Systems(np.zeros((1, 2, 3)), 2 * np.eye(2)[None])
     values[-2] = -40, 7  # 20 standard deviations, and 3.5
     sample = common_sample(list(series_from(frame_of(values, start)).values()), None, None)
-    extra = turmoil.extra_deviations(white_noise, sample, values, UnusualSettings(), 6)
+    extra = turmoil.extra_deviations(white_noise, sample, values, OutlierSettings(), 6)
     assert_allclose(np.hypot(extra[:, 0], 2), 2 * (1 + 19 * kept ** np.arange(2, 8)))
     assert not extra[:, 1].any()
 

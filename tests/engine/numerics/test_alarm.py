@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.numerics.alarm import alarm_of
-from engine.numerics.outliers import find_extremes_in_target
+from engine.numerics.outliers import find_outliers_in_target
 from engine.numerics.scores import Forecasts
 
 
@@ -20,7 +20,7 @@ def extremes_after(*crisis):
     calm = 0.3 + 0.2 * np.random.default_rng(0).standard_normal(120)
     for month in range(1, 120):
         calm[month] += 0.9 * (calm[month - 1] - 0.3)
-    return find_extremes_in_target(np.append(calm, crisis), 12, np.zeros(120 + len(crisis), bool), True)
+    return find_outliers_in_target(np.append(calm, crisis), 12, np.zeros(120 + len(crisis), bool), True)
 
 
 def test_a_run_goes_on_while_it_stays_out_and_the_bands_stay_wide():

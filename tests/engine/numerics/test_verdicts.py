@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import stats
 
-from engine.numerics.outliers import find_extremes
+from engine.numerics.outliers import find_outliers
 from engine.numerics.resampling import sequential_test
 from engine.numerics.scores import diebold_mariano
 from tests.benchmarks.verdicts.accuracy_test import ERRORS, rejections
@@ -47,7 +47,7 @@ def test_a_sequential_test_is_exact_and_stops_early():
 @given(seed=st.integers(0, 999), cut=st.integers(1, 99))
 def test_extremes_use_no_later_data(seed, cut):
     values = np.random.default_rng(seed).standard_t(1, 100)
-    whole, part = find_extremes(values, 4), find_extremes(values[:cut], 4)
+    whole, part = find_outliers(values, 4), find_outliers(values[:cut], 4)
     assert_array_equal(whole.flags[:cut], part.flags)
     assert_array_equal(whole.expected[:cut], part.expected)
 
@@ -55,9 +55,9 @@ def test_extremes_use_no_later_data(seed, cut):
 def test_a_spike_is_flagged_but_not_the_return_from_it():
     values = autoregression(np.random.default_rng(0), 0.9, 200)
     values[150] += 30
-    found = find_extremes(values, 4)
+    found = find_outliers(values, 4)
     assert list(np.flatnonzero(found.flags)) == [150] and abs(found.expected[150] - values[149]) < 2
-    assert not find_extremes(values, 4, automatic=False).flags.any()
+    assert not find_outliers(values, 4, automatic=False).flags.any()
 
 
 @pytest.mark.parametrize("change", [lambda later: later + 40, lambda later: later * 20])
@@ -65,17 +65,17 @@ def test_a_lasting_change_of_level_or_volatility_is_soon_accepted(change):
     for seed in range(20):
         values = np.random.default_rng(seed).standard_normal(200)
         values[120:] = change(values[120:])
-        assert find_extremes(values, 4).flags.sum() <= 6
+        assert find_outliers(values, 4).flags.sum() <= 6
 
 
 def test_a_dummy_is_never_extreme_and_an_excluded_period_always_is():
     dummy = np.append(np.zeros(80), np.ones(20))
-    assert list(np.flatnonzero(find_extremes(dummy, 4, np.arange(100) == 7).flags)) == [7]
+    assert list(np.flatnonzero(find_outliers(dummy, 4, np.arange(100) == 7).flags)) == [7]
 
 
 @needs_shared
 def test_in_us_output_and_unemployment_only_2020_is_extreme():
     data = shared_data("us_quarterly")
     for one in (np.log(data.GDPC1).diff().dropna(), data.UNRATE.dropna()):
-        flagged = set(one.index[find_extremes(one.to_numpy(), 4).flags])
+        flagged = set(one.index[find_outliers(one.to_numpy(), 4).flags])
         assert {"2020Q2", "2020Q3"} <= flagged <= {"2020Q2", "2020Q3", "2020Q4"}

@@ -83,8 +83,8 @@ def test_each_link_moves_the_shares_from_its_own_base(link, first):
 
 @pytest.mark.parametrize(("ratio", "p_value", "is_clear"), [(0.8, 0.025, True), (0.8, 0.026, False), (1, 0.001, False)])
 def test_the_best_of_two_measures_needs_half_the_usual_p_value(ratio, p_value, is_clear):
-    others = [Rank("The headline itself", 1, 1, 0, NAN), Rank("Trimmed mean", 2, 2, 0, 0.5)]
-    assert _verdict([Rank("Weighted median", ratio, ratio, 0, p_value), *others]) == [
+    others = [Rank("The headline itself", "", 1, 1, 0, NAN), Rank("Trimmed mean", "", 2, 2, 0, 0.5)]
+    assert _verdict([Rank("Weighted median", "by the weighted median", ratio, ratio, 0, p_value), *others]) == [
         "Inflation by the weighted median has foretold next year's headline best, with errors 20% smaller than the "
         "headline's own."
         if is_clear

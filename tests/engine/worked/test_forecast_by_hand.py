@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from engine.evaluation.benchmarks import direct_autoregression
 from engine.forecasting import components, smoothing
-from engine.forecasting.benchmarks import direct_autoregression, simple_forecasts
 from engine.forecasting.entries import Entry
 from engine.forecasting.error_bands import Backtest, Outcomes, Paths
 from engine.forecasting.inputs import signals_of
 from engine.forecasting.outlook import growth_of_mean_index
 from engine.forecasting.outside import _shape, _shares
 from engine.forecasting.steps import Steps, steps_in
-from engine.forecasting.track_record import Judge
+from engine.forecasting.track_record import _benchmarks, _score
 from engine.numerics.alarm import Alarm
 from engine.numerics.scores import Forecasts
 from engine.numerics.seasons import seasonal_factors
@@ -119,15 +119,15 @@ def test_the_direct_autoregression_starts_with_three_rows_for_each_coefficient()
 def test_the_simple_benchmarks_swap_this_periods_season_for_the_coming_ones():
     forecasts = dict.fromkeys(["random_walk", "autoregression"], np.zeros((2, 2)))
     known = components.Components(forecasts, np.zeros(0), np.array([[1.0, 2, 4], [2, 4, 6]]))
-    found = simple_forecasts(np.array([11.0, 22]), 4, known, 2, "average")
+    found = _benchmarks(np.array([11.0, 22]), 4, known, 2, "average")
     assert_allclose([found["the last value"], found["the mean so far"]], [[13, 25], [13, 20]])
-    assert list(found)[-1] == "a direct AR(5)"
+    assert "a direct AR(5)" in found
 
 
 def test_scores_count_from_the_first_band_to_the_last_outcome():
     actual = np.array([99, 1, -1, 5, NAN])
-    judge = Judge(Backtest(Forecasts(np.zeros(5), np.ones(5), np.full(5, 99.0)), actual, 1), 1, actual - 6)
-    score = judge.score({"far": actual + 12, "near": actual + 2}, 2)
+    backtest = Backtest(Forecasts(np.zeros(5), np.ones(5), np.full(5, 99.0)), actual, 1, 1)
+    score = _score(backtest, actual - 6, {"far": actual + 12, "near": actual + 2}, 2)
     assert score.best_benchmark == "near"
     assert_allclose([score.rmse, score.mean_error, score.coverage_90], [3, 5 / 3, 2 / 3])
     assert_allclose([score.rmse_ratio, score.rmse_ratio_to_best], [3 / 6, 3 / 2])

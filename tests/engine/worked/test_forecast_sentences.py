@@ -39,7 +39,7 @@ def test_seasons_are_noted_from_half_a_deviation_of_the_last_ten_years(swing, sa
 
 
 def accuracy_warnings(values=range(20), ratio=1, coverage=0.9):
-    score = Stub(recent_rmse_ratio_to_best=ratio, best_benchmark="an AR(2)", coverage_90=coverage)
+    score = Stub(recent_rmse_ratio_to_best=ratio, best_benchmark="an AR(2)", coverage_90=coverage, forecasts=20)
     return " ".join(findings._warnings_of_accuracy(fit_of(values, track_record=Stub(scores={4: score}))))
 
 

@@ -131,7 +131,7 @@ def test_an_indicator_is_trusted_by_its_f_ratio_and_shrunk_by_its_trust():
 
 def test_the_three_terms_are_the_news_the_news_before_and_the_indicators_own_forecast():
     baseline, _ = pass_through()
-    baseline = Baseline(baseline.span, 12, baseline.values, baseline.unusual, baseline.forecasts + 0.2, None)
+    baseline = Baseline(baseline.span, 12, baseline.values, baseline.outliers, baseline.forecasts + 0.2, None)
     levels = np.sin(np.arange(97) / 9) + np.random.default_rng(1).normal(0, 1.2, 97)  # Its news lasts.
     way, months = News(baseline.span.start, levels, 12, _itself, None), baseline.span.start + np.arange(97)
     news, expected = way.surprises(months, months, None), way.expected(months, months)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from engine.framework.unusual import UnusualSettings
+from engine.framework.outliers import OutlierSettings
 from engine.progress import Progress
 from engine.results.forecast import Forecast
 from engine.series.alignment import common_sample
@@ -106,7 +106,7 @@ def test_parts_run_away_beyond_fifty_times_the_range(size, runs_away):
 @pytest.mark.parametrize(("error", "excess"), [(8, 0), (-12, 5)])
 def test_after_an_error_of_over_four_deviations_the_excess_fades_by_a_fifth_each_month(error, excess):
     values = np.array([2.0] * 19 + [2 + error])
-    extra = extra_deviations(HALVING, common_sample([series(values)]), values[:, None], UnusualSettings(), 2)
+    extra = extra_deviations(HALVING, common_sample([series(values)]), values[:, None], OutlierSettings(), 2)
     assert_allclose(np.hypot(2, extra[:, 0]), 2 * (1 + excess * 0.8 ** np.array([3, 6])))
 
 

@@ -1,4 +1,8 @@
-"""Unusual periods: the settings, and the account of them, that methods share."""
+"""Outliers: the settings, and the account of them, that methods share.
+
+In the code, an outlier is a period that a model learns little or nothing from. It is either `found` to be extreme, or
+`excluded` by the user. People are shown the plainer words "unusual period", and released tables keep those words.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,7 +26,7 @@ _NAMED = 6  # stretches of unusual periods, in the note
 
 
 @dataclass(frozen=True, kw_only=True)
-class UnusualSettings(MethodSettings):
+class OutlierSettings(MethodSettings):
     outliers: str = setting(
         "auto",
         "Extreme periods",
@@ -45,11 +49,11 @@ class UnusualSettings(MethodSettings):
 
 
 @dataclass(frozen=True, eq=False)
-class UnusualPeriods:
+class OutlierPeriods:
     """Flags have one entry for each period of the sample."""
 
     sample: Sample
-    settings: UnusualSettings
+    settings: OutlierSettings
     found: Mapping[str, Flags]  # by the series that was extreme
 
     @property

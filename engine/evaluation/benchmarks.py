@@ -1,16 +1,33 @@
-"""The direct autoregression, which is a benchmark for several methods."""
+"""The simple forecasts that a model has to beat. Each uses only what was known at its origin."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.evaluation.horizons import at_horizon
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Floats, trailing_mean
 
 _ROWS_PER_COEFFICIENT = 3  # before the autoregression starts; until then it is the random walk
 
 
+def simple_benchmarks(
+    y: Floats, per_year: int, horizon: int, kind: str, walk: Floats | None = None
+) -> dict[str, Floats]:
+    """Forecast from every origin in four simple ways, each under the name that a sentence gives it.
+
+    The random walk is the mean of the last year (Atkeson and Ohanian 2001), unless the caller has its own.
+    """
+    walk = trailing_mean(y, per_year) if walk is None else walk
+    lags = max(per_year + 1, 2)  # A year-on-year rate needs the lag at which a shock drops out.
+    return {
+        "the random walk": walk,
+        "the last value": y,
+        "the mean so far": np.cumsum(y) / np.arange(1, len(y) + 1),
+        f"a direct AR({lags})": direct_autoregression(y, lags, horizon, kind, walk),
+    }
+
+
 def direct_autoregression(y: Floats, lags: int, horizon: int, kind: str, fallback: Floats) -> Floats:
-    """Least squares of what is forecast on the latest values, over all the outcomes known at each origin."""
+    """Regress what is forecast on the latest values, over all the outcomes known at each origin."""
     forecasts, first_row = fallback.copy(), _ROWS_PER_COEFFICIENT * (lags + 1) - 1
     if len(y) - horizon - lags < first_row:
         return forecasts
