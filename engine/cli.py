@@ -36,7 +36,7 @@ class _Parser(argparse.ArgumentParser):
 def run_command_line(
     arguments: Sequence[str], open_window: OpenWindow, report: Callable[[str], None] | None = None
 ) -> int:
-    """`report` tells the user of a failure."""
+    """Carry out a command, and return its exit status. `report` tells the user of a failure."""
     report = report or (lambda text: _say(f"macrodrift: {text}"))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -35,7 +35,7 @@ def cause_of(error: OSError) -> str:
 
 
 def as_input_error(error: InputError | OSError | MemoryError) -> InputError:
-    """For a failure of the computer that no nearer code has explained."""
+    """Explain a failure of the computer that no nearer code has explained."""
     if isinstance(error, MemoryError):
         return InputError("This computer ran out of memory. Close other programs, or use fewer series, draws or paths.")
     if isinstance(error, OSError):
@@ -47,9 +47,10 @@ def as_input_error(error: InputError | OSError | MemoryError) -> InputError:
 def write_atomically(
     path: Path, content: bytes, last_check: Callable[[], None] = lambda: None, like: Path | None = None
 ) -> None:
-    """`last_check` runs just before the old file is replaced, and may raise to keep it.
+    """Write a file whole or not at all.
 
-    The new file gets the old one's permissions or, if it is a copy under another name, those of the file `like`.
+    `last_check` runs just before the old file is replaced, and may raise to keep it. The new file gets the old one's
+    permissions or, if it is a copy under another name, those of the file `like`.
     """
     target = _real_path(path)
     # Its name says which file it is a draft of, so that the next save of that file can clear it away.
@@ -158,7 +159,7 @@ def _sweep(folder: Path, own_prefix: str) -> None:
 
 
 def same_name(one: str | Path, other: str | Path) -> bool:
-    """Whether two paths lead to the same place, whether or not a file is there."""
+    """Say whether two paths lead to the same place, whether or not a file is there."""
     try:
         return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
     except (OSError, ValueError):
@@ -193,7 +194,7 @@ def cache_folder() -> Path:
 
 
 def state_folder() -> Path:
-    """For the log, preferences and autosaved projects."""
+    """Return the folder for the log, preferences and autosaved projects."""
     folder = Path(os.environ.get("MACRODRIFT_STATE") or platformdirs.user_state_dir("MacroDrift", False))
     with contextlib.suppress(OSError):
         folder.mkdir(mode=0o700, parents=True)  # An autosave may be of a restricted project.

@@ -80,7 +80,7 @@ def with_series_renamed(formula: str, old: str, new: str) -> str:
 
 
 def written(name: str) -> str:
-    """A series' name as a formula needs it."""
+    """Write a series' name as a formula needs it."""
     return name if re.fullmatch(_WORD, name) else "'{}'".format(name.replace("'", "''"))
 
 

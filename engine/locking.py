@@ -21,7 +21,10 @@ _REFUSED_SECONDS = 1.0  # Windows refuses to create a file while one of that nam
 
 @contextlib.contextmanager
 def holding(lock: Path) -> Iterator[None]:
-    """Raises TimeoutError if another holder stays alive for too long, and OSError if the folder refuses."""
+    """Hold a file's lock.
+
+    Raises TimeoutError if another holder stays alive for too long, and OSError if the folder refuses.
+    """
     token, done = uuid.uuid4().hex.encode(), threading.Event()
     _take(lock, token)
     renewer = threading.Thread(target=_renew, args=(lock, done), daemon=True)

@@ -57,5 +57,5 @@ def parts_of(text: str | Key) -> tuple[str | Key, ...]:
 
 
 def worded(text: str, name_of: Callable[[Key], str]) -> str:
-    """`text` with each setting called what `name_of` calls it."""
+    """Word `text` with each setting called what `name_of` calls it."""
     return "".join(name_of(part) if isinstance(part, Key) else part for part in parts_of(text))

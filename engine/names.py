@@ -23,12 +23,12 @@ def plain(text: str) -> str:
 
 @functools.lru_cache(maxsize=8192)
 def name_key(name: str) -> str:
-    """The same for names that differ just in case, accents or spacing."""
+    """Return a key that is the same for names that differ just in case, accents or spacing."""
     return " ".join(plain(name).split())
 
 
 def find_name(name: str, known: Collection[str]) -> str | None:
-    """The name itself, or the only one that differs from it just in case, accents or spacing."""
+    """Find the name itself, or the only one that differs from it just in case, accents or spacing."""
     if name in known:
         return name
     alike = [other for other in known if name_key(other) == name_key(name)]
@@ -36,7 +36,7 @@ def find_name(name: str, known: Collection[str]) -> str | None:
 
 
 def meant_by(name: str, former_names: Mapping[str, Collection[str]]) -> list[str]:
-    """Which of the mapping's keys a name stands for, given the names that each had before.
+    """Say which of the mapping's keys a name stands for, given the names that each had before.
 
     An exact name goes before one that differs in case, accents or spacing, and a present name before a former one.
     """
@@ -51,7 +51,7 @@ def meant_by(name: str, former_names: Mapping[str, Collection[str]]) -> list[str
 
 
 def sole_former_names(former_names: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
-    """Of each key's former names, those that no other has or had."""
+    """Keep, of each key's former names, those that no other has or had."""
     claims = Counter(key for name, former in former_names.items() for key in set(map(name_key, [name, *former])))
     return {name: [one for one in former if claims[name_key(one)] == 1] for name, former in former_names.items()}
 
@@ -73,12 +73,12 @@ def unique_names(names: Iterable[str], taken: Iterable[str] = (), longest: int |
 
 
 def without_form(name: str) -> str:
-    """'Prices' for 'Prices, annualised growth', where other words are to say which form is meant."""
+    """Drop the form from a name: 'Prices' for 'Prices, annualised growth'."""
     return re.sub(r"(?i)(?<=.),\s*((year.on.year|annualised)( growth)?|growth)$", "", name)
 
 
 def left_to_right(sentence: str) -> str:
-    """Keeps an English sentence in order around a Persian or Arabic name, which would draw in nearby numbers."""
+    """Keep an English sentence in order around a Persian or Arabic name, which would draw in nearby numbers."""
     marked = re.sub(
         rf"[{_RIGHT_TO_LEFT}]+(?:[\s\u200c\d-]*[{_RIGHT_TO_LEFT}]+)*(?: ?\d+(?='))?", "\\g<0>\u200e", sentence
     )
@@ -86,5 +86,5 @@ def left_to_right(sentence: str) -> str:
 
 
 def as_excel_text(text: str) -> str:
-    """With an apostrophe wherever Excel would start a formula: at the start, and where it may start a new cell."""
+    """Put an apostrophe wherever Excel would start a formula: at the start, and where it may start a new cell."""
     return re.sub(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@])""", "'", text)

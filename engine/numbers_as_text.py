@@ -40,7 +40,7 @@ class Number(NamedTuple):
 
 
 def unwrapped(text: str) -> str:
-    """Without the marks that keep Excel from converting a text: a leading apostrophe, or ="…"."""
+    """Remove the marks that keep Excel from converting a text: a leading apostrophe, or ="…"."""
     text = plain(text)
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1].strip()

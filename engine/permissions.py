@@ -16,7 +16,7 @@ _HELD_BY_ANOTHER = (32, 33, 1175)  # a sharing violation, a lock violation, and 
 
 
 def windows_library(name: str) -> Any:  # noqa: ANN401 (A DLL has no types.)
-    """None on other systems."""
+    """Load a library of Windows. Returns None on other systems."""
     if sys.platform == "win32":
         return ctypes.WinDLL(name, use_last_error=True)
     return None

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 def list_some(items: Iterable[str], most: int = 6) -> str:
-    """'a, b and c', cut short with a count of the rest."""
+    """Join words as 'a, b and c', cut short with a count of the rest."""
     words = list(items)
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most} more"]
@@ -13,31 +13,31 @@ def list_some(items: Iterable[str], most: int = 6) -> str:
 
 
 def list_names(names: Iterable[str], most: int = 6) -> str:
-    """The same, with each in quotes."""
+    """Join names as `list_some` does, with each in quotes."""
     return list_some((f"'{name}'" for name in names), most)
 
 
 def counted(count: int, noun: str) -> str:
-    """'1 quarter', '4 quarters'."""
+    """Write a count with its noun: '1 quarter', '4 quarters'."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def chance_in_words(chance: float) -> str:
-    """No model is sure enough to say 0% or 100%."""
+    """Write a probability in percent. No model is sure enough to say 0% or 100%."""
     if chance < 0.01:
         return "under 1%"
     return "over 99%" if chance > 0.99 else f"{chance:.0%}"
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that `word` may be a misspelling of."""
+    """Find the known word that `word` may be a misspelling of."""
     by_folded = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(word.casefold(), by_folded, n=1)
     return by_folded[close[0]] if close else None
 
 
 def suggest(word: str, known: Iterable[str], most: int = 12) -> str:
-    """A sentence offering the nearest known word, or else the first few."""
+    """Write a sentence that offers the nearest known word, or else the first few."""
     names = list({name.casefold(): name for name in known}.values())
     if meant := nearest(word, names):
         return f"Did you mean '{meant}'?"
@@ -55,7 +55,7 @@ def duration_in_words(seconds: float) -> str:
 
 
 def expected_time(shortest: float) -> str:
-    """'about 2 to 6 minutes', from the seconds that fast cores take. The slowest take three times as long."""
+    """Write 'about 2 to 6 minutes', from the seconds that fast cores take. The slowest take three times as long."""
     longest = 3 * shortest
     if longest < 3:
         return duration_in_words((shortest + longest) / 2)

@@ -21,12 +21,15 @@ class Progress:
         self.check()
 
     def check(self) -> None:
-        """Says nothing new. Work that runs beside the work that reports calls it, so that it too can be cancelled."""
+        """Stop if the work is cancelled, and report nothing.
+
+        This is for work that runs beside the work that reports.
+        """
         if self._cancel is not None and self._cancel.is_set():
             raise Cancelled
         if self._report is not None:
             self._report(*self._last)
 
     def part(self, index: float, count: float, label: str = "") -> "Progress":
-        """The progress of step `index` among `count` equal steps."""
+        """Return the progress of step `index` among `count` equal steps."""
         return Progress(lambda done, message: self.update((index + done) / count, message or label))

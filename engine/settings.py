@@ -60,7 +60,7 @@ def setting(default: Default, label: str, help: str, **details: Value) -> Defaul
 
 
 def borrowed(settings: "type[Settings]", key: str, **changes: Value) -> Value:
-    """Another class's setting, declared once."""
+    """Declare a setting as another class has it, with some changes."""
     option = settings.option(key)
     assert option
     default = changes.pop("default", option.default)
@@ -146,7 +146,7 @@ class Option:
         return self.about.choices[value] if self.about.choices else value
 
     def names_in(self, value: Value) -> list[str]:
-        """The series, analyses or periods that this value names."""
+        """List the series, analyses or periods that this value names."""
         if self.shape is Shape.BY_SERIES:
             return [linked if self.about.role else name for name, linked in value]
         if not value:
@@ -156,7 +156,7 @@ class Option:
         return [value] if self.shape is Shape.ONE else list(value)
 
     def with_name_changed(self, value: Value, old: str, new: str | None) -> Value:
-        """With None, the name is removed. A formula keeps it, and then says what it lacks."""
+        """Change a name in a value. With None, the name is removed. A formula keeps it, and then says what it lacks."""
         if self.about.formula:
             return formulas.with_series_renamed(value, old, new) if value and new else value
         if self.shape is Shape.TABLE and isinstance(value, str):
@@ -276,7 +276,7 @@ class Settings:
 
     @classmethod
     def from_keys(cls, keys: Mapping[str, Value], other_keys: tuple[str, ...] = ()) -> Self:
-        """Settings from a table of the analysis file. `other_keys` are the caller's own."""
+        """Make settings from a table of the analysis file. `other_keys` are the caller's own."""
         attributes = {option.key: option.attribute for option in cls.options()}
         for key in keys:
             if key not in attributes and key not in other_keys:
@@ -295,7 +295,7 @@ class Settings:
         return dataclasses.replace(self, **defaults)
 
     def mentions(self, role: Role) -> Iterator[tuple[Option, str]]:
-        """Each name of this role, in rows too, with the option that holds it."""
+        """Yield each name of this role, in rows too, with the option that holds it."""
         for option, value in self.values():
             if option.shape is Shape.ROWS:
                 for row in value:
@@ -313,18 +313,18 @@ class Settings:
         return [value for option, value in self.values() if option.shape is Shape.TABLE and isinstance(value, str)]
 
     def names_under(self, key: str) -> list[str]:
-        """What the setting `key` names; nothing if `key` is empty."""
+        """List what the setting `key` names; nothing if `key` is empty."""
         option = self.option(key)
         return option.names_in(getattr(self, option.attribute)) if option else []
 
     def series_on_offer(self, option: Option, known: Iterable[str]) -> list[str]:
-        """Those of the known series that `option` may name."""
+        """List those of the known series that `option` may name."""
         offered = self.names_under(option.about.among) if option.about.among else known
         barred = self.names_under(option.about.apart_from)
         return [name for name in offered if name not in barred]
 
     def with_renamed(self, role: Role, old: str, new: str | None) -> Self:
-        """These settings after a series or an analysis gets another name or, with None, is removed."""
+        """Return these settings after a series or an analysis gets another name or, with None, is removed."""
         changes = {}
         for option, value in self.values():
             if option.shape is Shape.ROWS:
@@ -334,7 +334,10 @@ class Settings:
         return dataclasses.replace(self, **changes)
 
     def without_leftovers(self, before: "Settings") -> Self:
-        """After an edit: a series that has left one setting leaves those that draw on it, or that it now bars."""
+        """Tidy up after an edit.
+
+        A series that has left one setting also leaves those that draw on it, or that it now bars.
+        """
         settings = self
         for option in self.options():
             about, value = option.about, getattr(settings, option.attribute)

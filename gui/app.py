@@ -69,7 +69,7 @@ def collect_garbage_on_this_thread(app: QApplication) -> QTimer:
 
 
 def name_the_application_to_windows() -> None:
-    """The taskbar would otherwise show and pin it as Python."""
+    """Give Windows the program's name. The taskbar would otherwise show and pin it as Python."""
     if sys.platform == "win32":
         ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID(APPLICATION_ID)
 

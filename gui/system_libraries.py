@@ -72,7 +72,7 @@ def apt_command(packages: Iterable[str]) -> str:
 
 
 def how_to_install(missing: Mapping[str, str]) -> str:
-    """`missing` is from `missing_libraries`."""
+    """Say how to install the missing libraries. `missing` is from `missing_libraries`."""
     lack = f"The window needs system libraries that this computer lacks: {', '.join(missing)}."
     by_library = " ".join(f"'{library}()(64bit)'" for library in missing)  # RPM finds a package by what it holds.
     commands = {
@@ -87,7 +87,7 @@ def how_to_install(missing: Mapping[str, str]) -> str:
 
 
 def obstacle() -> str | None:
-    """Why the window cannot open on this computer, if it cannot."""
+    """Say why the window cannot open on this computer, if it cannot."""
     if sys.platform == "win32" and sys.getwindowsversion().build < _WINDOWS_10_1809:
         return (
             f"The window needs Windows 10 version 1809 (build {_WINDOWS_10_1809}) or later, and this is build "

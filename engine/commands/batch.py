@@ -87,7 +87,10 @@ class Finished(NamedTuple):
 def run_batch(
     batch: Batch, progress: Progress | None = None, note: Note = lambda text: None, may_publish: Ask | None = None
 ) -> Finished:
-    """`may_publish` is asked if there are objections to a round. Without it, they are only noted."""
+    """Run, save and write what `batch` asks for.
+
+    `may_publish` is asked if there are objections to a round. Without it, they are only noted.
+    """
     file = Path(batch.file)
     opened = storage.open_project(file) if storage.is_project(file) else None
     for damage in opened.damage if opened else ():

@@ -29,7 +29,7 @@ def is_prepared() -> bool:
 
 
 def small_runs() -> Iterator[str]:
-    """Each step compiles or loads one method's kernels."""
+    """Run each method on a little data. Each step compiles or loads one method's kernels."""
     runner = Runner.reading(load_study(resources.FOLDER / "prepare.toml"))
     for name in runner.study.analyses:
         runner.result(name)

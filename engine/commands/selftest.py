@@ -21,7 +21,7 @@ _KEYS = ("horizon", "period", "shock", "response", "name", "scenario", "variable
 
 
 def compare_case(case: Path, written: Path) -> list[str]:
-    """How the tables in the folder `written` differ from a case's. They may have more rows and columns."""
+    """Say how the tables in the folder `written` differ from a case's. They may have more rows and columns."""
     faults = []
     for table, tolerance in tomllib.loads((case / "tolerance.toml").read_text("utf-8")).items():
         expected, found = (

@@ -11,7 +11,7 @@ FOLDER = Path(sys.executable).parent / "prepared"  # where setup.nsi points the 
 
 
 def copy_shared_kernels() -> None:
-    """Into the user's cache. One cache that all could write to would let each user run code as the others."""
+    """Copy them into the user's cache. One cache that all could write to would let each user run code as the others."""
     with contextlib.suppress(OSError, InputError):  # What is missing is compiled when it is needed.
         # The mark that all are there comes after the kernels.
         for shared in sorted((FOLDER / "kernels").iterdir(), key=lambda path: path.suffix != ".nbc"):

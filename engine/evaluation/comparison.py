@@ -25,7 +25,7 @@ class Gain(NamedTuple):
     p_value: float
 
     def in_words(self) -> tuple[str, str]:
-        """Its size, and a closing clause on how sure that is."""
+        """Describe its size, and give a closing clause on how sure that is."""
         if math.isnan(self.rmse_ratio):
             return "no smaller than", ""
         if abs(self.rmse_ratio - 1) < 0.005:

@@ -45,7 +45,7 @@ def _as_a_rate(target: str) -> str:
 
 
 def outlook_findings(outlook: Outlook, more_reasons: Sequence[str] = ()) -> list[str]:
-    """They are about a year ahead, or as near to that as the forecast reaches."""
+    """State the forecast a year ahead, or as near to that as it reaches, with its judgement."""
     fan, settings, forecast = outlook.headline, outlook.settings, outlook.forecast
     step = min(fan.series.frequency.per_year, len(fan.figures)) - 1
     ahead, unit, last = fan.figures[step], fan.series.unit, forecast.first_coming - 1
@@ -122,7 +122,7 @@ def track_record(fit: Fit) -> str:
 
 
 def headline_horizon(fit: Fit) -> int:
-    """The nearest to a year, as in the first sentence. One horizon is one test, so its error rate is known."""
+    """Pick the horizon nearest to a year. One horizon is one test, so its error rate is known."""
     return min(fit.backtests, key=lambda horizon: abs(horizon - fit.sample.frequency.per_year))
 
 
@@ -161,7 +161,7 @@ def warnings_of(outlook: Outlook, rate_is_assumed: bool) -> list[str]:
 
 
 def warnings_of_judgement(outlook: Outlook) -> list[str]:
-    """Of a figure so far from the model's that it may be a slip of the hand."""
+    """Warn of a figure so far from the model's that it may be a slip of the hand."""
     fan, periods = outlook.on_period_before or outlook.path, outlook.forecast.coming
     widths = [one.bands["upper_90"] - one.bands["lower_90"] for one in fan.figures]
     known = range(outlook.forecast.first_beyond_data, periods.start)

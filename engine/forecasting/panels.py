@@ -29,7 +29,7 @@ def panels_of(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
 
 
 def outlook_panels(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
-    """The summary, the judgement, and the forecast in each of its units."""
+    """Make the panels of the summary, the judgement, and the forecast in each of its units."""
     charts = _fan_charts(outlook, tables)
     headline = next(iter(charts.values()))
     judged = [charts[name] for name in ("year_on_year", "changes") if name in charts] or [headline]

@@ -76,7 +76,7 @@ class FanSettings(OutlierSettings):
 
     @property
     def band(self) -> tuple[float, float] | None:
-        """The target band, if both its ends are given."""
+        """Return the target band, if both its ends are given."""
         if self.band_low is None or self.band_high is None:
             return None
         return self.band_low, self.band_high

@@ -50,7 +50,7 @@ def _in_points(steps: Steps) -> np.ndarray:
 
 
 def warnings_of_steps(steps: Steps, fit: Fit, whose: str = "") -> list[str]:
-    """`whose` names a basket's component, as in " for 'Food'"."""
+    """Warn of retired entries that did not come true. `whose` names a basket's component, as in " for 'Food'"."""
     frequency, warnings = fit.sample.frequency, []
     last_year = fit.sample.span[-frequency.per_year :]
     if missed := [frequency.label(ordinal) for ordinal in steps.missed if ordinal in last_year]:
@@ -86,7 +86,7 @@ def warnings_of_steps(steps: Steps, fit: Fit, whose: str = "") -> list[str]:
 
 
 def warning_of_a_step_in_the_nowcast(outlook: Outlook) -> list[str]:
-    """A flash estimate, or the target's own months, may hold the step that an entry adds."""
+    """Warn that a flash estimate, or the target's own months, may already hold the step that an entry adds."""
     fit, rate = outlook.fit, outlook.forecast.rate
     added = sum(entry.add or 0 for entry in outlook.settings.judgement if entry.ordinal == fit.forecast.first_coming)
     if not (fit.nowcast and added):

@@ -35,7 +35,10 @@ class Inputs:
     unused: Sequence[str] | None = None  # the main table's other series, if the program chose which to use
 
     def estimated(self, key: bytes, estimate: Callable[[], Estimate]) -> Estimate:
-        """`key` stands for whatever of the judgement the estimate does depend on."""
+        """Make an estimate, or reuse an earlier run's.
+
+        `key` stands for whatever of the judgement the estimate does depend on.
+        """
         if key not in self.estimates:
             self.estimates[key] = estimate()
         found: Estimate = self.estimates[key]
@@ -69,19 +72,19 @@ class MethodSettings(Settings):
 
     @property
     def takes_long(self) -> bool:
-        """Whether an unattended run says beforehand what it will take."""
+        """Say whether an unattended run should announce what it will take."""
         return False
 
     def completed(self, holdings: Holdings) -> Self:
-        """With the series that are used unless others are named."""
+        """Name the series that are used unless the user names others."""
         return self
 
     def suited_to(self, frequency: Frequency) -> "MethodSettings":
-        """These settings with the automatic ones filled in."""
+        """Fill in the settings that are automatic."""
         return self
 
     def with_judgement(self, of: Self, known_from: Self) -> Self:
-        """With the judgement of other settings, but the figures that are known in yet others: those count as data."""
+        """Take the judgement from `of`, but the known figures, which count as data, from `known_from`."""
         return self
 
     def with_levels(self, rescaled: Rescaler) -> Self:
@@ -89,7 +92,7 @@ class MethodSettings(Settings):
         return self
 
     def judgement_on(self, series: str) -> list[Judged]:
-        """What should help to link that series across a new base, for this analysis."""
+        """List what should help to link that series across a new base, for this analysis."""
         return []
 
     def idle_judgement(self) -> list[str]:
@@ -97,7 +100,7 @@ class MethodSettings(Settings):
         return []
 
     def resolved(self, kind: type[Resolved], automatic: Mapping[str, Value]) -> Resolved:
-        """As `kind`, a subclass that annotates the automatic settings as not optional, and so refuses None."""
+        """Return the settings as `kind`, a subclass in which the automatic ones may not be None."""
         given = {option.attribute: value for option, value in self.values()}
         return kind(**given | {attribute: value for attribute, value in automatic.items() if given[attribute] is None})
 
@@ -170,7 +173,7 @@ def with_new_bases(result: Result, series: Sequence[Series]) -> Result:
 
 
 def half_life(factor: float | None, period: str) -> str:
-    """How long a discount factor takes to halve an observation's weight."""
+    """Say how long a discount factor takes to halve an observation's weight."""
     if factor is None:
         return ""
     return "never forgets" if factor == 1 else f"half-life {math.log(0.5) / math.log(factor):,.0f} {period}s"

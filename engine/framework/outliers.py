@@ -43,7 +43,7 @@ class OutlierSettings(MethodSettings):
     )
 
     def excluded(self, sample: Sample) -> Flags:
-        """For each period of the sample, whether `exclude` names it."""
+        """Flag each period of the sample that `exclude` names."""
         named = [ordinal for period in self.exclude for ordinal in parse_period(period).within(sample.frequency)]
         return np.isin(sample.span, named)
 
@@ -61,7 +61,7 @@ class OutlierPeriods:
         return np.any([self.settings.excluded(self.sample), *self.found.values()], axis=0)
 
     def tables(self) -> dict[str, Table]:
-        """Empty if there are none."""
+        """Tabulate the outliers, if there are any."""
         named, periods = self.settings.excluded(self.sample), self.sample.periods
         rows = [
             {"period": periods[index], "reason": "Set aside in the settings" if named[index] else self._reason(index)}
@@ -75,7 +75,7 @@ class OutlierPeriods:
         return f"An extreme move in {list_some(name for name, flags in self.found.items() if flags[index])}"
 
     def notes(self, treatment: str) -> list[str]:
-        """`treatment` is a sentence on what the method does about them."""
+        """Name the outliers in a note. `treatment` is a sentence on what the method does about them."""
         sample, notes = self.sample, list[str]()
         spells = [sample.frequency.describe(sample.span[run.start : run.stop]) for run in runs_of(self.flags)]
         if spells:

@@ -38,7 +38,7 @@ class Steps:
     warnings: tuple[str, ...]
 
     def split(self, measure: Callable[[Forecast], Floats | None]) -> dict[str, Floats]:
-        """The old and new values of `measure`, their difference, and its parts, which add up to it."""
+        """Return the old and new values of `measure`, their difference, and its causes, which add up to it."""
         old, new = measure(self.old), measure(self.new)
         assert old is not None and new is not None
         values = [old, *(measure(one) if one else None for one in self.between), new]
@@ -50,7 +50,7 @@ class Steps:
 
 
 def steps_since(earlier: Round, project: Project, progress: Progress) -> dict[str, Steps]:
-    """For each analysis that has headline forecasts, then and now."""
+    """Rerun, step by step, each analysis that has headline forecasts both then and now."""
     found, results = {}, project.current_results()
     names = [name for name in results if name in earlier.results]
     for index, name in enumerate(names):
@@ -102,7 +102,7 @@ def revised_data(earlier: Round, project: Project) -> dict[str, Data]:
 
 
 def with_new_data(name: str, earlier: Round, project: Project) -> tuple[Study, dict[str, Data]]:
-    """That round's settings and judgement, with today's data and known figures."""
+    """Return that round's settings and judgement, with today's data and known figures."""
     assert earlier.study
     today = {**earlier.data, **project.data}
     study = on_new_bases(earlier.study, earlier.data, today)

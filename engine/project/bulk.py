@@ -13,7 +13,7 @@ def _responses(result: Result) -> Responses | None:
 
 
 def without_derived_columns(result: Result) -> Result:
-    """For storing. `with_derived_columns` gives them back exactly."""
+    """Drop the columns that need not be stored. `with_derived_columns` gives them back exactly."""
     if not (responses := _responses(result)):
         return result
     tables = {
@@ -36,7 +36,7 @@ def with_derived_columns(result: Result) -> Result:
 
 
 def for_a_round(result: Result) -> Result:
-    """Without the responses at every date, which the round's data and settings can make again.
+    """Drop the responses at every date, which the round's data and settings can make again.
 
     Another version's could not be made again, so its result is kept whole.
     """

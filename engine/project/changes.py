@@ -117,7 +117,7 @@ def _shifted_suppositions(earlier: Mapping[str, Result], results: Mapping[str, R
 
 
 def blind_spots(project: Project) -> list[str]:
-    """Choices that keep new data out of a round."""
+    """Describe the choices that keep new data out of a round."""
     sources = [data.source for data in project.data.values()]
     return [
         *(

@@ -71,7 +71,7 @@ def require_known(names: Iterable[str], known: Collection[str]) -> None:
 
 @contextmanager
 def unknown_if_refused() -> Iterator[None]:
-    """Settings were checked when they were saved."""
+    """Take a refused setting for a newer release's, since settings were checked when they were saved."""
     try:
         yield
     except InputError:
@@ -79,7 +79,7 @@ def unknown_if_refused() -> Iterator[None]:
 
 
 def encode(value: object, store: Callable[[bytes], str]) -> Json:
-    """`store` keeps an array's bytes and returns a name for them."""
+    """Turn a value into JSON. `store` keeps an array's bytes and returns a name for them."""
 
     def walk(value: object) -> Json:
         match value:

@@ -14,7 +14,7 @@ class Origin(NamedTuple):
 
 
 def origin_of(project: Project, name: str) -> Origin | None:
-    """Where a series' cells are, if they can be corrected: not if it is worked out, or made from days or weeks."""
+    """Say where a series' cells are, if they can be corrected: not if it is worked out, or made from days or weeks."""
     recipe = project.runner().recipe(name)
     data = project.data.get(recipe.data or MAIN)
     if recipe.formula or recipe.analysis or not data:
@@ -24,13 +24,13 @@ def origin_of(project: Project, name: str) -> Origin | None:
 
 
 def corrections_of(project: Project, origin: Origin) -> dict[str, Correction]:
-    """By period."""
+    """Return a series' corrections, by period."""
     data = project.data[origin.table]
     return {one.period: one for one in data.source.correction if data.as_read.find(one.series) == origin.series}
 
 
 def with_correction(project: Project, origin: Origin, period: str, value: float | None) -> Project:
-    """The file's own value takes the correction away."""
+    """Correct a cell. The file's own value takes the correction away."""
     data, old = project.data[origin.table], corrections_of(project, origin).get(period)
     new = Correction(series=origin.series, period=period, value=value)
     new = replace(new, was=in_file(data.as_read, new))

@@ -60,7 +60,7 @@ def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differ
 
 
 def paired(before: Data, after: Data) -> Pairs:
-    """Series on another clock are other series."""
+    """Pair each old series with its new self. Series on another clock are other series."""
     same_clock = (before.dataset.frequency, before.dataset.calendar) == (
         after.dataset.frequency,
         after.dataset.calendar,
@@ -113,7 +113,7 @@ def _side_by_side(old: Series, new: Series) -> tuple[NDArray[np.str_], Floats, F
 
 
 def new_values_in_words(old: Series, new: Series) -> str:
-    """The latest first; empty if there are none."""
+    """Describe a series' new values, the latest first. The text is empty if there are none."""
     fresh = _compared(old, new)[0]
     pairs = zip(np.asarray(fresh["period"]), np.asarray(fresh["value"]), strict=True)
     return list_some([f"{value:.6g} for {period}" for period, value in pairs][::-1], 2)

@@ -7,7 +7,7 @@ from engine.study.study import Analysis
 
 
 def renamed_analysis(before: Project, after: Project) -> tuple[str, str] | None:
-    """Its old name and its new one, if that is what the edit did."""
+    """Return an analysis's old name and its new one, if the edit renamed it."""
     return _renamed(before.study.analyses, after.study.analyses)
 
 
@@ -17,7 +17,7 @@ def _renamed(old: Mapping[str, object], new: Mapping[str, object]) -> tuple[str,
 
 
 def name_of_edit(before: Project, after: Project) -> str:
-    """A phrase that follows "Undo"."""
+    """Name an edit, in a phrase that follows "Undo"."""
     kept = {one.name for one in after.rounds}
     if deleted := [one.name for one in before.rounds if one.name not in kept]:
         return f"deleting the round '{deleted[0]}'"

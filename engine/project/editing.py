@@ -23,7 +23,7 @@ _REVIEWS = CHANGES, OWN_RECORD
 
 
 def series_names(project: Project) -> list[str]:
-    """Series that the user has named, then the tables' own, each in its table's order."""
+    """List the series that the user has named, then the tables' own, each in its table's order."""
     raw = project.data[MAIN].dataset.series if MAIN in project.data else {}
     named = {name: recipe for name, recipe in project.study.series.items() if name not in raw and not recipe.data}
     # A series of the file that was renamed or shortened is listed by its new name, unless its own is still in use.
@@ -40,7 +40,7 @@ def series_names(project: Project) -> list[str]:
 
 
 def descriptions(project: Project) -> dict[str, str]:
-    """Each series' full name in its file, its unit and its frequency."""
+    """Describe each series by its full name in its file, its unit and its frequency."""
     runner = project.runner()
     return {name: _description(project, name, runner.recipe(name)) for name in series_names(project)}
 
@@ -134,7 +134,10 @@ def with_series_renamed(project: Project, old: str, new: str | None) -> Project:
 
 
 def without_recipe(project: Project, name: str) -> Project:
-    """A series of the main table goes back to how it was read. Any other is removed, from analyses too."""
+    """Undo a series' recipe.
+
+    A series of the main table goes back to how it was read. Any other is removed, from analyses too.
+    """
     if name in project.data[MAIN].dataset.series:
         recipes = {known: recipe for known, recipe in project.study.series.items() if known != name}
         return replace(project, study=replace(project.study, series=recipes))
@@ -155,7 +158,7 @@ def with_analysis_renamed(project: Project, old: str, new: str | None) -> Projec
 
 
 def with_analysis_renamed_in(frozen: Round, old: str, new: str) -> Round:
-    """So that the analysis is still compared with what it published."""
+    """Rename an analysis in a round, so that it is still compared with what it published."""
     if new in frozen.results or (frozen.study and new in frozen.study.analyses):
         return frozen
     results = {new if name == old else name: result for name, result in frozen.results.items()}
@@ -166,7 +169,7 @@ def with_analysis_renamed_in(frozen: Round, old: str, new: str) -> Round:
 
 
 def with_grid(project: Project, analysis: str, refused: tuple[tuple[str, ...], ...], **rows: Value) -> Project:
-    """The rows of a grid that can be used, under their setting's attribute, and the text of those that cannot."""
+    """Store the rows of a grid that can be used, under their setting's attribute, and the text of those that cannot."""
     old = project.study.analyses[analysis]
     changed = replace(old, settings=replace(old.settings, **rows), refused=refused)
     return replace(project, study=project.study.with_analysis(analysis, changed))
@@ -242,7 +245,7 @@ def _on_one_clock(project: Project, analysis: str) -> Project:
 
 
 def with_new_analysis(project: Project, method_name: str) -> tuple[Project, str]:
-    """An analysis whose main series is prices, or output, if it is clear which series that is."""
+    """Add an analysis whose main series is prices, or output, if it is clear which series that is."""
     method = METHODS[method_name]
     name = unique_names([method.title], project.study.analyses)[0]
     project = replace(project, study=project.study.with_analysis(name, Analysis(method_name, method.settings())))
@@ -254,7 +257,7 @@ def with_new_analysis(project: Project, method_name: str) -> tuple[Project, str]
 
 
 def frequency_of(project: Project, series: str | None) -> Frequency:
-    """A quick answer, for wording; nothing is computed."""
+    """Tell a series' frequency from its recipe and its table, without computing it."""
     recipe = project.runner().recipe(series or "")
     if recipe.frequency:
         return Frequency(recipe.frequency)

@@ -13,7 +13,7 @@ from engine.study.study import MAIN
 
 
 def objections_to(project: Project) -> dict[str, list[str]]:
-    """By analysis: what the program itself calls wrong in its result, and judgement that has no effect."""
+    """List, by analysis, what the program itself calls wrong in its result, and judgement that has no effect."""
     results = project.current_results()
     leads = leading_forecasts(project.study, results)
     found = {

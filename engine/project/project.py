@@ -67,12 +67,12 @@ class Project:
 
     @property
     def files(self) -> list[str]:
-        """Those that it has read data from, in any round."""
+        """List the files that it has read data from, in any round."""
         studies = [self.study, *(one.study for one in self.rounds if one.study)]
         return [file for study in studies for file in study.files]
 
     def runner(self) -> Runner:
-        """It does not know another version's results, so whatever it is asked for is this version's."""
+        """Make a runner. It does not know another version's results, so whatever it is asked for is this version's."""
         own = [outcome for outcome in self.outcomes.values() if not outcome.result.from_another_version]
         return Runner(self.study, self.data, {outcome.fingerprint: outcome.result for outcome in own})
 
@@ -84,7 +84,7 @@ class Project:
         return replace(self, study=self.study.with_source(name, data.source), data={**self.data, name: data})
 
     def with_results(self, results: Mapping[str, Result]) -> "Project":
-        """With whichever of these results, keyed by fingerprint, belong to its analyses as they are now."""
+        """Take in whichever of these results, keyed by fingerprint, belong to its analyses as they are now."""
         runner, outcomes = self.runner(), {}
         for name in self.study.analyses:
             fingerprint = _fingerprint(runner, name)
@@ -98,7 +98,7 @@ class Project:
         return [name for name in self.study.analyses if rerun or not self.is_current(name)]
 
     def brought_up_to_date(self, progress: Progress | None = None, rerun: bool = False) -> "Project":
-        """Another version's results stay as they were, unless `rerun`."""
+        """Run each analysis that is out of date. Another version's results stay as they were, unless `rerun`."""
         runner = self.runner()
         for name, error in run_together(
             runner, self._to_run(rerun), progress or Progress(), until_failure=True
@@ -108,7 +108,7 @@ class Project:
         return self.with_results(runner.results)
 
     def with_what_runs(self, progress: Progress, rerun: bool = False) -> tuple["Project", dict[str, InputError]]:
-        """The same, but for analyses that fail, as one that is still being set up may; and why each fails."""
+        """Run as `brought_up_to_date` does, but go on past analyses that fail, and say why each does."""
         runner = self.runner()
         failures = run_together(runner, self._to_run(rerun), progress)
         return self.with_results(runner.results), failures
@@ -117,7 +117,7 @@ class Project:
         return {name: self.outcomes[name].result for name in self.study.analyses if self.is_current(name)}
 
     def all_results(self) -> dict[str, Result]:
-        """For the report: every review and analysis that is up to date."""
+        """Gather every review and analysis that is up to date, in the report's order."""
         return _for_the_report(self.current_reviews, self.current_results())
 
     @property
@@ -126,7 +126,7 @@ class Project:
 
     @property
     def round_in_hand(self) -> Round | None:
-        """The last published round, if nothing has changed since."""
+        """Return the last published round, if nothing has changed since."""
         if not self.published_rounds:
             return None
         last = self.published_rounds[-1]
@@ -138,7 +138,10 @@ class Project:
 
     @property
     def round_to_compare(self) -> Round | None:
-        """The chosen one, or else the last published. While the project still is that round, the one before it."""
+        """Return the chosen round, or else the last published.
+
+        While the project still is that round, the one before it counts.
+        """
         if chosen := next((one for one in self.rounds if one.name == self.compare_with), None):
             return chosen
         in_hand = self.round_in_hand

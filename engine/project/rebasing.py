@@ -27,7 +27,10 @@ class Rescaling:
 
 
 def rescaling_of(old: Series, new: Series) -> Rescaling | None:
-    """Of the whole series or, if the publisher has now linked an old base to the new one, of that earlier part."""
+    """Find the factor by which a series was rescaled.
+
+    If the publisher has now linked an old base to the new one, it applies to that earlier part only.
+    """
     if factor := rescaled_by(old, new):
         return Rescaling(factor, max(old.span.stop, new.span.stop))
     moved = np.flatnonzero(np.abs(new.over(old.span) - old.over(old.span)) > 5 * _ROUNDING * np.abs(old.over(old.span)))
@@ -89,7 +92,10 @@ def _sizes(bases: tuple[NewBase, ...], name: str) -> dict[int, float]:
 
 
 def with_corrections_rescaled(old: Data, new: Data) -> Data:
-    """A corrected cell that kept its old base would be a spike in the new series."""
+    """Put corrected cells on the new base.
+
+    A corrected cell that kept its old base would be a spike in the new series.
+    """
 
     def rescaled(correction: Correction) -> Correction:
         was, now = (data.as_read.series.get(data.as_read.find(correction.series) or "") for data in (old, new))

@@ -21,9 +21,10 @@ def refresh(
     files: Mapping[str, str] | None = None,
     note: Callable[[str], None] = lambda text: None,
 ) -> Project:
-    """`files` gives new places for some of the tables. Others of the same workbooks go with them.
+    """Reread every table, and rerun every analysis.
 
-    Until a round has been published, the state before new data is kept as one, to compare with.
+    `files` gives new places for some of the tables. Others of the same workbooks go with them. Until a round has been
+    published, the state before new data is kept as one, to compare with.
     """
     progress, moved = progress or Progress(), repointed(files or {}, project.study.sources, project.data, note)
     fresh = project

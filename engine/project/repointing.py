@@ -17,7 +17,7 @@ Note = Callable[[str], None]
 def repointed(
     files: Mapping[str, str], sources: Mapping[str, Source], held: Mapping[str, Data], note: Note
 ) -> dict[str, Source]:
-    """The new sources of the tables in `files`, and of the other tables that came from the same workbooks.
+    """Return the new sources of the tables in `files`, and of the other tables that came from the same workbooks.
 
     `held` has the tables that were read already.
     """
@@ -76,6 +76,6 @@ def _on_its_sheet(source: Source, note: Note) -> Source:
 
 
 def left_behind(before: Mapping[str, Source], now: Mapping[str, Source]) -> dict[str, Source]:
-    """The tables that are still on the workbook which the main one has left."""
+    """Find the tables that are still on the workbook which the main one has left."""
     old = before.get(MAIN, Source()).file
     return {} if _is_on(now.get(MAIN), old) else {name: one for name, one in now.items() if _is_on(one, old)}

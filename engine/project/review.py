@@ -9,7 +9,7 @@ from engine.project.project import CHANGES, OWN_RECORD, Project
 
 
 def reviewed(project: Project, progress: Progress | None = None) -> Project:
-    """With reviews of those analyses that are up to date."""
+    """Add the reviews of those analyses that are up to date."""
     if project.is_reviewed:
         return project
     reviews = {}

@@ -15,7 +15,7 @@ OLDER_RESULTS_KEPT = "The results of the earlier version are kept as a round, an
 
 
 def publish(project: Project, name: str, date: str = "", progress: Progress | None = None) -> Project:
-    """With its data, settings, judgement and results frozen under this name. `date` is today's, unless given."""
+    """Freeze the project's data, settings, judgement and results under this name. `date` is today's, unless given."""
     name, progress = " ".join(name.split()), progress or Progress()
     if not name:
         raise InputError("A round needs a name, such as 'March 2025'.")
@@ -79,7 +79,7 @@ def without_round(project: Project, name: str) -> Project:
 
 
 def as_project(frozen: Round) -> Project:
-    """Its data and settings, to work on. Running it makes the results that the round did not keep whole."""
+    """Open a round's data and settings to work on. Running it makes the results that the round did not keep whole."""
     if frozen.study is None:
         raise InputError(f"'{frozen.name}' was kept by a release that stored a round's results, but not its data.")
     outcomes = {name: Outcome("of a round", result) for name, result in frozen.results.items()}

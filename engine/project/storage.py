@@ -48,9 +48,10 @@ def is_project(path: Path) -> bool:
 def save_project(
     project: Project, path: Path, stamp: str | None = None, note: Callable[[str], None] | None = None
 ) -> str:
-    """Returns the file's new stamp. With `stamp`, raises ChangedMeanwhile unless the file still has it, or is gone.
+    """Save a project, and return the file's new stamp.
 
-    Without one, what the file holds has not been seen, and `note` is told what became of it.
+    With `stamp`, it raises ChangedMeanwhile unless the file still has that one, or is gone. Without one, what the file
+    holds has not been seen, and `note` is told what became of it.
     """
     unseen = [note] if note and stamp is None else []
 

@@ -25,7 +25,7 @@ class Target:
 
     @classmethod
     def of(cls, forecast: Forecast, analysis: str, runner: Runner) -> "Target":
-        """A basket without a headline is made from all its series."""
+        """Say what a forecast was of. A basket without a headline is made from all its series."""
         used, name = runner.settings(analysis).series_names(), forecast.history.name
         recipes = [runner.recipe(one).for_any_name(one) for one in ([name] if name in used else used)]
         sources = {(one.data, one.source, one.formula, one.minus, one.divided_by) for one in recipes}

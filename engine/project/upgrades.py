@@ -41,7 +41,7 @@ _BASKET_VARIANTS = {
 
 
 def upgraded(result: Result) -> Result:
-    """Only release 0.1.0 did not record its version."""
+    """Bring a stored result up to today's form. Only release 0.1.0 did not record its version."""
     if result.version in ("", "0.1.0", "0.2.0", "0.3.0"):
         result = replace(result, panels=tuple(map(_with_ids, result.panels)))
     if result.version == "0.3.0":
@@ -61,7 +61,10 @@ def _with_ids(panel: Panel) -> Panel:
 
 
 def with_spots_by_key(project: Project) -> Project:
-    """Formats up to 3 kept pins and edits by a panel's title. The stored results say which panel had that title."""
+    """Turn titles into keys.
+
+    Formats up to 3 kept pins and edits by a panel's title. The stored results say which panel had that title.
+    """
     stored = [*project.reviews.items(), *((name, one.result) for name, one in project.outcomes.items())]
     stored += [pair for one in reversed(project.rounds) for pair in one.all_results().items()]
 

@@ -36,7 +36,7 @@ Paragraph = tuple[str, Font | None]
 
 
 def page_numbers(briefing: Briefing) -> list[int]:
-    """Of each part. None is split, so one that does not fit starts a page."""
+    """Number the page of each part. None is split, so one that does not fit starts a page."""
     page, used, numbers = 1, _height(_opening(briefing)), list[int]()
     for part in briefing.parts:
         height = _height_of(part)
@@ -50,7 +50,7 @@ def page_numbers(briefing: Briefing) -> list[int]:
 
 
 def remarks_on(briefing: Briefing) -> list[str]:
-    """What whoever sends it out should know."""
+    """Say what whoever sends the briefing out should know."""
     beyond = [
         part.heading for part, page in zip(briefing.parts, page_numbers(briefing), strict=True) if page > MOST_PAGES
     ]

@@ -17,7 +17,7 @@ _NEEDS_QUOTES = re.compile('[,"\\r\\n]')
 
 
 def file_name(name: str) -> str:
-    """`name`, changed only where Windows would refuse it or it would lead out of its folder."""
+    """Change `name` only where Windows would refuse it, or it would lead out of its folder."""
     short = name[:100].encode(errors="replace")[:200].decode(errors="ignore")  # Linux counts bytes.
     safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]|[. ]$', "_", short)
     return f"_{safe}" if re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe, re.IGNORECASE) else safe
@@ -63,7 +63,7 @@ def _field(value: object) -> str:
 def write_tables(
     results: Mapping[str, Result], folder: Path, for_excel: bool = False, inputs: Collection[str] = ()
 ) -> None:
-    """`inputs` are files that must not be overwritten."""
+    """Write each result's tables into a folder of its own. `inputs` are files that must not be overwritten."""
     named = zip(unique_names(map(file_name, results)), results.values(), strict=True)
     tables = {folder / name / f"{key}.csv": table for name, result in named for key, table in result.tables.items()}
     for path in tables:

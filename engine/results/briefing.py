@@ -37,13 +37,13 @@ class Part:
 
     @property
     def is_stale(self) -> bool:
-        """Its text was edited, or its heading given a figure, and the numbers have moved since."""
+        """Say whether its text was edited, or its heading given a figure, and the numbers have moved since."""
         then, now = (re.findall(r"(?<!\w)[-+]?\d[\d.,]*", text) for text in (self.wording.replaces, self.own_text))
         is_edited = bool(self.wording.text) or has_a_figure(self.wording.heading)
         return is_edited and (then, self.wording.figures) != (now, self.figures)
 
     def reworded(self, heading: str, text: str) -> Wording:
-        """An unchanged text stays as stale as it was."""
+        """Take in the user's heading and text. An unchanged text stays as stale as it was."""
         heading, text = heading.strip(), text.strip()
         basis = self.wording if text == self.wording.text else self.confirmed()
         heading, own = ("" if heading == self.own_heading else heading), (None if text == self.own_text else text)
@@ -56,7 +56,7 @@ class Part:
 
 
 def has_a_figure(words: str) -> bool:
-    """A percentage or a fraction, not a year."""
+    """Say whether the words hold a percentage or a fraction. A year does not count."""
     return bool(re.search(r"\d[.,٫]\d|\d\s?(%|٪|per ?cent)", words))
 
 
@@ -70,7 +70,7 @@ class Briefing:
 
 
 def digest_of(tables: list[Table]) -> str:
-    """To the decimals that are shown, so that another computer's rounding changes nothing."""
+    """Digest the tables' figures as they are shown, so that another computer's rounding changes nothing."""
     cells = [
         table.frame[name].tolist() if column.style == "text" else [f"{one:z.3f}" for one in table.frame[name]]
         for table in tables

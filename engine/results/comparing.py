@@ -26,7 +26,7 @@ def period_column(calendars: Iterable[Calendar]) -> Column:
 
 
 def differing_settings(first: Settings, second: Settings) -> list[dict[str, str]]:
-    """Of the settings that both have: its label, and both values in words."""
+    """List the settings that both have and that differ, each with its label and both values in words."""
     others = {option.key: (option, value) for option, value in second.values()}
     rows = []
     for option, value in first.values():

@@ -17,7 +17,7 @@ ESTIMATE_COLUMNS = {
 
 
 def search_warnings(converged: bool, on_bound: list[str], errors: Floats) -> list[str]:
-    """What a user must know about how a maximum-likelihood search ended."""
+    """Say what a user must know about how a maximum-likelihood search ended."""
     warnings: list[str] = []
     if not converged:
         warnings.append(

@@ -25,7 +25,10 @@ def quantile_bands(draws: Floats) -> dict[str, Floats]:
 
 
 def history_then(history: Floats, future: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Columns for a fan chart. Each forecast column starts from the last outcome, so that the fan is joined to it."""
+    """Make the columns for a fan chart.
+
+    Each forecast column starts from the last outcome, so that the fan is joined to it.
+    """
     lead_in = np.append(np.full(len(history) - 1, np.nan), history[-1])
     ahead = len(next(iter(future.values())))
     return {"actual": np.append(history, np.full(ahead, np.nan))} | {
@@ -59,7 +62,7 @@ def fan_chart(
 
 
 def readable_limits(lines: Floats, bands: Floats) -> tuple[float, float] | None:
-    """Axis limits that cut off a band so wide that it would flatten the lines; None when all fits."""
+    """Choose axis limits that cut off a band so wide that it would flatten the lines. None means that all fits."""
     low, high = float(np.nanmin(lines)), float(np.nanmax(lines))
     room = max(high - low, float(np.nanmedian(np.abs(bands - (low + high) / 2))))
     if np.nanmin(bands) >= low - 3 * room and np.nanmax(bands) <= high + 3 * room:

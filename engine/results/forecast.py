@@ -53,7 +53,7 @@ class Forecast:
 
     @property
     def first_coming(self) -> int:
-        """The ordinal of the first period that has no outcome yet."""
+        """Return the ordinal of the first period that has no outcome yet."""
         return self.history.first + len(self.history.values)
 
     @property
@@ -66,14 +66,14 @@ class Forecast:
 
     @property
     def is_in_logs(self) -> bool:
-        """Whether its own units are changes in logs, which people are not shown."""
+        """Say whether its own units are changes in logs, which people are not shown."""
         return bool(self.rate and not self.rate.compounded)
 
     def by_the_model(self) -> "Forecast":
         return self if self.model_path is None else replace(self, path=self.model_path, model_path=None)
 
     def of_component(self, name: str) -> "Forecast | None":
-        """No name means the total. None for what is not in the basket now."""
+        """Return one component's forecast, or None if it is not in the basket now. No name means the total."""
         if not name:
             return self
         if not (parts := self.breakdown) or name not in parts.current:
@@ -86,7 +86,7 @@ class Forecast:
         )
 
     def by_period(self) -> Series:
-        """The history, then the path. So are the views below, each of which is None if the units do not allow it."""
+        """Join the history and the path. So do the views below, each of which is None if the units do not allow it."""
         return replace(self.history, values=np.append(self.history.values, self.path))
 
     def year_on_year(self) -> Series | None:
@@ -114,11 +114,14 @@ class Forecast:
         return replace(own, name=f"{own.name}, index", values=values, unit=unit)
 
     def headline(self) -> Series:
-        """As people are told it: year on year, where that can be had."""
+        """Return the series as people are told it: year on year, where that can be had."""
         return self.year_on_year() or self.by_period()
 
 
 def periods_covered(first_coming: int, steps: int, kind: str) -> range:
-    """`kind` is a `target_kind`: the average over the horizon, or its last period alone."""
+    """Return the periods that a headline figure covers.
+
+    `kind` is a `target_kind`: the average over the horizon, or its last period alone.
+    """
     coming = range(first_coming, first_coming + steps)
     return coming if kind == "average" else coming[-1:]

@@ -12,7 +12,10 @@ DIVERGING = ("#3E8EC4", "#F7F7F7", "#E2733A")
 
 
 def line_colours(lines: Sequence[Line], ink: str, colours: Sequence[str] = LINES) -> list[str]:
-    """Outcomes are drawn in `ink`, the colour of text. Lines that have one label have one colour."""
+    """Choose each line's colour.
+
+    Outcomes are drawn in `ink`, the colour of text. Lines that have one label have one colour.
+    """
     fixed = {"outcome": ink, "faint": FAINT}
     keys = list(dict.fromkeys(line.label or line.column for line in lines if line.style not in fixed))
     return [fixed.get(line.style) or colours[keys.index(line.label or line.column) % len(colours)] for line in lines]

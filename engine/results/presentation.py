@@ -26,7 +26,10 @@ class Spot:
         return cls(analysis, panel.key, panel.variant_key)
 
     def panel_in(self, result: Result) -> Panel | None:
-        """Before format 4 a spot held the title. It still does if no stored result could say what the key is."""
+        """Find its panel.
+
+        Before format 4 a spot held the title. It still does if no stored result could say what the key is.
+        """
         wanted = self.panel, self.variant
         return next(
             (one for one in result.panels if wanted in [(one.key, one.variant_key), (one.title, one.variant)]), None
@@ -34,7 +37,7 @@ class Spot:
 
     @property
     def in_words(self) -> str:
-        """For one whose panel is not there to give its title."""
+        """Name a spot whose panel is not there to give its title."""
         return f"{self.analysis}: {self.panel.replace('_', ' ').capitalize()}"
 
 
@@ -100,7 +103,7 @@ class Presentation:
     deleted_analyses: tuple[str, ...] = ()  # so that no other takes over their names in a workbook
 
     def shown(self, analysis: str, result: Result) -> Result:
-        """With its charts as they were edited."""
+        """Return the result with its charts as they were edited."""
         if not any(spot.analysis == analysis for spot in self.charts):
             return result
 
@@ -120,7 +123,7 @@ class Presentation:
         return replace(self, charts={one: edit for one, edit in charts.items() if edit != ChartEdit()})
 
     def with_renamed(self, old: str, new: str, reviews: Collection[str]) -> "Presentation":
-        """An analysis. `reviews` have its name in their variants."""
+        """Follow an analysis to its new name. `reviews` have that name in their variants."""
 
         def moved(spot: Spot) -> Spot:
             is_its = spot.variant == old or spot.variant.startswith(f"{old}: ")
@@ -131,7 +134,7 @@ class Presentation:
         return replace(self.with_spots(moved), not_exported=not_exported)
 
     def with_series_renamed(self, old: str, new: str) -> "Presentation":
-        """A variant may be a series' name, or have it after that of an analysis."""
+        """Follow a series to its new name. A variant may be a series' name, or have it after that of an analysis."""
         pattern = re.compile(rf"(^|: )({re.escape(old)}|{re.escape(without_form(old))})(?=,|$)")
 
         def called(found: re.Match[str]) -> str:

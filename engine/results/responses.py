@@ -77,7 +77,10 @@ class Responses:
         return [(response, shock) for response in responses for shock in variables]
 
     def columns(self, layout: Layout) -> dict[str, Floats]:
-        """A long table has a row for each pair, date and horizon. A grid has the horizons across."""
+        """Lay the responses out as columns.
+
+        A long table has a row for each pair, date and horizon. A grid has the horizons across.
+        """
         values, (responses, shocks) = next(iter(self.kinds.values())), np.transpose(self.pairs())
 
         def by_pair(cube: Floats) -> Floats:

@@ -21,7 +21,10 @@ def decimals_for(value: float) -> int:
 
 
 def limits_without_spikes(values: Floats) -> tuple[float, float] | None:
-    """Axis limits that cut off a few extreme values which would flatten the rest; None if there are none."""
+    """Choose axis limits that cut off a few extreme values which would flatten the rest.
+
+    None means that there are none.
+    """
     low, high = np.quantile(values, [0.02, 0.98])
     if np.ptp(values) <= 3 * (high - low) or low == high:
         return None
@@ -67,7 +70,7 @@ class Table:
         return self.array(column).astype(float, copy=False)
 
     def decimals(self, column: str) -> int:
-        """How many decimals show about three digits of a typical value."""
+        """Say how many decimals show about three digits of a typical value."""
         style = self.columns[column].style
         if style not in ("number", "mixed"):
             return int(style == "share")
@@ -76,7 +79,7 @@ class Table:
         return decimals_for(float(quantiles(sizes, [0.75])[0]) if len(sizes) else 1.0)
 
     def rows_where(self, column: str, value: object) -> range:
-        """The block of rows that have this value."""
+        """Find the block of rows that have this value."""
         found = np.flatnonzero(self.array(column) == value)
         return range(found[0], found[-1] + 1) if len(found) else range(0)
 
@@ -124,7 +127,7 @@ class Chart:
         return [self.x, *(line.column for line in self.lines), *self.edges, *filter(None, [self.shade])]
 
     def extent(self, table: Table) -> tuple[float, float]:
-        """The lowest and highest value in view. Faint lines may run off the chart, and bars start from zero."""
+        """Return the lowest and highest value in view. Faint lines may run off the chart, and bars start from zero."""
         if self.limits:
             return self.limits
 

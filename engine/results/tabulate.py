@@ -61,7 +61,7 @@ def stack(title: str, columns: Mapping[str, Column], blocks: Iterable[Block], no
 
 
 def figure(value: float) -> str:
-    """A number for a sentence: three significant digits or so, and never an exponent."""
+    """Write a number for a sentence: three significant digits or so, and never an exponent."""
     return f"{value:,.{_decimals(value)}f}"
 
 
@@ -72,7 +72,7 @@ def _decimals(value: float) -> int:
 
 
 def between(low: float, high: float, sign: str = "") -> str:
-    """Both ends to the decimals that suit the larger."""
+    """Write a range, with both ends to the decimals that suit the larger."""
     smaller, larger = sorted([abs(low), abs(high)])
     decimals = 2 if smaller < 100 <= larger < 1000 else _decimals(larger)
     return f"{low:z,.{decimals}f}{sign} to {high:z,.{decimals}f}{sign}"
@@ -83,7 +83,7 @@ def with_unit(value: float, unit: str) -> str:
 
 
 def unit_after_number(unit: str) -> str:
-    """Only percentages read well in a sentence."""
+    """Return what follows a number. Only percentages read well in a sentence."""
     return unit if unit.startswith("%") else ""
 
 
@@ -114,18 +114,18 @@ def panel(
     id: str = "",
     variant_id: str = "",
 ) -> Panel:
-    """A panel that takes its title and caption from its table."""
+    """Make a panel that takes its title and caption from its table."""
     return Panel(
         title or tables[name].title, tables[name].note, name, rows, charts, variant, id=id, variant_id=variant_id
     )
 
 
 def horizon_id(horizon: int) -> str:
-    """The id of a panel's variant for that horizon."""
+    """Return the id of a panel's variant for that horizon."""
     return f"ahead_{horizon}"
 
 
 def bearing_out(findings: Iterable[str], panels: Sequence[Panel], variant_id: str = "") -> list[Panel]:
-    """The panels, with these findings on the first, or on the first of that variant."""
+    """Put these findings on the first panel, or on the first of that variant."""
     first = next((one for one in panels if variant_id in ("", one.variant_key)), None)
     return [replace(one, findings=tuple(findings)) if one is first else one for one in panels]

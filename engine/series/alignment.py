@@ -23,7 +23,7 @@ _SMALLEST_SIZE, LARGEST_VALUE = 1e-50, 1e50  # sums of fourth powers must stay f
 
 
 def converted(series: Series, frequency: Frequency, rule: str) -> Series:
-    """At a lower frequency. A period counts only if all that the rule needs of it lies inside the series."""
+    """Convert to a lower frequency. A period counts only if all that the rule needs of it lies inside the series."""
     size, span = series.frequency.per_year // frequency.per_year, series.span
     if size == 1:
         return series
@@ -194,7 +194,7 @@ class Aligned:
 
 
 def aligned(series: Series, target: Series, lag: int = 0, rule: str = "mean") -> Aligned:
-    """`lag` is how many of the target's periods after its date each value is published.
+    """Set a series beside a target. `lag` is how many of the target's periods after its date each value is published.
 
     A series of a higher frequency is converted by `rule`.
     """

@@ -52,11 +52,11 @@ class Rate:
         return percent(changes * self.periods) if self.compounded else 100 * changes * self.periods
 
     def year_weights(self, per_year: int) -> Floats:
-        """Which of the latest log changes add up to that over a year."""
+        """Say which of the latest log changes add up to that over a year."""
         return np.ones(1 if self.yearly else per_year)
 
     def year_on_year(self, values: Floats, per_year: int) -> Floats:
-        """In ordinary percent. NaN until a year has passed."""
+        """Convert to year-on-year rates in ordinary percent, which are NaN until a year has passed."""
         year = self.year_weights(per_year)
         return percent(np.append(np.full(len(year) - 1, np.nan), np.convolve(self.log_change(values), year, "valid")))
 
@@ -66,7 +66,7 @@ def percent(log_change: Floats) -> Floats:
 
 
 def from_logs(rate: Number) -> Number:
-    """The ordinary percentage that equals 100 × a change in logs, over whatever time that is stated for."""
+    """Return the ordinary percentage that equals 100 × a change in logs, over whatever time that is stated for."""
     return 100 * np.expm1(np.minimum(rate / 100, 600))
 
 
@@ -75,7 +75,7 @@ def is_rate(transform: str) -> bool:
 
 
 def rate_by_name(series: Series) -> str | None:
-    """The kind of rate that a series is in the file, where its name or unit leaves no doubt."""
+    """Tell the kind of rate that a series is in the file, where its name or unit leaves no doubt."""
     if series.transform != "level":
         return None
     words = f"{series.name} {series.unit}"
@@ -89,13 +89,13 @@ def rate_in_words(kind: str) -> str:
 
 
 def index_at(series: Series, ordinal: int) -> float | None:
-    """The level of the index that a growth rate was made from."""
+    """Return the level of the index that a growth rate was made from."""
     level = series.index.at(ordinal) if series.index and is_rate(series.transform) else np.nan
     return level if level > 0 else None
 
 
 def rate_of(series: Series, stated: str | None) -> Rate | None:
-    """From the series' own transformation if that makes a growth rate, or else as the user states it."""
+    """Tell the kind of rate: from the series' transformation if that makes one, or else as the user states it."""
     per_year, own = series.frequency.per_year, is_rate(series.transform)
     if not own and stated not in _RATES:
         return None

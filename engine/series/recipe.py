@@ -92,7 +92,7 @@ class Recipe(Settings):
             parse_period(period)
 
     def for_any_name(self, name: str) -> "Recipe":
-        """With its source spelt out, so that it means the same under another name."""
+        """Spell out its source, so that it means the same under another name."""
         return self if self.formula else replace(self, source=self.source or name)
 
 
@@ -104,7 +104,10 @@ def prepare(
     progress: Progress | None = None,
     judgement: Sequence[Judged] = (),
 ) -> Series:
-    """`others` holds the prepared series that the recipe names. `judgement` helps to link across a new base."""
+    """Apply a recipe to a series.
+
+    `others` holds the prepared series that the recipe names. `judgement` helps to link across a new base.
+    """
     source = linked(source, name, named_bases(source, recipe.new_bases), is_sure=True, judgement=judgement)
     if recipe.find_new_bases and not (recipe.formula or recipe.analysis):
         source = linked(source, name, find_new_bases(source, name, is_rate(recipe.transform)), judgement=judgement)

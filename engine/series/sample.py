@@ -44,15 +44,15 @@ class Sample:
             )
 
     def as_shown(self, name: str, value: float) -> float:
-        """A value of one of its series, as people are told it: an ordinary percentage in place of a change in logs."""
+        """Convert a value of one of its series from a change in logs to an ordinary percentage, if it is one."""
         return float(100 * np.expm1(min(value / 100, 600))) if name in self.in_logs else value
 
     def history(self, name: str) -> Series:
-        """One of its own series."""
+        """Return one of its own series."""
         return self.series(name, self.values[name], self.units[name], two_sided=False)
 
     def series(self, name: str, values: Floats, unit: str, two_sided: bool) -> Series:
-        """An estimate that ends where the sample ends, for other analyses to use."""
+        """Wrap up an estimate that ends where the sample ends, for other analyses to use."""
         hindsight = ("whole-sample estimation",) if two_sided else ()
         return Series(
             name, self.frequency, self.calendar, self.span.stop - len(values), values, unit, hindsight=hindsight

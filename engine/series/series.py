@@ -66,17 +66,17 @@ class Series:
 
     @property
     def estimated(self) -> tuple[int, ...]:
-        """The ordinals at which a new base starts. The changes into them are estimates."""
+        """List the ordinals at which a new base starts. The changes into them are estimates."""
         return tuple(base.ordinal_in(self.frequency) for base in self.new_bases)
 
     @property
     def is_in_logs(self) -> bool:
-        """Whether it is a growth rate that is worked out as a change in logs."""
+        """Say whether it is a growth rate that is worked out as a change in logs."""
         return self.transform.startswith("log_diff")
 
     @property
     def span(self) -> range:
-        """Ordinals from the first to the last period that has a value or a fault."""
+        """Return the ordinals from the first to the last period that has a value or a fault."""
         if len(self.values) and not self.faults and not (math.isnan(self.values[0]) or math.isnan(self.values[-1])):
             return range(int(self.first), int(self.first) + len(self.values))
         present = np.flatnonzero(~np.isnan(self.values))
@@ -84,7 +84,7 @@ class Series:
         return range(int(min(ends)), int(max(ends)) + 1) if ends else range(self.first, self.first)
 
     def over(self, span: range) -> Floats:
-        """The values at these ordinals, NaN outside the series."""
+        """Return the values at these ordinals, NaN outside the series."""
         values = np.full(len(span), np.nan)
         low, high = max(span.start, self.first), min(span.stop, self.first + len(self.values))
         if low < high:

@@ -203,7 +203,7 @@ class ScenarioReport:
         ]
 
     def summary(self) -> tuple[Table, Chart]:
-        """The variable of interest: the baseline's fan, and every scenario's central path."""
+        """Tabulate and chart the variable of interest: the baseline's fan, and every scenario's central path."""
         key, units = self._usual_view(self._focus), self._structure.units[self._focus]
         block, unit = dict(self._blocks[key, BASELINE, self._focus]), "%" if key == _YEARLY else units.in_file.unit
         columns = {"period": self._tables[key].columns["period"], **fans.fan_columns(unit, "Baseline")}

@@ -87,7 +87,7 @@ class Scenario(Settings):
             parse_period(self.start)
 
     def with_levels(self, rescaled: Rescaler) -> Self:
-        """Numbers are levels. Text, such as base+10%, goes by the baseline and needs no change."""
+        """Rescale the paths. Numbers are levels. Text, such as base+10%, goes by the baseline and needs no change."""
 
         def cell(name: str, given: float | str) -> float | str:
             return given if isinstance(given, str) else rescaled(name, given, None)
@@ -120,12 +120,12 @@ def shocks_setting() -> tuple[Shock, ...]:
 
 
 def pattern_named(name: str) -> str:
-    """A shock's name as `PATTERNS` would spell it."""
+    """Spell a shock's name as `PATTERNS` would."""
     return plain(name).replace("_", " ").replace("-", " ")
 
 
 def pattern_signs(name: str, variables: Sequence[str], exchange_rate_up: str | None = None) -> dict[str, str]:
-    """A ready-made pattern, on the variables whose names say what they are. That of the currency weakens it."""
+    """Put a ready-made pattern on the variables whose names say what they are. That of the currency weakens it."""
     pattern = PATTERNS.get(pattern_named(name))
     if pattern is None:
         raise InputError(
@@ -195,11 +195,11 @@ class StructuralSettings(OutlierSettings):
 
     @property
     def named_shocks(self) -> tuple[Shock, ...]:
-        """Each VAR keeps them under a key of its own."""
+        """Return the shocks. Each VAR keeps them under a key of its own."""
         raise NotImplementedError
 
     def quoted_variable(self) -> str | None:
-        """The exchange rate, if a ready-made shock depends on which way it is quoted."""
+        """Name the exchange rate, if a ready-made shock depends on which way it is quoted."""
         is_needed = any(not one.signs and pattern_named(one.name) == EXCHANGE_RATE for one in self.named_shocks)
         return next((name for name in self.variables if is_needed and means("exchange_rate", name)), None)
 
@@ -222,7 +222,7 @@ class StructuralSettings(OutlierSettings):
 
 
 def of_most_interest(names: Sequence[str]) -> str:
-    """The first that is named as prices, or else the last."""
+    """Pick the first variable that is named as prices, or else the last."""
     for name in names:
         if is_named_as("prices", name) and not is_named_as("uncertainty", name):
             return name

@@ -33,7 +33,7 @@ def _central(shocks: Identified, values: Floats) -> Floats:
 
 
 def responses(structure: Structure, by_date: Mapping[str, Identified], key: str) -> Section:
-    """A VAR with constant coefficients has one date, which is empty."""
+    """Report the responses to each shock, by date. A VAR with constant coefficients has one date, which is empty."""
     blocks: list[Block] = []
     for date, shocks in by_date.items():
         figures = {"value": _central(shocks, shocks.impulses), **fans.quantile_bands(shocks.impulses[1:])}
@@ -159,13 +159,16 @@ def _sources(structure: Structure, shocks: Identified, focus: int) -> list[tuple
 
 
 def runs_away(history: History) -> bool:
-    """The parts of an explosive VAR grow without bound, and cancel."""
+    """Say whether the shocks' contributions grow without bound and cancel, as in an explosive VAR."""
     actual = history.parts.sum(axis=2)
     return not np.all(np.abs(history.parts[..., 1:]).max(axis=(0, 2)) <= _RUNAWAY * np.ptp(actual, axis=0))
 
 
 def history_section(structure: Structure, history: History, focus: int, ranges: Floats | None = None) -> Section:
-    """`ranges` has the draws' 5% and 95% points of each shock's recent parts, as distances from their mean."""
+    """Report the history by shock.
+
+    `ranges` has the draws' 5% and 95% points of each shock's recent parts, as distances from their mean.
+    """
     if runs_away(history):
         return Section(findings=["The history is not split by shock, since the VAR is explosive for too long."])
     per_year, units = structure.sample.frequency.per_year, structure.units
@@ -253,7 +256,10 @@ def shock_warnings(shocks: Identified) -> list[str]:
 
 
 def order_warnings(structure: Structure, focus: int) -> list[str]:
-    """Prices that are set in markets move consumer prices within the period, which a later place forbids."""
+    """Warn of a market price that is ordered after consumer prices.
+
+    Prices that are set in markets move consumer prices within the period, which a later place forbids.
+    """
     late = [name for name in structure.variables[focus + 1 :] if is_named_as("market_price", name)]
     if structure.shocks.restrictions or not late or not is_named_as("prices", structure.variables[focus]):
         return []

@@ -25,7 +25,7 @@ def _series_of(dataset: Dataset, correction: Correction) -> Series | None:
 
 
 def is_disputed(dataset: Dataset, correction: Correction) -> bool:
-    """The file has changed in that cell, and not to the corrected value."""
+    """Say whether the file has changed in that cell, and not to the corrected value."""
     now = in_file(dataset, correction)
     return bool(_series_of(dataset, correction)) and now not in (correction.was, correction.value)
 

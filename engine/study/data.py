@@ -26,11 +26,11 @@ class Data:
 
     @functools.cached_property
     def dataset(self) -> Dataset:
-        """With the user's corrections."""
+        """Return the dataset with the user's corrections."""
         return corrected(self.as_read, self.source.correction)
 
     def holding(self, series: Mapping[str, Series]) -> "Data":
-        """With these in place of its series, corrections and all."""
+        """Return the table with these in place of its series, corrections and all."""
         return replace(self, source=replace(self.source, correction=()), as_read=replace(self.dataset, series=series))
 
 
@@ -48,5 +48,5 @@ def read_source(source: Source, progress: Progress | None = None, book: Book | N
 
 
 def read_file(file: str | os.PathLike[str], options: Mapping[str, str | None]) -> Dataset:
-    """`options` are the keys of an analysis file's [data] section."""
+    """Read a table of data. `options` are the keys of an analysis file's [data] section."""
     return read_source(replace(Source.from_keys(options), file=str(Path(file).absolute()))).dataset

@@ -65,11 +65,11 @@ class Runner:
         )
 
     def recipe(self, name: str) -> Recipe:
-        """A name without a recipe stands for that series of the data, as it is."""
+        """Return a series' recipe. A name without a recipe stands for that series of the data, as it is."""
         return self.study.series.get(name) or _AS_IT_IS
 
     def settings(self, analysis: str) -> MethodSettings:
-        """With every series that they use named."""
+        """Return an analysis's settings, with every series that they use named."""
         return self.study.analyses[analysis].settings.completed(self.holdings)
 
     @property
@@ -166,7 +166,7 @@ class Runner:
         return self.results[fingerprint]
 
     def behind(self, analyses: Iterable[str]) -> tuple[list[str], list[str]]:
-        """Every series that these analyses use, directly or not; and these analyses with all others that they use."""
+        """List every series that these analyses use, directly or not; and these analyses with all others that they use."""
         series: dict[str, None] = {}
         found = list(analyses)
         for analysis in found:  # Both lists grow as they are walked.

@@ -37,7 +37,7 @@ class Source(ReadOptions):
 
     @property
     def label(self) -> str:
-        """For people. Bytes of the name that are no UTF-8 are shown as question marks."""
+        """Name the table for people. Bytes of the name that are no UTF-8 are shown as question marks."""
         return Path(self.file).name.encode(errors="replace").decode() if self.file else "Pasted cells"
 
     @property
@@ -78,7 +78,7 @@ class Study:
         return replace(self, analyses={**self.analyses, name: analysis})
 
     def with_series_renamed(self, old: str, new: str | None) -> "Study":
-        """With None, the series is removed, and so is every mention of it."""
+        """Rename a series. With None, the series is removed, and so is every mention of it."""
         series = {}
         for name, recipe in self.series.items():
             if name != old:
@@ -92,7 +92,7 @@ class Study:
         return Study(self.sources, series, analyses)
 
     def with_analysis_renamed(self, old: str, new: str | None) -> "Study":
-        """With None, the analysis is removed, and so are the series saved from it."""
+        """Rename an analysis. With None, the analysis is removed, and so are the series saved from it."""
         study = self
         for name, recipe in self.series.items():
             if recipe.analysis == old and new:

@@ -17,9 +17,10 @@ _MOST_AT_ONCE = 3  # Each has threads of its own, and may take a gigabyte.
 def run_together(
     runner: Runner, names: Sequence[str], progress: Progress, until_failure: bool = False
 ) -> dict[str, InputError]:
-    """Why any of them fail, in their order. The results are the runner's; one that needs another waits for it.
+    """Run analyses side by side, and say why any fail.
 
-    With `until_failure`, a failure stops those after it, so the first is the same however many run at once.
+    The results are the runner's, and one that needs another waits for it. With `until_failure`, a failure stops those
+    after it, so the first is the same however many run at once.
     """
     analyses = runner.study.analyses
     long = [name for name in names if name in analyses and analyses[name].settings.takes_long]

@@ -8,7 +8,10 @@ from engine.settings import Settings
 
 
 def in_words(message: str, settings: Settings | None = None) -> str:
-    """`settings` are those of the analysis that the message is about."""
+    """Word a message as the window does, with labels in place of keys.
+
+    `settings` are those of the analysis that the message is about.
+    """
     holders = {"analysis": type(settings) if settings else MethodSettings, "series": Recipe, "data": ReadOptions}
     return worded(message, lambda key: _label(key, holders[key.of]))
 

@@ -27,7 +27,10 @@ class Preview:
 
 
 def preview(runner: Runner, analysis: str, progress: Progress) -> Preview:
-    """May be slow, since preparing a series may run X-13 or another analysis."""
+    """Work out what the form says of the prepared series.
+
+    May be slow, since preparing a series may run X-13 or another analysis.
+    """
     chosen = runner.study.analyses[analysis]
     settings, describe_work = chosen.settings, METHODS[chosen.method].describe_work
     if not describe_work and not any(option.about.replaces_latest for option in settings.options()):

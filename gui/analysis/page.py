@@ -140,12 +140,12 @@ class AnalysisPage(QSplitter):
         self.settings_pane.setVisible(visible and self._grid_slot.isHidden())
 
     def finish_editing(self) -> bool:
-        """False if a form holds an entry that is refused."""
+        """Take in what is being typed. Returns False if a form holds an entry that is refused."""
         return all(form.finish_editing() for form in (*self.panes.values(), self.form) if form)
 
     @property
     def pane(self) -> Pane | None:
-        """The grid that stands beside the panel in view."""
+        """Return the grid that stands beside the panel in view."""
         result = self._result
         return self.panes.get(self._panel) if result and self._panel in result.pages else None
 
@@ -170,7 +170,7 @@ class AnalysisPage(QSplitter):
         self._follower.start("", work, self._document.take, failed)
 
     def show_failure(self, error: InputError, settings: MethodSettings) -> None:
-        """Of a run with these settings."""
+        """Say why a run with these settings failed."""
         self.fault.say(in_words(error.message, settings))
         if self.form and error.setting and error.setting.of == "analysis":
             self.form.reveal(error.setting.name)

@@ -25,7 +25,7 @@ class QuotationQuestion(QWidget):
         self.answered.emit("exchange_rate_up", value)
 
     def display(self, settings: StructuralSettings) -> None:
-        """It shows only while there is something to ask. The answer can be changed in the settings."""
+        """Show the question while there is something to ask. The answer can be changed in the settings."""
         name = None if settings.exchange_rate_up else settings.quoted_variable()
         self.question.say(f"What does a rise in '{name}' mean? Until you say, it is taken for a weaker currency.")
         self.setVisible(bool(name))

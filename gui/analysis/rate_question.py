@@ -38,7 +38,7 @@ class RateQuestion(QWidget):
         self.answered.emit(self._attribute, value)
 
     def display(self, settings: Settings, context: Context) -> None:
-        """It shows only while there is something to ask."""
+        """Show the question while there is something to ask."""
         for option, value in settings.values():
             names = settings.names_under(option.about.rate_of)
             if names and value is None and option.key not in context.hidden:
@@ -52,7 +52,7 @@ class RateQuestion(QWidget):
         self.hide()
 
     def beside(self, result: Result) -> Result:
-        """The result, without the warnings that ask the same."""
+        """Return the result without the warnings that ask the same."""
         if self.isHidden() or not result.forecast or not result.forecast.horizons:
             return result
         if result.forecast.rate:

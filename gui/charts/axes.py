@@ -116,7 +116,7 @@ class Plot(pg.PlotWidget):
         return self.plotItem.vb.mapSceneToView(self.mapToScene(position))
 
     def allow_zoom(self, zoom: Callable[[range | None], None]) -> None:
-        """`zoom` gets the places that are dragged across, and None at a double click."""
+        """Let the user zoom by dragging. `zoom` gets the places that are dragged across, and None at a double click."""
         self._zoom = zoom
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -161,5 +161,5 @@ def axis_title(axis: pg.AxisItem, text: str, theme: Theme) -> None:
 
 
 def shortened(labels: Sequence[str]) -> list[str]:
-    """Names that leave room for the plot beside them."""
+    """Shorten names so that they leave room for the plot beside them."""
     return [textwrap.shorten(label, 34, placeholder="…") for label in labels]

@@ -56,7 +56,7 @@ class _Plotted:
 
 
 def draw_chart(chart: Chart, table: Table, theme: Theme, small: bool = False) -> ChartFrame:
-    """A small chart is one of many, and leaves out the title of its time axis."""
+    """Draw a chart in a frame. A small chart is one of many, and leaves out the title of its time axis."""
     plotted = _Plotted.of(chart, table)
     plot = _empty_plot(plotted, theme, small)
     colours = _line_colours(chart, theme)

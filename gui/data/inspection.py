@@ -28,7 +28,7 @@ class Inspection:
 
     @property
     def versions(self) -> dict[str, Series]:
-        """By label; only one if preparing changes nothing."""
+        """Return the series as read and as prepared, by label. There is only one if preparing changes nothing."""
         raw, prepared = self.raw, self.prepared
         same_frequency = prepared.frequency == raw.frequency
         if same_frequency and np.array_equal(prepared.over(raw.span), raw.over(raw.span), equal_nan=True):
@@ -36,7 +36,7 @@ class Inspection:
         return {"As read": raw, "Prepared": prepared}
 
     def charts(self) -> tuple[list[Chart], dict[str, Table]]:
-        """With the tables that they draw on."""
+        """Make the charts, with the tables that they draw on."""
         versions = self.versions
         tables = {label: _table_of({label: series}) for label, series in versions.items()}
         charts = [
@@ -46,7 +46,7 @@ class Inspection:
         return charts, tables
 
     def tables(self) -> list[Table]:
-        """That of the values as read first; it is the only one unless the frequency is changed."""
+        """Tabulate the values, first as read. There is only one table unless the frequency is changed."""
         if self.prepared.frequency == self.raw.frequency:
             return [_table_of(self.versions)]
         return [_table_of({label: series}) for label, series in self.versions.items()]

@@ -275,7 +275,10 @@ class DataPanel(QSplitter):
             self.rename(name)
 
     def rename(self, name: str) -> None:
-        """Results carry the name in their sentences and tables, so those that were up to date are made again."""
+        """Rename the series.
+
+        Results carry the name in their sentences and tables, so those that were up to date are made again.
+        """
         before = self._document.project
         try:
             after = editing.with_series_renamed(before, self.name, name)

@@ -32,7 +32,7 @@ class Together(Settings):
 
 
 def plotted(series: Sequence[Series], scale: str) -> Result:
-    """At the highest frequency among them."""
+    """Plot several series, at the highest frequency among them."""
     if len({one.calendar for one in series}) > 1:
         raise InputError("These series are in different calendars, so they have no period in common.")
     frequency = max((one.frequency for one in series), key=lambda one: one.per_year)

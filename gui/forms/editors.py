@@ -59,11 +59,11 @@ class Editor(QWidget):
         raise NotImplementedError
 
     def value(self) -> Value:
-        """Raises InputError for an entry that cannot be read."""
+        """Read what is entered. Raises InputError for an entry that cannot be read."""
         raise NotImplementedError
 
     def has_typing(self) -> bool:
-        """Whether it holds text that the settings have not taken in."""
+        """Say whether it holds text that the settings have not taken in."""
         return any(line.isModified() for line in self._typed_lines())
 
     def finish_typing(self) -> None:

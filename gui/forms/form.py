@@ -157,7 +157,7 @@ class SettingsForm(QWidget):
         return True
 
     def reveal(self, key: str) -> None:
-        """Opens the field's fold and scrolls to it, if the form shows such a field."""
+        """Open the field's fold and scroll to it, if the form shows such a field."""
         field = self.fields.get(key)
         if not field or field.isHidden():
             return

@@ -35,7 +35,7 @@ class PeriodRowsEditor(RowsEditor):
         self._show_faults(self._sorted_out()[2])
 
     def entries(self) -> tuple[tuple[Settings, ...], tuple[Texts, ...]]:
-        """The rows that can be used, and the text of those that cannot."""
+        """Return the rows that can be used, and the text of those that cannot."""
         rows, refused, faults = self._sorted_out()
         self._show_faults(faults)
         return rows, refused

@@ -32,7 +32,7 @@ class RowsEditor(Editor):
         self._hold(self.grid, self.notice)
 
     def display(self, value: tuple[Settings, ...]) -> None:
-        """Cells that already mean `value` stay as they were typed."""
+        """Show the rows. Cells that already mean `value` stay as they were typed."""
         rows, faults = self._read()
         if faults or rows != value:
             self.grid.fill([[cell_text(column, cell) for column, cell in row.values()] for row in value])

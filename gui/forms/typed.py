@@ -15,7 +15,7 @@ def as_text(value: Value) -> str:
 
 
 def typed_value(option: Option, text: str) -> Value:
-    """Not yet checked against the option's limits. No text means the default."""
+    """Read typed text as a value, without checking the option's limits. No text means the default."""
     if not text:
         return option.default
     if option.shape is Shape.LIST:

@@ -35,7 +35,7 @@ class TableModel(QAbstractTableModel):
         return shown(self.values[column][row], self.columns[column].style, self._decimals[column])
 
     def indent(self, column: int) -> str:
-        """Keeps text clear of the numbers to its left."""
+        """Keep text clear of the numbers to its left."""
         return "\u2003" if column > 0 and self.columns[column].style == "text" else ""
 
     def heading(self, column: int) -> str:
@@ -113,7 +113,10 @@ class TableView(QTableView):
         return self.horizontalHeader().sizeHint().height() + rows + 2 * self.frameWidth()
 
     def copy(self) -> None:
-        """The selection or, with one cell or none selected, the whole table; with headings, and at full precision."""
+        """Copy the selection with its headings, at full precision.
+
+        With one cell or none selected, the whole table is copied.
+        """
         model = self.table_model
         rows, columns = selected_cells(self)
         if len(rows) * len(columns) <= 1:

@@ -92,7 +92,7 @@ class ResultView(QWidget):
         self.redraw()
 
     def turn_to(self, variant: str) -> bool:
-        """False if the panel in view has no such variant."""
+        """Show a variant. Returns False if the panel in view has no such variant."""
         if variant not in (panel.variant for panel in self._panels):
             return False
         if len(self._panels) > 1 and self.variant.value != variant:

@@ -44,7 +44,10 @@ class Words(QWidget):
         self._area.setWidget(holding(column(*findings, *cautions, *notes, None, spacing=4)))
 
     def fit(self, width: int, height: int) -> None:
-        """The first finding and the first caution always show, and others as far as there is room."""
+        """Fit the sentences to the room.
+
+        The first finding and the first caution always show, and others as far as there is room.
+        """
         findings, cautions, unfolded = self._findings, self._cautions, self.fold.isChecked()
         heights = {label: label.heightForWidth(width - 4) + 4 for label in (*findings, *cautions, *self._notes)}
         shown = list(heights) if unfolded else findings[:1] + cautions[:1]

@@ -43,7 +43,10 @@ class RoundsPage(QWidget):
         self.setLayout(column(top, self.view, grow=self.view, margin=8))
 
     def result_in_view(self, project: Project) -> Result | None:
-        """The choices follow the project: one that has gone gives way to the latest round, or its first analysis."""
+        """Return the chosen result.
+
+        The choices follow the project: one that has gone gives way to the latest round, or its first analysis.
+        """
         frozen = self._round_in_view(project)
         if not frozen:
             return None

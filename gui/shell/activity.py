@@ -52,7 +52,7 @@ class Activity(QWidget):
 
     @property
     def must_finish(self) -> bool:
-        """As while a save is under way."""
+        """Say whether the work may not be cut short, as while a save is under way."""
         return self.blocked and not self._cancellable
 
     def say(self, message: str) -> None:

@@ -39,7 +39,7 @@ class AnalysisCommands:
         return place.name if place.kind == "analysis" else None
 
     def finish_editing(self) -> bool:
-        """False if the form in view holds an entry that is refused."""
+        """Take in what is being typed. Returns False if the form in view holds an entry that is refused."""
         return self._finish_others() and (self.in_view is None or self._page.finish_editing())
 
     def run_in_view(self) -> None:

@@ -252,7 +252,7 @@ class FileCommands:
         return self._picker.new("Export to Excel", f"{self.stem} - {subject}", "Excel workbooks", ".xlsx")
 
     def refresh(self, relink: str | None = None) -> None:
-        """`relink` names a table that is to continue from another file."""
+        """Reread the data and rerun. `relink` names a table that is to continue from another file."""
         if not self._analyses.finish_editing():
             return
         project = self._document.project
@@ -309,7 +309,7 @@ class FileCommands:
         return files
 
     def offer_recovery(self) -> bool:
-        """Whether work from an earlier start is being opened."""
+        """Offer work from an earlier start, and say whether it is being opened."""
         for copy in abandoned_copies():
             when = datetime.datetime.fromtimestamp(copy.path.stat().st_mtime).strftime("%Y-%m-%d %H:%M")
             origin, _ = copy.origin

@@ -69,7 +69,7 @@ class Menus:
 
     @property
     def analysis_actions(self) -> list[QAction]:
-        """Those that suit a context menu."""
+        """List the commands that suit an analysis's context menu."""
         return [self.actions[name] for name in ("duplicate", "rename", "delete")]
 
     def _has_data(self) -> bool:

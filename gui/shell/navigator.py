@@ -57,7 +57,7 @@ class Navigator(QTreeWidget):
         return self.topLevelItem([known for known, _ in self._listed].index(place))
 
     def show_project(self, project: Project, of_a_round: Result | None) -> None:
-        """One flat list, in which only the entry in view is unfolded."""
+        """Show one flat list, in which only the entry in view is unfolded."""
         listed = []
         folded = self.place._replace(panel="")
         for place, label, result in _entries(project, of_a_round):

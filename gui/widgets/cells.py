@@ -29,7 +29,7 @@ def shown(value: Cell, style: str, decimals: int) -> str:
 
 
 def selected_cells(view: QTableView) -> tuple[list[int], list[int]]:
-    """The rows and the columns that the selection touches."""
+    """Return the rows and the columns that the selection touches."""
     selection = view.selectionModel().selection()
     blocks = [selection.at(index) for index in range(selection.count())]
     rows = sorted({row for block in blocks for row in range(block.top(), block.bottom() + 1)})
@@ -59,7 +59,7 @@ def _as_html(value: Cell) -> str:
 
 
 def split_cells(text: str) -> list[list[str]]:
-    """Cells as Excel copies them: tabs between them, and quotes around one that holds a line break."""
+    """Split cells as Excel copies them: tabs between them, and quotes around one that holds a line break."""
     try:
         lines = list(csv.reader(io.StringIO(text, newline=""), csv.excel_tab, strict=True))
     except csv.Error:  # A quote that is only part of the text.

@@ -86,7 +86,7 @@ class Choice(QComboBox):
 
 
 def configured(made: Made, **properties: object) -> Made:
-    """Sets Qt properties by name. Constructors take them too, but PySide's type stubs do not say so."""
+    """Set Qt properties by name. Constructors take them too, but PySide's type stubs do not say so."""
     for name, value in properties.items():
         if not made.setProperty(name, value):
             raise AttributeError(f"{type(made).__name__} has no property '{name}' that takes {value!r}")
@@ -94,7 +94,7 @@ def configured(made: Made, **properties: object) -> Made:
 
 
 def shortcut(widget: QWidget, words: str, keys: str, act: Callable[[], object]) -> None:
-    """A command in the widget's context menu, whose keys work while the focus is inside it."""
+    """Add a command in the widget's context menu, whose keys work while the focus is inside it."""
     action = QAction(words, widget, shortcutContext=Qt.ShortcutContext.WidgetWithChildrenShortcut)
     action.setShortcut(QKeySequence(keys))
     action.triggered.connect(lambda: act())

@@ -16,7 +16,7 @@ Added = TypeVar("Added", bound=QWidget)
 def ask(
     parent: QWidget | None, text: str, *answers: str, details: str = "", prefers_cancel: bool = False
 ) -> str | None:
-    """The answer chosen, or None for Cancel. Without answers, only tells."""
+    """Ask a question, and return the answer, or None for Cancel. Without answers, it only tells."""
     box = QMessageBox(
         QMessageBox.Icon.Question if answers else QMessageBox.Icon.Warning,
         "MacroDrift",
@@ -35,7 +35,7 @@ def ask(
 
 
 def ask_new_name(parent: QWidget, title: str, old: str) -> str:
-    """Empty if the user gives none."""
+    """Ask for a name. It is empty if the user gives none."""
     name, accepted = QInputDialog.getText(parent, title, "New name", text=old)
     return name.strip() if accepted else ""
 
@@ -64,7 +64,7 @@ class FormDialog(QDialog):
         return widget
 
     def take(self) -> None:
-        """Raises InputError for an entry that cannot be used."""
+        """Take in the entries. Raises InputError for an entry that cannot be used."""
 
     def accept(self) -> None:
         try:

@@ -24,7 +24,7 @@ def _box(layout: QBoxLayout, parts: tuple[Part, ...], grow: Part, margin: int, s
 
 
 def column(*parts: Part, grow: Part = None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
-    """None among the parts is stretchable space."""
+    """Stack widgets. None among them is stretchable space."""
     return _box(QVBoxLayout(), parts, grow, margin, spacing)
 
 

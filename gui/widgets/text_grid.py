@@ -82,7 +82,7 @@ class TextGrid(QTableWidget):
         return [[self._text(row, column) for column in range(self.columnCount())] for row in range(self.rowCount())]
 
     def fill(self, rows: Sequence[Sequence[str]]) -> None:
-        """In place of all that is there. This is not reported as an edit."""
+        """Replace all that is there. This is not reported as an edit."""
         self._fewest_rows = len(rows)
         self.setRowCount(len(rows))
         self._write({(row, column): text for row, texts in enumerate(rows) for column, text in enumerate(texts)})
@@ -96,7 +96,7 @@ class TextGrid(QTableWidget):
         self._report_edit()
 
     def mark(self, faults: Mapping[Address, str]) -> None:
-        """Colours these cells, and no others. Each tells its fault to the pointer."""
+        """Colour these cells, and no others. Each tells its fault to the pointer."""
         colours = theme.current()
         with self._in_one_go():
             for address in self._addresses():
@@ -125,7 +125,7 @@ class TextGrid(QTableWidget):
             self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
     def open_cell(self) -> QLineEdit | None:
-        """The box over the cell that is being typed in."""
+        """Return the box over the cell that is being typed in."""
         box = self.indexWidget(self.currentIndex())
         return box if isinstance(box, QLineEdit) else None
 
@@ -146,7 +146,10 @@ class TextGrid(QTableWidget):
         self.type_in({(index.row(), index.column()): "" for index in self.selectedIndexes()})
 
     def paste(self) -> None:
-        """From the selection's first cell, without a row that repeats the headings. One cell fills the selection."""
+        """Paste from the selection's first cell, without a row that repeats the headings.
+
+        One cell fills the selection.
+        """
         rows, columns = selected_cells(self)
         top, left = (rows[0], columns[0]) if rows else (max(self.currentRow(), 0), max(self.currentColumn(), 0))
         block = self._without_headings(split_cells(QGuiApplication.clipboard().text()), left)
@@ -168,7 +171,7 @@ class TextGrid(QTableWidget):
         return block
 
     def event(self, event: QEvent) -> bool:
-        """Claims its keys, which the window would otherwise take for its own Paste."""
+        """Claim its keys, which the window would otherwise take for its own Paste."""
         is_offer = event.type() == QEvent.Type.ShortcutOverride
         if is_offer and isinstance(event, QKeyEvent) and any(map(event.matches, self._commands)):
             event.accept()

@@ -67,7 +67,7 @@ def current() -> Theme:
 
 
 def apply(choice: str) -> None:
-    """`choice` is light, dark or system."""
+    """Set the colours. `choice` is light, dark or system."""
     app = QApplication.instance()
     assert isinstance(app, QApplication)
     system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark

@@ -28,7 +28,10 @@ class Copy:
 
     @classmethod
     def claim(cls, path: Path) -> "Copy | None":
-        """Whether another computer's window has died cannot be told from here, so its copy is had without the lock."""
+        """Take over the copy.
+
+        Whether another computer's window has died cannot be told from here, so its copy is had without the lock.
+        """
         lock = QLockFile(str(path.with_suffix(".lock")))
         lock.setStaleLockTime(0)
         copy = cls(path, lock)
@@ -36,7 +39,7 @@ class Copy:
 
     @property
     def other_computer(self) -> str:
-        """Its name, if the lock is that of a computer which this profile has moved from."""
+        """Name the computer that holds the lock, if this profile has moved from it."""
         try:
             host = self.path.with_suffix(".lock").read_text("utf-8", "replace").splitlines()[_HOST_LINE]
         except (OSError, IndexError):
@@ -50,7 +53,7 @@ class Copy:
 
     @property
     def origin(self) -> tuple[Path | None, str]:
-        """The project file that it is a newer version of, and the stamp that this file had."""
+        """Return the project file that it is a newer version of, and the stamp that this file had."""
         try:
             path, _, stamp = self.path.with_suffix(".origin").read_text("utf-8", "surrogateescape").partition("\n")
         except OSError:
@@ -84,7 +87,7 @@ class Autosave(QObject):
         document.changed.connect(self._follow)
 
     def adopt(self, recovered: Copy) -> None:
-        """A recovered copy stays on disk until the work in it is saved or given up."""
+        """Go on with a recovered copy. A recovered copy stays on disk until the work in it is saved or given up."""
         self.discard()
         self.copy, self._wanted = recovered, True
 

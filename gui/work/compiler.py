@@ -36,7 +36,7 @@ class Compiler(QObject):
                 os.setpriority(os.PRIO_PROCESS, self.process.pid, _LOWEST_PRIORITY)
 
     def stop(self) -> None:
-        """What it has compiled so far is kept."""
+        """Stop compiling. What it has compiled so far is kept."""
         if self.process:
             self.process.kill()
             self.process.wait()

@@ -65,13 +65,13 @@ class Document(QObject):
         self._become(project)
 
     def take(self, results: Mapping[str, Result]) -> None:
-        """Results, by fingerprint. The project may have been edited while they were made."""
+        """Take in results, by fingerprint. The project may have been edited while they were made."""
         self._recent |= results
         made = with_older_results_kept(self.project, self.project.with_results(self._recent))
         self._become(made, self.unsaved or self.path is not None)
 
     def take_reviews(self, reviewed: Project) -> None:
-        """They show only if the project is still as it was when they were made."""
+        """Take in reviews. They show only if the project is still as it was when they were made."""
         self.project = replace(self.project, reviews=reviewed.reviews, reviewed_for=reviewed.reviewed_for)
         results = reviewed.runner().results
         if results.keys() - self.project.runner().results.keys():
@@ -84,7 +84,7 @@ class Document(QObject):
         self.changed.emit()
 
     def runner(self) -> Runner:
-        """A snapshot that another thread may use."""
+        """Make a snapshot that another thread may use."""
         for fingerprint in list(self._estimates)[:-_RECENT_ESTIMATES]:
             del self._estimates[fingerprint]
         return replace(self.project.runner(), estimates=self._estimates)

@@ -82,7 +82,7 @@ class Worker(QObject):
         self.changed.emit()
 
     def cancel(self) -> None:
-        """Returns at once, even while a kernel compiles. The thread ends at its next report."""
+        """Cancel the job at once, even while a kernel compiles. The thread ends at its next report."""
         if self.job:
             self.job.cancel.set()
         self._finish()

@@ -135,7 +135,10 @@ class BasketSettings(FanSettings):
         return replace(self, judgement=tuple(judgement))
 
     def with_renamed(self, role: Role, old: str, new: str | None) -> Self:
-        """A removed component takes its rows along. Its judgement would otherwise fall on the whole basket."""
+        """Rename or remove a series.
+
+        A removed component takes its rows along. Its judgement would otherwise fall on the whole basket.
+        """
         settings = self
         if role == "series" and new is None:
             judgement = tuple(entry for entry in self.judgement if entry.component != old)
