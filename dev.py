@@ -76,6 +76,8 @@ def test(arguments: tuple[str, ...]) -> int:
             sys.exit(how_to_install(missing))
         advice = f"Run:\n\n    {apt_command(packages)}\n" if shutil.which("apt-get") else "Install Xvfb."
         print(f"The test of the window on a real display will be skipped. {advice}", flush=True)
+    if not arguments:  # Otherwise each worker would compile the same kernels. A failure shows again in the tests.
+        subprocess.call([PYTHON, ROOT / "main.py", "prepare"])
     return subprocess.call([PYTHON, "-m", "pytest", *(arguments or ["-n", "auto", "--dist", "worksteal"])], cwd=ROOT)
 
 

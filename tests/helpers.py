@@ -67,11 +67,3 @@ def frame_of(values, start="1960Q1", names=None):
 
 def shared_data(name):
     return pd.read_csv(SHARED / "data" / f"{name}.csv", index_col="period", dtype={"period": str})
-
-
-def each_example(slow=()):
-    marked = [
-        pytest.param(path, id=path.stem, marks=[pytest.mark.slow] if path.stem in slow else [])
-        for path in resources.EXAMPLES.values()
-    ]
-    return pytest.mark.parametrize("example", marked)

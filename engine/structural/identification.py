@@ -9,7 +9,7 @@ angles to those before, and weighted by the chance that a uniform draw would hav
 too (Arias, Rubio-Ramírez and Waggoner 2018). The weights in `_one_round` are this project's own.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -112,15 +112,14 @@ def rotate(impulses: Floats, restrictions: Sequence[Restriction], seed: int, pro
     `impulses` is (system, horizon from 0, response, shock). Each system keeps one round's rotation, in proportion to
     the rounds' weights, and carries the weight of them all.
     """
-    random = np.random.default_rng([seed, 17])
     count = len(impulses)
     found = Rotations(np.zeros((count, impulses.shape[2], len(restrictions))), np.zeros(count))
     failed = ""
-    for done in range(_MOST_ROUNDS):
+    for done, (new, last_failed, chances) in enumerate(_rounds(impulses, restrictions, seed)):
         progress.update(done / _MOST_ROUNDS, "Finding shocks that fit the signs")
-        new, failed = _one_round(impulses, restrictions, random)
+        failed = last_failed
         weights = found.weights + new.weights
-        taken = random.random(count) * weights < new.weights
+        taken = chances * weights < new.weights
         found = Rotations(np.where(taken[:, None, None], new.columns, found.columns), weights)
         if found.effective >= _ENOUGH * count or (done + 1 >= _ROUNDS_IN_VAIN and not weights.any()):
             break
@@ -145,15 +144,12 @@ def rotate_with_weights(
     `rotate` must have succeeded with this seed. `measure` takes one round's columns. `reweigh` takes all rounds'
     weights (round, system) and measures.
     """
-    random = np.random.default_rng([seed, 17])
     count = len(impulses)
     rounds, measures = list[Rotations](), list[Floats]()
     weights = np.zeros((1, count))
     chances = np.random.default_rng([seed, 19]).random(count)
-    for done in range(_MOST_ROUNDS):
+    for done, (new, *_) in enumerate(_rounds(impulses, restrictions, seed)):
         progress.update(done / _MOST_ROUNDS, "Weighting the shocks that fit the signs")
-        new, _ = _one_round(impulses, restrictions, random)
-        random.random(count)  # Keeps in step with `rotate`, so that whatever fitted there is found here too.
         if new.weights.any():
             rounds.append(new)
             measures.append(measure(new.columns))
@@ -164,6 +160,15 @@ def rotate_with_weights(
     sums = np.cumsum(weights, axis=0)
     taken = (sums > chances * sums[-1]).argmax(axis=0)
     return Rotations(np.array([one.columns for one in rounds])[taken, np.arange(count)], sums[-1])
+
+
+def _rounds(
+    impulses: Floats, restrictions: Sequence[Restriction], seed: int
+) -> Iterator[tuple[Rotations, str, Floats]]:
+    """Yield what `_one_round` does, with a uniform number for each system. One seed always gives the same rounds."""
+    random = np.random.default_rng([seed, 17])
+    for _ in range(_MOST_ROUNDS):
+        yield *_one_round(impulses, restrictions, random), random.random(len(impulses))
 
 
 def _one_round(

@@ -140,7 +140,7 @@ def analysis_from_keys(keys: Mapping[str, Value]) -> Analysis:
 
 
 def study_text(study: Study, folder: Path) -> str:
-    """Write a study as TOML. Analyses are written with their defaults, so that a later change of default leaves a saved study as it was."""
+    """Write a study as TOML. Defaults are written too, so that a later change of one leaves a saved study as it was."""
     sources = {
         name: source.to_keys() | ({"file": _relative(source.file, folder)} if source.file else {})
         for name, source in study.sources.items()

@@ -166,7 +166,7 @@ class Runner:
         return self.results[fingerprint]
 
     def behind(self, analyses: Iterable[str]) -> tuple[list[str], list[str]]:
-        """List every series that these analyses use, directly or not; and these analyses with all others that they use."""
+        """List every series and every analysis that these analyses rest on, directly or not, themselves included."""
         series: dict[str, None] = {}
         found = list(analyses)
         for analysis in found:  # Both lists grow as they are walked.

@@ -5,14 +5,17 @@ from PySide6.QtGui import QImage, QTextBlockFormat, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 import resources
+from engine.methods.catalogue import METHODS
 from gui.widgets.controls import configured
 from gui.widgets.layout import row
 
+# Each method's page is called as the method is, and is followed by any on its parts.
+_FURTHER = {"forecast": ("nowcast", "judgement")}
 PAGES = (
-    "tour", "importing", "series", "projects", "rounds", "briefing", "forecast", "nowcast", "judgement", "basket",
-    "bvar", "dma", "tvp_var", "uncertainty", "regimes", "output_gap", "overlay", "analysis-file", "python",
-    "validation", "performance", "installing", "upgrading", "architecture",
-)  # fmt: skip
+    *("tour", "importing", "series", "projects", "rounds", "briefing"),
+    *(page for method in METHODS for page in (method, *_FURTHER.get(method, ()))),
+    *("analysis-file", "python", "validation", "performance", "installing", "upgrading", "architecture"),
+)
 _PICTURE_WIDTH = 720
 
 

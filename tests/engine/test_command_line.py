@@ -134,9 +134,9 @@ def test_a_two_sided_result_as_predictor_draws_a_warning(folder, gap, warned):
     assert any("look-ahead" in warning for warning in engine.run_analyses(folder / "a.toml")["main"].warnings) == warned
 
 
-@pytest.mark.parametrize("example", resources.EXAMPLES.values(), ids=lambda path: path.stem)
-def test_a_study_survives_saving_elsewhere(example, tmp_path):
-    study = load_study(example)
+@pytest.mark.parametrize("file", resources.EXAMPLES.values(), ids=lambda path: path.stem)
+def test_a_study_survives_saving_elsewhere(file, tmp_path):
+    study = load_study(file)
     save_study(study, tmp_path / "copy.toml")
     assert load_study(tmp_path / "copy.toml") == study
 
@@ -153,14 +153,14 @@ def test_the_engine_needs_neither_qt_nor_a_display(folder):
     assert done.returncode == 0 and "is forecast to average" in done.stdout
 
 
-@pytest.mark.slow
-def test_no_example_makes_a_socket(monkeypatch, tmp_path):
+def test_no_method_and_no_export_makes_a_socket(monkeypatch, folder):
+    """The fixture `example` runs each example without a network, and every method has an example."""
+    used = {one.method for path in resources.EXAMPLES.values() for one in load_study(path).analyses.values()}
     made = []
     monkeypatch.setattr(socket.socket, "__init__", lambda *arguments, **keys: made.append(arguments))
     monkeypatch.setattr(socket, "getaddrinfo", lambda *arguments, **keys: made.append(arguments))
-    results = [engine.run_analyses(example, tables=tmp_path) for example in resources.EXAMPLES.values()]
-    used = [one.settings for some in results for one in some.values()]
-    assert made == [] and all(any(isinstance(one, method.settings) for one in used) for method in METHODS.values())
+    engine.run_analyses(folder / "a.toml", tables=folder / "tables", out=folder / "report.xlsx")
+    assert (made, used) == ([], set(METHODS))
 
 
 def test_the_public_surface():

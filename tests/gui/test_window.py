@@ -21,7 +21,7 @@ from gui.results.explorer import Explorer
 from gui.shell import help_window
 from gui.shell.navigator import Place
 from gui.work.worker import THREAD_NAME
-from tests.helpers import REFERENCE, ROOT, each_example, table
+from tests.helpers import REFERENCE, ROOT, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
 
@@ -121,10 +121,9 @@ def test_two_rounds(user, window, tmp_path):
     ]
 
 
-@each_example(slow=["iran_gap", "us_round"])
 def test_every_panel_draws_and_fits_a_small_screen(user, window, example):
     window.use_theme("dark")
-    window.files.open_example(example, run=True)
+    window.files.start_with(example)
     user.wait()
     view = window.analysis_page.view
     for name, outcome in window.document.project.outcomes.items():

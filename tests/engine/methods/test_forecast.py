@@ -25,7 +25,7 @@ def future(result, name):
     return table(result, name).query("actual.isna()").set_index("period")
 
 
-@settings(max_examples=8)
+@settings(max_examples=15)
 @given(
     seed=st.integers(0, 999),
     origin=st.integers(30, 66),

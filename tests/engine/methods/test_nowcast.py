@@ -66,7 +66,7 @@ def test_the_regression_is_discounted_least_squares_on_what_was_known():
     assert_allclose(Moments.known(x, y, 10, delay=2).coefficients(1e-9)[-1], expected)
 
 
-@settings(max_examples=5, deadline=None, derandomize=True)
+@settings(max_examples=8)
 @given(
     month=st.integers(1, 12),
     day=st.integers(1, 28),

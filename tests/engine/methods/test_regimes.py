@@ -91,7 +91,6 @@ def test_annual_likelihoods_are_reached(column, wilkie, switching):
 
 
 @needs_shared
-@pytest.mark.slow
 def test_rolling_samples_of_every_price_series_never_fail_or_fall_short():
     checked = [
         shortfall for values, width in price_series().values() for shortfall in shortfalls(values, width, windows=3)

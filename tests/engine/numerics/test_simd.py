@@ -3,7 +3,6 @@ import subprocess
 import sys
 
 import numpy as np
-import pytest
 
 from engine.numerics import simd
 from engine.numerics.compiled import inline
@@ -44,7 +43,6 @@ def test_packing_round_trips():
     np.testing.assert_array_equal(simd.unpack(simd.pack(batch), 11, 2, 3), batch)
 
 
-@pytest.mark.slow
 def test_reference_cases_hold_on_a_processor_without_vector_extensions(tmp_path):
     from engine.commands.selftest import CASES, compare_case
 

@@ -26,7 +26,7 @@ from engine.project.storage import load_project, save_project
 from engine.settings import Settings
 from engine.study.analysis_file import load_study
 from tests.engine.reading.sheets import with_part_changed
-from tests.helpers import REFERENCE, each_example, table
+from tests.helpers import REFERENCE, table
 
 RAW = pd.read_csv(REFERENCE / "us_macro.csv", index_col="period")
 VERSION_1, VERSION_2, VERSION_3, VERSION_4 = (Path(__file__).parent / f"format_{number}" for number in (1, 2, 3, 4))
@@ -66,9 +66,8 @@ def forbid_running(monkeypatch):
     monkeypatch.setattr(Method, "run", lambda *_: pytest.fail("an analysis was run again"))
 
 
-@each_example(slow=["iran_gap"])
 def test_a_project_reopens_whole_without_recomputing(example, tmp_path, monkeypatch):
-    project = Project.reading(load_study(example)).brought_up_to_date()
+    project = example
     save_project(project, tmp_path / "a.macrodrift")
     for result in project.all_results().values():
         # Pins find a panel by its keys, so those must tell apart whatever titles and variants do.

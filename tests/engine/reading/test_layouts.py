@@ -475,13 +475,22 @@ def test_random_datasets_in_random_layouts_read_back_equal(seed):
     assert_every_number_is_accounted_for(content, dataset)
 
 
+# Named here, so that each is reported as skipped where the folder is absent.
+WILD = """
+fred_old_CPIAUCSL.xls fred_new_GDPC1.xlsx fred_GDPC1.csv fred_md.csv ons_series.csv abs_640101.xls
+eurostat_une_rt_m.xls bdf_webstat.csv bls_cpi_grid.xlsx worldbank_pinksheet.xlsx imf_ifs_wide.xlsx
+destatis_61111-0002.csv bcb_sgs_24369.csv ibge_sidra_ipca_wide.csv shiller_ie_data.xls oecd_sdmx_long.csv
+oecd_stat_qna_wide.xlsx oecd_stat_spreadsheetml.xls rosstat_cpi_grid.xlsx iran_sci_cpi.xlsx
+iran_dataportal_inflation.xlsx
+"""
+
+
 @needs_shared
-@pytest.mark.parametrize(
-    "entry",
-    json.loads((SHARED / "wild/manifest.json").read_text("utf-8")) if SHARED.is_dir() else [],
-    ids=lambda entry: entry["file"],
-)
-def test_files_as_statistical_offices_publish_them(entry):
+@pytest.mark.parametrize("file", WILD.split())
+def test_files_as_statistical_offices_publish_them(file):
+    manifest = {one["file"]: one for one in json.loads((SHARED / "wild/manifest.json").read_text("utf-8"))}
+    assert sorted(manifest) == sorted(WILD.split())
+    entry = manifest[file]
     wanted, path = entry["series"], SHARED / "wild" / entry["file"]
     told, untold = read_data(path, sheet=entry["sheet"], frequency=entry["frequency"]), read_data(path)
     assert_every_number_is_accounted_for(path.read_bytes(), untold)

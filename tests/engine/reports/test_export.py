@@ -10,11 +10,13 @@ from numpy.testing import assert_allclose
 
 import engine
 import resources
-from engine.commands.batch import Batch, run_batch
 from engine.errors import InputError
+from engine.project.briefing import briefing_of
 from engine.reports import trimming
+from engine.reports.briefing import write_briefing
+from engine.reports.workbook import write_report
 from tests.engine.reports import excel_rules, workbooks
-from tests.helpers import REFERENCE, each_example, table
+from tests.helpers import REFERENCE, table
 
 UNFIT = r"AICc|\d\.\d\d+ (quarters|months)|\d\.\d{4} to \d\.\d\d\b|growth, year on year"
 NAMES = ["=HYPERLINK(1)", "+cmd|x", "#N/A", "نرخ <b> & 'x'"]
@@ -108,10 +110,11 @@ def test_very_large_tables_go_in_only_on_request(analysis, command, tmp_path, mo
     workbooks.check_charts(tmp_path / "short.xlsx")
 
 
-@each_example()
 def test_every_example_s_report_and_briefing_are_valid(example, tmp_path):
     report, briefing = tmp_path / "r.xlsx", tmp_path / "b.xlsx"
-    results = run_batch(Batch(example, out=report, briefing=briefing)).results
+    results = example.all_results()
+    write_report(example.runner(), results, report)
+    write_briefing(briefing_of(example), briefing)
     assert ("Contents" in workbooks.cells_of(report)) == (len(results) > 1) and workbooks.printed_pages(briefing) <= 6
     for path in (report, briefing):
         workbooks.check_charts(path)
