@@ -39,8 +39,9 @@ def run_analyses(
 ) -> "dict[str, Result]":
     """Do what `macrodrift run` does, and return each analysis's result by name.
 
-    A result has `findings`, `warnings`, `notes`, and `tables[name].frame`, a pandas DataFrame.
+    A result has `findings`, `warnings`, `notes`, and `tables[name].frame`, a pandas DataFrame. The key
+    "Projection" gives the projection of any file that has a forecast. It is listed only if the file has [projection].
     """
     from engine.commands.batch import Batch, run_batch
 
-    return run_batch(Batch(file, data, out, tables, excel_csv=excel_csv, rerun=rerun)).results
+    return run_batch(Batch(file, data, out, tables, excel_csv=excel_csv, rerun=rerun)).for_programs()

@@ -52,6 +52,8 @@ class About:
     judgement: bool = False  # it acts on the estimates, which it leaves as they are; the window follows it at once
     untransformed: bool = False  # the method takes its series as they are in the file, so none is prepared for it
     formula: bool = False  # its text is a formula, which names series
+    assumable: bool = False  # the projection's assumptions about its series reach the method
+    may_be_slower: bool = False  # a series of a lower frequency is spread over the main one's, as it became known
     rate_of: str = ""  # it says what kind of rate this setting's series are, if their transformation does not
 
 
@@ -123,7 +125,7 @@ class Option:
     def in_file(self, value: Value) -> Value:
         match self.shape:
             case Shape.ONE:
-                return value
+                return list(value) if isinstance(value, tuple) else value
             case Shape.LIST:
                 return list(value)
             case Shape.BY_SERIES | Shape.TABLE:
@@ -141,6 +143,8 @@ class Option:
                 return _pairs_in_words(value) or "none"
             case Shape.ROWS:
                 return "; ".join(map(_row_in_words, value)) or "none"
+        if isinstance(value, tuple):
+            return ", ".join(cell if isinstance(cell, str) else f"{cell:g}" for cell in value) or "none"
         if self.kind is bool:
             return "yes" if value else "no"
         return self.about.choices[value] if self.about.choices else value
@@ -364,6 +368,8 @@ def _option(field: dataclasses.Field[Value], hint: Value) -> Option:
     optional = isinstance(hint, types.UnionType)
     if hint == TableOrNumbers | None:
         return Option(field.name, field.default, float, Shape.TABLE, optional, field.metadata["about"])
+    if hint == Cells:
+        return Option(field.name, field.default, _Cells, Shape.ONE, False, field.metadata["about"])
     if optional:
         hint = typing.get_args(hint)[0]
     if typing.get_origin(hint) is not tuple:

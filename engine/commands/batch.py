@@ -14,11 +14,12 @@ from engine.project import storage
 from engine.project.briefing import briefing_of, briefing_of_round
 from engine.project.changes import blind_spots
 from engine.project.objections import in_lines, objections_to
-from engine.project.project import Project
+from engine.project.project import PROJECTION, Project, title_beside
 from engine.project.refresh import has_news, refresh
 from engine.project.repointing import repointed
-from engine.project.review import reviewed
+from engine.project.review import projected, reviewed
 from engine.project.rounds import OLDER_RESULTS_KEPT, find_round, publish, with_older_results_kept
+from engine.projection.sources import leading_forecasts
 from engine.reports.briefing import remarks_on, write_briefing
 from engine.reports.csv_tables import write_tables
 from engine.reports.workbook import write_report
@@ -26,6 +27,7 @@ from engine.results.briefing import Briefing
 from engine.results.presentation import Presentation
 from engine.results.result import Result
 from engine.study.analysis_file import load_study
+from engine.study.projection_settings import ProjectionSettings
 from engine.study.runner import Runner
 from engine.study.study import MAIN, Study
 
@@ -82,6 +84,22 @@ class Finished(NamedTuple):
     round: str  # its title, if they are a round's
     presentation: Presentation
     briefing: Callable[[], Briefing]
+
+    def for_programs(self) -> dict[str, Result]:
+        """Return the results so that a loop over an earlier release's file meets what it always did."""
+        title = title_beside(PROJECTION, self.runner.study.analyses)
+        if title not in self.results or self.runner.study.projection != ProjectionSettings():
+            return self.results
+        listed = _WithUnlisted({name: result for name, result in self.results.items() if name != title})
+        listed.unlisted = {title: self.results[title]}
+        return listed
+
+
+class _WithUnlisted(dict[str, Result]):
+    unlisted: Mapping[str, Result]
+
+    def __missing__(self, name: str) -> Result:
+        return self.unlisted[name]
 
 
 def run_batch(
@@ -182,8 +200,12 @@ def _announce_long_work(project: Project, progress: Progress, note: Note) -> Non
 def _worked_on(project: Project, batch: Batch, progress: Progress | None, note: Note, ask: Ask | None) -> Project:
     compared = find_round(project, batch.compare).name if batch.compare else project.compare_with
     project = with_older_results_kept(project, project.brought_up_to_date(progress, batch.rerun))
+    if project.study.projection != ProjectionSettings() and not leading_forecasts(
+        project.study, project.current_results()
+    ):
+        raise InputError("[projection] needs an analysis that forecasts inflation: a 'forecast' or a 'basket'.")
     if batch.publish is not None:
-        objections = in_lines(objections_to(project))
+        objections = in_lines(objections_to(projected(replace(project, compare_with=""), progress)))
         if objections and ask and not ask(objections):
             raise InputError("Nothing was published or saved.")
         for objection in () if ask else objections:

@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from engine.averaging.averager import VARIANCE_CEILING, Averager
 from engine.averaging.design import Design, Options
 from engine.forecasting.kernels import drifting_regressions
+from engine.forecasting.moving_seasons import airline_forecasts, share_of_moving_seasons
 from engine.forecasting.smoothing import (
     in_units_of,
     moving_mean,
@@ -78,11 +79,16 @@ class Components:
     forecasts: Mapping[str, Floats]
     effects: Floats  # (lead, predictor): what one unit of each signal adds to the combination at the last origin
     seasons: Floats  # (origin, lead from 0)
+    moving_seasons: tuple[Floats, Floats] | None = None  # that model's share by origin and its forecasts, if it has any
 
     @property
     def combined(self) -> Floats:
         """Return the weighted mean of the five, in which the random walk counts half as much as each other one."""
-        return np.sum([WEIGHTS[name] * matrix for name, matrix in self.forecasts.items()], axis=0)
+        mean = np.sum([WEIGHTS[name] * matrix for name, matrix in self.forecasts.items()], axis=0)
+        if not self.moving_seasons:
+            return mean
+        shares, forecasts = self.moving_seasons
+        return mean + shares[:, None] * (forecasts - mean)
 
 
 def signal_of(values: Floats, per_year: int) -> Floats:
@@ -118,7 +124,10 @@ def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, p
     forecasts["fading_trend"] = _fading_trend(without_outliers(adjusted, per_year), per_year, leads)
     forecasts["autoregression"] = _autoregression(adjusted, per_year, leads)
     forecasts["random_walk"] = trailing_mean(y, per_year)[:, None]
-    return Components({name: matrix + seasons[:, 1:] for name, matrix in forecasts.items()}, effects, seasons)
+    with_seasons = {name: matrix + seasons[:, 1:] for name, matrix in forecasts.items()}
+    shares = share_of_moving_seasons(adjusted, seasons[:, 0], per_year)
+    moving = (shares, airline_forecasts(y, per_year, leads)) if shares.any() else None
+    return Components(with_seasons, effects * (1 - shares[-1]), seasons, moving)
 
 
 def _trends(values: Floats, per_year: int) -> list[Floats]:

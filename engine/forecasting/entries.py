@@ -54,6 +54,11 @@ class Entry(Settings):
         return parse_period(self.period).ordinal
 
     @property
+    def subject(self) -> str:
+        """Name the component that it is about, or nothing for the total."""
+        return ""
+
+    @property
     def fixed_by(self) -> str:
         """Return the key that says what the figure is, or "" if none does."""
         values = self.set_, self.year_on_year, self.index
@@ -73,6 +78,11 @@ class Entry(Settings):
         words = {"set": "set to", "year_on_year": "year on year", "index": "index"}
         one_off = f", with a one-off of {self.add:g}" if self.add else ""
         return f"{words[self.fixed_by]} {self.to_keys()[self.fixed_by]:.10g}{one_off}"
+
+    def with_reason(self) -> str:
+        """Describe the entry for a sentence, with its period and its note."""
+        what = f"{self.in_words()} for {self.subject}" if self.subject else self.in_words()
+        return f"{self.note.strip()} in {self.period} ({what})" if self.note.strip() else f"{what} in {self.period}"
 
     @property
     def has_a_figure(self) -> bool:

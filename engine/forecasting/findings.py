@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.evaluation.comparison import Gain, warnings_of_narrow_bands
 from engine.forecasting.components import largest_model
-from engine.forecasting.entries import Entry
 from engine.forecasting.fit import WARM_UP, Fit
 from engine.forecasting.inputs import latest_value
 from engine.forecasting.nowcast_report import nowcast_findings, nowcast_notes, nowcast_warnings
@@ -60,6 +59,10 @@ def outlook_findings(outlook: Outlook, more_reasons: Sequence[str] = ()) -> list
     ]
     if outlook.is_judged or settings.fan_in_words():
         findings.append(_judgement(outlook, ahead, sign, more_reasons))
+    if forecast.assumed:
+        findings.append(
+            f"It includes the projection's assumptions about {list_names(one.name for one in forecast.assumed)}."
+        )
     if settings.band and outlook.year_on_year:
         findings.append(_chance_of_band(outlook, step))
     if settings.what_if:
@@ -72,14 +75,9 @@ def _coming(outlook: Outlook, step: int) -> str:
     return outlook.fit.sample.frequency.label(outlook.forecast.coming[step])
 
 
-def reason(entry: Entry, component: str = "") -> str:
-    what = f"{entry.in_words()} for {component}" if component else entry.in_words()
-    return f"{entry.note.strip()} in {entry.period} ({what})" if entry.note.strip() else f"{what} in {entry.period}"
-
-
 def _judgement(outlook: Outlook, ahead: Figure, sign: str, more_reasons: Sequence[str]) -> str:
     live = [entry for entry in outlook.settings.judgement if entry.ordinal in outlook.forecast.coming]
-    reasons = [reason(entry) for entry in sorted(live, key=lambda entry: entry.ordinal) if entry.key_in_use]
+    reasons = [entry.with_reason() for entry in sorted(live, key=lambda entry: entry.ordinal) if entry.key_in_use]
     reasons += more_reasons
     said = "; ".join(filter(None, [list_some(reasons, 3), *outlook.settings.fan_in_words()]))
     same = figure(ahead.model) == figure(ahead.forecast)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.evaluation.horizons import weights_for
 from engine.forecasting.components import LARGEST_SIGNAL, Components, forecast_components
@@ -18,15 +19,15 @@ from engine.forecasting.outside import Outside, combine
 from engine.forecasting.settings import ResolvedForecast
 from engine.forecasting.steps import Steps, steps_in
 from engine.forecasting.track_record import TrackRecord, track_record_of
+from engine.framework.method import USUAL_YEARS_AHEAD
 from engine.numerics.alarm import alarm_of
 from engine.numerics.arrays import Floats
 from engine.numerics.seasons import seasonal_factors
 from engine.progress import Progress
-from engine.results.forecast import Forecast
+from engine.results.forecast import Effect, Forecast
 from engine.series.sample import Sample
 
 WARM_UP = FIRST_SCORED + FEWEST_ERRORS  # periods before the first band
-_YEARS_AHEAD = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,7 @@ class Fit:
     track_record: TrackRecord
     contributions: Floats  # (lead, predictor)
     seasonal_swing: float  # from the lowest season to the highest
+    errors: Floats  # as `Points` has them
 
     @property
     def predictors(self) -> Predictors:
@@ -71,10 +73,19 @@ class Points:
     outside: Outside | None
     combined: Floats  # (origin, lead from 1)
 
+    @property
+    def errors(self) -> Floats:
+        """Return the errors (origin, lead) without the nowcast, the outliers and the steps: in logs, for a rate."""
+        rate, forecasts = self.learnable.steps.rate, self.components.combined
+        leads = forecasts.shape[1]
+        outcomes = sliding_window_view(np.append(self.learnable.target[1:], np.full(leads, np.nan)), leads)
+        return rate.log_change(outcomes) - rate.log_change(forecasts) if rate else outcomes - forecasts
 
-def leads_for(sample: Sample, settings: ResolvedForecast) -> int:
-    """Return how many periods to forecast: two years if the sample allows, and at least the longest horizon."""
-    return max(*settings.horizons, min(_YEARS_AHEAD * sample.frequency.per_year, len(sample.span) - WARM_UP))
+
+def leads_for(sample: Sample, settings: ResolvedForecast, years: float = USUAL_YEARS_AHEAD) -> int:
+    """Return how many periods to forecast: two years or `years` if the sample allows, and at least each horizon."""
+    wanted = round(max(years, USUAL_YEARS_AHEAD) * sample.frequency.per_year)
+    return max(*settings.horizons, min(wanted, len(sample.span) - WARM_UP))
 
 
 def point_forecasts(
@@ -175,7 +186,14 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
         ),
         contributions=contributions,
         seasonal_swing=float(np.ptp(seasonal_factors(usual, per_year, per_year)[-1])),
+        errors=points.errors,
     )
+
+
+def with_effects(fit: Fit, effects: Sequence[Effect]) -> Fit:
+    """Add the effects of the projection's assumptions to the latest forecast. The track record has none."""
+    what_if = None if fit.what_if is None else replace(fit.forecast, path=fit.what_if).assuming(effects).path
+    return replace(fit, forecast=fit.forecast.assuming(effects), what_if=what_if)
 
 
 def _nowcast(

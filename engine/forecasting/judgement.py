@@ -1,6 +1,6 @@
 """Laying judgement on the model's path. Nothing here estimates anything."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import scipy
 
 from engine.errors import InputError
 from engine.forecasting.entries import Entry
-from engine.forecasting.settings import ForecastSettings
+from engine.forecasting.settings import FanSettings
 from engine.numerics.arrays import Floats
 from engine.results.forecast import Forecast
 from engine.series.growth import percent
@@ -20,12 +20,28 @@ def known_figures(on_data: Forecast, entries: Sequence[Entry]) -> Floats:
     return with_entries(on_data, known)[: len(known)]
 
 
-def judged_path(model: Forecast, settings: ForecastSettings) -> Floats:
+def with_component_entries(model: Forecast, entries: Mapping[str, Sequence[Entry]]) -> Forecast:
+    """Apply each component's entries to its path, and move the total by as much as their sum moves."""
+    breakdown, rate = model.breakdown, model.rate
+    assert breakdown and rate
+    paths = breakdown.paths.copy()
+    for name, of_component in entries.items():
+        live = [entry for entry in of_component if entry.ordinal in model.coming]
+        if live and (component := model.of_component(name)):
+            paths[:, breakdown.names.index(name)] = with_entries(component, live)
+    if np.array_equal(paths, breakdown.paths, equal_nan=True):
+        return model
+    judged = breakdown.judged(paths)
+    added = np.log1p(judged.coming_total / 100) - np.log1p(breakdown.coming_total / 100)
+    return replace(model, path=model.lifted(np.cumsum(added)), breakdown=judged)
+
+
+def judged_path(model: Forecast, settings: FanSettings, entries: Sequence[Entry]) -> Floats:
     """Lay the anchor and the entries on the model's path.
 
     The anchor comes first, so that a one-off stays one, and a figure that is set stays as it is set.
     """
-    live = [entry for entry in settings.judgement if entry.ordinal >= model.first_coming]
+    live = [entry for entry in entries if entry.ordinal in model.coming]
     if settings.anchor is not None:
         model = replace(model, path=_anchored(model, settings.anchor, settings.anchor_pull))
     return with_entries(model, live)
@@ -103,7 +119,7 @@ class Spread:
         below = 2 p s × the lower stretch;    above = 2 (1 − p) s × the upper stretch
     """
 
-    def __init__(self, scale: float, freedom: float, stretch: tuple[float, float], settings: ForecastSettings) -> None:
+    def __init__(self, scale: float, freedom: float, stretch: tuple[float, float], settings: FanSettings) -> None:
         self._freedom, self._below = freedom, 1 - settings.chance_above
         shares = np.array([self._below, 1 - self._below])
         self._down, self._up = 2 * shares * stretch * scale * settings.fan_width

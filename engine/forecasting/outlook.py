@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
 from engine.evaluation.horizons import weights_for
 from engine.forecasting.error_bands import Paths
@@ -17,7 +16,7 @@ from engine.forecasting.settings import ResolvedForecast
 from engine.numerics.arrays import Floats
 from engine.results import fans
 from engine.results.forecast import Forecast, Horizon, periods_covered
-from engine.series.growth import percent
+from engine.series.growth import growth_of_mean_index, percent
 from engine.series.periods import Frequency
 from engine.series.series import Series
 
@@ -42,6 +41,10 @@ class Fan:
     series: Series  # the history, any known figures, and the forecast
     before_known: Floats  # the model's forecasts of the figures that are now known
     figures: list[Figure]
+
+    @property
+    def quantiles(self) -> dict[float, Floats]:
+        return fans.by_level({name: np.array([one.bands[name] for one in self.figures]) for name in fans.BAND_LEVELS})
 
 
 @dataclass(frozen=True)
@@ -118,8 +121,10 @@ def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast, moved: Floa
     `moved` is the path after a basket's judgement on its components.
     """
     model = fit.forecast
-    path = judged_path(model if moved is None else replace(model, path=moved), settings)
-    what_if = path if fit.what_if is None else judged_path(replace(model, path=fit.what_if), settings)
+    path = judged_path(model if moved is None else replace(model, path=moved), settings, settings.judgement)
+    what_if = (
+        path if fit.what_if is None else judged_path(replace(model, path=fit.what_if), settings, settings.judgement)
+    )
     forecast = model if np.array_equal(path, model.path) else replace(model, path=path, model_path=model.path)
     values = np.array([np.append(model.history.values, one) for one in (path, model.path, what_if)])
     unconverted = _Scale(values, fit.paths, settings)
@@ -154,9 +159,12 @@ def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast, moved: Floa
     year = model.rate.year_weights(model.history.frequency.per_year)
     band = (np.log1p(settings.band[0] / 100), np.log1p(settings.band[1] / 100)) if settings.band else None
     level = index.at(model.first_coming - 1) if (index := forecast.index()) else np.nan
+    yearly = fan(Forecast.year_on_year, lambda lead: logs.figure(year, lead, percent, band))
+    assert yearly
     return replace(
         outlook,
-        year_on_year=fan(Forecast.year_on_year, lambda lead: logs.figure(year, lead, percent, band)),
+        forecast=replace(outlook.forecast, yearly_quantiles=yearly.quantiles),
+        year_on_year=yearly,
         on_period_before=fan(Forecast.on_period_before, lambda lead: logs.figure(np.ones(1), lead, percent)),
         index=fan(
             Forecast.index,
@@ -167,12 +175,11 @@ def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast, moved: Floa
 
 
 def _completed(forecast: Forecast, path: Fan, by_horizon: dict[int, Figure], kind: str) -> Forecast:
-    bands = {name: np.array([figure.bands[name] for figure in path.figures]) for name in fans.BAND_LEVELS}
     horizons = [
         Horizon(steps, periods_covered(forecast.first_coming, steps, kind), figure.forecast)
         for steps, figure in by_horizon.items()
     ]
-    return replace(forecast, quantiles=fans.by_level(bands), horizons=tuple(horizons))
+    return replace(forecast, quantiles=path.quantiles, yearly_quantiles=path.quantiles, horizons=tuple(horizons))
 
 
 def _calendar(forecast: Forecast, logs: _Scale, band: tuple[float, float] | None) -> Iterator[CalendarFigure]:
@@ -194,29 +201,6 @@ def _calendar(forecast: Forecast, logs: _Scale, band: tuple[float, float] | None
                     for end in (last, last - size)
                 )
                 yield CalendarFigure(frequency.label(last // size), measure, figure, 100 * (now / before - 1), now)
-
-
-def growth_of_mean_index(changes: Floats, periods: int, per_year: int, are_yearly: bool) -> tuple[Floats, Floats]:
-    """Return ln(the index's mean over the last `periods` ÷ its mean a year earlier), as statistical offices do.
-
-    `changes` is (path, period), in logs. Also returns that figure's slope with respect to each of the last changes.
-    """
-    needed = periods if are_yearly else periods + per_year - 1
-    if changes.shape[1] < needed:
-        return np.full(len(changes), np.nan), np.zeros((len(changes), needed))
-    if are_yearly:
-        # The index of a year earlier is not known. It is taken to have grown evenly, at the rate of that time.
-        then = changes[:, max(changes.shape[1] - per_year - 1, 0), None] / per_year * np.arange(periods)
-        now = then + changes[:, -periods:]
-        slopes = scipy.special.softmax(now, axis=1)
-    else:
-        levels = np.cumsum(np.pad(changes[:, -needed:], ((0, 0), (1, 0))), axis=1)
-        then, now = levels[:, :periods], levels[:, -periods:]
-        by_level = np.zeros(levels.shape)
-        by_level[:, -periods:] += scipy.special.softmax(now, axis=1)
-        by_level[:, :periods] -= scipy.special.softmax(then, axis=1)
-        slopes = np.cumsum(by_level[:, ::-1], axis=1)[:, -2::-1]  # A change lifts its own level and all later ones.
-    return np.logaddexp.reduce(now, axis=1) - np.logaddexp.reduce(then, axis=1), slopes
 
 
 def _measures(frequency: Frequency, size: int) -> dict[str, int]:

@@ -32,6 +32,9 @@ class FanSettings(OutlierSettings):
     band_high: float | None = setting(
         None, "Band to, %", "The chance of being inside it is shown.", group=_TARGET, unset="none"
     )
+    judgement: tuple[Entry, ...] = setting(
+        (), "Judgement", "What you know of coming periods that the model does not.", group=_JUDGEMENT, judgement=True
+    )
     fan_width: float = setting(
         1.0,
         "Width of the fan",
@@ -93,6 +96,19 @@ class FanSettings(OutlierSettings):
             words.append(f"the model's last figure is pulled {way} {self.anchor:g}% a year")
         return words
 
+    def with_judgement(self, of: Self, known_from: Self) -> Self:
+        as_data = [entry for entry in known_from.judgement if entry.known]
+        periods = {entry.ordinal for entry in as_data if not entry.subject}
+        as_data += [entry for entry in known_from.judgement if entry.ordinal in periods and not entry.known]
+        taken = {(entry.ordinal, entry.subject) for entry in as_data}
+        judged = [
+            entry
+            for entry in of.judgement
+            if not (entry.known or entry.ordinal in periods or (entry.ordinal, entry.subject) in taken)
+        ]
+        others = {option.attribute: value for option, value in of.values() if option.about.judgement}
+        return replace(replace(self, **others), judgement=(*as_data, *judged))
+
     def idle_judgement(self) -> list[str]:
         if self.anchor_pull == 1 or (self.anchor is not None and self.anchor_pull):
             return []
@@ -114,7 +130,13 @@ class ForecastSettings(FanSettings):
     target: str = setting("", "Series to forecast", "Usually inflation: a price index as a growth rate.", role="series")
     rate: str | None = rate_setting("target")
     predictors: tuple[str, ...] = setting(
-        (), "Predictors", "Optional. They may start later or end earlier.", role="series", apart_from="target"
+        (),
+        "Predictors",
+        "Optional. They may start later, end earlier or be quarterly.",
+        role="series",
+        apart_from="target",
+        assumable=True,
+        may_be_slower=True,
     )
     indicators: tuple[str, ...] = setting(
         (),
@@ -122,6 +144,7 @@ class ForecastSettings(FanSettings):
         "Series that come out before the target, down to daily: fuel prices, a flash estimate, its own months.",
         role="series",
         any_frequency=True,
+        assumable=True,
         group=_NOWCAST,
     )
     outside_forecasts: tuple[str, ...] = setting(
@@ -155,17 +178,6 @@ class ForecastSettings(FanSettings):
         among="predictors",
         group=_MORE,
     )
-
-    judgement: tuple[Entry, ...] = setting(
-        (), "Judgement", "What you know of coming periods that the model does not.", group=_JUDGEMENT, judgement=True
-    )
-
-    def with_judgement(self, of: Self, known_from: Self) -> Self:
-        known = {entry.ordinal for entry in known_from.judgement if entry.known}
-        as_data = [entry for entry in known_from.judgement if entry.ordinal in known]
-        judged = [entry for entry in of.judgement if not entry.known and entry.ordinal not in known]
-        taken = {option.attribute: value for option, value in of.values() if option.about.judgement}
-        return replace(replace(self, **taken), judgement=(*as_data, *judged))
 
     def with_levels(self, rescaled: Rescaler) -> Self:
         return replace(self, judgement=tuple(entry.with_level(self.target, rescaled) for entry in self.judgement))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.evaluation.horizons import at_horizon
+from engine.forecasting.components import LABELS
 from engine.forecasting.findings import predictors_record
 from engine.forecasting.fit import Fit
 from engine.forecasting.inputs import latest_value
@@ -57,6 +58,7 @@ def _contributions(outlook: Outlook) -> Table:
     }
     own_past = {"predictor": "The series' own past", "dated": "", "latest": np.nan}
     ahead = {"predictor": "Indicators and outside forecasts", "dated": "", "latest": np.nan}
+    assumed = {"predictor": "Assumptions", "dated": "", "latest": np.nan}
     judgement = {"predictor": "Judgement", "dated": "", "latest": np.nan}
     total = {"predictor": "Forecast", "dated": "", "latest": np.nan}
     for horizon, backtest in fit.backtests.items():
@@ -67,12 +69,14 @@ def _contributions(outlook: Outlook) -> Table:
         ahead[name] = moved = float(at_horizon(fit.ahead, horizon, fit.settings.target_kind))
         own_past[name] = backtest.latest_mean - by_predictor.sum() - moved
         total[name] = outlook.by_horizon[horizon].forecast
-        judgement[name] = outlook.by_horizon[horizon].forecast - backtest.latest_mean
+        assumed[name] = outlook.by_horizon[horizon].model - backtest.latest_mean
+        judgement[name] = outlook.by_horizon[horizon].forecast - outlook.by_horizon[horizon].model
     note = (
         "What each predictor's distance from its own trend adds to the latest forecast. "
         f"This is prediction, not cause and effect. {predictors_record(outlook.on_data)}"
     )
-    further = [row for row, counts in [(ahead, fit.ahead.any()), (judgement, outlook.is_judged)] if counts]
+    optional = [(ahead, fit.ahead.any()), (assumed, fit.forecast.assumed), (judgement, outlook.is_judged)]
+    further = [row for row, counts in optional if counts]
     rows = [predictors, own_past, *further, total]
     return tabulate.stack("Contributions", columns, rows, note)
 
@@ -181,4 +185,6 @@ def _components(fit: Fit) -> Table:
         **{f"rmse_ratio_{horizon}": Column(f"RMSE ratio, {duration(horizon)}") for horizon in fit.backtests},
     }
     note = "Each model's latest forecast, and its past RMSE over the random walk's. The weights are fixed."
+    if len(fit.track_record.components) > len(LABELS) + 1 + fit.ahead.any():
+        note += " Moving seasons count as far as the series' moves are undone within half a year."
     return tabulate.stack("Models combined", columns, rows, note)

@@ -75,7 +75,10 @@ def track_record_of(
         }
         return ComponentScore(label, weight, latest, ratios)
 
-    models = [scored(LABELS[name], WEIGHTS[name], by_lead) for name, by_lead in components.forecasts.items()]
+    moving = components.moving_seasons
+    share = float(moving[0][-1]) if moving else 0
+    models = [scored(LABELS[name], WEIGHTS[name] * (1 - share), one) for name, one in components.forecasts.items()]
+    models += [scored("Moving seasons", share, moving[1])] if moving else []
     moved = [scored("With what runs ahead", np.nan, components.combined + ahead)] if ahead.any() else []
     scores, from_predictors = {}, {}
     for horizon, backtest in backtests.items():

@@ -20,8 +20,17 @@ from engine.series.series import Series
 from engine.series.typed_levels import Rescaler
 from engine.settings import Settings, Value, setting
 
+USUAL_YEARS_AHEAD = 2
 Estimate = TypeVar("Estimate")
 Resolved = TypeVar("Resolved", bound="MethodSettings")
+
+
+@dataclass(frozen=True)
+class Assumed:
+    """One of the projection's assumptions, as one of an analysis's series takes it."""
+
+    name: str  # of the series that the user has given a path
+    path: Series  # has the name of the analysis's series, and its prepared values beyond its data
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,8 @@ class Inputs:
     estimates: dict[bytes, Value] = field(default_factory=dict)  # from earlier runs that differed in judgement only
     tables: Mapping[str, Mapping[str, Series]] = field(default_factory=dict)
     unused: Sequence[str] | None = None  # the main table's other series, if the program chose which to use
+    assumed: Sequence[Assumed] = ()
+    years_ahead: float = USUAL_YEARS_AHEAD  # how far the projection looks
 
     def estimated(self, key: bytes, estimate: Callable[[], Estimate]) -> Estimate:
         """Make an estimate, or reuse an earlier run's.
@@ -75,6 +86,11 @@ class MethodSettings(Settings):
         """Say whether an unattended run should announce what it will take."""
         return False
 
+    @property
+    def takes_judgement(self) -> bool:
+        """Say whether it takes judgement or scenarios, and so feeds the projection."""
+        return any(option.about.judgement for option in self.options())
+
     def completed(self, holdings: Holdings) -> Self:
         """Name the series that are used unless the user names others."""
         return self
@@ -94,6 +110,10 @@ class MethodSettings(Settings):
     def judgement_on(self, series: str) -> list[Judged]:
         """List what should help to link that series across a new base, for this analysis."""
         return []
+
+    def main_series(self) -> str:
+        """Name the series whose frequency is the analysis's."""
+        return next(iter(self.series_names()), "")
 
     def idle_judgement(self) -> list[str]:
         """Say, in sentences, which of the judgement can have no effect whatever the data."""
@@ -140,6 +160,7 @@ class Method:
     offers: Callable[[Result, bool], Iterable[Offer]] = lambda result, leads: ()  # (result, is the bank's forecast)
     headings: Mapping[str, str] = field(default_factory=dict)  # by panel's key: in a briefing, in place of its title
     can_lead: bool = False  # its forecast may be the one that the bank publishes
+    output_gap: str = ""  # the key of the series that the projection's table shows as the gap
     unnamed_subject: str = ""  # what its charts call a series that has no name, as in "the basket"
     watched: tuple[str, ...] = ()  # those of its result's series that are compared, from round to round
     wants_levels: bool = False  # its series are not turned into growth rates

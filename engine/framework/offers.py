@@ -7,7 +7,9 @@ from typing import Literal
 
 class Topic(IntEnum):
     FORECAST = auto()
+    SURPRISES = auto()
     CHANGES = auto()
+    ASSUMPTIONS = auto()
     JUDGEMENT = auto()
     NOWCAST = auto()
     OUTSIDE_FORECASTS = auto()

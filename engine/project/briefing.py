@@ -4,14 +4,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from engine.framework.method import Method
-from engine.framework.offers import Offer, Topic
-from engine.methods.catalogue import METHODS
 from engine.phrases import list_some
+from engine.project.offered import Offered
 from engine.project.project import CHANGES, OWN_RECORD, Project, Round
 from engine.results.briefing import Briefing, Part, digest_of, has_a_figure
 from engine.results.presentation import Presentation, Spot, Wording
-from engine.results.result import Chart, HeatMap, Panel, Result, Surface
+from engine.results.result import SUMMARY, Chart, HeatMap, Panel, Result, Surface
 from engine.study.corrections import cell_in_words
 from engine.study.study import Study
 from engine.study.wording import in_words
@@ -28,12 +26,13 @@ def briefing_of_round(frozen: Round) -> Briefing:
 
 
 def _assembled(study: Study, results: Mapping[str, Result], chosen: Presentation, frozen: Round | None) -> Briefing:
-    methods = {name: METHODS[one.method] for name, one in study.analyses.items() if name in results}
-    leads = leading_forecasts(study, results)
-    spots = _in_order(chosen, list(dict.fromkeys(_own_choice(methods, leads, results))))
-    parts = {spot: _part(spot, spots, results, chosen, methods, leads) for spot in spots}
+    offered = Offered(study, results)
+    status = _status(chosen, frozen)
+    chosen = offered.with_chart_edits(offered.in_todays_terms(chosen))
+    spots = _in_order(chosen, offered.spots)
+    parts = {spot: _part(spot, spots, results, chosen, offered) for spot in spots}
     missing = [spot for spot, part in parts.items() if not part and spot in chosen.order]
-    subtitle = " ".join([_status(chosen, frozen), *_corrections(study)])
+    subtitle = " ".join([status, *_corrections(study)])
     return Briefing(chosen.title or TITLE, subtitle, tuple(filter(None, parts.values())), tuple(missing), chosen.style)
 
 
@@ -65,61 +64,12 @@ def _in_order(chosen: Presentation, own: list[Spot]) -> list[Spot]:
     return [spot for spot in spots if spot not in chosen.removed]
 
 
-def leading_forecasts(study: Study, results: Mapping[str, Result]) -> list[str]:
-    """One for each series that is forecast: the first with judgement, or else the first.
-
-    A basket without a headline forecasts the sum of its own components, which no other analysis does.
-    """
-    leads: dict[tuple[str, ...], str] = {}
-    able = [name for name, one in study.analyses.items() if METHODS[one.method].can_lead]
-    forecasts = [name for name in able if name in results and results[name].forecast]
-    for name in sorted(forecasts, key=lambda name: not study.analyses[name].has_judgement):
-        series, forecast = results[name].settings.series_names(), results[name].forecast
-        assert forecast
-        leads.setdefault((forecast.history.name,) if forecast.history.name in series else ("", name), name)
-    return list(leads.values())
-
-
-def _own_choice(methods: Mapping[str, Method], leads: list[str], results: Mapping[str, Result]) -> list[Spot]:
-    """Take what each analysis offers. A project without a forecast gets every analysis's summary as well."""
-    offers = [
-        (name, offer)
-        for name in dict.fromkeys([*leads, *methods])
-        for offer in methods[name].offers(results[name], name in leads)
-    ]
-    offers = offers if leads else [pair for pair in offers if pair[1].topic != Topic.BACKGROUND]
-    offers += [(name, Offer(Topic.BACKGROUND)) for name in methods if not leads]
-    offers += [(OWN_RECORD, Offer(Topic.PUBLISHED_RECORD))]
-    changes = _changes(results, leads)
-    offers += [] if changes else [(CHANGES, Offer(Topic.CHANGES))]
-    found = [(Topic.CHANGES, spot) for spot in changes]
-    found += [(offer.topic, spot) for name, offer in offers if (spot := _spot_for(name, results.get(name), offer))]
-    return [spot for _, spot in sorted(found, key=lambda pair: pair[0])]
-
-
-def _spot_for(name: str, result: Result | None, offer: Offer) -> Spot | None:
-    """Choose the variant that the findings speak of."""
-    if not result:
-        return None
-    panels = [one for one in result.panels if one.key == (offer.panel or result.panels[0].key)]
-    panel = next((one for one in panels if one.findings), panels[0] if panels else None)
-    if not panel or not len(result.tables[panel.table].frame):
-        return None
-    return replace(Spot.of(name, panel), part=offer.part if panel.charts else "table")
-
-
-def _changes(results: Mapping[str, Result], leads: list[str]) -> list[Spot]:
-    panels = [one for one in results[CHANGES].panels if one.findings] if CHANGES in results else []
-    return [Spot.of(CHANGES, one) for name in leads for one in panels if one.variant.startswith(f"{name}: ")]
-
-
 def _part(
     spot: Spot,
     spots: list[Spot],
     results: Mapping[str, Result],
     chosen: Presentation,
-    methods: Mapping[str, Method],
-    leads: list[str],
+    offered: Offered,
 ) -> Part | None:
     result = results.get(spot.analysis)
     panel = result and spot.panel_in(result)
@@ -132,13 +82,11 @@ def _part(
     if not charts and not (table and len(table.frame)):
         return None
     drawn = [result.tables[one.table].part(one.rows).with_only(one.columns_used) for one in panel.charts[which]]
-    method = methods.get(spot.analysis)
-    heading = _heading(spot, result, panel, method, leads)
+    method = offered.methods.get(spot.analysis)
+    heading = _heading(spot, result, panel, offered)
     # Charts have the findings of their panel, and its table has them only in their absence.
     has_findings = spot.index is None and (spot.part == "charts" or replace(spot, part="charts") not in spots)
-    said = _findings(spot.analysis, result, panel, leads) if has_findings else []
-    is_first = spot == next(one for one in spots if one.analysis == spot.analysis and one.panel_in(result))
-    cautions = filter(None, [result.version_note, *result.warnings]) if is_first else ()
+    said = _findings(spot.analysis, result, panel, offered) if has_findings else []
     part = Part(
         spot,
         result,
@@ -148,14 +96,30 @@ def _part(
         table=table,
         figures=digest_of([table] if table else drawn),
         wording=chosen.wordings.get(spot, Wording()),
-        cautions=tuple(in_words(one, result.settings) for one in cautions),
+        cautions=_cautions(spot, spots, results, offered),
         doubts=tuple(
             doubt for pair in zip(panel.charts[which], charts, strict=False) for doubt in _doubts(*pair, result)
         ),
     )
-    if method and method.unnamed_subject and list(methods.values()).count(method) > 1:
+    if method and method.unnamed_subject and list(offered.methods.values()).count(method) > 1:
         return _naming_its_subject(part, panel.charts[which], method.unnamed_subject)
     return part
+
+
+def _cautions(spot: Spot, spots: list[Spot], results: Mapping[str, Result], offered: Offered) -> tuple[str, ...]:
+    """A result's cautions stand with its first part. Those of the projection's lead stand with the projection."""
+
+    def family(analysis: str) -> list[str]:
+        pair = [offered.projection, offered.sources.lead] if offered.sources else []
+        return pair if analysis in pair else [analysis]
+
+    names = family(spot.analysis)
+    if spot != next(one for one in spots if one.analysis in names and one.panel_in(results[one.analysis])):
+        return ()
+    said = [
+        (one, results[name].settings) for name in names for one in (results[name].version_note, *results[name].warnings)
+    ]
+    return tuple(dict.fromkeys(in_words(one, settings) for one, settings in said if one))
 
 
 def _naming_its_subject(part: Part, own: Sequence[Chart | HeatMap | Surface], subject: str) -> Part:
@@ -180,9 +144,18 @@ def _doubts(own: Chart | HeatMap | Surface, edited: Chart | HeatMap | Surface, r
             yield f"Your axis limits cut off the end of a line in '{edited.title}'."
 
 
-def _heading(spot: Spot, result: Result, panel: Panel, method: Method | None, leads: list[str]) -> str:
+def _heading(spot: Spot, result: Result, panel: Panel, offered: Offered) -> str:
+    method, leads = offered.methods.get(spot.analysis), offered.leads
+    if spot.analysis == offered.projection:
+        return (
+            "The projection"
+            if panel is result.panels[0] and spot.part == "charts"
+            else result.tables[panel.table].title
+        )
+    if offered.sources and spot.analysis in offered.sources.cross_checks and panel.key == SUMMARY:
+        return f"Cross-check: {spot.analysis}"
     is_first, headings = panel.key == result.panels[0].key, method.headings if method else {}
-    if not method and (is_first or panel.findings):
+    if not method and is_first:
         return result.title
     # A forecast that is not the bank's own must not be headed as if it were.
     is_a_rival = bool(method and method.can_lead and spot.analysis not in leads)
@@ -200,8 +173,9 @@ def _heading(spot: Spot, result: Result, panel: Panel, method: Method | None, le
     return f"{heading}{variant}{whose}"
 
 
-def _findings(analysis: str, result: Result, panel: Panel, leads: list[str]) -> list[str]:
+def _findings(analysis: str, result: Result, panel: Panel, offered: Offered) -> list[str]:
     """A summary has those that no other panel has. Reviews name an analysis before each of theirs."""
+    leads = offered.speakers
     claimed = {finding for other in result.panels for finding in other.findings}
     findings = [*panel.findings, *(finding for finding in result.findings if finding not in claimed)]
     if analysis == CHANGES and panel.findings:
@@ -217,30 +191,36 @@ def _findings(analysis: str, result: Result, panel: Panel, leads: list[str]) -> 
 
 
 def with_pinned(project: Project, spot: Spot) -> Project:
-    now = project.presentation
+    now, (spot,) = (
+        _presentation_of(project),
+        _presentation_of(replace(project, presentation=Presentation(order=(spot,)))).order,
+    )
     order = tuple(dict.fromkeys([*_listed(project), spot]))
     removed = tuple(other for other in now.removed if other != spot)
     return replace(project, presentation=replace(now, order=order, removed=removed))
 
 
 def with_removed(project: Project, spot: Spot) -> Project:
-    now = project.presentation
+    now = _presentation_of(project)
     order = tuple(other for other in now.order if other != spot)
     return replace(project, presentation=replace(now, order=order, removed=(*now.removed, spot)))
 
 
 def with_swapped(project: Project, one: Spot, other: Spot) -> Project:
     order = tuple({one: other, other: one}.get(spot, spot) for spot in _listed(project))
-    return replace(project, presentation=replace(project.presentation, order=order))
+    return replace(project, presentation=replace(_presentation_of(project), order=order))
 
 
 def with_wording(project: Project, spot: Spot, wording: Wording) -> Project:
-    wordings = {
-        one: words for one, words in {**project.presentation.wordings, spot: wording}.items() if words != Wording()
-    }
-    return replace(project, presentation=replace(project.presentation, wordings=wordings))
+    now = _presentation_of(project)
+    wordings = {one: words for one, words in {**now.wordings, spot: wording}.items() if words != Wording()}
+    return replace(project, presentation=replace(now, wordings=wordings))
+
+
+def _presentation_of(project: Project) -> Presentation:
+    return Offered(project.study, project.all_results()).in_todays_terms(project.presentation)
 
 
 def _listed(project: Project) -> list[Spot]:
     """With those that are missing for now, where they were."""
-    return _in_order(project.presentation, [part.spot for part in briefing_of(project).parts])
+    return _in_order(_presentation_of(project), [part.spot for part in briefing_of(project).parts])

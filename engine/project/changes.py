@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 from engine.phrases import counted, list_names, list_some
 from engine.progress import Progress
-from engine.project.attribution import Steps, steps_since
+from engine.project.attribution import Stages, Steps, projection_steps, stages_since, steps_since
 from engine.project.differences import Differences, differences
 from engine.project.estimate_changes import estimate_changes
 from engine.project.forecast_changes import forecast_changes, in_ordinary_percent
 from engine.project.news import nowcast_news
-from engine.project.project import Project, Round
+from engine.project.project import PROJECTION, Project, Round, title_beside
 from engine.project.surprises import surprises
-from engine.project.targets import Target
+from engine.project.targets import Target, projection_in, projection_now
 from engine.results import tabulate
 from engine.results.comparing import Section, differing_settings
 from engine.results.result import Result, Table
@@ -20,19 +20,22 @@ from engine.version import VERSION
 
 
 def describe_changes(earlier: Round, project: Project, progress: Progress) -> Result:
-    results, steps = project.current_results(), steps_since(earlier, project, progress)
+    """Compare a project with an earlier round: its data, its settings, and each forecast by cause."""
+    results, stages = project.current_results(), stages_since(earlier, project)
+    of_analyses = steps_since(earlier, project, stages, progress)
+    steps = _of_the_projection(earlier, project, stages, progress) | of_analyses
     found = differences(earlier.data, project.data)
     sections = [
         forecast_changes(steps),
         surprises(steps),
-        nowcast_news(earlier, project, steps, progress),
+        nowcast_news(stages, of_analyses, progress),
         estimate_changes(earlier.results, results),
         _setting_changes(earlier, project),
         _data_changes(found, earlier),
     ]
     data_finding = sections[-1].findings
     warnings = [*found.warnings, *(warning for own in steps.values() for warning in own.warnings)]
-    warnings += _changed_targets(earlier, project, steps)
+    warnings += _changed_targets(earlier, project, of_analyses)
     if found:
         warnings += blind_spots(project)
     if len(found.added.frame):
@@ -42,11 +45,24 @@ def describe_changes(earlier: Round, project: Project, progress: Progress) -> Re
         settings=Settings(),
         tables={name: table for section in sections for name, table in section.tables.items()},
         panels=tuple(panel for section in sections for panel in section.panels),
-        findings=(*data_finding, *(finding for section in sections[:-1] for finding in section.findings)),
+        findings=(
+            *data_finding,
+            *(finding for section in (sections[1], sections[0], *sections[2:-1]) for finding in section.findings),
+        ),
         warnings=(*warnings, *_left_out(earlier, project, set(steps))),
         version=VERSION,
     )
     return in_ordinary_percent(result, steps)
+
+
+def _of_the_projection(earlier: Round, project: Project, stages: Stages | None, progress: Progress) -> dict[str, Steps]:
+    """Explain the projection by itself, unless it is in both rounds just what one analysis has."""
+    old, new = projection_in(earlier, project), projection_now(project)
+    if not (old and new and old.is_of_same_series_as(new)) or (
+        old.lead == new.lead and old.is_as_its_lead and new.is_as_its_lead
+    ):
+        return {}
+    return {title_beside(PROJECTION, project.study.analyses): projection_steps(old, new, stages, progress)}
 
 
 def _changed_targets(earlier: Round, project: Project, steps: Mapping[str, Steps]) -> list[str]:
@@ -82,6 +98,7 @@ def _setting_changes(earlier: Round, project: Project) -> Section:
         for name, analysis in project.study.analyses.items()
         if name in earlier.study.analyses
     }
+    pairs["The projection"] = earlier.study.projection, project.study.projection
     used = set(then.behind(earlier.results)[0]) & set(now.behind(project.current_results())[0])
     pairs |= {f"Series {name}": (then.recipe(name), now.recipe(name)) for name in sorted(used)}
     rows = [{"of": name, **row} for name, pair in pairs.items() for row in differing_settings(*pair)]

@@ -15,7 +15,8 @@ from engine.messages import Key, Message
 from engine.methods.catalogue import METHODS
 from engine.reading.reader import Dataset
 from engine.results import presentation, result
-from engine.results.forecast import Breakdown, Forecast, Horizon
+from engine.results.breakdown import Breakdown, Core
+from engine.results.forecast import Effect, Forecast, Horizon
 from engine.results.responses import Kinds, Responses
 from engine.series.growth import Rate
 from engine.series.periods import Calendar, Frequency
@@ -32,7 +33,9 @@ _RECORDS: dict[str, type] = {
     "chart": result.Chart,
     "chart_edit": presentation.ChartEdit,
     "column": result.Column,
+    "core": Core,
     "dataset": Dataset,
+    "effect": Effect,
     "forecast": Forecast,
     "heat_map": result.HeatMap,
     "horizon": Horizon,

@@ -31,6 +31,9 @@ def name_of_edit(before: Project, after: Project) -> str:
     for name, analysis in new.analyses.items():
         if analysis != old.analyses[name]:
             return _of_settings(name, old.analyses[name], analysis)
+    if old.projection != new.projection:
+        same = old.projection.assumptions == new.projection.assumptions
+        return "the change to the projection" if same else "the change to the assumptions"
     for name, recipe in new.series.items():
         if recipe != old.series.get(name):
             return f"the change to the series '{name}'"

@@ -27,7 +27,11 @@ def series_names(project: Project) -> list[str]:
     raw = project.data[MAIN].dataset.series if MAIN in project.data else {}
     named = {name: recipe for name, recipe in project.study.series.items() if name not in raw and not recipe.data}
     # A series of the file that was renamed or shortened is listed by its new name, unless its own is still in use.
-    users = [*(one.settings for one in project.study.analyses.values()), *project.study.series.values()]
+    users = [
+        *(one.settings for one in project.study.analyses.values()),
+        *project.study.series.values(),
+        project.study.projection,
+    ]
     in_use = {name for user in users for name in user.series_names()} | project.study.series.keys()
     unlisted = (raw.keys() & {*project.presentation.renamed_series, *short_names(list(raw))}) - in_use
     renamed = {
@@ -37,6 +41,15 @@ def series_names(project: Project) -> list[str]:
     }
     own = [renamed.get(name, name) for name in raw]
     return list(dict.fromkeys([*(name for name in named if name not in own), *own, *project.study.series]))
+
+
+def assumable_series(project: Project) -> list[str]:
+    """List the series that an assumption could be about: those of the models, but for the inflation that they forecast."""
+    runner, all_settings = project.runner(), [one.settings for one in project.study.analyses.values()]
+    forecast = {runner.origin_of(one.main_series()) for one in all_settings if one.takes_judgement}
+    named = [name for one in all_settings for option, name in one.mentions("series") if option.about.assumable]
+    by_origin = {runner.origin_of(name): name for name in reversed(named)}
+    return sorted((name for origin, name in by_origin.items() if origin not in forecast), key=named.index)
 
 
 def descriptions(project: Project) -> dict[str, str]:

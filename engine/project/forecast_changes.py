@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.numerics.arrays import Floats
 from engine.phrases import list_some
-from engine.project.attribution import PARTS, Steps
+from engine.project.attribution import CAUSES, Steps
 from engine.results import tabulate
 from engine.results.comparing import Section, period_column
 from engine.results.forecast import Forecast
@@ -22,18 +22,20 @@ View = Callable[[Forecast], Series | None]
 _RECENT_YEARS = 3
 _ROUNDS = {"old": Column("Last round"), "new": Column("This round")}
 _ALWAYS_NAMED = ("revised_data", "new_data")
-_PART_LABELS = {
+_CAUSE_LABELS = {
     "revised_data": "From revised data",
     "new_data": "From new data",
     "settings": "From settings",
+    "assumptions": "From assumptions",
     "judgement": "From judgement",
     "program_version": "From the program's version",
     "not_split": "Not split",
 }
-_CHANGE = _ROUNDS | {"change": Column("Change")} | {part: Column(label) for part, label in _PART_LABELS.items()}
+_CHANGE = _ROUNDS | {"change": Column("Change")} | {part: Column(label) for part, label in _CAUSE_LABELS.items()}
 _SPLIT = (
     "The forecast is run again after each change in turn: the program's version, revised values, new values and known "
-    "figures, settings, judgement. The parts add up. For a period that is now past, new data include the surprise."
+    "figures, settings, assumptions, judgement. The parts add up. For a period that is now past, new data include the "
+    "surprise."
 )
 
 
@@ -135,7 +137,7 @@ def _path_panel(paths: _Paths, tables: Mapping[str, Table]) -> Panel:
         future_from=new.frequency.label(paths.steps.new.first_coming),
     )
     rows = change.rows_where("forecast", paths.label)
-    causes = tuple(Line(part) for part in _PART_LABELS if change.frame[part].to_numpy()[rows].any())
+    causes = tuple(Line(part) for part in _CAUSE_LABELS if change.frame[part].to_numpy()[rows].any())
     lines = (*causes, Line("change", "outcome"))
     why = [Chart("Why it moved", "forecast_change", rows, lines, unit="points", kind="parts")] if causes else []
     return tabulate.panel(tables, "forecast_change", both, *why, rows=rows, variant=paths.label)
@@ -154,10 +156,10 @@ def _horizon_finding(analysis: str, table: Table) -> str:
     return f"{analysis}: the forecast for the nearest horizon, now {row.covers}, {_moved(row, '')}"
 
 
-def _with_parts(title: str, columns: Mapping[str, Column], blocks: list[tabulate.Block], note: str) -> Table:
+def _with_causes(title: str, columns: Mapping[str, Column], blocks: list[tabulate.Block], note: str) -> Table:
     """People are not shown the rare parts unless they play one."""
     table = tabulate.stack(title, columns, blocks, note)
-    idle = [part for part in ("program_version", "not_split") if not table.frame[part].any()]
+    idle = [part for part in ("program_version", "assumptions", "not_split") if not table.frame[part].any()]
     return replace(table, columns={**columns, **{part: replace(columns[part], for_programs=True) for part in idle}})
 
 
@@ -176,7 +178,7 @@ def _change_table(paths: list[_Paths]) -> Table:
         for one in paths
     ]
     columns = _keys(paths) | _CHANGE | {"status": tabulate.text("This round's is")}
-    return _with_parts("Change in the forecast", columns, blocks, _SPLIT)
+    return _with_causes("Change in the forecast", columns, blocks, _SPLIT)
 
 
 def _both_rounds(paths: list[_Paths]) -> Table:
@@ -218,19 +220,19 @@ def _outlook_table(by_analysis: Mapping[str, Steps], as_shown: bool = False) -> 
     columns = {"analysis": tabulate.text("Analysis"), "horizon": tabulate.count("Horizon")}
     columns |= {"covered": tabulate.text("Was for"), "covers": tabulate.text("Is for")}
     note = f"In the units of each model's target. A horizon covers later periods as new data come. {_SPLIT}"
-    return _with_parts("Change by horizon", columns | _CHANGE, blocks, note)
+    return _with_causes("Change by horizon", columns | _CHANGE, blocks, note)
 
 
 def _moved(row: pd.Series, unit: str) -> str:
     """Each figure is rounded as the table rounds it."""
     decimals, after = min(decimals_for(max(abs(row.old), abs(row.new))), 4), tabulate.unit_after_number(unit)
     old, new = round(row.old, decimals), round(row.new, decimals)
-    sizes = np.round(row[list(PARTS)].to_numpy(float), decimals)
+    sizes = np.round(row[list(CAUSES)].to_numpy(float), decimals)
     if old == new and not sizes.any():
         return f"stays at {new:z,.{decimals}f}{after}."
     causes = [
         f"{size:+z.{decimals}f} from {words}"
-        for (part, words), size in zip(PARTS.items(), sizes, strict=True)
+        for (part, words), size in zip(CAUSES.items(), sizes, strict=True)
         if round(size, decimals) or (part in _ALWAYS_NAMED and not row.not_split)
     ]
     rounding = ", apart from rounding" if round(new - old - sizes.sum(), decimals) else ""

@@ -6,9 +6,8 @@ from engine.errors import InputError
 from engine.names import find_name
 from engine.phrases import list_some
 from engine.progress import Progress
-from engine.project.attribution import Steps, revised_data, with_new_data
+from engine.project.attribution import Stages, Steps
 from engine.project.differences import new_values_in_words, paired
-from engine.project.project import Project, Round
 from engine.results import tabulate
 from engine.results.comparing import Section
 from engine.results.result import Column
@@ -20,13 +19,13 @@ from engine.study.study import MAIN
 Held = dict[tuple[str, str], Series]  # series without their new values, by table and name
 
 
-def nowcast_news(earlier: Round, project: Project, steps: Mapping[str, Steps], progress: Progress) -> Section:
+def nowcast_news(stages: Stages | None, steps: Mapping[str, Steps], progress: Progress) -> Section:
     rows, findings = [], []
     for name, own in steps.items():
-        if not (own.old.indicators and earlier.study and all(own.between)):
+        if not (own.old.indicators and stages and all(own.between)):
             continue
         try:
-            moves = list(_moves(name, own, earlier, project, progress))
+            moves = list(_moves(name, own, stages, progress))
         except InputError:  # An indicator that is held back may no longer be usable. The whole is still explained.
             continue
         rows += [
@@ -49,12 +48,10 @@ def nowcast_news(earlier: Round, project: Project, steps: Mapping[str, Steps], p
     return Section(tables, [tabulate.panel(tables, "nowcast_news")], findings)
 
 
-def _moves(
-    name: str, steps: Steps, earlier: Round, project: Project, progress: Progress
-) -> Iterator[tuple[str, str, float]]:
+def _moves(name: str, steps: Steps, stages: Stages, progress: Progress) -> Iterator[tuple[str, str, float]]:
     """Each indicator that has news, its new values in words, and their effect."""
-    study, data = with_new_data(name, earlier, project)
-    revised, runner = revised_data(earlier, project), Runner(study, data)
+    runner, revised = stages.with_new_data, stages.revised.data
+    study, data = runner.study, runner.data
     held: Held = {}
     labels = {}
     for indicator in steps.old.indicators:

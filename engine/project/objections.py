@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from engine.messages import Message
 from engine.methods.catalogue import METHODS
 from engine.phrases import list_some
-from engine.project.briefing import leading_forecasts
-from engine.project.project import Project
+from engine.project.project import PROJECTION, Project, title_beside
 from engine.project.repointing import left_behind
+from engine.projection.sources import leading_forecasts, sources_of
 from engine.results.result import Result
 from engine.study.study import MAIN
 
@@ -15,11 +15,14 @@ from engine.study.study import MAIN
 def objections_to(project: Project) -> dict[str, list[str]]:
     """List, by analysis, what the program itself calls wrong in its result, and judgement that has no effect."""
     results = project.current_results()
-    leads = leading_forecasts(project.study, results)
+    leads, sources = leading_forecasts(project.study, results), sources_of(project.study, results)
+    leads += sources.siblings if sources else ()
     found = {
         name: [*result.objections, *_idle_judgement(project, name, result, leads), *_old_files(project, name)]
         for name, result in results.items()
     }
+    if projection := project.projection:
+        found[title_beside(PROJECTION, results)] = list(projection.objections)
     return {name: said for name, said in found.items() if said}
 
 

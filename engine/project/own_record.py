@@ -11,8 +11,8 @@ from engine.numerics.arrays import Floats
 from engine.numerics.resampling import SIGNIFICANT
 from engine.numerics.scores import diebold_mariano
 from engine.phrases import counted, list_names
-from engine.project.project import Project
-from engine.project.targets import Target, as_it_stands
+from engine.project.project import PROJECTION, Project, title_beside
+from engine.project.targets import Target, as_it_stands, projection_in, projection_now
 from engine.results import tabulate
 from engine.results.comparing import period_column
 from engine.results.forecast import Forecast
@@ -46,7 +46,8 @@ class _Record:
 
 
 def own_record(project: Project) -> Result | None:
-    records, warnings = list[_Record](), list[str]()
+    """Score every published forecast that has an outcome by now."""
+    records, warnings = _of_the_projection(project), list[str]()
     for name, result in project.current_results().items():
         found, unscored = _records(project, name, result)
         records += found
@@ -78,6 +79,20 @@ def own_record(project: Project) -> Result | None:
         notes=("Outcomes are the data as they stand today. A figure that was known when published is not scored.",),
         version=VERSION,
     )
+
+
+def _of_the_projection(project: Project) -> list[_Record]:
+    """Keep a record of the projection itself, unless it has always been just what one analysis had."""
+    if not (now := projection_now(project)):
+        return []
+    published = {one.name: projection_in(one, project) for one in project.published_rounds}
+    alike = {name: one for name, one in published.items() if one and one.is_of_same_series_as(now)}
+    if all(one.is_as_its_lead and one.lead == now.lead for one in alike.values()):
+        return []
+    forecasts = {name: one.forecast for name, one in alike.items()}
+    return [
+        _Record(title_beside(PROJECTION, project.study.analyses), now.target.outcome, forecasts, now.target.estimated)
+    ]
 
 
 def _warnings_of_links(record: _Record) -> list[str]:

@@ -13,7 +13,8 @@ from engine.names import unique_names
 from engine.phrases import list_some
 from engine.project.bulk import with_derived_columns, without_derived_columns
 from engine.project.codec import Json, decode, encode, require_known, unknown_if_refused
-from engine.project.project import Outcome, Project, Round
+from engine.project.project import PROJECTION, Outcome, Project, Round
+from engine.project.review import projected
 from engine.project.upgrades import upgraded, with_spots_by_key, with_stored_changes
 from engine.results.presentation import Presentation
 from engine.results.result import Result
@@ -25,6 +26,7 @@ from engine.version import VERSION
 
 ANY_TEXT = "surrogatepass"  # A file's name need not be valid Unicode, and the link to it must still work.
 _STUDY = "analysis.toml"
+_FIRST_WITH_PROJECTIONS = 5  # a format
 _ARRAY = re.compile(r'\{"array": "(arrays/\w+\.npy)"\}')  # In a user's text the quotation marks would be escaped.
 _PROJECT_KEYS = {
     "format",
@@ -149,9 +151,16 @@ class Reader:
         self._objects: dict[str, Json] = {}
         self._present = set(archive.namelist())
         self._whole: dict[str, bool] = {}
+        self._format = 0
         self.damage: list[str] = []
 
     def project(self, manifest: Json) -> Project:
+        """Read a project. One from before projections gets its own, from the results as they were stored."""
+        self._format = manifest["format"]
+        project = self._as_stored(manifest)
+        return projected(project) if self._format < _FIRST_WITH_PROJECTIONS else project
+
+    def _as_stored(self, manifest: Json) -> Project:
         require_known(manifest, _PROJECT_KEYS)
         if damaged := self._archive.testzip():  # now, and not when a round is first looked at
             raise zipfile.BadZipFile(f"Bad CRC-32 for file '{damaged}'")
@@ -168,16 +177,23 @@ class Reader:
             for name, entry in manifest["results"].items()
         }
         rounds: list[Round] = []
+        is_todays = manifest["program"] == VERSION and self._format >= _FIRST_WITH_PROJECTIONS
         for entry in manifest["rounds"]:
-            rounds.append(self._round(entry, [one.name for one in rounds], manifest["program"] == VERSION))
+            rounds.append(self._round(entry, [one.name for one in rounds], is_todays))
         project = Project(study, data, outcomes, tuple(rounds), manifest.get("compare_with", ""))
         project = replace(project, presentation=self._presentation(manifest))
         if manifest.get("changes"):
             return with_stored_changes(project, self._object(manifest["changes"]))
         reviews = self._results(manifest.get("reviews", {}))
-        project = replace(project, reviews=reviews) if reviews else project
+        projection = reviews.pop(PROJECTION, None)
+        project = replace(project, reviews=reviews)
         project = with_spots_by_key(project) if manifest["format"] < 4 else project
-        return replace(project, reviewed_for=project.review_fingerprint()) if reviews else project
+        fingerprint = project.review_fingerprint()
+        return replace(
+            project,
+            reviewed_for=fingerprint if reviews else "",
+            projected=Outcome(fingerprint, projection) if projection else None,
+        )
 
     def _round(self, entry: Json, taken: list[str], by_this_version: bool) -> Round:
         """What another version wrote is decoded at once, since it may be too new, or need upgrading."""
@@ -245,5 +261,7 @@ class Reader:
     def _object(self, part: str) -> Json:
         if part not in self._objects:
             value = decode(json.loads(self._archive.read(part)), self._archive.read)
-            self._objects[part] = with_derived_columns(upgraded(value)) if isinstance(value, Result) else value
+            self._objects[part] = (
+                with_derived_columns(upgraded(value, self._format)) if isinstance(value, Result) else value
+            )
         return self._objects[part]

@@ -1,10 +1,13 @@
 """A project: a study with a copy of its data, its results, and the rounds before this one."""
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from engine.errors import InputError, located
+from engine.names import unique_names
 from engine.progress import Progress
+from engine.projection.sources import role_of
 from engine.results.presentation import Presentation
 from engine.results.result import Result
 from engine.study.data import Data
@@ -13,7 +16,7 @@ from engine.study.study import Study
 from engine.study.together import run_together
 
 # The names that a project's reviews go by, beside its analyses.
-CHANGES, OWN_RECORD = "What changed", "Published record"
+PROJECTION, CHANGES, OWN_RECORD = "Projection", "What changed", "Published record"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,7 @@ class Round:
         return Runner(self.study or Study(), self.data)
 
     def all_results(self) -> dict[str, Result]:
-        return _for_the_report(self.reviews, self.results)
+        return _for_the_report(self.reviews, self.results, self.study)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,7 @@ class Project:
     reviews: Mapping[str, Result] = field(default_factory=dict)  # perhaps out of date: use `current_reviews`
     reviewed_for: str = ""  # the `review_fingerprint` that they were made for
     presentation: Presentation = field(default_factory=Presentation)
+    projected: Outcome | None = None  # for a `review_fingerprint`, and perhaps out of date: use `projection`
 
     @classmethod
     def reading(cls, study: Study, progress: Progress | None = None) -> "Project":
@@ -76,18 +80,23 @@ class Project:
         own = [outcome for outcome in self.outcomes.values() if not outcome.result.from_another_version]
         return Runner(self.study, self.data, {outcome.fingerprint: outcome.result for outcome in own})
 
+    @functools.cached_property
+    def _fingerprints(self) -> dict[str, str]:
+        """Of each analysis. The window asks for them many times over, and a project never changes."""
+        runner = self.runner()
+        return {name: _fingerprint(runner, name) for name in self.study.analyses}
+
     def is_current(self, analysis: str) -> bool:
         outcome = self.outcomes.get(analysis)
-        return outcome is not None and outcome.fingerprint == _fingerprint(self.runner(), analysis)
+        return outcome is not None and outcome.fingerprint == self._fingerprints.get(analysis)
 
     def with_data(self, name: str, data: Data) -> "Project":
         return replace(self, study=self.study.with_source(name, data.source), data={**self.data, name: data})
 
     def with_results(self, results: Mapping[str, Result]) -> "Project":
         """Take in whichever of these results, keyed by fingerprint, belong to its analyses as they are now."""
-        runner, outcomes = self.runner(), {}
-        for name in self.study.analyses:
-            fingerprint = _fingerprint(runner, name)
+        outcomes = {}
+        for name, fingerprint in self._fingerprints.items():
             if fingerprint in results:
                 outcomes[name] = Outcome(fingerprint, results[fingerprint])
             elif name in self.outcomes:
@@ -118,7 +127,7 @@ class Project:
 
     def all_results(self) -> dict[str, Result]:
         """Gather every review and analysis that is up to date, in the report's order."""
-        return _for_the_report(self.current_reviews, self.current_results())
+        return _for_the_report(self.current_reviews, self.current_results(), self.study)
 
     @property
     def published_rounds(self) -> list[Round]:
@@ -150,6 +159,11 @@ class Project:
         return candidates[-1] if candidates else None
 
     def review_fingerprint(self) -> str:
+        """Sum up all that the projection and the reviews depend on."""
+        return self._review_fingerprint
+
+    @functools.cached_property
+    def _review_fingerprint(self) -> str:
         rounds = [(one.name, one.date, list(one.results)) for one in self.rounds]
         return repr((_state(self.runner(), self.current_results()), rounds, self.compare_with))
 
@@ -159,7 +173,16 @@ class Project:
 
     @property
     def current_reviews(self) -> Mapping[str, Result]:
-        return self.reviews if self.reviews and self.is_reviewed else {}
+        """Return the projection and the reviews, as far as they are up to date."""
+        fingerprint = self.review_fingerprint() if self.reviews or self.projected else ""
+        projected = (
+            {PROJECTION: self.projected.result} if self.projected and self.projected.fingerprint == fingerprint else {}
+        )
+        return {**projected, **(self.reviews if self.reviewed_for == fingerprint else {})}
+
+    @property
+    def projection(self) -> Result | None:
+        return self.current_reviews.get(PROJECTION)
 
     @property
     def changes(self) -> Result | None:
@@ -172,20 +195,34 @@ def _state(runner: Runner, results: Mapping[str, Result]) -> list[object]:
     analyses = [(name, _fingerprint(runner, name), versions.get(name)) for name in runner.study.analyses]
     return [
         analyses,
+        runner.study.projection,
         [(name, data.sha256, data.source.read_options, data.source.correction) for name, data in runner.data.items()],
     ]
 
 
-def _for_the_report(reviews: Mapping[str, Result], results: Mapping[str, Result]) -> dict[str, Result]:
-    """What changed comes first, and the published record last."""
-    titles = {name: f"{name} since the last round" if name in results else name for name in reviews}
+def title_beside(review: str, analyses: Iterable[str]) -> str:
+    """Name a review so that no analysis loses its own name to it."""
+    if review.casefold() not in map(str.casefold, analyses):
+        return review
+    return unique_names(
+        ["The bank's projection" if review == PROJECTION else f"{review} since the last round"], analyses
+    )[0]
+
+
+def _for_the_report(
+    reviews: Mapping[str, Result], results: Mapping[str, Result], study: Study | None
+) -> dict[str, Result]:
+    """The projection and what changed come first, and the published record last."""
+    titles = {name: title_beside(name, results) for name in reviews}
+    if study and PROJECTION in reviews:
+        results = {name: _with_note(one, role_of(name, study, results)) for name, one in results.items()}
     first = {titles[name]: review for name, review in reviews.items() if name != OWN_RECORD}
     last = {titles[name]: review for name, review in reviews.items() if name == OWN_RECORD}
-    return {name: _with_version_note(result) for name, result in {**first, **results, **last}.items()}
+    return {name: _with_note(result, result.version_note) for name, result in {**first, **results, **last}.items()}
 
 
-def _with_version_note(result: Result) -> Result:
-    return replace(result, notes=(result.version_note, *result.notes)) if result.from_another_version else result
+def _with_note(result: Result, note: str) -> Result:
+    return replace(result, notes=(note, *result.notes)) if note else result
 
 
 def _fingerprint(runner: Runner, analysis: str) -> str:

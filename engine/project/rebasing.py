@@ -55,7 +55,7 @@ def on_new_bases(study: Study, before: Mapping[str, Data], after: Mapping[str, D
         return times(level, _factor_for(level, ordinal, old, new))
 
     analyses = {name: replace(one, settings=one.settings.with_levels(rescaled)) for name, one in study.analyses.items()}
-    return replace(study_after, analyses=analyses)
+    return replace(study_after, analyses=analyses, projection=study.projection.with_levels(rescaled))
 
 
 def _factor_for(level: float, ordinal: int | None, old: Series, new: Series) -> float | None:

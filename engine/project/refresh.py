@@ -9,10 +9,12 @@ from engine.project.differences import differences
 from engine.project.project import Project
 from engine.project.rebasing import on_new_bases, with_corrections_rescaled
 from engine.project.repointing import repointed
-from engine.project.review import reviewed
+from engine.project.review import projected, reviewed
 from engine.project.rounds import before_refresh, with_older_results_kept
+from engine.study.assumptions import first_to_assume
 from engine.study.data import Data, open_book, read_source
-from engine.study.study import Source
+from engine.study.projection_settings import Assumption
+from engine.study.study import Source, Study
 
 
 def refresh(
@@ -36,7 +38,8 @@ def refresh(
         return reviewed(with_older_results_kept(project, rerun), progress.part(1, 2))
 
     before = project.with_what_runs(progress.part(0, 3, "With the old data"))[0]
-    fresh = replace(fresh, study=on_new_bases(fresh.study, project.data, fresh.data), outcomes=before.outcomes)
+    study = with_dated_assumptions(fresh.study, project)
+    fresh = replace(fresh, study=on_new_bases(study, project.data, fresh.data), outcomes=before.outcomes)
     after, failures = fresh.with_what_runs(progress.part(1, 3, "With the new data"), rerun=True)
     for name, error in failures.items():
         if before.is_current(name):
@@ -44,8 +47,23 @@ def refresh(
                 f"With the new data, the analysis '{name}' cannot run. ", error.message, " Nothing was changed."
             )
     if not project.published_rounds:
-        after = replace(after, rounds=(*project.rounds, before_refresh(before)), compare_with="")
+        after = replace(after, rounds=(*project.rounds, before_refresh(projected(before))), compare_with="")
     return reviewed(after, progress.part(2, 3))
+
+
+def with_dated_assumptions(study: Study, old: Project) -> Study:
+    """Give a typed path without a `start` the one that it has had, so that new data do not push it on."""
+
+    def dated(assumption: Assumption) -> Assumption:
+        if assumption.start or not (assumption.path and isinstance(assumption.path, tuple)):
+            return assumption
+        try:
+            series = old.runner().series(assumption.series)
+        except InputError:  # The run will say what is wrong.
+            return assumption
+        return replace(assumption, start=str(first_to_assume(series)))
+
+    return study.with_projection(assumptions=tuple(map(dated, study.projection.assumptions)))
 
 
 def has_news(before: Project, after: Project) -> bool:

@@ -8,7 +8,7 @@ from engine.names import find_name, unique_names
 from engine.phrases import suggest
 from engine.progress import Progress
 from engine.project.bulk import for_a_round
-from engine.project.project import Outcome, Project, Round
+from engine.project.project import PROJECTION, Outcome, Project, Round
 from engine.project.review import reviewed
 
 OLDER_RESULTS_KEPT = "The results of the earlier version are kept as a round, and What changed compares with them."
@@ -63,7 +63,8 @@ def with_older_results_kept(before: Project, after: Project) -> Project:
 
 def _frozen(project: Project, name: str, date: str) -> Round:
     results = {title: for_a_round(result) for title, result in project.current_results().items()}
-    return Round(name, date, results, project.study, project.data, presentation=project.presentation)
+    reviews = {PROJECTION: project.projection} if project.projection else {}
+    return Round(name, date, results, project.study, project.data, reviews=reviews, presentation=project.presentation)
 
 
 def find_round(project: Project, name: str) -> Round:

@@ -18,7 +18,7 @@ from engine.project.parts import ANY_TEXT, Reader, Writer
 from engine.project.project import Project
 from engine.version import VERSION
 
-FORMAT = 4
+FORMAT = 5
 SUFFIX = ".macrodrift"
 _MANIFEST = "macrodrift.json"
 # A real project unpacks to a few times its size, and one with 40 rounds to about 100 MB.

@@ -9,7 +9,7 @@ import numpy as np
 from engine.methods.catalogue import METHODS
 from engine.project.project import CHANGES, Project
 from engine.results.fans import BAND_LEVELS
-from engine.results.forecast import Forecast, Horizon
+from engine.results.forecast import Effect, Forecast, Horizon
 from engine.results.presentation import Spot
 from engine.results.result import Panel, Result
 from engine.results.tabulate import horizon_id
@@ -17,6 +17,7 @@ from engine.series.growth import Rate
 from engine.series.periods import Calendar, parse_period
 from engine.series.series import Series
 from engine.settings import Settings
+from engine.structural.settings import BASELINE
 
 _STORED_PATHS = ("path", "year_on_year_path")
 _OBJECTIONS_OF_0_3 = re.compile("results are wrong|judgement is not used|do not rebuild|Check the entry|not a rate")
@@ -40,15 +41,37 @@ _BASKET_VARIANTS = {
 }
 
 
-def upgraded(result: Result) -> Result:
-    """Bring a stored result up to today's form. Only release 0.1.0 did not record its version."""
+def upgraded(result: Result, format: int) -> Result:
+    """Bring a result that a project of this format holds up to today's form."""
+    if format >= 5:  # Whatever version made it, it was upgraded before it was saved.
+        return result
     if result.version in ("", "0.1.0", "0.2.0", "0.3.0"):
         result = replace(result, panels=tuple(map(_with_ids, result.panels)))
     if result.version == "0.3.0":
-        return replace(result, objections=tuple(one for one in result.warnings if _OBJECTIONS_OF_0_3.search(one)))
-    if result.version:
-        return result
-    return replace(_with_forecast_record(result), settings=_as_they_applied(result.settings), version="0.1.0")
+        result = replace(result, objections=tuple(one for one in result.warnings if _OBJECTIONS_OF_0_3.search(one)))
+    if not result.version:  # Only release 0.1.0 did not record it.
+        result = replace(_with_forecast_record(result), settings=_as_they_applied(result.settings), version="0.1.0")
+    # Format 4 was written under the version's own number, but before its forecasts could feed a projection.
+    version = "0.4.0 preview" if result.version == "0.4.0" else result.version
+    return replace(result, version=version, forecast=result.forecast and _for_a_projection(result.forecast, result))
+
+
+def _for_a_projection(forecast: Forecast, result: Result) -> Forecast:
+    """Add the year-on-year fan and the scenarios to the record. Formats up to 4 kept them in tables only."""
+    leads = len(forecast.path)
+    fan = result.tables.get("year_on_year" if forecast.rate else "path")
+    if fan and leads and BAND_LEVELS.keys() <= fan.columns.keys():
+        quantiles = {level: fan.numbers(column)[-leads:] for column, level in BAND_LEVELS.items()}
+        forecast = replace(forecast, yearly_quantiles=quantiles)
+    if not (forecast.rate and "scenarios" in result.tables and "baseline" in result.tables["scenarios"].columns):
+        return forecast
+    frame = result.tables["scenarios"].frame
+    rows = frame[(frame.variable == forecast.history.name) & (frame.scenario != BASELINE)]
+    no_band, effects = np.full(leads, np.nan), []
+    for name, path in rows.groupby("scenario", sort=False):
+        apart = forecast.in_logs(path.forecast.to_numpy()) - forecast.in_logs(path.baseline.to_numpy())
+        effects += [Effect(str(name), forecast.levels_of(apart), no_band, no_band)] if len(apart) == leads else []
+    return replace(forecast, scenarios=tuple(effects))
 
 
 def _with_ids(panel: Panel) -> Panel:

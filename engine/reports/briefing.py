@@ -27,6 +27,7 @@ from engine.study.wording import in_words
 
 _COLUMNS = 57  # narrow ones, so that each table can have widths of its own
 _COLUMN_WIDTH = PAGE_WIDTH / _COLUMNS
+_PERIODS_ACROSS = 7  # on a page, each with the last round's figure beside it
 _MOST_CHARTS, _MOST_ROWS, _MOST_COLUMNS = 6, 24, 10  # of one part
 _CHART_ROWS = 18
 _NAME_COLUMNS = 15  # of a heat map
@@ -104,8 +105,8 @@ def _below(part: Part) -> list[Paragraph]:
         notes.append(in_words(part.table.note, part.result.settings))
         if len(short.frame) < len(part.table.frame):
             notes.append(f"It shows {len(short.frame)} of {len(part.table.frame):,} rows.")
-        if len(short.columns) < len(_filled(part.table)):
-            notes.append(f"It shows {len(short.columns)} of {len(_filled(part.table))} columns.")
+        if (shown := len({name for one in _blocks(part) for name in one.columns})) < len(_filled(part.table)):
+            notes.append(f"It shows {shown} of {len(_filled(part.table))} columns.")
     notes += [
         f"It shows the first {_MOST_ROWS} of {len(heat.columns)} rows."
         for heat in _heat_maps(part)
@@ -132,6 +133,18 @@ def _shortened(table: Table, result: Result) -> Table:
         frame = past if len(past) else frame
     frame = frame.tail(_MOST_ROWS) if "period" in table.columns else frame.head(_MOST_ROWS)
     return replace(table, frame=frame).with_only(_filled(table)[:_MOST_COLUMNS])
+
+
+def _blocks(part: Part) -> list[Table]:
+    """Return a part's table as it is printed. One with periods across is cut into blocks, each with the rows' names."""
+    if not part.table:
+        return []
+    short, (names, *others) = _shortened(part.table, part.result), part.table.columns
+    if not part.table.has_periods_across:
+        return [short]
+    size = math.ceil(len(others) / math.ceil(len(others) / _PERIODS_ACROSS)) if others else 1
+    whole = replace(part.table, frame=short.frame)
+    return [whole.with_only([names, *others[start : start + size]]) for start in range(0, len(others), size)]
 
 
 def _coming_rows(table: Table, result: Result) -> pd.DataFrame:
@@ -177,8 +190,7 @@ def _height_of(part: Part) -> float:
     rows *= math.ceil(len(_charts(part)) / across)
     rows += sum(min(len(heat.columns), _MOST_ROWS) + 2 for heat in _heat_maps(part))
     height = _height(_above(part) + _below(part)) + rows * cells.ROW_POINTS
-    if part.table:
-        table = _shortened(part.table, part.result)
+    for table in _blocks(part):
         height += sum(cells.row_heights(table, [len(span) * _COLUMN_WIDTH for span in _spans(table)]))
     return height
 
@@ -197,8 +209,7 @@ def _write_part(package: Package, flow: Flow, part: Part) -> None:
     draw_charts(flow, charts, sheets, _layout(charts))
     for heat in _heat_maps(part):
         _write_heat_map(flow, heat, part.result.tables[heat.table])
-    if part.table:
-        table = _shortened(part.table, part.result)
+    for table in _blocks(part):
         flow.row = cells.put_table(flow.sheet, flow.row, table, _spans(table)) + 1
     for text, font in _below(part):
         flow.say(text, font)

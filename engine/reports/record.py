@@ -50,6 +50,8 @@ def _blocks(runner: Runner, results: Mapping[str, Result]) -> Iterator[tuple[str
     for name in series:
         lines = _setting_lines(runner.recipe(name), with_defaults=False)
         yield f"Series: {name}", lines or [_Line("Made from", name, "source")]
+    if lines := _setting_lines(runner.study.projection, with_defaults=False):
+        yield "Projection", lines
     for name in analyses:
         analysis = runner.study.analyses[name]
         settings = results[name].settings if name in results else analysis.settings

@@ -1,12 +1,13 @@
 """The one form in which any result says what it forecasts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from engine.names import without_form
 from engine.numerics.arrays import Floats
+from engine.results.breakdown import Breakdown
 from engine.series.growth import YEAR_ON_YEAR, Rate, percent
 from engine.series.series import Series
 
@@ -21,18 +22,18 @@ class Horizon:
 
 
 @dataclass(frozen=True, eq=False)
-class Breakdown:
-    """A basket's components, as percentage changes on the period before. Arrays are (period, component)."""
+class Effect:
+    """What an assumption or a scenario adds to a forecast, in each coming period.
 
-    names: tuple[str, ...]
-    changes: Floats  # of the last periods of the history
-    shares: Floats
-    paths: Floats  # of each coming period; NaN for a component that has left the basket
-    last_indices: Floats  # NaN if the data hold changes
+    It is stated on the log of the price level, so that a forecast of any frequency or kind of rate can take it.
+    """
 
-    @property
-    def current(self) -> list[str]:
-        return [name for name, share in zip(self.names, self.shares[-1], strict=True) if share]
+    name: str
+    levels: Floats
+    below: Floats  # how far the 90% band of its effect on the year-on-year rate reaches, in logs; NaN if it has none
+    above: Floats
+    about: str = ""  # a sentence on what is assumed
+    cautions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,9 @@ class Forecast:
     indicators: tuple[str, ...] = ()  # the series whose newest readings make its nowcast
     breakdown: Breakdown | None = None  # if it is added up from components
     estimated: tuple[int, ...] = ()  # the ordinals at which a new base starts, whose changes are no outcomes
+    yearly_quantiles: Mapping[float, Floats] = field(default_factory=dict)  # of the headline, in each coming period
+    assumed: tuple[Effect, ...] = ()  # of the projection's assumptions; `path` and `model_path` include them
+    scenarios: tuple[Effect, ...] = ()  # `path` includes none of these
 
     @property
     def first_coming(self) -> int:
@@ -70,19 +74,44 @@ class Forecast:
         return bool(self.rate and not self.rate.compounded)
 
     def by_the_model(self) -> "Forecast":
-        return self if self.model_path is None else replace(self, path=self.model_path, model_path=None)
+        """Return the forecast without its judgement."""
+        path = self.path if self.model_path is None else self.model_path
+        return replace(self, path=path, model_path=None, breakdown=self.breakdown and self.breakdown.by_the_model())
+
+    def in_logs(self, values: Floats) -> Floats:
+        """Convert values of its own kind to changes in logs. Values that are no known kind of rate stay as they are."""
+        return self.rate.log_change(values) if self.rate else values
+
+    def levels_of(self, changes: Floats) -> Floats:
+        """Cumulate differences between two paths, as `in_logs` gives them, to differences in the level of prices."""
+        lag = self.history.frequency.per_year if self.rate and self.rate.yearly else 1
+        apart = np.subtract.outer(np.arange(len(changes)), np.arange(len(changes)))
+        return ((apart >= 0) & (apart % lag == 0)) @ changes
+
+    def lifted(self, levels: Floats) -> Floats:
+        """Return the path with the log of the price level raised by `levels` in the coming periods."""
+        lag = self.history.frequency.per_year if self.rate and self.rate.yearly else 1
+        moved = self.in_logs(self.path) + levels - np.pad(levels, (lag, 0))[: len(levels)]
+        return self.rate.from_log_change(moved) if self.rate else moved
+
+    def assuming(self, effects: Sequence[Effect]) -> "Forecast":
+        """Add the effects of assumptions to a path that has no judgement yet."""
+        if not effects:
+            return self
+        path = self.lifted(np.sum([one.levels for one in effects], axis=0))
+        return replace(self, path=path, assumed=(*self.assumed, *effects))
 
     def of_component(self, name: str) -> "Forecast | None":
         """Return one component's forecast, or None if it is not in the basket now. No name means the total."""
         if not name:
             return self
-        if not (parts := self.breakdown) or name not in parts.current:
+        if not (basket := self.breakdown) or name not in basket.current:
             return None
-        place = parts.names.index(name)
-        past, level = np.nan_to_num(parts.changes[:, place]), float(parts.last_indices[place])
+        place = basket.names.index(name)
+        past, level = np.nan_to_num(basket.changes[:, place]), float(basket.last_indices[place])
         history = replace(self.history, name=name, first=self.first_coming - len(past), values=past, unit="%")
         return Forecast(
-            history, parts.paths[:, place], rate=Rate(True, 1, False), last_index=level if level > 0 else None
+            history, basket.paths[:, place], rate=Rate(True, 1, False), last_index=level if level > 0 else None
         )
 
     def by_period(self) -> Series:

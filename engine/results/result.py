@@ -1,5 +1,6 @@
 """What a method returns. The window, the workbook and the CSV files all render this one object."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -53,6 +54,11 @@ class Table:
     note: str = ""
     in_workbook: bool = True  # False for a long table that is meant for programs
     layout: Layout = ""  # if its numbers are those of the result's `Responses`
+
+    @property
+    def has_periods_across(self) -> bool:
+        """Say whether each column after the first is a year or a quarter, as in the table that banks publish."""
+        return all(re.fullmatch(r"\d{4}(Q\d)?", name) for name in list(self.columns)[1:])
 
     def for_people(self) -> "Table":
         return replace(self, columns={name: column for name, column in self.columns.items() if not column.for_programs})

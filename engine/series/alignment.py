@@ -1,9 +1,11 @@
 """The one place that lines series up in time.
 
 `converted` changes a series' frequency. `common_sample` cuts several to the span that they share. `aligned` sets one
-beside a target's sample, however late it starts, early it ends or far it runs ahead.
+beside a target's sample, however late it starts, early it ends or far it runs ahead. `as_known_beside` spreads a slower
+series over a faster one's periods.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,13 +14,15 @@ import numpy as np
 from engine.errors import InputError
 from engine.messages import Key, Message
 from engine.numerics.arrays import Floats, first_true
-from engine.phrases import list_names, list_some
+from engine.phrases import counted, list_names, list_some
 from engine.series.periods import Frequency, parse_period
 from engine.series.sample import Sample, require_distinct_and_moving
 from engine.series.series import Series
 
 AGGREGATES = {"mean": "Mean", "sum": "Sum", "last": "Last value"}
 START_OR_END = Message(Key("start"), " or ", Key("end"))
+# GDP is out one to two months after its quarter, and a month's prices some weeks after that month.
+_MONTHS_TO_PUBLISH = {Frequency.QUARTERLY: 2, Frequency.ANNUAL: 6}
 _SMALLEST_SIZE, LARGEST_VALUE = 1e-50, 1e50  # sums of fourth powers must stay finite, and above zero
 
 
@@ -59,6 +63,31 @@ def _unfinished_note(series: Series, frequency: Frequency, whole: range) -> list
     if not span or not unfinished:
         return []
     return [f"'{series.name}' is incomplete in {list_some(unfinished)}, which therefore has no figure."]
+
+
+def as_known_beside(series: Series, faster: Series, months_to_publish: int | None = None) -> Series:
+    """Give each period of a faster series the latest figure of `series` that was out by then.
+
+    Nothing is interpolated, since that would use a figure before it was known.
+    """
+    require_same_calendar(faster, series)
+    frequency, slow = faster.frequency, series.frequency
+    months = _MONTHS_TO_PUBLISH[slow] if months_to_publish is None else months_to_publish
+    size, delay = frequency.per_year // slow.per_year, math.ceil(months * frequency.per_year / 12)
+    first = (series.first + 1) * size - 1 + delay
+    faults = {
+        first + (at - series.first) * size + step: why for at, why in series.faults.items() for step in range(size)
+    }
+    note = Message(
+        f"'{series.name}' is {slow}. Each figure counts from {counted(months, 'month')} after its {slow.noun} ends, "
+        "until the next is out. If it comes sooner or later, set ",
+        Key("published_after", of="series"),
+        ".",
+    )
+    held = Series(series.name, frequency, series.calendar, first, np.repeat(series.values, size), series.unit, faults)
+    return replace(
+        held, hindsight=series.hindsight, notes=(*series.notes, note), source=series.source, new_bases=series.new_bases
+    )
 
 
 def require_same_calendar(first: Series, other: Series) -> None:

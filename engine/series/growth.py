@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
+import scipy
 
 from engine.messages import Key, Message
 from engine.numerics.arrays import Floats
@@ -68,6 +69,29 @@ def percent(log_change: Floats) -> Floats:
 def from_logs(rate: Number) -> Number:
     """Return the ordinary percentage that equals 100 × a change in logs, over whatever time that is stated for."""
     return 100 * np.expm1(np.minimum(rate / 100, 600))
+
+
+def growth_of_mean_index(changes: Floats, periods: int, per_year: int, are_yearly: bool) -> tuple[Floats, Floats]:
+    """Return ln(the index's mean over the last `periods` ÷ its mean a year earlier), as statistical offices do.
+
+    `changes` is (path, period), in logs. Also returns that figure's slope with respect to each of the last changes.
+    """
+    needed = periods if are_yearly else periods + per_year - 1
+    if changes.shape[1] < needed:
+        return np.full(len(changes), np.nan), np.zeros((len(changes), needed))
+    if are_yearly:
+        # The index of a year earlier is not known. It is taken to have grown evenly, at the rate of that time.
+        then = changes[:, max(changes.shape[1] - per_year - 1, 0), None] / per_year * np.arange(periods)
+        now = then + changes[:, -periods:]
+        slopes = scipy.special.softmax(now, axis=1)
+    else:
+        levels = np.cumsum(np.pad(changes[:, -needed:], ((0, 0), (1, 0))), axis=1)
+        then, now = levels[:, :periods], levels[:, -periods:]
+        by_level = np.zeros(levels.shape)
+        by_level[:, -periods:] += scipy.special.softmax(now, axis=1)
+        by_level[:, :periods] -= scipy.special.softmax(then, axis=1)
+        slopes = np.cumsum(by_level[:, ::-1], axis=1)[:, -2::-1]  # A change lifts its own level and all later ones.
+    return np.logaddexp.reduce(now, axis=1) - np.logaddexp.reduce(then, axis=1), slopes
 
 
 def is_rate(transform: str) -> bool:

@@ -63,6 +63,15 @@ class Recipe(Settings):
         group=_MORE,
         applies=lambda recipe: recipe.frequency is not None,
     )
+    published_after: int | None = setting(
+        None,
+        "Known after, months",
+        "For a quarterly or yearly series in a faster analysis: how long after its period's end each figure is out.",
+        low=0,
+        high=24,
+        group=_MORE,
+        unset="2 for a quarter, 6 for a year",
+    )
     find_new_bases: bool = setting(
         True,
         "Link across new bases",

@@ -28,6 +28,7 @@ class Condition:
     values: Floats
     is_relative: Flags  # Such a row's value is a distance from the baseline.
     first_step: int = 0
+    deviation: float = 0  # of the values, if they are only estimates
 
 
 def data_conditions(known: Sequence[Floats], horizon: int) -> list[Condition]:
@@ -37,6 +38,15 @@ def data_conditions(known: Sequence[Floats], horizon: int) -> list[Condition]:
         for variable, values in enumerate(known)
         if len(values)
     ]
+
+
+def assumed_condition(variable: int, path: Series, coming: range, known: int) -> list[Condition]:
+    """Make a condition of an assumed path of prepared values, unless it has none for the periods without data."""
+    values = path.over(coming)
+    steps = np.flatnonzero(~np.isnan(values) & (np.arange(len(coming)) >= known))
+    if not len(steps):
+        return []
+    return [Condition(variable, np.eye(len(coming))[steps], values[steps], np.zeros(len(steps), bool), int(steps[0]))]
 
 
 def conditions_of(

@@ -81,6 +81,9 @@ def conditioned(
         for one in conditions:
             wanted = one.values + np.where(one.is_relative, baseline[chunk, :, one.variable] @ one.weights.T, 0)
             misses.append(wanted[:, None] - np.tensordot(paths[chunk, :, :, one.variable], one.weights.T, 1))
+            if one.deviation:
+                random = np.random.default_rng([one.variable, first])
+                misses[-1][:, 1] += random.normal(0, one.deviation, misses[-1][:, 1].shape)
         reach = np.zeros((len(misses[0]), rows, steps, kinds))
         add_reach(weights, variables, impulses[chunk], first_step, reach)
         if scales is not None:

@@ -1,19 +1,20 @@
 """The tables, charts and sentences of scenarios."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.framework.method import Inputs
+from engine.framework.method import Assumed, Inputs
 from engine.messages import Key, Message
 from engine.names import without_form
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Floats, quantiles
 from engine.phrases import list_names, list_some
 from engine.progress import Progress
 from engine.results import fans, tabulate
 from engine.results.comparing import Section
-from engine.results.forecast import Forecast
+from engine.results.forecast import Effect, Forecast
 from engine.results.result import Band, Chart, Column, Line, Panel, Table
 from engine.results.tabulate import Block, figure, text
 from engine.series.growth import UNKNOWN_RATE, YEAR_ON_YEAR
@@ -78,6 +79,9 @@ class ScenarioReport:
     def __init__(
         self, structure: Structure, settings: StructuralSettings, response: str, inputs: Inputs, progress: Progress
     ) -> None:
+        self._assumptions, self._stages = inputs.assumed, list[Floats]()
+        if inputs.assumed:
+            structure, self._stages = structure.assuming([one.path for one in inputs.assumed], progress.part(0, 1000))
         self._structure, self._response, self._frequency = structure, response, structure.sample.frequency
         self._is_about_prices = is_named_as("prices", response)
         self._focus = structure.variables.index(response)
@@ -267,7 +271,7 @@ class ScenarioReport:
             return "%"
         return " points" if units.moves_in_points else f" {units.in_file.unit or 'in its own units'}"
 
-    def _assumed(self, outcome: Outcome) -> str:
+    def _assumed(self, outcome: Outcome, with_period: bool = False) -> str:
         """In the period that its finding is for."""
         step, paths = self._structure.year_ahead(outcome.first_step), []
         for name in outcome.assumed:
@@ -275,8 +279,12 @@ class ScenarioReport:
             level, base = (np.asarray(block[key])[step - self._structure.horizon] for key in ("forecast", "baseline"))
             series = self._structure.units[self._structure.variables.index(name)].series
             called = (series.source or f"the level behind {name}") if series.index else name
-            paths.append(f"{called} is {figure(level)} (baseline {figure(base)})")
-        return f" By then {list_some(paths, 3)}." if paths else ""
+            same = figure(level) == figure(base)
+            paths.append(
+                f"{called} is {figure(level)} ({'as in the baseline' if same else f'baseline {figure(base)}'})"
+            )
+        when = self._frequency.label(self._structure.coming[step]) if with_period else "then"
+        return f" By {when} {list_some(paths, 3)}." if paths else ""
 
     def warnings(self) -> list[str]:
         warnings = [warning for name in self.outcomes for warning in self._warnings_of(name)]
@@ -340,10 +348,59 @@ class ScenarioReport:
         ]
         if any(outcome.assumed and not outcome.scenario.by for outcome in self.outcomes.values()):
             notes.append("A path without named shocks shows what has gone with it, in the periods before it too.")
+        notes += [
+            f"'{self._structure.variables[at]}' is out for {one.so_far}, and every path starts from what that implies."
+            for at, one in self._structure.unfinished.items()
+        ]
+        if self._assumptions:
+            names = list_names(one.name for one in self._assumptions)
+            notes.append(
+                f"The baseline follows the projection's assumptions about {names}. Its fan is as wide as without."
+            )
         return notes + turmoil_notes(self._structure.variables, self._structure.extra_deviations)
 
     def forecast(self) -> Forecast:
         baseline = self._structure.baseline
         bands = fans.quantile_bands(baseline.drawn[..., self._focus])
         history, rate = self._structure.sample.history(self._response), self._structure.units[self._focus].rate
-        return Forecast(history, baseline.expected[0, :, self._focus], fans.by_level(bands), rate=rate)
+        forecast = Forecast(history, baseline.expected[0, :, self._focus], fans.by_level(bands), rate=rate)
+        if not rate:
+            return forecast
+        assumed = [
+            self._effect(forecast, one.name, after, before, "", self._cautions_on(one, after, before))
+            for one, (before, after) in zip(self._assumptions, itertools.pairwise(self._stages), strict=True)
+        ]
+        scenarios = [
+            self._effect(forecast, name, one.expected, one.baseline, self._about(one), self._warnings_of(name))
+            for name, one in self.outcomes.items()
+        ]
+        return replace(forecast, assumed=tuple(assumed), scenarios=tuple(scenarios))
+
+    def _effect(
+        self, forecast: Forecast, name: str, after: Floats, before: Floats, about: str, cautions: Sequence[str]
+    ) -> Effect:
+        """State the difference between two sets of paths (system, step, variable) for the projection."""
+        apart = forecast.in_logs(after[..., self._focus]) - forecast.in_logs(before[..., self._focus])
+        levels = forecast.levels_of(apart.T)
+        yearly = levels - np.pad(levels, ((self._frequency.per_year, 0), (0, 0)))[: len(levels)]
+        low, high = quantiles(yearly.T, [0.05, 0.95])
+        return Effect(name, levels[:, 0], yearly[:, 0] - low, high - yearly[:, 0], about, tuple(cautions))
+
+    def _about(self, outcome: Outcome) -> str:
+        by = outcome.scenario.by
+        shocks = "" if self._structure.shocks.restrictions else "shocks to "
+        delivered = f"It is delivered by {shocks}{list_names(by)}." if by else ""
+        signs = " Signs give the direction at first, and only a wide range for the size." if outcome.rotations else ""
+        return f"{delivered}{signs}{self._assumed(outcome, with_period=True)}".strip()
+
+    def _cautions_on(self, assumed: Assumed, after: Floats, before: Floats) -> list[str]:
+        if not means("interest_rate", assumed.path.name):
+            return []
+        rate, prices = (
+            (after - before)[0, :, at].sum() for at in (self._structure.variables.index(assumed.path.name), self._focus)
+        )
+        same_way = ", and here it moves inflation the same way as the rate" if rate * prices > 0 else ""
+        return [
+            f"The assumption about '{assumed.name}' brings in what has usually gone with such rates{same_way}. That is "
+            "not the effect of policy. For that, use a scenario that is delivered by a policy shock."
+        ]

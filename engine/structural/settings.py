@@ -1,11 +1,13 @@
 """Scenarios and named shocks, as both VARs take them."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
 from engine.errors import InputError
+from engine.framework.method import USUAL_YEARS_AHEAD
 from engine.framework.offers import Offer, Topic
 from engine.framework.outliers import OutlierSettings
 from engine.messages import Key
@@ -15,7 +17,7 @@ from engine.phrases import list_names, suggest
 from engine.results.result import Result
 from engine.series.growth import rate_setting
 from engine.series.meanings import Meaning, is_named_as
-from engine.series.periods import parse_period
+from engine.series.periods import Frequency, parse_period
 from engine.series.typed_levels import Rescaler
 from engine.settings import Cells, Settings, setting
 from engine.typed import typed_number
@@ -171,6 +173,8 @@ class StructuralSettings(OutlierSettings):
         "Unless shocks are named by their signs, one moves only itself and later variables within its own period.",
         role="series",
         ordered=True,
+        assumable=True,
+        may_be_slower=True,
     )
     scenario: tuple[Scenario, ...] = setting(
         (), "Scenarios", "Assumed paths of some variables.", judgement=True, beside=SCENARIOS
@@ -182,6 +186,7 @@ class StructuralSettings(OutlierSettings):
         "A forecast, with its judgement, to which each scenario's difference from the baseline is added.",
         role="analysis",
         group="Published forecast",
+        applies=lambda settings: bool(settings.published),  # The projection takes every scenario without being asked.
     )
     exchange_rate_up: str | None = setting(
         None,
@@ -197,6 +202,15 @@ class StructuralSettings(OutlierSettings):
     def named_shocks(self) -> tuple[Shock, ...]:
         """Return the shocks. Each VAR keeps them under a key of its own."""
         raise NotImplementedError
+
+    def reaching(self, years: float, frequency: Frequency) -> Self:
+        """Lengthen an automatic horizon for a projection that looks further than usual."""
+        if years <= USUAL_YEARS_AHEAD or "horizon" in self.to_keys():
+            return self
+        return self.from_keys(self.to_keys() | {"horizon": max(math.ceil(years * frequency.per_year), 5)})
+
+    def main_series(self) -> str:
+        return next(iter(self.names_under("response")), "") or of_most_interest(self.variables)
 
     def quoted_variable(self) -> str | None:
         """Name the exchange rate, if a ready-made shock depends on which way it is quoted."""

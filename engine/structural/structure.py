@@ -1,5 +1,6 @@
 """A VAR at the end of its sample, with its shocks named: all that scenarios need, and that they do not change."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -13,13 +14,14 @@ from engine.progress import Progress
 from engine.series.sample import Sample
 from engine.series.series import Series
 from engine.structural import futures
-from engine.structural.conditions import Condition, conditions_of, data_conditions
+from engine.structural.conditions import Condition, assumed_condition, conditions_of, data_conditions
 from engine.structural.futures import Futures
 from engine.structural.identification import Restriction, Rotations, rotate, rotate_with_weights
 from engine.structural.plausibility import Move, shares_of_surprise, weighted_by_likelihood
 from engine.structural.settings import Scenario, StructuralSettings
 from engine.structural.system import Systems
 from engine.structural.turmoil import extra_deviations
+from engine.structural.unfinished import unfinished_period
 from engine.structural.units import Units
 
 _PLAUSIBLE = 3  # standard deviations
@@ -130,7 +132,33 @@ class Structure:
         self.extra_deviations = extra_deviations(systems, sample, self._with_known(values), settings, horizon)
         self._seed = seed
         self._data = data_conditions(self.known, horizon)
+        estimates = [] if Key("end") in sample.cut_by else map(unfinished_period, series)
+        self.unfinished = {at: one for at, one in enumerate(estimates) if one and len(self.known[at]) < horizon}
+        # The estimates move the starting point, and bind no scenario: one may still set that period.
+        begun = [
+            Condition(
+                at, np.eye(horizon)[[len(self.known[at])]], np.array([one.value]), np.zeros(1, bool), 0, one.deviation
+            )
+            for at, one in self.unfinished.items()
+        ]
+        if begun:
+            paths = futures.conditioned(self._free, self.by_order, [*self._data, *begun], forecasts, progress).paths
+            self._free = Futures(paths, self._free.shocks)
         self.baseline = self._by_any_shocks(self._data, self._free.expected, progress)
+
+    def assuming(self, paths: Sequence[Series], progress: Progress) -> tuple["Structure", list[Floats]]:
+        """Move the baseline to meet the projection's assumptions. Its fan keeps its width, since they may not hold.
+
+        Also returns the expected paths (system, step, variable) before any, and after each in turn is added.
+        """
+        conditions, stages = list(self._data), [self.baseline.expected]
+        for path in paths:
+            variable = self.variables.index(path.name)
+            conditions += assumed_condition(variable, path, self.coming, len(self.known[variable]))
+            stages.append(futures.conditioned(self._free, self.by_order, conditions, stages[0], progress).expected)
+        moved, shift = copy.copy(self), (stages[-1] - stages[0])[:, None]
+        moved._free, moved.baseline = (Futures(one.paths + shift, one.shocks) for one in (self._free, self.baseline))
+        return moved, stages
 
     def _with_known(self, values: Floats) -> Floats:
         ragged = np.full((max(map(len, self.known)), len(self.known)), np.nan)

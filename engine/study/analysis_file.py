@@ -17,10 +17,11 @@ from engine.reading.formats import read_bytes
 from engine.reading.formats.encoding import decode
 from engine.series.recipe import Recipe
 from engine.settings import Value
+from engine.study.projection_settings import ProjectionSettings
 from engine.study.study import MAIN, Analysis, Source, Study
 
 FORMAT = 1
-_SECTIONS = ("format", "data", "more_data", "series", "analysis")
+_SECTIONS = ("format", "data", "more_data", "series", "analysis", "projection")
 
 
 def load_study(path: str | os.PathLike[str], note: Callable[[str], None] = lambda text: None) -> Study:
@@ -69,7 +70,9 @@ def parse_study(text: str, folder: Path) -> Study:
     for name, table in _table(keys.get("series", {}), "series").items():
         with located(f"[series.{name}]"):
             series[name] = Recipe.from_keys(_table(table, f"series.{name}"))
-    return Study(sources, series, _analyses(keys.get("analysis", [])))
+    with located("[projection]"):
+        projection = ProjectionSettings.from_keys(_table(keys.get("projection", {}), "projection"))
+    return Study(sources, series, _analyses(keys.get("analysis", [])), projection)
 
 
 def _parsed(text: str) -> dict[str, Value]:
@@ -155,6 +158,7 @@ def study_text(study: Study, folder: Path) -> str:
             | {key: value for key, value in analysis.settings.to_keys(with_defaults=True).items() if value != {}}
             for name, analysis in study.analyses.items()
         ],
+        "projection": study.projection.to_keys(),
     }
     return tomli_w.dumps({key: value for key, value in sections.items() if value})
 

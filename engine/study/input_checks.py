@@ -3,9 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from engine.framework.method import Method, MethodSettings, with_new_bases
+from engine.framework.outliers import OutlierSettings
 from engine.messages import Key, Message, Objection
-from engine.phrases import list_names
+from engine.phrases import list_names, list_some
 from engine.results.result import Result
 from engine.results.tabulate import with_unit
 from engine.series.behaviour import looks_year_on_year, unlike_output
@@ -52,6 +55,20 @@ def on_latest_bases(settings: MethodSettings, series: Mapping[str, Series]) -> t
     if any(one.new_bases for one in series.values()):
         settings = settings.with_levels(converted)
     return settings, list(dict.fromkeys(notes))
+
+
+def without_outliers(series: Series, settings: MethodSettings) -> Series:
+    """Replace a slow series' extreme values by their forecasts. Once each is held for months, none would be found."""
+    from engine.numerics.outliers import find_outliers  # late: numba is slow to load
+
+    values = series.over(series.span)
+    if not isinstance(settings, OutlierSettings) or settings.outliers != "auto" or np.isnan(values).any():
+        return series
+    found = find_outliers(values, series.frequency.per_year)
+    if not (periods := [series.frequency.label(series.span[at]) for at in np.flatnonzero(found.flags)]):
+        return series
+    note = f"'{series.name}' was extreme in {list_some(periods)}. The model sees what was expected there instead."
+    return replace(series, first=series.span.start, values=found.expected, notes=(*series.notes, note))
 
 
 def _note_on_logs(method: Method, result: Result, series: Sequence[Series]) -> list[str]:

@@ -9,20 +9,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.errors import InputError, located
-from engine.framework.method import Holdings, Inputs, MethodSettings
+from engine.framework.method import USUAL_YEARS_AHEAD, Assumed, Holdings, Inputs, MethodSettings
 from engine.messages import Key, Objection
 from engine.methods.catalogue import METHODS
-from engine.names import find_name
+from engine.names import find_name, name_key
 from engine.phrases import suggest
 from engine.progress import Progress
 from engine.results.result import Result
+from engine.series.alignment import as_known_beside
 from engine.series.formula import worked_out
 from engine.series.new_bases import Judged
+from engine.series.periods import Frequency
 from engine.series.recipe import Recipe, prepare
 from engine.series.series import Series
 from engine.settings import Role
+from engine.study.assumptions import AssumedLevels, assumed_levels
 from engine.study.data import Data, read_source
-from engine.study.input_checks import on_latest_bases, with_input_remarks
+from engine.study.input_checks import on_latest_bases, with_input_remarks, without_outliers
+from engine.study.projection_settings import MOST_YEARS_AHEAD, Assumption
 from engine.study.study import MAIN, Source, Study
 from engine.version import VERSION
 
@@ -63,6 +67,10 @@ class Runner:
                 for at, (name, source) in enumerate(sources.items())
             },
         )
+
+    def on(self, study: Study, data: Mapping[str, Data] | None = None) -> "Runner":
+        """Make a runner for another study, or other data, that shares this one's results and estimates."""
+        return Runner(study, self.data if data is None else data, self.results, self.estimates)
 
     def recipe(self, name: str) -> Recipe:
         """Return a series' recipe. A name without a recipe stands for that series of the data, as it is."""
@@ -127,18 +135,76 @@ class Runner:
                 series[name] = self._prepared(name, sliver, judgement)
                 key += repr(series[name].new_bases)
         # Only a method that takes judgement has a use for earlier estimates.
-        takes_judgement = any(option.about.judgement for option in settings.options())
-        estimates = self.estimates.setdefault(key, {}) if takes_judgement else {}
+        estimates = self.estimates.setdefault(key, {}) if settings.takes_judgement else {}
         if settings != self.study.analyses[analysis].settings and MAIN in self.data:
             used = {one.source for one in series.values()}
             unused = [name for name in self.data[MAIN].dataset.series if name not in used]
+        clock = series.get(settings.main_series())
+        slower = [name for option, name in settings.mentions("series") if option.about.may_be_slower]
+        assumed = [
+            Assumed(one.series, self.assumed_levels(one).prepared_as(self.recipe(name), series[name]))
+            for one, name in self.assumptions_for(analysis)
+        ]
+        for name in slower:
+            if clock and series[name].frequency.per_year < clock.frequency.per_year:
+                delay = self.recipe(name).published_after
+                held = as_known_beside(without_outliers(series[name], settings), clock, delay)
+                series[name] = held.within(range(held.first, min(held.span.stop, clock.span.stop)))
+                assumed = [
+                    replace(one, path=as_known_beside(one.path, clock, delay)) if one.path.name == name else one
+                    for one in assumed
+                ]
         return Inputs(
             series,
             {name: self.result(name, sliver) for name in settings.analysis_names()},
             estimates,
             {name: self._table(name) for name in settings.table_names()},
             unused,
+            assumed,
+            self._years_ahead() if settings.takes_judgement else USUAL_YEARS_AHEAD,
         )
+
+    def assumptions_for(self, analysis: str) -> list[tuple[Assumption, str]]:
+        """Pair each assumption that an analysis can use with the name of its series there.
+
+        Those that a forecast or a basket uses come first. A VAR lets them in in this order, so that what it credits
+        to a later one leaves out what the earlier ones already explain.
+        """
+
+        def used_by(name: str) -> dict[Assumption, str]:
+            mentions = self.study.analyses[name].settings.mentions("series")
+            origins = {self.origin_of(one): one for option, one in reversed(list(mentions)) if option.about.assumable}
+            return {one: origins[key] for one in assumptions if (key := self.origin_of(one.series)) in origins}
+
+        if not (assumptions := self.study.projection.assumptions):
+            return []
+        first = {
+            one
+            for name, other in self.study.analyses.items()
+            if METHODS[other.method].can_lead
+            for one in used_by(name)
+        }
+        return sorted(used_by(analysis).items(), key=lambda pair: pair[0] not in first)
+
+    def origin_of(self, name: str) -> tuple[object, ...]:
+        """Say which levels a series is made from, whatever its name, frequency and transformation."""
+        recipe = self.recipe(name).for_any_name(name)
+        own = name if recipe.minus or recipe.divided_by else ""
+        return recipe.data or MAIN, recipe.analysis, recipe.formula, name_key(recipe.source or ""), own
+
+    def assumed_levels(self, assumption: Assumption) -> AssumedLevels:
+        with located(f"The assumption about '{assumption.series}'"):
+            linked = self.series(assumption.linked) if assumption.linked else None
+            return assumed_levels(assumption, self.series(assumption.series), linked)
+
+    def _years_ahead(self) -> float:
+        """Return the projection's horizon. A number of periods goes by the frequency of its forecast."""
+        wanted = self.study.projection
+        able = [name for name, one in self.study.analyses.items() if METHODS[one.method].can_lead]
+        if (wanted.horizon or 0) <= MOST_YEARS_AHEAD or not able:
+            return wanted.years_ahead(Frequency.MONTHLY)
+        main = self.settings(wanted.forecast if wanted.forecast in able else able[0]).main_series()
+        return wanted.years_ahead(self.series(main).frequency if main else Frequency.MONTHLY)
 
     def _judgement_on(self, series: Series, analysis: str) -> list[Judged]:
         """The analysis's own, and that of a forecast which it builds on, so that both link a new base alike."""
@@ -189,7 +255,9 @@ class Runner:
     def fingerprint_without_judgement(self, name: str) -> str:
         analysis = self.study.analyses[name]
         bare = replace(analysis, settings=analysis.settings.without_judgement())
-        return replace(self, study=self.study.with_analysis(name, bare)).fingerprint(name)
+        return replace(self, study=self.study.with_analysis(name, bare).with_projection(assumptions=())).fingerprint(
+            name
+        )
 
     def _fingerprint(self, step: Step, trail: Trail) -> tuple[str, int]:
         """A digest of all that a series or an analysis depends on, and the length of the longest chain behind it."""
@@ -213,7 +281,11 @@ class Runner:
         ]
         behind: list[Step] = [("series", one) for one in settings.series_names()]
         behind += [("analysis", one) for one in settings.analysis_names()]
-        return (self.study.analyses[name].method, settings.to_keys(), tables), behind
+        assumptions = [one for one, _ in self.assumptions_for(name)]
+        behind += [("series", one) for assumption in assumptions for one in assumption.series_names()]
+        horizon = self.study.projection.horizon if settings.takes_judgement else None
+        premises = [replace(one, note="") for one in assumptions], None if horizon in (1, 2) else horizon
+        return (self.study.analyses[name].method, settings.to_keys(), tables, premises), behind
 
     def _of_series(self, name: str) -> tuple[object, list[Step]]:
         recipe, origin = self.recipe(name), ""

@@ -8,7 +8,8 @@ from engine.framework.method import MethodSettings
 from engine.reading.options import ReadOptions
 from engine.series.periods import parse_period
 from engine.series.recipe import Recipe
-from engine.settings import Settings, setting
+from engine.settings import Settings, Value, setting
+from engine.study.projection_settings import ProjectionSettings
 
 MAIN = ""  # the name of the table under [data]
 
@@ -63,6 +64,7 @@ class Study:
     sources: Mapping[str, Source] = field(default_factory=dict)
     series: Mapping[str, Recipe] = field(default_factory=dict)
     analyses: Mapping[str, Analysis] = field(default_factory=dict)
+    projection: ProjectionSettings = field(default_factory=ProjectionSettings)
 
     @property
     def files(self) -> list[str]:
@@ -77,6 +79,9 @@ class Study:
     def with_analysis(self, name: str, analysis: Analysis) -> "Study":
         return replace(self, analyses={**self.analyses, name: analysis})
 
+    def with_projection(self, **changes: Value) -> "Study":
+        return replace(self, projection=replace(self.projection, **changes))
+
     def with_series_renamed(self, old: str, new: str | None) -> "Study":
         """Rename a series. With None, the series is removed, and so is every mention of it."""
         series = {}
@@ -89,7 +94,7 @@ class Study:
             name: replace(one, settings=one.settings.with_renamed("series", old, new))
             for name, one in self.analyses.items()
         }
-        return Study(self.sources, series, analyses)
+        return Study(self.sources, series, analyses, self.projection.with_renamed("series", old, new))
 
     def with_analysis_renamed(self, old: str, new: str | None) -> "Study":
         """Rename an analysis. With None, the analysis is removed, and so are the series saved from it."""
@@ -103,4 +108,4 @@ class Study:
         for name, one in study.analyses.items():
             if called := new if name == old else name:
                 analyses[called] = replace(one, settings=one.settings.with_renamed("analysis", old, new))
-        return replace(study, analyses=analyses)
+        return replace(study, analyses=analyses, projection=study.projection.with_renamed("analysis", old, new))

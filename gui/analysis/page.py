@@ -12,6 +12,7 @@ from engine.methods.basket.settings import GROUPS
 from engine.methods.catalogue import METHODS
 from engine.progress import Progress
 from engine.project import editing
+from engine.projection.sources import role_of
 from engine.results.result import Result
 from engine.settings import Settings
 from engine.structural.settings import SCENARIOS, SHOCKS
@@ -87,6 +88,7 @@ class AnalysisPage(QSplitter):
     def _make_results_pane(self) -> QWidget:
         self.fault = Label(kind="caution")
         self.stale = Label(kind="caution")
+        self.role = Label(kind="muted")
         self.rate_question = RateQuestion()
         self.rate_question.answered.connect(self._answer)
         self.view = ResultView(self._document)
@@ -103,6 +105,7 @@ class AnalysisPage(QSplitter):
         results = column(
             self.fault,
             self.stale,
+            self.role,
             self.rate_question,
             self.view,
             self._invitation,
@@ -247,6 +250,7 @@ class AnalysisPage(QSplitter):
         refused = self._document.project.study.analyses[self.name].refused and not self.pane
         cautions = {_NOT_FOLLOWED if self.pane else _OUT_OF_DATE: result and not current, _REFUSED: refused}
         self.stale.say(" ".join(caution for caution, applies in cautions.items() if applies))
+        self.role.say(role_of(self.name, self._document.project.study, self._document.project.current_results()))
         self._offer_next_steps(result, current)
         if result:
             self.view.show_panel(self.rate_question.beside(result), self._panel, not current, self.name)

@@ -16,9 +16,9 @@ from engine.settings import Cells, Option
 from engine.structural.settings import BASELINE, LEVELS, Scenario, StructuralSettings, read_cell
 from engine.structural.units import moves_in_points
 from engine.study.study import Analysis
-from engine.typed import typed_number
 from gui.analysis.quotation_question import QuotationQuestion
 from gui.forms.editors import Context
+from gui.forms.typed import number_or_text
 from gui.widgets.controls import Choice, Label, button, configured
 from gui.widgets.layout import Slot, column, row
 from gui.widgets.text_grid import Address, TextGrid
@@ -148,10 +148,10 @@ class ScenarioPane(QWidget):
 
     def _cell(self, variable: str, text: str) -> float | str:
         """Excel copies a rate of 5 as 5%. Of a price, 5% might be its growth or its distance from the baseline."""
-        return _number_or_text(text.rstrip("%٪")) if self._is_a_percentage(variable, text) else _number_or_text(text)
+        return number_or_text(text.rstrip("%٪")) if self._is_a_percentage(variable, text) else number_or_text(text)
 
     def _is_a_percentage(self, variable: str, text: str) -> bool:
-        is_number = not isinstance(_number_or_text(text.rstrip("%٪")), str)
+        is_number = not isinstance(number_or_text(text.rstrip("%٪")), str)
         is_price = is_named_as("market_price", variable) or is_named_as("exchange_rate", variable)
         return is_number and not is_price and self._context.series.get(variable) in ("level", "diff")
 
@@ -249,11 +249,3 @@ def _rates_among(variables: list[str], result: Result, context: Context) -> set[
         for name in variables
         if name in recent and moves_in_points(name, context.series.get(name, "level"), recent[name])
     }
-
-
-def _number_or_text(text: str) -> float | str:
-    """What is no plain number is kept as it was typed, and read when the scenario is run."""
-    try:
-        return typed_number(text)
-    except InputError:
-        return text

@@ -91,6 +91,10 @@ class ResultView(QWidget):
         self.page.setCurrentIndex(0)
         self.redraw()
 
+    def shows(self, key: str) -> bool:
+        """Say whether the page of this key is in view. No key means the first."""
+        return bool(self._result and self._panels[0].key == (key or self._result.panels[0].key))
+
     def turn_to(self, variant: str) -> bool:
         """Show a variant. Returns False if the panel in view has no such variant."""
         if variant not in (panel.variant for panel in self._panels):

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.project.project import Project, Round
+from engine.project.project import Project, Round, title_beside
 from engine.results.result import Result
 from gui.results.view import ResultView
 from gui.widgets.controls import Choice, button
@@ -50,7 +50,10 @@ class RoundsPage(QWidget):
         frozen = self._round_in_view(project)
         if not frozen:
             return None
-        results = {**frozen.results, **frozen.reviews}
+        results = {
+            **frozen.results,
+            **{title_beside(name, frozen.results): one for name, one in frozen.reviews.items()},
+        }
         _offer(self.part, {name: name for name in results})
         self.reopen_button.setEnabled(frozen.study is not None)
         self.briefing_button.setEnabled(frozen.study is not None)

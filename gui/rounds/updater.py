@@ -19,13 +19,13 @@ class Updater(Worker):
         self._tried_for = ""  # the project's review fingerprint
 
     def update(self) -> None:
-        project = self._document.project
+        project, estimates = self._document.project, self._document.runner().estimates
         complete = project.is_reviewed and all(map(project.is_current, project.study.analyses))
         if complete or project.review_fingerprint() == self._tried_for:
             return
 
         def work(progress: Progress) -> Project:
-            return reviewed(project.with_what_runs(progress)[0], progress)
+            return reviewed(project.with_what_runs(progress)[0], progress, estimates)
 
         def done(new: Project) -> None:
             self._tried_for = new.review_fingerprint()  # An analysis that cannot run is not tried again and again.

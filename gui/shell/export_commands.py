@@ -12,9 +12,10 @@ from engine.errors import InputError
 from engine.files import refuse_to_overwrite
 from engine.progress import Progress
 from engine.project.briefing import briefing_of, briefing_of_round
-from engine.project.project import CHANGES, OWN_RECORD, Project
+from engine.project.project import CHANGES, OWN_RECORD, PROJECTION, Project, title_beside
 from engine.project.review import reviewed
 from engine.project.rounds import find_round
+from engine.projection.sources import able_to_lead
 from engine.results.result import Result
 from engine.study.wording import in_words
 from gui.shell.activity import Activity
@@ -55,6 +56,11 @@ class ExportCommands:
         listed |= {name: outcome.result for name, outcome in project.outcomes.items()}
         if project.rounds:
             listed = {CHANGES: project.reviews.get(CHANGES), **listed}
+        if able_to_lead(project.study):
+            listed = {
+                title_beside(PROJECTION, listed): project.projected.result if project.projected else None,
+                **listed,
+            }
         if project.published_rounds:
             listed[OWN_RECORD] = project.reviews.get(OWN_RECORD)
         dialog = ExportDialog(self._window, listed, project.presentation)

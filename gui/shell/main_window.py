@@ -19,6 +19,7 @@ from gui.analysis.page import AnalysisPage
 from gui.charts.style_dialog import StyleDialog
 from gui.data.panel import DataPanel
 from gui.rounds.briefing_page import BriefingPage
+from gui.rounds.projection_page import ProjectionPage
 from gui.rounds.review_page import ReviewPage
 from gui.rounds.rounds_page import RoundsPage
 from gui.shell.activity import Activity
@@ -55,6 +56,7 @@ class MainWindow(QMainWindow):
         self.navigator = Navigator()
         self.data_panel = DataPanel(self.document)
         self.analysis_page = AnalysisPage(self.document)
+        self.projection_page = ProjectionPage(self.document)
         self.review_page = ReviewPage(self.document)
         self.briefing_page = BriefingPage(self.document)
         self.rounds_page = RoundsPage()
@@ -92,7 +94,14 @@ class MainWindow(QMainWindow):
 
     def _make_workspace(self) -> QWidget:
         self._pages = QStackedWidget()
-        for page in (self.data_panel, self.analysis_page, self.review_page, self.briefing_page, self.rounds_page):
+        for page in (
+            self.data_panel,
+            self.projection_page,
+            self.analysis_page,
+            self.review_page,
+            self.briefing_page,
+            self.rounds_page,
+        ):
             self._pages.addWidget(page)
         start = functools.partial(self.analyses.new, next(iter(METHODS)))
         self.start_button = button("Start a forecast", start, "primary", "Other questions are under New analysis.")
@@ -113,7 +122,7 @@ class MainWindow(QMainWindow):
         self.rounds_page.briefing_asked.connect(self.exports.round_briefing)
         self.briefing_page.write_asked.connect(self.exports.briefing)
         self.data_panel.rerun_asked.connect(lambda names: self.analyses.run(*names))
-        for page in (self.analysis_page, self.review_page):
+        for page in (self.analysis_page, self.projection_page, self.review_page):
             page.view.pinned.connect(self._pin)
         self.rounds_page.reopen_asked.connect(self.rounds.reopen)
         self.rounds_page.delete_asked.connect(self.rounds.delete)
@@ -142,6 +151,9 @@ class MainWindow(QMainWindow):
         elif kind == "data":
             self._pages.setCurrentWidget(self.data_panel)
             self.data_panel.show_project()
+        elif kind == "projection":
+            self._pages.setCurrentWidget(self.projection_page)
+            self.projection_page.show_projection(panel)
         elif kind == "review":
             self._pages.setCurrentWidget(self.review_page)
             self.review_page.show_review(name, panel)
@@ -151,6 +163,8 @@ class MainWindow(QMainWindow):
         else:
             self._pages.setCurrentWidget(self.rounds_page)
             self.rounds_page.show_result(of_a_round, panel)
+        if kind != "projection":
+            self.projection_page.leave()
         if kind != "review":
             self.review_page.updater.leave()
         if kind != "briefing":
@@ -159,6 +173,8 @@ class MainWindow(QMainWindow):
 
     def _finish_other_pages(self) -> bool:
         self.briefing_page.finish_editing()
+        if self.navigator.place.kind == "projection":
+            return self.projection_page.finish_editing()
         return self.navigator.place.kind != "data" or self.data_panel.finish_editing()
 
     def _pin(self, spot: Spot) -> None:
@@ -224,7 +240,7 @@ class MainWindow(QMainWindow):
             return method.grid.key if method.grid and method.grid.panel == place.panel else method.name
         if place.kind == "data":
             return "series" if project.data else "tour"
-        return "briefing" if place.kind == "briefing" else "rounds"
+        return place.kind if place.kind in ("briefing", "projection") else "rounds"
 
     def show_about(self) -> None:
         QMessageBox.about(

@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
-from engine.project.project import CHANGES, OWN_RECORD, Project
+from engine.project.project import CHANGES, OWN_RECORD, PROJECTION, Project
+from engine.projection.sources import able_to_lead
 from engine.results.result import Result
 from gui.widgets import theme
 from gui.widgets.controls import configured
@@ -16,7 +17,7 @@ from gui.widgets.text import tooltip
 
 
 class Place(NamedTuple):
-    kind: Literal["data", "analysis", "review", "briefing", "rounds"]
+    kind: Literal["data", "projection", "analysis", "review", "briefing", "rounds"]
     name: str = ""
     panel: str = ""  # its key
 
@@ -24,6 +25,8 @@ class Place(NamedTuple):
 def _entries(project: Project, of_a_round: Result | None) -> Iterator[tuple[Place, str, Result | None]]:
     """Each with its label and any result that it shows."""
     yield Place("data"), "Data", None
+    if able_to_lead(project.study):
+        yield Place("projection"), PROJECTION, project.projected.result if project.projected else None
     for name in project.study.analyses:
         yield Place("analysis", name), name, project.outcomes[name].result if name in project.outcomes else None
     if project.rounds:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from engine.project import rounds
 from engine.project.objections import objections_to
 from engine.project.project import Project
+from engine.project.review import projected
 from engine.study.wording import in_words
 from gui.rounds.publish_dialog import PublishDialog
 from gui.shell.activity import Activity
@@ -44,7 +45,7 @@ class RoundCommands:
         project = self._document.project
 
         def published(new: Project) -> None:
-            if self._is_wanted_despite(objections_to(replace(new, rounds=new.rounds[:-1]))):
+            if self._is_wanted_despite(objections_to(projected(replace(new, rounds=new.rounds[:-1])))):
                 self._document.take_published(new)
                 self._activity.say(f"Published '{new.rounds[-1].name}'. Save the project to keep it.")
             else:
@@ -55,7 +56,8 @@ class RoundCommands:
 
     def _is_wanted_despite(self, objections: dict[str, list[str]]) -> bool:
         analyses = self._document.project.study.analyses
-        lines = [f"{name}: {in_words(one, analyses[name].settings)}" for name in objections for one in objections[name]]
+        settings = {name: analysis.settings for name, analysis in analyses.items()}
+        lines = [f"{name}: {in_words(one, settings.get(name))}" for name in objections for one in objections[name]]
         more = [f"There are {len(lines) - _MOST_SHOWN} more."] if len(lines) > _MOST_SHOWN else []
         question = "\n\n".join(["A published round is frozen. Look at this first:", *lines[:_MOST_SHOWN], *more])
         return not lines or ask(self._window, question, _ANYWAY, prefers_cancel=True) == _ANYWAY

@@ -72,7 +72,9 @@ class Document(QObject):
 
     def take_reviews(self, reviewed: Project) -> None:
         """Take in reviews. They show only if the project is still as it was when they were made."""
-        self.project = replace(self.project, reviews=reviewed.reviews, reviewed_for=reviewed.reviewed_for)
+        self.project = replace(
+            self.project, reviews=reviewed.reviews, reviewed_for=reviewed.reviewed_for, projected=reviewed.projected
+        )
         results = reviewed.runner().results
         if results.keys() - self.project.runner().results.keys():
             self.take(results)

@@ -11,12 +11,13 @@ from engine.framework.outliers import OutlierPeriods
 from engine.messages import Key, Objection
 from engine.methods.basket import remarks
 from engine.methods.basket.basket import Basket, put_together
-from engine.methods.basket.bottom_up import forecast_bottom_up, retired_entries, with_judgement
+from engine.methods.basket.bottom_up import BottomUp, estimate_key, forecast_bottom_up
 from engine.methods.basket.contributions import contributions_of, contributions_section
-from engine.methods.basket.core import measures_of
+from engine.methods.basket.core import core_forecasts, measures_of
 from engine.methods.basket.core_report import core_section, core_series
 from engine.methods.basket.forecast_report import outlook_section, record_section
-from engine.methods.basket.groups import exclusions, named_groups
+from engine.methods.basket.groups import exclusions, groups_for_bars, named_groups
+from engine.methods.basket.outlook import judged_outlook, require_usable_judgement, with_assumptions, with_known_figures
 from engine.methods.basket.settings import BasketSettings
 from engine.numerics.arrays import is_constant
 from engine.progress import Progress
@@ -44,17 +45,27 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
     forecast = None
     obstacles = _why_no_forecast(basket, settings)
     if settings.forecast and not obstacles:
-        retired = retired_entries(basket, settings)
-        estimate = inputs.estimated(retired, lambda: forecast_bottom_up(basket, settings, inputs.series, progress))
+        estimate = inputs.estimated(
+            estimate_key(basket, settings), lambda: forecast_bottom_up(basket, settings, inputs, progress)
+        )
         outliers = estimate.fit.learnable.outliers
-        outlook = with_judgement(estimate.fit, settings)
+        latest = _with_known_figures(estimate, basket, settings, inputs, progress)
+        model = latest.fit.forecast
+        assert model.breakdown
+        rows = len(model.breakdown.changes) - model.known, model.known + len(model.path)
+        cores = inputs.estimated(
+            repr(rows).encode(), lambda: core_forecasts(basket, settings, measures, left_out, *rows)
+        )
+        shown = {name: tuple(places) for name, places in groups_for_bars(basket, groups).items()}
+        model = replace(model, breakdown=replace(model.breakdown, groups=shown, cores=cores))
+        outlook = judged_outlook(latest, estimate, with_assumptions(latest, model, inputs), settings)
         forecast = outlook.forecast
         contributions = contributions_section(contributions_of(basket, forecast), groups, estimate.expected)
         sections = [outlook_section(outlook, settings), contributions, core, record_section(estimate)]
         summary, judgement, *in_other_units = sections[0].panels
         panels = [summary, judgement, *contributions.panels, *core.panels, *in_other_units, *sections[-1].panels]
-        warnings += [*findings.warnings_of(outlook, False), *estimate.warnings, *hindsight_warnings(basket.components)]
-        notes += note_on_steps(estimate.fit)
+        warnings += [*findings.warnings_of(outlook, False), *latest.warnings, *hindsight_warnings(basket.components)]
+        notes += note_on_steps(latest.fit)
     else:
         contributions = contributions_section(contributions_of(basket, None), groups, None)
         sections = [contributions, core]
@@ -82,6 +93,18 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
     return with_new_bases(
         result, [*filter(None, [basket.headline]), *basket.components, *_other_inputs(basket, inputs)]
     )
+
+
+def _with_known_figures(
+    on_data: BottomUp, basket: Basket, settings: BasketSettings, inputs: Inputs, progress: Progress
+) -> BottomUp:
+    """Check the judgement, and forecast again if it has known figures, which count as data."""
+    require_usable_judgement(settings, on_data.fit.forecast)
+    longer = with_known_figures(basket, on_data.fit.forecast, settings)
+    if not (known := len(longer.span) - len(basket.span)):
+        return on_data
+    key = estimate_key(longer, settings)
+    return inputs.estimated(key, lambda: forecast_bottom_up(longer, settings, inputs, progress, known))
 
 
 def _other_inputs(basket: Basket, inputs: Inputs) -> list[Series]:

@@ -8,12 +8,13 @@ import numpy as np
 from engine.errors import InputError
 from engine.framework.method import Inputs
 from engine.messages import Key, Message
-from engine.methods.basket import arithmetic, bases, prices
+from engine.methods.basket import bases, prices
 from engine.methods.basket.settings import LINKS, BasketSettings
 from engine.methods.basket.weights import Weights, offered_weights, weights_of
 from engine.names import find_name, name_key
 from engine.numerics.arrays import Flags, Floats, first_true
 from engine.phrases import list_names, suggest
+from engine.series import baskets
 from engine.series.alignment import START_OR_END, limit_span, require_same_clock
 from engine.series.new_bases import linked
 from engine.series.periods import Calendar, Frequency
@@ -63,7 +64,7 @@ class Basket:
     @property
     def aggregate(self) -> Floats:
         """Return the components' sum: the change Σ share × change in each period."""
-        return arithmetic.weighted_sum(self.changes, self.shares)
+        return baskets.weighted_sum(self.changes, self.shares)
 
     @property
     def rebuilds_headline(self) -> bool:
@@ -132,7 +133,7 @@ def _from_series(
     years = np.array(span) // frequency.per_year
     published = bases.on_bases_of_weights(levels, components, shared_bases, span.start)
     by_link = {
-        link: arithmetic.shares_of(
+        link: baskets.shares_of(
             link, changes, published if link == "fixed" else levels, weights.values, weights.given, years
         )[rows]
         for link in LINKS
@@ -140,7 +141,7 @@ def _from_series(
     span, changes = span[rows], changes[rows]
     official = _official(headline, span)
     remainders = {
-        link: _root_mean_square(official - arithmetic.weighted_sum(changes, shares))
+        link: _root_mean_square(official - baskets.weighted_sum(changes, shares))
         for link, shares in by_link.items()
         if headline
     }
@@ -186,7 +187,7 @@ def _rows_in_use(changes: Floats, weights: Weights, first: int, clock: Series, s
 
     Also flags the components that are late.
     """
-    shares = arithmetic.normalised(np.nan_to_num(weights.values))
+    shares = baskets.normalised(np.nan_to_num(weights.values))
     has_value = ~np.isnan(changes)
     covered = np.sum(shares * has_value, axis=1)
     usable = first + np.flatnonzero(covered[first:] >= _ENOUGH_TO_START)

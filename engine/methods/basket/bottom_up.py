@@ -1,34 +1,34 @@
 """Forecasting each component, and adding them up as a forecaster could have at each origin."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.errors import InputError, located
-from engine.forecasting.entries import Entry
 from engine.forecasting.fit import Fit, Points, fit_forecast, judged_steps, leads_for, point_forecasts
 from engine.forecasting.inputs import Given, given_for, without_outlier_periods
-from engine.forecasting.judgement import with_entries
-from engine.forecasting.outlook import Outlook, make_outlook
 from engine.forecasting.settings import ResolvedForecast
 from engine.forecasting.steps import Steps, outside_links, steps_in
 from engine.forecasting.steps_report import warnings_of_links, warnings_of_steps
-from engine.methods.basket import arithmetic, prices
+from engine.framework.method import Inputs
+from engine.methods.basket import prices
 from engine.methods.basket.bases import shared_bases
 from engine.methods.basket.basket import Basket
-from engine.methods.basket.entries import faults_by_component
 from engine.methods.basket.settings import BasketSettings, ComponentInputs
 from engine.numerics.arrays import Floats
 from engine.numerics.outliers import OUTLIER_SIZE
 from engine.progress import Progress
-from engine.results.forecast import Breakdown, Forecast
+from engine.results.breakdown import Breakdown
+from engine.results.forecast import Forecast
+from engine.series import baskets
 from engine.series.alignment import common_sample
 from engine.series.growth import Rate, percent
 from engine.series.sample import Sample
 from engine.series.series import NewBase, Series
 
-_YEARS_KEPT = 2  # of each component's history, in the forecast record
+YEARS_KEPT = 5  # of each component's history, in the forecast record
 _FEWEST_OWN = 10  # periods, and at least a year, before a new component is forecast from its own past
 
 
@@ -41,12 +41,18 @@ class BottomUp:
     summed: Floats
     expected: Floats  # each component's latest change, as forecast a period earlier
     warnings: list[str]
+    with_inputs: Mapping[
+        int, tuple[ResolvedForecast, Floats]
+    ]  # by place: those with predictors or indicators, and their errors
 
 
 def forecast_bottom_up(
-    basket: Basket, settings: BasketSettings, data: Mapping[str, Series], progress: Progress
+    basket: Basket, settings: BasketSettings, inputs: Inputs, progress: Progress, known: int = 0
 ) -> BottomUp:
-    """Forecast the total from its components, and also directly, from every origin."""
+    """Forecast the total from its components, and also directly, from every origin.
+
+    The basket's last `known` periods are known figures, which are not yet in the data.
+    """
     rate = Rate(compounded=False, periods=basket.frequency.per_year, yearly=False)
     total = basket.total
     target = replace(total, values=rate.from_log_change(np.log1p(total.values / 100)), unit="% a year")
@@ -54,10 +60,10 @@ def forecast_bottom_up(
     resolved = settings.as_a_forecast(total.name).suited_to(basket.frequency)
     resolved.check_workable()
     given = given_for(sample, {total.name: target}, resolved, 0)
-    leads = leads_for(sample, resolved)
+    leads = leads_for(sample, resolved, inputs.years_ahead)
     linked = replace(total, new_bases=_bases_of_the_whole(basket))
-    past = Forecast(target, rate=rate, last_index=_last_index(basket), estimated=linked.estimated)
-    components = _Components(basket, settings, data, past)
+    past = Forecast(target, rate=rate, known=known, last_index=_last_index(basket, known), estimated=linked.estimated)
+    components = _Components(basket, settings, inputs.series, past)
     in_components = components.steps_of_total()
 
     def both_ways(steps: Steps, leads: int, progress: Progress) -> tuple[Points, Floats, Floats]:
@@ -73,7 +79,7 @@ def forecast_bottom_up(
     on_total = [entry for entry in settings.judgement if not entry.component]
     steps = steps_in(past, outside_links(on_total, linked), learnt_from, one_step, in_components)
     direct, summed, (earlier, latest) = both_ways(steps, leads, progress)
-    blank = replace(past, breakdown=_breakdown(basket, latest))
+    blank = replace(past, breakdown=components.breakdown(latest))
     fit = fit_forecast(sample, resolved, given, blank, replace(direct, combined=summed))
     warnings = [said for one in components.forecast.values() for said in one.warnings(fit)]
     warnings += warnings_of_links(on_total, linked)
@@ -81,12 +87,13 @@ def forecast_bottom_up(
         warnings += warnings_of_links(
             [one for one in settings.judgement if one.component == name], component, f" on '{name}'"
         )
-    return BottomUp(fit, direct.combined, summed, earlier[0], list(dict.fromkeys(warnings)))
+    return BottomUp(fit, direct.combined, summed, earlier[0], list(dict.fromkeys(warnings)), components.with_inputs)
 
 
-def retired_entries(basket: Basket, settings: BasketSettings) -> bytes:
-    """Return a key for all of the judgement that the estimate depends on: the entries for periods of the data."""
-    return repr([replace(one, note="") for one in settings.judgement if one.ordinal in basket.span]).encode()
+def estimate_key(basket: Basket, settings: BasketSettings) -> bytes:
+    """Return a key for all of the judgement that the estimate depends on: retired entries, and known figures."""
+    retired = [replace(one, note="") for one in settings.judgement if one.ordinal in basket.span]
+    return repr(retired).encode() + hashlib.sha256(basket.changes.tobytes()).digest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +126,8 @@ class _Components:
             if inputs.setdefault(basket.place_of(row.name, "component"), row) is not row:
                 raise InputError(f"'{row.name}' is given its own inputs twice. Put them in one section.")
         self.forecast: dict[int, _Component] = {}  # by place
+        self.with_inputs: dict[int, tuple[ResolvedForecast, Floats]] = {}
+        self._error_variances = np.zeros(len(basket.names))
         for place, name in enumerate(basket.names):
             known = np.flatnonzero(~np.isnan(basket.changes[:, place]))
             if len(known) and known[-1] - known[0] >= self._young:
@@ -177,7 +186,7 @@ class _Components:
         one_offs = tuple(basket.periods[at] for at in np.flatnonzero(total.learnable.in_target))
         levels = np.zeros(direct.shape)
         last_two = []
-        next_shares = arithmetic.price_updated(basket.shares, basket.changes)
+        next_shares = baskets.price_updated(basket.shares, basket.changes)
         for place in range(len(basket.names)):
             forecasts = direct.copy()
             stage = progress.part(place + 1, len(basket.names) + 1)
@@ -189,11 +198,35 @@ class _Components:
                     )
                 first = self._young if one.rows.start else 0
                 forecasts[one.rows][first:] = points.combined[first:]
+                if (one.settings.predictors or one.settings.indicators) and one.sample.span.stop == basket.span.stop:
+                    self.with_inputs[place] = one.settings, points.errors
             logs = self._rate.log_change(forecasts)
+            errors = (basket.changes[1:, place] - percent(logs[:-1, 0]))[-YEARS_KEPT * basket.frequency.per_year :]
+            self._error_variances[place] = np.nansum(errors**2) / max(np.sum(~np.isnan(errors)), 1)
             levels += next_shares[:, place, None] * np.exp(np.clip(np.cumsum(logs, axis=1), -300, 300))
             last_two.append(percent(logs[-2:]))
         summed = self._rate.from_log_change(np.diff(np.log(levels), axis=1, prepend=0))
         return summed, np.transpose(last_two, (1, 2, 0))
+
+    def breakdown(self, paths: Floats) -> Breakdown:
+        """Make the record of the components, once they have been added up."""
+        basket = self._basket
+        kept = slice(-YEARS_KEPT * basket.frequency.per_year, None)
+        levels = np.array([one.at(basket.span[-1]) if basket.kind == "index" else np.nan for one in basket.components])
+        steps = {
+            (basket.names[place], ordinal): points * float(basket.shares[ordinal - basket.span.start, place])
+            for place, one in self.forecast.items()
+            for ordinal, points in one.steps.points.items()
+        }
+        return Breakdown(
+            tuple(basket.names),
+            basket.changes[kept],
+            basket.shares[kept],
+            np.where(basket.shares[-1] > 0, paths, np.nan),
+            levels,
+            error_variances=self._error_variances,
+            steps=steps,
+        )
 
 
 def _bases_of_the_whole(basket: Basket) -> tuple[NewBase, ...]:
@@ -203,47 +236,8 @@ def _bases_of_the_whole(basket: Basket) -> tuple[NewBase, ...]:
     )
 
 
-def _last_index(basket: Basket) -> float | None:
+def _last_index(basket: Basket, known: int) -> float | None:
     if not (basket.headline and basket.rebuilds_headline and prices.kind_of([basket.headline]) == "index"):
         return None
-    level = basket.headline.at(basket.span[-1])
+    level = basket.headline.at(basket.span[-1] - known)
     return level if level > 0 else None
-
-
-def _breakdown(basket: Basket, paths: Floats) -> Breakdown:
-    kept = slice(-_YEARS_KEPT * basket.frequency.per_year, None)
-    is_index = basket.kind == "index"
-    levels = np.array([one.at(basket.span[-1]) if is_index else np.nan for one in basket.components])
-    paths = np.where(basket.shares[-1] > 0, paths, np.nan)
-    return Breakdown(tuple(basket.names), basket.changes[kept], basket.shares[kept], paths, levels)
-
-
-def coming_shares(breakdown: Breakdown) -> Floats:
-    """Return the shares (lead, component) in the coming periods: the last ones, moved by the forecast prices."""
-    growth = 1 + np.nan_to_num(np.vstack([breakdown.changes[-1], breakdown.paths[:-1]])) / 100
-    return arithmetic.normalised(breakdown.shares[-1] * np.cumprod(growth, axis=0))
-
-
-def with_judgement(fit: Fit, settings: BasketSettings) -> Outlook:
-    """Lay the judgement first on the components, and then on their sum."""
-    model, breakdown = fit.forecast, fit.forecast.breakdown
-    assert breakdown and model.rate
-    if faults := faults_by_component(settings.judgement, model):
-        with located(f"Judgement, row {min(faults) + 1}"):
-            raise faults[min(faults)]
-    paths = breakdown.paths.copy()
-    moved = None
-    live = [entry for entry in settings.judgement if entry.ordinal >= model.first_coming]
-    for name in {entry.component for entry in live} - {""}:
-        of_component = model.of_component(name)
-        assert of_component
-        paths[:, breakdown.names.index(name)] = with_entries(
-            of_component, [one for one in live if one.component == name]
-        )
-    if not np.array_equal(paths, breakdown.paths, equal_nan=True):
-        breakdown = replace(breakdown, paths=paths)
-        moved = model.rate.from_log_change(np.log1p(arithmetic.weighted_sum(paths, coming_shares(breakdown)) / 100))
-    on_total = tuple(Entry.from_keys(entry.to_keys()) for entry in settings.judgement if not entry.component)
-    resolved = settings.as_a_forecast(model.history.name, judgement=on_total).suited_to(model.history.frequency)
-    outlook = make_outlook(fit, fit, resolved, moved)
-    return replace(outlook, forecast=replace(outlook.forecast, breakdown=breakdown))

@@ -4,23 +4,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.methods.basket import arithmetic
 from engine.methods.basket.basket import Basket
-from engine.methods.basket.bottom_up import coming_shares
 from engine.methods.basket.groups import Groups, groups_for_bars
 from engine.methods.basket.settings import GROUPS
 from engine.names import unique_names
 from engine.numerics.arrays import Floats
 from engine.phrases import list_some
 from engine.results import tabulate
+from engine.results.breakdown import ON_TOTAL
 from engine.results.comparing import Section
 from engine.results.forecast import Forecast
 from engine.results.result import Chart, Column, HeatMap, Line, Table
+from engine.series import baskets
 
 _YEARS_SHOWN, _YEARS_MAPPED, _MOST_MAPPED = 6, 4, 30
 _MOST_ROWS_IN_WORKBOOK = 5000
 _VISIBLE = 0.05  # points
-_ON_TOTAL = "Judgement on the total"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,15 +55,16 @@ def contributions_of(basket: Basket, forecast: Forecast | None) -> Contributions
     changes, shares = basket.changes, basket.shares
     total = basket.total.values
     if forecast and forecast.breakdown and (coming := forecast.on_period_before()):
-        changes = np.vstack([changes, forecast.breakdown.paths])
-        total = np.append(total, coming.over(forecast.coming))
-        shares = np.vstack([shares, coming_shares(forecast.breakdown)])
+        beyond = range(forecast.first_beyond_data, forecast.coming.stop)
+        later_changes, later_shares = (values[-len(beyond) :] for values in forecast.breakdown.whole())
+        changes, shares = np.vstack([changes, later_changes]), np.vstack([shares, later_shares])
+        total = np.append(total, coming.over(beyond))
     by_period = shares * np.nan_to_num(changes)
     on_total = np.where(np.arange(len(by_period)) < len(basket.span), 0, total - by_period.sum(axis=1))
     if np.abs(on_total).max() > 1e-9:
-        names = [*names, *unique_names([_ON_TOTAL], names)]
+        names = [*names, *unique_names([ON_TOTAL], names)]
         by_period = np.column_stack([by_period, on_total])
-    yearly = arithmetic.yearly_contributions(by_period, basket.frequency.per_year)
+    yearly = baskets.yearly_contributions(by_period, basket.frequency.per_year)
     return Contributions(basket, names, by_period, yearly, changes, total)
 
 
@@ -77,7 +77,7 @@ def contributions_section(found: Contributions, groups: Groups, expected: Floats
     bars = groups_for_bars(basket, groups)
     bars |= {name: [len(basket.names)] for name in unique_names(found.names[len(basket.names) :], bars)}
     per_year, noun = basket.frequency.per_year, basket.frequency.noun
-    yearly_total = arithmetic.over_periods(found.total, per_year)
+    yearly_total = baskets.over_periods(found.total, per_year)
     tables = {
         "groups": _by_group(found, bars, found.yearly, yearly_total, "year on year"),
         "group_changes": _by_group(found, bars, found.by_period, found.total, f"on the {noun} before"),
@@ -160,7 +160,7 @@ def _latest(found: Contributions, groups: Groups, expected: Floats | None) -> Ta
     count = len(basket.names)
     per_year = basket.frequency.per_year
     homes = {place: name for name, places in groups.items() for place in places}
-    rates = arithmetic.over_periods(found.changes, per_year)
+    rates = baskets.over_periods(found.changes, per_year)
     columns = {
         "component": tabulate.text("Component"),
         "group": Column("Group", style="text", for_programs=not groups),
@@ -194,7 +194,7 @@ def _rates(found: Contributions) -> Table:
     places = np.sort(np.argsort(-basket.shares[-1], kind="stable")[:_MOST_MAPPED])
     places = places[basket.shares[-1, places] > 0]
     rows = slice(max(len(basket.span) - max(_YEARS_MAPPED * per_year, 12), min(per_year, len(basket.span)) - 1), None)
-    rates = arithmetic.over_periods(basket.changes[:, places], per_year)[rows]
+    rates = baskets.over_periods(basket.changes[:, places], per_year)[rows]
     names = [basket.names[at] for at in places]
     keys = unique_names(names, ["period"])
     columns = {"period": tabulate.period_column(basket.calendar)}

@@ -7,14 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.evaluation.comparison import PastForecasts
-from engine.methods.basket import arithmetic
+from engine.forecasting.components import forecast_components
+from engine.forecasting.fit import WARM_UP
 from engine.methods.basket.basket import Basket
 from engine.methods.basket.groups import Groups
 from engine.methods.basket.settings import BasketSettings
 from engine.names import unique_names
 from engine.numerics.arrays import Floats
+from engine.numerics.outliers import find_outliers_in_target
 from engine.numerics.seasons import YEARS_TO_LEARN, seasonal_factors
 from engine.progress import Progress
+from engine.results.breakdown import MEDIAN, Core
+from engine.series import baskets
 from engine.series.growth import percent
 from engine.series.seasonal import FEWEST_YEARS, adjust
 
@@ -24,6 +28,7 @@ _BY_RANKING = "trimmed_mean", "weighted_median"
 _RECENT_YEARS = 5
 _STRONG_SEASONS = 0.25  # of the typical component's variance
 _VISIBLE_BIAS = 0.2  # points a year
+TOO_FEW_TO_TRIM = 8  # components
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,17 +72,17 @@ def measures_of(basket: Basket, settings: BasketSettings, left_out: Groups, prog
     changes, shares = basket.changes, basket.shares
     found = {
         "aggregate": ("All components", basket.aggregate),
-        "trimmed_mean": ("Trimmed mean", arithmetic.trimmed_mean(changes, shares, settings.trim)),
-        "weighted_median": ("Weighted median", arithmetic.weighted_median(changes, shares)),
+        "trimmed_mean": ("Trimmed mean", baskets.trimmed_mean(changes, shares, settings.trim)),
+        "weighted_median": ("Weighted median", baskets.weighted_median(changes, shares)),
     }
     keys = unique_names([f"without_{name}" for name in left_out])
     for key, (name, places) in zip(keys, left_out.items(), strict=True):
-        rest = arithmetic.normalised(np.delete(shares, places, axis=1))
-        found[key] = f"Without {name}", arithmetic.weighted_sum(np.delete(changes, places, axis=1), rest)
+        rest = baskets.normalised(np.delete(shares, places, axis=1))
+        found[key] = f"Without {name}", baskets.weighted_sum(np.delete(changes, places, axis=1), rest)
     per_year = basket.frequency.per_year
     measures = []
     for index, (key, (label, values)) in enumerate(found.items()):
-        yearly = arithmetic.over_periods(values, per_year)
+        yearly = baskets.over_periods(values, per_year)
         recent = _three_months(basket, values, settings.seasonal_adjustment, progress.part(index, len(found)))
         way = ("" if key in keys else "by the ") + label[0].lower() + label[1:]
         measures.append(Measure(key, label, way, values, yearly, recent, yearly))
@@ -93,14 +98,14 @@ def _of_adjusted_components(basket: Basket, trim: float) -> list[Measure]:
     per_year = basket.frequency.per_year
     changes = less_seasons(basket)
     found = {
-        "trimmed_mean": ("Trimmed mean", arithmetic.trimmed_mean(changes, basket.shares, trim)),
-        "weighted_median": ("Weighted median", arithmetic.weighted_median(changes, basket.shares)),
+        "trimmed_mean": ("Trimmed mean", baskets.trimmed_mean(changes, basket.shares, trim)),
+        "weighted_median": ("Weighted median", baskets.weighted_median(changes, basket.shares)),
     }
     too_early = np.arange(len(changes)) < (YEARS_TO_LEARN * per_year - 1 if per_year > 1 else 0)
     measures = []
     for key, (label, values) in found.items():
         known = np.where(too_early, np.nan, values)
-        yearly, in_real_time = (arithmetic.over_periods(one, per_year) for one in (known, values))
+        yearly, in_real_time = (baskets.over_periods(one, per_year) for one in (known, values))
         recent = _three_months(basket, known, "none", Progress())
         way = f"by the seasonally adjusted {label.lower()}"
         measures.append(Measure(key + ADJUSTED, f"{label}, adjusted", way, known, yearly, recent, in_real_time))
@@ -136,6 +141,30 @@ def has_strong_seasons(basket: Basket, measures: Sequence[Measure]) -> bool:
     return bool(share > _STRONG_SEASONS or (share > _STRONG_SEASONS / 2 and np.abs(biases).max() > _VISIBLE_BIAS))
 
 
+def core_forecasts(
+    basket: Basket, settings: BasketSettings, measures: Sequence[Measure], left_out: Groups, kept: int, leads: int
+) -> tuple[Core, ...]:
+    """Describe the measures that lead the findings, for the forecast record, which keeps `kept` periods of the past.
+
+    One that leaves components out follows from theirs. One that ranks them is forecast here, from its own past.
+    """
+    others = [one for one in measures[1:] if not one.ranks_components]
+    cores = [Core(one.key, one.label, tuple(places)) for one, places in zip(others, left_out.values(), strict=True)]
+    is_seasonal, per_year = has_strong_seasons(basket, measures), basket.frequency.per_year
+    for one in measures if len(basket.names) >= TOO_FEW_TO_TRIM else ():
+        logs = 100 * np.log1p(one.changes[~np.isnan(one.changes)] / 100)
+        if one.ranks_components and one.is_adjusted == is_seasonal and len(logs) >= WARM_UP:
+            usual = find_outliers_in_target(logs, per_year, np.zeros(len(logs), bool), settings.outliers == "auto")
+            path = forecast_components(usual.expected, np.zeros((len(logs), 0)), per_year, leads, Progress()).combined[
+                -1
+            ]
+            trim = settings.trim if one.key.removesuffix(ADJUSTED) == "trimmed_mean" else MEDIAN
+            cores.append(
+                Core(one.key, one.label, trim=trim, changes=np.append(one.changes[-kept:], percent(path / 100)))
+            )
+    return tuple(cores)
+
+
 def _three_months(basket: Basket, changes: Floats, adjustment: str, progress: Progress) -> Floats:
     """Annualise the last three months' change q, after any seasonal adjustment: 100 ((1 + q/100)⁴ − 1)."""
     per_year = basket.frequency.per_year
@@ -144,7 +173,7 @@ def _three_months(basket: Basket, changes: Floats, adjustment: str, progress: Pr
     logs = 100 * np.log1p(changes / 100)
     if adjustment != "none":
         logs = adjust(basket.series("", logs), adjustment, progress).values
-    quarter = arithmetic.over_periods(100 * np.expm1(logs / 100), per_year // 4)
+    quarter = baskets.over_periods(100 * np.expm1(logs / 100), per_year // 4)
     return 100 * ((1 + quarter / 100) ** 4 - 1)
 
 
@@ -170,7 +199,7 @@ def ranking(basket: Basket, measures: Sequence[Measure]) -> list[Rank]:
     empty if the sample is too short.
     """
     per_year = basket.frequency.per_year
-    headline = arithmetic.over_periods(basket.total.values, per_year)
+    headline = baskets.over_periods(basket.total.values, per_year)
     origins = slice(per_year - 1, -per_year)
     outcomes = headline[2 * per_year - 1 :]
     of_headline = outcomes - headline[origins]

@@ -6,7 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from engine.methods.basket.basket import Basket
-from engine.methods.basket.core import Measure, Rank, diffusion, has_strong_seasons, is_distinct, ranking
+from engine.methods.basket.core import (
+    TOO_FEW_TO_TRIM,
+    Measure,
+    Rank,
+    diffusion,
+    has_strong_seasons,
+    is_distinct,
+    ranking,
+)
 from engine.methods.basket.settings import BasketSettings
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import list_some
@@ -17,7 +25,7 @@ from engine.series.growth import YEAR_ON_YEAR
 from engine.series.series import Series
 
 _YEARS_SHOWN = 8
-_FEW_COMPONENTS, _TOO_FEW_TO_TRIM = 20, 8
+_FEW_COMPONENTS = 20
 
 
 def core_section(basket: Basket, settings: BasketSettings, measures: Sequence[Measure]) -> Section:
@@ -106,7 +114,7 @@ def _ranking_table(basket: Basket, ranks: Sequence[Rank]) -> Table:
 def _findings(basket: Basket, measures: Sequence[Measure], is_seasonal: bool, ranks: Sequence[Rank]) -> list[str]:
     if np.isnan(measures[0].year_on_year[-1]):
         return []
-    by_ranking = [one for one in measures if one.ranks_components and len(basket.names) >= _TOO_FEW_TO_TRIM]
+    by_ranking = [one for one in measures if one.ranks_components and len(basket.names) >= TOO_FEW_TO_TRIM]
     shown = [one for one in measures[1:] if not one.ranks_components][-1:]
     shown += [one for one in by_ranking if one.is_adjusted == is_seasonal]
     if not shown:

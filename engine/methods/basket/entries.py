@@ -22,11 +22,15 @@ class ComponentEntry(Entry):
         untransformed=True,
     )
 
+    @property
+    def subject(self) -> str:
+        return self.component
+
     @classmethod
     def options(cls) -> tuple[Option, ...]:
-        """List the settings without `known`, since the components of a flash estimate are not known."""
+        """List the settings with the component second, as the grid shows them."""
         period, *figures, component = super().options()
-        return period, component, *(option for option in figures if option.key != "known")
+        return period, component, *figures
 
 
 def faults_by_component(entries: Sequence[ComponentEntry], forecast: Forecast) -> dict[int, InputError]:

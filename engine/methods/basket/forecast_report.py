@@ -25,7 +25,7 @@ def outlook_section(outlook: Outlook, settings: BasketSettings) -> Section:
     note = tables["outlook"].note.replace("of The basket ", "of the basket ")
     tables["outlook"] = replace(tables["outlook"], note=note)
     live = [entry for entry in on_components if entry.ordinal in outlook.forecast.coming and entry.key_in_use]
-    reasons = [findings.reason(entry, entry.component) for entry in sorted(live, key=lambda entry: entry.ordinal)]
+    reasons = [entry.with_reason() for entry in sorted(live, key=lambda entry: entry.ordinal)]
     return Section(tables, outlook_panels(outlook, tables), findings.outlook_findings(outlook, reasons))
 
 
@@ -43,9 +43,9 @@ def _entry_row(entry: ComponentEntry, outlook: Outlook) -> tabulate.Block:
     judged, model = (one.of_component(entry.component) for one in (outlook.forecast, outlook.fit.forecast))
     change, alone = (one.by_period().at(entry.ordinal) if one else np.nan for one in (judged, model))
     row = {"period": entry.period, "component": entry.component, "entry": entry.in_words(), "note": entry.note}
-    if entry.ordinal < outlook.forecast.first_coming:
+    if entry.ordinal < (outlook.forecast.first_beyond_data if entry.known else outlook.forecast.first_coming):
         return {**row, "status": "retired", "outcome": change}
-    return {**row, "status": "in force", "model": alone, "forecast": change}
+    return {**row, "status": "known" if entry.known else "in force", "model": alone, "forecast": change}
 
 
 def record_section(estimate: BottomUp) -> Section:

@@ -127,9 +127,6 @@ class BasketSettings(FanSettings):
         usual = {Frequency.MONTHLY: (1, 3, 12), Frequency.QUARTERLY: (1, 4, 8), Frequency.ANNUAL: (1, 2)}
         return replace(self, horizons=self.horizons or usual[frequency])
 
-    def with_judgement(self, of: Self, known_from: Self) -> Self:
-        return replace(self, **{option.attribute: value for option, value in of.values() if option.about.judgement})
-
     def with_levels(self, rescaled: Rescaler) -> Self:
         judgement = (entry.with_level(entry.component or self.headline, rescaled) for entry in self.judgement)
         return replace(self, judgement=tuple(judgement))
@@ -151,8 +148,10 @@ class BasketSettings(FanSettings):
 
     def as_a_forecast(self, target: str, **keys: Value) -> ForecastSettings:
         """Make the settings with which the total, or one component, is forecast. The basket has cut the sample."""
-        shared = {option.attribute: getattr(self, option.attribute) for option in FanSettings.options()}
-        return replace(ForecastSettings(target=target, horizons=self.horizons, **shared, **keys), start=None, end=None)
+        shared = {option.attribute: getattr(self, option.attribute) for option in FanSettings.options()} | {
+            "judgement": ()
+        }
+        return replace(ForecastSettings(target=target, horizons=self.horizons, **shared | keys), start=None, end=None)
 
 
 def _former_names(table: Mapping[str, Series]) -> dict[str, list[str]]:

@@ -24,7 +24,7 @@ def run(inputs: Inputs, settings: BvarSettings, progress: Progress) -> Result:
     series = [inputs.series[name] for name in settings.variables]
     sample = common_sample(series, settings.start, settings.end)
     sample = replace(sample, warnings=tuple(hindsight_warnings(series)))  # A ragged end is used, and so no loss.
-    resolved = settings.suited_to(sample.frequency, len(sample.span))
+    resolved = settings.reaching(inputs.years_ahead, sample.frequency).suited_to(sample.frequency, len(sample.span))
     sample.require(resolved.lags + fewest_rows(resolved), "this VAR")
     require_distinct_and_moving(sample)
     _require_modest_size(resolved)

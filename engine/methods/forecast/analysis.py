@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import located
+from engine.forecasting.assumed import effects_of
 from engine.forecasting.entries import faults_of
 from engine.forecasting.findings import findings_of, notes_of, warnings_of
-from engine.forecasting.fit import WARM_UP, Fit, fit_forecast, judged_steps, leads_for, point_forecasts
+from engine.forecasting.fit import WARM_UP, Fit, fit_forecast, judged_steps, leads_for, point_forecasts, with_effects
 from engine.forecasting.inputs import given_for
 from engine.forecasting.judgement import known_figures
 from engine.forecasting.outlook import Outlook, make_outlook
@@ -52,7 +53,9 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
         def estimate() -> Fit:
             given = given_for(longer, inputs.series, resolved, target.span.stop - sample.span.stop)
             steps = judged_steps(longer, resolved, given, blank, outside_links(settings.judgement, target))
-            points = point_forecasts(longer, resolved, given, steps, leads_for(longer, resolved), progress)
+            points = point_forecasts(
+                longer, resolved, given, steps, leads_for(longer, resolved, inputs.years_ahead), progress
+            )
             return fit_forecast(longer, resolved, given, blank, points)
 
         return inputs.estimated(known.tobytes() + repr(retired_among(settings.judgement, blank)).encode(), estimate)
@@ -62,7 +65,10 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
         with located(f"Judgement, row {min(faults) + 1}"):
             raise faults[min(faults)]
     fit = fit_with(known_figures(on_data.forecast, settings.judgement))
-    result = _report(make_outlook(fit, on_data, resolved), rate_is_assumed=stated != settings.rate)
+    effects = effects_of(inputs.assumed, inputs.series, settings.indicators, fit.forecast, fit.errors)
+    result = _report(
+        make_outlook(with_effects(fit, effects), on_data, resolved), rate_is_assumed=stated != settings.rate
+    )
     return replace(result, warnings=(*warnings_of_links(settings.judgement, target), *result.warnings))
 
 

@@ -7,13 +7,13 @@ from numpy.testing import assert_allclose
 
 from engine.errors import InputError
 from engine.forecasting.components import forecast_components
-from engine.methods.basket import arithmetic
 from engine.progress import Progress
 from engine.project import editing
 from engine.project.project import Project
 from engine.project.refresh import refresh
 from engine.project.rounds import publish
 from engine.project.storage import load_project, save_project
+from engine.series import baskets
 from engine.study.analysis_file import parse_study
 from tests.helpers import SHARED, needs_shared, run, shared_data, table
 from tests.simulated_basket import simulate
@@ -67,8 +67,8 @@ def test_a_fixed_base_is_the_weighted_sum_of_the_indices_however_the_weights_are
 
 def test_trimming_splits_the_components_at_the_cuts():
     changes, shares = np.array([[5.0, -1, 2, 0]]), np.array([[0.1, 0.3, 0.4, 0.2]])
-    assert arithmetic.trimmed_mean(changes, shares, 0.2) == pytest.approx((-0.1 + 0.3 * 2) / 0.6)
-    assert arithmetic.weighted_median(changes, shares) == 1
+    assert baskets.trimmed_mean(changes, shares, 0.2) == pytest.approx((-0.1 + 0.3 * 2) / 0.6)
+    assert baskets.weighted_median(changes, shares) == 1
 
 
 @given(st.integers(0, 10**6), st.sampled_from([1, 4, 12]))
@@ -76,11 +76,11 @@ def test_contributions_add_up_and_trimming_equals_that_of_repeated_values(seed, 
     random = np.random.default_rng(seed)
     changes, copies = random.normal(1, 8, (30, 5)), random.multinomial(20, np.ones(5) / 5, 30)
     total = 1 + (changes * copies).sum(axis=1) / 2000
-    yearly = arithmetic.yearly_contributions(changes * copies / 20, per_year).sum(axis=1)
+    yearly = baskets.yearly_contributions(changes * copies / 20, per_year).sum(axis=1)
     assert_allclose(yearly, 100 * (pd.Series(total).rolling(per_year).apply(np.prod, raw=True) - 1), atol=1e-10)
     repeated = np.sort([np.repeat(*pair) for pair in zip(changes, copies, strict=True)])
-    assert_allclose(arithmetic.trimmed_mean(changes, copies / 20, 0.15), repeated[:, 3:-3].mean(axis=1))
-    assert_allclose(arithmetic.weighted_median(changes, copies / 20), np.median(repeated, axis=1))
+    assert_allclose(baskets.trimmed_mean(changes, copies / 20, 0.15), repeated[:, 3:-3].mean(axis=1))
+    assert_allclose(baskets.weighted_median(changes, copies / 20), np.median(repeated, axis=1))
 
 
 def test_core_leaves_out_groups_and_is_a_series_for_others(project_of):

@@ -22,6 +22,7 @@ from engine.project import editing
 from engine.project.briefing import briefing_of
 from engine.project.project import Project
 from engine.project.refresh import refresh
+from engine.project.review import reviewed
 from engine.project.storage import load_project, save_project
 from engine.settings import Settings
 from engine.study.analysis_file import load_study
@@ -48,7 +49,8 @@ def assert_same(one, other):
         assert one.parts == other.parts
     elif dataclasses.is_dataclass(one):
         assert type(one) is type(other)
-        assert_same(vars(one), vars(other))
+        for field in dataclasses.fields(one):
+            assert_same(getattr(one, field.name), getattr(other, field.name))
     elif isinstance(one, pd.DataFrame):
         pd.testing.assert_frame_equal(one, other, check_exact=True)
     elif isinstance(one, Mapping):
@@ -75,7 +77,7 @@ def test_a_project_reopens_whole_without_recomputing(example, tmp_path, monkeypa
         assert len(named) == len(dict(named)) == len({title for _, title in named})
         assert len({(one.key, one.variant_key) for one in result.panels}) == len(result.panels)
     forbid_running(monkeypatch)
-    assert_same(project, load_project(tmp_path / "a.macrodrift").brought_up_to_date())
+    assert_same(project, reviewed(load_project(tmp_path / "a.macrodrift").brought_up_to_date()))
     assert {Path(name).suffix for name in zipfile.ZipFile(tmp_path / "a.macrodrift").namelist()} - {
         ".csv",
         ".xlsx",

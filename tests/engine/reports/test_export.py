@@ -114,7 +114,7 @@ def test_every_example_s_report_and_briefing_are_valid(example, tmp_path):
     report, briefing = tmp_path / "r.xlsx", tmp_path / "b.xlsx"
     results = example.all_results()
     write_report(example.runner(), results, report)
-    write_briefing(briefing_of(example), briefing)
+    write_briefing(briefing_of(example), briefing, [])
     assert ("Contents" in workbooks.cells_of(report)) == (len(results) > 1) and workbooks.printed_pages(briefing) <= 6
     for path in (report, briefing):
         workbooks.check_charts(path)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from engine.errors import InputError
-from engine.methods.basket import arithmetic, bases, prices, remarks
+from engine.methods.basket import bases, prices, remarks
 from engine.methods.basket.bottom_up import _last_index, coming_shares
 from engine.methods.basket.core import Rank
 from engine.methods.basket.core_report import _verdict
@@ -16,6 +16,7 @@ from engine.methods.basket.overlap import totals_among
 from engine.methods.basket.settings import BasketSettings
 from engine.methods.basket.weights import weights_of
 from engine.results.forecast import Breakdown
+from engine.series import baskets
 from engine.series.periods import Frequency
 from engine.series.series import NewBase
 from tests.helpers import frame_of, run, series, table
@@ -60,14 +61,14 @@ def test_core_measures_are_ranked_from_the_smallest_error():
 def test_weights_are_carried_on_by_the_prices_of_the_month_before():
     changes = np.array([[100.0, 0], [0, 200], [50, 0], [0, 0], [0, 0]])
     weights, is_weighted = np.array([[1.0, 1]] * 3 + [[1, 4]] * 2), np.array([True, False, False, True, False])
-    shares = arithmetic.shares_of("monthly", changes, np.ones((5, 2)), weights, is_weighted, np.zeros(5))
+    shares = baskets.shares_of("monthly", changes, np.ones((5, 2)), weights, is_weighted, np.zeros(5))
     assert_allclose(shares[:, 0], [1 / 2, 2 / 3, 2 / 5, 1 / 5, 1 / 5])
 
 
 def test_the_latest_weights_are_carried_and_not_the_first():
     weights, is_weighted = np.array([[1.0, 1], [1, 3], [1, 3]]), np.array([True, True, False])
     changes = np.array([[0.0, 0], [100, 0], [0, 0]])
-    shares = arithmetic.shares_of("monthly", changes, np.ones((3, 2)), weights, is_weighted, np.zeros(3))
+    shares = baskets.shares_of("monthly", changes, np.ones((3, 2)), weights, is_weighted, np.zeros(3))
     assert_allclose(shares[:, 0], [1 / 2, 1 / 4, 2 / 5])
 
 
@@ -77,7 +78,7 @@ def test_the_latest_weights_are_carried_and_not_the_first():
 )
 def test_each_link_moves_the_shares_from_its_own_base(link, first):
     levels, years = np.array([[1.0, 1], [2, 1], [4, 1], [12, 1]]), np.array([0, 0, 1, 1])
-    shares = arithmetic.shares_of(link, np.zeros((4, 2)), levels, np.ones((4, 2)), np.ones(4, bool), years)
+    shares = baskets.shares_of(link, np.zeros((4, 2)), levels, np.ones((4, 2)), np.ones(4, bool), years)
     assert_allclose(shares[:, 0], first)
 
 
@@ -161,7 +162,7 @@ def test_contributions_are_shares_times_changes_and_are_told_from_the_largest():
 
 
 def test_a_later_contribution_to_the_year_counts_on_the_prices_reached_by_then():
-    yearly = arithmetic.yearly_contributions(np.array([[10.0, 0], [0, 20], [5, 5]]), 2)
+    yearly = baskets.yearly_contributions(np.array([[10.0, 0], [0, 20], [5, 5]]), 2)
     assert_allclose(yearly, [[NAN, NAN], [10, 22], [6, 26]])
 
 

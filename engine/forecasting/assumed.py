@@ -1,0 +1,110 @@
+"""What an assumed path of a predictor or an indicator does to the forecast.
+
+The model's forecast already allows for each series' past. So only *surprises* count: how far the path departs from
+what the series' own past would lead one to expect. Their effect is learnt from the model's own past errors, by local
+projections (Jordà 2005), and so is never counted twice.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.forecasting.smoothing import moving_mean
+from engine.framework.method import Assumed
+from engine.numerics.arrays import Floats
+from engine.results.forecast import Effect, Forecast
+from engine.series.alignment import converted
+from engine.series.series import Series
+
+_YEARS_LEARNT_FROM = 20
+_MEAN_YEARS = 10  # the half-life of a series' usual level
+_YEARS_OF_RESPONSE = 2
+_FEWEST_ROWS = 12
+_LARGEST_PERSISTENCE = 0.98
+# The prior on the response, in standard deviations of the one-step error for one of the surprise. The first two periods
+# may have any response. Later ones change smoothly, and their size halves every year.
+_AT_ONCE, _LATER = 0.5, 0.15
+_SMOOTH_YEARS = 0.5
+_NORMAL_95 = 1.645
+
+
+@dataclass(frozen=True, eq=False)
+class _Surprises:
+    past: Floats  # for each period of the target's history; NaN where the series has none
+    coming: Floats  # for each period of the forecast; 0 where nothing is assumed
+
+
+def effects_of(
+    assumed: Sequence[Assumed], data: Mapping[str, Series], indicators: Collection[str], model: Forecast, errors: Floats
+) -> list[Effect]:
+    """Work out each assumption's effect. `errors` (origin, lead) are the model's, as `Forecast.in_logs` has them.
+
+    error(t − 1, j + 1) = Σ β(k, j) surprise(k, t) + the rest          over the assumed series k
+    effect(k, T)        = Σ β(k, j) × the assumed surprise(k, T − j)    over j
+    """
+    found = [_surprises(one.path, data[one.path.name], one.path.name in indicators, model) for one in assumed]
+    if not found:
+        return []
+    per_year, leads = model.history.frequency.per_year, len(model.path)
+    recent = slice(-_YEARS_LEARNT_FROM * per_year, None)
+    past = np.column_stack([one.past for one in found])[1:][recent]
+    responses = _responses(past, errors[:-1, : _YEARS_OF_RESPONSE * per_year][recent], per_year)
+    effects = []
+    for one, surprises, (mean, covariance) in zip(assumed, found, responses, strict=True):
+        lags = np.subtract.outer(np.arange(leads), np.arange(len(mean)))
+        on_levels = model.levels_of(np.where(lags >= 0, surprises.coming[np.maximum(lags, 0)], 0))
+        on_year = on_levels - np.pad(on_levels, ((per_year, 0), (0, 0)))[:leads]
+        reach = _NORMAL_95 * np.sqrt(np.maximum(np.sum(on_year @ covariance * on_year, axis=1), 0))
+        effects.append(Effect(one.name, on_levels @ mean, reach, reach))
+    return effects
+
+
+def _surprises(path: Series, series: Series, is_an_indicator: bool, model: Forecast) -> _Surprises:
+    """Take from each value its forecast by an AR(1) around the series' moving mean.
+
+    The nowcast has already used an indicator's newest readings, so those are no surprise.
+    """
+    history = model.history
+    known, path = (converted(one, history.frequency, "mean") for one in (series, path))
+    span = range(history.first, model.coming.stop)
+    values = np.where(np.array(span) < known.span.stop, known.over(span), path.over(span))
+    count = len(history.values)
+    usual = moving_mean(values[:count], _MEAN_YEARS * history.frequency.per_year)
+    usual = np.append(usual, np.full(len(span) - count, usual[-1]))
+    now, before = values[1:] - usual[:-1], values[:-1] - usual[:-1]
+    products, squares = (np.nansum((one * before)[: count - 1]) for one in (now, before))
+    persistence = np.clip(products / squares, 0, _LARGEST_PERSISTENCE) if squares else 0
+    surprises = np.append(np.nan, now - persistence * before)
+    in_nowcast = is_an_indicator & (np.array(model.coming) < known.span.stop)
+    return _Surprises(surprises[:count], np.where(in_nowcast, 0, np.nan_to_num(surprises[count:])))
+
+
+def _responses(surprises: Floats, errors: Floats, per_year: int) -> list[tuple[Floats, Floats]]:
+    """Regress the errors at each lead on all the surprises, and shrink each series' responses together.
+
+    With b the estimates, S their variances and K the prior's covariance:
+
+        mean = K (K + S)⁻¹ b;    covariance = K − K (K + S)⁻¹ K
+    """
+    count, leads = surprises.shape[1], errors.shape[1]
+    sizes = np.sqrt(np.nansum(surprises**2, axis=0) / np.maximum(np.sum(~np.isnan(surprises), axis=0), 1))
+    x = np.nan_to_num(surprises / np.where(sizes > 0, sizes, np.inf))
+    unit = float(np.nanstd(errors[:, 0])) or 1.0
+    estimates, variances = np.zeros((count, leads)), np.full((count, leads), 1e6)
+    for lead in range(leads):
+        rows = ~np.isnan(errors[:, lead]) & x.any(axis=1)
+        if rows.sum() >= _FEWEST_ROWS + count:
+            z, y = (values - values.mean(axis=0) for values in (x[rows], errors[rows, lead] / unit))
+            inverse = np.linalg.inv(z.T @ z + 1e-6 * np.eye(count))
+            estimates[:, lead] = inverse @ z.T @ y
+            variances[:, lead] = np.diag(inverse) * np.sum((y - z @ estimates[:, lead]) ** 2) / (len(y) - count - 1)
+    years = np.arange(leads) / per_year
+    later = _LATER * 0.5**years
+    prior = np.outer(later, later) * np.exp(-np.abs(np.subtract.outer(years, years)) / _SMOOTH_YEARS)
+    prior += np.diag(_AT_ONCE**2 * (np.arange(leads) < 2))
+    responses = []
+    for estimate, variance, size in zip(estimates, variances, sizes, strict=True):
+        gain, scale = prior @ np.linalg.inv(prior + np.diag(variance)), unit / size if size else 0
+        responses.append((scale * gain @ estimate, scale**2 * (prior - gain @ prior)))
+    return responses
