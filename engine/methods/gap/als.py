@@ -57,6 +57,7 @@ class Als:
 
     @functools.cached_property
     def filtered(self) -> Path:
+        """Return b = W⁻¹z after each row, and its variances, the diagonal of mean u² × W⁻¹."""
         coefficients, variances = np.full((2, *self.x.shape), np.nan)
         triangles = self._roots[:, :, :-1]
         solid = np.abs(np.diagonal(triangles, axis1=1, axis2=2)).min(axis=1) > 0
@@ -76,6 +77,7 @@ class Als:
         return Path(coefficients, variances)
 
     def gap(self, smoothed: bool = False) -> Floats:
+        """Return y − x'b, with the filtered or the smoothed coefficients."""
         path = self.smoothed if smoothed else self.filtered
         return self.y - np.sum(self.x * path.coefficients, axis=1)
 
@@ -96,6 +98,8 @@ def regressors(y: Floats, lags: int) -> tuple[Floats, Floats]:
 
 
 def likeliest_rho(x: Floats, y: Floats) -> float:
+    """Maximise the likelihood on a grid of ln ρ, then between the best point's neighbours. 0 if that is likelier."""
+
     def misfit(log_rho: float) -> float:
         return min(-Als(x, y, math.exp(log_rho)).log_likelihood(), _HOPELESS)
 
@@ -128,6 +132,7 @@ def last_lag_p_value(fit: Als) -> float:
 
 
 def fit_als(y: Floats, lags: int, rho: float | None) -> Als:
+    """Regress y on a constant, time and its lags. A ρ of None is estimated."""
     x, explained = regressors(y, lags)
     return Als(x, explained, likeliest_rho(x, explained) if rho is None else rho)
 

@@ -4,11 +4,10 @@ import numpy as np
 
 from engine.methods.gap.als import Als, last_lag_p_value
 from engine.methods.gap.fit import AlsFit, GapFit
-from engine.methods.gap.labels import shade_column
 from engine.methods.gap.settings import GapSettings, effective_sample
 from engine.numerics import residuals
 from engine.results.result import Column, Table
-from engine.results.tabulate import count, figures, period_column, stack, text
+from engine.results.tabulate import count, figures, table, text
 from engine.series.sample import Sample
 
 LR_CRITICAL = 2.3  # the article's, at 5%
@@ -26,38 +25,25 @@ def als_tables(fit: AlsFit, whole: GapFit) -> dict[str, Table]:
 
 
 def _coefficients(model: Als, whole: GapFit) -> Table:
-    sample = whole.sample
-    columns = {
-        "coefficient": text("Coefficient"),
-        "period": period_column(sample.calendar),
-        "filtered": Column("Filtered"),
-        "smoothed": Column("Smoothed"),
-        "lower": Column("Lower 95%"),
-        "upper": Column("Upper 95%"),
-    }
     names = ["Constant", "Trend", *(f"Lag {lag}" for lag in range(1, model.lags + 1))]
-    known = ~np.isnan(model.smoothed.coefficients[:, 0])
-    periods = np.array(sample.periods[-len(known) :])[known]
+    known = np.flatnonzero(~np.isnan(model.smoothed.coefficients[:, 0]))
     filtered, smoothed = model.filtered.coefficients[known], model.smoothed.coefficients[known]
     margin = _Z_95 * np.sqrt(model.smoothed.variances[known])
-    blocks = [
-        {
-            "coefficient": name,
-            "period": periods,
-            "filtered": filtered[:, at],
-            "smoothed": smoothed[:, at],
-            "lower": smoothed[:, at] - margin[:, at],
-            "upper": smoothed[:, at] + margin[:, at],
-            "unusual": whole.outliers.flags[-len(known) :][known].astype(int),
+    blocks = []
+    for at, name in enumerate(names):
+        paths = {
+            "filtered": (Column("Filtered"), filtered[:, at]),
+            "smoothed": (Column("Smoothed"), smoothed[:, at]),
+            "lower": (Column("Lower 95%"), smoothed[:, at] - margin[:, at]),
+            "upper": (Column("Upper 95%"), smoothed[:, at] + margin[:, at]),
         }
-        for at, name in enumerate(names)
-    ]
+        blocks.append({"coefficient": (text("Coefficient"), name), **whole.dated(known + model.lags, paths)})
     note = (
         "Filtered values use data up to their date, though a past unusual period is bridged to the next ordinary one. "
         "Smoothed values, and their band, use the whole sample. "
         "The band assumes independent errors, and is too narrow around a persistent cycle."
     )
-    return stack("ALS coefficients", columns | shade_column(whole), blocks, note)
+    return table("ALS coefficients", *blocks, note=note)
 
 
 def _fit(fit: AlsFit, sample: Sample, settings: GapSettings) -> Table:
@@ -105,23 +91,15 @@ def _error_figures(model: Als, sample: Sample) -> list[Figure]:
 
 
 def _lag_choice(fit: AlsFit) -> Table:
-    columns = {
-        "lags": count("Lags"),
-        "rho": Column("ρ"),
-        "aic": Column("AIC"),
-        "best": text("Lowest AIC"),
-        "last_lag_matters": text("Last lag ever leaves its band"),
-        "last_lag_p_value": Column("Last lag's p-value"),
-    }
     least = min(candidate.aic for candidate in fit.candidates)
     rows = [
         {
-            "lags": model.lags,
-            "rho": model.rho,
-            "aic": aic,
-            "best": "yes" if aic == least else "no",
-            "last_lag_matters": _last_lag_matters(model),
-            "last_lag_p_value": last_lag_p_value(model) if model.lags else np.nan,
+            "lags": (count("Lags"), model.lags),
+            "rho": (Column("ρ"), model.rho),
+            "aic": (Column("AIC"), aic),
+            "best": (text("Lowest AIC"), "yes" if aic == least else "no"),
+            "last_lag_matters": (text("Last lag ever leaves its band"), _last_lag_matters(model)),
+            "last_lag_p_value": (Column("Last lag's p-value"), last_lag_p_value(model) if model.lags else np.nan),
         }
         for model, aic in fit.candidates
     ]
@@ -131,7 +109,7 @@ def _lag_choice(fit: AlsFit) -> Table:
         "errors from zero. With so many dates that is no 5% test; the p-value, for fixed coefficients, is one. "
         "AIC picks the best one-step predictor, not the best gap."
     )
-    return stack("ALS lag choice", columns, rows, note)
+    return table("ALS lag choice", *rows, note=note)
 
 
 def _last_lag_matters(model: Als) -> str:
@@ -141,5 +119,6 @@ def _last_lag_matters(model: Als) -> str:
 
 
 def leaves_its_band(model: Als) -> bool:
+    """Say whether the last lag's smoothed coefficient is ever more than 1.96 standard errors from zero."""
     coefficient, variance = model.smoothed.coefficients[:, -1], model.smoothed.variances[:, -1]
     return bool(np.any(np.abs(coefficient) > _Z_95 * np.sqrt(variance)))

@@ -27,6 +27,8 @@ class RevisionSize:
 
 @dataclass(frozen=True, eq=False)
 class Central:
+    """Holds the average of the methods that measure a cycle, their range, and the evidence on its sign."""
+
     members: list[str]
     gap: pd.Series
     lowest: pd.Series  # of the members
@@ -86,7 +88,7 @@ def first_estimates(real_time: pd.DataFrame, names: list[str]) -> pd.Series:
 
 
 def revision_size(revisions: pd.Series, per_year: int) -> RevisionSize:
-    """Measure the revisions that have settled. `revisions` has a row for each period of the sample.
+    """Measure the revisions that have settled, by the project's own rule. `revisions` has a row for each period.
 
     margin = their root mean square × the 95% point of a t with one degree of freedom for every three years
     """

@@ -4,11 +4,19 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.messages import Key
-from engine.methods.gap.als import Als
-from engine.methods.gap.output import fewest_periods, scaled_output
+from engine.methods.gap.als import MOST_AIC_LAGS, Als
 from engine.methods.gap.settings import GapSettings
 from engine.numerics.arrays import first_true, is_constant
+from engine.series import fourier
 from engine.series.sample import Sample
+
+_FEWEST_YEARS = 8  # the longest cycle that the band-pass filters keep by default
+
+
+def fewest_periods(settings: GapSettings, per_year: int) -> int:
+    """Count the periods that the filters, the stationarity test and the largest ALS model need."""
+    most_lags = max(settings.als_lags or 0, MOST_AIC_LAGS)
+    return max(_FEWEST_YEARS * per_year, fourier.FEWEST_VALUES, 3 * most_lags + 8)
 
 
 def require_complete_settings(settings: GapSettings) -> None:
@@ -26,7 +34,7 @@ def require_usable_sample(sample: Sample, settings: GapSettings) -> None:
     needed = fewest_periods(settings, sample.frequency.per_year)
     sample.require(needed, "an output gap")
     _require_ordinary_periods(sample, settings, needed)
-    y = scaled_output(sample, settings)
+    y = settings.scaled(sample.values[settings.series])
     if is_constant(np.diff(y[:needed])) or is_constant(np.diff(y)):
         raise InputError(
             f"'{settings.series}' is constant or grows at one fixed rate, "

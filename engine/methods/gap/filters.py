@@ -19,14 +19,14 @@ from engine.numerics.arrays import Flags, Floats, Integers, runs_of
 class Filters:
     """Gives each method's gap. In its methods, `end` is how many observations a filter may see.
 
-    Each trend is fitted with stand-ins for the unusual periods. The gap is actual output less that trend.
+    Each trend is fitted to a series that bridges the outliers. The gap is actual output less that trend.
     """
 
     def __init__(
         self, y: Floats, outliers: Flags, settings: ResolvedGap, per_year: int, check: Callable[[], None]
     ) -> None:
         self._y = y
-        self._unusual = outliers
+        self._outliers = outliers
         self._settings = settings
         self._per_year = per_year
         self._check = check
@@ -37,12 +37,13 @@ class Filters:
         self._latest_als = functools.cache(self._real_time_als)
 
     def final(self, name: str) -> Floats:
+        """Return one method's gap in every period, from the whole sample."""
         count = len(self._y)
         if name == "hp_one_sided":
             return _padded(self.real_time(name, range(3, count + 1)), count)
         if name == "als":
             return self._filtered_als()
-        return _padded(self._cycle(name, count), count) + self._outlying_part(count)
+        return _padded(self._cycle(name, count), count) + self._unseen(count)
 
     def real_time(self, name: str, ends: range) -> Floats:
         """Return for each end the gap of its last period, from the data up to then."""
@@ -52,12 +53,14 @@ class Filters:
         """Return HP's final less its first estimates at the usual λ, whichever methods were chosen."""
         smoothing = usual_hp_lambda(self._per_year)
         first = self._at_ends(lambda y, lengths: real_time.hp(y, lengths, smoothing), ends)
-        return self._hp(len(self._y), smoothing) - _padded(first, len(self._y))
+        count = len(self._y)
+        return _hp_cycle(self.seen(count), smoothing) + self._unseen(count) - _padded(first, count)
 
     def _at_ends(self, latest: Callable[[Floats, Integers], Floats], wanted: range) -> Floats:
-        """A sample that ends in an ordinary period is the start of the whole. Each other has stand-ins of its own."""
-        ends, gaps = np.array(wanted), np.empty(len(wanted))
-        is_open = self._unusual[ends - 1]
+        """A sample that ends in an ordinary period is the start of the whole. Each other is bridged anew."""
+        ends = np.array(wanted)
+        gaps = np.empty(len(ends))
+        is_open = self._outliers[ends - 1]
         for places in [np.flatnonzero(~is_open), *np.flatnonzero(is_open)[:, None]]:
             self._check()
             if len(places):
@@ -85,7 +88,8 @@ class Filters:
         """The arguments are bytes so that the answer can be remembered: both kinds of ALS ask for it."""
         y, ends, settings = np.frombuffer(values), np.frombuffer(lengths, int), self._settings
         is_given = settings.als_rho is not None and settings.als_lags is not None and not settings.als_lags_by_aic
-        refits, gaps = np.full(len(ends), ends[0]) if is_given else real_time.last_refits(ends), np.empty(len(ends))
+        refits = np.full(len(ends), ends[0]) if is_given else real_time.last_refits(ends)
+        gaps = np.empty(len(ends))
         for refit in np.unique(refits).tolist():
             self._check()
             these_ends, model = ends[refits == refit], self._fit_als(y[:refit])
@@ -94,12 +98,9 @@ class Filters:
             gaps[refits == refit] = model.gap()[these_ends - 1 - model.lags]
         return gaps
 
-    def _outlying_part(self, end: int) -> Floats:
+    def _unseen(self, end: int) -> Floats:
         """Return output less what the filters see of it, which is zero in ordinary periods."""
         return self._y[:end] - self.seen(end)
-
-    def _hp(self, end: int, smoothing: float) -> Floats:
-        return _hp_cycle(self.seen(end), smoothing) + self._outlying_part(end)
 
     def _fit_als(self, y: Floats) -> als.Als:
         settings = self._settings
@@ -109,27 +110,27 @@ class Filters:
         return als.fit_als(y, settings.als_lags, settings.als_rho)
 
     def _filtered_als(self) -> Floats:
-        """A spell's stand-ins change once it has ended, so the gaps up to then come from the data as they stood."""
+        """A spell's bridge changes once it has ended, so the gaps up to then come from the data as they stood."""
         count = len(self._y)
         model = self.als(count)
-        gap = _padded(model.gap(), count) + self._outlying_part(count)
-        for spell in reversed(runs_of(self._unusual)):
+        gap = _padded(model.gap(), count) + self._unseen(count)
+        for spell in reversed(runs_of(self._outliers)):
             self._check()
             end = spell.stop
             if end > model.lags + model.size:
                 then = als.fit_als(self.seen(end), model.lags, model.rho).gap()
-                gap[:end] = _padded(then, end) + self._outlying_part(end)
+                gap[:end] = _padded(then, end) + self._unseen(end)
             else:  # too early for ALS to have started
                 gap[:end] = np.nan
         return gap
 
     def _cycle(self, name: str, end: int) -> Floats:
-        """Of the series with its stand-ins."""
+        """Filter the series in which the outliers are bridged."""
         self._check()
         y, per_year = self.seen(end), self._per_year
         match name:
-            case "als" | "als_smoothed":
-                return self.als(end).gap(smoothed=name == "als_smoothed")
+            case "als_smoothed":
+                return self.als(end).gap(smoothed=True)
             case "linear":
                 return y - np.polynomial.Polynomial.fit(np.arange(end), y, 1)(np.arange(end))
             case "hp":
@@ -149,6 +150,5 @@ def _padded(values: Floats, count: int) -> Floats:
 
 def _hp_cycle(y: Floats, smoothing: float) -> Floats:
     """D'(DD' + I/λ)⁻¹Dy, for second differences D. statsmodels' sparse solver is slow."""
-    return np.convolve(
-        linalg.solveh_banded(real_time.hp_bands(len(y), smoothing), np.diff(y, 2), lower=True), [1, -2, 1]
-    )
+    solved = linalg.solveh_banded(real_time.hp_bands(len(y), smoothing), np.diff(y, 2), lower=True)
+    return np.convolve(solved, [1, -2, 1])

@@ -17,6 +17,7 @@ _TREATMENT = "Each trend was fitted as if output had passed smoothly through the
 
 
 def findings(fit: GapFit) -> tuple[str, ...]:
+    """Give the latest gap, whether its sign can be trusted, the methods left out, and its history."""
     return (_latest(fit), _side(fit), *_left_out(fit), _history(fit))
 
 
@@ -24,11 +25,11 @@ def _amount(fit: GapFit, name: str, row: int) -> str:
     """One estimate's gap, to a tenth of a percent wherever there is a percentage."""
     percent = fit.percent_gaps
     if percent is None:
-        return _in_own_units(fit.estimates[name][row], sign="+")
+        return _in_output_units(fit.estimates[name][row], sign="+")
     return f"{percent[name][row]:+.1f}%" if round(percent[name][row], 1) else "0.0%"
 
 
-def _in_own_units(value: float, sign: str = "") -> str:
+def _in_output_units(value: float, sign: str = "") -> str:
     """To two digits."""
     rounded = float(f"{value:.2g}")
     digits = figure(rounded) if abs(rounded) < 1 else f"{rounded:,.{int(abs(rounded) < 10)}f}"
@@ -37,7 +38,8 @@ def _in_own_units(value: float, sign: str = "") -> str:
 
 def _latest(fit: GapFit) -> str:
     row = fit.central.latest
-    period, gap = fit.sample.periods[row], _amount(fit, CENTRAL, row)
+    period = fit.sample.periods[row]
+    gap = _amount(fit, CENTRAL, row)
     unit = " in the series' own units" if fit.percent_gaps is None else " of potential"
     counted, chosen = fit.gaps.loc[row, fit.central.members].dropna(), len(fit.settings.filters)
     if len(counted) == 1:
@@ -67,7 +69,7 @@ def _side(fit: GapFit) -> str:
 
 def _size(fit: GapFit, revision: float) -> str:
     if fit.percent_gaps is None:
-        return _in_own_units(revision)
+        return _in_output_units(revision)
     if fit.settings.scale != "log":
         revision *= 100 / fit.potentials[CENTRAL][fit.central.latest]
     return f"{revision:.{int(revision < 3)}f} points"

@@ -1,31 +1,34 @@
 """Everything that the output gap estimates."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from engine.framework.outliers import OutlierPeriods
+from engine.framework.outliers import SHADE_COLUMN, OutlierPeriods
 from engine.methods.gap import als, central
 from engine.methods.gap.central import Central
-from engine.methods.gap.checks import require_started
+from engine.methods.gap.checks import fewest_periods, require_started
 from engine.methods.gap.filters import Filters
-from engine.methods.gap.output import fewest_periods, scaled_output, unscaled
-from engine.methods.gap.settings import ResolvedGap
-from engine.methods.gap.stand_ins import unusual_periods
+from engine.methods.gap.settings import FILTERS, ResolvedGap
+from engine.methods.gap.stand_ins import flag_outliers
 from engine.numerics.arrays import Flags, Floats
 from engine.progress import Progress
+from engine.results.tabulate import Filled, period_column
 from engine.series.fourier import FourierKpss, fourier_kpss
 from engine.series.sample import Sample
 from engine.series.seasonal import looks_seasonal
 
 CENTRAL = "central"
-_YEARS_BEFORE_REAL_TIME = 10
-_FEWEST_REAL_TIME_YEARS = 4
+_YEARS_BEFORE_REAL_TIME = 10  # or half the sample, if that is less
+_FEWEST_REAL_TIME_YEARS = 4  # three for the revisions to settle, and one to measure them
 
 
 @dataclass(frozen=True, eq=False)
 class AlsFit:
+    """Holds the ALS model that gives the gap, and the evidence on its ρ and its lags."""
+
     model: als.Als
     likeliest_rho: float
     rho_standard_error: float
@@ -64,6 +67,31 @@ class GapFit:
     gap_stationarity: dict[str, FourierKpss]
 
     @property
+    def unit(self) -> str:
+        return "% of potential" if self.settings.scale == "log" else self.sample.units[self.settings.series]
+
+    @property
+    def method_labels(self) -> dict[str, str]:
+        smoothing = dict.fromkeys(("hp", "hp_one_sided"), f" (λ = {self.settings.hp_lambda:,g})")
+        return {name: FILTERS[name] + smoothing.get(name, "") for name in self.settings.filters}
+
+    @property
+    def estimate_labels(self) -> dict[str, str]:
+        return self.method_labels | {CENTRAL: "Central estimate"}
+
+    @property
+    def shade(self) -> str | None:
+        """Name the column that marks outliers. Tables have it only if there are any."""
+        return "unusual" if self.outliers.flags.any() else None
+
+    def dated(self, rows: Iterable[int], columns: Filled) -> Filled:
+        """Put the periods of these rows of the sample before the columns, and the mark of outliers after them."""
+        at = list(rows)
+        dates = {"period": (period_column(self.sample.calendar), np.array(self.sample.periods)[at])}
+        marks = {self.shade: (SHADE_COLUMN[self.shade], self.outliers.flags[at].astype(int))} if self.shade else {}
+        return {**dates, **columns, **marks}
+
+    @property
     def mean_gap(self) -> pd.Series:
         return self.gaps.mean(axis=1)
 
@@ -83,10 +111,10 @@ class GapFit:
 
 def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFit:
     """Estimate the gap by each method, finally and in real time, and average those that measure a cycle."""
-    y = scaled_output(sample, settings)
+    y = settings.scaled(sample.values[settings.series])
     per_year = sample.frequency.per_year
     done = 0.0
-    flags = unusual_periods(y, per_year, settings.excluded(sample), settings.outliers == "auto")
+    flags = flag_outliers(y, per_year, settings.excluded(sample), settings.outliers == "auto")
     outliers = OutlierPeriods(sample, settings, {settings.series: flags})
     filters = Filters(y, flags, settings, per_year, lambda: progress.update(done, "Estimating the gaps"))
     gaps = pd.DataFrame({name: filters.final(name) for name in settings.filters})
@@ -126,7 +154,7 @@ def fit_gaps(sample: Sample, settings: ResolvedGap, progress: Progress) -> GapFi
             seasonal=looks_seasonal(sample.values[settings.series], per_year),
         ),
         outliers=outliers,
-        potentials={name: unscaled(y - estimates[name].to_numpy(), settings) for name in estimates},
+        potentials={name: settings.unscaled(y - estimates[name].to_numpy()) for name in estimates},
         real_time=real_time,
         revisions={name: _revisions(real_time[name], estimates[name]) for name in real_time},
         als=als_fit,

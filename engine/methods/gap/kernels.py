@@ -51,11 +51,11 @@ def filter_trend_cycle(y: Floats, ends: Integers, parameters: Floats, out: Float
     search for the maximum at another point on each kind of processor.
     """
     for group in range(len(parameters) // 3):
-        own, sums = advance(vectors(parameters), 3 * group), advance(vectors(out), 3 * group)
-        slope_noise = simd.exp(own[0])
-        first, second = own[1] * (1.0 - own[2]), own[2]  # the cycle's AR coefficients
-        cc = dd = ll = 1.0 / ((1.0 - own[1] * own[1]) * (1.0 - second * second))
-        cd = own[1] * cc
+        point, sums = advance(vectors(parameters), 3 * group), advance(vectors(out), 3 * group)
+        slope_noise = simd.exp(point[0])
+        first, second = point[1] * (1.0 - point[2]), point[2]  # the cycle's AR coefficients
+        cc = dd = ll = 1.0 / ((1.0 - point[1] * point[1]) * (1.0 - second * second))
+        cd = point[1] * cc
         level, slope = broadcast(y[1]), broadcast(y[1] - y[0])
         last = before = squares = logs = broadcast(0.0)
         ls = sd = cc - cd

@@ -8,7 +8,8 @@ from statsmodels.tsa.filters.bk_filter import bkfilter
 from engine.methods.gap import als
 from engine.numerics.arrays import Floats, Integers
 
-_ALWAYS_REFITTED, _GROWTH_BETWEEN_REFITS = 400, 1.02
+_ALWAYS_REFITTED = 400  # periods; beyond them one more barely moves the parameters, and each refit is slow
+_GROWTH_BETWEEN_REFITS = 1.02
 
 
 def last_refits(ends: Integers) -> Integers:
@@ -34,10 +35,12 @@ def hp(y: Floats, ends: Integers, smoothing: float) -> Floats:
 
 
 def linear(y: Floats, ends: Integers) -> Floats:
+    """Return the last residual from a straight line at each end. ALS with ρ = 0 is recursive least squares."""
     return als.fit_als(y, 0, 0).gap()[ends - 1]
 
 
 def hamilton(y: Floats, ends: Integers, per_year: int) -> Floats:
+    """Return at each end the last error of predicting output two years ahead from a year of lags."""
     first = 3 * per_year - 1
     lags = sliding_window_view(y[: -2 * per_year] - y[0], per_year)
     return als.Als(np.column_stack([np.ones(len(lags)), lags]), y[first:] - y[0], 0).gap()[ends - 1 - first]

@@ -4,7 +4,6 @@ import pandas as pd
 
 from engine.methods.gap import findings
 from engine.methods.gap.fit import CENTRAL, GapFit
-from engine.methods.gap.labels import gap_unit
 from engine.methods.gap.panels import all_panels
 from engine.methods.gap.settings import FILTERS, GapSettings
 from engine.methods.gap.tables import all_tables
@@ -28,7 +27,7 @@ def report(fit: GapFit, output: Series) -> Result:
 
 def _series_for_others(fit: GapFit) -> dict[str, Series]:
     def gap(label: str, values: pd.Series, two_sided: bool) -> Series:
-        return fit.sample.series(f"Gap, {label}", values.to_numpy(), gap_unit(fit), two_sided)
+        return fit.sample.series(f"Gap, {label}", values.to_numpy(), fit.unit, two_sided)
 
     two_sided = {name for name in fit.gaps if _uses_later_data(name, fit.settings)}
     series = {name: gap(FILTERS[name], fit.gaps[name], name in two_sided) for name in fit.gaps}

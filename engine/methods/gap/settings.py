@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from engine.framework.method import Method, Preset
 from engine.framework.offers import Offer, Topic
 from engine.framework.outliers import OutlierSettings
+from engine.numerics.arrays import Floats
 from engine.series.periods import Frequency
 from engine.settings import setting
 
@@ -19,16 +22,17 @@ FILTERS = {
     "christiano_fitzgerald": "Christiano-Fitzgerald",
     "kalman": "Kalman trend-cycle",
 }
-MEMORY_YEARS = 5
+MEMORY_YEARS = 5  # of the default ALS trend: about one business cycle, so that it does not follow the cycle
 _ALS, _OTHERS = "Adaptive least squares (ALS)", "Other filters"
 
 
 def usual_hp_lambda(per_year: int) -> float:
-    """1,600 for quarters, scaled by the fourth power of the frequency."""
+    """Return 1,600 for quarters, scaled by the fourth power of the frequency."""
     return 6.25 * per_year**4
 
 
 def effective_sample(rho: float) -> float:
+    """Return how many observations ALS remembers in the long run: ½ + √(¼ + 1/ρ) (McCulloch 2005)."""
     return 0.5 + (0.25 + 1 / rho) ** 0.5 if rho else float("inf")
 
 
@@ -80,6 +84,13 @@ class GapSettings(OutlierSettings):
         8.0, "Longest cycle, years", "Slower movements count as trend.", low=2.5, high=100, group=_OTHERS
     )
 
+    def scaled(self, output: Floats) -> Floats:
+        """Put output on the scale that is filtered: 100 ln y, or else as it is."""
+        return 100 * np.log(output) if self.scale == "log" else output
+
+    def unscaled(self, values: Floats) -> Floats:
+        return np.exp(values / 100) if self.scale == "log" else values
+
     def suited_to(self, frequency: Frequency) -> "ResolvedGap":
         automatic = {"hp_lambda": usual_hp_lambda(frequency.per_year)}
         if self.als_lags is None and not self.als_lags_by_aic:  # a local trend
@@ -89,7 +100,7 @@ class GapSettings(OutlierSettings):
 
 
 class ResolvedGap(GapSettings):
-    """`als_lags` and `als_rho` stay None where the data are to choose them."""
+    """Has the automatic settings filled in. `als_lags` and `als_rho` stay None where the data are to choose them."""
 
     hp_lambda: float
 

@@ -1,4 +1,4 @@
-"""What the filters see in place of output in unusual periods."""
+"""Which periods of output are outliers, and what the filters see in their place. Both rules are the project's own."""
 
 import numpy as np
 
@@ -6,17 +6,17 @@ from engine.numerics.arrays import Flags, Floats, runs_of
 from engine.numerics.outliers import find_outliers
 from engine.numerics.seasons import seasonal_factors
 
-_GROWTH_YEARS = 10
+_GROWTH_YEARS = 10  # longer than a cycle, so that growth over them is that of the trend
 
 
-def unusual_periods(y: Floats, per_year: int, excluded: Flags, automatic: bool) -> Flags:
+def flag_outliers(y: Floats, per_year: int, excluded: Flags, automatic: bool) -> Flags:
     """Flag the periods with extreme growth, and those after them until output has made up half of the move.
 
     A slump may stay at its bottom for some months. After half a year it counts as lasting, and the trends learn it.
     """
     flags = np.append(False, find_outliers(np.diff(y), per_year, excluded[1:], automatic).flags)
-    for extreme in np.flatnonzero(flags & ~excluded).tolist():
-        for t in range(extreme + 1, min(extreme + per_year // 2 + 1, len(y))):
+    for found in np.flatnonzero(flags & ~excluded).tolist():
+        for t in range(found + 1, min(found + per_year // 2 + 1, len(y))):
             if flags[t]:
                 continue
             away = np.abs(y[: t + 1] - with_stand_ins(y[: t + 1], np.append(flags[:t], True), per_year))
@@ -27,7 +27,7 @@ def unusual_periods(y: Floats, per_year: int, excluded: Flags, automatic: bool) 
 
 
 def with_stand_ins(y: Floats, outliers: Flags, per_year: int) -> Floats:
-    """Bridge each unusual spell with a straight line, plus the seasons as they were known before it.
+    """Bridge each spell of outliers with a straight line, plus the seasons as they were known before it.
 
     A spell that has not ended continues the last ten years' growth. The first period must be ordinary.
     """

@@ -9,18 +9,18 @@ import pandas as pd
 from engine.methods.gap.als_tables import als_tables
 from engine.methods.gap.central import FREQUENCY_FILTERS
 from engine.methods.gap.fit import CENTRAL, GapFit
-from engine.methods.gap.labels import estimate_labels, gap_unit, method_labels, shade_column
 from engine.methods.gap.settings import FILTERS
 from engine.phrases import list_some
 from engine.results.result import Column, Table
-from engine.results.tabulate import Block, count, figures, period_column, share, stack, text
+from engine.results.tabulate import count, figures, share, stack, table, text
 from engine.series.fourier import HALF_LIFE_YEARS
 
 
 def all_tables(fit: GapFit) -> dict[str, Table]:
     tables = {"comparison": _comparison(fit), "gaps": _gaps(fit), "potential": _potential(fit)}
     if fit.settings.scale == "level" and (percent := fit.percent_gaps) is not None:
-        tables["gaps_percent"] = _gaps_in_percent(fit, dict(percent.items()))
+        note = "Each gap as a percentage of that method's potential."
+        tables["gaps_percent"] = _by_period(fit, "Gaps in percent", fit.estimate_labels, percent, note)
     tables["evidence"] = _evidence(fit)
     if len(fit.settings.filters) > 1:
         tables |= {"correlations": _correlations(fit), "sign_agreement": _sign_agreement(fit)}
@@ -37,20 +37,12 @@ def _comparison(fit: GapFit) -> Table:
     common = gaps.dropna()
     last = gaps.dropna(how="all").index[-1]
     columns = {
-        "method": text("Method"),
-        "latest": Column(f"Gap in {sample.periods[last]}"),
-        "volatility": Column("Standard deviation"),
-        "lowest": Column("Lowest"),
-        "trough": text("Lowest in"),
-        "rss": Column("Residual sum of squares"),
-    }
-    block = {
-        "method": list(estimate_labels(fit).values()),
-        "latest": gaps.loc[last],
-        "volatility": common.std(),
-        "lowest": gaps.min(),
-        "trough": np.array(sample.periods)[gaps.idxmin()],
-        "rss": (common**2).sum(),
+        "method": (text("Method"), list(fit.estimate_labels.values())),
+        "latest": (Column(f"Gap in {sample.periods[last]}"), gaps.loc[last]),
+        "volatility": (Column("Standard deviation"), common.std()),
+        "lowest": (Column("Lowest"), gaps.min()),
+        "trough": (text("Lowest in"), np.array(sample.periods)[gaps.idxmin()]),
+        "rss": (Column("Residual sum of squares"), (common**2).sum()),
     }
     span = sample.frequency.describe(sample.span[common.index[0] : common.index[-1] + 1])
     note = (
@@ -59,32 +51,29 @@ def _comparison(fit: GapFit) -> Table:
     )
     if "baxter_king" in gaps:
         note += " Baxter-King gives none for the last three years."
-    return stack("The methods compared", columns, [block], note)
+    return table("The methods compared", columns, note=note)
 
 
-def _by_period(fit: GapFit, title: str, labels: Mapping[str, str], values: Block, note: str) -> Table:
-    columns = {"period": period_column(fit.sample.calendar), **{key: Column(label) for key, label in labels.items()}}
-    block = {"period": fit.sample.periods, **values, "unusual": fit.outliers.flags.astype(int)}
-    return stack(title, columns | shade_column(fit), [block], note)
+def _by_period(fit: GapFit, title: str, labels: Mapping[str, str], values: pd.DataFrame, note: str) -> Table:
+    columns = {key: (Column(label), values[key]) for key, label in labels.items()}
+    return table(title, fit.dated(fit.gaps.index, columns), note=note)
 
 
 def _gaps(fit: GapFit) -> Table:
-    labels = method_labels(fit) | {"mean": "Mean of the methods", "lowest": "Lowest", "highest": "Highest"}
-    values = {**fit.gaps, "mean": fit.mean_gap, "lowest": fit.gaps.min(axis=1), "highest": fit.gaps.max(axis=1)}
-    central = fit.central
-    labels |= {
-        CENTRAL: "Central estimate",
-        "central_lowest": "Its lowest method",
-        "central_highest": "Its highest method",
+    columns = {name: (Column(label), fit.gaps[name]) for name, label in fit.method_labels.items()} | {
+        "mean": (Column("Mean of the methods"), fit.mean_gap),
+        "lowest": (Column("Lowest"), fit.gaps.min(axis=1)),
+        "highest": (Column("Highest"), fit.gaps.max(axis=1)),
+        CENTRAL: (Column("Central estimate"), fit.central.gap),
+        "central_lowest": (Column("Its lowest method"), fit.central.lowest),
+        "central_highest": (Column("Its highest method"), fit.central.highest),
     }
-    values |= {CENTRAL: central.gap, "central_lowest": central.lowest, "central_highest": central.highest}
-    unit = gap_unit(fit)
-    meaning = f"Output less potential, {unit}." if unit else "Output less potential."
+    meaning = f"Output less potential, {fit.unit}." if fit.unit else "Output less potential."
     note = (
         f"{meaning} {_central_rule(fit)} Only filtered ALS with a fixed ρ and the one-sided HP use no later data. "
         "A cell is empty where a method gives no estimate."
     )
-    return _by_period(fit, "Gaps", labels, values, note)
+    return table("Gaps", fit.dated(fit.gaps.index, columns), note=note)
 
 
 def _central_rule(fit: GapFit) -> str:
@@ -99,11 +88,6 @@ def _central_rule(fit: GapFit) -> str:
         return f"The central estimate is the average of {quoted(members)}."
     others = ", ".join(quoted([name]) for name in members if name not in alike)
     return f"The central estimate gives equal weight to {others} and the average of {quoted(alike)}."
-
-
-def _gaps_in_percent(fit: GapFit, values: Block) -> Table:
-    note = "Each gap as a percentage of that method's potential."
-    return _by_period(fit, "Gaps in percent", estimate_labels(fit), values, note)
 
 
 def _evidence(fit: GapFit) -> Table:
@@ -123,14 +107,14 @@ def _evidence(fit: GapFit) -> Table:
 
 
 def _potential(fit: GapFit) -> Table:
-    labels = {"output": fit.settings.series, **estimate_labels(fit)}
-    values = {"output": fit.sample.values[fit.settings.series], **fit.potentials}
+    labels = {"output": fit.settings.series, **fit.estimate_labels}
+    values = pd.DataFrame({"output": fit.sample.values[fit.settings.series], **fit.potentials})
     return _by_period(fit, "Potential output", labels, values, "Output, and each method's potential.")
 
 
 def _by_pair(fit: GapFit, title: str, values: pd.DataFrame, column: Callable[[str], Column], note: str) -> Table:
-    columns = {"method": text("Method"), **{name: column(FILTERS[name]) for name in fit.gaps}}
-    return stack(title, columns, [{"method": list(method_labels(fit).values()), **values}], note)
+    columns = {name: (column(FILTERS[name]), values[name]) for name in fit.gaps}
+    return table(title, {"method": (text("Method"), list(fit.method_labels.values())), **columns}, note=note)
 
 
 def _correlations(fit: GapFit) -> Table:
@@ -152,7 +136,7 @@ def _reliability(fit: GapFit) -> Table:
         "correlation": Column("Correlation, first with final"),
         "sign_changes": share("Sign changed"),
     }
-    rows = [{"method": label, **asdict(fit.revisions[name])} for name, label in estimate_labels(fit).items()]
+    rows = [{"method": label, **asdict(fit.revisions[name])} for name, label in fit.estimate_labels.items()]
     note = (
         "Each method was re-estimated at every date on the data up to then, and compared with its final estimate. "
         "A one-sided method is never revised, which does not make it right. "
@@ -162,27 +146,13 @@ def _reliability(fit: GapFit) -> Table:
 
 
 def _first_and_final(fit: GapFit) -> Table:
-    columns = {
-        "method": text("Method"),
-        "period": period_column(fit.sample.calendar),
-        "real_time": Column("At the time"),
-        "final": Column("Final"),
-    }
-    known = fit.real_time.notna().any(axis=1)
-    periods = np.array(fit.sample.periods)[known]
-    final, outliers = fit.estimates[known], fit.outliers.flags[known].astype(int)
-    blocks = [
-        {
-            "method": label,
-            "period": periods,
-            "real_time": fit.real_time[name][known],
-            "final": final[name],
-            "unusual": outliers,
-        }
-        for name, label in estimate_labels(fit).items()
-    ]
+    first, blocks = fit.real_time.dropna(how="all"), []
+    final = fit.estimates.loc[first.index]
+    for name, label in fit.estimate_labels.items():
+        gaps = {"real_time": (Column("At the time"), first[name]), "final": (Column("Final"), final[name])}
+        blocks.append({"method": (text("Method"), label), **fit.dated(first.index, gaps)})
     note = "The gap as it would have been estimated at each date, and as it is estimated now."
-    return stack("First and final gaps", columns | shade_column(fit), blocks, note)
+    return table("First and final gaps", *blocks, note=note)
 
 
 def _stationarity(fit: GapFit) -> Table:
@@ -197,7 +167,7 @@ def _stationarity(fit: GapFit) -> Table:
         "persistent_critical": Column("τ's 5% value if persistent"),
     }
     tests = {f"{fit.settings.series}, around a trend": fit.output_stationarity}
-    tests |= {f"Gap: {label}": fit.gap_stationarity[name] for name, label in method_labels(fit).items()}
+    tests |= {f"Gap: {label}": fit.gap_stationarity[name] for name, label in fit.method_labels.items()}
     rows = [{"series": tested, "verdict": test.verdict, **asdict(test)} for tested, test in tests.items()]
     note = (
         "The Fourier KPSS test allows smooth breaks. Its published 5% values are for series with little persistence: "

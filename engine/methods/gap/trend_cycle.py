@@ -20,15 +20,16 @@ _START_LOG_RATIOS = np.array([-3, 0, 3])  # around HP's
 _START_PERSISTENCE = np.array([0.5, 0.8, 0.97])  # shares of the first partial autocorrelation's bound
 _START_SECOND_PARTIALS = np.array([-0.6, -0.2, 0.2])
 
-
 _STEP = 1e-4  # of the differences that give slopes and curvature
+# The centre, a step each way in each parameter and in each pair, and padding to two sets of lanes.
 _AROUND = np.array([(0, 0, 0), *np.eye(3), *-np.eye(3), *(1 - np.eye(3)), *(np.eye(3) - 1), *np.zeros((3, 3))])
-_STRIDES = np.array([2, 1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001])
-_MOST_STEPS, _SMALLEST_GAIN, _AT_BOUND = 100, 1e-9, 1e-9
+_STRIDES = np.array([2, 1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001])  # multiples of Newton's step, tried at once
+_MOST_STEPS = 100
+_SMALLEST_GAIN = _AT_BOUND = 1e-9
 
 
 def _bounds_and_starts(per_year: int) -> tuple[Floats, Floats, Floats]:
-    """Bounds keep the parts apart: a trend no rougher than HP's at a hundredth of its λ, and a cycle that fades."""
+    """Keep the two apart: a trend no rougher than HP's at a hundredth of its λ, and a cycle that fades."""
     usual = -math.log(usual_hp_lambda(per_year))
     low, high = np.array([usual - 7, 0, -0.95]), np.array([usual + 4.6, 0.98 ** (4 / per_year), 0.95])
     grid = itertools.product(usual + _START_LOG_RATIOS, high[1] * _START_PERSISTENCE, _START_SECOND_PARTIALS)
@@ -103,6 +104,7 @@ class TrendCycle:
         return _log_likelihoods(self._y, self._ends, batch[None])[0]
 
     def statsmodels_parameters(self) -> Floats:
+        """Return the variances of the slope's and the cycle's shocks, and the cycle's two AR coefficients."""
         log_ratio, first, second = self.parameters
         noise = _sums(self._y, self._ends, self.parameters[None, None])[0, 0, 0] / (len(self._y) - 2)
         return np.array([noise * math.exp(log_ratio), noise, first * (1 - second), second])
