@@ -43,7 +43,7 @@ class Averaged:
     coefficients: Floats
     best_model: NDArray[np.bool_]
     best_probability: Floats
-    variance_parts: Floats  # noise, coefficient and model uncertainty
+    variance_split: Floats  # noise, coefficient and model uncertainty
     lambdas: tuple[float, ...]
     lambda_weights: Floats
 
@@ -110,7 +110,7 @@ class Averager:
         scale = self.scale
         slopes = weighted / weight[:, None] * scale.y_deviation / scale.z_deviation
         slopes[:, 0] += scale.y_centre - slopes @ scale.z_centre
-        dma, variance_parts = self._mixture(totals)
+        dma, variance_split = self._mixture(totals)
         return Averaged(
             dma=dma,
             dms=self._in_units(*totals[:, [at.BEST_MEAN, at.BEST_NOISE, at.BEST_MEAN_VARIANCE]].T),
@@ -118,7 +118,7 @@ class Averager:
             coefficients=slopes,
             best_model=best > 0,
             best_probability=np.minimum(1 / weight, 1),
-            variance_parts=variance_parts,
+            variance_split=variance_split,
             lambdas=tuple(lambdas),
             lambda_weights=np.column_stack(shares),
         )
@@ -163,7 +163,7 @@ class Averager:
     def _mixture(self, totals: Floats) -> tuple[Forecasts, Floats]:
         """Sum up the mixture of the models, and split its variance into three.
 
-            variance = the weighted mean of the noise + that of the coefficients' part + the variance of the means
+            variance = the weighted mean of the noise + that of the coefficients' share + the variance of the means
 
         The band is that of one normal, or t, with the mixture's mean and variance. The log score is exact.
         """
@@ -183,8 +183,8 @@ class Averager:
         scale = np.sqrt(variances.sum(axis=1) / self.tail_factor)
         mean = self.scale.y_centre + deviation * mean
         design = self.design
-        # The kernels never see an unusual outcome, so the band's density scores it.
-        unseen = np.append(~design.teaches, np.zeros(design.horizon, bool)) | (np.abs(design.set_aside) > 0)
+        # The kernels never see an outcome with an outlier, so the band's density scores it.
+        unseen = np.append(~design.teaches, np.zeros(design.horizon, bool)) | (np.abs(design.outlier_effects) > 0)
         by_band = Forecasts(mean, scale, self.freedom).log_score(design.outcomes)
         log_score = np.where(unseen[design.forecast_rows], by_band, log_score)
         return Forecasts(mean, scale, self.freedom, log_score), variances

@@ -28,6 +28,8 @@ class Options:
 
 @dataclass(frozen=True)
 class Regressor:
+    """Names one column of z: a series at one lag, or the constant."""
+
     key: str  # its column in the tables
     label: str
     series: str
@@ -49,7 +51,7 @@ class Design:
     regressors: tuple[Regressor, ...]  # the constant, the target's lags, forced predictors, then optional ones
     own: int  # how many regressors are the constant and the target's lags
     kept: int  # how many every model has
-    set_aside: Floats | float = 0.0  # what unusual periods add to the outcomes, and y lacks
+    outlier_effects: Floats | float = 0.0  # what outliers add to the outcomes, and y lacks
     skipped: tuple[int, ...] = ()  # rows from which nothing is learnt
 
     @property
@@ -60,7 +62,7 @@ class Design:
     @property
     def outcomes(self) -> Floats:
         """Return what happened in each period of `forecast_span`."""
-        return (self.y + self.set_aside)[self.forecast_rows]
+        return (self.y + self.outlier_effects)[self.forecast_rows]
 
     @property
     def rows(self) -> int:
@@ -77,6 +79,8 @@ class Design:
 
 @dataclass(frozen=True, eq=False)
 class Scale:
+    """Holds what is subtracted from y and from each column of z, and what each is then divided by."""
+
     y_centre: float
     y_deviation: float
     z_centre: Floats

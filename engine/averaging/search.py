@@ -32,19 +32,17 @@ def sum_over_models(problem: Problem, options: Options, progress: Progress) -> F
     if options.search == "occam" and largest > 0:
         return _occams_window(problem, options, progress)
     if largest < choices:
-        count = sum(math.comb(choices, size) for size in range(largest + 1))
-        return _sum_small_models(problem, largest, count, progress)
+        return _sum_small_models(problem, choices, largest, progress)
     if problem.rule == CONJUGATE and choices >= tree.FEWEST_PREDICTORS:
         return _sum_by_tree(problem, choices, progress)
     return _sum_by_lanes(problem, choices, progress)
 
 
-def _sum_small_models(problem: Problem, largest: int, count: int, progress: Progress) -> Floats:
+def _sum_small_models(problem: Problem, choices: int, largest: int, progress: Progress) -> Floats:
+    count = sum(math.comb(choices, size) for size in range(largest + 1))
     step = _models_per_task(problem, count, problem.kept + largest + 7)
     tasks = _small_models(problem, largest, step)
-    return _merged(
-        problem, lambda members: filter_models(problem, members).totals, tasks, math.ceil(count / step), progress
-    )
+    return _merged(problem, lambda some: filter_models(problem, some).totals, tasks, math.ceil(count / step), progress)
 
 
 def _sum_by_tree(problem: Problem, choices: int, progress: Progress) -> Floats:
@@ -81,8 +79,8 @@ def _merged(
 ) -> Floats:
     totals = at.no_models(problem.rows - problem.first_origin, problem.z.shape[1])
     progress.update(0)
-    for done, part in enumerate(map_in_order(work, tasks), start=1):
-        at.merge(totals, part)
+    for done, sums in enumerate(map_in_order(work, tasks), start=1):
+        at.merge(totals, sums)
         progress.update(done / count)
     return totals
 
@@ -120,12 +118,11 @@ def _occams_window(problem: Problem, options: Options, progress: Progress) -> Fl
         so_far = problem._replace(rows=row + 1, first_origin=row)
         step = _models_per_task(so_far, len(members), int(window.sum(axis=1).max()) + 8)
         log_weights = []
-        for part in map_in_order(
-            functools.partial(filter_models, so_far), np.split(members, range(step, len(members), step))
-        ):
-            log_weights.append(part.log_weights)
+        tasks = np.split(members, range(step, len(members), step))
+        for filtered in map_in_order(functools.partial(filter_models, so_far), tasks):
+            log_weights.append(filtered.log_weights)
             if row >= problem.first_origin:
-                at.merge(totals[row - problem.first_origin][None], part.totals)
+                at.merge(totals[row - problem.first_origin][None], filtered.totals)
             progress.update((row / problem.rows) ** 2)
         weights = np.concatenate(log_weights)
         best = np.argsort(-weights, kind="stable")[: options.occam_size]

@@ -40,16 +40,18 @@ class Alarm:
         return replace(forecasts, scale=scale, stretch=(below, above))
 
 
-def alarm_of(misses: Floats, extreme: Flags, lasting: Flags, per_year: int) -> Alarm:
-    """Work out how far each origin's bands widen, from the one-step errors `misses` of the extreme periods.
+def alarm_of(misses: Floats, surprises: Flags, lasting: Flags, per_year: int) -> Alarm:
+    """Work out how far each origin's bands widen, from the one-step errors `misses`.
 
-        size(t) = share × the miss × 0.5^(periods since the extreme),    the largest over the extremes so far
+    `surprises` flags the outliers that were found, and the `lasting` moves that followed them.
+
+        size(t) = share × the miss × 0.5^(periods since the surprise),    the largest over the surprises so far
 
     The rule is this project's own. A crisis that has lasted may end as suddenly, and so widens both sides alike.
     """
     sizes, of_runs = np.zeros((2, len(misses))), np.zeros(len(misses))
     miss = 0.0
-    for at in np.flatnonzero(extreme):
+    for at in np.flatnonzero(surprises):
         shares = np.array([_SAME_WAY if lasting[at] else _OTHER_WAY, _SAME_WAY])[:: 1 if misses[at] > 0 else -1]
         miss = max(abs(misses[at]), miss) if lasting[at] and lasting[at - 1] else abs(misses[at])
         fading = miss * _LEFT_AFTER_AN_ORDINARY_PERIOD ** np.arange(len(misses) - at)

@@ -53,7 +53,7 @@ def _scan(
     keep_level, keep_recent = 0.5 ** (1 / (_LEVEL_YEARS * per_year)), 0.5 ** (1 / (_RECENT_YEARS * per_year))
     level, squares, products = values[0], 0.0, 0.0
     overall = recent = streak = 0.0
-    scored, moves, last_extreme, last_one_off, last_lasting = 0, 0, -per_year, -per_year, -per_year
+    scored, moves, last_surprise, last_one_off, last_lasting = 0, 0, -per_year, -per_year, -per_year
     for t in range(1, len(values)):
         learn_seasons(expected, t - 1, LARGEST_SWING, seasons)
         usual_before, usual_now = level + seasons[FACTOR, (t - 1) % per_year], level + seasons[FACTOR, t % per_year]
@@ -65,7 +65,7 @@ def _scan(
         # After an extreme value the series may return, or stay where it has gone. Neither is a second surprise.
         error, if_it_stays = values[t] - forecast, values[t] - usual_now - persistence * (values[t - 1] - usual_before)
         misses[t], deviation = error, math.sqrt(max(overall, recent))
-        lasting[t] = runs_last and last_extreme == t - 1 and error * np.sign(sizes[t - 1]) > _AFTERSHOCK * deviation
+        lasting[t] = runs_last and last_surprise == t - 1 and error * np.sign(sizes[t - 1]) > _AFTERSHOCK * deviation
         # Once a run is followed, it is expected. It goes on for as long as it stays out, and its end is no one-off.
         out_now, out_before = values[t] - usual_now, values[t - 1] - usual_before
         stays_out = lasting[t - 1] and out_now * out_before > _STAYS_OUT * out_before**2
@@ -78,9 +78,9 @@ def _scan(
             sizes[t] = error / deviation
         streak *= keep_recent
         if lasting[t]:
-            last_extreme = last_lasting = t
-        elif not comes_back and abs(sizes[t]) > (_AFTERSHOCK if 2 * (t - last_extreme) <= per_year else limit):
-            flags[t], expected[t], streak, last_extreme = True, forecast, streak + 1, t
+            last_surprise = last_lasting = t
+        elif not comes_back and abs(sizes[t]) > (_AFTERSHOCK if 2 * (t - last_surprise) <= per_year else limit):
+            flags[t], expected[t], streak, last_surprise = True, forecast, streak + 1, t
             last_one_off = t
             if streak <= max(per_year / 3, 2):  # Beyond that it is no accident but a lasting rise in volatility.
                 error = _LEARNT * deviation

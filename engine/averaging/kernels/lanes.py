@@ -42,6 +42,7 @@ class _Memory(NamedTuple):
 
 
 def filter_models(problem: Problem, members: Members, keep_paths: bool = False) -> Filtered:
+    """Filter these models through every row, and sum their weighted forecasts at each origin."""
     models, regressors = members.shape
     origins = problem.rows - problem.first_origin
     memory = _Memory(
@@ -110,10 +111,10 @@ def _filter_eight(problem: Problem, members: Members, first: int, memory: _Memor
 
     for row in range(problem.rows):
         error = problem.y[row] - mean
-        own_noise = broadcast(1.0) if conjugate else noise
+        row_noise = broadcast(1.0) if conjugate else noise
         if not problem.teaches[row]:
-            own_noise = broadcast(_DEAFENING)
-        variance, precision, mean_variance = _absorb_row(size, slots, upper, own_noise, inflate)
+            row_noise = broadcast(_DEAFENING)
+        variance, precision, mean_variance = _absorb_row(size, slots, upper, row_noise, inflate)
         step = error * precision
 
         if not problem.teaches[row]:
@@ -166,10 +167,10 @@ def _start_from_prior(problem: Problem, size: int, memory: _Memory) -> None:
     for index in range(size * (size - 1) // 2):
         vectors(memory.upper)[index] = broadcast(0.0)
     for j, column in enumerate(memory.columns[:size]):
-        own = advance(vectors(memory.slots), j * _SLOT)
-        own[_D], own[_THETA] = broadcast(problem.prior_variance * (1 / problem.forgetting)), broadcast(0.0)
-        own[_ROTATED], own[_Z] = own[_PRESENT] * problem.z[0, column], own[_PRESENT] * problem.z[1, column]
-        own[_CEILING] = broadcast(problem.ceiling[column])
+        fields = advance(vectors(memory.slots), j * _SLOT)
+        fields[_D], fields[_THETA] = broadcast(problem.prior_variance * (1 / problem.forgetting)), broadcast(0.0)
+        fields[_ROTATED], fields[_Z] = fields[_PRESENT] * problem.z[0, column], fields[_PRESENT] * problem.z[1, column]
+        fields[_CEILING] = broadcast(problem.ceiling[column])
 
 
 @inline
@@ -177,18 +178,18 @@ def _move_on(
     problem: Problem, memory: _Memory, size: int, row: int, step: Lanes, counted: tuple[Vectors, Lanes] | None
 ) -> Lanes:
     """Update θ, add it to the sums with the weight that is `counted`, and load the z after next. Returns z'θ."""
-    own, mean, z = vectors(memory.slots), broadcast(0.0), problem.z[min(row + 2, len(problem.z) - 1)]
+    fields, mean, z = vectors(memory.slots), broadcast(0.0), problem.z[min(row + 2, len(problem.z) - 1)]
     for j in range(size):
         simd.short_loop()
         column = memory.columns[j]
-        theta = own[_THETA] = own[_THETA] + own[_GAIN] * step
-        mean += theta * own[_Z]
-        own[_Z] = own[_PRESENT] * z[column]
+        theta = fields[_THETA] = fields[_THETA] + fields[_GAIN] * step
+        mean += theta * fields[_Z]
+        fields[_Z] = fields[_PRESENT] * z[column]
         if counted is not None:
             pair = advance(counted[0], at.SUMS + 2 * np.intp(column))
-            pair[0] += counted[1] * own[_PRESENT]
+            pair[0] += counted[1] * fields[_PRESENT]
             pair[1] += counted[1] * theta
-        own = advance(own, _SLOT)
+        fields = advance(fields, _SLOT)
     return mean
 
 
@@ -246,14 +247,14 @@ def _absorb_row(size: int, slots: Vectors, upper: Vectors, noise: Lanes, inflate
 
 @inline
 def _look_ahead(z: Floats, memory: _Memory, size: int) -> tuple[Lanes, Lanes]:
-    """z'θ and z'Pz. Each model's own z takes the place of the spent gains."""
+    """z'θ and z'Pz. Each model's z takes the place of the spent gains."""
     slots, upper = vectors(memory.slots), vectors(memory.upper)
     mean = mean_variance = broadcast(0.0)
     for j in range(size):
         simd.short_loop()
-        own = advance(slots, j * _SLOT)
-        own[_GAIN] = own[_PRESENT] * z[memory.columns[j]]
-        mean += own[_THETA] * own[_GAIN]
+        fields = advance(slots, j * _SLOT)
+        fields[_GAIN] = fields[_PRESENT] * z[memory.columns[j]]
+        mean += fields[_THETA] * fields[_GAIN]
     start = size % 2
     if start:
         mean_variance = slots[_D] * slots[_GAIN] * slots[_GAIN]
@@ -288,7 +289,7 @@ def _roll(recent: Vectors, window: int, row: int, slot: int, newest: Lanes, lap_
 
 @inline
 def _rebase(sums: Vectors, head: Floats, log_weight: Lanes) -> int:
-    """Makes the sums relative to a new best model, and returns its lane."""
+    """Make the sums relative to a new best model, and return its lane."""
     best = simd.top_lane(log_weight)
     shrink = simd.exp(broadcast(head[at.BEST_LOG_WEIGHT] - lane(log_weight, best)))
     for index in range(at.SUMS + 2 * ((len(head) - at.BLOCKS) // 3)):

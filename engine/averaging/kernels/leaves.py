@@ -63,8 +63,8 @@ def begin(problem: Problem, twigs: Twigs) -> Lanes:
     """Set each model to its state before any data, and return the highest log weights, as `weigh` does."""
     highest = broadcast(at.NOTHING)
     for twig in range(twigs.number):
-        own = twigs.nodes[twig * NODE + _HIGHEST] = _largest(_priors(problem, twigs, twig))
-        highest = simd.maximum(highest, own)
+        log_weight = twigs.nodes[twig * NODE + _HIGHEST] = _largest(_priors(problem, twigs, twig))
+        highest = simd.maximum(highest, log_weight)
         for index in range(4 * twig, 4 * twig + 4):
             leaf = advance(twigs.leaves, index * ROOM)
             leaf[_SQUARES] = broadcast(problem.initial_variance)
@@ -121,9 +121,11 @@ def note_best(problem: Problem, seen: int, twigs: Twigs, highest: Lanes, head: F
         twig += 1
     leaves, priors, most = advance(twigs.leaves, 4 * twig * ROOM), _priors(problem, twigs, twig), -math.inf
     for index in range(4):
-        own = lane(problem.alpha**problem.horizon * leaves[index * ROOM + _LOG_LIKELIHOOD] + priors[index], at_lane)
-        if own > most + _TIE:
-            best, most = index, own
+        log_weight = lane(
+            problem.alpha**problem.horizon * leaves[index * ROOM + _LOG_LIKELIHOOD] + priors[index], at_lane
+        )
+        if log_weight > most + _TIE:
+            best, most = index, log_weight
     means, fs = _forecasts(twigs, twig, _pivots(twigs, twig), True)
     noise = lane(leaves[best * ROOM + _SQUARES], at_lane) / problem.freedom[seen - 1]
     head[at.BEST_LOG_WEIGHT], head[at.BEST_MEAN], head[at.BEST_NOISE] = top, lane(means[best], at_lane), noise
@@ -157,11 +159,9 @@ def weigh(problem: Problem, seen: int, twigs: Twigs, head: Floats) -> tuple[Lane
         sums = _added(_added(sums, neither, a, means[0], fs[0]), first, b, means[1], fs[1])
         sums = _added(_added(sums, second, c, means[2], fs[2]), both, d, means[3], fs[3])
         node[WEIGHT] = (neither + second) + (first + both)
-        weights, with_first, with_second = (
-            weights + node[WEIGHT],
-            with_first + (first + both),
-            with_second + (second + both),
-        )
+        weights += node[WEIGHT]
+        with_first += first + both
+        with_second += second + both
 
         if horizon > 1:
             if is_scored:
@@ -185,10 +185,8 @@ def weigh(problem: Problem, seen: int, twigs: Twigs, head: Floats) -> tuple[Lane
 
     per_freedom = 1 / problem.freedom[seen - 1]
     head[at.WEIGHT], head[at.MEAN], head[at.SQUARE] = simd.total(weights), simd.total(sums[0]), simd.total(sums[1])
-    head[at.NOISE], head[at.MEAN_VARIANCE] = (
-        simd.total(sums[2]) * per_freedom,
-        simd.total(sums[3]) * per_freedom * inflate,
-    )
+    head[at.NOISE] = simd.total(sums[2]) * per_freedom
+    head[at.MEAN_VARIANCE] = simd.total(sums[3]) * per_freedom * inflate
     head[at.SCORE], head[at.SCORE_SHIFT] = 0.0, at.NOTHING
     if is_scored and seen > problem.first_origin:
         _score(twigs, lane(simd.highest(top_exponent), 0), head)
@@ -235,7 +233,7 @@ def _step_at(problem: Problem, row: int) -> _Step:
 
 @inline
 def _update(leaf: Vectors, step: _Step, alpha: float, mean: Lanes, f: Lanes) -> Lanes:
-    """Returns the new ℓ."""
+    """Take the outcome into one leaf, and return its new ℓ."""
     log_likelihood = alpha * leaf[_LOG_LIKELIHOOD]
     if step.teaches:
         error = step.outcome - mean

@@ -43,6 +43,7 @@ class _Memory(NamedTuple):
 
 
 def depth_for(predictors: int) -> int:
+    """Choose how many of the predictors form each block's tree."""
     spare = predictors - LANE_PREDICTORS
     return _DEEPEST if spare >= _DEEPEST + _FEWEST_BLOCK_PREDICTORS else min(spare, _DEEPEST - 1)
 
@@ -73,6 +74,7 @@ def _accumulate(problem: Problem, matrices: Floats) -> None:
 
 
 def sum_blocks(problem: Problem, matrices: Floats, blocks: range) -> Floats:
+    """Sum the weighted forecasts of every model in these blocks, in the layout of `totals`."""
     regressors = problem.z.shape[1]
     depth = depth_for(regressors - problem.kept)
     totals = at.no_models(problem.rows - problem.first_origin, regressors)

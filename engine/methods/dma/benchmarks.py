@@ -12,7 +12,7 @@ SPARE_ROWS = 5  # OLS starts once it has this many more rows than coefficients
 
 
 def carried_forward(design: Design, values: Floats, periods: int) -> Forecasts:
-    """The recent mean as the forecast. Its variance is its own mean squared error so far."""
+    """Forecast by the mean of the last `periods` values. The variance is its mean squared error so far."""
     mean = trailing_mean(values, periods)[-len(design.y) :]
     teaches = design.teaches
     past = np.cumsum(teaches * (design.y - mean)[: design.rows] ** 2) / np.maximum(np.cumsum(teaches), 1)
@@ -21,7 +21,10 @@ def carried_forward(design: Design, values: Floats, periods: int) -> Forecasts:
 
 
 def recursive_ols(design: Design, columns: int, progress: Progress) -> Forecasts:
-    """OLS on the first `columns` regressors over the rows so far that teach, with its Student t prediction interval."""
+    """Forecast by OLS on the first `columns` regressors, over the rows so far that teach.
+
+    mean = z'b,    scale² = s² (1 + z'(Z'Z)⁻¹z),    Student t with rows − rank degrees of freedom
+    """
     training = slice(design.training)
     centre = np.append(0.0, design.z[training, 1:columns].mean(axis=0))
     z, level = design.z[:, :columns] - centre, design.y[training].mean()

@@ -17,6 +17,8 @@ from engine.progress import Progress
 
 
 class Factors(NamedTuple):
+    """Pairs α, which discounts a model's record, with λ, which discounts the data behind its coefficients."""
+
     alpha: float
     forgetting: float
 
@@ -49,6 +51,7 @@ class Contest:
 
 
 def run_contest(data: Data, design: Design, settings: ResolvedDma, progress: Progress) -> Contest:
+    """Forecast at one horizon by DMA and DMS as set, and by each rival that the settings ask for."""
     averager, needed = averager_for(design, settings), _factors_needed(settings)
     runs = {
         factors: averager.average(factors.alpha, [factors.forgetting], progress.part(index, len(needed)))
@@ -89,7 +92,7 @@ def _rivals(
     data: Data, averager: Averager, settings: ResolvedDma, runs: dict[Factors, Averaged], progress: Progress
 ) -> dict[str, Forecasts]:
     design = averager.design
-    values, regressors = data.usual[settings.target], design.z.shape[1]
+    values, regressors = data.cleaned[settings.target], design.z.shape[1]
     makers: dict[str, Callable[[], Forecasts]] = {
         "dma_fixed": lambda: runs[Factors(settings.alpha, 1.0)].dma,
         "dma_lambda_grid": lambda: averager.average(settings.alpha, SENSITIVITY_GRID, Progress()).dma,

@@ -23,8 +23,8 @@ class Data:
     """Holds a sample as the models see it."""
 
     outliers: OutlierPeriods
-    usual: dict[str, Floats]  # each series, with what was expected at the time in place of each unusual value
-    untreated: list[int]  # the ordinals of extreme periods that the settings leave as they are
+    cleaned: dict[str, Floats]  # each series, with what was expected at the time in place of each outlier
+    untreated: list[int]  # the ordinals of the outliers that the settings leave as they are
     alarm: Alarm
     is_in_a_crisis: bool  # the target's last values are extreme one after another
 
@@ -34,12 +34,13 @@ class Data:
 
 
 def screen(sample: Sample, settings: ResolvedDma) -> Data:
+    """Find the outliers of each series in real time, and put what was expected in their place."""
     per_year, excluded = sample.frequency.per_year, settings.excluded(sample)
     found = {name: find_outliers(values, per_year, excluded) for name, values in sample.values.items()}
     untreated = []
     if settings.outliers == "none":
-        extreme = np.any([one.flags for one in found.values()], axis=0) & ~excluded
-        untreated = [sample.span[index] for index in np.flatnonzero(extreme)]
+        is_outlier = np.any([one.flags for one in found.values()], axis=0) & ~excluded
+        untreated = [sample.span[index] for index in np.flatnonzero(is_outlier)]
         found = {name: find_outliers(values, per_year, excluded, False) for name, values in sample.values.items()}
     else:
         found[settings.target] = find_outliers_in_target(sample.values[settings.target], per_year, excluded, True)
@@ -56,16 +57,17 @@ def target_over(values: Floats, horizon: int, kind: str) -> Floats:
 
 
 def build_design(data: Data, settings: ResolvedDma, horizon: int) -> Design:
+    """Line up the target with the regressors known `horizon` periods before. A row half made of outliers is skipped."""
     sample, names = data.sample, (*settings.forced, *settings.optional_predictors)
     lagged = [(settings.target, lag) for lag in range(settings.own_lags)]
     lagged += [(name, lag) for name in names for lag in range(settings.predictor_lags)]
     first_origin = max((lag for _, lag in lagged), default=0)
     _require_length(sample, settings, horizon, first_origin)
     length = len(sample.span)
-    columns = [data.usual[name][first_origin - lag : length - lag] for name, lag in lagged]
-    y, actual, unusual_share = (
+    columns = [data.cleaned[name][first_origin - lag : length - lag] for name, lag in lagged]
+    y, actual, outlier_share = (
         target_over(by_name[settings.target].astype(float), horizon, settings.target_kind)[first_origin:]
-        for by_name in (data.usual, sample.values, data.outliers.found)
+        for by_name in (data.cleaned, sample.values, data.outliers.found)
     )
     design = Design(
         horizon=horizon,
@@ -76,11 +78,10 @@ def build_design(data: Data, settings: ResolvedDma, horizon: int) -> Design:
         regressors=_regressors(lagged, settings),
         own=1 + settings.own_lags,
         kept=settings.kept,
-        set_aside=actual - y,
-        skipped=tuple(np.flatnonzero(unusual_share >= 0.5)),
+        outlier_effects=actual - y,
+        skipped=tuple(np.flatnonzero(outlier_share >= 0.5)),
     )
-    _require_rows_to_learn_from(sample, design)
-    _require_moving_target(sample, settings.target, design)
+    _require_usable_training(sample, settings.target, design)
     return design
 
 
@@ -108,9 +109,9 @@ def _require_length(sample: Sample, settings: ResolvedDma, horizon: int, first_o
         )
 
 
-def _require_rows_to_learn_from(sample: Sample, design: Design) -> None:
+def _require_usable_training(sample: Sample, target: str, design: Design) -> None:
+    last = sample.frequency.label(design.first_period + design.training - 1)
     if 2 * design.teaches[: design.training].sum() < design.training:
-        last = sample.frequency.label(design.first_period + design.training - 1)
         raise InputError(
             Key("exclude"),
             f" sets aside most of the training periods, up to {last}, so too little is left to learn from. ",
@@ -118,11 +119,7 @@ def _require_rows_to_learn_from(sample: Sample, design: Design) -> None:
             Key("start"),
             ".",
         )
-
-
-def _require_moving_target(sample: Sample, target: str, design: Design) -> None:
     if is_constant(design.y[: design.training]):
-        last = sample.frequency.label(design.first_period + design.training - 1)
         raise InputError(
             f"'{target}' does not move in the training periods, up to {last}, "
             "so the size of its errors cannot be learnt. Raise ",

@@ -13,6 +13,7 @@ _ALREADY_KNOWN = (
 
 
 def what_mattered(fit: Fit, year_on_year: bool) -> str:
+    """Name the predictors that beat their placebos at the headline horizon."""
     horizon, settings = fit.headline.design.horizon, fit.settings
     if not settings.tests_drivers:
         return "The test against placebos is turned off, so no predictor is said to matter."
@@ -27,7 +28,7 @@ def what_mattered(fit: Fit, year_on_year: bool) -> str:
 
 
 def where_inclusion_differs(fit: Fit) -> list[str]:
-    """Whatever a reader of the inclusion charts would find at odds with the verdicts at the headline horizon."""
+    """Explain what a reader of the inclusion charts would find at odds with the headline horizon's verdicts."""
     horizon = fit.headline.design.horizon
     drivers, ahead = fit.drivers.by_horizon[horizon], fit.sample.frequency.duration(horizon)
     clauses = [*_not_borne_out(drivers), *_unproven(fit, drivers)]
@@ -35,6 +36,7 @@ def where_inclusion_differs(fit: Fit) -> list[str]:
 
 
 def drivers_elsewhere(fit: Fit, year_on_year: bool) -> list[str]:
+    """Name those that pass at other horizons, with p-values times the number of horizons (Bonferroni)."""
     findings = []
     for horizon, drivers in fit.drivers.by_horizon.items():
         clear = [driver for driver in drivers if driver.p_value * len(fit.contests) <= SIGNIFICANT]

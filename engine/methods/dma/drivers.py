@@ -23,6 +23,8 @@ _OFTEN = 1 / 3  # of all periods: a high probability for so long stands out on a
 
 @dataclass(frozen=True, eq=False)
 class Driver:
+    """Sets the test of one predictor at one horizon beside its inclusion probabilities."""
+
     regressor: Regressor
     forced: bool
     probability: Floats  # of inclusion, by period
@@ -107,6 +109,7 @@ class Drivers:
 
 
 def find_drivers(data: Data, contests: list[Contest], settings: ResolvedDma, progress: Progress) -> Drivers:
+    """Test and rank the predictors at each horizon."""
     prior = settings.prior_inclusion
     bar = max(0.6, 3 * prior / (2 + prior))  # odds half as high again
     by_horizon = {}

@@ -7,18 +7,17 @@ from engine.messages import Key, Message
 from engine.methods.dma.comparison import LABELS, Contest
 from engine.methods.dma.driver_findings import drivers_elsewhere, what_mattered, where_inclusion_differs
 from engine.methods.dma.fit import Fit
-from engine.methods.dma.scoreboard import Score
 from engine.methods.dma.settings import SIMPLE_BENCHMARKS
 from engine.numerics.resampling import SIGNIFICANT
 from engine.phrases import counted, list_some
 from engine.results import tabulate
 from engine.series.periods import parse_period
 
-_LEAST_NOISE_SHARE = 0.005  # of a forecast's variance
+_LEAST_NOISE_SHARE = 0.005  # of a forecast's variance; below it the band is 14 times as wide as noise would make it
 
 
 def findings_of(fit: Fit, year_on_year: bool) -> list[str]:
-    """The first two are about the headline horizon. Whatever is said of others allows for how many there are."""
+    """Say what mattered, what is forecast and how well. Claims on other horizons allow for how many there are."""
     findings = [what_mattered(fit, year_on_year)] if fit.settings.choices else []
     findings += [_headline(fit, fit.headline), _against_simple_benchmarks(fit)]
     return [*findings, *where_inclusion_differs(fit), *drivers_elsewhere(fit, year_on_year), *_best_methods(fit)]
@@ -36,12 +35,6 @@ def _headline(fit: Fit, contest: Contest) -> str:
     )
 
 
-def _own_scores(fit: Fit) -> dict[str, Score]:
-    """DMA's scores, by the horizon in words."""
-    duration = fit.sample.frequency.duration
-    return {duration(horizon): standings.scores["dma"] for horizon, standings in fit.scoreboard.by_horizon.items()}
-
-
 def _about_the_same(ratio: float) -> bool:
     return round(100 * ratio) == 100
 
@@ -55,8 +48,8 @@ def _lower_or_higher(ratio: float) -> str:
 def _against_simple_benchmarks(fit: Fit) -> str:
     frequency, board = fit.sample.frequency, fit.scoreboard
     gaps = [
-        f"{_lower_or_higher(score.rmse_ratio_to_best).rsplit(' ', 1)[0]} at {ahead}"
-        for ahead, score in _own_scores(fit).items()
+        f"{_lower_or_higher(one.scores['dma'].rmse_ratio_to_best).rsplit(' ', 1)[0]} at {frequency.duration(horizon)}"
+        for horizon, one in board.by_horizon.items()
     ]
     return (
         f"Against the best simple benchmark over {frequency.describe(board.window)}, the typical error (RMSE) was "
@@ -120,12 +113,12 @@ def _best_methods(fit: Fit) -> list[str]:
 
 
 def warnings_of(fit: Fit) -> list[str]:
-    warnings = [*fit.sample.warnings, *_about_unusual_periods(fit)]
+    warnings = [*fit.sample.warnings, *_about_outliers(fit)]
     scores = {ahead: standings.scores["dma"] for ahead, standings in fit.scoreboard.by_horizon.items()}
     warnings += warnings_of_narrow_bands(
         {fit.sample.frequency.duration(ahead): (one.coverage_90, one.forecasts, ahead) for ahead, one in scores.items()}
     )
-    if periods := _periods_of_extreme_bands(fit):
+    if periods := _periods_of_vast_bands(fit):
         warnings.append(
             f"The bands for {list_some(periods)} are extremely wide: a predictor moved far beyond its recent range, "
             "where its coefficient was unknown. Do not rely on those forecasts."
@@ -147,7 +140,7 @@ def warnings_of(fit: Fit) -> list[str]:
     return warnings
 
 
-def _about_unusual_periods(fit: Fit) -> list[str]:
+def _about_outliers(fit: Fit) -> list[str]:
     sample, warnings = fit.sample, list[str]()
     if untreated := fit.data.untreated:
         warnings.append(
@@ -172,11 +165,11 @@ def _about_unusual_periods(fit: Fit) -> list[str]:
     return warnings
 
 
-def _periods_of_extreme_bands(fit: Fit) -> list[str]:
+def _periods_of_vast_bands(fit: Fit) -> list[str]:
     ordinals: set[int] = set()
     for contest in fit.contests:
-        parts = contest.averaged.variance_parts
-        noise_share = parts[:, 0] / parts.sum(axis=1)
+        variances = contest.averaged.variance_split
+        noise_share = variances[:, 0] / variances.sum(axis=1)
         ordinals.update(contest.design.forecast_span[row] for row in np.flatnonzero(noise_share < _LEAST_NOISE_SHARE))
     return [fit.sample.frequency.label(ordinal) for ordinal in sorted(ordinals)]
 

@@ -39,13 +39,13 @@ class Fit:
         return self.contests[0].design.regressors
 
     @property
-    def own(self) -> int:
-        """Count the regressors that are the constant and the target's lags."""
+    def first_predictor(self) -> int:
+        """Return its place among the regressors, after the constant and the target's lags."""
         return self.contests[0].design.own
 
     @property
     def predictors(self) -> tuple[Regressor, ...]:
-        return self.regressors[self.own :]
+        return self.regressors[self.first_predictor :]
 
     def covered_at(self, horizon: int) -> range:
         """Return the periods that the latest forecast at this horizon is for."""

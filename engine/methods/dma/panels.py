@@ -11,8 +11,8 @@ from engine.methods.dma.fit import Fit
 from engine.methods.dma.settings import BENCHMARKS
 from engine.methods.dma.tables import (
     SENSITIVITY_COLUMNS,
-    VARIANCE_PARTS,
-    lambda_columns,
+    VARIANCE_SOURCES,
+    lambda_keys,
     noise_keys,
     shade_key,
     threshold_key,
@@ -48,9 +48,9 @@ class _HorizonPanels:
         panels.append(self._coefficients())
         if self._predictors:
             panels += [self._model_size(), self._panel("best_model")]
-        panels.append(self._shares("variance", "Shares of forecast variance", VARIANCE_PARTS))
+        panels.append(self._shares("variance", "Shares of forecast variance", VARIANCE_SOURCES))
         if "lambda_weights" in self._tables:
-            panels.append(self._shares("lambda_weights", "Weights of λ", lambda_columns(self._fit)))
+            panels.append(self._shares("lambda_weights", "Weights of λ", lambda_keys(self._fit)))
         panels += [self._panel("accuracy"), self._gains()]
         if "sensitivity" in self._tables:
             panels.append(self._sensitivity())
@@ -91,13 +91,7 @@ class _HorizonPanels:
 
     def _outlook(self) -> Panel:
         shown = _RECENT_YEARS * self._fit.sample.frequency.per_year + self._horizon
-        return tabulate.panel(
-            self._tables,
-            "outlook",
-            self._fan(self._rows("forecasts")[-shown:]),
-            variant=self._ahead,
-            variant_id=tabulate.horizon_id(self._horizon),
-        )
+        return replace(self._panel("outlook", self._fan(self._rows("forecasts")[-shown:])), rows=None)
 
     def _evidence_charts(self) -> list[Chart]:
         """All on one scale, so that weak evidence looks weak. The window shows them in place of the verdicts' table."""
@@ -128,10 +122,9 @@ class _HorizonPanels:
         return self._panel(table, *charts, title="Inclusion probabilities")
 
     def _coefficients(self) -> Panel:
-        constant, *lags = (regressor.key for regressor in self._fit.regressors[: self._fit.own])
-        return self._panel(
-            "coefficients", *self._chart_each("coefficients", [*self._predictors, *lags, constant], "Coefficient")
-        )
+        constant, *lags = (regressor.key for regressor in self._fit.regressors[: self._fit.first_predictor])
+        charts = self._chart_each("coefficients", [*self._predictors, *lags, constant], "Coefficient")
+        return self._panel("coefficients", *charts)
 
     def _model_size(self) -> Panel:
         charts = self._chart_each("forecasts", ["expected_size", "best_probability"], "Estimate")
@@ -139,9 +132,8 @@ class _HorizonPanels:
             "How many predictors the average model has, and the weight of the single best model. "
             "A small weight means that many models are about as good."
         )
-        return replace(
-            self._panel("forecasts", *charts, title="Model size and weight"), caption=caption, id="model_size"
-        )
+        panel = self._panel("forecasts", *charts, title="Model size and weight")
+        return replace(panel, caption=caption, id="model_size")
 
     def _shares(self, table: str, title: str, keys: Iterable[str]) -> Panel:
         lines = tuple(map(Line, keys))

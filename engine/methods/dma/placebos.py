@@ -85,9 +85,9 @@ def weigh_evidence(data: Data, design: Design, settings: ResolvedDma, progress: 
     largest, paths, strongest, steady, ranges = [], [], [], [], []
     for index, regressor in enumerate(optional):
         progress.update(index / len(optional))
-        series = with_tossed_shocks(data.usual[regressor.series], per_year, signs)
+        series = with_tossed_shocks(data.cleaned[regressor.series], per_year, signs)
         versions = series[:, : series.shape[1] - regressor.lag][:, -len(design.y) :]
-        strengths = _in_own_units(searched.strengths(versions))
+        strengths = _standardised(searched.strengths(versions))
         best = int(np.abs(strengths[0]).argmax())
         largest.append(np.abs(strengths).max(axis=1))
         paths.append(searched.highest_by_row(np.abs(strengths[0])))
@@ -158,22 +158,20 @@ def _blocks(design: Design, start: int, length: int) -> slice:
 
 
 def _worth_searching(design: Design) -> list[slice]:
-    """The whole sample first."""
-    parts = [_blocks(design, start, length) for length in _LENGTHS for start in range(_BLOCKS - length + 1)]
+    """List the whole sample, and then each stretch that has enough rows to learn from."""
+    shorter = [_blocks(design, start, length) for length in _LENGTHS for start in range(_BLOCKS - length + 1)]
     fewest, teaches = design.kept + max(_SPARE_ROWS, 2 * design.horizon), design.teaches
-    return [slice(0, design.rows), *(rows for rows in parts if teaches[rows].sum() >= fewest)]
+    return [slice(0, design.rows), *(rows for rows in shorter if teaches[rows].sum() >= fewest)]
 
 
-def _in_own_units(strengths: Floats) -> Floats:
-    """Over their usual size in each stretch. Chance does more in short stretches, and for persistent series."""
+def _standardised(strengths: Floats) -> Floats:
+    """Divide by their usual size in each stretch. Chance does more in short stretches, and for persistent series."""
     return strengths / np.maximum(np.sqrt(np.mean(strengths**2, axis=0)), 1e-12)
 
 
 def _noise_range(design: Design, settings: ResolvedDma, placebos: Floats) -> Floats:
-    probabilities = [
-        averager_for(
-            replace(design, z=np.column_stack([design.z[:, : design.kept], some.T])), settings
-        ).inclusion_alone()
-        for some in np.split(placebos, range(_PER_FILTER, len(placebos), _PER_FILTER))
-    ]
+    probabilities = []
+    for some in np.split(placebos, range(_PER_FILTER, len(placebos), _PER_FILTER)):
+        with_placebos = replace(design, z=np.column_stack([design.z[:, : design.kept], some.T]))
+        probabilities.append(averager_for(with_placebos, settings).inclusion_alone())
     return np.quantile(np.vstack(probabilities), [0.05, 0.95], axis=0)

@@ -49,6 +49,7 @@ class Scoreboard:
 
 
 def score_contests(sample: Sample, settings: ResolvedDma, contests: list[Contest]) -> Scoreboard:
+    """Score the entrants at every horizon, on the one window in which all have forecasts."""
     starts = {name: max(_first_forecast(contest, name) for contest in contests) for name in contests[0].entrants}
     asked = _asked_window(sample, settings, starts)
     # One slow starter may cost the others a quarter of the window, but no more.
@@ -94,21 +95,19 @@ def _standings(sample: Sample, settings: ResolvedDma, contest: Contest, names: l
     def losses(mean: Floats) -> Floats:
         return (actual - mean)[rows] ** 2
 
+    def require_errors(name: str, described: str) -> None:
+        if not losses(contest.entrants[name].mean).any():
+            raise InputError(
+                f"{described} makes no error from {sample.frequency.describe(window)}, "
+                f"so nothing can be measured against it. Check '{settings.target}' in those periods, or score others."
+            )
+
+    require_errors(settings.benchmark, "The benchmark")
     standard = losses(contest.entrants[settings.benchmark].mean)
-    if not standard.any():
-        raise InputError(
-            f"The benchmark makes no error from {sample.frequency.describe(window)}, "
-            f"so nothing can be measured against it. Check '{settings.target}' in those periods, or score others."
-        )
     simple = {name: contest.entrants[name].mean[rows] for name in SIMPLE_BENCHMARKS if name in names}
-    best, gain = PastForecasts(design.horizon, actual[rows], contest.entrants["dma"].mean[rows]).against_the_best(
-        simple
-    )
-    if not losses(contest.entrants[best].mean).any():
-        raise InputError(
-            f"A simple benchmark ({BENCHMARKS[best]}) makes no error from {sample.frequency.describe(window)}, "
-            f"so nothing can be measured against it. Check '{settings.target}' in those periods, or score others."
-        )
+    past = PastForecasts(design.horizon, actual[rows], contest.entrants["dma"].mean[rows])
+    best, gain = past.against_the_best(simple)
+    require_errors(best, f"A simple benchmark ({BENCHMARKS[best]})")
     rivals = contest.entrants[settings.benchmark].mean[rows], simple[best]
     return Standings(
         scores={name: _score(contest.entrants[name], actual, rows, rivals, design.horizon) for name in names},

@@ -18,7 +18,7 @@ from engine.series.series import Series
 from engine.settings import Value, setting
 
 MOST_MODELS = 2**30
-_MANY_MODELS = 2**20
+_MANY_MODELS = 2**20  # from here on, an unattended run says beforehand how long it will take
 MOST_REGRESSORS = 250
 SENSITIVITY_GRID = (0.9, 0.95, 0.97, 0.99, 1.0)
 BENCHMARKS = {
@@ -250,7 +250,7 @@ class DmaSettings(OutlierSettings):
 
     @property
     def choices(self) -> int:
-        """How many regressors a model may have or lack."""
+        """Count the regressors that a model may have or lack."""
         return len(self.optional_predictors) * self.predictor_lags
 
     @property
@@ -267,7 +267,7 @@ class DmaSettings(OutlierSettings):
 
     @property
     def kept(self) -> int:
-        """How many regressors every model has."""
+        """Count the regressors that every model has."""
         return 1 + self.own_lags + len(self.forced) * self.predictor_lags
 
     @property
@@ -288,6 +288,7 @@ class DmaSettings(OutlierSettings):
         return sum(count <= MOST_MODELS for count in counts) - 1
 
     def check_workable(self) -> None:
+        """Refuse settings that cannot be run, whatever the data."""
         require_target(self.target)
         if self.target in (*self.predictors, *self.forced):
             raise InputError(
@@ -326,6 +327,7 @@ class ResolvedDma(DmaSettings):
 
 
 def describe_work(data: Mapping[str, Series], settings: DmaSettings) -> str:
+    """Say how many models a run will try, and roughly how long it will take."""
     if settings.has_too_many_models:
         return "Too many models: see Model search"
     settings.check_workable()
@@ -349,6 +351,7 @@ def _expected_seconds(settings: ResolvedDma, rows: int) -> float:
         runs += 25 if settings.sensitivity else 10
     nanoseconds = _nanoseconds_per_model_and_row(settings, rows)
     averaging = nanoseconds * models * runs / thread_count()
+    # Measured, in nanoseconds a row: each predictor's range of noise, and each of its placebos.
     testing = settings.choices * (15_000 + 60 * settings.placebos) if settings.tests_drivers else 0
     return 1e-9 * (averaging + testing) * rows * len(settings.horizons)
 

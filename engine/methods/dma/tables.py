@@ -1,6 +1,6 @@
 """The tables of dynamic model averaging."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,13 +11,12 @@ from engine.methods.dma.fit import Fit
 from engine.methods.dma.placebos import tested_span
 from engine.methods.dma.settings import BENCHMARKS, SENSITIVITY_GRID
 from engine.names import unique_names
-from engine.numerics.arrays import Floats
 from engine.numerics.resampling import SIGNIFICANT
 from engine.results import fans, tabulate
 from engine.results.result import Column, Table
-from engine.results.tabulate import Block, share, text
+from engine.results.tabulate import Filled, share, text
 
-VARIANCE_PARTS = {"noise": "Noise", "coefficients": "Uncertain coefficients", "models": "Models disagree"}
+VARIANCE_SOURCES = {"noise": "Noise", "coefficients": "Uncertain coefficients", "models": "Models disagree"}
 SENSITIVITY_COLUMNS = {f"lambda_{forgetting:g}": forgetting for forgetting in SENSITIVITY_GRID}
 
 
@@ -37,7 +36,7 @@ def tables_of(fit: Fit) -> dict[str, Table]:
 
 
 def shade_key(fit: Fit) -> str | None:
-    """Name the column that marks unusual periods, if there are any. A predictor may have its usual name."""
+    """Name the column that marks outliers, if there are any. A predictor may have its usual name."""
     if not fit.data.outliers.flags.any():
         return None
     return unique_names(SHADE_COLUMN, taken=[regressor.key for regressor in fit.regressors])[0]
@@ -64,117 +63,87 @@ def _shaded(fit: Fit, table: Table) -> Table:
     return replace(table, frame=frame, columns={**table.columns, key: SHADE_COLUMN["unusual"]})
 
 
-def lambda_columns(fit: Fit) -> dict[str, Column]:
-    return {f"lambda_{value!r}": share(f"λ = {value:g}") for value in fit.settings.lambda_grid}
+def lambda_keys(fit: Fit) -> list[str]:
+    return [f"lambda_{value!r}" for value in fit.settings.lambda_grid]
 
 
-def _horizon_and_period(fit: Fit) -> dict[str, Column]:
-    return {
-        "horizon": tabulate.horizon_column(fit.sample.frequency),
-        "period": tabulate.period_column(fit.sample.calendar),
-    }
+def _horizon(fit: Fit, horizon: int) -> Filled:
+    return {"horizon": (tabulate.horizon_column(fit.sample.frequency), horizon)}
 
 
-def _by_period(
-    fit: Fit, title: str, columns: Mapping[str, Column], values: Callable[[Contest], Block], note: str
-) -> Table:
-    blocks = [
-        {"horizon": contest.design.horizon, "period": _periods(fit, contest), **values(contest)}
-        for contest in fit.contests
-    ]
-    return _shaded(fit, tabulate.stack(title, {**_horizon_and_period(fit), **columns}, blocks, note))
+def _dates(fit: Fit, horizon: int, span: range) -> Filled:
+    periods = fit.sample.frequency.labels(span.start, len(span))
+    return {**_horizon(fit, horizon), "period": (tabulate.period_column(fit.sample.calendar), periods)}
 
 
-def _periods(fit: Fit, contest: Contest, earlier: int = 0) -> list[str]:
-    span = contest.design.forecast_span
-    return fit.sample.frequency.labels(span.start - earlier, len(span))
-
-
-def _forecast_columns(unit: str) -> dict[str, Column]:
-    return {
-        "dma": Column("DMA forecast", unit),
-        **fans.band_columns(unit),
-        "dms": Column("Best model (DMS)", unit),
-        "median_model": Column("Median model", unit),
-    }
-
-
-def _forecast_values(contest: Contest) -> dict[str, Floats]:
-    means = {name: contest.entrants[name].mean for name in ("dma", "dms", "median_model")}
-    return means | fans.bands_of(contest.averaged.dma)
+def _by_period(fit: Fit, title: str, columns: Callable[[Contest], Filled], note: str) -> Table:
+    """Build a table with a row for each forecast at each horizon."""
+    blocks = [{**_dates(fit, one.design.horizon, one.design.forecast_span), **columns(one)} for one in fit.contests]
+    return _shaded(fit, tabulate.table(title, *blocks, note=note))
 
 
 def _outlook(fit: Fit) -> Table:
-    frequency, rows = fit.sample.frequency, []
+    frequency, unit, rows = fit.sample.frequency, fit.unit, []
+    covers = text("Average over" if fit.settings.target_kind == "average" else "Period")
     for contest in fit.contests:
-        horizon = contest.design.horizon
-        latest = {name: values[-1] for name, values in _forecast_values(contest).items()}
-        rows.append({"horizon": horizon, "covers": frequency.describe(fit.covered_at(horizon)), **latest})
-    columns = {
-        "horizon": tabulate.horizon_column(frequency),
-        "covers": text("Average over" if fit.settings.target_kind == "average" else "Period"),
-        **{name: _forecast_columns(fit.unit)[name] for name in ("dma", "lower_90", "upper_90", "dms")},
-    }
-    note = f"Forecasts made with data to {frequency.label(fit.sample.span[-1])}."
-    return tabulate.stack("Outlook", columns, rows, note)
+        horizon, averaged = contest.design.horizon, contest.averaged
+        lower, upper = averaged.dma.interval(0.9)
+        rows.append(
+            {
+                **_horizon(fit, horizon),
+                "covers": (covers, frequency.describe(fit.covered_at(horizon))),
+                "dma": (Column("DMA forecast", unit), averaged.dma.mean[-1]),
+                "lower_90": (Column("Lower 90%", unit), lower[-1]),
+                "upper_90": (Column("Upper 90%", unit), upper[-1]),
+                "dms": (Column("Best model (DMS)", unit), averaged.dms.mean[-1]),
+            }
+        )
+    return tabulate.table("Outlook", *rows, note=f"Forecasts made with data to {fit.sample.periods[-1]}.")
 
 
 def _forecasts(fit: Fit) -> Table:
-    def values(contest: Contest) -> Block:
-        design, averaged = contest.design, contest.averaged
+    def columns(contest: Contest) -> Filled:
+        design, averaged, unit = contest.design, contest.averaged, fit.unit
+        origins = fit.sample.frequency.labels(design.forecast_span.start - design.horizon, len(design.forecast_span))
+        bands = fans.bands_of(averaged.dma)
         return {
-            "origin": _periods(fit, contest, earlier=design.horizon),
-            "actual": design.outcomes,
-            **_forecast_values(contest),
-            "log_score": averaged.dma.exact_log_score,
-            "expected_size": averaged.inclusion[:, design.own :].sum(axis=1),
-            "best_probability": averaged.best_probability,
+            "origin": (text("Made in"), origins),
+            "actual": (Column("Outcome", unit), design.outcomes),
+            "dma": (Column("DMA forecast", unit), averaged.dma.mean),
+            **{name: (column, bands[name]) for name, column in fans.band_columns(unit).items()},
+            "dms": (Column("Best model (DMS)", unit), averaged.dms.mean),
+            "median_model": (Column("Median model", unit), contest.entrants["median_model"].mean),
+            "log_score": (Column("Log score"), averaged.dma.exact_log_score),
+            "expected_size": (Column("Expected number of predictors"), averaged.inclusion[:, design.own :].sum(axis=1)),
+            "best_probability": (share("Best model's probability"), averaged.best_probability),
         }
 
-    columns = {
-        "origin": text("Made in"),
-        "actual": Column("Outcome", fit.unit),
-        **_forecast_columns(fit.unit),
-        "log_score": Column("Log score"),
-        "expected_size": Column("Expected number of predictors"),
-        "best_probability": share("Best model's probability"),
-    }
     note = "Each forecast uses only data up to the period it was made in, and is dated by the period it is for."
     if fit.settings.target_kind == "average":
         note += " Outcomes and forecasts are averages over the horizon."
-    return _by_period(fit, "Forecasts", columns, values, note)
+    return _by_period(fit, "Forecasts", columns, note)
 
 
 def _drivers(fit: Fit) -> Table:
-    frequency, bar = fit.sample.frequency, fit.drivers.bar
+    describe = fit.sample.frequency.describe
     rows = [
         {
-            "horizon": horizon,
-            "predictor": driver.regressor.label,
-            "matters": driver.verdict,
-            "mean": driver.probability.mean(),
-            "latest": driver.probability[-1],
-            "share_of_periods": driver.share_of_periods,
-            "episodes": frequency.describe(driver.episode) if driver.episode else "none",
-            "p_value": driver.p_value,
-            "verdict": driver.in_plain_words,
+            **_horizon(fit, horizon),
+            "predictor": (text("Predictor"), driver.regressor.label),
+            "matters": (Column("Matters", style="text", for_programs=True), driver.verdict),
+            "mean": (share("Mean probability"), driver.probability.mean()),
+            "latest": (share("Latest probability"), driver.probability[-1]),
+            "share_of_periods": (share(f"Time at {fit.drivers.bar:.0%} or more"), driver.share_of_periods),
+            "episodes": (text("Clearest in"), describe(driver.episode) if driver.episode else "none"),
+            "p_value": (Column("p-value"), driver.p_value),
+            "verdict": (text("Verdict"), driver.in_plain_words),
         }
         for horizon, drivers in fit.drivers.by_horizon.items()
         for driver in drivers
     ]
-    columns = {
-        "horizon": tabulate.horizon_column(frequency),
-        "predictor": text("Predictor"),
-        "matters": Column("Matters", style="text", for_programs=True),
-        "mean": share("Mean probability"),
-        "latest": share("Latest probability"),
-        "share_of_periods": share(f"Time at {bar:.0%} or more"),
-        "episodes": text("Clearest in"),
-        "p_value": Column("p-value"),
-        "verdict": text("Verdict"),
-    }
-    table = tabulate.stack("Which predictors matter", columns, rows, _drivers_note(fit))
-    return replace(table, columns={name: columns[name] for name in ("horizon", "predictor", "verdict", *columns)})
+    table = tabulate.table("Which predictors matter", *rows, note=_drivers_note(fit))
+    for_people = ("horizon", "predictor", "verdict", *table.columns)
+    return replace(table, columns={name: table.columns[name] for name in for_people})
 
 
 def _drivers_note(fit: Fit) -> str:
@@ -191,110 +160,103 @@ def _drivers_note(fit: Fit) -> str:
 
 
 def _evidence(fit: Fit) -> Table:
-    threshold, blocks = threshold_key(fit), []
+    tested, blocks = fit.regressors[fit.settings.kept :], []
     for contest in fit.contests:
-        horizon, span = contest.design.horizon, tested_span(contest.design)
-        block: dict[str, object] = {"horizon": horizon, "period": fit.sample.frequency.labels(span.start, len(span))}
-        for driver in fit.drivers.by_horizon[horizon]:
-            if driver.evidence:
-                block |= {driver.regressor.key: driver.evidence.path, threshold: driver.evidence.threshold}
-        blocks.append(block)
-    columns = _horizon_and_period(fit) | {threshold: Column("Needed to pass")}
-    columns |= {regressor.key: Column(regressor.label) for regressor in fit.regressors[fit.settings.kept :]}
+        horizon = contest.design.horizon
+        evidence = {driver.regressor: driver.evidence for driver in fit.drivers.by_horizon[horizon] if driver.evidence}
+        needed = {threshold_key(fit): (Column("Needed to pass"), evidence[tested[0]].threshold)}
+        paths = {regressor.key: (Column(regressor.label), evidence[regressor].path) for regressor in tested}
+        blocks.append({**_dates(fit, horizon, tested_span(contest.design)), **needed, **paths})
     note = (
         "How closely each predictor went with the target, in the strongest stretch of years that holds each date. "
         "A placebo typically scores 1 in any one stretch. A predictor passes if it rises above what is needed."
     )
-    return _shaded(fit, tabulate.stack("Evidence against placebos", columns, blocks, note))
+    return _shaded(fit, tabulate.table("Evidence against placebos", *blocks, note=note))
 
 
 def _inclusion_and_noise(fit: Fit) -> Table:
-    def values(contest: Contest) -> Block:
-        block = {}
-        for driver in fit.drivers.by_horizon[contest.design.horizon]:
-            block[driver.regressor.key] = driver.probability
-            if driver.evidence:
-                block |= dict(zip(keys[driver.regressor.key], driver.evidence.noise_range, strict=True))
+    def columns(contest: Contest) -> Filled:
+        drivers = {driver.regressor: driver for driver in fit.drivers.by_horizon[contest.design.horizon]}
+        keys, block = noise_keys(fit), {}
+        for predictor in fit.predictors:
+            block[predictor.key] = share(predictor.label), drivers[predictor].probability
+            if evidence := drivers[predictor].evidence:
+                for key, end, values in zip(keys[predictor.key], ("low", "high"), evidence.noise_range, strict=True):
+                    block[key] = share(f"{predictor.label}: noise, {end}"), values
         return block
 
-    keys, columns = noise_keys(fit), {}
-    for predictor in fit.predictors:
-        columns[predictor.key] = share(predictor.label)
-        for key, end in zip(keys.get(predictor.key, ()), ("low", "high"), strict=False):
-            columns[key] = share(f"{predictor.label}: noise, {end}")
     note = (
         "The weight of the models that have each predictor. The band holds nine in ten of its placebos at each date, "
         "each tried as the only predictor. Noise leaves the band now and then: "
         "the verdict is under “Which predictors matter”."
     )
-    return _by_period(fit, "Inclusion and noise", columns, values, note)
+    return _by_period(fit, "Inclusion and noise", columns, note)
 
 
 def _inclusion(fit: Fit) -> Table:
-    def values(contest: Contest) -> Block:
-        return dict(zip(columns, contest.averaged.inclusion[:, fit.own :].T, strict=True))
+    def columns(contest: Contest) -> Filled:
+        paths = contest.averaged.inclusion[:, fit.first_predictor :].T
+        return {one.key: (share(one.label), path) for one, path in zip(fit.predictors, paths, strict=True)}
 
-    columns = {predictor.key: share(predictor.label) for predictor in fit.predictors}
     note = (
         "The weight of the models that have each predictor, in the forecast for each period. "
         f"{fit.settings.prior_inclusion:.0%} is where it starts. "
         "Noise wanders far from there, so a high weight alone proves nothing."
     )
-    return _by_period(fit, "Inclusion probabilities", columns, values, note)
+    return _by_period(fit, "Inclusion probabilities", columns, note)
 
 
 def _coefficients(fit: Fit) -> Table:
-    def values(contest: Contest) -> Block:
-        return dict(zip(columns, contest.averaged.coefficients.T, strict=True))
+    def columns(contest: Contest) -> Filled:
+        paths = contest.averaged.coefficients.T
+        return {one.key: (Column(one.label), path) for one, path in zip(fit.regressors, paths, strict=True)}
 
-    columns = {regressor.key: Column(regressor.label) for regressor in fit.regressors}
     note = (
         f"The change in the forecast of {fit.settings.target} for one more unit of each regressor, "
         "averaged over models. A model without the predictor counts as zero. Lag 0 is the latest value known. "
         "These are not causal effects, and those of noise drift too."
     )
-    return _by_period(fit, "Coefficients", columns, values, note)
+    return _by_period(fit, "Coefficients", columns, note)
 
 
 def _best_model(fit: Fit) -> Table:
     labels = np.array([predictor.label for predictor in fit.predictors], object)
 
-    def values(contest: Contest) -> Block:
-        members = contest.averaged.best_model[:, fit.own :]
+    def columns(contest: Contest) -> Filled:
+        members = contest.averaged.best_model[:, fit.first_predictor :]
         return {
-            "probability": contest.averaged.best_probability,
-            "size": members.sum(axis=1),
-            "predictors": ["; ".join(labels[model]) or "none" for model in members],
+            "probability": (share("Probability"), contest.averaged.best_probability),
+            "size": (tabulate.count("Size"), members.sum(axis=1)),
+            "predictors": (text("Predictors"), ["; ".join(labels[model]) or "none" for model in members]),
         }
 
-    columns = {"probability": share("Probability"), "size": tabulate.count("Size"), "predictors": text("Predictors")}
     note = "The model with the most weight when each forecast was made. "
     note += "It also has the constant and the target's lags. Noise often gets into it."
-    return _by_period(fit, "Best model", columns, values, note)
+    return _by_period(fit, "Best model", columns, note)
 
 
 def _variance(fit: Fit) -> Table:
-    def values(contest: Contest) -> Block:
-        parts = contest.averaged.variance_parts
-        total = parts.sum(axis=1)
-        return {"total": total, **dict(zip(VARIANCE_PARTS, parts.T / total, strict=True))}
+    def columns(contest: Contest) -> Filled:
+        split = contest.averaged.variance_split
+        total = split.sum(axis=1)
+        shares = {key: (share(label), split[:, at] / total) for at, (key, label) in enumerate(VARIANCE_SOURCES.items())}
+        return {"total": (Column("Forecast variance"), total), **shares}
 
-    columns = {"total": Column("Forecast variance"), **{name: share(label) for name, label in VARIANCE_PARTS.items()}}
     note = (
         "Shares of the forecast's variance: "
         "noise that no model explains, doubt about coefficients, and disagreement among models."
     )
-    return _by_period(fit, "Sources of uncertainty", columns, values, note)
+    return _by_period(fit, "Sources of uncertainty", columns, note)
 
 
 def _lambda_weights(fit: Fit) -> Table:
-    def values(contest: Contest) -> Block:
-        weights = contest.averaged.lambda_weights
-        return {"expected": weights @ fit.settings.lambda_grid, **dict(zip(columns, weights.T, strict=True))}
+    def columns(contest: Contest) -> Filled:
+        weights, grid = contest.averaged.lambda_weights, fit.settings.lambda_grid
+        each = {key: (share(f"λ = {grid[at]:g}"), weights[:, at]) for at, key in enumerate(lambda_keys(fit))}
+        return {"expected": (Column("Expected λ"), weights @ grid), **each}
 
-    columns = lambda_columns(fit)
     note = "The weight of each λ, from its record when each forecast was made."
-    return _by_period(fit, "Weights of λ", {"expected": Column("Expected λ"), **columns}, values, note)
+    return _by_period(fit, "Weights of λ", columns, note)
 
 
 def _accuracy(fit: Fit) -> Table:
@@ -332,16 +294,15 @@ def _accuracy(fit: Fit) -> Table:
 
 def _cumulated_errors(fit: Fit) -> Table:
     board, benchmark = fit.scoreboard, fit.settings.benchmark
-    periods = fit.sample.frequency.labels(board.window.start, len(board.window))
-    blocks = [
-        {"horizon": horizon, "period": periods, **standings.gains} for horizon, standings in board.by_horizon.items()
-    ]
-    columns = _horizon_and_period(fit) | {name: Column(LABELS[name]) for name in board.scored if name != benchmark}
+    rivals, blocks = [name for name in board.scored if name != benchmark], []
+    for horizon, standings in board.by_horizon.items():
+        gains = {name: (Column(LABELS[name]), standings.gains[name]) for name in rivals}
+        blocks.append({**_dates(fit, horizon, board.window), **gains})
     note = (
         f"The benchmark's squared errors ({BENCHMARKS[benchmark]}) less each method's, added up over time. "
         "A method is ahead of it while its line rises, which may be luck."
     )
-    return _shaded(fit, tabulate.stack("Gains over time", columns, blocks, note))
+    return _shaded(fit, tabulate.table("Gains over time", *blocks, note=note))
 
 
 def _sensitivity(fit: Fit) -> Table:
@@ -349,16 +310,14 @@ def _sensitivity(fit: Fit) -> Table:
     for horizon, standings in fit.scoreboard.by_horizon.items():
         for alpha in SENSITIVITY_GRID:
             ratios = {
-                name: standings.sensitivity[Factors(alpha, forgetting)]
+                name: (Column(f"λ = {forgetting:g}"), standings.sensitivity[Factors(alpha, forgetting)])
                 for name, forgetting in SENSITIVITY_COLUMNS.items()
             }
-            rows.append({"horizon": horizon, "alpha": alpha, **ratios})
-    columns = {"horizon": tabulate.horizon_column(frequency), "alpha": Column("α")}
-    columns |= {name: Column(f"λ = {forgetting:g}") for name, forgetting in SENSITIVITY_COLUMNS.items()}
+            rows.append({**_horizon(fit, horizon), "alpha": (Column("α"), alpha), **ratios})
     note = (
         f"DMA's mean squared error over the benchmark's ({BENCHMARKS[fit.settings.benchmark]}), "
         f"{frequency.describe(fit.scoreboard.window)}. "
         "This is hindsight: nobody could have picked the best cell in advance, "
         "so its accuracy is not a forecast record."
     )
-    return tabulate.stack("Sensitivity (hindsight)", columns, rows, note)
+    return tabulate.table("Sensitivity (hindsight)", *rows, note=note)

@@ -10,7 +10,7 @@ from engine.results.result import Result
 from engine.series.alignment import converted, limit_span, require_same_calendar
 from engine.series.series import Series
 
-_YEARS_BEFORE_A_FORECAST = 4
+_YEARS_BEFORE_A_FORECAST = 4  # Two forecasts share their history, so only its end is shown.
 
 
 def run(inputs: Inputs, settings: OverlaySettings, progress: Progress) -> Result:
@@ -20,17 +20,16 @@ def run(inputs: Inputs, settings: OverlaySettings, progress: Progress) -> Result
     if settings.first == settings.second:
         raise InputError(Key("second"), " is the same analysis as ", Key("first"), ". Choose another.")
     results = {name: inputs.results[name] for name in (settings.first, settings.second)}
-    in_own_units = any(result.forecast and not len(result.forecast.path) for result in results.values())
-    series = [_main_series(name, result, in_own_units) for name, result in results.items()]
+    in_target_units = any(result.forecast and not len(result.forecast.path) for result in results.values())
+    series = [_main_series(name, result, in_target_units) for name, result in results.items()]
     require_same_calendar(*series)
     frequency = min((one.frequency for one in series), key=lambda one: one.per_year)
     first, second = (
-        Side(name, result, converted(one, frequency, "mean"), in_own_units and _is_in_logs(result))
+        Side(name, result, converted(one, frequency, "mean"), in_target_units and _is_in_logs(result))
         for (name, result), one in zip(results.items(), series, strict=True)
     )
-    whole = range(
-        min(first.series.span.start, second.series.span.start), max(first.series.span.stop, second.series.span.stop)
-    )
+    spans = first.series.span, second.series.span
+    whole = range(min(one.start for one in spans), max(one.stop for one in spans))
     origins = [origin for side in (first, second) if (origin := side.first_coming)]
     if len(origins) == 2 and not settings.start:
         whole = range(max(whole.start, min(origins) - _YEARS_BEFORE_A_FORECAST * frequency.per_year), whole.stop)
@@ -45,11 +44,11 @@ def _is_in_logs(result: Result) -> bool:
     return bool(is_of_forecast and result.forecast and result.forecast.is_in_logs)
 
 
-def _main_series(name: str, result: Result, in_own_units: bool) -> Series:
-    """An estimate that sums the result up, or else its forecast. Horizons alone cannot be put year on year."""
+def _main_series(name: str, result: Result, in_target_units: bool) -> Series:
+    """Pick the estimate that sums a result up, or else its forecast. Horizons alone cannot be put year on year."""
     for key in result.watched:
         if key in result.series:
             return result.series[key]
     if result.forecast:
-        return result.forecast.by_period() if in_own_units else result.forecast.headline()
+        return result.forecast.by_period() if in_target_units else result.forecast.headline()
     raise InputError(f"'{name}' has neither a forecast nor an estimate through time, so it cannot be overlaid.")

@@ -18,6 +18,8 @@ from engine.series.series import Series
 
 @dataclass(frozen=True, eq=False)
 class Side:
+    """Holds one of the two analyses, and the series that stands for it."""
+
     name: str
     result: Result
     series: Series
@@ -25,7 +27,7 @@ class Side:
 
     @property
     def first_coming(self) -> int | None:
-        """At the frequency of `series`, if that ends in a forecast."""
+        """Return the first period that is forecast, at the frequency of `series`. None for an estimate."""
         forecast = self.result.forecast
         if not forecast or self.result.watched:
             return None
@@ -33,6 +35,7 @@ class Side:
 
 
 def report(settings: OverlaySettings, first: Side, second: Side, span: range) -> Result:
+    """Set the two side by side over `span`, and say where they differ most."""
     alike, frequency = first.series.unit == second.series.unit, first.series.frequency
     tables = _tables(first, second, span, alike)
     origins = [origin for side in (first, second) if (origin := side.first_coming) and origin in span]
@@ -60,7 +63,7 @@ def report(settings: OverlaySettings, first: Side, second: Side, span: range) ->
         in_logs = [side.in_logs if name == "overlay" else _has_logs(side) for side in (first, second)]
         if name in tables and any(in_logs):
             values = (tables[name].numbers(key) for key in ("first", "second"))
-            one, other = (from_logs(own) if flag else own for own, flag in zip(values, in_logs, strict=True))
+            one, other = (from_logs(rates) if flag else rates for rates, flag in zip(values, in_logs, strict=True))
             difference = np.where(np.isnan(tables[name].numbers("difference")), np.nan, other - one)
             result = with_twins(result, name, {"first": one, "second": other, "difference": difference})
     finding = _finding(first, second, result.tables) if alike else f"{units} No difference is worked out."
@@ -85,42 +88,35 @@ def _tables(first: Side, second: Side, span: range, alike: bool) -> dict[str, Ta
 
 def _by_period(first: Side, second: Side, span: range, alike: bool) -> Table:
     one, other = first.series.over(span), second.series.over(span)
-    columns = {
-        "period": tabulate.period_column(first.series.calendar),
-        "first": Column(first.name, first.series.unit),
-        "second": Column(second.name, second.series.unit),
-        "difference": Column("Difference", for_programs=not alike),
-    }
     periods = first.series.frequency.labels(span.start, len(span))
-    values = {"period": periods, "first": one, "second": other, "difference": other - one if alike else np.nan}
-    return tabulate.stack("Differences", columns, [values], f"The difference is '{second.name}' less '{first.name}'.")
+    columns = {
+        "period": (tabulate.period_column(first.series.calendar), periods),
+        "first": (Column(first.name, first.series.unit), one),
+        "second": (Column(second.name, second.series.unit), other),
+        "difference": (Column("Difference", for_programs=not alike), other - one if alike else np.nan),
+    }
+    return tabulate.table("Differences", columns, note=f"The difference is '{second.name}' less '{first.name}'.")
 
 
 def _by_horizon(first: Side, second: Side) -> Table | None:
-    """All that model averaging forecasts. Each horizon is compared over the same periods."""
+    """Compare the horizons, which are all that model averaging forecasts, each over the same periods."""
     one, other = first.result.forecast, second.result.forecast
-    if (
-        not one
-        or not other
-        or (one.history.unit, one.history.frequency) != (other.history.unit, other.history.frequency)
-    ):
+    if not (one and other):
         return None
-    rows = []
-    for covers in sorted({horizon.covers for horizon in (*one.horizons, *other.horizons)}, key=lambda span: span.stop):
-        a, b = _over(one, covers), _over(other, covers)
-        if not np.isnan(b - a):
-            rows.append({"period": one.history.describe(covers), "first": a, "second": b, "difference": b - a})
-    columns = {
-        "period": tabulate.text("Average over"),
-        "first": Column(first.name, one.history.unit),
-        "second": Column(second.name, one.history.unit),
-        "difference": Column("Difference"),
-    }
-    return (
-        tabulate.stack("Differences by horizon", columns, rows, "In the units of the models' targets.")
-        if rows
-        else None
-    )
+    if (one.history.unit, one.history.frequency) != (other.history.unit, other.history.frequency):
+        return None
+    rows = [
+        {
+            "period": (tabulate.text("Average over"), one.history.describe(covers)),
+            "first": (Column(first.name, one.history.unit), a),
+            "second": (Column(second.name, one.history.unit), b),
+            "difference": (Column("Difference"), b - a),
+        }
+        for covers in sorted({each.covers for each in (*one.horizons, *other.horizons)}, key=lambda span: span.stop)
+        if not np.isnan((b := _over(other, covers)) - (a := _over(one, covers)))
+    ]
+    note = "In the units of the models' targets."
+    return tabulate.table("Differences by horizon", *rows, note=note) if rows else None
 
 
 def _over(forecast: Forecast, covers: range) -> float:
