@@ -67,6 +67,8 @@ def noise(count, periods, seed=0):
 def test_each_setting_has_its_default_and_range(key, default, low, high):
     option = DmaSettings.option(key)
     assert (option.default, option.about.low, option.about.high) == (default, low, high)
+    is_hidden_at_first = key in ("window", "occam_size", "occam_threshold", "sensitivity")
+    assert option.about.applies(DmaSettings()) != is_hidden_at_first
 
 
 @pytest.mark.parametrize(

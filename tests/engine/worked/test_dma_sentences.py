@@ -61,6 +61,12 @@ def test_the_headline_is_the_latest_forecast_a_year_ahead(fit, kind, words):
     assert findings.findings_of(made_up, False)[1] == expected
 
 
+def test_two_periods_are_an_average_too():
+    result = report(fit_of(horizons=[2], predictors=[]), None, False)
+    assert "forecast to average" in result.findings[0] and "over 1975Q1 to 1975Q2" in result.findings[0]
+    assert result.panels[0].charts[0].title == "y: average over 2 quarters"
+
+
 @pytest.mark.parametrize(
     ("ratios", "p_values", "words"),
     [

@@ -54,9 +54,10 @@ def fit_of(y=Y, **keys):
         ("longest_cycle", 8, 2.5, 100),
     ],
 )
-def test_each_setting_has_its_default_and_range(key, default, low, high):
+def test_each_setting_has_its_default_and_range_and_is_shown_at_first(key, default, low, high):
     option = GapSettings.option(key)
     assert (option.default, option.about.low, option.about.high) == (default, low, high)
+    assert option.about.applies(GapSettings())
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import threading
 import numpy as np
 import pytest
 import scipy.linalg  # Its BLAS is among those that are held.
+from numba.core.errors import NumbaError
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -14,6 +15,7 @@ from engine.errors import InputError
 from engine.numerics import arrays, in_place, residuals, simd, threads
 from engine.numerics.alarm import Alarm, alarm_of
 from engine.numerics.blas import one_blas_thread
+from engine.numerics.compiled import inline, kernel
 from engine.numerics.likelihood import Likelihood
 from engine.numerics.resampling import SimulatedTest, sequential_test
 from engine.numerics.scores import Forecasts, diebold_mariano
@@ -230,6 +232,16 @@ def test_packing_puts_an_item_in_each_lane_and_repeats_the_last(items):
     padded = batch[np.minimum(np.arange(math.ceil(items / 8) * 8), items - 1)]
     assert_array_equal(simd.pack(batch), np.vstack([eight.T for eight in padded.reshape(-1, 8, 2)]))
     assert_array_equal(simd.unpack(simd.pack(batch), items, 2), batch)
+
+
+@pytest.mark.parametrize("compiler", [kernel, inline])
+def test_compiled_code_cannot_allocate(compiler):
+    with pytest.raises(NumbaError, match="NRT"):
+        compiler(lambda count: len([count])).compile("(int64,)")
+
+
+def test_a_kernel_releases_the_interpreter_lock():
+    assert kernel(lambda: 0).targetoptions["nogil"]
 
 
 @pytest.mark.parametrize("given", ["0", "two", "-1", "1.5"])
