@@ -65,10 +65,10 @@ def _few_periods(reading: Reading) -> list[str]:
     periods = fit.smoothed[used].sum(axis=0)
     if periods.min() >= 3 * fit.model.coefficients.shape[-1] + 2:
         return []
-    own = reading.characters[reading.settings.variables[0]][periods.argmin()].periods
-    if not own:
+    likeliest_in = reading.characters[reading.settings.variables[0]][periods.argmin()].periods
+    if not likeliest_in:
         return ["One state is never the likeliest, so little can be said about it."]
-    warning = f"One state rests on {reading.out_of_all(own)}, too few to say much about it."
+    warning = f"One state rests on {reading.out_of_all(likeliest_in)}, too few to say much about it."
     spells = runs_of((fit.smoothed[:, periods.argmin()] >= 0.5) & used)
     if len(spells) != 1:
         return [warning]
@@ -79,7 +79,7 @@ def _missing_lags(reading: Reading) -> list[str]:
     fits = reading.fits
     errors = fits.residuals(fits.regimes)[1][fits.used]
     lags = residuals.portmanteau_lags(len(errors), reading.sample.frequency.per_year)
-    if min(residuals.ljung_box(own, lags)[1] for own in errors.T) >= _PLAINLY_AUTOCORRELATED:
+    if min(residuals.ljung_box(column, lags)[1] for column in errors.T) >= _PLAINLY_AUTOCORRELATED:
         return []
     if reading.evidence.verdict is Verdict.REGIMES:
         doubt = ". The test allowed for a longer memory, but the dates and the scenarios do not."

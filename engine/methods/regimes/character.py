@@ -43,7 +43,7 @@ class Character:
 
 
 def characters_of(fits: Fits, series: int) -> list[Character]:
-    """Describe a series in each state. Periods that were set aside do not count."""
+    """Describe a series in each state. Outliers do not count."""
     values = fits.scored[fits.used, series]
     changes = np.diff(fits.y[:, series])[fits.lags - 1 :][fits.used]
     states = fits.regimes.smoothed.argmax(axis=1)
@@ -70,10 +70,10 @@ def characters_of(fits: Fits, series: int) -> list[Character]:
     return characters
 
 
-def _far_side(latest: float, own: Floats, everything: Floats) -> str:
+def _far_side(latest: float, in_state: Floats, everything: Floats) -> str:
     """A state is told by its errors, not by the level. So a smooth return from a peak can be in the quiet one."""
-    centre = np.median(own)
-    if abs(latest - centre) <= max(_FAR * np.median(np.abs(own - centre)), everything.std()):
+    centre = np.median(in_state)
+    if abs(latest - centre) <= max(_FAR * np.median(np.abs(in_state - centre)), everything.std()):
         return ""
     return "above" if latest > centre else "below"
 

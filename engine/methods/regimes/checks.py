@@ -2,7 +2,7 @@
 
 from engine.errors import InputError
 from engine.messages import Key
-from engine.methods.regimes.aside import SetAside
+from engine.methods.regimes.outliers import OutlierFlags
 from engine.methods.regimes.settings import SWITCHES, RegimeSettings, ResolvedRegimeSettings
 from engine.series.sample import Sample, require_distinct_and_moving
 
@@ -55,8 +55,8 @@ def require_estimable(sample: Sample, settings: RegimeSettings) -> None:
         )
 
 
-def require_enough_left(sample: Sample, settings: RegimeSettings, aside: SetAside) -> None:
-    left, needed = int(aside.used(settings.lags).sum()), _periods_needed(settings)
+def require_enough_left(sample: Sample, settings: RegimeSettings, outliers: OutlierFlags) -> None:
+    left, needed = int(outliers.used(settings.lags).sum()), _periods_needed(settings)
     if left < needed:
         raise InputError(
             f"Setting the unusual periods aside leaves {sample.frequency.duration(left)}, and this model needs ",

@@ -14,9 +14,9 @@ from enum import Enum, auto
 import numpy as np
 
 from engine.errors import InputError
-from engine.methods.regimes.aside import SetAside
 from engine.methods.regimes.fit import Fits, fit_one_state, fit_regimes
 from engine.methods.regimes.hamilton import Filter, rows_of
+from engine.methods.regimes.outliers import OutlierFlags
 from engine.methods.regimes.scenarios import latest_lags
 from engine.methods.regimes.settings import RegimeSettings
 from engine.methods.regimes.statistic import likelihood_ratios
@@ -63,10 +63,10 @@ class Fragility:
     turns_on_next: bool  # an ordinary next observation would change the latest period's state
 
 
-def weigh_evidence(y: Floats, aside: SetAside, settings: RegimeSettings, progress: Progress) -> Evidence:
+def weigh_evidence(y: Floats, outliers: OutlierFlags, settings: RegimeSettings, progress: Progress) -> Evidence:
     if not settings.simulations:
         return Evidence()
-    lags, used = settings.lags, aside.used(settings.lags)
+    lags, used = settings.lags, outliers.used(settings.lags)
     check = functools.partial(progress.update, 0, _TESTING)
     observed = likelihood_ratios(y[None], used, settings, check)[0]
     one_fewer = likelihood_ratios(y[None, :-1], used[:-1], settings, check)[0]
@@ -78,8 +78,8 @@ def weigh_evidence(y: Floats, aside: SetAside, settings: RegimeSettings, progres
     ) -> Iterator[float]:
         """On series from a one-state model with `order` lags. `draw` makes errors out of its residuals."""
         residuals = y[order:] - rows_of(y, order)[:, : -y.shape[1]] @ coefficients.T
-        first = np.where(aside.outliers[:order, None], np.median(y, axis=0), y[:order])
-        batch, usual = _batch_size(y, lags), aside.used(order)
+        first = np.where(outliers.flags[:order, None], np.median(y, axis=0), y[:order])
+        batch, usual = _batch_size(y, lags), outliers.used(order)
         for done in range(0, settings.simulations, batch):
             errors = np.array([draw(residuals, usual) for _ in range(min(batch, settings.simulations - done))])
             samples = one_state_samples(coefficients, first, errors)
@@ -87,7 +87,7 @@ def weigh_evidence(y: Floats, aside: SetAside, settings: RegimeSettings, progres
             # A search that fails must not count as evidence.
             yield from np.nan_to_num(likelihood_ratios(samples, used, settings, update), nan=np.inf)
 
-    least_squares = fit_one_state(y, lags, aside).model.coefficients[0]
+    least_squares = fit_one_state(y, lags, outliers).model.coefficients[0]
     simulated, again = itertools.tee(
         ratios(lags, least_squares, functools.partial(_normal_errors, random), progress.part(0, 2))
     )
@@ -95,19 +95,19 @@ def weigh_evidence(y: Floats, aside: SetAside, settings: RegimeSettings, progres
     hangs_on_last = sequential_test(one_fewer, again).rejects != normal.rejects
     if not normal.rejects:
         return Evidence(normal, None, hangs_on_last)
-    order = _memory(y, aside, lags)
-    robust = _robust_coefficients(y, order, aside)
+    order = _memory(y, outliers, lags)
+    robust = _robust_coefficients(y, order, outliers)
     reordered = ratios(order, robust, functools.partial(_shuffled_errors, random), progress.part(1, 2))
     return Evidence(normal, sequential_test(observed, reordered), hangs_on_last)
 
 
-def _robust_coefficients(y: Floats, order: int, aside: SetAside) -> Floats:
+def _robust_coefficients(y: Floats, order: int, outliers: OutlierFlags) -> Floats:
     """Fit one state with Student t errors, by least squares that are reweighted by (ν + n)/(ν + e'Σ⁻¹e).
 
     With heavy tails, plain least squares leave residuals that are blurred by their own error. The data would then fit
     two states better than any shuffle of those residuals does, with no spell in them.
     """
-    rows, count = rows_of(y, order)[aside.used(order)], y.shape[1]
+    rows, count = rows_of(y, order)[outliers.used(order)], y.shape[1]
     x, now, weights = rows[:, :-count], rows[:, -count:], np.ones(len(rows))
     for _ in range(_REWEIGHTINGS):
         roots = np.sqrt(weights)[:, None]
@@ -131,15 +131,15 @@ def _shuffled_errors(random: np.random.Generator, residuals: Floats, usual: Flag
     return errors
 
 
-def _memory(y: Floats, aside: SetAside, lags: int) -> int:
+def _memory(y: Floats, outliers: OutlierFlags, lags: int) -> int:
     """The lags that one state needs by AIC, and no fewer than the model's."""
     series = y.shape[1]
     longest = max(
         order
         for order in range(lags, max(min(_LONGEST_MEMORY, len(y) // 2), lags) + 1)
-        if order == lags or aside.used(order).sum() >= _PERIODS_PER_SLOPE * order * series
+        if order == lags or outliers.used(order).sum() >= _PERIODS_PER_SLOPE * order * series
     )
-    rows = rows_of((y - y.mean(axis=0)) / y.std(axis=0), longest)[aside.used(longest)]
+    rows = rows_of((y - y.mean(axis=0)) / y.std(axis=0), longest)[outliers.used(longest)]
 
     def criterion(order: int) -> float:
         x, now = rows[:, : 1 + order * series], rows[:, -series:]
@@ -169,11 +169,11 @@ def one_state_samples(coefficients: Floats, first: Floats, errors: Floats) -> Fl
 
 def probe_latest(fits: Fits, settings: RegimeSettings, check: Callable[[], None]) -> Fragility:
     try:
-        before = fit_regimes(fits.y[:-1], settings, check, fits.aside.without_last(), with_errors=False).in_shock
+        before = fit_regimes(fits.y[:-1], settings, check, fits.outliers.without_last(), with_errors=False).in_shock
     except InputError:  # The last observation is the series' only shock.
         before = None
     model, lags = fits.regimes.model, fits.lags
     ordinary = model.coefficients[0] @ latest_lags(fits.y, lags)
-    rows = rows_of(np.vstack([fits.y, ordinary]), lags) * np.append(fits.aside.judged(lags), True)[:, None]
+    rows = rows_of(np.vstack([fits.y, ordinary]), lags) * np.append(fits.outliers.judged(lags), True)[:, None]
     smoothed = Filter(rows, fits.y.shape[1], settings.states).infer(model.pick(None)).smoothed[0]
     return Fragility(before, bool((smoothed[-2, -1] >= 0.5) != fits.regimes.in_shock[-1]))

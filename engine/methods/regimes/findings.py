@@ -18,6 +18,7 @@ _CLEAR = 0.8  # a probability from which the latest state is stated without a he
 _BORDERLINE = 0.1  # either side of a probability of a half
 _SPELLS_NAMED = 4
 _SERIES_DESCRIBED = 3
+_OUTLIERS_NAMED = 3  # stretches of them
 _REDATED = 0.05  # of the sample
 
 
@@ -79,23 +80,23 @@ def _verdict(reading: Reading) -> str:
         )
     if reading.settings.states > 2 and not evidence.keeps_one_state:
         verdict += " Whether a third state is needed was not tested."
-    aside = [sample.frequency.describe(sample.span[run.start : run.stop]) for run in runs_of(reading.outliers.flags)]
-    if aside:
-        verdict += f" The test leaves out {list_some(aside) if len(aside) <= 3 else 'the unusual periods'}."
+    left_out = [sample.frequency.describe(sample.span[run.start : run.stop]) for run in runs_of(reading.outliers.flags)]
+    if left_out:
+        verdict += f" The test leaves out {list_some(left_out) if len(left_out) <= _OUTLIERS_NAMED else 'the unusual periods'}."
     if evidence.hangs_on_last:
         verdict += f" It is a close call: without {sample.periods[-1]} the test of one state goes the other way."
     return verdict
 
 
 def _like(reading: Reading, name: str, state: int) -> str:
-    own, normal = reading.characters[name][state], reading.characters[name][0]
-    average = with_unit(reading.sample.as_shown(name, own.average), reading.sample.units[name])
+    character, normal = reading.characters[name][state], reading.characters[name][0]
+    average = with_unit(reading.sample.as_shown(name, character.average), reading.sample.units[name])
     if not normal.periods:
         return f"{name} averaged {average}"
     beside = "otherwise" if reading.settings.states == 2 else "in the normal state"
     move = f"{figure(reading.move_shown(name, state))} {reading.unit_of_moves(name)}".strip()
     return (
-        f"{name} was {own.description or 'much as usual'}. It averaged {average} ({beside} "
+        f"{name} was {character.description or 'much as usual'}. It averaged {average} ({beside} "
         f"{figure(reading.sample.as_shown(name, normal.average))}), and typically moved by {move} from one "
         f"{reading.sample.frequency.noun} to the next ({beside} {figure(reading.move_shown(name, 0))})"
     )
@@ -137,10 +138,10 @@ def _unlike_its_state(reading: Reading) -> str:
     """Being outside the shock state would otherwise read as being back to normal."""
     sample, noun, state = reading.sample, reading.sample.frequency.noun, reading.fits.regimes.smoothed[-1].argmax()
     facts = [
-        f"{name} was {with_unit(sample.as_shown(name, latest), sample.units[name])}, far {own.latest_far} its "
-        f"state's average of {figure(sample.as_shown(name, own.average))}"
+        f"{name} was {with_unit(sample.as_shown(name, latest), sample.units[name])}, far {character.latest_far} its "
+        f"state's average of {figure(sample.as_shown(name, character.average))}"
         for name, latest in zip(reading.settings.variables, reading.fits.scored[-1], strict=True)
-        if (own := reading.characters[name][state]).latest_far
+        if (character := reading.characters[name][state]).latest_far
     ]
     if not facts:
         return ""

@@ -7,13 +7,16 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.methods.regimes import search
-from engine.methods.regimes.aside import SetAside
 from engine.methods.regimes.forms import ConstrainedForm, Form, FreeForm, means_of, persistence_gap
 from engine.methods.regimes.hamilton import Filter, Models, rows_of
+from engine.methods.regimes.outliers import OutlierFlags
 from engine.methods.regimes.settings import SWITCHES, RegimeSettings
 from engine.numerics.arrays import Flags, Floats, is_constant
 from engine.numerics.likelihood import Likelihood, Maximum
 
+STATES = {2: ("normal", "shock"), 3: ("normal", "elevated", "shock")}  # their names, by how many there are
+REGIME_MODEL = "Regime model"
+WILKIE_MODEL = "Wilkie model"
 _NEAR_THE_TOP = 1.0  # EM only approximates the ergodic start, so it may misrank maxima as close as this.
 _MOST_FINALISTS = 4
 _MOST_RESTRICTED_CLIMBS = 12  # for a model that EM does not fit, so that its ranking says little
@@ -54,7 +57,7 @@ class Fits:
     lags: int
     regimes: Fit
     wilkie: Fit
-    aside: SetAside
+    outliers: OutlierFlags
 
     @property
     def scored(self) -> Floats:
@@ -62,7 +65,7 @@ class Fits:
 
     @property
     def used(self) -> Flags:
-        return self.aside.used(self.lags)
+        return self.outliers.used(self.lags)
 
     def residuals(self, fit: Fit) -> tuple[Floats, Floats]:
         """Return the errors under each period's likelier state: as they are, and in its standard deviations."""
@@ -72,9 +75,9 @@ class Fits:
         return errors, errors / np.sqrt(np.diagonal(fit.model.covariances, axis1=1, axis2=2))[state]
 
 
-def fit_both(y: Floats, settings: RegimeSettings, check: Callable[[], None], aside: SetAside) -> Fits:
-    wilkie = fit_one_state(y, settings.lags, aside)
-    return Fits(y, settings.lags, fit_regimes(y, settings, check, aside), wilkie, aside)
+def fit_both(y: Floats, settings: RegimeSettings, check: Callable[[], None], outliers: OutlierFlags) -> Fits:
+    wilkie = fit_one_state(y, settings.lags, outliers)
+    return Fits(y, settings.lags, fit_regimes(y, settings, check, outliers), wilkie, outliers)
 
 
 def figures(model: Models) -> Floats:
@@ -91,12 +94,12 @@ def figures(model: Models) -> Floats:
     return np.concatenate([np.concatenate(by_state, -1).reshape(*batch, -1), model.moves.reshape(*batch, -1)], -1)
 
 
-def fit_one_state(y: Floats, lags: int, aside: SetAside | None = None) -> Fit:
+def fit_one_state(y: Floats, lags: int, outliers: OutlierFlags | None = None) -> Fit:
     """Fit an ordinary VAR by least squares, which is Wilkie's model."""
-    series, aside = y.shape[1], aside or SetAside.nothing(len(y))
-    usual = y[~aside.outliers]
+    series, outliers = y.shape[1], outliers or OutlierFlags.nothing(len(y))
+    usual = y[~outliers.flags]
     centre, deviation = usual.mean(axis=0), np.where(is_constant(usual), 1.0, usual.std(axis=0))
-    rows = rows_of((y - centre) / deviation, lags)[aside.used(lags)]
+    rows = rows_of((y - centre) / deviation, lags)[outliers.used(lags)]
     coefficients = np.linalg.lstsq(rows[:, :-series], rows[:, -series:])[0].T
     errors = rows[:, -series:] - rows[:, :-series] @ coefficients.T
     covariance = errors.T @ errors / len(rows)
@@ -125,7 +128,7 @@ def fit_regimes(
     y: Floats,
     settings: RegimeSettings,
     check: Callable[[], None] = lambda: None,
-    aside: SetAside | None = None,
+    outliers: OutlierFlags | None = None,
     with_errors: bool = True,
 ) -> Fit:
     """Fit the switching model by maximum likelihood, from several starts. In state j:
@@ -134,15 +137,15 @@ def fit_regimes(
 
     The state follows a Markov chain, and Hamilton's filter gives the likelihood.
     """
-    aside = aside or SetAside.nothing(len(y))
+    outliers = outliers or OutlierFlags.nothing(len(y))
     # Whitened by the one-state errors, every data set looks alike to the search, and the floor is a plain number.
-    one_state = fit_one_state(y, settings.lags, aside)
-    centre, scale = y[~aside.outliers].mean(axis=0), np.linalg.cholesky(one_state.model.covariances[0])
+    one_state = fit_one_state(y, settings.lags, outliers)
+    centre, scale = y[~outliers.flags].mean(axis=0), np.linalg.cholesky(one_state.model.covariances[0])
     rows = rows_of(np.linalg.solve(scale, (y - centre).T).T, settings.lags)
-    hamilton = Filter(rows * aside.used(settings.lags)[:, None], y.shape[1], settings.states)
+    hamilton = Filter(rows * outliers.used(settings.lags)[:, None], y.shape[1], settings.states)
 
     if settings.constrained:
-        form, starts = _constrained_problem(hamilton, scale, _average_moves(y, settings, check, aside), settings)
+        form, starts = _constrained_problem(hamilton, scale, _average_moves(y, settings, check, outliers), settings)
     else:
         form, starts = _free_problem(hamilton, settings, check)
     likelihood = Likelihood(lambda batch: hamilton.log_likelihood(form.models(batch)), form.low, form.high)
@@ -150,7 +153,7 @@ def fit_regimes(
     best = _best(maxima, form, hamilton, settings.variance_floor)
 
     found = form.models(best.parameters[None])
-    inference = Filter(rows * aside.judged(settings.lags)[:, None], y.shape[1], settings.states).infer(found)
+    inference = Filter(rows * outliers.judged(settings.lags)[:, None], y.shape[1], settings.states).infer(found)
     order = [0, 1] if settings.constrained else order_of_states(found.pick(0), inference.smoothed[0], settings.shock)
 
     def in_order(batch: Floats) -> Models:
@@ -225,10 +228,10 @@ def _finalists(scores: Floats, shares: Floats) -> list[int]:
     return sorted({*near[:_MOST_FINALISTS], *near[np.sort(first_of_kind)[: 2 * _MOST_FINALISTS]]})
 
 
-def _average_moves(y: Floats, settings: RegimeSettings, check: Callable[[], None], aside: SetAside) -> Floats:
+def _average_moves(y: Floats, settings: RegimeSettings, check: Callable[[], None], outliers: OutlierFlags) -> Floats:
     """The constrained model's first step."""
     full = replace(settings, model="full")
-    fits = [fit_regimes(column[:, None], full, check, aside, with_errors=False) for column in y.T]
+    fits = [fit_regimes(column[:, None], full, check, outliers, with_errors=False) for column in y.T]
     return np.mean([fit.model.moves for fit in fits], axis=0)
 
 

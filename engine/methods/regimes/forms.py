@@ -14,16 +14,16 @@ RAREST = 1e-8  # no move between states is quite impossible
 _FAR = 1e4  # the bound of a parameter that needs none
 _MOVE_UNIT = 0.25  # The likelihood is more curved in probabilities than in the rest; this evens that out.
 
-Part = TypeVar("Part")
+Block = TypeVar("Block")
 
 
-class _Parts(NamedTuple, Generic[Part]):
-    """The four parts of a free model's vector, in order."""
+class _Blocks(NamedTuple, Generic[Block]):
+    """The four blocks of a free model's vector, in order."""
 
-    level: Part
-    slopes: Part
-    roots: Part  # the lower triangles of the matrices L
-    cuts: Part  # of the moves: each state but the last takes a share of what the earlier ones left
+    level: Block
+    slopes: Block
+    roots: Block  # the lower triangles of the matrices L
+    cuts: Block  # of the moves: each state but the last takes a share of what the earlier ones left
 
 
 class Form(Protocol):
@@ -57,14 +57,14 @@ class FreeForm:
         self._common_variance = "variance" not in switching
         self._triangle = np.tril_indices(series)
         copies = {part: states if part in switching else 1 for part in SWITCHES}
-        self._shapes = _Parts[tuple[int, ...]](
+        self._shapes = _Blocks[tuple[int, ...]](
             level=(copies["mean"], series, 1),
             slopes=(copies["persistence"], series, series * lags),
             roots=(copies["variance"], len(self._triangle[0])),
             cuts=(states, states - 1),
         )
         edges = np.cumsum([0, *map(math.prod, self._shapes)])
-        self._places = _Parts(*itertools.starmap(slice, itertools.pairwise(edges)))
+        self._places = _Blocks(*itertools.starmap(slice, itertools.pairwise(edges)))
         self.low, self.high = np.full(edges[-1], -_FAR), np.full(edges[-1], _FAR)
         self.low[self._places.cuts] = RAREST / _MOVE_UNIT
         self.high[self._places.cuts] = (1 - RAREST) / _MOVE_UNIT
@@ -95,7 +95,7 @@ class FreeForm:
             covariances = np.tensordot(shares, covariances, 1)[None]
         roots = np.linalg.cholesky(covariances - 0.98 * self._floor * np.eye(self._series))[..., *self._triangle]
         cuts = (model.moves / np.cumsum(model.moves[:, ::-1], axis=1)[:, ::-1])[:, :-1] / _MOVE_UNIT
-        return np.concatenate([part.ravel() for part in _Parts(level, slopes, roots, cuts)])
+        return np.concatenate([part.ravel() for part in _Blocks(level, slopes, roots, cuts)])
 
 
 class ConstrainedForm:

@@ -92,8 +92,8 @@ def infer_each(rows: Floats, models: Models) -> tuple[Floats, Floats, Floats]:
     work = simd.allocate(2 * periods * states)
     out, smoothed, moved = (simd.allocate(groups * size) for size in (1, periods * states, states * states))
     by_sample = (part.reshape(samples, -1, simd.WIDTH) for part in (_packed(models), out, smoothed, moved))
-    for own_rows, own_models, *results in zip(rows, *by_sample, strict=True):
-        run_filter(own_rows, own_models, states, series, work, *results)
+    for sample_rows, sample_models, *results in zip(rows, *by_sample, strict=True):
+        run_filter(sample_rows, sample_models, states, series, work, *results)
     return out.ravel(), simd.unpack(smoothed, count, periods, states), simd.unpack(moved, count, states, states)
 
 

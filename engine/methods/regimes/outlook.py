@@ -8,8 +8,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.messages import Key
 from engine.methods.regimes import scenarios
-from engine.methods.regimes.fit import Fit, Fits
-from engine.methods.regimes.names import REGIME_MODEL, WILKIE_MODEL
+from engine.methods.regimes.fit import REGIME_MODEL, WILKIE_MODEL, Fit, Fits
 from engine.methods.regimes.settings import ResolvedRegimeSettings
 from engine.numerics.arrays import Floats
 from engine.results.fans import BAND_LEVELS
@@ -72,18 +71,18 @@ def look_ahead(
         paths = scenarios.simulate(fit.model, fit.filtered[-1], start, steps, settings.paths, settings.seed, check)
         for at, name in enumerate(sample.values):
             check()
-            own = paths[:, at]
-            above = own > thresholds[name]
+            drawn = paths[:, at]
+            above = drawn > thresholds[name]
             case = Case(
                 series=name,
                 model=model,
                 mean=means[:, at],
                 deviation=deviations[:, at],
-                fan=_fan(own),
-                price_fan=_price_fan(own, rates[name]),
+                fan=_fan(drawn),
+                price_fan=_price_fan(drawn, rates[name]),
                 above=above.mean(axis=1),
                 ever_above=np.logical_or.accumulate(above, axis=0).mean(axis=1),
-                exported=own[:, : settings.export_paths].copy(),
+                exported=drawn[:, : settings.export_paths].copy(),
             )
             cases.append(case)
     cases.sort(key=lambda case: settings.variables.index(case.series))  # so that one series' rows stand together

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.methods.regimes.names import STATES
+from engine.methods.regimes.fit import STATES
 from engine.methods.regimes.outlook import SAMPLE_PATHS, Case, Fan, Outlook, past_prices
 from engine.methods.regimes.settings import RegimeSettings
 from engine.numerics.arrays import Floats

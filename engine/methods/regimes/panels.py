@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.framework import outliers
-from engine.methods.regimes.names import STATES
+from engine.methods.regimes.fit import STATES
 from engine.methods.regimes.outlook import Outlook
 from engine.methods.regimes.outlook_tables import SAMPLE_COLUMNS, case_label, price_unit
 from engine.methods.regimes.reading import Reading

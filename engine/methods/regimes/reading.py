@@ -43,7 +43,9 @@ class Reading:
     @property
     def shock_is_calm(self) -> bool:
         words = [states[-1].words for states in self.characters.values()]
-        return any("calm" in own for own in words) and not any("volatile" in own for own in words)
+        return any("calm" in of_series for of_series in words) and not any(
+            "volatile" in of_series for of_series in words
+        )
 
     @property
     def shock_word(self) -> str:

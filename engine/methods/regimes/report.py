@@ -20,13 +20,13 @@ from engine.series.sample import Sample
 from engine.series.series import Series
 
 _ABOUT_STATES = ("states", "probabilities", "episodes", "parameters", "state_forecast")
-_UNUSUAL_NOTE = "They stay in the data and in the charts, but the estimates and the tests leave them out."
+_OUTLIER_NOTE = "They stay in the data and in the charts, but the estimates and the tests leave them out."
 
 
 def report(reading: Reading, outlook: Outlook) -> Result:
     sample, settings, fits = reading.sample, reading.settings, reading.fits
     tables = fit_tables(reading) | outlook_tables(sample, settings, outlook)
-    tables |= {name: replace(table, note=_UNUSUAL_NOTE) for name, table in reading.outliers.tables().items()}
+    tables |= {name: replace(table, note=_OUTLIER_NOTE) for name, table in reading.outliers.tables().items()}
     if caveat := _caveat(reading):
         tables |= {name: replace(tables[name], note=f"{caveat} {tables[name].note}") for name in _ABOUT_STATES}
     result = Result(

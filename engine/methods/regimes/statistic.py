@@ -51,12 +51,12 @@ def _standard_rows(samples: Floats, used: Flags, settings: RegimeSettings) -> Fl
     series = samples.shape[-1]
     raw = np.array([rows_of(y - y.mean(axis=0), settings.lags)[used] for y in samples])
     basis, factor = np.linalg.qr(raw)
-    parts = [basis[..., -series:] * np.sign(np.einsum("nii->ni", factor))[:, None, -series:]]
+    blocks = [basis[..., -series:] * np.sign(np.einsum("nii->ni", factor))[:, None, -series:]]
     if not settings.constrained:
-        parts.insert(0, np.linalg.qr(basis[..., 1:-series] @ factor[:, 1:-series, -series:])[0])
-    rows = np.zeros((len(samples), len(used), 1 + series * len(parts)))
+        blocks.insert(0, np.linalg.qr(basis[..., 1:-series] @ factor[:, 1:-series, -series:])[0])
+    rows = np.zeros((len(samples), len(used), 1 + series * len(blocks)))
     rows[:, used, 0] = 1
-    rows[:, used, 1:] = np.sqrt(used.sum()) * np.concatenate(parts, axis=-1)
+    rows[:, used, 1:] = np.sqrt(used.sum()) * np.concatenate(blocks, axis=-1)
     return rows
 
 

@@ -5,9 +5,8 @@ import itertools
 import numpy as np
 
 from engine.framework.outliers import SHADE_COLUMN
-from engine.methods.regimes.fit import Fit, Fits, figures
+from engine.methods.regimes.fit import REGIME_MODEL, STATES, WILKIE_MODEL, Fit, Fits, figures
 from engine.methods.regimes.hamilton import ergodic
-from engine.methods.regimes.names import REGIME_MODEL, STATES, WILKIE_MODEL
 from engine.methods.regimes.reading import Reading
 from engine.methods.regimes.settings import RegimeSettings
 from engine.names import unique_names
@@ -93,7 +92,7 @@ def _probabilities(reading: Reading) -> Table:
     columns["shock_period"] = tabulate.count("Shock period")
     block["shock_period"] = reading.dated.astype(int)
     columns |= SHADE_COLUMN
-    block["unusual"] = fits.aside.outliers[fits.lags :].astype(int)
+    block["unusual"] = fits.outliers.flags[fits.lags :].astype(int)
     note = (
         "Smoothed probabilities use all the data. "
         "Filtered ones use data up to their date, with parameters from all of it."
@@ -201,13 +200,13 @@ def _measures(sample: Sample, fits: Fits, fit: Fit) -> dict[str, float]:
     errors, standardised = (part[fits.used] for part in fits.residuals(fit))
     for at, name in enumerate(sample.values):
         prefix = f"{name}: " if len(sample.values) > 1 else ""
-        own = standardised[:, at]
+        column = standardised[:, at]
         measures |= {
             f"{prefix}R²": 1 - np.mean(errors[:, at] ** 2) / fits.scored[fits.used, at].var(),
-            f"{prefix}Skewness of residuals": residuals.skewness(own),
-            f"{prefix}Portmanteau test, {lags} lags, p-value": residuals.ljung_box(own, lags)[1],
-            f"{prefix}Turning-point test, p-value": residuals.turning_points(own)[1],
-            f"{prefix}Difference-sign test, p-value": residuals.difference_sign(own)[1],
+            f"{prefix}Skewness of residuals": residuals.skewness(column),
+            f"{prefix}Portmanteau test, {lags} lags, p-value": residuals.ljung_box(column, lags)[1],
+            f"{prefix}Turning-point test, p-value": residuals.turning_points(column)[1],
+            f"{prefix}Difference-sign test, p-value": residuals.difference_sign(column)[1],
         }
     return measures
 
@@ -217,7 +216,7 @@ def _residuals(sample: Sample, fits: Fits) -> Table:
     _, wilkie = fits.residuals(fits.wilkie)
     blocks = [
         {"series": name, "period": sample.periods[fits.lags :], "regimes": regimes[:, at], "wilkie": wilkie[:, at]}
-        | {"unusual": fits.aside.outliers[fits.lags :].astype(int)}
+        | {"unusual": fits.outliers.flags[fits.lags :].astype(int)}
         for at, name in enumerate(sample.values)
     ]
     columns = {

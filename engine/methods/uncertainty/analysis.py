@@ -7,8 +7,8 @@ from engine.framework.method import Inputs
 from engine.framework.outliers import OutlierPeriods
 from engine.messages import Key
 from engine.methods.uncertainty.evidence import weigh_evidence
-from engine.methods.uncertainty.extremes import Seen, what_is_seen
 from engine.methods.uncertainty.fit import fit_uncertainty
+from engine.methods.uncertainty.outliers import Seen, what_is_seen
 from engine.methods.uncertainty.report import report
 from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.methods.uncertainty.stability import largest_revision
@@ -39,9 +39,7 @@ def run(inputs: Inputs, settings: UncertaintySettings, progress: Progress) -> Re
         evidence = weigh_evidence(seen.ordinary, settings.simulations, settings.seed, progress.part(1, 3))
     verdict = judge(seen.capped, fit, evidence)
     revision = largest_revision(seen.capped, sample.frequency.per_year, settings, verdict, progress.part(2, 3))
-    return report(
-        sample, settings, OutlierPeriods(sample, settings, {settings.series: seen.extreme}), verdict, revision
-    )
+    return report(sample, settings, OutlierPeriods(sample, settings, {settings.series: seen.found}), verdict, revision)
 
 
 def _seen(sample: Sample, settings: UncertaintySettings) -> Seen:

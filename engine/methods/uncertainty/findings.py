@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.framework.outliers import OutlierPeriods
 from engine.messages import Key, Message
-from engine.methods.uncertainty.extremes import LARGE_SHOCK
 from engine.methods.uncertainty.fit import Fit
+from engine.methods.uncertainty.outliers import LARGE_SHOCK
 from engine.methods.uncertainty.parameters import KINDS, PARAMETERS, Kind
 from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.methods.uncertainty.stability import Revision

@@ -101,13 +101,13 @@ class _Drawer:
 
     def _room(self) -> Room:
         """Each thread keeps its own, since fresh memory is slow."""
-        if not hasattr(self._rooms, "own"):
+        if not hasattr(self._rooms, "room"):
             n, lags, shocks, _ = self._shape
             apart = (lags + 2) * n * shocks | 1  # An odd distance spreads a response's draws over the whole cache.
             sizes = self._groups * n * n * lags, self._groups * apart
             slopes, recent = (simd.allocate(size, self._precision) for size in sizes)
-            self._rooms.own = Room(slopes, recent, ranks.searches_for(n, self._precision))
-        room: Room = self._rooms.own
+            self._rooms.room = Room(slopes, recent, ranks.searches_for(n, self._precision))
+        room: Room = self._rooms.room
         return room
 
 

@@ -51,12 +51,12 @@ class Plain:
 class Pending:
     """Holds the updates to P that have not been applied yet.
 
-    P = own × P₀ + drifted × R₀ + Σ weight × v v',    where P₀ and the drift R₀ are those of an earlier row
+    P = carried × P₀ + drifted × R₀ + Σ weight × v v',    where P₀ and the drift R₀ are those of an earlier row
     """
 
     settings: VarSettings
     vectors: Floats  # room for them
-    own: float = 1.0
+    carried: float = 1.0
     drifted: float = 0.0
     left_of_drift: float = 1.0
     weights: Floats = field(default_factory=lambda: np.zeros(0))
@@ -73,7 +73,8 @@ class Pending:
 
     def grow(self, change: Floats) -> None:
         if self.settings.drift == "forgetting":
-            self.own, self.weights = self.own / self.settings.lambda_, self.weights / self.settings.lambda_
+            self.carried /= self.settings.lambda_
+            self.weights = self.weights / self.settings.lambda_
             return
         decay = self.settings.drift_decay
         self.left_of_drift, self.in_drift = decay * self.left_of_drift, decay * self.in_drift
@@ -81,11 +82,11 @@ class Pending:
         self.drifted, self.weights = self.drifted + self.left_of_drift, self.weights + self.in_drift
 
     def shrink(self, by: Floats) -> None:
-        self._add(by / math.sqrt(self.own), -self.own, 0)  # Under forgetting, all weights then stay the same.
+        self._add(by / math.sqrt(self.carried), -self.carried, 0)  # Under forgetting, all weights then stay the same.
 
     def applied(self, p: Floats, drift: Floats | None) -> Floats:
         """Apply the updates to the lower triangle of `p`, in place."""
-        add_outer_products(p, self.own, self.used, self.weights)
+        add_outer_products(p, self.carried, self.used, self.weights)
         if drift is not None:
             p += self.drifted * drift
         return p
@@ -141,7 +142,7 @@ class Blocked:
         along = (coming @ pending.vectors[fresh].reshape(-1, size // n).T).reshape(len(coming), -1, n)
         self._along[self._rows :][: len(coming), :, fresh], self._known = along.swapaxes(1, 2), fresh.stop
         np.matmul(self._along[self._rows, :, : fresh.stop] * pending.weights, pending.used, out=work[:, :-1])
-        for weight, ahead in zip((pending.own, pending.drifted), self._ahead, strict=False):
+        for weight, ahead in zip((pending.carried, pending.drifted), self._ahead, strict=False):
             work[:, :-1] += weight * ahead[:, self._rows]
         self._rows += 1
 
@@ -169,10 +170,10 @@ def _times(regressors: Floats, lower: Floats) -> Floats:
 
     def fill(rows: slice) -> None:
         for equation in range(math.ceil(rows.start / k), math.ceil(rows.stop / k)):
-            own, after = slice(equation * k, (equation + 1) * k), slice((equation + 1) * k, size)
-            kernels.mirror(lower[own, own])
-            product[equation, :, : own.stop] = regressors @ lower[own, : own.stop]
-            product[equation, :, after] = regressors @ lower[after, own].T
+            block, after = slice(equation * k, (equation + 1) * k), slice((equation + 1) * k, size)
+            kernels.mirror(lower[block, block])
+            product[equation, :, : block.stop] = regressors @ lower[block, : block.stop]
+            product[equation, :, after] = regressors @ lower[after, block].T
 
     list(map_in_order(fill, _strips(size)))
     return product
@@ -236,12 +237,13 @@ class Replayed:
     def _smoothed_at(self, row: int) -> Floats:
         keep, start = self._settings.lambda_, row - row % self.step
         stop = min(start + self.step, self._last)
-        own, weights = 0.0, np.zeros((stop - start - 1) * self._gains.shape[1])
+        of_start = 0.0
+        weights = np.zeros((stop - start - 1) * self._gains.shape[1])
         for at, pending in enumerate(self._states(start, stop), start):
             share = (1 - keep) * keep ** (2 * (at - row)) if at >= row else 0
-            own += share * pending.own
+            of_start += share * pending.carried
             weights[: len(pending.weights)] += share * pending.weights
-        kept = own * self._kept[start] + keep ** (2 * (stop - row)) * self._smoothed[stop]
+        kept = of_start * self._kept[start] + keep ** (2 * (stop - row)) * self._smoothed[stop]
         smoothed = _unfolded(kept)
         add_outer_products(smoothed, 1, pending.used, weights)
         return smoothed

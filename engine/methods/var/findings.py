@@ -137,10 +137,10 @@ def _sources_of_variance(fit: VarFit) -> str:
             f"{when}, the estimates are too uncertain to say which other shocks, if any, move {settings.response} "
             f"({_p(nearest)})."
         )
-    parts = list_some(_explained(fit, source, shares[source.shock]) for source in clear)
+    clauses = list_some(_explained(fit, source, shares[source.shock]) for source in clear)
     finding = (
         f"{when}, shocks to {settings.response} itself explain {chance_in_words(shares[fit.focus])} of its "
-        f"forecast uncertainty {fit.sample.frequency.duration(settings.horizon)} ahead. {parts[0].upper()}{parts[1:]}."
+        f"forecast uncertainty {fit.sample.frequency.duration(settings.horizon)} ahead. {clauses[0].upper()}{clauses[1:]}."
     )
     return finding if len(clear) == len(fit.verdicts.sources) else f"{finding} No other shock has a clear effect."
 

@@ -51,10 +51,10 @@ class VarFit:
     roots: Floats
     forecast: Floats  # (step, variable)
     forecast_draws: Floats  # (draw, step, variable)
-    log_score: float  # without unusual periods and those that they are regressors for
+    log_score: float  # without outliers and the periods that they are regressors for
     scores: Scores  # empty unless λ and shrinkage were chosen
     outliers: OutlierPeriods
-    calm: Flags  # neither explosive, nor unusual, nor with an unusual period among the regressors
+    calm: Flags  # not explosive, and with no outlier as the outcome or among the regressors
     verdicts: Verdicts
 
     @functools.cached_property
@@ -95,7 +95,7 @@ class VarFit:
         return self.roots >= 1
 
     @functools.cached_property
-    def is_unusual(self) -> Flags:
+    def is_outlier(self) -> Flags:
         return self.outliers.flags[self.settings.training :]
 
     @property
@@ -186,7 +186,7 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
         forecast_draws=centre + scale * forecast_draws,
         log_score=log_score(paths, usual, scale),
         scores=scores,
-        outliers=_unusual_periods(sample, settings, paths),
+        outliers=_outlier_periods(sample, settings, paths),
         calm=calm,
         verdicts=tested,
     )
@@ -219,10 +219,10 @@ def _systems(paths: kalman.Paths, source: int, row: int, data: kalman.Observatio
     )
 
 
-def _unusual_periods(sample: Sample, settings: ResolvedVar, paths: kalman.Paths) -> OutlierPeriods:
-    """Each extreme period is put down to the variables whose errors were at least half the largest."""
+def _outlier_periods(sample: Sample, settings: ResolvedVar, paths: kalman.Paths) -> OutlierPeriods:
+    """Put each outlier that was found down to the variables whose errors were at least half the largest."""
     sizes = np.abs(paths.surprises)
-    blamed = paths.extreme[:, None] & (2 * sizes >= sizes.max(axis=1, keepdims=True))
+    blamed = paths.found_outliers[:, None] & (2 * sizes >= sizes.max(axis=1, keepdims=True))
     found = np.pad(blamed, ((settings.lags, 0), (0, 0)))
     return OutlierPeriods(sample, settings, dict(zip(settings.variables, found.T, strict=True)))
 

@@ -18,7 +18,7 @@ from engine.numerics.threads import map_in_order
 _RARE = 1e-4  # the chance that a normal error passes the limit beyond which it teaches less
 _MOST_FOR_EIGENVALUES, _SQUARINGS = 40, 28  # the root is then good to seven digits
 _IN_CACHE = 50_000  # numbers
-_UNUSUAL = 2.0  # s² from which a period is listed: it has lost half its weight
+_OUTLIER_INFLATION = 2.0  # s² from which a period is listed: it has lost half its weight
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +48,8 @@ class Paths:
     kept_roots: dict[int, Floats | None] = field(default_factory=dict)
 
     @property
-    def extreme(self) -> Flags:
-        return self.inflations > _UNUSUAL
+    def found_outliers(self) -> Flags:
+        return self.inflations > _OUTLIER_INFLATION
 
     def root(self, row: int) -> Floats:
         """Return a square root of P. It is kept at the rows of `kept_roots`, which bands, tests and forecasts share."""
@@ -93,7 +93,7 @@ def _minnesota_prior(n: int, settings: VarSettings) -> Floats:
     return np.tile(one_equation, n)
 
 
-class _Outliers:
+class _Inflater:
     """The factor s² on each period's error covariance, from its own squared standardised error and earlier ones."""
 
     def __init__(self, n: int, per_year: int) -> None:
@@ -166,7 +166,7 @@ def run_filter(data: Observations, settings: VarSettings, check: Callable[[], No
     rows = len(paths.regressors)
     step = covariance.spacing(rows, len(beta), settings)
     p = covariance.running(_minnesota_prior(n, settings), settings, step)
-    outliers = _Outliers(n, data.per_year)
+    inflater = _Inflater(n, data.per_year)
     work, small, factors = np.zeros((n, len(beta) + 1)), np.zeros((3, n, n)), np.zeros((rows, n, n))
     kept: Floats | covariance.Replayed = np.zeros((rows if keep_p and step == 1 else 0, len(beta), len(beta)))
     if keep_p and step > 1:
@@ -178,14 +178,14 @@ def run_filter(data: Observations, settings: VarSettings, check: Callable[[], No
         paths.log_densities[t] = kernels.predict(paths.regressors[t], data.y[t + lags], beta, q, work, small, z)
         if not paths.skipped[t]:
             if settings.outliers == "auto":
-                paths.inflations[t] = outliers.inflation(float(z @ z))
+                paths.inflations[t] = inflater.inflation(float(z @ z))
             if paths.inflations[t] > 1:
                 paths.surprises[t] = work[:, -1] / np.sqrt(np.diag(q + small[0]))
-            if settings.volatility_from == "residuals" and not outliers.has_lasted(work[:, -1], q):
+            if settings.volatility_from == "residuals" and not inflater.has_lasted(work[:, -1], q):
                 kernels.learn_from_residual(settings.kappa, paths.inflations[t], z, small, q)
             else:
                 kernels.learn_from_error(settings.kappa, paths.inflations[t], work, q)
-            # An extreme period would rule the coefficients as a regressor too.
+            # An outlier would rule the coefficients as a regressor too.
             inflation = max(paths.inflations[max(t - lags, 0) : t + 1].tolist())
             kernels.correct(inflation, q, work, small, beta, paths.changes[t], paths.gains[t if keep_p else 0])
             p.shrink(work)

@@ -36,15 +36,15 @@ def _explosive_shade(fit: VarFit) -> str | None:
     return "unstable" if fit.explosive.any() else None
 
 
-def _unusual_shade(fit: VarFit) -> str | None:
-    return "unusual" if fit.is_unusual.any() else None
+def _outlier_shade(fit: VarFit) -> str | None:
+    return "unusual" if fit.is_outlier.any() else None
 
 
 def _shade(fit: VarFit) -> str | None:
     """A chart has one shade, so where both kinds of date occur it stands for both."""
-    if fit.explosive.any() and fit.is_unusual.any():
+    if fit.explosive.any() and fit.is_outlier.any():
         return "doubtful"
-    return _explosive_shade(fit) or _unusual_shade(fit)
+    return _explosive_shade(fit) or _outlier_shade(fit)
 
 
 def _grid_blocks(fit: VarFit) -> list[tuple[str, range]]:
@@ -106,14 +106,14 @@ def _coefficients(fit: VarFit, tables: Mapping[str, Table], equation: str) -> Pa
     charts = []
     for key, name in zip(variable_keys(fit.settings), fit.settings.variables, strict=True):
         lines = tuple(Line(lag_key(key, lag), label=f"Lag {lag}") for lag in lags)
-        charts.append(Chart(f"On {name}", "coefficients", rows, lines, shade=_unusual_shade(fit)))
+        charts.append(Chart(f"On {name}", "coefficients", rows, lines, shade=_outlier_shade(fit)))
     return panel(tables, "coefficients", *charts, rows=rows, variant=equation)
 
 
 def _volatility(fit: VarFit, tables: Mapping[str, Table]) -> Panel:
     rows = range(len(fit.periods))
     charts = [
-        Chart(name, "volatility", rows, (Line(key, label="Standard deviation"),), shade=_unusual_shade(fit))
+        Chart(name, "volatility", rows, (Line(key, label="Standard deviation"),), shade=_outlier_shade(fit))
         for key, name in zip(variable_keys(fit.settings), fit.settings.variables, strict=True)
     ]
     roots = Chart("Largest root", "volatility", rows, (Line("largest_root"),), shade=_explosive_shade(fit))

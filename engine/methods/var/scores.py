@@ -18,8 +18,8 @@ Scores = dict[tuple[float, float], float]  # log predictive likelihoods, by λ a
 
 
 def usual_rows(paths: kalman.Paths, settings: ResolvedVar) -> Flags:
-    """Flag the rows after the training in which no unusual period is the outcome or a regressor."""
-    usual = ~(kalman.with_lags(paths.extreme, settings.lags) | paths.skipped)
+    """Flag the rows after the training in which no outlier is the outcome or a regressor."""
+    usual = ~(kalman.with_lags(paths.found_outliers, settings.lags) | paths.skipped)
     usual[: after_training(settings).start] = False
     return usual
 

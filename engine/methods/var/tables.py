@@ -165,7 +165,7 @@ def _response_grid(fit: VarFit) -> Table:
         "doubtful": count("Explosive or unusual"),
     }
     pairs = [pair_label(names[response], names[shock]) for response, shock in fit.explorable.pairs()]
-    marks = {"unstable": fit.explosive, "unusual": fit.is_unusual, "doubtful": fit.explosive | fit.is_unusual}
+    marks = {"unstable": fit.explosive, "unusual": fit.is_outlier, "doubtful": fit.explosive | fit.is_outlier}
     values = {
         "pair": np.repeat(np.array(pairs, object), len(fit.periods)),
         "period": fit.periods * len(pairs),
@@ -206,7 +206,7 @@ def _variance_decomposition(fit: VarFit) -> Table:
             "response": name,
             "period": fit.periods,
             **dict(zip(shocks, fit.shares[:, response].T, strict=True)),
-            "unusual": fit.is_unusual.astype(int),
+            "unusual": fit.is_outlier.astype(int),
         }
         for response, name in enumerate(names)
     )
@@ -229,7 +229,7 @@ def _coefficients(fit: VarFit) -> Table:
             "equation": name,
             "period": fit.periods,
             **dict(zip(terms, fit.coefficients[:, equation].T, strict=True)),
-            "unusual": fit.is_unusual.astype(int),
+            "unusual": fit.is_outlier.astype(int),
         }
         for equation, name in enumerate(settings.variables)
     )
@@ -251,7 +251,7 @@ def _volatility(fit: VarFit) -> Table:
         **dict(zip(keys, fit.volatility.T, strict=True)),
         "largest_root": fit.roots,
         "unstable": fit.explosive.astype(int),
-        "unusual": fit.is_unusual.astype(int),
+        "unusual": fit.is_outlier.astype(int),
     }
     note = (
         "The standard deviation of each variable's one-step error, and the VAR's largest root. "

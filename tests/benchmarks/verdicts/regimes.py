@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import signal
 
-from engine.methods.regimes.aside import SetAside, find_unusual
 from engine.methods.regimes.evidence import Verdict, weigh_evidence
+from engine.methods.regimes.outliers import OutlierFlags, outliers_of
 from engine.methods.regimes.settings import RegimeSettings
 from engine.progress import Progress
 from engine.series.alignment import common_sample
@@ -17,8 +17,8 @@ LENGTHS, PERSISTENCE = (45, 120, 260), (0.0, 0.6, 0.95)
 def evidence_of(values, seed=0):
     """The steps of a run that decide the verdict."""
     settings = RegimeSettings(seed=seed)
-    unusual, _ = find_unusual(common_sample([series(values)], None, None), settings)
-    return weigh_evidence(values[:, None], SetAside.of(unusual), settings, Progress())
+    outliers, _ = outliers_of(common_sample([series(values)], None, None), settings)
+    return weigh_evidence(values[:, None], OutlierFlags.of(outliers), settings, Progress())
 
 
 def verdicts(samples):

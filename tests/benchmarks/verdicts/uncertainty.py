@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 
 from engine.methods.uncertainty.evidence import against_constant, against_other_kind
-from engine.methods.uncertainty.extremes import what_is_seen
+from engine.methods.uncertainty.outliers import what_is_seen
 from engine.methods.uncertainty.parameters import KINDS
 from engine.methods.uncertainty.settings import UncertaintySettings
 from engine.methods.uncertainty.stability import redated

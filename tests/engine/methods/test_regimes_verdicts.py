@@ -10,10 +10,10 @@ from scipy import signal, stats
 
 from engine.errors import Cancelled
 from engine.messages import Key
-from engine.methods.regimes.aside import SetAside
 from engine.methods.regimes.evidence import Verdict, one_state_samples, weigh_evidence
 from engine.methods.regimes.fit import fit_one_state, fit_regimes, order_of_states
 from engine.methods.regimes.hamilton import Filter, Models, ergodic, rows_of
+from engine.methods.regimes.outliers import OutlierFlags
 from engine.methods.regimes.settings import REGIMES, RegimeSettings
 from engine.methods.regimes.statistic import likelihood_ratios
 from engine.numerics.outliers import find_outliers
@@ -89,7 +89,7 @@ def test_the_test_can_be_cancelled():
     cancel, y = threading.Event(), us_macro()[["inflation"]].to_numpy()
     progress = Progress(lambda done, _: cancel.set() if done > 0 else None, cancel)
     with pytest.raises(Cancelled):
-        weigh_evidence(y, SetAside.nothing(len(y)), RegimeSettings(), progress)
+        weigh_evidence(y, OutlierFlags.nothing(len(y)), RegimeSettings(), progress)
 
 
 def test_without_evidence_nothing_is_dated_and_one_state_leads():

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from engine.errors import InputError
 from engine.methods.uncertainty.clustering import local_level_errors
-from engine.methods.uncertainty.extremes import what_is_seen
+from engine.methods.uncertainty.outliers import what_is_seen
 from engine.methods.uncertainty.parameters import KINDS
 from engine.methods.uncertainty.persistence import persistence_of, persistence_of_any
 from engine.methods.uncertainty.quick_fit import quick_fits

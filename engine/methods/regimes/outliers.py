@@ -1,4 +1,4 @@
-"""Which periods the model learns from.
+"""The regime model's outliers. The rule is this project's own.
 
 One extreme period would take the shock state for itself, so it is kept from the estimates and the test. It is a shock
 all the same, so it still counts in the probabilities. Extremes that have peers are the model's subject, and stay.
@@ -21,59 +21,62 @@ _DWARFS, _LARGEST_SHARE = 2.0, 0.05  # twice the typical size of the largest 5% 
 
 
 @dataclass(frozen=True, eq=False)
-class SetAside:
+class OutlierFlags:
     """Flags the periods of the sample that the model does not learn from."""
 
-    outliers: Flags  # extreme or excluded
+    flags: Flags  # found or excluded
     excluded: Flags
 
     @classmethod
-    def nothing(cls, periods: int) -> "SetAside":
+    def nothing(cls, periods: int) -> "OutlierFlags":
         return cls(np.zeros(periods, bool), np.zeros(periods, bool))
 
     @classmethod
-    def of(cls, outliers: OutlierPeriods) -> "SetAside":
+    def of(cls, outliers: OutlierPeriods) -> "OutlierFlags":
         return cls(outliers.flags, outliers.settings.excluded(outliers.sample))
 
     def used(self, lags: int) -> Flags:
         """Flag the periods after the first `lags` that teach the parameters."""
-        return _clear_of(self.outliers, lags)
+        return _clear_of(self.flags, lags)
 
     def judged(self, lags: int) -> Flags:
         """Flag the periods after the first `lags` that tell of the state."""
         return _clear_of(self.excluded, lags)
 
-    def without_last(self) -> "SetAside":
-        return SetAside(self.outliers[:-1], self.excluded[:-1])
+    def without_last(self) -> "OutlierFlags":
+        return OutlierFlags(self.flags[:-1], self.excluded[:-1])
 
 
 def _clear_of(flags: Flags, lags: int) -> Flags:
-    """An extreme value misleads as a lag too."""
+    """Flag the rows without a flagged outcome or lag, since an outlier misleads as a lag too."""
     return ~np.any(sliding_window_view(flags, lags + 1), axis=1)
 
 
-def find_unusual(sample: Sample, settings: RegimeSettings) -> tuple[OutlierPeriods, Flags]:
-    """Find the periods to set aside, and the extreme ones that stay in because the sample has others like them."""
-    per_year, excluded = sample.frequency.per_year, settings.excluded(sample)
-    found, extreme = {}, np.zeros_like(excluded)
+def outliers_of(sample: Sample, settings: RegimeSettings) -> tuple[OutlierPeriods, Flags]:
+    """Find the outliers, and the large moves that stay in because the sample has others like them."""
+    per_year = sample.frequency.per_year
+    excluded = settings.excluded(sample)
+    found = {}
+    candidates = np.zeros_like(excluded)
     for name, values in sample.values.items():
         flags = find_outliers(values, per_year, excluded, settings.outliers == "auto").flags & ~excluded
         found[name] = _without_peer(values, flags, excluded, per_year)
-        extreme |= flags
+        candidates |= flags
     outliers = OutlierPeriods(sample, settings, found)
-    return outliers, extreme & ~outliers.flags
+    return outliers, candidates & ~outliers.flags
 
 
-def _without_peer(values: Floats, extreme: Flags, excluded: Flags, per_year: int) -> Flags:
+def _without_peer(values: Floats, candidates: Flags, excluded: Flags, per_year: int) -> Flags:
     """The bouts of extreme periods that dwarf the series' other shocks. In real time, any first shock looks extreme."""
-    alone, usual = np.zeros_like(extreme), _clear_of(extreme | excluded, 1)
-    if not extreme.any() or not usual.any():
+    alone = np.zeros_like(candidates)
+    usual = _clear_of(candidates | excluded, 1)
+    if not candidates.any() or not usual.any():
         return alone
     rows = rows_of(values[:, None] - np.median(values), 1)
     errors = np.abs(rows[:, -1] - rows[:, :-1] @ np.linalg.lstsq(rows[usual, :-1], rows[usual, -1])[0])
     largest = np.sort(errors[usual])[-max(round(_LARGEST_SHARE * usual.sum()), 1) :]
     limit = _DWARFS * np.sqrt(np.mean(largest**2))
-    periods = np.flatnonzero(extreme)
+    periods = np.flatnonzero(candidates)
     bouts = np.split(periods, np.flatnonzero(np.diff(periods) > per_year) + 1)
     bouts = [bout for bout in bouts if errors[bout - 1].max() > limit]
     if len(bouts) < _RECURRING:
