@@ -20,6 +20,7 @@ from engine.series.growth import rate_of, with_unit_of_rate
 
 
 def run(inputs: Inputs, settings: RegimeSettings, progress: Progress) -> Result:
+    """Fit both models, test one against the other, simulate their futures, and report."""
     checks.require_a_model(settings)
     series = [with_unit_of_rate(inputs.series[name], settings.rate) for name in settings.variables]
     sample = common_sample(series, settings.start, settings.end)

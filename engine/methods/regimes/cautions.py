@@ -14,6 +14,7 @@ from engine.results.estimates import search_warnings
 from engine.series.growth import UNKNOWN_RATE
 
 _PLAINLY_AUTOCORRELATED = 0.001  # the portmanteau test's p-value
+_PERIODS_PER_COEFFICIENT = 3  # that a state needs, besides two for its variance
 
 
 def warnings_of(reading: Reading) -> list[str]:
@@ -25,14 +26,8 @@ def warnings_of(reading: Reading) -> list[str]:
             "The fitted model is explosive, so its scenarios widen without limit. Do not use the long horizons."
         )
     if not fits.used[-1]:
-        warnings.append(
-            Message(
-                "The sample ends in or just after an unusual period. The scenarios start from it as it is, and the ",
-                "latest state is poorly known. Compare with an earlier ",
-                Key("end"),
-                ".",
-            )
-        )
+        fact = "The sample ends in or just after an unusual period. The scenarios start from it as it is, and the "
+        warnings.append(Message(fact, "latest state is poorly known. Compare with an earlier ", Key("end"), "."))
     return warnings
 
 
@@ -40,14 +35,8 @@ def _search(reading: Reading) -> list[str]:
     fit = reading.fits.regimes
     warnings = search_warnings(fit.converged, _on_bound(reading), fit.errors)
     if fit.at_floor:
-        warnings.append(
-            Message(
-                "One state's variance is at the floor: it fits its periods almost exactly, and may be no real regime. ",
-                "Try a higher ",
-                Key("variance_floor"),
-                ".",
-            )
-        )
+        fact = "One state's variance is at the floor: it fits its periods almost exactly, and may be no real regime. "
+        warnings.append(Message(fact, "Try a higher ", Key("variance_floor"), "."))
     return warnings
 
 
@@ -63,7 +52,7 @@ def _on_bound(reading: Reading) -> list[str]:
 def _few_periods(reading: Reading) -> list[str]:
     fit, used = reading.fits.regimes, reading.fits.used
     periods = fit.smoothed[used].sum(axis=0)
-    if periods.min() >= 3 * fit.model.coefficients.shape[-1] + 2:
+    if periods.min() >= _PERIODS_PER_COEFFICIENT * fit.model.coefficients.shape[-1] + 2:
         return []
     likeliest_in = reading.characters[reading.settings.variables[0]][periods.argmin()].periods
     if not likeliest_in:
@@ -89,6 +78,7 @@ def _missing_lags(reading: Reading) -> list[str]:
 
 
 def notes_of(reading: Reading, outlook: Outlook) -> list[str]:
+    """Note the earlier episodes, the outliers, the test's limits, and why a price level is missing."""
     notes = details_of(reading) + reading.outliers.notes(
         "The estimates and the test leave them out, so the scenarios allow for nothing like them. An extreme move "
         "still counts in the probabilities; a period that you set aside does not."

@@ -54,7 +54,9 @@ def characters_of(fits: Fits, series: int) -> list[Character]:
         if not in_state.any():
             characters.append(Character(0, np.nan, np.nan, ()))
             continue
-        move, words, two_sided = _typical(changes[in_state]), list[str](), False
+        move = _typical(changes[in_state])
+        words: list[str] = []
+        two_sided = False
         if usual.any():
             level = (values[in_state].mean() - values[usual].mean()) / values.std()
             if state and abs(level) > _APART:

@@ -25,8 +25,9 @@ from engine.numerics.resampling import SimulatedTest, sequential_test
 from engine.progress import Progress
 
 _TESTING = "Testing against one state"
-_LONGEST_MEMORY, _PERIODS_PER_SLOPE = 12, 10
-_LARGEST_BATCH = 20
+_LONGEST_MEMORY = 12  # lags: a year of months
+_PERIODS_PER_SLOPE = 10  # that a longer memory needs
+_LARGEST_BATCH = 20  # simulations; a test that finds nothing stops early, and wastes the rest of its batch
 _FREEDOM, _REWEIGHTINGS = 8, 20  # of the Student t that the shuffled errors are fitted with
 _VALUES_PER_BATCH = 2_000_000
 
@@ -40,6 +41,8 @@ class Verdict(Enum):
 
 @dataclass(frozen=True)
 class Evidence:
+    """Holds the two tests against one state."""
+
     normal: SimulatedTest | None = None  # against one state with normal errors; None if the test is off
     shuffled: SimulatedTest | None = None  # with more lags and its own errors; None unless the first rejects
     hangs_on_last: bool = False  # the first test's verdict, on the last observation
@@ -59,11 +62,14 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class Fragility:
+    """Holds how the dating changes with one observation fewer or more."""
+
     in_shock_before: Flags | None  # as fitted without the last observation; None if that cannot be done
     turns_on_next: bool  # an ordinary next observation would change the latest period's state
 
 
 def weigh_evidence(y: Floats, outliers: OutlierFlags, settings: RegimeSettings, progress: Progress) -> Evidence:
+    """Test against one state with normal errors and, if that rejects, against one with shuffled errors."""
     if not settings.simulations:
         return Evidence()
     lags, used = settings.lags, outliers.used(settings.lags)
@@ -79,7 +85,8 @@ def weigh_evidence(y: Floats, outliers: OutlierFlags, settings: RegimeSettings, 
         """On series from a one-state model with `order` lags. `draw` makes errors out of its residuals."""
         residuals = y[order:] - rows_of(y, order)[:, : -y.shape[1]] @ coefficients.T
         first = np.where(outliers.flags[:order, None], np.median(y, axis=0), y[:order])
-        batch, usual = _batch_size(y, lags), outliers.used(order)
+        batch = _batch_size(y, lags)
+        usual = outliers.used(order)
         for done in range(0, settings.simulations, batch):
             errors = np.array([draw(residuals, usual) for _ in range(min(batch, settings.simulations - done))])
             samples = one_state_samples(coefficients, first, errors)
@@ -108,7 +115,8 @@ def _robust_coefficients(y: Floats, order: int, outliers: OutlierFlags) -> Float
     two states better than any shuffle of those residuals does, with no spell in them.
     """
     rows, count = rows_of(y, order)[outliers.used(order)], y.shape[1]
-    x, now, weights = rows[:, :-count], rows[:, -count:], np.ones(len(rows))
+    x, now = rows[:, :-count], rows[:, -count:]
+    weights = np.ones(len(rows))
     for _ in range(_REWEIGHTINGS):
         roots = np.sqrt(weights)[:, None]
         sizes = np.maximum(np.linalg.norm(x * roots, axis=0), 1e-300)
@@ -168,6 +176,7 @@ def one_state_samples(coefficients: Floats, first: Floats, errors: Floats) -> Fl
 
 
 def probe_latest(fits: Fits, settings: RegimeSettings, check: Callable[[], None]) -> Fragility:
+    """Refit without the last observation, and filter with one more that the normal state expects."""
     try:
         before = fit_regimes(fits.y[:-1], settings, check, fits.outliers.without_last(), with_errors=False).in_shock
     except InputError:  # The last observation is the series' only shock.

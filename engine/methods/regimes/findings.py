@@ -23,6 +23,7 @@ _REDATED = 0.05  # of the sample
 
 
 def findings_of(reading: Reading, outlook: Outlook) -> tuple[str, ...]:
+    """Give the test's verdict, as much about the states as it supports, and the outlook."""
     if reading.evidence.keeps_one_state:
         return _verdict(reading), _far_ahead(reading, outlook)
     if reading.only_large_moves:
@@ -39,7 +40,7 @@ def findings_of(reading: Reading, outlook: Outlook) -> tuple[str, ...]:
 
 
 def details_of(reading: Reading) -> list[str]:
-    """For the notes."""
+    """List for the notes the earlier episodes, the borderline periods and any third state."""
     if reading.evidence.keeps_one_state or reading.only_large_moves:
         return []
     return list(filter(None, [_earlier_spells(reading), _close_calls(reading), _other_states(reading)]))
@@ -82,7 +83,8 @@ def _verdict(reading: Reading) -> str:
         verdict += " Whether a third state is needed was not tested."
     left_out = [sample.frequency.describe(sample.span[run.start : run.stop]) for run in runs_of(reading.outliers.flags)]
     if left_out:
-        verdict += f" The test leaves out {list_some(left_out) if len(left_out) <= _OUTLIERS_NAMED else 'the unusual periods'}."
+        named = list_some(left_out) if len(left_out) <= _OUTLIERS_NAMED else "the unusual periods"
+        verdict += f" The test leaves out {named}."
     if evidence.hangs_on_last:
         verdict += f" It is a close call: without {sample.periods[-1]} the test of one state goes the other way."
     return verdict
@@ -115,7 +117,8 @@ def _character(reading: Reading) -> str:
 
 
 def _latest(reading: Reading) -> str:
-    sample, word, name = reading.sample, reading.shock_word, reading.settings.variables[0]
+    sample, word = reading.sample, reading.shock_word
+    name = reading.settings.variables[0]
     chance = reading.fits.regimes.filtered[-1, -1]
     in_words = chance_in_words(chance)
     if max(chance, 1 - chance) < _CLEAR:
@@ -136,7 +139,8 @@ def _latest(reading: Reading) -> str:
 
 def _unlike_its_state(reading: Reading) -> str:
     """Being outside the shock state would otherwise read as being back to normal."""
-    sample, noun, state = reading.sample, reading.sample.frequency.noun, reading.fits.regimes.smoothed[-1].argmax()
+    sample, noun = reading.sample, reading.sample.frequency.noun
+    state = reading.fits.regimes.smoothed[-1].argmax()
     facts = [
         f"{name} was {with_unit(sample.as_shown(name, latest), sample.units[name])}, far {character.latest_far} its "
         f"state's average of {figure(sample.as_shown(name, character.average))}"
@@ -185,7 +189,8 @@ def _fragility(reading: Reading) -> str:
     fragility, frequency = reading.fragility, reading.sample.frequency
     if fragility is None:
         return ""
-    reasons, (*_, previous, last) = [], reading.sample.periods
+    reasons = []
+    *_, previous, last = reading.sample.periods
     if fragility.in_shock_before is not None:
         changed = fragility.in_shock_before != reading.fits.regimes.in_shock[:-1]
         if changed[-1] and changed.sum() == 1:

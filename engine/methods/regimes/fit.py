@@ -96,7 +96,8 @@ def figures(model: Models) -> Floats:
 
 def fit_one_state(y: Floats, lags: int, outliers: OutlierFlags | None = None) -> Fit:
     """Fit an ordinary VAR by least squares, which is Wilkie's model."""
-    series, outliers = y.shape[1], outliers or OutlierFlags.nothing(len(y))
+    series = y.shape[1]
+    outliers = outliers or OutlierFlags.nothing(len(y))
     usual = y[~outliers.flags]
     centre, deviation = usual.mean(axis=0), np.where(is_constant(usual), 1.0, usual.std(axis=0))
     rows = rows_of((y - centre) / deviation, lags)[outliers.used(lags)]

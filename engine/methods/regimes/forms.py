@@ -27,6 +27,8 @@ class _Blocks(NamedTuple, Generic[Block]):
 
 
 class Form(Protocol):
+    """Maps vectors of free parameters, which lie between `low` and `high`, to models."""
+
     low: Floats
     high: Floats
 
@@ -40,6 +42,7 @@ def persistence_gap(coefficients: Floats) -> Floats:
 
 
 def means_of(coefficients: Floats) -> Floats:
+    """Return each state's mean, (I − ΣΨ)⁻¹ × its intercept."""
     gap = persistence_gap(coefficients)
     return np.linalg.solve(gap + 1e-14 * np.eye(gap.shape[-1]), coefficients[..., :1])[..., 0]  # finite at a unit root
 

@@ -8,6 +8,9 @@ from engine.numerics.arrays import Floats
 Guesses = NDArray[np.int64]  # (guess, period)
 
 _NARROW = 0.015  # a variance just above the usual floor, as a share of the one-state variance
+_NARROW_ODDS = 0.1  # that a period is in the narrow state, before its error is seen
+_LARGEST_SIZE = 8  # of a squared error; or a line would gain most by passing through one wild period
+_BREAKS_TRIED = 4
 
 
 def first_guesses(rows: Floats, series: int, states: int, count: int, random: np.random.Generator) -> Guesses:
@@ -59,8 +62,8 @@ def _crowded_lines(x: Floats, y: Floats, size: Floats, count: int, random: np.ra
     through = random.integers(len(x), size=(count, x.shape[1]))
     slopes = np.linalg.solve(x[through] + 1e-6 * np.eye(x.shape[1]), y[through])
     distances = np.sum((y - x @ slopes) ** 2, axis=2)
-    log_odds = 0.5 * (np.minimum(size, 8) - distances / _NARROW - y.shape[1] * np.log(_NARROW))
-    gains = np.log1p(0.1 * np.exp(np.clip(log_odds, -20, 20), dtype=np.float32)).sum(axis=1)
+    log_odds = 0.5 * (np.minimum(size, _LARGEST_SIZE) - distances / _NARROW - y.shape[1] * np.log(_NARROW))
+    gains = np.log1p(_NARROW_ODDS * np.exp(np.clip(log_odds, -20, 20), dtype=np.float32)).sum(axis=1)
     return distances[np.argsort(-gains)]
 
 
@@ -76,4 +79,4 @@ def _likeliest_breaks(rows: Floats, series: int) -> list[int]:
         misfit += count * (log_errors - series * np.log(count))
     padded = np.pad(misfit, 1, constant_values=np.inf)
     dips = np.flatnonzero((misfit <= padded[:-2]) & (misfit <= padded[2:]))
-    return cuts[dips[np.argsort(misfit[dips])]][:4].tolist()
+    return cuts[dips[np.argsort(misfit[dips])]][:_BREAKS_TRIED].tolist()

@@ -43,6 +43,8 @@ def rows_of(y: Floats, lags: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Inference:
+    """Holds what the filter and the smoother find for a batch of models."""
+
     log_likelihood: Floats
     smoothed: Floats  # (model, period, state)
     moved: Floats  # the expected number of each move

@@ -44,6 +44,8 @@ class Case:
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
+    """Holds both models' futures, for every series."""
+
     steps: int
     state_chances: Floats  # (step, state)
     thresholds: Mapping[str, float]
@@ -62,6 +64,7 @@ def look_ahead(
     rates: Mapping[str, Rate | None],
     check: Callable[[], None],
 ) -> Outlook:
+    """Simulate both models from the last observation, and sum up their paths."""
     steps = settings.years * sample.frequency.per_year
     start = scenarios.latest_lags(fits.y, settings.lags)
     thresholds = {name: _threshold(values, settings.threshold) for name, values in sample.values.items()}
@@ -104,12 +107,8 @@ def _finite_moments(model: str, fit: Fit, start: Floats, steps: int) -> tuple[Fl
     with np.errstate(over="ignore", invalid="ignore"):
         chances, means, deviations = scenarios.exact_moments(fit.model, fit.filtered[-1], start, steps)
     if not np.all(deviations < _LARGEST_DEVIATION):
-        raise InputError(
-            f"The model '{model}' is explosive, and its scenarios grow beyond any number. ",
-            "Give inflation as a rate, or ask for fewer ",
-            Key("years"),
-            ".",
-        )
+        fact = f"The model '{model}' is explosive, and its scenarios grow beyond any number. "
+        raise InputError(fact, "Give inflation as a rate, or ask for fewer ", Key("years"), ".")
     return chances, means, deviations
 
 

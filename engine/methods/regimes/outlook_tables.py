@@ -8,7 +8,7 @@ from engine.methods.regimes.settings import RegimeSettings
 from engine.numerics.arrays import Floats
 from engine.results import fans, tabulate
 from engine.results.result import Column, Table
-from engine.results.tabulate import Block, share, text
+from engine.results.tabulate import Block, Filled, share, text
 from engine.series.sample import Sample
 
 SAMPLE_COLUMNS = {f"path_{number}": Column(f"Path {number}") for number in range(1, SAMPLE_PATHS + 1)}
@@ -42,12 +42,13 @@ def price_unit(sample: Sample) -> str:
 
 
 def _states_ahead(sample: Sample, settings: RegimeSettings, outlook: Outlook) -> Table:
-    states = STATES[settings.states]
-    columns = {"period": tabulate.period_column(sample.calendar)}
-    columns |= {state: share(f"{state.title()} state") for state in states}
-    block = {"period": coming_periods(sample, outlook), **dict(zip(states, outlook.state_chances.T, strict=True))}
+    chances = zip(STATES[settings.states], outlook.state_chances.T, strict=True)
+    columns: Filled = {
+        "period": (tabulate.period_column(sample.calendar), coming_periods(sample, outlook)),
+        **{state: (share(f"{state.title()} state"), values) for state, values in chances},
+    }
     note = f"The probability of each state, given the data to {sample.periods[-1]}."
-    return tabulate.stack("States ahead", columns, [block], note)
+    return tabulate.table("States ahead", columns, note=note)
 
 
 def _scenarios(sample: Sample, settings: RegimeSettings, outlook: Outlook) -> Table:
@@ -80,22 +81,17 @@ def _price_level(sample: Sample, settings: RegimeSettings, outlook: Outlook) -> 
 
 
 def _exceedance(sample: Sample, outlook: Outlook) -> Table:
-    blocks = [
+    blocks: list[Filled] = [
         {
-            "case": case_label(sample, case),
-            "period": coming_periods(sample, outlook),
-            "threshold": outlook.thresholds[case.series],
-            "then": case.above,
-            "by_then": case.ever_above,
+            "case": (text("Model"), case_label(sample, case)),
+            "period": (tabulate.period_column(sample.calendar), coming_periods(sample, outlook)),
+            "threshold": (Column("Threshold"), outlook.thresholds[case.series]),
+            "then": (share("Above it in that period"), case.above),
+            "by_then": (share("Above it at least once by then"), case.ever_above),
         }
         for case in outlook.cases
     ]
-    columns = _key_columns(sample) | {
-        "threshold": Column("Threshold"),
-        "then": share("Above it in that period"),
-        "by_then": share("Above it at least once by then"),
-    }
-    return tabulate.stack("Chance above threshold", columns, blocks, "Shares of the simulated paths.")
+    return tabulate.table("Chance above threshold", *blocks, note="Shares of the simulated paths.")
 
 
 def _paths(sample: Sample, settings: RegimeSettings, outlook: Outlook) -> Table:

@@ -24,18 +24,13 @@ def fit_panels(reading: Reading, tables: Mapping[str, Table]) -> list[Panel]:
     shade = "unusual" if reading.outliers.flags.any() else None
     chances = [_chance_chart(reading, state, rows, shade) for state in reversed(STATES[settings.states][1:])]
     residuals = [_residual_chart(name, tables["residuals"], shade) for name in settings.variables]
-    panels = [
+    return [
         *_summary(reading, tables, rows, shade),
         panel(tables, "probabilities", *chances),
-        panel(tables, "episodes"),
-        panel(tables, "parameters"),
-        panel(tables, "comparison"),
+        *(panel(tables, name) for name in ("episodes", "parameters", "comparison")),
         panel(tables, "residuals", *residuals),
-        panel(tables, "fit"),
+        *(panel(tables, name) for name in ("fit", outliers.TABLE) if name in tables),
     ]
-    if outliers.TABLE in tables:
-        panels.append(panel(tables, outliers.TABLE))
-    return panels
 
 
 def _summary(reading: Reading, tables: Mapping[str, Table], rows: range, shade: str | None) -> list[Panel]:

@@ -14,6 +14,8 @@ from engine.series.sample import Sample
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """Holds the fits and the tests, and says what they allow to be claimed."""
+
     sample: Sample
     settings: RegimeSettings
     fits: Fits
@@ -34,6 +36,7 @@ class Reading:
 
     @property
     def leading(self) -> Fit:
+        """Return the model whose outlook is quoted."""
         return self.fits.wilkie if self.evidence.keeps_one_state else self.fits.regimes
 
     @cached_property

@@ -22,6 +22,7 @@ def _companions(model: Models) -> Floats:
 
 
 def latest_lags(y: Floats, lags: int) -> Floats:
+    """Return the regressors of the first coming period: 1, and then the last values, newest first."""
     return np.append(1.0, y[: -lags - 1 : -1])
 
 

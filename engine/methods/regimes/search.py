@@ -10,10 +10,10 @@ from engine.methods.regimes.guesses import first_guesses
 from engine.methods.regimes.hamilton import Filter, Models
 from engine.numerics.arrays import Flags, Floats
 
-AT_FLOOR = 1.001
-_SPIKE_SHARE = 0.2
-_SETTLED = 1e-3
-_SAME_SCORE = 2e-3
+AT_FLOOR = 1.001  # times the floor, up to which a variance counts as on it
+_SPIKE_SHARE = 0.2  # of the sample; a state at the floor that takes more is repeated values, and real
+_SETTLED = 1e-3  # a round ends once no log-likelihood moves by this much
+_SAME_SCORE = 2e-3  # starts whose log-likelihoods are this close are on the same hill
 
 
 class _Round(NamedTuple):

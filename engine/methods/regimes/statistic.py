@@ -14,6 +14,7 @@ from engine.numerics.arrays import Flags, Floats
 
 _STEPS = 15  # of EM
 _PRIOR_PERIODS = 1.0  # of the one-state variance in each state, so that none gains by fitting a few periods exactly
+_PRIOR_MOVES = 0.1  # added to the count of each move, so that none is ruled out
 _RIDGE = 1e-6
 
 
@@ -36,7 +37,7 @@ def likelihood_ratios(samples: Floats, used: Flags, settings: RegimeSettings, ch
         coefficients = _coefficients(moments, variances, series, settings)
         covariances = _covariances(moments, coefficients, settings)
         variances = np.einsum("msii->ms", covariances) / series
-        moves = (moved + 0.1) / (moved + 0.1).sum(axis=2, keepdims=True)
+        moves = (moved + _PRIOR_MOVES) / (moved + _PRIOR_MOVES).sum(axis=2, keepdims=True)
         scores, weights, moved = infer_each(rows, Models(coefficients, covariances, moves))
     one_state = -used.sum() * series / 2 * (np.log(2 * np.pi) + 1)
     return 2 * (scores.reshape(count, -1).max(axis=1) - one_state)

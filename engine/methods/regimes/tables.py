@@ -15,7 +15,7 @@ from engine.numerics.arrays import runs_of
 from engine.results import tabulate
 from engine.results.estimates import ESTIMATE_COLUMNS
 from engine.results.result import Column, Table
-from engine.results.tabulate import Block, share, text
+from engine.results.tabulate import Block, Filled, share, text
 from engine.series.sample import Sample
 
 
@@ -41,30 +41,24 @@ def _states(reading: Reading) -> Table:
     sample, name = reading.sample, reading.settings.variables[0]
     states, moves = STATES[reading.settings.states], reading.fits.regimes.model.moves
     characters = reading.characters[name]
-    columns = {
-        "state": text("State"),
-        **{f"to_{state}": share(f"Moves to {state}") for state in states},
-        "duration": Column("Expected duration", f"{sample.frequency.noun}s"),
-        "long_run_share": share("Long-run share"),
-        "average": Column(f"Average of {name}", sample.units[name]),
-        "typical_move": Column("Typical move", reading.unit_of_moves(name)),
-        "character": text("What it is like"),
-    }
-    block = {
-        "state": [state.title() for state in states],
-        **{f"to_{state}": moves[:, at] for at, state in enumerate(states)},
-        "duration": 1 / (1 - np.diag(moves)),
-        "long_run_share": ergodic(moves),
-        "average": [one.average for one in characters],
-        "typical_move": [one.move for one in characters],
-        "character": [one.description.capitalize() or "Nothing marked" for one in characters],
+    columns: Filled = {
+        "state": (text("State"), [state.title() for state in states]),
+        **{f"to_{state}": (share(f"Moves to {state}"), moves[:, at]) for at, state in enumerate(states)},
+        "duration": (Column("Expected duration", f"{sample.frequency.noun}s"), 1 / (1 - np.diag(moves))),
+        "long_run_share": (share("Long-run share"), ergodic(moves)),
+        "average": (Column(f"Average of {name}", sample.units[name]), [one.average for one in characters]),
+        "typical_move": (Column("Typical move", reading.unit_of_moves(name)), [one.move for one in characters]),
+        "character": (
+            text("What it is like"),
+            [one.description.capitalize() or "Nothing marked" for one in characters],
+        ),
     }
     note = (
         f"The transition matrix, by the state that is left. The shock state is {_mark_of_shock(reading)}. "
         "The long-run share follows from the matrix. It can exceed the share of dated periods, which leaves out "
         "every period whose probability is under a half."
     )
-    return tabulate.stack("States", columns, [block], note)
+    return tabulate.table("States", columns, note=note)
 
 
 def _mark_of_shock(reading: Reading) -> str:
@@ -79,53 +73,45 @@ def _mark_of_shock(reading: Reading) -> str:
 
 
 def _probabilities(reading: Reading) -> Table:
-    sample, settings, fits, fit = reading.sample, reading.settings, reading.fits, reading.fits.regimes
-    columns = {"period": tabulate.period_column(sample.calendar)}
-    block: dict[str, object] = {"period": sample.periods[fits.lags :]}
+    sample, settings, fits = reading.sample, reading.settings, reading.fits
+    columns = _period_column(sample, fits)
     for key, name, values in zip(series_keys(settings), settings.variables, fits.scored.T, strict=True):
-        columns[key] = Column(name, sample.units[name])
-        block[key] = values
+        columns[key] = Column(name, sample.units[name]), values
     for at, state in reversed(list(enumerate(STATES[settings.states]))):
-        for kind, chances in [("smoothed", fit.smoothed), ("filtered", fit.filtered)]:
-            columns[f"{state}_{kind}"] = share(f"{state.title()}, {kind}")
-            block[f"{state}_{kind}"] = chances[:, at]
-    columns["shock_period"] = tabulate.count("Shock period")
-    block["shock_period"] = reading.dated.astype(int)
-    columns |= SHADE_COLUMN
-    block["unusual"] = fits.outliers.flags[fits.lags :].astype(int)
+        for kind, chances in [("smoothed", fits.regimes.smoothed), ("filtered", fits.regimes.filtered)]:
+            columns[f"{state}_{kind}"] = share(f"{state.title()}, {kind}"), chances[:, at]
+    columns["shock_period"] = tabulate.count("Shock period"), reading.dated.astype(int)
     note = (
         "Smoothed probabilities use all the data. "
         "Filtered ones use data up to their date, with parameters from all of it."
     )
-    return tabulate.stack("Probabilities", columns, [block], note)
+    return tabulate.table("Probabilities", {**columns, **_outlier_column(fits)}, note=note)
+
+
+def _period_column(sample: Sample, fits: Fits) -> dict[str, tuple[Column, object]]:
+    return {"period": (tabulate.period_column(sample.calendar), sample.periods[fits.lags :])}
+
+
+def _outlier_column(fits: Fits) -> Filled:
+    return {"unusual": (SHADE_COLUMN["unusual"], fits.outliers.flags[fits.lags :].astype(int))}
 
 
 def _episodes(reading: Reading) -> Table:
-    sample, settings, fits = reading.sample, reading.settings, reading.fits
+    sample, fits = reading.sample, reading.fits
     periods = sample.periods[fits.lags :]
-    rows = [
-        {
-            "start": periods[episode[0]],
-            "end": periods[episode[-1]],
-            "length": len(episode),
-            "mean": fits.scored[episode, 0].mean(),
-            "highest": fits.scored[episode, 0].max(),
-            "probability": fits.regimes.smoothed[episode, -1].mean(),
-            "lowest": fits.scored[episode, 0].min(),
-        }
-        for episode in runs_of(reading.dated)
-    ]
-    columns = {
-        "start": text("From"),
-        "end": text("To"),
-        "length": tabulate.count("Length", f"{sample.frequency.noun}s"),
-        "mean": Column(f"Mean of {settings.variables[0]}"),
-        "highest": Column("Highest"),
-        "probability": share("Mean probability"),
-        "lowest": Column("Lowest"),
+    episodes = runs_of(reading.dated)
+    values = [fits.scored[episode, 0] for episode in episodes]
+    columns: Filled = {
+        "start": (text("From"), [periods[episode[0]] for episode in episodes]),
+        "end": (text("To"), [periods[episode[-1]] for episode in episodes]),
+        "length": (tabulate.count("Length", f"{sample.frequency.noun}s"), [len(episode) for episode in episodes]),
+        "mean": (Column(f"Mean of {reading.settings.variables[0]}"), [one.mean() for one in values]),
+        "highest": (Column("Highest"), [one.max() for one in values]),
+        "probability": (share("Mean probability"), [fits.regimes.smoothed[episode, -1].mean() for episode in episodes]),
+        "lowest": (Column("Lowest"), [one.min() for one in values]),
     }
     note = "Periods whose smoothed probability of the shock state is at least a half."
-    return tabulate.stack("Shock episodes", columns, rows, note)
+    return tabulate.table("Shock episodes", columns, note=note)
 
 
 def _parameters(settings: RegimeSettings, fits: Fits) -> Table:
@@ -174,12 +160,11 @@ def _terms(settings: RegimeSettings) -> list[tuple[str, str]]:
 
 def _comparison(sample: Sample, fits: Fits) -> Table:
     regimes, wilkie = _measures(sample, fits, fits.regimes), _measures(sample, fits, fits.wilkie)
-    columns = {
-        "measure": text("Measure"),
-        "regimes": Column(REGIME_MODEL, style="mixed"),
-        "wilkie": Column(WILKIE_MODEL, style="mixed"),
+    columns: Filled = {
+        "measure": (text("Measure"), list(regimes)),
+        "regimes": (Column(REGIME_MODEL, style="mixed"), list(regimes.values())),
+        "wilkie": (Column(WILKIE_MODEL, style="mixed"), list(wilkie.values())),
     }
-    block = {"measure": list(regimes), "regimes": list(regimes.values()), "wilkie": list(wilkie.values())}
     note = (
         "Wilkie's model has one state. The likelihood and AICc often favour regimes even in noise: go by the test. "
         "Residuals are those of each period's likelier state, standardised; picking it with hindsight flatters R². "
@@ -187,7 +172,7 @@ def _comparison(sample: Sample, fits: Fits) -> Table:
     )
     if np.isnan(fits.regimes.aicc):
         note += " AICc needs more periods than parameters."
-    return tabulate.stack("Against the Wilkie model", columns, [block], note)
+    return tabulate.table("Against the Wilkie model", columns, note=note)
 
 
 def _measures(sample: Sample, fits: Fits, fit: Fit) -> dict[str, float]:
@@ -215,18 +200,16 @@ def _residuals(sample: Sample, fits: Fits) -> Table:
     _, regimes = fits.residuals(fits.regimes)
     _, wilkie = fits.residuals(fits.wilkie)
     blocks = [
-        {"series": name, "period": sample.periods[fits.lags :], "regimes": regimes[:, at], "wilkie": wilkie[:, at]}
-        | {"unusual": fits.outliers.flags[fits.lags :].astype(int)}
+        {
+            "series": (text("Series"), name),
+            **_period_column(sample, fits),
+            "regimes": (Column(REGIME_MODEL), regimes[:, at]),
+            "wilkie": (Column(WILKIE_MODEL), wilkie[:, at]),
+            **_outlier_column(fits),
+        }
         for at, name in enumerate(sample.values)
     ]
-    columns = {
-        "series": text("Series"),
-        "period": tabulate.period_column(sample.calendar),
-        "regimes": Column(REGIME_MODEL),
-        "wilkie": Column(WILKIE_MODEL),
-        **SHADE_COLUMN,
-    }
-    return tabulate.stack("Residuals", columns, blocks, "In standard deviations of each period's likelier state.")
+    return tabulate.table("Residuals", *blocks, note="In standard deviations of each period's likelier state.")
 
 
 def _fit(reading: Reading) -> Table:

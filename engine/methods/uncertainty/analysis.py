@@ -23,6 +23,7 @@ _FEWEST_PERIODS = 40
 
 
 def run(inputs: Inputs, settings: UncertaintySettings, progress: Progress) -> Result:
+    """Fit the model, test whether its variances switch, and report what the tests allow."""
     if not settings.series:
         raise InputError("Choose the inflation series (", Key("series"), ").")
     sample = common_sample([inputs.series[settings.series]], settings.start, settings.end)
@@ -43,7 +44,8 @@ def run(inputs: Inputs, settings: UncertaintySettings, progress: Progress) -> Re
 
 
 def _seen(sample: Sample, settings: UncertaintySettings) -> Seen:
-    values, automatic = sample.values[settings.series], settings.outliers == "auto"
+    values = sample.values[settings.series]
+    automatic = settings.outliers == "auto"
     seen = what_is_seen(values, sample.frequency.per_year, settings.excluded(sample), automatic)
     left = values[~np.isnan(seen.capped)]
     if len(left) < _FEWEST_PERIODS:

@@ -24,6 +24,8 @@ _Simulate = Callable[[int, np.random.Generator], Floats]  # so many series, for 
 
 @dataclass(frozen=True)
 class Evidence:
+    """Holds the test of any switching, and those of each kind."""
+
     overall: SimulatedTest  # against constant variances
     by_kind: Mapping[Kind, SimulatedTest]  # against only the other kind switching; empty unless `overall` rejects
 
@@ -44,6 +46,7 @@ def weigh_evidence(y: Floats, simulations: int, seed: int, progress: Progress) -
 
 
 def against_constant(y: Floats, simulations: int, seed: int, progress: Progress) -> SimulatedTest:
+    """Test whether any variance switches, against series made of the data's shocks in another order."""
     y = kim.from_first_seen(without_spikes(y))
     if is_constant(np.diff(y[~np.isnan(y)])):  # The spikes were its only shocks.
         return SimulatedTest(1.0, 0, 0)
@@ -57,7 +60,8 @@ def _spells_of_any_kind(series: Floats) -> Floats:
 
 def against_other_kind(y: Floats, kind: Kind, simulations: int, seed: int, progress: Progress) -> SimulatedTest:
     """Test whether this kind's variance switches, given that the other may."""
-    y, others = kim.from_first_seen(y), [other for other in KINDS if other != kind]
+    y = kim.from_first_seen(y)
+    others = [other for other in KINDS if other != kind]
     simulate = functools.partial(_drawn, y, quick_fits(y[None], others).parameters[0])
     return _bootstrap(y, functools.partial(persistence_of, kind), simulate, simulations, seed, progress)
 

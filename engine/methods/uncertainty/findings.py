@@ -35,6 +35,7 @@ _SERIES_NOTES = {
 
 
 def findings_of(sample: Sample, name: str, verdict: Verdict, outliers: OutlierPeriods) -> tuple[str, ...]:
+    """Say what the tests allow about spells of high uncertainty, and then where the trend stands."""
     latest = _latest(sample, name, verdict, outliers)
     if verdict.evidence is None:
         off = "The test against constant variances is off, so nothing is claimed about spells of high uncertainty. "
@@ -165,6 +166,7 @@ def _latest(sample: Sample, name: str, verdict: Verdict, outliers: OutlierPeriod
 
 
 def warnings_of(sample: Sample, verdict: Verdict, revision: Revision | None) -> list[str]:
+    """Warn of states that caught the mean, unstable or thin spells, borderline tests and a poor search."""
     warnings = [_caught_the_mean(verdict.fit, kind) for kind in KINDS if caught_the_mean(verdict.fit, kind)]
     if revision:
         warnings.append(_unstable(sample, verdict, revision))
@@ -229,6 +231,7 @@ def _about_the_search(verdict: Verdict) -> list[str]:
 
 
 def notes_of(settings: UncertaintySettings, verdict: Verdict, outliers: OutlierPeriods) -> list[str]:
+    """Note the earlier spells, and how outliers were treated."""
     treatments = ["They have no say in the tests."]
     if outliers.found[settings.series].any():
         treatments.append(f"In the estimates an extreme move counts as one of {LARGE_SHOCK:g} standard deviations.")
@@ -238,7 +241,7 @@ def notes_of(settings: UncertaintySettings, verdict: Verdict, outliers: OutlierP
 
 
 def series_notes(name: str, verdict: Verdict, kind: Kind) -> tuple[str, ...]:
-    """They travel with a saved series into the analyses that use it."""
+    """Return the cautions that travel with a saved series into the analyses that use it."""
     if verdict.standing[kind] is Standing.SUPPORTED:
         return ()
     reason = _SERIES_NOTES[verdict.standing[kind]]

@@ -16,7 +16,7 @@ _SEARCH_UNITS = np.array([parameter.search_unit for parameter in PARAMETERS])
 _IS_SHIFT = np.array([parameter.kind == "shift" for parameter in PARAMETERS])
 _FIRST_ROUND = 25  # iterations that every start gets
 _FINALISTS = 6
-_SAME_MAXIMUM = 0.01
+_SAME_MAXIMUM = 0.01  # in log-likelihood
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +43,7 @@ class Fit:
         return usual, usual + extra
 
     def expected_variance(self, kind: Kind) -> Floats:
+        """Return for each period low² + P(high) × (high² − low²)."""
         low, high = self.sizes(kind)
         return low**2 + self.smoothed.chance_of_high(kind) * (high**2 - low**2)
 
@@ -61,7 +62,8 @@ def fit_uncertainty(values: Floats, settings: UncertaintySettings, progress: Pro
     e and v are standard normal. `values` is NaN in the periods that are not to be seen. The estimates of `near` are one
     more start.
     """
-    unit, scored = float(kim.size_of_changes(values)), np.count_nonzero(~np.isnan(values)) - 1
+    unit = float(kim.size_of_changes(values))
+    scored = np.count_nonzero(~np.isnan(values)) - 1
     y = (values - np.nanmean(values)) / unit
     estimated = ~_IS_SHIFT | settings.mean_shifts
     complete = functools.partial(_complete, estimated)

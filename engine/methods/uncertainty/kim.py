@@ -21,6 +21,8 @@ _NO_BELIEFS = np.zeros((0, BELIEF_SIZE))
 
 @dataclass(frozen=True, eq=False)
 class States:
+    """Holds what is believed of each period, averaged over the joint states."""
+
     long_run: Floats  # P(S1 = 1)
     short_run: Floats
     trend: Floats
@@ -76,12 +78,11 @@ def log_densities(series: Floats, batch: Floats) -> Floats:
 
 def states(y: Floats, parameters: Floats) -> tuple[States, States]:
     """Return the filtered and the smoothed states."""
-    system, seen = system_of(parameters[None])[0], from_first_seen(y)
-    filtered = np.zeros((len(seen), BELIEF_SIZE))
-    _filter(seen[None], parameters[None], filtered)
+    system = system_of(parameters[None])[0]
+    filtered = _beliefs(y, parameters)
     smoothed = filtered.copy()
     kernels.smooth(system, filtered, smoothed)
-    unseen = len(y) - len(seen)
+    unseen = len(y) - len(filtered)
     filtered, smoothed = (np.pad(beliefs, ((unseen, 0), (0, 0)), "edge") for beliefs in (filtered, smoothed))
     filtered[:unseen, TREND : TREND + 4] = np.nan
     return _averaged(filtered, system), _averaged(smoothed, system)
@@ -89,10 +90,7 @@ def states(y: Floats, parameters: Floats) -> tuple[States, States]:
 
 def latest_band(y: Floats, parameters: Floats) -> tuple[float, float]:
     """Return the 5% and 95% points of the last period's trend, which is a mixture of one normal for each state."""
-    seen = from_first_seen(y)
-    beliefs = np.zeros((len(seen), BELIEF_SIZE))
-    _filter(seen[None], parameters[None], beliefs)
-    weights, means, variances = beliefs[-1].reshape(3, 4)
+    weights, means, variances = _beliefs(y, parameters)[-1].reshape(3, 4)
     sizes = np.sqrt(np.maximum(variances, 1e-12 * variances.max()))
 
     def excess(value: float, level: float) -> float:
@@ -101,6 +99,14 @@ def latest_band(y: Floats, parameters: Floats) -> tuple[float, float]:
     low, high = (means - 3 * sizes).min(), (means + 3 * sizes).max()
     lower, upper = (scipy.optimize.brentq(excess, low, high, (level,), 1e-12 * (high - low)) for level in (0.05, 0.95))
     return lower, upper
+
+
+def _beliefs(y: Floats, parameters: Floats) -> Floats:
+    """Filter one series, and return each period's belief from the first that is seen."""
+    seen = from_first_seen(y)
+    beliefs = np.zeros((len(seen), BELIEF_SIZE))
+    _filter(seen[None], parameters[None], beliefs)
+    return beliefs
 
 
 def _filter(series: Floats, batch: Floats, beliefs: Floats) -> Floats:

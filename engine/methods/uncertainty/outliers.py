@@ -17,6 +17,8 @@ LARGE_SHOCK = 4.0  # in standard deviations of the earlier one-step errors
 
 @dataclass(frozen=True, eq=False)
 class Seen:
+    """Holds the series as the model sees it, and as the tests do."""
+
     found: Flags  # the outliers that the user did not exclude
     capped: Floats  # for the model: NaN where excluded
     ordinary: Floats  # for the tests: NaN where excluded or found

@@ -36,7 +36,8 @@ class Shuffler:
     def __init__(self, y: Floats, seed: int) -> None:
         """`y` is NaN where it is not seen, and starts with a value that is."""
         self._length, self._seen = len(y), np.flatnonzero(~np.isnan(y))
-        self._unit, self._random = float(kim.size_of_changes(y)), np.random.default_rng(seed)
+        self._unit = float(kim.size_of_changes(y))
+        self._random = np.random.default_rng(seed)
         self._y = (y[self._seen] - np.nanmean(y)) / self._unit
         # Across a gap the trend takes several steps at once.
         self._steps: dict[Kind, Floats] = {"short_run": np.ones(len(self._y)), "long_run": np.diff(self._seen) * 1.0}

@@ -19,6 +19,8 @@ _FEWEST_REDATED = 4  # periods, and at least a year, for a revision to be worth 
 
 @dataclass(frozen=True, eq=False)
 class Revision:
+    """Holds the periods that a shorter sample dates otherwise."""
+
     kind: Kind
     left_out: int  # of the last periods
     redated: Flags
@@ -39,7 +41,8 @@ def largest_revision(
     """
     if not verdict.dated:
         return None
-    revisions, briefer = [], replace(settings, starts=min(settings.starts, _FRESH_STARTS))
+    revisions = []
+    briefer = replace(settings, starts=min(settings.starts, _FRESH_STARTS))
     for index, left_out in enumerate(sorted({1, per_year})):
         if not kim.size_of_changes(values[:-left_out]) > 0:
             continue

@@ -1,7 +1,5 @@
 """The tables of inflation uncertainty."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from engine.framework.outliers import SHADE_COLUMN, OutlierPeriods
@@ -14,7 +12,7 @@ from engine.phrases import list_some
 from engine.results import tabulate
 from engine.results.estimates import ESTIMATE_COLUMNS
 from engine.results.result import Column, Table
-from engine.results.tabulate import share
+from engine.results.tabulate import Filled, period_column, share
 from engine.series.sample import Sample
 
 PARAMETER_LABELS = {
@@ -33,8 +31,6 @@ PARAMETER_LABELS = {
 KIND_LABELS: dict[Kind, str] = {"short_run": "Short-run", "long_run": "Long-run"}
 SPELL_COLUMN = "high_spell"
 _UNCLEAR = "Kind unclear"
-
-_Paths = Mapping[str, tuple[Column, Floats]]
 
 
 def tables_of(sample: Sample, name: str, verdict: Verdict, outliers: OutlierPeriods) -> dict[str, Table]:
@@ -68,31 +64,23 @@ def measures_of(fit: Fit) -> dict[str, tuple[Column, Floats]]:
 
 
 def _parameters(fit: Fit) -> Table:
-    rows = [
-        {
-            "name": parameter.name,
-            "label": PARAMETER_LABELS[parameter.name],
-            "estimate": fit.parameters[at],
-            "standard_error": fit.errors[at],
-            "remark": _remark(fit, at),
-        }
-        for at, parameter in enumerate(PARAMETERS)
-        if fit.estimated[at]
-    ]
+    names = np.array([parameter.name for parameter in PARAMETERS])[fit.estimated].tolist()
+    remarks = np.select([fit.on_bound, np.isnan(fit.errors)], ["on its bound", "no standard error"], "")
+    block = {
+        "name": names,
+        "label": [PARAMETER_LABELS[name] for name in names],
+        "estimate": fit.parameters[fit.estimated],
+        "standard_error": fit.errors[fit.estimated],
+        "remark": remarks[fit.estimated].tolist(),
+    }
     note = (
         "Sizes are standard deviations. "
         f"h₀ is at least {NOISE_FLOOR:.0%} of the standard deviation of the series' changes."
     )
-    return tabulate.stack("Parameters", ESTIMATE_COLUMNS, rows, note)
+    return tabulate.stack("Parameters", ESTIMATE_COLUMNS, [block], note)
 
 
-def _remark(fit: Fit, at: int) -> str:
-    if fit.on_bound[at]:
-        return "on its bound"
-    return "no standard error" if np.isnan(fit.errors[at]) else ""
-
-
-def _probabilities(sample: Sample, verdict: Verdict, shades: _Paths) -> Table:
+def _probabilities(sample: Sample, verdict: Verdict, shades: Filled) -> Table:
     note = (
         "The probability of each high-variance state. "
         "Short-run: large shocks that pass. Long-run: large shocks to the trend. "
@@ -105,7 +93,7 @@ def _probabilities(sample: Sample, verdict: Verdict, shades: _Paths) -> Table:
     return _by_period("Probabilities", sample, {**measures_of(verdict.fit), **shades}, note)
 
 
-def _trend(sample: Sample, name: str, fit: Fit, shades: _Paths) -> Table:
+def _trend(sample: Sample, name: str, fit: Fit, shades: Filled) -> Table:
     unit = sample.units[name]
     paths = {
         "inflation": (Column(name, unit), sample.values[name]),
@@ -118,34 +106,23 @@ def _trend(sample: Sample, name: str, fit: Fit, shades: _Paths) -> Table:
     )
 
 
-def _by_period(title: str, sample: Sample, paths: _Paths, note: str) -> Table:
-    columns = {"period": tabulate.period_column(sample.calendar)} | {key: column for key, (column, _) in paths.items()}
-    block = {"period": sample.periods} | {key: values for key, (_, values) in paths.items()}
-    return tabulate.stack(title, columns, [block], note)
+def _by_period(title: str, sample: Sample, paths: Filled, note: str) -> Table:
+    return tabulate.table(title, {"period": (period_column(sample.calendar), sample.periods), **paths}, note=note)
 
 
 def _spells(sample: Sample, name: str, verdict: Verdict) -> Table:
+    labelled = [(kind_label(verdict, kind), spell) for kind in verdict.dated for spell in verdict.spells(kind)]
+    labelled += [(_UNCLEAR, spell) for spell in runs_of(verdict.of_either_kind)]
+    labels, spells = zip(*sorted(labelled, key=lambda one: -one[1].stop), strict=True)
     columns = {
-        "kind": tabulate.text("Uncertainty"),
-        "first": tabulate.period_column(sample.calendar, "From"),
-        "last": tabulate.period_column(sample.calendar, "To"),
-        "length": tabulate.count("Length", f"{sample.frequency.noun}s"),
-        "inflation": Column("Mean inflation", sample.units[name]),
+        "kind": (tabulate.text("Uncertainty"), labels),
+        "first": (period_column(sample.calendar, "From"), [sample.periods[spell[0]] for spell in spells]),
+        "last": (period_column(sample.calendar, "To"), [sample.periods[spell[-1]] for spell in spells]),
+        "length": (tabulate.count("Length", f"{sample.frequency.noun}s"), [len(spell) for spell in spells]),
+        "inflation": (Column("Mean inflation", sample.units[name]), [sample.values[name][at].mean() for at in spells]),
     }
-    spells = [(kind_label(verdict, kind), spell) for kind in verdict.dated for spell in verdict.spells(kind)]
-    spells += [(_UNCLEAR, spell) for spell in runs_of(verdict.of_either_kind)]
-    rows = [
-        {
-            "kind": label,
-            "first": sample.periods[spell[0]],
-            "last": sample.periods[spell[-1]],
-            "length": len(spell),
-            "inflation": sample.values[name][spell].mean(),
-        }
-        for label, spell in sorted(spells, key=lambda one: -one[1].stop)
-    ]
     note = "Spells in which high uncertainty was more likely than not, judged with hindsight. The latest comes first."
-    return tabulate.stack("Spells", columns, rows, note)
+    return tabulate.table("Spells", columns, note=note)
 
 
 def _fit(verdict: Verdict) -> Table:
@@ -161,13 +138,8 @@ def _fit(verdict: Verdict) -> Table:
     if evidence:
         rows.append(("p_value", "Test against constant variances: p-value", evidence.overall.p_value))
         rows.append(("simulations", "Simulations that this test used", evidence.overall.draws))
-        rows += [
-            (
-                f"p_value_{kind}",
-                f"Test that the {KIND_LABELS[kind].lower()} variance is constant: p-value",
-                test.p_value,
-            )
-            for kind, test in evidence.by_kind.items()
-        ]
+        for kind, test in evidence.by_kind.items():
+            label = f"Test that the {KIND_LABELS[kind].lower()} variance is constant: p-value"
+            rows.append((f"p_value_{kind}", label, test.p_value))
         note += f" A p-value of {SIGNIFICANT} or less counts as evidence that the size of shocks has changed."
     return tabulate.figures("Fit", rows, note)

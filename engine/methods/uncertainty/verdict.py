@@ -27,6 +27,8 @@ class Standing(enum.Enum):
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
+    """Holds the fit with the standing of each kind, and dates the spells that may be named."""
+
     fit: Fit
     evidence: Evidence | None
     standing: Mapping[Kind, Standing]
@@ -39,6 +41,7 @@ class Verdict:
 
     @property
     def dated(self) -> list[Kind]:
+        """List the kinds that have spells to name."""
         return [kind for kind in KINDS if self.spells(kind)]
 
     @property
@@ -57,6 +60,7 @@ class Verdict:
 
 
 def judge(values: Floats, fit: Fit, evidence: Evidence | None) -> Verdict:
+    """Decide each kind's standing from the tests and the fitted states. The rules are this project's own."""
     of_either_kind = np.zeros(len(values), bool)
     if evidence is None:
         return Verdict(fit, None, dict.fromkeys(KINDS, Standing.UNTESTED), of_either_kind)

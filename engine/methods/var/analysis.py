@@ -19,6 +19,7 @@ from engine.structural.scenario_report import ScenarioReport
 
 
 def run(inputs: Inputs, settings: VarSettings, progress: Progress) -> Result:
+    """Check the sample, fit the VAR unless only a scenario has changed, and report."""
     checks.require_variables(settings)
     settings.check_rows(settings.shocks)
     series = [inputs.series[name] for name in settings.variables]

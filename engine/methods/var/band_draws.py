@@ -28,7 +28,9 @@ def draw_bands(
 
     Each date's coefficients are those of its row in `sources`.
     """
-    drawer, first, n = _Drawer(paths, scale, settings), len(paths.coefficients) - len(sources), len(scale)
+    drawer = _Drawer(paths, scale, settings)
+    first = len(paths.coefficients) - len(sources)
+    n = len(scale)
     found = np.empty((2, len(dates), settings.horizon + 1, n, n))
     at_once = max(min(_NUMBERS_AT_ONCE // (settings.draws * paths.changes.shape[1]), _DATES_AT_ONCE), 1)
 
@@ -44,7 +46,8 @@ def draw_bands(
 
 class _Drawer:
     def __init__(self, paths: Paths, scale: Floats, settings: ResolvedVar) -> None:
-        self._paths, self._settings, self._sampler = paths, settings, Sampler(paths, settings)
+        self._paths, self._settings = paths, settings
+        self._sampler = Sampler(paths, settings)
         # With error in everything, 500 draws give two good digits. Single precision keeps five, and is twice as fast.
         self._precision = np.float32 if settings.bands == "all" and settings.horizon <= _MOST_STEPS else np.float64
         self._half, lanes = len(self._sampler.normals), simd.width(self._precision)

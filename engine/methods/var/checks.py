@@ -20,16 +20,12 @@ def require_variables(settings: VarSettings) -> None:
     if len(settings.variables) < 2:
         raise InputError("A VAR needs at least two ", Key("variables"), ".")
     if settings.response and settings.response not in settings.variables:
-        raise InputError(
-            f"'{settings.response}' is the variable of interest (",
-            Key("response"),
-            "), so it must be among the ",
-            Key("variables"),
-            ".",
-        )
+        fact = f"'{settings.response}' is the variable of interest ("
+        raise InputError(fact, Key("response"), "), so it must be among the ", Key("variables"), ".")
 
 
 def require_usable_sample(sample: Sample, settings: ResolvedVar) -> None:
+    """Refuse a sample that is too short, too large, or uninformative in its training periods."""
     fewest = max(len(settings.variables), settings.lags) + 1
     if settings.training < fewest:
         raise InputError(Key("training"), f" must be more than the number of variables and of lags: at least {fewest}.")
@@ -42,7 +38,9 @@ def require_usable_sample(sample: Sample, settings: ResolvedVar) -> None:
 
 def _require_room(sample: Sample, settings: ResolvedVar) -> None:
     """Each advice, taken by itself, is enough for its limit."""
-    n, size, periods = len(settings.variables), settings.coefficient_count, len(sample.span)
+    n = len(settings.variables)
+    size = settings.coefficient_count
+    periods = len(sample.span)
     if size > MOST_COEFFICIENTS:
         fact = f"This VAR is too large: it has {size:,} coefficients, and the limit is {MOST_COEFFICIENTS:,}. "
         if lags := (MOST_COEFFICIENTS // n - 1) // n:
@@ -89,6 +87,7 @@ def _require_dates_after_training(sample: Sample, settings: ResolvedVar) -> None
 
 
 def require_precision(paths: Paths, sample: Sample, lags: int) -> None:
+    """Refuse a filter whose numbers are not finite, or whose Q has become singular."""
     sound = np.isfinite(paths.log_densities) & np.isfinite(paths.coefficients).all(axis=(1, 2))
     if (lost := first_true(~sound)) is not None:
         raise _lost_precision(f" in {sample.periods[lags + lost]}")
@@ -97,11 +96,6 @@ def require_precision(paths: Paths, sample: Sample, lags: int) -> None:
 
 
 def _lost_precision(when: str) -> InputError:
-    return InputError(
-        f"The filter lost its precision{when}: a variable stops moving, explodes, or repeats the others. ",
-        "Check the transformations, or bring ",
-        Key("lambda"),
-        " and ",
-        Key("kappa"),
-        " closer to 1.",
-    )
+    fact = f"The filter lost its precision{when}: a variable stops moving, explodes, or repeats the others. "
+    advice = "Check the transformations, or bring ", Key("lambda"), " and ", Key("kappa"), " closer to 1."
+    return InputError(fact, *advice)

@@ -30,6 +30,7 @@ class Plain:
         self._drift = np.zeros_like(self._p) if settings.drift == "ewma" else None
 
     def grow(self, change: Floats) -> None:
+        """Let one period of drift pass: P ← P/λ, or R ← δR + (1 − δ)dd' and P ← P + R."""
         if self._drift is None:
             self._p *= 1 / self._settings.lambda_
             return
@@ -38,9 +39,11 @@ class Plain:
         self._p += self._drift
 
     def project(self, regressors: Floats, row: int, work: Floats) -> None:
+        """Put Z P into `work`."""
         kernels.project(regressors[row], self._p, work)
 
     def shrink(self, work: Floats) -> None:
+        """Learn from the observation: P ← P − GZP."""
         kernels.shrink(work, self._p)
 
     def matrix(self) -> Floats:
@@ -188,6 +191,7 @@ def spacing(rows: int, size: int, settings: VarSettings) -> int:
 
 
 def running(prior: Floats, settings: VarSettings, step: int) -> Plain | Blocked:
+    """Return the first P, in the form that is quicker to update for its size."""
     return Plain(prior, settings) if len(prior) <= _LARGEST_PLAIN and step == 1 else Blocked(prior, settings)
 
 
@@ -202,6 +206,7 @@ class Replayed:
         self._smoothed: dict[int, Floats] = {}
 
     def keep(self, row: int, p: Blocked) -> None:
+        """Store P if this row is one of those that are kept."""
         if row % self.step == 0 or row == self._last:
             self._kept[row] = _triangle(p.lower())
             if p.drift is not None:
@@ -223,6 +228,7 @@ class Replayed:
         return self._smoothed_at(row) if self._smoothed else self.filtered(row)
 
     def filtered(self, row: int) -> Floats:
+        """Rebuild the filtered P from the last kept row before this one."""
         start = row - row % self.step
         *_, pending = self._states(start, row + 1)
         return pending.applied(_unfolded(self._kept[start]), _unfolded(self._drifts[start]) if self._drifts else None)

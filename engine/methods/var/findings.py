@@ -23,6 +23,7 @@ _INTEREST_RATE = re.compile(
 
 
 def findings(fit: VarFit) -> tuple[str, ...]:
+    """Say whether transmission and shock sizes changed, and which shocks matter, as far as each was tested."""
     if not fit.verdicts.sources:
         return (_why_untested(fit),)
     if not fit.verdicts.transmission:
@@ -71,7 +72,8 @@ def _shocks(fit: VarFit, shock: int) -> str:
 
 
 def _transmission(fit: VarFit) -> str:
-    response, (change, *others) = fit.settings.response, fit.verdicts.transmission
+    response = fit.settings.response
+    change, *others = fit.verdicts.transmission
     if not change.is_clear:
         return (
             f"There is no clear evidence that the response of {response} to shocks of a given size differs "
@@ -86,7 +88,8 @@ def _transmission(fit: VarFit) -> str:
 
 
 def _effect_then_and_now(fit: VarFit, change: Change) -> str:
-    settings, when = fit.settings, "at once"
+    settings = fit.settings
+    when = "at once"
     if change.horizon:
         when = f"{'in total over' if settings.cumulate else 'after'} {fit.sample.frequency.duration(change.horizon)}"
     first, second = ("raised" if value > 0 else "lowered" for value in change.values)
@@ -101,13 +104,15 @@ def _effect_then_and_now(fit: VarFit, change: Change) -> str:
 def _sizes(fit: VarFit) -> str:
     if fit.settings.kappa == 1:
         return Message("Nothing is claimed about the size of shocks: it is held fixed, since ", Key("kappa"), " is 1.")
-    names, (change, *others) = fit.settings.variables, fit.verdicts.sizes
+    names = fit.settings.variables
+    change, *others = fit.verdicts.sizes
     if not change.is_clear:
         return (
             "There is no clear evidence that the shocks themselves differed in size between the dates compared "
             f"({_p(change)})."
         )
-    (before, after), (earlier, later) = map(figure, change.values), _years_to(fit, change)
+    before, after = map(figure, change.values)
+    earlier, later = _years_to(fit, change)
     finding = (
         f"The size of shocks has changed ({_p(change)}): a typical shock to {names[change.shock]} "
         f"(one standard deviation) was {before} {earlier}, and {after} {later}."
@@ -118,7 +123,8 @@ def _sizes(fit: VarFit) -> str:
 
 def _explained(fit: VarFit, source: Source, share: float) -> str:
     """With many variables, error in the others' responses can put a share outside its band. Then only that is given."""
-    (low, high), said = source.band, f"{_shocks(fit, source.shock)} explain"
+    low, high = source.band
+    said = f"{_shocks(fit, source.shock)} explain"
     if round(low, 2) <= round(share, 2) <= round(high, 2):
         return f"{said} {chance_in_words(share)} ({band_label(fit.settings)} {low:.0%} to {high:.0%}; {_p(source)})"
     return f"{said} {low:.0%} to {high:.0%} ({band_label(fit.settings)}; {_p(source)})"
@@ -140,7 +146,8 @@ def _sources_of_variance(fit: VarFit) -> str:
     clauses = list_some(_explained(fit, source, shares[source.shock]) for source in clear)
     finding = (
         f"{when}, shocks to {settings.response} itself explain {chance_in_words(shares[fit.focus])} of its "
-        f"forecast uncertainty {fit.sample.frequency.duration(settings.horizon)} ahead. {clauses[0].upper()}{clauses[1:]}."
+        f"forecast uncertainty {fit.sample.frequency.duration(settings.horizon)} ahead. "
+        f"{clauses[0].upper()}{clauses[1:]}."
     )
     return finding if len(clear) == len(fit.verdicts.sources) else f"{finding} No other shock has a clear effect."
 
@@ -158,19 +165,15 @@ def _price_puzzle(fit: VarFit) -> list[str]:
 
 
 def warnings(fit: VarFit) -> tuple[str, ...]:
+    """Warn of borderline tests, explosive dates, an outlier among the last lags, and narrow bands."""
     found = _borderline(fit)
     if fit.explosive.any():
         found.append(_explosive_dates(fit))
     if fit.outliers.flags[-fit.settings.lags :].any():
         found.append(UNUSUAL_START)
     if fit.settings.bands == "coefficients" and fit.bands:
-        found.append(
-            Message(
-                "The bands leave out the error in the covariances (",
-                Key("bands"),
-                "), so they are too narrow at short horizons.",
-            )
-        )
+        fact = "The bands leave out the error in the covariances ("
+        found.append(Message(fact, Key("bands"), "), so they are too narrow at short horizons."))
     return (*found, *fit.sample.warnings)
 
 
@@ -202,6 +205,7 @@ def _explosive_dates(fit: VarFit) -> str:
 
 
 def notes(fit: VarFit) -> tuple[str, ...]:
+    """Note the sample, the order, the outliers, and any interpolation or hindsight."""
     settings = fit.settings
     found = [
         fit.sample.description,

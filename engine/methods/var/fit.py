@@ -73,6 +73,7 @@ class VarFit:
 
     @functools.cached_property
     def explorable(self) -> Responses:
+        """Return the responses of every kind, as the window explores them."""
         names = self.settings.variables
         return Responses(
             periods=tuple(self.periods),
@@ -119,6 +120,7 @@ class VarFit:
 
 
 def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit:
+    """Filter the VAR, and work out its responses, bands, tests and forecasts."""
     data = observations(sample, settings)
     centre, scale = data.start.centre, data.start.scale
     # Through the data: to filter, for the roots, to smooth and to choose. The bands count for two more.
@@ -193,12 +195,13 @@ def fit_var(sample: Sample, settings: ResolvedVar, progress: Progress) -> VarFit
 
 
 def _counting(progress: Progress, rows: int, share: float) -> Callable[[], None]:
-    """To be called at each row of each pass through the data, which together take that share of the time."""
+    """Return a check to call at each row of each pass through the data, which take that share of the time."""
     done = itertools.count()
     return lambda: progress.update(share * min(next(done) / rows, 1), "Filtering")
 
 
 def observations(sample: Sample, settings: ResolvedVar) -> kalman.Observations:
+    """Standardise the sample by its training periods."""
     values, excluded = np.column_stack(list(sample.values.values())), settings.excluded(sample)
     start = from_training(values, excluded, settings)
     return kalman.Observations((values - start.centre) / start.scale, start, excluded, sample.frequency.per_year)

@@ -23,6 +23,8 @@ _OUTLIER_INFLATION = 2.0  # s² from which a period is listed: it has lost half 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
+    """Holds what the filter runs on."""
+
     y: Floats  # standardised
     start: Start
     excluded: Flags
@@ -49,6 +51,7 @@ class Paths:
 
     @property
     def found_outliers(self) -> Flags:
+        """Flag the rows whose own error was so large that they lost over half their weight."""
         return self.inflations > _OUTLIER_INFLATION
 
     def root(self, row: int) -> Floats:
@@ -94,7 +97,12 @@ def _minnesota_prior(n: int, settings: VarSettings) -> Floats:
 
 
 class _Inflater:
-    """The factor s² on each period's error covariance, from its own squared standardised error and earlier ones."""
+    """Finds the factor s² on each period's error covariance, by which an outlier teaches less.
+
+        s = max(1, m/c),    with m = e'F⁻¹e, and c the 99.99% point of χ²(n) or a size that the last year often reached
+
+    The larger variance is after Lenza and Primiceri (2022). The rule for s is this project's own.
+    """
 
     def __init__(self, n: int, per_year: int) -> None:
         self._limit = float(special.chdtri(n, _RARE))
@@ -208,10 +216,10 @@ def constant_coefficients(
     """
     if not settings.is_large(len(data.y)):
         return run_filter(data, replace(settings, drift="forgetting", lambda_=1), check, keep_p=False).coefficients[-1]
-    x, first, (n, k) = filtered.regressors, filtered.first_coefficients, filtered.first_coefficients.shape
-    inflations = sliding_window_view(np.append(np.ones(settings.lags), filtered.inflations), settings.lags + 1).max(
-        axis=1
-    )
+    x, first = filtered.regressors, filtered.first_coefficients
+    n, k = first.shape
+    padded = np.append(np.ones(settings.lags), filtered.inflations)
+    inflations = sliding_window_view(padded, settings.lags + 1).max(axis=1)
     weights = np.linalg.inv(filtered.error_covariances) * (~filtered.skipped / inflations)[:, None, None]
     squares = (x[:, :, None] * x[:, None]).reshape(len(x), -1)
     precision = (weights.reshape(len(x), -1).T @ squares).reshape(n, n, k, k).swapaxes(1, 2).reshape(n * k, -1)
@@ -262,6 +270,7 @@ def smooth(paths: Paths, settings: VarSettings, check: Callable[[], None]) -> No
 
 
 def largest_roots(coefficients: Floats, check: Callable[[], None]) -> Floats:
+    """Return for each date the largest modulus among the roots of the VAR's companion matrix."""
     dates, n, k = coefficients.shape
 
     def of(some: Floats) -> Floats:
@@ -279,7 +288,9 @@ def largest_roots(coefficients: Floats, check: Callable[[], None]) -> Floats:
 
 def _growth_of_powers(matrices: Floats) -> Floats:
     """The largest roots, as the limit of |A^m|^(1/m). Squaring is several times as fast as finding every root."""
-    logs, flat, squares = np.zeros(len(matrices)), matrices.reshape(len(matrices), -1), np.empty_like(matrices)
+    logs = np.zeros(len(matrices))
+    flat = matrices.reshape(len(matrices), -1)
+    squares = np.empty_like(matrices)
     for done in range(0, _SQUARINGS, 2):
         sizes = np.sqrt(np.vecdot(flat, flat))
         logs += np.log(sizes, out=np.full(len(sizes), -np.inf), where=sizes != 0) / 2**done
@@ -297,6 +308,7 @@ def last_stable(roots: Floats) -> np.ndarray:
 
 
 def square_root(matrix: Floats) -> Floats:
+    """Return L such that LL' is the matrix, which may be singular."""
     try:
         return np.linalg.cholesky(matrix.T)  # the same matrix, already in LAPACK's order
     except np.linalg.LinAlgError:  # Rounding can leave an eigenvalue just below zero.

@@ -21,7 +21,7 @@ from engine.structural.scenario_report import ScenarioReport
 def report(
     estimated: Estimated, tables: dict[str, Table], scenarios: ScenarioReport, given: VarSettings, rate: Rate | None
 ) -> Result:
-    """`tables` are the fit's own, and `rate` is that of the variable of interest."""
+    """Assemble the result. `tables` are those of the fit, and `rate` is that of the variable of interest."""
     fit, shocks = estimated.fit, estimated.structure.shocks
     sections = [scenarios.section(fit.settings.draws > 0), *estimated.sections]
     said = [finding for section in sections for finding in section.findings] if given.scenario or given.shocks else []

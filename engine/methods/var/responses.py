@@ -24,6 +24,7 @@ def impacts(covariances: Floats, shock: str, scale: Floats) -> Floats:
 
 
 def impacts_from_factors(factors: Floats, shock: str, scale: Floats) -> Floats:
+    """Turn Cholesky factors L of Q into impacts: L itself, L over its diagonal for `unit`, or Q over its deviations."""
     if shock == "generalised":
         covariances = factors @ factors.swapaxes(-2, -1)
         return covariances / np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))[..., None, :]
@@ -33,6 +34,7 @@ def impacts_from_factors(factors: Floats, shock: str, scale: Floats) -> Floats:
 
 
 def shape_of(coefficients: Floats, shocks: int, horizon: int) -> Shape:
+    """Return the sizes that the kernels work with."""
     n, regressors = coefficients.shape[-2:]
     return Shape(n, regressors // n, 3 * math.ceil(shocks / 3), horizon + 1)
 
@@ -49,6 +51,7 @@ def _iterated(slopes: Floats, impact: Floats, horizon: int) -> Floats:
 
 
 def responses(coefficients: Floats, impact: Floats, horizon: int, scale: Floats) -> Floats:
+    """Iterate each item's impact through its coefficients: Θ(h) = A₁ Θ(h−1) + … + Aₚ Θ(h−p)."""
     out = np.empty((len(coefficients), horizon + 1, len(scale), len(scale)))
     for first in range(0, len(out), _AT_ONCE):
         some = slice(first, first + _AT_ONCE)
@@ -76,6 +79,7 @@ class Sampler:
         self.normals = np.random.default_rng(settings.seed).standard_normal(shape)  # Each is used with both signs.
 
     def coefficients(self, row: int) -> Floats:
+        """Draw β around the estimate, in pairs of opposite sign."""
         mean = self._paths.coefficients[row]
         away = (self.normals @ self._paths.root(row).T).reshape(-1, *mean.shape) * self.narrowing(row)
         return np.concatenate([mean + away, mean - away])
@@ -91,6 +95,7 @@ class Sampler:
         return (factor @ noise.reshape(len(factor), -1)).reshape(noise.shape).transpose(2, 0, 1)
 
     def noise_in_factor(self, freedom: int) -> Floats:
+        """Draw what Q's factor is multiplied by, along the last axis."""
         n = len(self._settings.variables)
         if self._settings.bands == "coefficients":
             return np.eye(n)[:, :, None]

@@ -41,9 +41,8 @@ def choices(settings: ResolvedVar) -> list[tuple[float, float]]:
 
 def grid_scores(data: kalman.Observations, settings: ResolvedVar, check: Callable[[], None]) -> Scores:
     """Score each pair of λ and shrinkage on the same periods. A pair with which the filter breaks down is left out."""
-    usual = usual_rows(
-        kalman.run_filter(data, replace(settings, lambda_=0.99, shrinkage=0.1), check, keep_p=False), settings
-    )
+    by_default = replace(settings, lambda_=0.99, shrinkage=0.1)  # Its outliers are left out of every pair's score.
+    usual = usual_rows(kalman.run_filter(data, by_default, check, keep_p=False), settings)
     pairs = choices(settings)
 
     def score(pair: tuple[float, float]) -> float:

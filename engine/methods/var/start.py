@@ -17,6 +17,8 @@ _LEAST_NOISE = 0.01  # as a share of a variable's own deviation, for one that fo
 
 @dataclass(frozen=True, eq=False)
 class Start:
+    """Holds each variable's centre and scale, and the filter's first beliefs."""
+
     centre: Floats
     scale: Floats
     persistence: Floats  # the prior mean of each variable's own first lag
@@ -24,6 +26,7 @@ class Start:
 
 
 def from_training(values: Floats, excluded: Flags, settings: ResolvedVar) -> Start:
+    """Work out the start from the training periods, without their outliers unless the start is the published one."""
     values = values[: settings.training]
     if settings.prior == "published":
         centre, scale = values.mean(axis=0), values.std(axis=0, ddof=1)
@@ -62,7 +65,10 @@ def _jumps(values: Floats) -> Flags:
 
 
 def _from_autoregressions(values: Floats, usual: Flags) -> Start:
-    """An AR(1) for each variable. With its residuals as the scale, the prior is the Minnesota one."""
+    """Fit an AR(1) to each variable. With its residuals as the scale, the prior is the Minnesota one.
+
+    persistence = ρ + (1 + 3ρ)/m within 0 to 1, for the slope ρ on m pairs;    Q = correlations × m/(m + 2)
+    """
     before, after = (side - side.mean(axis=0) for side in _pairs(values, usual))
     count, squares = len(before), (before**2).sum(axis=0)
     slope = (before * after).sum(axis=0) / np.where(squares > 0, squares, 1)

@@ -1,6 +1,6 @@
 """The tables of the time-varying VAR."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from engine.phrases import list_some
 from engine.results import fans
 from engine.results.responses import kind_label
 from engine.results.result import Column, Table
-from engine.results.tabulate import count, horizon_column, period_column, share, stack, text
+from engine.results.tabulate import Filled, count, horizon_column, period_column, share, stack, table, text
 
 _HUGE = 5_000_000  # rows; such a table holds its keys in a byte or two
 _YEARS_OF_HISTORY = 8  # before a forecast
@@ -55,11 +55,18 @@ def _horizon_in_words(fit: VarFit) -> str:
     return fit.sample.frequency.duration(fit.settings.horizon)
 
 
-def _band_edges(fit: VarFit) -> dict[str, Floats]:
-    if not fit.bands:
-        return {}
-    lower, upper = fit.bands
-    return {"lower": lower, "upper": upper}
+def _period_column(fit: VarFit) -> Filled:
+    return {"period": (period_column(fit.sample.calendar), fit.periods)}
+
+
+def _outlier_column(fit: VarFit) -> Filled:
+    return {"unusual": (SHADE_COLUMN["unusual"], fit.is_outlier.astype(int))}
+
+
+def _by_variable(fit: VarFit, values: Floats, column: Callable[[str], Column]) -> Filled:
+    """Make a column for each variable, from values by (date, variable)."""
+    named = zip(variable_keys(fit.settings), fit.settings.variables, values.T, strict=True)
+    return {key: (column(name), path) for key, name, path in named}
 
 
 def _peak_effects(fit: VarFit) -> Table:
@@ -80,32 +87,24 @@ def _peak_effects(fit: VarFit) -> Table:
 
 
 def _changes(fit: VarFit, title: str, changes: tuple[Change, ...], compared: str, note: str) -> Table:
-    calendar, level = fit.sample.calendar, f"{1 - SIGNIFICANT:.0%}"
-    columns = {
-        "shock": text("Shock to"),
-        "horizon": horizon_column(fit.sample.frequency),
-        "earlier_period": period_column(calendar, "From"),
-        "later_period": period_column(calendar, "To"),
-        "earlier": Column("Earlier", style="mixed"),
-        "later": Column("Later", style="mixed"),
-        "lower": Column(f"{compared}, lower {level}", style="mixed"),
-        "upper": Column(f"{compared}, upper {level}", style="mixed"),
-        "verdict": text("Changed?"),
-        "p_value": Column("p-value"),
-    }
-    rows = [
+    calendar = fit.sample.calendar
+    level = f"{1 - SIGNIFICANT:.0%}"
+    rows: list[Filled] = [
         {
-            "shock": fit.settings.variables[change.shock],
-            "horizon": change.horizon,
-            "earlier_period": fit.periods[change.dates[0]],
-            "later_period": fit.periods[change.dates[1]],
-            **dict(zip(("earlier", "later", "lower", "upper"), (*change.values, *change.band), strict=True)),
-            "verdict": "Yes" if change.is_clear else "No clear evidence",
-            "p_value": change.p_value,
+            "shock": (text("Shock to"), fit.settings.variables[change.shock]),
+            "horizon": (horizon_column(fit.sample.frequency), change.horizon),
+            "earlier_period": (period_column(calendar, "From"), fit.periods[change.dates[0]]),
+            "later_period": (period_column(calendar, "To"), fit.periods[change.dates[1]]),
+            "earlier": (Column("Earlier", style="mixed"), change.values[0]),
+            "later": (Column("Later", style="mixed"), change.values[1]),
+            "lower": (Column(f"{compared}, lower {level}", style="mixed"), change.band[0]),
+            "upper": (Column(f"{compared}, upper {level}", style="mixed"), change.band[1]),
+            "verdict": (text("Changed?"), "Yes" if change.is_clear else "No clear evidence"),
+            "p_value": (Column("p-value"), change.p_value),
         }
         for change in changes
     ]
-    return stack(title, columns, rows, f"{note} Bands and p-values allow for that search.")
+    return table(title, *rows, note=f"{note} Bands and p-values allow for that search.")
 
 
 def _transmission_changes(fit: VarFit) -> Table:
@@ -125,7 +124,8 @@ def _size_changes(fit: VarFit) -> Table:
 
 def _all_responses(fit: VarFit) -> Table:
     names, steps = fit.settings.variables, fit.settings.horizon + 1
-    layers, (responses, shocks) = fit.explorable.columns("long"), np.transpose(fit.explorable.pairs())
+    layers = fit.explorable.columns("long")
+    responses, shocks = np.transpose(fit.explorable.pairs())
     columns = {
         "period": period_column(fit.sample.calendar),
         "shock": text("Shock"),
@@ -134,7 +134,8 @@ def _all_responses(fit: VarFit) -> Table:
         **{key: Column(key.title()) for key in layers},
     }
     rows_of_a_pair = steps * len(fit.periods)
-    dates, kind = np.arange(len(fit.periods), dtype=np.int16), np.int8 if len(shocks) * rows_of_a_pair > _HUGE else int
+    dates = np.arange(len(fit.periods), dtype=np.int16)
+    kind = np.int8 if len(shocks) * rows_of_a_pair > _HUGE else int
     values = {
         "period": _texts(fit.periods, np.tile(np.repeat(dates, steps), len(shocks))),
         "shock": _texts(names, np.repeat(shocks.astype(np.int8), rows_of_a_pair)),
@@ -177,44 +178,37 @@ def _response_grid(fit: VarFit) -> Table:
 
 
 def _chosen_dates(fit: VarFit) -> Table:
-    columns = {"shock": text("Shock to"), "horizon": count(f"{fit.sample.frequency.noun.title()}s after the shock")}
-    values = {}  # by column: (horizon, shock)
-    for date in fit.dates:
-        period = fit.periods[date]
-        columns[period] = Column(period)
-        values[period] = fit.responses[date, :, fit.focus]
-        for side, edge in _band_edges(fit).items():
-            columns[f"{side}_{period}"] = Column(f"{side.title()} {period}")
-            values[f"{side}_{period}"] = edge[date, :, fit.focus]
-    horizons = np.arange(fit.settings.horizon + 1)
-    blocks = (
-        {"shock": name, "horizon": horizons, **{key: paths[:, shock] for key, paths in values.items()}}
-        for shock, name in enumerate(fit.settings.variables)
-    )
+    horizon = count(f"{fit.sample.frequency.noun.title()}s after the shock"), np.arange(fit.settings.horizon + 1)
+    blocks = []
+    for shock, name in enumerate(fit.settings.variables):
+        block: dict[str, tuple[Column, object]] = {"shock": (text("Shock to"), name), "horizon": horizon}
+        for date in fit.dates:
+            period = fit.periods[date]
+            block[period] = Column(period), fit.responses[date, :, fit.focus, shock]
+            for side, edge in zip(("lower", "upper"), fit.bands, strict=False):
+                block[f"{side}_{period}"] = Column(f"{side.title()} {period}"), edge[date, :, fit.focus, shock]
+        blocks.append(block)
     note = f"Responses of {fit.settings.response}. {_about_responses(fit)}"
     if fit.bands:
         note += f" The {band_label(fit.settings)} reflects {_doubt(fit)}, at that date alone: it is no test of change."
-    return stack("Responses at chosen dates", columns, blocks, note)
+    return table("Responses at chosen dates", *blocks, note=note)
 
 
 def _variance_decomposition(fit: VarFit) -> Table:
-    names = fit.settings.variables
-    shocks = {key: share(name) for key, name in zip(variable_keys(fit.settings), names, strict=True)}
-    columns = {"response": text("Variable"), "period": period_column(fit.sample.calendar), **shocks, **SHADE_COLUMN}
-    blocks = (
+    blocks = [
         {
-            "response": name,
-            "period": fit.periods,
-            **dict(zip(shocks, fit.shares[:, response].T, strict=True)),
-            "unusual": fit.is_outlier.astype(int),
+            "response": (text("Variable"), name),
+            **_period_column(fit),
+            **_by_variable(fit, fit.shares[:, response], share),
+            **_outlier_column(fit),
         }
-        for response, name in enumerate(names)
-    )
+        for response, name in enumerate(fit.settings.variables)
+    ]
     note = (
         f"Each shock's share of the forecast error variance {_horizon_in_words(fit)} on. "
         "It depends on the order, and even a shock with no effect gets some by chance."
     )
-    return stack("Variance decomposition", columns, blocks, note)
+    return table("Variance decomposition", *blocks, note=note)
 
 
 def _coefficients(fit: VarFit) -> Table:
@@ -223,41 +217,33 @@ def _coefficients(fit: VarFit) -> Table:
     for lag in range(1, settings.lags + 1):
         for key, name in zip(variable_keys(settings), settings.variables, strict=True):
             terms[lag_key(key, lag)] = Column(f"{name}, lag {lag}")
-    columns = {"equation": text("Equation"), "period": period_column(fit.sample.calendar), **terms, **SHADE_COLUMN}
-    blocks = (
+    blocks = [
         {
-            "equation": name,
-            "period": fit.periods,
-            **dict(zip(terms, fit.coefficients[:, equation].T, strict=True)),
-            "unusual": fit.is_outlier.astype(int),
+            "equation": (text("Equation"), name),
+            **_period_column(fit),
+            **{key: (column, fit.coefficients[:, equation, at]) for at, (key, column) in enumerate(terms.items())},
+            **_outlier_column(fit),
         }
         for equation, name in enumerate(settings.variables)
+    ]
+    return table(
+        "Coefficients", *blocks, note=f"In the data's units, {settings.estimate}. Charts show up to four lags."
     )
-    note = f"In the data's units, {settings.estimate}. Charts show up to four lags."
-    return stack("Coefficients", columns, blocks, note)
 
 
 def _volatility(fit: VarFit) -> Table:
-    keys = variable_keys(fit.settings)
     columns = {
-        "period": period_column(fit.sample.calendar),
-        **{key: Column(name) for key, name in zip(keys, fit.settings.variables, strict=True)},
-        "largest_root": Column("Largest root"),
-        "unstable": count("Explosive"),
-        **SHADE_COLUMN,
-    }
-    block = {
-        "period": fit.periods,
-        **dict(zip(keys, fit.volatility.T, strict=True)),
-        "largest_root": fit.roots,
-        "unstable": fit.explosive.astype(int),
-        "unusual": fit.is_outlier.astype(int),
+        **_period_column(fit),
+        **_by_variable(fit, fit.volatility, Column),
+        "largest_root": (Column("Largest root"), fit.roots),
+        "unstable": (count("Explosive"), fit.explosive.astype(int)),
+        **_outlier_column(fit),
     }
     note = (
         "The standard deviation of each variable's one-step error, and the VAR's largest root. "
         "From 1 up it is explosive."
     )
-    return stack("Volatility and stability", columns, [block], note)
+    return table("Volatility and stability", columns, note=note)
 
 
 def _forecasts(fit: VarFit) -> Table:
@@ -268,14 +254,8 @@ def _forecasts(fit: VarFit) -> Table:
     blocks = []
     for at, name in enumerate(fit.settings.variables):
         future = {key: path[:, at] for key, path in {"forecast": fit.forecast, **fit.forecast_bands}.items()}
-        blocks.append(
-            {
-                "variable": name,
-                "period": periods,
-                "unusual": outliers,
-                **fans.history_then(sample.values[name][-past:], future),
-            }
-        )
+        fan = fans.history_then(sample.values[name][-past:], future)
+        blocks.append({"variable": name, "period": periods, "unusual": outliers, **fan})
     columns = {
         "variable": text("Variable"),
         "period": period_column(sample.calendar),
@@ -292,12 +272,11 @@ def _forecasts(fit: VarFit) -> Table:
 
 
 def _choice(fit: VarFit) -> Table:
+    pairs = sorted(fit.scores, key=fit.scores.__getitem__, reverse=True)
     columns = {
-        "lambda": Column("λ"),
-        "shrinkage": Column("Shrinkage"),
-        "log_score": Column("Log predictive likelihood"),
+        "lambda": (Column("λ"), [lambda_ for lambda_, _ in pairs]),
+        "shrinkage": (Column("Shrinkage"), [shrinkage for _, shrinkage in pairs]),
+        "log_score": (Column("Log predictive likelihood"), [fit.scores[pair] for pair in pairs]),
     }
-    ranked = sorted(fit.scores.items(), key=lambda item: -item[1])
-    rows = [{"lambda": lambda_, "shrinkage": shrinkage, "log_score": score} for (lambda_, shrinkage), score in ranked]
     note = "Summed over one-step forecasts after the training periods, best first. Unusual periods are left out."
-    return stack("Choice of λ and shrinkage", columns, rows, note)
+    return table("Choice of λ and shrinkage", columns, note=note)

@@ -133,7 +133,8 @@ class Comparison:
 
     def _resampled_errors(self, usual: Flags) -> Floats:
         """(row, draw, variable)"""
-        random, pool = np.random.default_rng(self.settings.seed), self.filtered.standard_errors[usual]
+        random = np.random.default_rng(self.settings.seed)
+        pool = self.filtered.standard_errors[usual]
         pool = np.vstack([pool, -pool]) / np.sqrt(np.mean(pool**2, axis=0))
         picks = random.integers(len(pool), size=(self._rows[-1] + 1, DRAWS))
         factors = np.linalg.cholesky(self.filtered.error_covariances[: len(picks)])
@@ -145,7 +146,8 @@ class Comparison:
 
     def _refiltered(self, errors: Floats, check: Callable[[], None]) -> list[Floats]:
         """For each date, the coefficients (draw, equation, regressor) that the filter finds."""
-        paths, rows, found = self.filtered, self._rows, []
+        paths, rows = self.filtered, self._rows
+        found = []
         misses = np.tile((paths.first_coefficients - self.constant).astype(errors.dtype), (DRAWS, 1, 1))
         n, k = self.constant.shape
         stops = sorted({*range(_BLOCK, len(errors), _BLOCK), *(row + 1 for row in rows)})
