@@ -543,3 +543,20 @@ def test_the_defaults_and_ranges_of_the_settings():
 def test_the_form_hides_settings_that_do_not_apply(settings, hidden):
     keys = "model", "states", "switching"
     assert [key for key in keys if not settings.option(key).about.applies(settings)] == hidden
+
+
+@pytest.mark.parametrize(("switching", "climbs"), [(tuple(SWITCHES), 2), (("mean", "variance"), 12)])
+def test_the_full_model_climbs_from_its_finalists_and_a_restricted_one_from_twelve(switching, climbs, monkeypatch):
+    models, asked = model_of(2, 1, 1).pick(None).pick(np.zeros(20, int)), []
+    found = models, -0.6 * np.arange(20), np.full((20, 2), 0.5)
+    monkeypatch.setattr(search, "candidates", lambda *given: asked.append(given[1:4]) or found)
+    _, starts = fit._free_problem(Stub(series=1), RegimeSettings(switching=switching), nothing)
+    assert len(starts) == climbs and asked == [(512, 0.01, False)]
+
+
+@pytest.mark.parametrize(("spikes", "best"), [([False, True, False], 2), ([True] * 3, 3)])
+def test_the_highest_maximum_wins_unless_it_is_a_spike_and_another_is_not(spikes, best, monkeypatch):
+    monkeypatch.setattr(search, "is_spike", lambda *_: spikes)
+    form, hamilton = forms.FreeForm(1, 1, 2, tuple(SWITCHES), 0.01), Filter(rows_of(data(), 1), 1, 2)
+    maxima = [Maximum(np.ones(8), score, True, None) for score in (1, 3, 2)]
+    assert fit._best(maxima, form, hamilton, 0.01).log_likelihood == best

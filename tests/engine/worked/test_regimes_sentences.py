@@ -372,3 +372,35 @@ def test_three_states_of_four_series_name_three_series_and_the_middle_state():
     labels = table(result, "parameters").set_index("name").label
     assert labels["shock_lag1_1_4"] == "Shock: a on d, lag 1" and labels["normal_correlation_2_3"].endswith("b and c")
     assert table(result, "comparison").measure[3] == "a: R²"
+
+
+def test_of_three_states_the_last_is_the_one_that_is_dated_described_and_saved():
+    chances = np.eye(3)[[0, 1, 0, 0, 1, 1, 2, 2, 2, 0, 0, 2]]
+    chances[[2, 7, 11]] = [0.55, 0, 0.45], [0.1, 0, 0.9], [0.1, 0.05, 0.85]
+    model = Models(np.zeros((3, 1, 2)), np.ones((3, 1, 1)), np.full((3, 3), 1 / 3))
+    fit = {"model": model, "filtered": chances, "smoothed": chances, "errors": figures(model)}
+    result = result_of(reading_of("." * 12, [0, 9, -9, 9, -9, 9, -4, -3, -3, -3, 9, -3, -3], fit=fit, states=3))
+    assert result.findings[1].startswith("In the calm state (4 of 12 quarters), x was low and calm. It averaged -3.00")
+    assert "(calm probability 85%). The latest calm episode is 2002Q4," in result.findings[2]
+    assert result.notes[2].endswith("40% to 60%: 2000Q3.")
+    assert_allclose(table(result, "episodes").probability, [2.9 / 3, 0.85])
+    assert_allclose(result.series["shock_filtered"].values, chances[:, 2])
+
+
+def test_the_state_of_the_last_period_is_the_one_that_its_value_is_set_against():
+    values = [1, 1, 2, 1, 30, 50, 30, 50, 1, 2, 1, 2, 200]
+    assert "But x was 200" in said(".#.####.....", values) and "But x was 200" in said("...####...#.", values)
+
+
+@pytest.mark.parametrize("tests", [(0.5,), (0.01, 0.5)])
+def test_without_lasting_regimes_the_notes_date_nothing(tests):
+    assert findings.details_of(reading_of("#.b.#.", tests=tests)) == []
+
+
+def test_without_evidence_the_summary_shows_the_test_and_the_saved_series_carry_a_caveat():
+    result = result_of(reading_of(tests=(0.5,), exclude=["2001Q1"]))
+    summary = result.panels[0]
+    assert table(result, "fit").name[summary.rows].tolist() == ["p_value", "simulations"]
+    assert summary.charts[0].title == "x, with unusual periods shaded"
+    assert np.flatnonzero(table(result, "residuals").unusual).tolist() == [4]
+    assert "patterns in noise" in result.series["shock_smoothed"].notes[0]

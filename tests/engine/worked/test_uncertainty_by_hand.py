@@ -418,3 +418,10 @@ def test_forty_periods_are_enough_and_thirty_nine_are_not():
     for keys, words in [({"end": "1969Q3"}, "needs 40 quarters"), ({"exclude": ["1961Q1"]}, "leaves 39 quarters")]:
         with pytest.raises(InputError, match=words):
             run("uncertainty", frame, series="y", **keys)
+
+
+def test_no_kind_of_shock_starts_below_a_hundredth_of_the_changes(monkeypatch):
+    cycle = 0.8 ** np.arange(40) * np.sin(np.arange(40))
+    assert shocks._start(cycle)[1] == pytest.approx({"short_run": 1e-4, "long_run": 1e-4})
+    monkeypatch.setattr(shocks, "quick_fits", lambda *_: Stub(parameters=np.array([[0, 0, 0.1]])))
+    assert shocks._start(local_level(0, gaps=()))[1] == pytest.approx({"short_run": 0.01, "long_run": 1e-4})

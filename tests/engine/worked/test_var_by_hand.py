@@ -10,7 +10,19 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from engine.errors import InputError
-from engine.methods.var import band_draws, bands, covariance, fit, kalman, kernels, responses, scores, start, verdicts
+from engine.methods.var import (
+    band_draws,
+    bands,
+    covariance,
+    fit,
+    kalman,
+    kernels,
+    responses,
+    scores,
+    start,
+    structural,
+    verdicts,
+)
 from engine.methods.var.settings import ResolvedVar, VarSettings
 from engine.methods.var.simulation import simulate
 from engine.progress import Progress
@@ -516,3 +528,22 @@ def test_progress_counts_each_pass_through_the_data_and_two_more_for_the_bands(k
     assert shares[:2] == pytest.approx([0, 1 / 70 / (passes + 2)]) and shares[-1] == pytest.approx(
         passes / (passes + 2)
     )
+
+
+def test_a_triangle_unfolds_row_by_row():
+    matrix = np.zeros((4, 4))
+    kernels.unfold(np.arange(1.0, 11), matrix)
+    assert matrix.tolist() == [[1, 0, 0, 0], [2, 3, 0, 0], [4, 5, 6, 0], [7, 8, 9, 10]]
+
+
+def test_each_date_s_errors_are_split_by_the_mean_projection_of_forty_rotations(monkeypatch):
+    def rotate(impulses, *_):
+        assert impulses.shape == (80, 3, 2, 2)
+        weights = np.append(np.tile([1, 3], 20), np.zeros(40))  # No rotation fits at the second date.
+        return Stub(weights=weights, columns=np.tile(np.eye(2)[:, :, None], (40, 1, 1)))
+
+    monkeypatch.setattr(structural, "rotate", rotate)
+    factor = np.array([[2, 0], [1, 1.0]])
+    systems = Systems(np.zeros((2, 2, 3)), np.array([factor] * 2))
+    split = structural._split_by_date(systems, [Stub(periods=1), Stub(periods=3)], 0, Progress())
+    assert_allclose(split[:, 0], [factor @ np.diag([0.25, 0.75]) @ np.linalg.inv(factor), np.zeros((2, 2))])

@@ -215,3 +215,9 @@ def test_a_rate_is_refused_once_its_year_on_year_figure_explodes():
     )  # The largest in the sample is 2 in logs, which is still in the year.
     rate = Rate(False, 1, False)
     assert not runaway(forecast=edge - 0.1, rate=rate) and "after 2 quarters" in runaway(forecast=edge + 0.1, rate=rate)
+
+
+def test_shock_is_a_list_of_named_shocks_or_the_size_of_one():
+    named = VarSettings.from_keys({"shock": [{"name": "supply"}], "lags": 3})
+    assert ([one.name for one in named.shocks], named.shock, named.lags) == (["supply"], "deviation", 3)
+    assert VarSettings.from_keys({"shock": "unit"}).shock == "unit"

@@ -1,5 +1,6 @@
 """What the time-varying VAR says and shows of made-up verdicts. Its forty dates run from 2005Q1 to 2014Q4."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -30,29 +31,29 @@ def source(shock=0, p_value=0.5, band=(0.1, 0.3), raises=True):
     return Source(shock, band, p_value, raises)
 
 
-@pytest.fixture(scope="module")
-def fit_of():
+@functools.cache
+def real_fit():
     sample = common_sample(list(series_from(FRAME).values()))
-    base = fit_var(sample, VarSettings(variables=NAMES, draws=20, horizon=6).suited_to(sample.frequency), Progress())
+    return fit_var(sample, VarSettings(variables=NAMES, draws=20, horizon=6).suited_to(sample.frequency), Progress())
 
-    def made_up(transmission=None, sizes=None, sources=None, explosive=(), outliers=(), fields=None, **keys):
-        """Inflation's variance is 20% output's, 50% its own and 30% the rate's."""
-        given = transmission, sizes, sources
-        verdicts = Verdicts(
-            *([usual] if one is None else one for one, usual in zip(given, (change(), change(), source()), strict=True))
-        )
-        return replace(
-            base,
-            settings=replace(base.settings, **keys),
-            verdicts=verdicts,
-            shares=np.tile([0.2, 0.5, 0.3], (40, 3, 1)),
-            roots=np.where(np.isin(range(40), explosive), 1, 0.99),
-            calm=~np.isin(range(40), [*explosive, *outliers]),
-            outliers=replace(base.outliers, found={"rate": np.isin(range(-20, 40), outliers)}),
-            **fields or {},
-        )
 
-    return made_up
+def fit_of(transmission=None, sizes=None, sources=None, explosive=(), outliers=(), fields=None, **keys):
+    """Inflation's variance is 20% output's, 50% its own and 30% the rate's."""
+    base = real_fit()
+    given = transmission, sizes, sources
+    verdicts = Verdicts(
+        *([usual] if one is None else one for one, usual in zip(given, (change(), change(), source()), strict=True))
+    )
+    return replace(
+        base,
+        settings=replace(base.settings, **keys),
+        verdicts=verdicts,
+        shares=np.tile([0.2, 0.5, 0.3], (40, 3, 1)),
+        roots=np.where(np.isin(range(40), explosive), 1, 0.99),
+        calm=~np.isin(range(40), [*explosive, *outliers]),
+        outliers=replace(base.outliers, found={"rate": np.isin(range(-20, 40), outliers)}),
+        **fields or {},
+    )
 
 
 @pytest.mark.parametrize(
@@ -68,7 +69,7 @@ def fit_of():
         (0.11, "p = 0.11"),
     ],
 )
-def test_each_finding_is_claimed_up_to_five_percent_and_gives_its_p_value(fit_of, p_value, words):
+def test_each_finding_is_claimed_up_to_five_percent_and_gives_its_p_value(p_value, words):
     fit = fit_of([change(0, p_value)], [change(0, p_value)], [source(0, p_value), source(2, 0.9)])
     for finding in findings.findings(fit):
         assert f"{words})" in finding and ("no clear" in finding or "too uncertain" in finding) == (p_value > 0.05)
@@ -88,7 +89,7 @@ def test_each_finding_is_claimed_up_to_five_percent_and_gives_its_p_value(fit_of
         ),
     ],
 )
-def test_a_change_in_transmission_is_told_with_its_signs(fit_of, values, horizon, cumulate, words):
+def test_a_change_in_transmission_is_told_with_its_signs(values, horizon, cumulate, words):
     fit = fit_of([change(2, 0.002, values, horizon), change(1, 0.02), change(0)], cumulate=cumulate)
     assert findings.findings(fit)[0].endswith(
         f"rise of 1 in rate {words} in the years to 2014Q4. Its response to its own shocks (p = 0.02) changed too."
@@ -96,11 +97,12 @@ def test_a_change_in_transmission_is_told_with_its_signs(fit_of, values, horizon
     assert fit.most_changed_shock() == 2
 
 
-def test_a_change_in_size_and_the_sources_of_variance(fit_of):
+def test_a_change_in_size_and_the_sources_of_variance():
     sources = [source(0, 0.02, (0.204, 0.4)), source(2, 0.002, (0.306, 0.4), raises=False)]
     _, sizes, shares = findings.findings(fit_of(None, [change(2, 0.02), change(0, 0.02)], sources, outliers=[39]))
     assert sizes.endswith(
-        "was 1.00 in the years to 2006Q3, and 2.00 in the years to 2014Q4. Shocks to output (p = 0.02) changed size too."
+        "was 1.00 in the years to 2006Q3, and 2.00 in the years to 2014Q4. "
+        "Shocks to output (p = 0.02) changed size too."
     )
     assert shares == (
         "In 2014Q3, the latest date that is neither explosive nor unusual, shocks to inflation itself explain 50% of "
@@ -113,12 +115,12 @@ def test_a_change_in_size_and_the_sources_of_variance(fit_of):
     )
 
 
-def test_only_calm_dates_are_said_to_be_compared(fit_of):
+def test_only_calm_dates_are_said_to_be_compared():
     assert "differs between 2006Q3 and 2014Q4 (p" in findings.findings(fit_of(explosive=[20]))[0]
 
 
 @pytest.mark.parametrize(("name", "puzzle"), [("inflation", True), ("wheat", False), ("inflation uncertainty", False)])
-def test_the_price_puzzle_is_about_prices_and_interest_rates(fit_of, name, puzzle):
+def test_the_price_puzzle_is_about_prices_and_interest_rates(name, puzzle):
     fit = fit_of([], [], [source(0, 0.01), source(2, 0.01)], variables=("output", name, "rate"), response=name)
     said = findings.findings(fit)
     assert "the test needs from 2 to 12" in said[0]
@@ -134,7 +136,7 @@ def test_the_price_puzzle_is_about_prices_and_interest_rates(fit_of, name, puzzl
         ({"explosive": [3]}, "too few usual periods"),
     ],
 )
-def test_the_reason_for_no_test_is_given(fit_of, keys, words):
+def test_the_reason_for_no_test_is_given(keys, words):
     assert words in findings.findings(fit_of([], [], [], **keys))[0]
 
 
@@ -152,12 +154,12 @@ def test_the_reason_for_no_test_is_given(fit_of, keys, words):
         ({"outliers": [37], "bands": "coefficients"}, "too narrow at short horizons"),
     ],
 )
-def test_each_warning(fit_of, keys, words):
+def test_each_warning(keys, words):
     (warning,) = findings.warnings(fit_of(**keys))
     assert words in warning
 
 
-def test_interpolation_and_hindsight_are_noted(fit_of):
+def test_interpolation_and_hindsight_are_noted():
     assert [len(findings.notes(fit_of(fields={"dates_drawn": drawn}))) for drawn in (0, 1, 39, 40)] == [3, 4, 4, 3]
     chosen = {"scores": {(0.95, 0.5): -9, (1, 0.1): -2}}
     assert "choose λ = 0.99 and shrinkage = 0.1," in findings.notes(fit_of(fields=chosen))[-1]
@@ -166,7 +168,7 @@ def test_interpolation_and_hindsight_are_noted(fit_of):
 
 
 @pytest.mark.parametrize(("dates", "shock"), [([5, 9], 0), ([5], 2)])
-def test_without_a_clear_change_the_other_shock_whose_effect_moves_most_is_shown_first(fit_of, dates, shock):
+def test_without_a_clear_change_the_other_shock_whose_effect_moves_most_is_shown_first(dates, shock):
     effects = np.zeros((40, 7, 3, 3))
     effects[:, 1, 1, 2], effects[9, 2, 1], effects[39, 3, 1] = 5, [-0.3, 9, 0.2], [0, 9, 0.1]
     fit = fit_of(fields={"dates": dates, "kinds": Kinds(effects, "deviation", False)})
@@ -174,7 +176,7 @@ def test_without_a_clear_change_the_other_shock_whose_effect_moves_most_is_shown
     assert fit.peaks(0).tolist() == [0, -0.3][: len(dates)]
 
 
-def test_the_tables_hold_the_fit(fit_of):
+def test_the_tables_hold_the_fit():
     fit = fit_of([change(2, 0.01, horizon=4), change()], explosive=[3], outliers=[5, 39])
     found = all_tables(fit)
     rows = found["transmission_changes"].frame.to_numpy().tolist()
@@ -204,7 +206,7 @@ def test_the_tables_hold_the_fit(fit_of):
     assert "coefficients of 2014Q4" in found["forecasts"].note and not found["responses"].in_workbook
 
 
-def test_a_huge_table_of_responses_holds_the_same_keys_in_less_room(fit_of, monkeypatch):
+def test_a_huge_table_of_responses_holds_the_same_keys_in_less_room(monkeypatch):
     plain = all_tables(fit_of())["responses"].frame
     monkeypatch.setattr(tables, "_HUGE", len(plain) - 1)
     small = all_tables(fit_of())["responses"].frame
@@ -230,13 +232,13 @@ def test_a_forecast_follows_twice_as_much_history_if_there_is_that_much(horizon,
         ([3], [5], ["doubtful", "unusual", "unstable", None]),
     ],
 )
-def test_explosive_dates_and_outliers_are_shaded(fit_of, explosive, outliers, shades):
+def test_explosive_dates_and_outliers_are_shaded(explosive, outliers, shades):
     fit = fit_of(explosive=explosive, outliers=outliers)
     charts = {panel.key: panel.charts for panel in all_panels(fit, all_tables(fit))}
     assert [charts[key][-1].shade for key in ("response_grid", "coefficients", "volatility", "forecasts")] == shades
 
 
-def test_the_panels_lead_with_the_variable_of_interest_and_the_latest_date(fit_of):
+def test_the_panels_lead_with_the_variable_of_interest_and_the_latest_date():
     summary, explorer, through_time, shares, *_ = all_panels(fit_of(), all_tables(fit_of()))
     assert [line.column for line in summary.charts[0].lines] == ["2014Q4", "2010Q1", "2006Q3"]
     assert summary.charts[0].bands[0].label == "68% band, 2014Q4"
