@@ -12,9 +12,10 @@ import numpy as np
 
 from engine.forecasting.smoothing import moving_mean
 from engine.framework.method import Assumed
-from engine.numerics.arrays import Floats
+from engine.numerics.arrays import Floats, trailing_mean
 from engine.results.forecast import Effect, Forecast
 from engine.series.alignment import converted
+from engine.series.growth import rate_of
 from engine.series.series import Series
 
 _YEARS_LEARNT_FROM = 20
@@ -22,6 +23,7 @@ _MEAN_YEARS = 10  # the half-life of a series' usual level
 _YEARS_OF_RESPONSE = 2
 _FEWEST_ROWS = 12
 _LARGEST_PERSISTENCE = 0.98
+_CLEARLY_BETTER = 0.99  # of the squared surprises
 # The prior on the response, in standard deviations of the one-step error for one of the surprise. The first two periods
 # may have any response. Later ones change smoothly, and their size halves every year.
 _AT_ONCE, _LATER = 0.5, 0.15
@@ -63,21 +65,35 @@ def effects_of(
 def _surprises(path: Series, series: Series, is_an_indicator: bool, model: Forecast) -> _Surprises:
     """Take from each value its forecast by an AR(1) around the series' moving mean.
 
-    The nowcast has already used an indicator's newest readings, so those are no surprise.
+    A growth rate that keeps pace with inflation, as a currency's may, is first taken in real terms. The nowcast has
+    already used an indicator's newest readings, so those are no surprise.
     """
-    history = model.history
+    history, per_year = model.history, model.history.frequency.per_year
     known, path = (converted(one, history.frequency, "mean") for one in (series, path))
-    span = range(history.first, model.coming.stop)
+    span, count = range(history.first, model.coming.stop), len(history.values)
     values = np.where(np.array(span) < known.span.stop, known.over(span), path.over(span))
-    count = len(history.values)
-    usual = moving_mean(values[:count], _MEAN_YEARS * history.frequency.per_year)
-    usual = np.append(usual, np.full(len(span) - count, usual[-1]))
+    surprises = _less_expected(values, count, per_year)
+    if (rate := rate_of(series, None)) and model.rate and not (rate.yearly or model.rate.yearly):
+        inflation = (
+            trailing_mean(model.in_logs(model.by_period().values), per_year) * per_year / series.frequency.per_year
+        )
+        in_real_terms = _less_expected(
+            values - rate.from_log_change(np.append(inflation[0], inflation[:-1])), count, per_year
+        )
+        if np.nansum(in_real_terms[:count] ** 2) < _CLEARLY_BETTER * np.nansum(surprises[:count] ** 2):
+            surprises = in_real_terms
+    in_nowcast = is_an_indicator & (np.array(model.coming) < known.span.stop)
+    return _Surprises(surprises[:count], np.where(in_nowcast, 0, np.nan_to_num(surprises[count:])))
+
+
+def _less_expected(values: Floats, count: int, per_year: int) -> Floats:
+    """Return each value less its forecast. Only the first `count`, which are data, teach that forecast."""
+    usual = moving_mean(values[:count], _MEAN_YEARS * per_year)
+    usual = np.append(usual, np.full(len(values) - count, usual[-1]))
     now, before = values[1:] - usual[:-1], values[:-1] - usual[:-1]
     products, squares = (np.nansum((one * before)[: count - 1]) for one in (now, before))
     persistence = np.clip(products / squares, 0, _LARGEST_PERSISTENCE) if squares else 0
-    surprises = np.append(np.nan, now - persistence * before)
-    in_nowcast = is_an_indicator & (np.array(model.coming) < known.span.stop)
-    return _Surprises(surprises[:count], np.where(in_nowcast, 0, np.nan_to_num(surprises[count:])))
+    return np.append(np.nan, now - persistence * before)
 
 
 def _responses(surprises: Floats, errors: Floats, per_year: int) -> list[tuple[Floats, Floats]]:

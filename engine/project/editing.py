@@ -44,7 +44,7 @@ def series_names(project: Project) -> list[str]:
 
 
 def assumable_series(project: Project) -> list[str]:
-    """List the series that an assumption could be about: those of the models, but for the inflation that they forecast."""
+    """List what an assumption could be about: the models' series, but for the inflation that they forecast."""
     runner, all_settings = project.runner(), [one.settings for one in project.study.analyses.values()]
     forecast = {runner.origin_of(one.main_series()) for one in all_settings if one.takes_judgement}
     named = [name for one in all_settings for option, name in one.mentions("series") if option.about.assumable]

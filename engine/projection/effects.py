@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.numerics.arrays import Floats
+from engine.projection.measures import yearly_figures
 from engine.results.forecast import Effect, Forecast
 
 
@@ -28,7 +29,24 @@ def carried_over(effect: Effect, source: Forecast, target: Forecast) -> Effect:
         begins = max(last, (source.first_coming * per_year) // theirs - 1)
         levels = np.interp(coming, [begins, *times[~is_past]], [0, *(effect.levels[~is_past] - start)])
     below, above = (np.interp(coming, times, reach) for reach in (effect.below, effect.above))
-    return replace(effect, levels=levels, below=below, above=above)
+    return replace(effect, levels=levels, below=below, above=above, per_gap=None)
+
+
+def against(effect: Effect, source: Forecast, model: Forecast) -> Effect:
+    """Measure a VAR's effect of an assumption from the path that would go with another model's inflation.
+
+    A VAR that expects more inflation also expects, say, a weaker currency. Against that, a steady currency would seem
+    to remove inflation that the other model never had. So the VAR is first moved by the gap in mean inflation.
+    """
+    if effect.per_gap is None:
+        return effect
+    unassumed = replace(source, path=source.lifted(-np.sum([one.levels for one in source.assumed], axis=0)))
+    frequency = min(source.history.frequency, model.history.frequency, key=lambda one: one.per_year)
+    ours, theirs = (yearly_figures(one, frequency) for one in (model, unassumed))
+    first = max(one.first_coming * frequency.per_year // one.history.frequency.per_year for one in (source, model))
+    years = range(first + frequency.per_year - 1, min(ours.span.stop, theirs.span.stop), frequency.per_year)
+    gaps = [np.log((100 + ours.at(at)) / (100 + theirs.at(at))) for at in years]
+    return replace(effect, levels=effect.levels + effect.per_gap * np.mean(gaps)) if gaps else effect
 
 
 def with_effect(forecast: Forecast, effect: Effect, sign: int = 1) -> Floats:

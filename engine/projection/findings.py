@@ -127,7 +127,8 @@ def assumptions(projection: Projection) -> list[str]:
     return [
         f"The assumption about {effect.name} moves the figure for {_when(at, forecast)} by "
         f"{_difference(forecast, effect, step, forecast.headline().at(at) - with_effect(forecast, effect, -1)[step])}, "
-        f"against the path that '{projection.assumed_by[effect.name]}' would otherwise expect."
+        "against the path that would otherwise be expected. "
+        f"That estimate is from '{projection.assumed_by[effect.name]}'."
         for effect in forecast.assumed
     ]
 

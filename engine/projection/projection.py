@@ -19,7 +19,7 @@ from engine.names import unique_names
 from engine.numerics.arrays import Floats
 from engine.phrases import list_names
 from engine.progress import Progress
-from engine.projection.effects import carried_over
+from engine.projection.effects import against, carried_over
 from engine.projection.judgement import Held, fan_judgement, fan_settings_of, gathered, on_the_total
 from engine.projection.sources import Sources, sources_of
 from engine.results.breakdown import Breakdown
@@ -144,7 +144,11 @@ class _Assembly:
         is_open = not self.results[self.sources.lead].from_another_version
         for name in dict.fromkeys([*self.sources.siblings, *self.sources.cross_checks]) if is_open else ():
             other = self.forecast_of(name)
-            effects = [carried_over(one, other, model) for one in other.assumed if one.name not in assumed_by]
+            effects = [
+                carried_over(against(one, other, model), other, model)
+                for one in other.assumed
+                if one.name not in assumed_by
+            ]
             assumed_by |= dict.fromkeys((one.name for one in effects), name)
             model = model.assuming(effects)
         if idle := [one.series for one in self.runner.study.projection.assumptions if one.series not in assumed_by]:

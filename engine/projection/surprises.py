@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.phrases import list_some
 from engine.projection.measures import HEADLINE, contributions_to
+from engine.results.breakdown import ON_TOTAL
 from engine.results.forecast import Forecast
 
 _NAMED = 3
@@ -29,16 +30,20 @@ class Surprise:
         against = f"{abs(apart):.2f} {'above' if apart > 0 else 'below'} the last round's {self.expected:z,.2f}"
         against = against if round(apart, 2) else "as the last round had it"
         said = f"In {self.period} inflation was {self.outcome:z,.2f}%, {against}."
-        visible = {name: size for name, size in self.by_component.items() if round(size, 2) and name != HEADLINE}
-        if not visible.keys() & self.components:
+        sizes = {name: size for name, size in self.by_component.items() if name in self.components and round(size, 2)}
+        if not sizes:
             return said
-        is_up = (self.outcome - self.expected or next(iter(visible.values()))) > 0
+        is_up = sum(sizes.values()) > 0
         same, other = (
-            [f"{name} ({size:+.2f})" for name, size in visible.items() if (size > 0) == way]
-            for way in (is_up, not is_up)
+            [f"{name} ({size:+.2f})" for name, size in sizes.items() if (size > 0) == way] for way in (is_up, not is_up)
         )
-        against = f", against {list_some(other[: _NAMED - 1])}" if other and same else ""
-        return f"{said} Over the {self.since} since, that came from {list_some((same or other)[:_NAMED])}{against}."
+        against = f", and the other way {list_some(other[: _NAMED - 1])}" if other else ""
+        said += (
+            f" Over the {self.since} since, the largest surprises in points were {list_some(same[:_NAMED])}{against}."
+        )
+        if judged := round(self.by_component.get(ON_TOTAL, 0), 2):
+            said += f" Of these, the last round had foreseen {-judged:+.2f} by judgement on the total."
+        return said
 
 
 def surprise_since(old: Forecast, new: Forecast) -> Surprise | None:

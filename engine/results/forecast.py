@@ -34,6 +34,7 @@ class Effect:
     above: Floats
     about: str = ""  # a sentence on what is assumed
     cautions: tuple[str, ...] = ()
+    per_gap: Floats | None = None  # how `levels` change if inflation is otherwise to be one higher each year, in logs
 
 
 @dataclass(frozen=True, eq=False)

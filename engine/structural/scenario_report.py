@@ -370,6 +370,13 @@ class ScenarioReport:
             self._effect(forecast, one.name, after, before, "", self._cautions_on(one, after, before))
             for one, (before, after) in zip(self._assumptions, itertools.pairwise(self._stages), strict=True)
         ]
+        paths = [one.path for one in self._assumptions]
+        explained = [self._structure.explained_by(paths[:count], self._focus) for count in range(len(paths) + 1)]
+        each_period = 1 if rate.yearly else 1 / self._frequency.per_year
+        assumed = [
+            replace(one, per_gap=-each_period * forecast.levels_of(after - before))
+            for one, (before, after) in zip(assumed, itertools.pairwise(explained), strict=True)
+        ]
         scenarios = [
             self._effect(forecast, name, one.expected, one.baseline, self._about(one), self._warnings_of(name))
             for name, one in self.outcomes.items()

@@ -160,6 +160,26 @@ class Structure:
         moved._free, moved.baseline = (Futures(one.paths + shift, one.shocks) for one in (self._free, self.baseline))
         return moved, stages
 
+    def explained_by(self, paths: Sequence[Series], focus: int) -> Floats:
+        """Say how much of a steady unit more of the variable `focus` would come with these series' paths, by step.
+
+        With P and X the responses of `focus` and of the assumed values to all coming shocks, the smallest shocks that
+        make that unit are u = P⁺ 1. The answer is P X⁺ X u.
+        """
+        lags = np.subtract.outer(np.arange(self.horizon), np.arange(self.horizon))
+        reach = (self.by_order[0][np.maximum(lags, 0)] * (lags >= 0)[..., None, None]).transpose(2, 0, 1, 3)
+        reach = reach.reshape(len(self.variables), self.horizon, -1)  # (variable, step, shock and its step)
+        variables = [self.variables.index(path.name) for path in paths]
+        rows = [
+            one.weights @ reach[variable]
+            for variable, path in zip(variables, paths, strict=True)
+            for one in assumed_condition(variable, path, self.coming, len(self.known[variable]))
+        ]
+        if not rows:
+            return np.zeros(self.horizon)
+        assumed, shocks = np.vstack(rows), np.linalg.lstsq(reach[focus], np.ones(self.horizon))[0]
+        return reach[focus] @ np.linalg.lstsq(assumed, assumed @ shocks)[0]
+
     def _with_known(self, values: Floats) -> Floats:
         ragged = np.full((max(map(len, self.known)), len(self.known)), np.nan)
         for variable, known in enumerate(self.known):

@@ -64,7 +64,9 @@ def with_assumptions(estimate: BottomUp, model: Forecast, inputs: Inputs) -> For
     moves: dict[str, dict[int, Effect]] = {}
     for place, (settings, errors) in estimate.with_inputs.items():
         assumed = [one for one in inputs.assumed if one.path.name in (*settings.predictors, *settings.indicators)]
-        history = replace(model.history, first=model.first_coming - len(errors), values=np.zeros(len(errors)))
+        history = replace(
+            model.history, first=model.first_coming - len(errors), values=model.history.values[-len(errors) :]
+        )
         for effect in effects_of(assumed, inputs.series, settings.indicators, replace(model, history=history), errors):
             moves.setdefault(effect.name, {})[place] = effect
     for name, by_place in moves.items():

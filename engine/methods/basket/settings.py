@@ -148,10 +148,11 @@ class BasketSettings(FanSettings):
 
     def as_a_forecast(self, target: str, **keys: Value) -> ForecastSettings:
         """Make the settings with which the total, or one component, is forecast. The basket has cut the sample."""
-        shared = {option.attribute: getattr(self, option.attribute) for option in FanSettings.options()} | {
-            "judgement": ()
+        shared: dict[str, Value] = {
+            option.attribute: getattr(self, option.attribute) for option in FanSettings.options()
         }
-        return replace(ForecastSettings(target=target, horizons=self.horizons, **shared | keys), start=None, end=None)
+        shared |= {"start": None, "end": None, "judgement": ()}
+        return ForecastSettings(target=target, horizons=self.horizons, **shared | keys)
 
 
 def _former_names(table: Mapping[str, Series]) -> dict[str, list[str]]:

@@ -10,8 +10,8 @@ from statsmodels.tsa.filters.cf_filter import cffilter
 from statsmodels.tsa.filters.hamilton_filter import hamilton_filter
 
 from engine.methods.gap import als, real_time
+from engine.methods.gap.outliers import with_outliers_bridged
 from engine.methods.gap.settings import ResolvedGap, usual_hp_lambda
-from engine.methods.gap.stand_ins import with_stand_ins
 from engine.methods.gap.trend_cycle import TrendCycle, latest_cycles
 from engine.numerics.arrays import Flags, Floats, Integers, runs_of
 
@@ -32,7 +32,7 @@ class Filters:
         self._check = check
         self._band = max(settings.shortest_cycle * per_year, 2), settings.longest_cycle * per_year
         self._reach = 3 * per_year  # Baxter-King's leads and lags
-        self.seen = functools.lru_cache(2)(lambda end: with_stand_ins(y[:end], outliers[:end], per_year))
+        self.seen = functools.lru_cache(2)(lambda end: with_outliers_bridged(y[:end], outliers[:end], per_year))
         self.als = functools.lru_cache(2)(lambda end: self._fit_als(self.seen(end)))
         self._latest_als = functools.cache(self._real_time_als)
 

@@ -11,8 +11,8 @@ from engine.methods.gap import als, central
 from engine.methods.gap.central import Central
 from engine.methods.gap.checks import fewest_periods, require_started
 from engine.methods.gap.filters import Filters
+from engine.methods.gap.outliers import flag_outliers
 from engine.methods.gap.settings import FILTERS, ResolvedGap
-from engine.methods.gap.stand_ins import flag_outliers
 from engine.numerics.arrays import Flags, Floats
 from engine.progress import Progress
 from engine.results.tabulate import Filled, period_column

@@ -127,6 +127,7 @@ OUTPUT_GAP = Method(
         )
     },
     watched=("central",),
+    output_gap="central",
     wants_levels=True,
     as_first_released={"outliers": "none", "exclude": ()},
 )

@@ -24,7 +24,7 @@ def run(inputs: Inputs, settings: VarSettings, progress: Progress) -> Result:
     settings.check_rows(settings.shocks)
     series = [inputs.series[name] for name in settings.variables]
     sample = common_sample(series, settings.start, settings.end)
-    resolved = settings.suited_to(sample.frequency)
+    resolved = settings.reaching(inputs.years_ahead, sample.frequency).suited_to(sample.frequency)
     checks.require_usable_sample(sample, resolved)
     rate = rate_of(inputs.series[resolved.response], settings.rate)
 

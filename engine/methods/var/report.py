@@ -38,17 +38,21 @@ def report(
             *shock_report.shock_warnings(shocks),
         ),
         notes=(*findings.notes(fit), *scenarios.notes(), *(shock_report.shock_notes(shocks) if given.shocks else ())),
-        forecast=_forecast(fit, rate),
+        forecast=_forecast(fit, rate, scenarios.forecast()),
     )
     in_logs = np.isin(tables["forecasts"].array("variable"), list(fit.sample.in_logs))
     return with_percentages(result, "forecasts", FAN, in_logs)
 
 
-def _forecast(fit: VarFit, rate: Rate | None) -> Forecast:
+def _forecast(fit: VarFit, rate: Rate | None, baseline: Forecast) -> Forecast:
+    """Make the record of the fit's own forecast, or take the scenarios' `baseline` if assumptions have moved that."""
+    if baseline.assumed:
+        return baseline
     bands = {key: edge[:, fit.focus] for key, edge in fit.forecast_bands.items()}
     return Forecast(
         history=fit.sample.history(fit.settings.response),
         path=fit.forecast[:, fit.focus],
         quantiles=fans.by_level(bands),
         rate=rate,
+        scenarios=baseline.scenarios,
     )

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from engine.methods.gap.stand_ins import with_stand_ins
+from engine.methods.gap.outliers import with_outliers_bridged
 from engine.numerics.outliers import find_outliers, find_outliers_in_target
 from engine.numerics.seasons import seasonal_factors
 from tests.benchmarks.crises import outcomes_after_crises
@@ -71,7 +71,7 @@ def test_the_gaps_stand_ins_keep_the_seasons():
     y = 0.5 * np.arange(80) + np.resize([-6.0, 1, 3, 2], 80)
     for spell in ([60], [61, 62], [78, 79]):
         unusual = np.isin(np.arange(80), spell)
-        assert_allclose(with_stand_ins(y - 10 * unusual, unusual, 4), y, atol=1e-9)
+        assert_allclose(with_outliers_bridged(y - 10 * unusual, unusual, 4), y, atol=1e-9)
 
 
 def test_after_three_months_of_ten_percent_the_band_reaches_seven():

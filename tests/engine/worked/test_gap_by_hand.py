@@ -14,8 +14,8 @@ from engine.errors import InputError
 from engine.methods.gap import als, central, checks, real_time, trend_cycle
 from engine.methods.gap.filters import Filters
 from engine.methods.gap.fit import _real_time_ends, fit_gaps
+from engine.methods.gap.outliers import flag_outliers, with_outliers_bridged
 from engine.methods.gap.settings import OUTPUT_GAP, GapSettings, effective_sample
-from engine.methods.gap.stand_ins import flag_outliers, with_stand_ins
 from engine.progress import Progress
 from engine.series.alignment import common_sample
 from engine.series.fourier import fourier_kpss
@@ -224,9 +224,11 @@ def test_real_time_als_chooses_its_rho_and_lags_anew_at_each_date(keys):
 
 def test_the_trend_bridges_an_outlier_and_the_gap_keeps_it():
     y = Y - 9 * at(80, 5, 79)
-    bridged, filters = with_stand_ins(y, at(80, 5, 79), 4), filters_of(y, [5, 79], hp_lambda=100)
+    bridged, filters = with_outliers_bridged(y, at(80, 5, 79), 4), filters_of(y, [5, 79], hp_lambda=100)
     assert_allclose(filters.final("hp"), y - hpfilter(bridged, 100)[1], atol=1e-8)
-    first = [y[end - 1] - hpfilter(with_stand_ins(y[:end], at(end, 5, 79), 4), 1600)[1][-1] for end in (78, 79, 80)]
+    first = [
+        y[end - 1] - hpfilter(with_outliers_bridged(y[:end], at(end, 5, 79), 4), 1600)[1][-1] for end in (78, 79, 80)
+    ]
     revisions = filters.usual_hp_revisions(range(78, 81))
     assert_allclose(revisions, [*[np.nan] * 77, *((y - hpfilter(bridged, 1600)[1])[77:] - first)], atol=1e-8)
 
@@ -238,20 +240,22 @@ def test_filtered_als_has_no_gap_before_a_spell_that_ends_as_it_starts(outlier, 
 
 def test_a_spell_that_has_ended_is_bridged_by_a_straight_line():
     y = np.array([1.0, 99, 5, 6, 99, 99, 15, 20])
-    assert_allclose(with_stand_ins(y, y == 99, 1), [1, 3, 5, 6, 9, 12, 15, 20])
+    assert_allclose(with_outliers_bridged(y, y == 99, 1), [1, 3, 5, 6, 9, 12, 15, 20])
 
 
 @pytest.mark.parametrize(("last", "per_year", "back"), [(15, 1, 10), (6, 1, 6), (7, 4, 4), (3, 4, 3), (1, 4, 1)])
 def test_an_open_spell_continues_the_growth_of_up_to_ten_whole_years(last, per_year, back):
     y = np.arange(last + 3.0) ** 2
     growth = (y[last] - y[last - back]) / back
-    assert_allclose(with_stand_ins(y, np.arange(last + 3) > last, per_year)[last:], y[last] + growth * np.arange(3))
+    assert_allclose(
+        with_outliers_bridged(y, np.arange(last + 3) > last, per_year)[last:], y[last] + growth * np.arange(3)
+    )
 
 
 @pytest.mark.parametrize("spell", [(21,), (21, 22, 23), (29, 30)])
 def test_a_bridge_keeps_the_seasons(spell):
     y = 0.7 * np.arange(31) + np.resize([3, -1, 0, -2], 31)
-    assert_allclose(with_stand_ins(y - 9 * at(31, *spell), at(31, *spell), 4), y, atol=1e-9)
+    assert_allclose(with_outliers_bridged(y - 9 * at(31, *spell), at(31, *spell), 4), y, atol=1e-9)
 
 
 @pytest.mark.parametrize(

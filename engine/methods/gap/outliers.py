@@ -19,14 +19,14 @@ def flag_outliers(y: Floats, per_year: int, excluded: Flags, automatic: bool) ->
         for t in range(found + 1, min(found + per_year // 2 + 1, len(y))):
             if flags[t]:
                 continue
-            away = np.abs(y[: t + 1] - with_stand_ins(y[: t + 1], np.append(flags[:t], True), per_year))
+            away = np.abs(y[: t + 1] - with_outliers_bridged(y[: t + 1], np.append(flags[:t], True), per_year))
             if 2 * away[t] < away[runs_of(flags[:t])[-1]].max():
                 break
             flags[t] = True
     return flags
 
 
-def with_stand_ins(y: Floats, outliers: Flags, per_year: int) -> Floats:
+def with_outliers_bridged(y: Floats, outliers: Flags, per_year: int) -> Floats:
     """Bridge each spell of outliers with a straight line, plus the seasons as they were known before it.
 
     A spell that has not ended continues the last ten years' growth. The first period must be ordinary.
