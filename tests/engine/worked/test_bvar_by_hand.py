@@ -94,12 +94,12 @@ def test_a_foreign_variable_has_its_own_lags_alone_and_moves_the_others_at_once(
 
 def test_the_tightness_is_the_likeliest_from_a_hundredth_to_five():
     def model(values, lags=1):
-        return Model(values, np.ones(70 - lags), lags, np.zeros(3, bool), 0)
+        return Model(values, np.ones(70 - lags), lags, np.zeros(values.shape[1], bool), 0)
 
     best = model(VALUES).best_tightness()
     assert max([best * 0.997, best, best * 1.003], key=model(VALUES).log_marginal_likelihood) == best
-    foretold = np.column_stack([NOISE[:, 0], np.roll(NOISE[:, 0], 8), NOISE[:, 2]])
-    assert_allclose([model(NOISE).best_tightness(), model(foretold, 8).best_tightness()], [0.01, 5], rtol=0.01)
+    smooth = NOISE[:, :1].cumsum(0).cumsum(0).cumsum(0).cumsum(0)  # Its lags have coefficients of 4, −6, 4 and −1.
+    assert_allclose([model(NOISE).best_tightness(), model(smooth, 4).best_tightness()], [0.01, 5], rtol=0.01)
 
 
 def bvar(values=VALUES[:40], start="2000Q1", names=("oil", "gdp", "cpi"), **keys):

@@ -57,9 +57,16 @@ RANGES = {
 }
 
 
+def in_use(kind):
+    """Settings as a method gets them: with what they cannot do without, and their automatic choices filled in."""
+    needed = {key: value for key, value in [("name", "x"), ("period", "2020Q1")] if kind.option(key)}
+    settings = kind.from_keys(needed)
+    return settings.suited_to(Frequency.QUARTERLY) if isinstance(settings, MethodSettings) else settings
+
+
 @pytest.mark.parametrize("settings", RANGES)
 def test_defaults_and_ranges(settings):
-    options = {key: settings.option(key) for key in RANGES[settings]}
+    options = {key: in_use(settings).option(key) for key in RANGES[settings]}
     assert {key: (one.default, one.about.low, one.about.high) for key, one in options.items()} == RANGES[settings]
 
 
@@ -89,7 +96,7 @@ def test_defaults_and_ranges(settings):
 )
 def test_settings_tell_the_runner_and_the_window_how_to_treat_them(mark, keys):
     for settings, names in keys.items():
-        assert [name for name in names.split() if not getattr(settings.option(name).about, mark)] == []
+        assert [name for name in names.split() if not getattr(in_use(settings).option(name).about, mark)] == []
 
 
 def applies(settings, key):
@@ -405,3 +412,17 @@ def test_scenarios_are_offered_on_the_published_forecast_where_there_is_one():
 
     one = [{"name": "s"}]
     assert [offered(one, "a", "published"), offered(one, "a"), offered([], "a")] == [["published"], ["own"], []]
+
+
+@pytest.mark.parametrize(
+    ("kind", "key", "words"),
+    [
+        (ForecastSettings, "chance_above", "above the path"),
+        (ForecastSettings, "skewed_bands", "above all far ahead"),
+        (BvarSettings, "persistent", "is above 0.8"),
+        (BvarSettings, "exchange_rate_up", "dollar rises as your currency weakens"),
+    ],
+)
+def test_a_label_or_its_help_points_the_way_that_the_setting_acts(kind, key, words):
+    about = in_use(kind).option(key).about
+    assert words in f"{about.label} {about.help}"

@@ -259,6 +259,7 @@ def test_a_predictors_latest_value_is_its_last_before_it_ends():
     result = forecast(oil(np.arange(38.0) % 7), predictors=["oil"], what_if={"oil": 3})
     assert list(table(result, "contributions").loc[0, ["dated", "latest"]]) == ["2009Q2", 2]
     assert "with oil at 3 (as prepared) in place of 2.00" in said(result) and "is clipped" not in said(result)
+    assert "always this late" in said(forecast(oil(Y[:0:-1]), predictors=["oil"]))
     assert "is clipped" in said(forecast(oil(), predictors=["oil"], what_if={"oil": -999}))
 
 
@@ -547,3 +548,14 @@ def test_a_quarterly_indicator_works_on_the_errors_that_the_targets_own_months_l
     rest = Baseline(base.span, 4, base.values, base.outliers, effects["x"].adds, base.rate)
     assert_allclose(effects["flash"].adds, Effects(rest).of([slower], 4)["flash"].adds)
     assert effects["flash"].adds.any()
+
+
+def test_an_indicators_last_bad_value_and_its_cut_are_warned_of():
+    fuel = series(np.append([0, 5, -1], 100 + NOISE[1, :42]), "2000Q1", "fuel")
+    warnings = forecast(
+        prepare("fuel", fuel, Recipe(transform="pct", find_new_bases=False), {}), indicators=["fuel"]
+    ).warnings
+    assert [one for one in warnings if "'fuel'" in one] == [
+        "'fuel' runs to 2011Q1, so the target seems out of date. It is used to 2010Q1 only.",
+        "'fuel' is zero or less in 2000Q3, which counts as a gap.",
+    ]

@@ -1,6 +1,7 @@
 """The forecast's rules for models, entries, steps and outside forecasts, on both sides of each edge."""
 
 from dataclasses import replace
+from types import SimpleNamespace as Stub
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,8 @@ from engine.forecasting.entries import Entry, faults_of, figures_by_column
 from engine.forecasting.error_bands import Outcomes, Paths
 from engine.forecasting.judgement import Spread, judged_path, known_figures
 from engine.forecasting.outlook import growth_of_mean_index
-from engine.forecasting.outside import Dated, combine, dated
+from engine.forecasting.outside import Dated, Outside, Rival, combine, dated
+from engine.forecasting.outside_report import outside_warnings
 from engine.forecasting.settings import ForecastSettings
 from engine.forecasting.smoothing import without_outliers
 from engine.forecasting.steps import Steps, retired_among, steps_in
@@ -407,3 +409,24 @@ def test_a_rival_has_a_record_after_a_years_outcomes_and_at_least_four(per_year,
     found = combine(np.ones(40), np.zeros((40, per_year)), rivals(old, new), per_year, None, per_year == 1)
     assert [(one.has_record, one.weight > 0) for one in found.rivals] == [(True, True), (False, False)]
     assert found.combined[-1] == pytest.approx(found.adds[-1].mean())
+
+
+@pytest.mark.parametrize(
+    ("model", "theirs", "combined", "words"),
+    [
+        (2, 5.9, 2.03, ""),
+        (2, 6.1, 2, "far off"),
+        (2, 1, 2.05, "were worse"),
+        (0.1, 2.9, 0.1, ""),
+        (0.1, 3.1, 0.1, "far off"),
+    ],
+)
+def test_a_rival_is_far_off_beyond_three_times_the_models_error_or_half_the_outcomes_deviation(
+    model, theirs, combined, words
+):
+    """The outcomes have a deviation of 2, and each forecast misses them by the amount given."""
+    outcomes, sides = np.array([2.0, -2]), np.array([1, -1])
+    rival = Rival(Dated("Survey", outcomes + theirs * sides, "", ""), 0.5, True, False)
+    outside = Outside([rival], None, outcomes, outcomes + model * sides, outcomes + combined * sides, 4)
+    said = outside_warnings(Stub(outside=outside, forecast=forecast()))
+    assert [words in one for one in said] == [True] * bool(words)

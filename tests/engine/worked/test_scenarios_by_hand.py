@@ -380,6 +380,8 @@ def test_a_recent_extreme_widens_the_drawn_paths_but_leaves_the_expected_ones():
     assert_allclose([outcome.drawn[..., 1].min(), outcome.drawn[..., 1].max()], 3)
     assert_allclose(outcome.expected[0], calm.expected[0], atol=1e-9)
     assert "after recent extreme moves in 'oil'." in found.notes()[-1]
+    held = report({"name": "S", "paths": {"oil": 90}}, oil=np.append(NOISE[0, :-1], 36))
+    assert_allclose(rows(held, "scenario_levels", "oil")[["lower_90", "upper_90"]][-6:], 90)
 
 
 def first_table(section):
@@ -451,6 +453,8 @@ def test_history_is_told_at_its_peak_and_now_with_the_ranges_of_the_draws():
     assert lines == [("baseline", "faint"), ("tight", "solid"), ("unidentified", "solid"), ("actual", "outcome")]
     assert [panel.table for panel in section.panels] == ["history", "history_year_on_year", "history_year_on_year"]
     explained = shock_report.history_section(structure, replace(history, parts=parts * [1, 1, 0]), 2)
+    only_now = shock_report.history_section(structure, replace(history, parts=np.sort(parts, axis=0)), 1)
+    assert ["Signs pin" in finding for finding in only_now.findings] == [True]  # The peak is the latest period.
     assert "unidentified" not in explained.tables["history"].columns and explained.tables["history"].in_workbook
     assert "0% without shocks, and in points tight +0.00. Signs pin" in explained.findings[-1]
 

@@ -240,6 +240,19 @@ def test_a_failure_stops_the_later_analyses_only_if_asked(monkeypatch, keys, fai
     assert list(run_together(runner(CHAIN), ["F", "G"], Progress(), **keys)) == failed
 
 
+def test_a_long_analysis_runs_last_and_only_if_the_quick_ones_succeed(monkeypatch):
+    def result(self, name, progress):
+        started.append(name)
+        if name == failing:
+            raise InputError("No.")
+
+    monkeypatch.setattr(Runner, "result", result)
+    monkeypatch.setattr(ForecastSettings, "takes_long", True)
+    for failing, expected in [("V", ["V"]), ("F", ["V", "F"])]:
+        started = []
+        assert (list(run_together(runner(CHAIN), ["F", "V"], Progress(), True)), started) == ([failing], expected)
+
+
 def test_progress_is_the_mean_of_the_analyses_shares(monkeypatch):
     monkeypatch.setattr("engine.study.together.thread_count", lambda: 1)
     monkeypatch.setattr(Runner, "result", lambda self, name, progress: progress.update(0.5))
@@ -354,6 +367,13 @@ def test_the_simple_benchmarks_of_a_short_series(per_year, lags, walk):
     assert {name: values[-1] for name, values in found.items()} == pytest.approx(
         {"the random walk": walk, "the last value": 9, "the mean so far": 4, f"a direct AR({lags})": walk}
     )
+
+
+def test_the_direct_autoregression_is_the_random_walk_until_it_can_start_and_keeps_a_constant_series():
+    for count in range(1, 11):
+        found = simple_benchmarks(NOISE[:count], 1, 1, "average")
+        assert_allclose(found["a direct AR(2)"], found["the random walk"])
+    assert_allclose(simple_benchmarks(np.full(20, 3.0), 1, 1, "average")["a direct AR(2)"], 3)
 
 
 def test_a_rival_whose_errors_are_only_rounding_gives_no_ratio():
