@@ -152,6 +152,13 @@ def test_a_basket_that_cannot_be_added_up_is_refused(values, weights, keys, word
         basket(values, weights, **keys)
 
 
+def test_a_bad_cell_among_the_weights_stops_only_a_basket_that_needs_it():
+    weights = {"a": series([1, NAN], "2020", "a", faults={2021: "A bad cell"}), "b": series([1, 1], "2020", "b")}
+    assert len(table(basket([[1, 2]] * 12, weights), "core")) == 12
+    with pytest.raises(InputError, match="A bad cell"):
+        basket([[1, 2]] * 13, weights)
+
+
 def test_two_preparations_of_one_series_are_not_two_components():
     twin = series([1], "2020-01", "twin", source="A")
     with pytest.raises(InputError, match="'a' and 'twin' are made from one series"):
@@ -470,6 +477,7 @@ def test_trimming_needs_eight_components_to_be_told_and_twenty_not_to_be_coarse(
         result.findings[1:]
         == ("Core inflation was 2.00% by the trimmed mean and 2.00% by the weighted median.",) * is_told
     )
+    assert "trimmed_mean_year_on_year" not in result.series  # A year's change is that already.
     note = result.tables["core"].note
     assert ("are coarse" in note, "drops 15% of the weight" in note, "are not seasonally adjusted" in note) == (
         is_coarse,

@@ -293,7 +293,7 @@ def test_an_entry_is_retired_from_the_ninth_period_to_the_last_of_the_history():
 )
 def test_an_entry_has_plainly_failed_two_and_a_half_usual_errors_short(side, entry, came, taken, verdict):
     """Sizes are in usual errors: the median of the last five years', as a normal deviation."""
-    usual = NOISE[0, :40] * np.linspace(3, 1, 40)
+    usual = 50 + NOISE[0, :40] * np.linspace(3, 1, 40)
     ahead = models(usual, 4, 1).combined[:, 0]
     unit = side * np.median(np.abs(usual[1:] - ahead[:-1])[-21:-1]) / 0.6745
     past = Forecast(series([*usual[:-1], ahead[-2] + came * unit], "2000Q1"))

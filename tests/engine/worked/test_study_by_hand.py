@@ -17,16 +17,18 @@ from engine.progress import Progress
 from engine.results.forecast import Forecast
 from engine.results.result import Result
 from engine.series.growth import Rate
+from engine.series.recipe import Recipe
 from engine.series.series import NewBase
 from engine.study.analysis_file import load_study, parse_study, study_text
 from engine.study.corrections import in_file, is_disputed
 from engine.study.data import read_source
 from engine.study.input_checks import on_latest_bases, with_input_remarks
 from engine.study.runner import Runner
-from engine.study.study import Analysis, Correction, Source
+from engine.study.study import Analysis, Correction, Source, Study
 from engine.study.together import run_together
 from engine.study.wording import in_words
-from tests.helpers import ROOT, series
+from engine.version import VERSION
+from tests.helpers import ROOT, frame_of, series
 
 NAN = np.nan
 CELLS = "period,a,b\n2020Q1,1,\n2020Q2,2,20\n2020Q3,3,30\n2020Q4,4,\n"
@@ -396,3 +398,13 @@ def test_a_p_value_against_the_best_is_at_most_one():
 def test_bands_that_held_80_to_85_percent_are_too_narrow_if_a_binomial_test_says_so(coverage, count, is_narrow):
     """The chance of at most 24 hits in 30 is 7%, and of at most 32 in 40 is 4%."""
     assert bool(warnings_of_narrow_bands({"a year": (coverage, count, 1)})) == is_narrow
+
+
+def test_a_basket_of_seasonal_indices_in_any_form_runs_without_a_word_on_either():
+    levels = 100 * np.exp(np.cumsum(1 + NOISE[:80] / 9 + np.tile([3, 0, -3, 0], 20)) / 100)
+    text = frame_of(np.column_stack([levels, levels**0.5]), names=["a", "b"]).rename_axis("period").to_csv()
+    settings = METHODS["basket"].settings(weights=(("a", 1), ("b", 1)), forecast=False, seasonal_adjustment="none")
+    study = Study({"": Source(text=text)}, {"a": Recipe(transform="pct")}, {"B": Analysis("basket", settings)})
+    result = Runner.reading(study).result("B")
+    assert (result.warnings, result.seasonal, result.version) == ((), (), VERSION)
+    assert "read as indices" in result.notes[0]
