@@ -254,6 +254,14 @@ def test_its_parts_leave_under_two_percent_of_a_totals_variance(unexplained, fou
     assert totals_among(changes, np.tile([0.4, 0.24, 0.16, 0.2, 0], (130, 1))) == found
 
 
+def test_one_component_is_not_counted_twice_to_make_up_another():
+    assert totals_among(NOISE[:, [0, 0]], np.tile([2 / 3, 1 / 3], (130, 1))) == {}
+
+
+def test_a_component_that_has_not_yet_started_has_no_gap():
+    assert not basket([[1, NAN], [2, 1]], [60, 40]).warnings
+
+
 def test_a_total_among_the_components_is_named():
     changes = np.column_stack([NOISE[:12, :2], NOISE[:12, :2].mean(axis=1)])
     assert "'c' is a total of others" in said(basket(changes, [25, 25, 50]))

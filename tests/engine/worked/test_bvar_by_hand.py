@@ -395,6 +395,13 @@ def test_an_extreme_beyond_the_sample_counts_from_its_own_period_and_the_largest
     assert_allclose([widening([0] * 19 + [99], **keys) for keys in ({"outliers": "none"}, {"exclude": ("1994Q4",)})], 1)
 
 
+@pytest.mark.parametrize("after", [0, 99], ids=["returns", "stays"])
+def test_what_follows_an_excluded_period_is_no_surprise_to_a_random_walk(after):
+    walk, values = Systems(np.array([[[0.0, 1]]]), np.ones((1, 1, 1))), np.array([0.0] * 18 + [99, after])
+    settings = OutlierSettings(exclude=("1994Q3",))
+    assert not extra_deviations(walk, common_sample([series(values)]), values[:, None], settings, 2).any()
+
+
 def test_figures_without_a_telling_name_pass_for_a_rate_below_25_in_the_last_three_years():
     assert [moves_in_points("x", "level", np.array([1, top])) for top in (24.9, 25)] == [True, False]
     assert not moves_in_points("x", "log", np.ones(1)) and not moves_in_points("inflation", "pct", np.ones(1))

@@ -218,9 +218,9 @@ def test_an_extreme_last_period_is_a_one_off_and_a_second_is_not(jumps, keys, wo
 
 
 def test_an_excluded_period_is_shaded_where_it_is_the_outcome():
-    result = forecast(exclude=["2008Q2"])
+    result = forecast(exclude=["2005Q1"])
     for name, count in [("path", 1), ("forecasts", 2)]:
-        assert list(table(result, name).query("unusual == 1").period) == ["2008Q2"] * count
+        assert list(table(result, name).query("unusual == 1").period) == ["2005Q1"] * count
         assert "unusual" in shown(result, name)
     assert "unusual" not in shown(forecast(exclude=["2001Q2"]), "path")
 
@@ -291,6 +291,12 @@ def test_what_runs_ahead_has_a_row_of_its_own_among_contributions_and_models():
     of_oil, past, total = table(without, "contributions").contribution_1
     assert_allclose(table(result, "contributions").contribution_1, [of_oil, past, moved, total + moved])
     assert_allclose(table(result, "components").forecast_1[-2:], [total, total + moved])
+    actual, both, oil_alone, neither = (
+        table(one, "forecasts").query("horizon == 4").dropna()[column]
+        for one, column in [(result, "actual"), (result, "forecast"), (without, "forecast"), (forecast(), "forecast")]
+    )
+    ratio = np.linalg.norm(actual - both) / np.linalg.norm(actual - (neither + both - oil_alone))
+    assert f"With the predictors, past errors 4 quarters ahead were {abs(1 - ratio):.0%} " in said(result)
     assert list(table(result, "accuracy").rmse_ratio_to_survey.notna()) == [False, True]
     assert "Indicators and outside forecasts" in result.tables["forecasts"].note
 
@@ -332,6 +338,12 @@ def test_a_months_news_counts_in_its_quarter_and_the_next_by_a_triangle():
     terms = Terms(base, way, 3, 2).for_forecasting(None, 2)[-1]
     assert_allclose(terms, [[2, 0, 0], [1, 2, 0]])
     assert not Terms(base, way, 3, 1).for_forecasting(None, 2).any()
+
+
+def test_an_indicator_that_is_not_ahead_has_no_forecast_of_its_own():
+    base = baseline(3 + NOISE[0, :40], "2000Q1")
+    way = News(base.span.start, NOISE[1, :41], 4, np.subtract, None)
+    assert [Terms(base, way, 1, reach).for_learning[:, 2].any() for reach in (0, 1)] == [False, True]
 
 
 def test_an_indicator_has_weight_once_it_has_had_news_in_over_twelve_quarters():
@@ -433,6 +445,7 @@ def test_the_nowcast_is_retraced_week_by_week_and_scored_at_each():
         past = table(own, "forecasts").dropna().set_index("period")[first:]
         assert accuracy[column][2] == pytest.approx(np.sqrt(((past.actual - past.forecast) ** 2).mean()))
     assert row.rmse_ratio == pytest.approx(accuracy.rmse[2] / accuracy.rmse_without[2])
+    assert f"{row.adds:+.2f} from fuel (to 2006-01-12)" in said(result)
     assert "The unfinished month of 'fuel' counts here" in said(result)
     assert {"indicators", "nowcast_weeks", "nowcast_accuracy"} <= set(result.pages)
 

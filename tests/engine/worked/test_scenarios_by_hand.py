@@ -129,6 +129,13 @@ def test_newer_data_count_instead_of_cells_and_named_shocks_start_after_them():
     assert [len(var(oil=oil, **keys)[0].known[0]) for keys in ({}, {"end": "2007Q3"})] == [1, 0]
 
 
+def test_points_are_added_to_the_estimates_own_baseline():
+    """Oil's newer figure gives each draw another baseline for cpi."""
+    found = report({"name": "S", "paths": {"cpi": ["base+1"]}}, oil=np.append(NOISE[0], 8))
+    first = rows(found, "scenario_levels", "cpi").loc["2008Q1"]
+    assert_allclose([first.baseline, first.forecast], 80 * np.exp(0.02) + np.array([0, 1]))
+
+
 def test_a_percent_of_a_rate_is_told_in_points():
     found = report(TIGHTER | {"paths": {"policy rate": ["base+0%", "base+10%"]}})
     assert "so is +0.2 points in 2008Q2. For percentage points, write base+10." in found.warnings()[-1]
