@@ -51,7 +51,9 @@ def effects_of(
     per_year, leads = model.history.frequency.per_year, len(model.path)
     recent = slice(-_YEARS_LEARNT_FROM * per_year, None)
     past = np.column_stack([one.past for one in found])[1:][recent]
-    responses = _responses(past, errors[:-1, : _YEARS_OF_RESPONSE * per_year][recent], per_year)
+    errors = errors[:-1, : _YEARS_OF_RESPONSE * per_year][recent]
+    # Most of a distant error comes from the later surprises. A first estimate takes that out, for a sharper second.
+    responses = _responses(past, errors - _from_later(past, _responses(past, errors, per_year)), per_year)
     effects = []
     for one, surprises, (mean, covariance) in zip(assumed, found, responses, strict=True):
         lags = np.subtract.outer(np.arange(leads), np.arange(len(mean)))
@@ -94,6 +96,16 @@ def _less_expected(values: Floats, count: int, per_year: int) -> Floats:
     products, squares = (np.nansum((one * before)[: count - 1]) for one in (now, before))
     persistence = np.clip(products / squares, 0, _LARGEST_PERSISTENCE) if squares else 0
     return np.append(np.nan, now - persistence * before)
+
+
+def _from_later(surprises: Floats, responses: Sequence[tuple[Floats, Floats]]) -> Floats:
+    """Return what the surprises after each period's own add to the error at each lead."""
+    means = np.array([mean for mean, _ in responses])  # (series, lag)
+    count, leads = len(surprises), means.shape[1]
+    padded, added = np.pad(np.nan_to_num(surprises), ((0, leads), (0, 0))), np.zeros((count, leads))
+    for delay in range(1, leads):
+        added[:, delay:] += padded[delay : delay + count] @ means[:, : leads - delay]
+    return added
 
 
 def _responses(surprises: Floats, errors: Floats, per_year: int) -> list[tuple[Floats, Floats]]:

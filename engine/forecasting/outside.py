@@ -75,7 +75,7 @@ class Outside:
         other = rival.dated.values if other is None else other
         theirs = self.rmse(other, rival)
         losses = (self.outcomes - self.combined) ** 2 - (self.outcomes - other) ** 2
-        ratio = self.rmse(self.combined, rival) / theirs if theirs > 0 else np.nan
+        ratio = self.rmse(self.combined, rival) / theirs if theirs > 1e-8 * np.nanmax(np.abs(self.outcomes)) else np.nan
         return ratio, diebold_mariano(losses[self.scored(rival)], self.per_year)
 
 

@@ -56,7 +56,8 @@ def _is_on(source: Source | None, file: str | None) -> bool:
 def _sheet_of(source: Source, held: Data | None) -> str | None:
     """The sheet that a table is read from. Empty for a text file, and None if there is no telling."""
     with contextlib.suppress(InputError):
-        return source.sheet or (held or read_source(source)).dataset.sheet or ""
+        sheet = source.sheet or (held or read_source(source)).dataset.sheet
+        return "" if sheet == source.label else sheet  # A text file's one sheet has its name.
     return None
 
 

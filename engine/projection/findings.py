@@ -25,6 +25,7 @@ def milestones(forecast: Forecast) -> list[int]:
 
 
 def subject_of(forecast: Forecast) -> str:
+    """Name what is forecast, for the start of a sentence. It is not 'Consumer prices' that was 2%."""
     name = without_form(forecast.history.name)
     return (
         f"{name} inflation"

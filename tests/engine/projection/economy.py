@@ -24,7 +24,8 @@ method = "basket"
 headline = "CPI"
 link = "monthly"
 weights = {{ {", ".join(f'"{name}" = {weight}' for name, weight in WEIGHTS.items())} }}
-group = [{{ name = "Energy", components = ["Motor fuel"] }}, {{ name = "Goods", components = ["Processed food", "Clothing"] }}]
+group = [{{ name = "Energy", components = ["Motor fuel"] }},
+    {{ name = "Goods", components = ["Processed food", "Clothing"] }}]
 without = ["Energy"]
 """
 WITH_OIL = 'component = [{ name = "Motor fuel", predictors = ["oil"] }]\n'

@@ -62,8 +62,10 @@ def test_a_linked_path_starts_after_the_data_and_gives_way_to_typed_cells():
 
 @pytest.mark.parametrize(
     ("given", "said"),
-    [({"oil": [2.5]}, "cannot be meant. Give the level, lately 80"), ({"oil": ["dear"]}, "'dear' is not a plain number"),
-     ({"oil": {"2024-10": 1, "2025Q1": 2}}, "all be months"), ([{"series": "oil"}] * 2, "two assumptions about 'oil'")],
+    [({"oil": [2.5]}, "cannot be meant. Give the level, lately 80"),
+     ({"oil": ["dear"]}, "'dear' is not a plain number"),
+     ({"oil": {"2024-10": 1, "2025Q1": 2}}, "all be months"),
+     ([{"series": "oil"}] * 2, "two assumptions about 'oil'")],
 )  # fmt: skip
 def test_a_path_that_cannot_be_meant_is_refused(given, said):
     with pytest.raises(InputError, match=said):
@@ -73,8 +75,9 @@ def test_a_path_that_cannot_be_meant_is_refused(given, said):
 @pytest.mark.parametrize(
     "analyses",
     [[WITH_PREDICTOR], [FORECAST + 'indicators = ["oil"]\n'], [BASKET + WITH_OIL], [FORECAST, VAR], [BASKET, VAR],
-     [FORECAST, BASKET + WITH_OIL], [FORECAST, VAR.replace("bvar", "tvp_var")], [WITH_PREDICTOR, BASKET + WITH_OIL, VAR]],
-    ids=["predictor", "indicator", "basket", "VAR", "basket and VAR", "basket beside", "time-varying VAR", "all three"],
+     [FORECAST, BASKET + WITH_OIL], [FORECAST, VAR.replace("bvar", "tvp_var")],
+     [WITH_PREDICTOR, BASKET + WITH_OIL, VAR]],
+    ids=["predictor", "indicator", "basket", "VAR", "basket and VAR", "basket beside", "tvp_var", "all three"],
 )  # fmt: skip
 def test_the_true_effect_of_oil_arrives_once_whichever_models_have_it(tmp_path, analyses):
     desk = desk_with(tmp_path, *analyses, projection='assumptions.oil = "flat"')
@@ -83,10 +86,9 @@ def test_the_true_effect_of_oil_arrives_once_whichever_models_have_it(tmp_path, 
     moved = in_logs(desk.figures(), flat)
     assert moved["2025-02"] == pytest.approx(TRUE_EFFECT, rel=0.3) and abs(moved["2026-08"]) < 0.2 * TRUE_EFFECT
     assert_allclose(desk.table("path").eval("(100 + upper_90) / (100 + lower_90)"), width)
-    assert (
-        "The assumption about oil moves the figure for 2025-08 by +1." in desk.said
-        and largest_inconsistency(desk) < 1e-12
-    )
+    effect = desk.table("assumption_effects").oil[11]
+    assert f"oil moves the figure for 2025-08 by {effect:+.2f} points" in desk.said and effect > 1
+    assert largest_inconsistency(desk) < 1e-12
     if any(WITH_OIL in one for one in analyses):
         assert in_logs(desk.figures("Energy"), desk.figures("Goods"))["2025-02"] > 8
 

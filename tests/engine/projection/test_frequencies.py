@@ -59,7 +59,7 @@ def test_the_gap_is_a_predictor_and_a_row_of_the_table(tmp_path):
     more = (
         'series.output = { source = "gdp", data = "q" }\nseries.gap = { source = "hp_real_time", analysis = "Gap" }\n'
     )
-    gap = '[[analysis]]\nname = "Gap"\nmethod = "output_gap"\noutput = "output"\n'
+    gap = '[[analysis]]\nname = "Gap"\nmethod = "output_gap"\nseries = "output"\n'
     desk = Desk(tmp_path, frames(), WITH_GDP + more + gap + FORECAST + 'predictors = ["gap"]\n', "2024-08")
     central, row = desk.project.outcomes["Gap"].result.series["central"], desk.table("table").iloc[-1]
     assert (row.variable, row["2024Q2"], row["2024Q3"]) == ("Output gap", f"{central.values[-1]:z.1f}", "")

@@ -209,7 +209,8 @@ def test_sentences_and_tables_reach_as_far_as_the_horizon(tmp_path, plain, horiz
 
 @pytest.mark.parametrize(
     ("target", "said"),
-    [("9", "points below the target of 9%. The chance of being above it is under 1%"), ("-3", "above the target of -3%"),
+    [("9", "points below the target of 9%. The chance of being above it is under 1%"),
+     ("-3", "above the target of -3%"),
      ("[-5, 9]", "ends inside the target band of -5% to 9%. The chance of being inside is over 99%"),
      ("[8, 9]", "points below the target band")],
 )  # fmt: skip
@@ -220,7 +221,8 @@ def test_a_target_is_a_point_or_a_band(tmp_path, target, said):
 @pytest.mark.parametrize(
     ("projection", "said"),
     [('forecast = "Dirct"', "Did you mean 'Direct'"), ('forecast = "VAR"', "which is no forecast or basket"),
-     ("target = [3, 1]", "from low to high"), ("horizon = 37", "between 1 and 36"), ("horizn = 3", "Did you mean 'horizon'")],
+     ("target = [3, 1]", "from low to high"), ("horizon = 37", "between 1 and 36"),
+     ("horizn = 3", "Did you mean 'horizon'")],
 )  # fmt: skip
 def test_a_bad_section_is_refused_by_name(tmp_path, projection, said):
     with pytest.raises(InputError, match=said):

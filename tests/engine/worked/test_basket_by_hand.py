@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from engine.errors import InputError
 from engine.methods.basket import bases, prices, remarks
-from engine.methods.basket.bottom_up import _last_index, coming_shares
+from engine.methods.basket.bottom_up import _last_index
 from engine.methods.basket.core import Rank
 from engine.methods.basket.core_report import _verdict
 from engine.methods.basket.overlap import totals_among
@@ -188,7 +188,7 @@ def test_coming_shares_move_with_the_last_change_and_then_with_the_paths():
     breakdown = Breakdown(
         ("a", "b"), np.array([[0.0, 7], [100, 0]]), np.array([[0.9, 0.1], [0.5, 0.5]]), paths, np.zeros(2)
     )
-    assert_allclose(coming_shares(breakdown), [[2 / 3, 1 / 3], [2 / 5, 3 / 5]])
+    assert_allclose(breakdown.coming_shares, [[2 / 3, 1 / 3], [2 / 5, 3 / 5]])
 
 
 @pytest.mark.parametrize(("is_rebuilt", "level"), [(True, 102), (False, None)])

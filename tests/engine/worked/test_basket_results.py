@@ -9,12 +9,13 @@ from numpy.testing import assert_allclose
 from engine.errors import InputError
 from engine.framework.method import Inputs
 from engine.messages import Objection
-from engine.methods.basket import arithmetic, bases, core, prices
+from engine.methods.basket import bases, core, prices
 from engine.methods.basket.basket import put_together
 from engine.methods.basket.overlap import totals_among
 from engine.methods.basket.settings import BASKET, BasketSettings
 from engine.numerics.scores import diebold_mariano
 from engine.progress import Progress
+from engine.series import baskets
 from engine.series.recipe import Recipe, prepare
 from engine.series.seasonal import FEWEST_YEARS
 from engine.series.series import NewBase
@@ -57,16 +58,16 @@ def indices(changes):
 
 def test_a_median_on_the_border_of_two_components_is_halfway_and_an_empty_basket_has_no_sum():
     shares = np.array([[0.25, 0.5, 0.25], [0.26, 0.49, 0.25]])
-    assert_allclose(arithmetic.weighted_median(np.array([[3.0, 9, 1]] * 2), shares), [6, 3])
+    assert_allclose(baskets.weighted_median(np.array([[3.0, 9, 1]] * 2), shares), [6, 3])
     assert_allclose(
-        arithmetic.weighted_sum(np.ones((2, 2)), arithmetic.normalised(np.array([[0.0, 0], [0.1, 0.3]]))), [NAN, 1]
+        baskets.weighted_sum(np.ones((2, 2)), baskets.normalised(np.array([[0.0, 0], [0.1, 0.3]]))), [NAN, 1]
     )
-    assert np.isnan(arithmetic.yearly_contributions(np.ones((2, 3)), 4)).all()
+    assert np.isnan(baskets.yearly_contributions(np.ones((2, 3)), 4)).all()
 
 
 def test_a_component_without_a_change_has_no_share_even_where_weights_are_carried():
     changes = np.array([[0, 0], [0, NAN], [0, 0]])
-    shares = arithmetic.shares_of("monthly", changes, np.ones((3, 2)), np.ones((3, 2)), np.arange(3) == 0, np.zeros(3))
+    shares = baskets.shares_of("monthly", changes, np.ones((3, 2)), np.ones((3, 2)), np.arange(3) == 0, np.zeros(3))
     assert_allclose(shares[:, 1], [0.5, 0, 0.5])
 
 
