@@ -32,6 +32,8 @@ _MORE = "More"
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(Settings):
+    """Holds the keys of an analysis file's [data] section. What is None is inferred, or asked."""
+
     sheet: str | None = setting(None, "Sheet", "By default, the first that holds a table of series.")
     range: str | None = setting(
         None, "Range", "Read only these cells, headings included, as in B5:H200.", unset="whole sheet"
@@ -107,12 +109,12 @@ class ReadOptions(Settings):
 
 
 def reading_key(name: str, value: str = "") -> Key:
-    """A mention of one of these options in a message."""
+    """Mention one of these options in a message."""
     return Key(name, value, of="data")
 
 
 class Question(InputError):
-    """The file can be read in more than one way. One of `answers`, as the option `key`, settles it."""
+    """Says that the file can be read in more than one way. One of `answers`, as the option `key`, settles it."""
 
     def __init__(self, question: str, key: str, *answers: str) -> None:
         choices = next(option.about.choices for option in ReadOptions.options() if option.key == key) or {}

@@ -20,6 +20,8 @@ _UNIT_WORDS = words.QUARTER_WORDS | words.MONTH_WORDS | words.HALF_WORDS
 
 
 class Form(Enum):
+    """Names the ways in which a cell may write a period."""
+
     YEAR = auto()
     QUARTER = auto()  # year may be None: the name of a quarter alone
     MONTH = auto()  # likewise
@@ -34,12 +36,16 @@ class Form(Enum):
 
 
 class Fiscal(IntEnum):
+    """Says whether a year is a fiscal one, and how it is written."""
+
     NO = 0
     NAMED = 1  # FY1991, which may start or end in 1991
     SPAN = 2  # 1990/91; the label holds the first year
 
 
 class Label(NamedTuple):
+    """Holds what one cell says about time. Throughout the reader, a `part` is a month or a quarter of a year."""
+
     form: Form
     year: int | None = None  # below 100 if written with two digits
     part: int = 0
@@ -52,7 +58,13 @@ class Label(NamedTuple):
     footnoted: bool = False  # or, for 1990(1), perhaps so
 
 
+def is_part(label: Label) -> bool:
+    """Tell whether a label is, or may be, a month or a quarter without its year."""
+    return label.year is None and label.form in (Form.MONTH, Form.QUARTER, Form.SMALL)
+
+
 def read_label(cell: object) -> Label | None:
+    """Read what a cell may say about time; None if it cannot be a period or a part of one."""
     if isinstance(cell, str):
         return _from_text(cell) if len(cell) <= _LONGEST_LABEL else None
     if isinstance(cell, datetime.date):
@@ -136,9 +148,8 @@ def _without_note(text: str) -> str:
 
 def _is_bare_number(text: str) -> bool:
     """01.1990 is not: it is a month and its year."""
-    return bool(re.fullmatch(r"\d+(?:[.,]\d+)?", text, re.ASCII)) and not re.fullmatch(
-        r"\d\d?\.(1[2-9]|2[01])\d\d", text
-    )
+    is_month_and_year = re.fullmatch(r"\d\d?\.(1[2-9]|2[01])\d\d", text)
+    return bool(re.fullmatch(r"\d+(?:[.,]\d+)?", text, re.ASCII)) and not is_month_and_year
 
 
 def _without_clock(text: str) -> tuple[str, bool]:

@@ -19,7 +19,7 @@ from engine.reading.former.matching import with_former_names, with_moved_names_n
 from engine.reading.former.tables import former_grid, former_table
 from engine.reading.layout.axes import AxisFinder
 from engine.reading.layout.blocks import blocks_of
-from engine.reading.layout.grid import BAD, NUMBER, Grid, Role, classify
+from engine.reading.layout.grid import NUMBER, Grid, Role, classify, is_value
 from engine.reading.layout.joining import Placed, name_series
 from engine.reading.layout.leftovers import account_for_the_rest
 from engine.reading.layout.pieces import read_table
@@ -36,14 +36,15 @@ _REAL_TABLE = 8  # periods; a sheet with fewer may be a list of contents, so lat
 _PIECES_MEASURED = 50  # enough to tell how long a sheet's tables are
 _CONVINCING = 1.2  # merit for each number of the sheet; only a strong axis that explains most of them reaches it
 _FEWEST_SPARSE_VALUES = 4  # fewer may fall on every third row by chance
-_MOST_PROBLEMS_LISTED, _MOST_CELLS_LISTED = 20, 30
+_MOST_PROBLEMS_LISTED = 20  # in full sentences
+_MOST_CELLS_LISTED = 30  # after those, by address alone
 
 _Chosen = dict[Table, list[Piece]]  # the tables that are read, and of each the pieces
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """The series of one sheet, at one frequency, in one calendar."""
+    """Holds the series of one sheet, at one frequency, in one calendar."""
 
     series: Mapping[str, Series]
     frequency: Frequency
@@ -56,16 +57,17 @@ class Dataset:
 
     @property
     def span(self) -> range:
+        """Give the ordinals from the first period of any series to the last of any."""
         spans = [one.span for one in self.series.values()]
         return range(min(span.start for span in spans), max(span.stop for span in spans))
 
     def find(self, name: str) -> str | None:
-        """The series of this name, or else the only one that an earlier release read by it."""
+        """Find the series of this name, or else the only one that an earlier release read by it."""
         meant = self._meant_by(name)
         return meant[0] if len(meant) == 1 else None
 
     def why_ambiguous(self, name: str) -> str:
-        """A sentence with the series that this name could mean, if there are several."""
+        """List in a sentence the series that this name could mean, if there are several."""
         meant = self._meant_by(name)
         return f"That name could mean {list_names(meant)}. Use one of those names." if len(meant) > 1 else ""
 
@@ -75,6 +77,7 @@ class Dataset:
         return meant_by(name, {key: one.former_names for key, one in self.series.items()})
 
     def to_frame(self) -> pd.DataFrame:
+        """Give a column for each series, indexed by period."""
         span = self.span
         periods = pd.Index(self.frequency.labels(span.start, len(span)), name="period")
         return pd.DataFrame(
@@ -83,6 +86,10 @@ class Dataset:
 
 
 def read_dataset(book: Book, options: ReadOptions, progress: Progress | None = None) -> Dataset:
+    """Find the sheet, the orientation and the tables that hold series, and read them.
+
+    Raises a `Question` where the file can be read in two ways, and `options` do not say which.
+    """
     progress = progress or Progress()
     grid, tables = _best_sheet(book, options, progress)
     try:
@@ -153,8 +160,7 @@ def _orientation(grid: Grid) -> str:
 
 
 def _numbers_in(grid: Grid, piece: Piece) -> int:
-    kinds = grid.kinds[piece.rows, piece.columns]
-    return int(np.count_nonzero((kinds == NUMBER) | (kinds == BAD)))
+    return int(np.count_nonzero(is_value(grid.kinds[piece.rows, piece.columns])))
 
 
 def _no_table(book: Book, sheets: list[Sheet], options: ReadOptions) -> InputError:
@@ -248,11 +254,11 @@ def _listed_problems(grid: Grid, problems: dict[tuple[int, int], str]) -> tuple[
 
 
 def _pieces_at(frequency: Frequency, grid: Grid, table: Table) -> list[Piece]:
-    readings = (one for piece in table.pieces for one in (piece, _at_own_frequency(grid, piece)))
+    readings = (one for piece in table.pieces for one in (piece, _at_lower_frequency(grid, piece)))
     return [one for one in readings if one and one.frequency is frequency]
 
 
-def _at_own_frequency(grid: Grid, piece: Piece) -> Piece | None:
+def _at_lower_frequency(grid: Grid, piece: Piece) -> Piece | None:
     """A quarterly or annual series that is written on every third or twelfth row of a finer table."""
     is_number = grid.kinds[piece.rows, piece.columns] == NUMBER
     if not _FEWEST_SPARSE_VALUES <= np.count_nonzero(is_number) <= len(piece.rows) / 2:
@@ -271,8 +277,8 @@ def _choose_frequency(grid: Grid, tables: list[Table], options: ReadOptions, not
     """The one asked for, or else the one with the most numbers."""
     sizes: Counter[Frequency] = Counter()
     for piece in (piece for table in tables for piece in table.pieces):
-        own = _at_own_frequency(grid, piece) or piece
-        sizes[own.frequency] += _numbers_in(grid, own)
+        native = _at_lower_frequency(grid, piece) or piece
+        sizes[native.frequency] += _numbers_in(grid, native)
         sizes.setdefault(piece.frequency, 0)  # A sparse series can still be asked for at its table's frequency.
     found = list(+sizes or sizes)
     if not options.frequency:

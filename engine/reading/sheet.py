@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ MOST_CELLS = 20_000_000
 
 @dataclass(frozen=True)
 class BadCell:
-    """An error value, or a formula whose result was never stored."""
+    """Marks an error value, or a formula whose result was never stored."""
 
     text: str
 
@@ -31,14 +31,14 @@ Merge = tuple[int, int, int, int]  # first row, first column, last row, last col
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Cells from A1 on: str ("" when empty), float, date, datetime or BadCell."""
+    """Holds the cells from A1 on: str ("" when empty), float, date, datetime or BadCell."""
 
     name: str
     cells: NDArray[np.object_]
     merges: Sequence[Merge] = ()
-    day_zero: datetime.date = datetime.date(1899, 12, 30)
+    day_zero: datetime.date = datetime.date(1899, 12, 30)  # from which Excel counts its dates
     separator: str = ""  # of a text file
-    notes: Sequence[str] = field(default=())
+    notes: Sequence[str] = ()
     codec: str = ""  # of a text file that is not in Unicode
 
 
@@ -46,6 +46,7 @@ Loaders = dict[str, Callable[[], Sheet]]  # by the name of the sheet
 
 
 def require_size(rows: int, columns: int, name: str) -> None:
+    """Refuse a sheet that has too many cells, before any memory is taken for them."""
     if rows * columns > MOST_CELLS:
         raise InputError(
             f"'{name}' reaches to cell {address(rows - 1, columns - 1)}, which makes {rows * columns:,} cells. The "
@@ -54,6 +55,7 @@ def require_size(rows: int, columns: int, name: str) -> None:
 
 
 def cells_from_rows(rows: Sequence[Sequence[object]], name: str) -> NDArray[np.object_]:
+    """Pad rows of any lengths to one rectangle."""
     width = max(map(len, rows), default=0)
     require_size(len(rows), width, name)
     cells = np.full((len(rows), width), "", object)
@@ -63,7 +65,7 @@ def cells_from_rows(rows: Sequence[Sequence[object]], name: str) -> NDArray[np.o
 
 
 def with_cells(cells: NDArray[np.object_], placed: Iterable[tuple[int, int, object]], name: str) -> NDArray[np.object_]:
-    """`cells` with these (row, column, value) put in, and grown to hold them."""
+    """Put these (row, column, value) into a copy of `cells`, which grows to hold them."""
     placed = list(placed)
     height = max(len(cells), max((row + 1 for row, _, _ in placed), default=0))
     width = max(cells.shape[1], max((column + 1 for _, column, _ in placed), default=0))
@@ -79,19 +81,22 @@ NO_CELLS = np.empty((0, 0), object)
 
 
 def column_letters(column: int) -> str:
+    """Name a column that is counted from 0: A, …, Z, AA."""
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def column_number(letters: str) -> int:
+    """Count a column from 0, given its letters."""
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
 def address(row: int, column: int) -> str:
+    """Name a cell whose row and column are counted from 0."""
     return f"{column_letters(column)}{row + 1}"
 
 
 def cell_text(cell: object) -> str:
-    """A cell as one line of text."""
+    """Give a cell as one line of text."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return re.sub(r"\s*[^\S ]\s*", " ", re.sub(r"[\ufeff\u200b\x00-\x08\x0e-\x1b]", "", str(cell))).strip()

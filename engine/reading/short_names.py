@@ -9,23 +9,25 @@ from collections.abc import Iterator, Sequence
 LONGEST = 40
 _SEPARATOR = re.compile(r"\s*[|;]\s*|\s+[-–]\s+|:\s+|,\s+")
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]")
-_MOST_PARTS = 8
+_MOST_PHRASES = 8
 
 
 def short_names(names: Sequence[str]) -> dict[str, str]:
-    """For those that are too long, and can be shortened without becoming another's. What all names share goes first."""
-    parts = {name: [part for part in _SEPARATOR.split(name) if part] for name in names}
-    uses = Counter(part for own in parts.values() for part in set(own))
-    offers = {name: list(_offers(name, parts[name], uses, len(names))) for name in names if len(name) > LONGEST}
+    """Shorten the names that are too long, where that makes none another's. What all names share goes first."""
+    phrases = {name: [phrase for phrase in _SEPARATOR.split(name) if phrase] for name in names}
+    uses = Counter(phrase for split in phrases.values() for phrase in set(split))
+    offers = {name: list(_offers(name, phrases[name], uses, len(names))) for name in names if len(name) > LONGEST}
     claims = Counter(
-        [*(name.casefold() for name in names), *(one.casefold() for own in offers.values() for one in own)]
+        [*(name.casefold() for name in names), *(one.casefold() for wordings in offers.values() for one in wordings)]
     )
-    chosen = {name: next((one for one in own if claims[one.casefold()] == 1), "") for name, own in offers.items()}
+    chosen = {
+        name: next((one for one in wordings if claims[one.casefold()] == 1), "") for name, wordings in offers.items()
+    }
     return {name: short for name, short in chosen.items() if short}
 
 
-def _offers(name: str, parts: list[str], uses: Counter[str], count: int) -> Iterator[str]:
-    telling = [part for part in parts if uses[part] < count or count == 1][-_MOST_PARTS:] or parts[:1]
+def _offers(name: str, phrases: list[str], uses: Counter[str], count: int) -> Iterator[str]:
+    telling = [phrase for phrase in phrases if uses[phrase] < count or count == 1][-_MOST_PHRASES:] or phrases[:1]
     rarest = min(telling, key=uses.__getitem__)
     wordings = [_BRACKETS.sub("", name).strip(" ;|")]
     for size in range(len(telling), 0, -1):

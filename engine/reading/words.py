@@ -127,12 +127,12 @@ _BESIDE_PERIODS = FILLERS | _set(
 
 
 def names_only_a_period(heading: str) -> bool:
-    """True of 'Fiscal year' and 'TIME_PERIOD', but not of 'Time deposits'."""
-    own = re.findall(r"[^\W\d_]+", re.sub(r"(?<=.)\(.*\)", "", plain(heading)))
-    return names_a("period", heading) and all(word in _BESIDE_PERIODS or names_a("period", word) for word in own)
+    """Tell whether a heading means a period and no more: 'Fiscal year' or 'TIME_PERIOD', but not 'Time deposits'."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=.)\(.*\)", "", plain(heading)))
+    return names_a("period", heading) and all(word in _BESIDE_PERIODS or names_a("period", word) for word in words)
 
 
 @functools.lru_cache(maxsize=4096)
 def names_a(kind: str, heading: str) -> bool:
-    """Whether a heading uses a word for a period, a value, a unit and so on."""
+    """Tell whether a heading uses a word for a period, a value, a unit and so on."""
     return bool(_HEADINGS[kind].search(plain(heading)))

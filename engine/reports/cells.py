@@ -33,6 +33,10 @@ _LEFT_HEADING = Alignment("left", "center", wrap_text=True, indent=1)
 _RIGHT_HEADING = Alignment("right", "center", wrap_text=True)
 ROW_POINTS = 15  # the height of one line
 _TALLEST_ROW = 409  # points; Excel allows no more
+_LINE_SPACING = 1.38  # times the size of the font
+_SIZE_OF_ONE_WIDTH = 11.6  # the size of font, in points, at which an average letter takes one unit of a column's width
+_WRAPPING_LOSS, _BOLD_WRAPPING_LOSS = 1.1, 1.25  # Lines break between words, so a text takes this much more room.
+_MOST_HEADING_LINES = 8
 _styles: WeakKeyDictionary[Workbook, dict[object, tuple[object, object]]] = WeakKeyDictionary()
 
 
@@ -41,7 +45,7 @@ def starts_like_formula(text: str) -> bool:
 
 
 def put(sheet: Worksheet, row: int, column: int, value: str | float | None, font: Font | None = None) -> Cell:
-    """Text stays text, whatever it starts with."""
+    """Write one cell. Text stays text, whatever it starts with, and a number that is not finite leaves it empty."""
     cell = sheet.cell(row, column)
     if isinstance(value, str):
         cell.value = cell_text(value) or None
@@ -55,19 +59,20 @@ def put(sheet: Worksheet, row: int, column: int, value: str | float | None, font
     return cell
 
 
-def _dress(cell: Cell, **parts: object) -> None:
+def _dress(cell: Cell, **styles: object) -> None:
     """openpyxl is slow to look a style up, so each is remembered by which objects it was made of."""
     known = _styles.setdefault(cell.parent.parent, {})
-    kind = tuple(cell._style or ()), *((name, one if isinstance(one, str) else id(one)) for name, one in parts.items())
+    kind = tuple(cell._style or ()), *((name, one if isinstance(one, str) else id(one)) for name, one in styles.items())
     if kind not in known:
-        for name, part in parts.items():
-            if part is not None:
-                setattr(cell, name, part)
-        known[kind] = copy(cell._style), parts  # Kept, they cannot pass their ids to others.
+        for name, style in styles.items():
+            if style is not None:
+                setattr(cell, name, style)
+        known[kind] = copy(cell._style), styles  # Kept, they cannot pass their ids to others.
     cell._style = copy(known[kind][0])
 
 
 def put_link(sheet: Worksheet, row: int, column: int, target: str) -> None:
+    """Write a link to the sheet called `target`."""
     cell = put(sheet, row, column, target, _LINK)
     cell.hyperlink = Hyperlink(cell.coordinate, location=f"{quote_sheetname(target)}!A1")
 
@@ -75,18 +80,21 @@ def put_link(sheet: Worksheet, row: int, column: int, target: str) -> None:
 def put_paragraph(
     sheet: Worksheet, row: int, text: str, columns: int, font: Font | None = None, first: int = 1
 ) -> None:
-    """Wrapped over several columns. Excel does not size merged rows itself."""
+    """Wrap a text over the columns from `first` to `columns`. Excel does not size merged rows itself."""
     _dress(put(sheet, row, first, left_to_right(text)), font=font, alignment=_PARAGRAPH)
     _merge(sheet, row, range(first, columns + 1))
     sheet.row_dimensions[row].height = paragraph_height(text, _width_of(sheet, range(first, columns + 1)), font)
 
 
 def paragraph_height(text: str, width: float, font: Font | None = None) -> float:
+    """Estimate the points that a text needs, when wrapped to `width` characters."""
     size = font.size if font else 11
-    return float(min(1.38 * size * math.ceil(len(text) * size / 11.6 / width or 1) + 3, _TALLEST_ROW))
+    lines = math.ceil(len(text) * size / _SIZE_OF_ONE_WIDTH / width or 1)
+    return float(min(_LINE_SPACING * size * lines + 3, _TALLEST_ROW))
 
 
 def set_up_page(sheet: Worksheet, landscape: bool) -> None:
+    """Print on A4, one page wide, with the sheet's name and the page's number at the foot."""
     sheet.page_setup.orientation = "landscape" if landscape else "portrait"
     sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
     sheet.page_setup.fitToHeight = 0
@@ -97,6 +105,7 @@ def set_up_page(sheet: Worksheet, landscape: bool) -> None:
 
 
 def put_heading(sheet: Worksheet, row: int, column: int, text: str, left: bool, colour: str = NAVY) -> None:
+    """Write a column's heading, in white on `colour`."""
     alignment = _LEFT_HEADING if left else _RIGHT_HEADING
     _dress(put(sheet, row, column, text), font=_COLUMN_FONT, fill=_solid(colour), alignment=alignment)
 
@@ -107,31 +116,36 @@ def _solid(colour: str) -> PatternFill:
 
 
 def fixed_format(decimals: int) -> str:
-    """Excel's format for a number with grouped thousands."""
+    """Give Excel's format for a number with grouped thousands."""
     return "#,##0." + "0" * decimals if decimals > 0 else "#,##0"
 
 
 def number_format(column: Column, decimals: int, value: float) -> str:
+    """Choose Excel's format for one value. `decimals` are the column's, which a mixed column ignores."""
     if column.style == "mixed":
         decimals = 0 if float(value).is_integer() else decimals_for(value)
     return {"share": "0.0%", "integer": "0"}.get(column.style) or fixed_format(decimals)
 
 
 def lines_of(text: str, width: float) -> int:
-    return math.ceil(1.1 * len(text) / width) if len(text) > width - 2 else 1
+    """Estimate the lines that a text takes in a cell of `width` characters."""
+    return math.ceil(_WRAPPING_LOSS * len(text) / width) if len(text) > width - 2 else 1
 
 
 def height_of(lines: int) -> int:
+    """Give the height of a row with this many lines, in points."""
     return min(ROW_POINTS * lines, _TALLEST_ROW)
 
 
 def heading_height(table: Table, widths: Sequence[float]) -> int:
+    """Estimate the points that a table's row of headings needs."""
     pairs = zip(table.columns.values(), widths, strict=False)
-    return height_of(min(max(math.ceil(1.25 * len(one.heading) / width) for one, width in pairs), 8)) + 6
+    lines = max(math.ceil(_BOLD_WRAPPING_LOSS * len(one.heading) / width) for one, width in pairs)
+    return height_of(min(lines, _MOST_HEADING_LINES)) + 6
 
 
 def row_heights(table: Table, widths: Sequence[float]) -> list[int]:
-    """That of the headings first."""
+    """Estimate the height of each row in points, that of the headings first."""
     lines = (
         max(lines_of(value, width) if isinstance(value, str) else 1 for value, width in zip(row, widths, strict=False))
         for row in table.frame[list(table.columns)].itertuples(index=False)
@@ -140,7 +154,10 @@ def row_heights(table: Table, widths: Sequence[float]) -> list[int]:
 
 
 def put_table(sheet: Worksheet, top: int, table: Table, spans: Sequence[range] | None = None) -> int:
-    """A short one, with its headings in row `top`. Each column takes a span of the sheet's. Returns the last row."""
+    """Write a short table, with its headings in row `top`, and return its last row.
+
+    Each column takes one of `spans` of the sheet's columns.
+    """
     spans = spans or [range(number, number + 1) for number in range(1, len(table.columns) + 1)]
     widths = [_width_of(sheet, span) for span in spans]
     for (name, column), span, width in zip(table.columns.items(), spans, widths, strict=True):

@@ -16,11 +16,12 @@ _CHART, _MAIN = f"{_SCHEMAS}/drawingml/2006/chart", f"{_SCHEMAS}/drawingml/2006/
 
 
 def element(name: str, *children: str) -> str:
+    """Wrap children that are XML already."""
     return f"<{name}>{''.join(children)}</{name}>"
 
 
 def values(**given: str | float | None) -> str:
-    """An element for each that is not None. No user's text may pass here."""
+    """Write <name val="…"/> for each that is not None. No user's text may pass here."""
     return "".join(
         f'<{name} val="{value}"/>' if isinstance(value, str) else f'<{name} val="{value:.16g}"/>'
         for name, value in given.items()
@@ -39,14 +40,17 @@ def _line(colour: str | None, width: float, dashed: bool = False) -> str:
 
 
 def fill(colour: str | None, outline: float = 0) -> str:
+    """Style an area or a bar, with an outline of its colour that is `outline` points wide. None hides it."""
     return element("spPr", _paint(colour), _line(colour if outline else None, outline))
 
 
 def stroke(colour: str, width: float = 0.75, dashed: bool = False) -> str:
+    """Style a line that is `width` points wide."""
     return element("spPr", _line(colour, width, dashed))
 
 
 def framed(colour: str, edge: str) -> str:
+    """Style a background with a thin edge."""
     return element("spPr", _paint(colour), _line(edge, 0))
 
 
@@ -56,23 +60,29 @@ def _letters(name: str, size: int, colour: str, font: str) -> str:
 
 
 def title(text: str, size: int, colour: str, font: str) -> str:
+    """Write the title of a chart or an axis. Above 9 points it is bold."""
     run = element("a:r", _letters("a:rPr", size, colour, font), element("a:t", escape(text)))
     paragraph = element("a:p", element("a:pPr", _letters("a:defRPr", size, colour, font)), run)
     return element("title", element("tx", element("rich", "<a:bodyPr/>", paragraph)), values(overlay=False))
 
 
 def small_text(font: str) -> str:
+    """Style the labels of an axis or a legend."""
     paragraph = element("a:p", element("a:pPr", _letters("a:defRPr", 9, "404040", font)), "<a:r><a:t/></a:r>")
     return element("txPr", "<a:bodyPr/>", paragraph)
 
 
 def legend(unlisted: Sequence[int], font: str) -> str:
+    """Write a legend below the chart, without the series whose numbers are `unlisted`."""
     entries = (element("legendEntry", values(idx=index, delete=True)) for index in unlisted)
     return element("legend", values(legendPos="b"), *entries, values(overlay=False), small_text(font))
 
 
 def reference(formula: str, texts: Sequence[str], number_format: str | None) -> str:
-    """With a copy of the cells, given as XML. Without a format they are text, and otherwise an empty one is a gap."""
+    """Point at cells, with a copy of them that is given as XML.
+
+    Without a format they are text, and otherwise an empty one is a gap.
+    """
     kind, head = ("str", "") if number_format is None else ("num", element("formatCode", escape(number_format)))
     pairs = zip(_point_starts(len(texts)), texts, strict=True)
     points = "".join([f"{start}{text}</v></pt>" for start, text in pairs if text or number_format is None])
@@ -87,7 +97,7 @@ def _point_starts(count: int) -> list[str]:
 
 @dataclass
 class Plot:
-    """Series of one kind."""
+    """Collects a chart's series of one kind, and prints as their XML."""
 
     kind: str  # area, bar, line or surface3D
     grouping: str | None = None
@@ -96,7 +106,7 @@ class Plot:
     series: list[str] = field(default_factory=list)
 
     def add(self, number: int, label: str, look: str, across: str, up: str) -> None:
-        """`across` and `up` are references."""
+        """Add a series. `across` and `up` are references."""
         before = {"bar": values(invertIfNegative=False), "line": element("marker", values(symbol="none"))}
         head = values(idx=number, order=number), element("tx", element("v", escape(label))), look
         data = before.get(self.kind, ""), element("cat", across), element("val", up)
@@ -114,6 +124,8 @@ class Plot:
 
 @dataclass
 class Axis:
+    """Describes one axis, and prints as its XML."""
+
     kind: str  # cat, date, val or ser
     font: str
     limits: tuple[float, float] | None = None
@@ -123,7 +135,7 @@ class Axis:
     ticks: str = "none"
     look: str = ""
     crosses: str | None = None
-    own: str = ""  # what only its kind has
+    specific: str = ""  # what only its kind has
 
     def __str__(self) -> str:
         number = {"val": UP, "ser": DEEP}.get(self.kind, ACROSS)
@@ -140,19 +152,19 @@ class Axis:
             self.look,
             small_text(self.font),
             values(crossAx=UP if number == ACROSS else ACROSS, crosses=self.crosses),
-            self.own,
+            self.specific,
         )
 
 
-def chart(head: str, parts: Sequence[Plot | Axis], legend: str = "", look: str = "") -> str:
-    """A whole file. `head` has the title, and the view if it has depth."""
+def chart(head: str, contents: Sequence[Plot | Axis], legend: str = "", look: str = "") -> str:
+    """Write a chart's whole file. `head` has the title, and the view if it has depth."""
     tail = values(plotVisOnly=True, dispBlanksAs="gap")
-    body = element("chart", head, element("plotArea", *map(str, parts)), legend, tail)
+    body = element("chart", head, element("plotArea", *map(str, contents)), legend, tail)
     return f'<chartSpace xmlns="{_CHART}" xmlns:a="{_MAIN}">{values(roundedCorners=False)}{body}{look}</chartSpace>'
 
 
 class Corner(NamedTuple):
-    """A cell, counted from 0, and the drawing units from its own corner."""
+    """Places a chart's corner: a cell, counted from 0, and the drawing units from that cell's top left."""
 
     column: int
     right: int
@@ -161,7 +173,7 @@ class Corner(NamedTuple):
 
 
 def drawing(places: Sequence[tuple[Corner, Corner]]) -> str:
-    """The file that ties a sheet's charts to its cells. Its relationships rId1, rId2 and so on lead to the charts."""
+    """Write the file that ties a sheet's charts to its cells. Its relationships rId1, rId2 and so on lead to them."""
     anchors = []
     for number, corners in enumerate(places, start=1):
         start, end = (map(element, ("col", "colOff", "row", "rowOff"), map(str, corner)) for corner in corners)

@@ -27,10 +27,13 @@ _LONGEST_TITLE = {1: 150, 2: 90, 3: 60}
 _LONGEST_LABEL = 60
 _AXIS_COLOUR = "A6A6A6"
 _WIDEST_OUTLINE = 1.2  # points; more would show in a bar's height
+_WIDEST_SHADE_OUTLINE = 8  # points
+_BAND_TINT = 0.16  # the share of the line's colour that each band adds to the one around it
+_LINE_POINTS = {"solid": 1.75, "dashed": 1.25, "outcome": 1.25, "faint": 0.5}
 
 
 def excel_chart(chart: Chart | Surface, source: TableSheet, across: int) -> str:
-    """Its XML."""
+    """Write the XML of a chart over the cells of `source`, sized for `across` charts side by side."""
     if isinstance(chart, Chart):
         return _Builder(chart, source, across).flat()
     plain = Chart(chart.title, chart.table, chart.rows, (), unit=chart.unit)
@@ -59,7 +62,9 @@ def _within_limit(chart: Chart) -> Chart:
 
 class _Builder:
     def __init__(self, chart: Chart, source: TableSheet, across: int, dated: bool = True) -> None:
-        self._chart, self._source, self._across = _within_limit(chart), source, across
+        self._chart = _within_limit(chart)
+        self._source = source
+        self._across = across  # how many charts stand side by side
         self._style = source.package.style
         self._count = 0
         self._unlisted: list[int] = []
@@ -75,7 +80,8 @@ class _Builder:
     def _title(self, text: str, main: bool = False) -> str:
         if not main:
             return markup.title(_cut(text, _LONGEST_LABEL), 9, "595959", self._style.font)
-        size, colour = 10 if self._across > 1 else 12, self._source.package.heading_colour
+        size = 10 if self._across > 1 else 12
+        colour = self._source.package.heading_colour
         return markup.title(_cut(text, _LONGEST_TITLE[self._across]), size, colour, self._style.font)
 
     def _values(self, name: str) -> Floats:
@@ -102,9 +108,10 @@ class _Builder:
         edges = [band.lower for band in bands] + [band.upper for band in reversed(bands)]
         self._add(plot, source.column_of(edges[0]), None, fill(None))
         for index, (lower, upper) in enumerate(itertools.pairwise(edges)):
-            depth, heights = min(index, len(edges) - 2 - index), self._values(upper) - self._values(lower)
+            depth = min(index, len(edges) - 2 - index)
+            heights = self._values(upper) - self._values(lower)
             column = source.helper(f"{labels[upper].label} less {labels[lower].label}", heights, self._chart.rows)
-            colour = _tint(self._style.colours[0], 0.16 * (depth + 1))
+            colour = _tint(self._style.colours[0], _BAND_TINT * (depth + 1))
             self._add(plot, column, bands[index].label if index < len(bands) else None, fill(colour))
         return plot
 
@@ -117,7 +124,7 @@ class _Builder:
         edges = [edge for edge in (high, low) if low * high < 0 or edge * (low + high) > 0]
         for index, edge in enumerate(edges):
             column = self._source.helper(f"{label} to {edge:g}", flags * edge, self._chart.rows)
-            look = fill(_tint(palette.SHADE, 0.3), min(self._gap_between_bars(), 8))
+            look = fill(_tint(palette.SHADE, 0.3), min(self._gap_between_bars(), _WIDEST_SHADE_OUTLINE))
             self._add(plot, column, None if index else label, look)
         return plot
 
@@ -137,8 +144,7 @@ class _Builder:
         ):
             plot = lines if self._on_top(line.style) else main
             if plot is lines:
-                width = {"solid": 1.75, "faint": 0.5}.get(line.style, 1.25)
-                look = stroke(colour[1:], width, line.style == "dashed")
+                look = stroke(colour[1:], _LINE_POINTS[line.style], line.style == "dashed")
             else:
                 look = fill(_tint(colour, 0.8), outline)
             label = chart.legend_entry(line, self._source.table)
@@ -168,7 +174,7 @@ class _Builder:
         chart, column = self._chart, self._source.table.columns[self._chart.x]
         axis = Axis("date" if self._dates else "cat", self._style.font, look=stroke(_AXIS_COLOUR))
         if chart.kind == "bars":
-            axis.own = values(lblOffset=100, tickLblSkip=1)
+            axis.specific = values(lblOffset=100, tickLblSkip=1)
             return axis
         axis.ticks = "out"
         if chart.kind == "lines" and not chart.shade:  # Bars grow from this axis, so for them it stays at zero.
@@ -176,7 +182,7 @@ class _Builder:
         if self._dates:
             self._set_dates(axis, self._dates)
         else:
-            axis.own = values(lblOffset=100, tickLblSkip=self._label_step(), tickMarkSkip=self._label_step())
+            axis.specific = values(lblOffset=100, tickLblSkip=self._label_step(), tickMarkSkip=self._label_step())
         if chart.x != "period" or column.unit:
             axis.title = self._title(column.heading)
         return axis
@@ -185,7 +191,7 @@ class _Builder:
         step = dates.months_between_labels(_LABELS[self._across])
         count, unit = (step, "months") if step < 12 else (step // 12, "years")
         finest = "years" if dates.first.frequency is Frequency.ANNUAL else "months"
-        axis.own = values(baseTimeUnit=finest, majorUnit=count, majorTimeUnit=unit)
+        axis.specific = values(baseTimeUnit=finest, majorUnit=count, majorTimeUnit=unit)
         axis.limits, axis.number_format = dates.axis_limits(step), dates.number_format(with_months=step < 12)
 
     def _label_step(self) -> int:
@@ -204,16 +210,17 @@ class _Builder:
             title=self._title(chart.unit) if chart.unit else "",
             number_format="0%" if are_shares else _axis_format(*extent),
             look=stroke(_AXIS_COLOUR),
-            own=values(crossBetween="between" if has_bars else "midCat", majorUnit=step),
+            specific=values(crossBetween="between" if has_bars else "midCat", majorUnit=step),
         )
 
     def surface(self, columns: tuple[str, ...]) -> str:
-        source, plot, font, unit = self._source, Plot("surface3D"), self._style.font, self._chart.unit
+        source, font, unit = self._source, self._style.font, self._chart.unit
+        plot = Plot("surface3D")
         for name in columns[:_MOST_SERIES]:
             self._add(plot, source.column_of(name), source.table.columns[name].label, "")
         view = element("view3D", values(rotX=25, rotY=30, rAngAx=False, perspective=20))
         axes = [
-            Axis("cat", font, own=values(lblOffset=100, tickLblSkip=self._label_step())),
+            Axis("cat", font, specific=values(lblOffset=100, tickLblSkip=self._label_step())),
             Axis("val", font, gridlines=element("majorGridlines"), title=self._title(unit) if unit else ""),
             Axis("ser", font),
         ]
@@ -232,5 +239,6 @@ def _round_limits(low: float, high: float, given: bool) -> tuple[float, float, f
     digits = -math.floor(math.log10(rough))
     step = next(size / 10**digits for size in (1, 2, 5, 10) if size / 10**digits >= rough)
     keeps = [given and low < high and round(end, digits + 2) == end for end in (low, high)]
-    low, high = low if keeps[0] else math.floor(low / step) * step, high if keeps[1] else math.ceil(high / step) * step
+    low = low if keeps[0] else math.floor(low / step) * step
+    high = high if keeps[1] else math.ceil(high / step) * step
     return low, high if high > low else low + step, None if keeps[0] else step

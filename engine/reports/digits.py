@@ -5,13 +5,13 @@ import orjson
 
 
 def finite_digits(values: np.ndarray) -> list[str]:
-    """The shortest text that gives each number back, or "" if it is not finite. `str` takes ten times as long."""
+    """Write the shortest text that gives each number back, or "" if it is not finite. `str` is ten times slower."""
     written = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
     return written.decode()[1:-1].replace("null", "").split(",") if len(values) else []
 
 
 def as_python_writes(values: np.ndarray) -> list[str]:
-    """With its infinities and its exponents. NaN is "" all the same."""
+    """Write each number as `str` does, with its infinities and its exponents. NaN is "" all the same."""
     digits = finite_digits(values)
     if values.dtype.kind == "f":
         sizes = np.abs(values)

@@ -15,44 +15,46 @@ _NEVER_FIRST = "\u02b9\u02ba\u02c6\u02c8\u02cc\u02ce\u02cf\u02ec\u0374"  # lette
 
 
 def length(text: str) -> int:
-    """As Excel counts: in UTF-16 units, of which an emoji takes two."""
+    """Count as Excel does: in UTF-16 units, of which an emoji takes two."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
 def cut(text: str, longest: int) -> str:
-    """Never through the middle of a character."""
+    """Shorten to `longest` of Excel's units, and never through the middle of a character."""
     if 2 * len(text) <= longest:
         return text
     return text.encode("utf-16-le", "surrogatepass")[: 2 * longest].decode("utf-16-le", "ignore")
 
 
 def printable(text: str) -> str:
-    """With a space for each character that XML cannot hold."""
+    """Put a space for each character that XML cannot hold."""
     return cut(_NOT_IN_XML.sub(" ", text), _LONGEST_TEXT)
 
 
 def one_line(text: str) -> str:
+    """Put a space for each line break, tab and unprintable character."""
     return _NOT_IN_A_LINE.sub(" ", printable(text))
 
 
 def cell_text(text: str) -> str:
+    """Make a text fit for a cell, so that Excel shows it as it is."""
     return cut(_ESCAPE.sub("_x005F_", printable(text)), _LONGEST_TEXT)
 
 
 def folded(name: str) -> str:
-    """The same for names that Excel may take for one."""
+    """Give a key that is the same for names that Excel may take for one."""
     return unicodedata.normalize("NFKC", name).upper().casefold()
 
 
 def sheet_name(title: str, ending: str = "") -> str:
-    """The title gives way to the ending."""
+    """Make a name that Excel accepts for a sheet. The title gives way to the ending."""
     title = cut(_NOT_IN_A_SHEET_NAME.sub(" ", one_line(title)).strip(), LONGEST_SHEET_NAME)
     whole = _ESCAPE.sub(" ", title).strip() or "Sheet"
     return cut(whole, LONGEST_SHEET_NAME - len(ending)) + ending
 
 
 def sheet_names(titles: Iterable[str], taken: Iterable[str]) -> list[str]:
-    """Repeats are numbered, as in 'Title (2)'."""
+    """Name several sheets. Repeats are numbered, as in 'Title (2)'."""
     seen, names = set(map(folded, taken)), []
     for title in titles:
         name, copies = sheet_name(title), 1
@@ -65,7 +67,7 @@ def sheet_names(titles: Iterable[str], taken: Iterable[str]) -> list[str]:
 
 
 def identifier(name: str) -> str:
-    """The part of a defined name before its dot."""
+    """Make the start of a defined name, before its dot, from an analysis's name."""
     known = "".join(letter if _is_known(letter) else " " for letter in name)
     words = _ESCAPE.sub("__u", re.sub(r"\W+", "_", known).strip("_")[:100].rstrip("_"))
     starts_well = words[:1].isalpha() and words[0] not in _NEVER_FIRST and not _is_like_an_address(words)

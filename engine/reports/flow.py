@@ -9,13 +9,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
-from engine.reports.cells import (
-    HEADING,
-    ROW_POINTS,
-    put_link,
-    put_paragraph,
-    set_up_page,
-)
+from engine.reports.cells import HEADING, ROW_POINTS, put_link, put_paragraph, set_up_page
 from engine.reports.chart_markup import POINT, Corner
 from engine.reports.excel_text import sheet_names
 from engine.reports.package import PlacedChart
@@ -29,12 +23,14 @@ _CHART_GAP = 0.4  # characters
 
 
 def new_sheet(book: Workbook, title: str) -> Worksheet:
+    """Add a sheet without gridlines, under a name that is free."""
     sheet = book.create_sheet(sheet_names([title], book.sheetnames)[0])
     sheet.sheet_view.showGridLines = False
     return sheet
 
 
 def new_page(book: Workbook, title: str, columns: int = PAGE_COLUMNS) -> Worksheet:
+    """Add a sheet whose equal columns fill an upright page."""
     sheet = new_sheet(book, title)
     for column in range(1, columns + 1):
         sheet.column_dimensions[get_column_letter(column)].width = PAGE_WIDTH / columns
@@ -51,30 +47,35 @@ class Flow:
         self.row = self._page_top = 1
 
     def say(self, text: str, font: Font | None = None) -> None:
+        """Write a paragraph across the page."""
         put_paragraph(self.sheet, self.row, text, len(self.widths), font)
         self.row += 1
 
     def link(self, sheet_title: str) -> None:
+        """Write a link to another sheet."""
         put_link(self.sheet, self.row, 1, sheet_title)
         self.row += 1
 
     def make_room(self, rows: int) -> None:
+        """Start a printed page, unless this many more rows fit on the present one."""
         used = sum(self.sheet.row_dimensions[row].height or ROW_POINTS for row in range(self._page_top, self.row))
         if used + ROW_POINTS * rows > PAGE_POINTS:
             self.turn_page()
 
     def turn_page(self) -> None:
+        """Start a printed page, unless the present one is empty."""
         if self.row > self._page_top:
             self.sheet.row_breaks.append(Break(self.row - 1))
             self._page_top = self.row
 
     def heading(self, text: str, rows_below: int = 3) -> None:
+        """Write a heading after an empty row, on the same printed page as the `rows_below` it."""
         self.row += 1
         self.make_room(rows_below + 2)
         self.say(text, HEADING)
 
     def draw(self, charts: list[str], across: int, rows: int) -> None:
-        """Side by side, and tied to cells at both corners, so that they fit however wide a program draws those."""
+        """Set charts side by side, tied to cells at both corners, so they fit however wide a program draws those."""
         width = sum(self.widths) / across
         for index, chart in enumerate(charts):
             top_left = self._corner(index * width + _CHART_GAP / 2, self.row, 0)
@@ -90,7 +91,7 @@ class Flow:
         return Corner(column, round((characters - edges[column]) * _EMU_PER_CHARACTER), row - 1, points * POINT)
 
     def finish(self) -> None:
-        """Excel may ignore manual breaks on a fitted sheet, but starts a page for each part of the print area.
+        """Set the print area, in one piece for each page, since Excel may ignore manual breaks on a fitted sheet.
 
         A fixed scale would not do: columns are wider in some fonts, and would spill onto further pages.
         """

@@ -25,17 +25,21 @@ Titles = Mapping[str, str]  # of all the tables that an analysis has, by their k
 
 @dataclass(frozen=True)
 class Naming:
+    """Holds the names of one analysis's sheets and ranges."""
+
     sheets: Mapping[str, str]  # by their keys
     identifiers: tuple[str, ...]  # Any after the first keeps links alive that were made while it had a rival.
 
     def table_ranges(self, key: str) -> list[str]:
+        """List the defined names of one table."""
         return [f"{one}.{key}" for one in self.identifiers]
 
 
 def namings(analyses: Mapping[str, Titles | None], alone: str | None, deleted: Iterable[str] = ()) -> dict[str, Naming]:
-    """For those that have tables. One with no result now is given as None, and still keeps its names from others.
+    """Name the sheets and ranges of the analyses that have tables.
 
-    One that was `deleted` keeps its defined names from others, unless one of them is called just as it was.
+    One with no result now is given as None, and still keeps its names from others. One that was `deleted` keeps its
+    defined names from others, unless one of them is called just as it was.
     """
     prefixes = dict(zip(analyses, unique_names(map(_short, analyses)), strict=True))
     claims = {name: _claim(name, titles, _possible_prefixes(name, analyses)) for name, titles in analyses.items()}

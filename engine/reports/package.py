@@ -36,35 +36,41 @@ _BRIGHTEST_HEADING = 80  # of 255; white text must show on it
 
 @dataclass(frozen=True)
 class PlacedChart:
+    """Holds a chart's XML, with its top left and bottom right corners."""
+
     markup: str
     corners: tuple[Corner, Corner]
 
 
 class Package:
+    """Holds a workbook that is being made, with its house style and the rows of its long tables."""
+
     def __init__(self, style: HouseStyle) -> None:
-        self.book, self.style = Workbook(), replace(style, font=cut(one_line(style.font).strip(), _LONGEST_FONT))
+        self.book = Workbook()
+        self.style = replace(style, font=cut(one_line(style.font).strip(), _LONGEST_FONT))
         self.book.remove(self.book.active)
         self.book.properties.creator = f"MacroDrift {VERSION}"
         self.bodies: dict[Worksheet, Callable[[], tuple[str, str]]] = {}  # each gives its last cell, and its rows
 
     @property
     def heading_colour(self) -> str:
+        """Darken the house style's first colour until white text shows on it. The default style has navy."""
         if self.style.colours[0] == HouseStyle().colours[0]:
             return NAVY
-        red, green, blue = parts = bytes.fromhex(self.style.colours[0][1:])
+        red, green, blue = channels = bytes.fromhex(self.style.colours[0][1:])
         dimmed = min(_BRIGHTEST_HEADING / (0.3 * red + 0.59 * green + 0.11 * blue + 1), 1)
-        return bytes(round(part * dimmed) for part in parts).hex().upper()
+        return bytes(round(channel * dimmed) for channel in channels).hex().upper()
 
     def content(self, progress: Progress) -> bytes:
+        """Write the whole xlsx file in memory."""
         content = io.BytesIO()
         _Writer(self, _Archive(content, self._finished), progress).save()
         return content.getvalue()
 
     def _finished(self, name: str, part: bytes) -> bytes:
-        return self._styles(part) if name == "xl/styles.xml" else part
-
-    def _styles(self, part: bytes) -> bytes:
-        """In the house style, and with each font's elements in the order that the schema asks for."""
+        """Put the styles in the house style, and each font's elements in the order that the schema asks for."""
+        if name != "xl/styles.xml":
+            return part
         root = ElementTree.fromstring(part.replace(f'"00{NAVY}"'.encode(), f'"00{self.heading_colour}"'.encode()))
         for font in root.iter(f"{{{_MAIN}}}font"):
             found = {child.tag.partition("}")[2]: child for child in font}
@@ -92,7 +98,9 @@ class _Writer(ExcelWriter):
 
     def __init__(self, package: Package, archive: _Archive, progress: Progress) -> None:
         super().__init__(package.book, archive)
-        self._bodies, self._progress, self._chart_count = package.bodies, progress, 0
+        self._bodies = package.bodies
+        self._progress = progress
+        self._chart_count = 0
 
     def write_worksheet(self, sheet: Worksheet) -> None:
         self._progress.update(self.workbook.index(sheet) / len(self.workbook.worksheets))

@@ -26,6 +26,7 @@ class _Line(NamedTuple):
 
 
 def write_record(sheet: Worksheet, runner: Runner, results: Mapping[str, Result]) -> None:
+    """Fill a sheet with the version, the data, and the settings of each series and analysis behind these results."""
     for letter, width in _WIDTHS.items():
         sheet.column_dimensions[letter].width = width
     set_up_page(sheet, landscape=False)
@@ -79,9 +80,8 @@ def _data_lines(data: Data) -> list[_Line]:
 
 
 def _setting_lines(settings: Settings, with_defaults: bool) -> list[_Line]:
-    values = [(option, getattr(settings, option.attribute)) for option in settings.options()]
     return [
         _Line(option.about.label, option.in_words(value), option.key)
-        for option, value in values
+        for option, value in settings.values()
         if option.about.applies(settings) and (with_defaults or value != option.default)
     ]

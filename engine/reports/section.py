@@ -6,13 +6,7 @@ from dataclasses import replace
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
 
-from engine.reports.cells import (
-    HEADING,
-    NOTE,
-    TITLE,
-    WARNING,
-    put_table,
-)
+from engine.reports.cells import HEADING, NOTE, TITLE, WARNING, put_table
 from engine.reports.charts import excel_chart
 from engine.reports.flow import PAGE_COLUMNS, PAGE_WIDTH, Flow, new_page, new_sheet
 from engine.reports.names import CHARTS, SUMMARY, Naming
@@ -30,6 +24,8 @@ _NUMBER_WIDTH, _WIDEST_TEXT = 12, 32  # the summary's columns, in characters, be
 
 
 class Section:
+    """Adds one analysis's sheets to a workbook, as it is made."""
+
     def __init__(self, package: Package, result: Result, naming: Naming) -> None:
         self.result, self._package, self._naming = result, package, naming
         self.summary = new_page(package.book, naming.sheets[SUMMARY])
@@ -107,6 +103,7 @@ class Section:
 def draw_charts(
     flow: Flow, charts: Sequence[Chart | Surface], tables: Mapping[str, TableSheet], layout: tuple[int, int]
 ) -> None:
+    """Draw charts in rows, none of which is split between pages. `layout` is as `chart_layout` gives it."""
     across, rows = layout
     for start in range(0, len(charts), across):
         flow.make_room(rows)
@@ -114,13 +111,13 @@ def draw_charts(
 
 
 def chart_layout(charts: Sequence[Chart | Surface]) -> tuple[int, int]:
-    """How many stand side by side, and their height in rows."""
+    """Choose how many charts stand side by side, and their height in rows."""
     across = _charts_across(charts)
     return across, _LONE_CHART_ROWS if len(charts) == 1 else _ROWS_BY_CHARTS_ACROSS[across]
 
 
 def table_titles(result: Result) -> dict[str, str]:
-    """Of all its tables. Those that have sheets come first, so that they get the better names."""
+    """Give the titles of all its tables. Those that have sheets come first, so that they get the better names."""
     return {key: result.tables[key].for_people().title for key in [*_tables_with_sheets(result), *result.tables]}
 
 
@@ -149,7 +146,7 @@ def _charts_across(charts: Sequence[Chart | Surface]) -> int:
 
 
 def shares_of_page(table: Table, fewest: int = 0) -> list[float]:
-    """Column widths that fill the page, with more room for long text."""
+    """Choose column widths that fill the page, with more room for long text. Empty columns make up the `fewest`."""
     needs = [_width_needed(table, name) for name in table.columns]
     needs += [_NUMBER_WIDTH] * (fewest - len(needs))
     return [need * PAGE_WIDTH / sum(needs) for need in needs]
@@ -163,6 +160,7 @@ def _width_needed(table: Table, name: str) -> float:
 
 
 def say_findings(flow: Flow, result: Result) -> None:
+    """Write a result's findings, and then its warnings."""
     if result.from_another_version:
         flow.say(result.version_note, WARNING)
     for finding in result.findings:
@@ -172,4 +170,5 @@ def say_findings(flow: Flow, result: Result) -> None:
 
 
 def drawable(charts: Sequence[Chart | HeatMap | Surface]) -> list[Chart | Surface]:
+    """Keep the charts that Excel draws: those that have rows, and no heat map, which is coloured cells instead."""
     return [chart for chart in charts if not isinstance(chart, HeatMap) and len(chart.rows)]

@@ -59,12 +59,15 @@ class _Remembering(Table):
 
 
 class TableSheet:
+    """Writes a table's title, note and headings at once, and its rows when the package is saved."""
+
     def __init__(self, package: Package, sheet: Worksheet, table: Table) -> None:
         if HEADER_ROW + len(table.frame) > _EXCEL_ROWS or len(table.columns) + _ROOM_FOR_HELPERS > _EXCEL_COLUMNS:
             raise InputError(f"The table '{table.title}' is larger than an Excel sheet. Ask for less, or use --tables.")
         table = _Remembering(table.title, table.frame, table.columns, table.note)
         self.package, self.sheet, self.table = package, sheet, table
-        self._names, self._decimals = list(table.columns), {name: table.decimals(name) for name in table.columns}
+        self._names = list(table.columns)
+        self._decimals = {name: table.decimals(name) for name in table.columns}
         self._widths = [_column_width(table, name, self._decimals[name]) for name in table.columns]
         self._written = {
             number: _as_texts(table.array(name)) if self.is_text(number) else _as_digits(table.array(name))
@@ -84,9 +87,8 @@ class TableSheet:
             cells.put_heading(sheet, HEADER_ROW, number, column.heading, column.style == "text")
         sheet.row_dimensions[HEADER_ROW].height = cells.heading_height(table, widths)
         cells.put(sheet, 1, 1, table.title, cells.TITLE)
-        span = next(
-            (count for count in range(1, len(widths)) if sum(widths[:count]) > _NOTE_WIDTH), max(len(widths), 2)
-        )
+        wide_enough = (count for count in range(1, len(widths)) if sum(widths[:count]) > _NOTE_WIDTH)
+        span = next(wide_enough, max(len(widths), 2))
         cells.put_paragraph(sheet, 2, table.note, span, cells.NOTE)
         self._freeze_headings()
         sheet.print_title_rows = f"{HEADER_ROW}:{HEADER_ROW}"
@@ -101,6 +103,7 @@ class TableSheet:
         self.sheet.freeze_panes = f"{get_column_letter(frozen + 1)}{HEADER_ROW + 1}"
 
     def column_of(self, name: str) -> int:
+        """Give the sheet's column, counted from 1, for one of the table's."""
         return self._names.index(name) + 1
 
     def _cells(self, column: int, rows: range, last_column: int | None = None) -> str:
@@ -109,7 +112,7 @@ class TableSheet:
 
     @property
     def whole(self) -> str:
-        """With its headings."""
+        """Give the address of the table with its headings."""
         everything = self._cells(1, range(-1, len(self.table.frame)), len(self.table.columns))
         return f"{quote_sheetname(self.sheet.title)}!{everything}"
 
@@ -117,19 +120,19 @@ class TableSheet:
         return column <= len(self._widths) and self.table.columns[self._names[column - 1]].style == "text"
 
     def for_chart(self, column: int, rows: range) -> str:
-        """A reference that carries a copy of its values, which is all that Protected View and previews draw."""
+        """Write a reference that carries a copy of its values, which is all that Protected View and previews draw."""
         if (column, rows) not in self._references:
             texts = self._written[column][rows.start : rows.stop]
             formula = f"{quote_sheetname(self.sheet.title)}!{self._cells(column, rows)}"
             if self.is_text(column):
-                self._references[column, rows] = chart_markup.reference(formula, list(map(_as_xml, texts)), None)
+                reference = chart_markup.reference(formula, list(map(_as_xml, texts)), None)
             else:
-                number_format = self._helper_formats.get(column, "General")
-                self._references[column, rows] = chart_markup.reference(formula, texts, number_format)
+                reference = chart_markup.reference(formula, texts, self._helper_formats.get(column, "General"))
+            self._references[column, rows] = reference
         return self._references[column, rows]
 
     def helper(self, label: str, values: Floats, rows: range, number_format: str = "#,##0.000") -> int:
-        """A column beside the table with numbers that only a chart needs. `values` are for those `rows`."""
+        """Put numbers that only a chart needs beside the table, and return their column. `values` are for `rows`."""
         if label not in self._helpers:
             number = self._helpers[label] = len(self.table.columns) + 2 + len(self._helpers)
             cells.put_heading(self.sheet, HEADER_ROW, number, f"For charts: {label}", False, "7F7F7F")
@@ -139,6 +142,7 @@ class TableSheet:
         return self._helpers[label]
 
     def colour(self, heat: HeatMap) -> None:
+        """Colour the cells of a heat map by their values."""
         numbers = [self.column_of(name) for name in heat.columns]
         place = self._cells(min(numbers), heat.rows, max(numbers)).replace("$", "")
         self.sheet.conditional_formatting.add(place, colour_scale(heat))
@@ -226,6 +230,7 @@ def _as_xml(text: str) -> str:
 
 
 def colour_scale(heat: HeatMap) -> ColorScaleRule:
+    """Make Excel's rule of three colours, from a heat map's lower limit through its middle to its upper."""
     low, middle, high = (colour[1:] for colour in (palette.DIVERGING if heat.diverging else palette.SEQUENTIAL))
     least, most = heat.limits
     return ColorScaleRule("num", least, low, "num", (least + most) / 2, middle, "num", most, high)

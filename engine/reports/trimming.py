@@ -21,11 +21,12 @@ One = TypeVar("One", bound=Drawing)
 
 
 def is_bulk(table: Table) -> bool:
+    """Tell whether a table is so large that a report holds all of it only on request."""
     return len(table.frame) * len(table.for_people().columns) > _BULK_CELLS
 
 
 def only_drawn(table: Table, charts: Sequence[One]) -> tuple[Table, list[One]]:
-    """The rows and columns that these charts draw, with the columns that name a row; and the charts over those."""
+    """Cut a table to what these charts draw and the columns that name a row, and move the charts to match."""
     rows = np.unique(np.concatenate([np.array(chart.rows, int) for chart in charts]))
     drawn = {name for chart in charts for name in chart.columns_used}
     columns = {name: one for name, one in table.columns.items() if name in drawn or one.style in ("text", "integer")}
@@ -35,7 +36,10 @@ def only_drawn(table: Table, charts: Sequence[One]) -> tuple[Table, list[One]]:
 
 
 def trimmed(result: Result, left_out: Collection[str], bulk: bool) -> Result:
-    """Without the tables `left_out` and their charts. The summary keeps what it draws."""
+    """Drop the tables `left_out` and their charts, and cut very large tables unless `bulk` is asked for.
+
+    The summary keeps what it draws.
+    """
     headline = result.panels[0]
     panels = [replace(panel, charts=_kept_charts(result, panel, left_out, bulk)) for panel in result.panels]
     tables, cut = dict(result.tables), []

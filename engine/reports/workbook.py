@@ -8,10 +8,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.files import refuse_to_overwrite, write_atomically
 from engine.progress import Progress
-from engine.reports.cells import (
-    TITLE,
-    put_link,
-)
+from engine.reports.cells import TITLE, put_link
 from engine.reports.flow import Flow, new_page, new_sheet
 from engine.reports.names import CONTENTS, RECORD, namings
 from engine.reports.package import Package
@@ -32,8 +29,13 @@ def write_report(
     presentation: Presentation | None = None,
     alone: str | None = None,
 ) -> None:
-    """`alone` is an analysis whose sheets need not say whose they are, as where the study has no other."""
-    path, progress, presentation = Path(path), progress or Progress(), presentation or Presentation()
+    """Write the Excel report of these results.
+
+    `alone` is an analysis whose sheets need not say whose they are, as where the study has no other.
+    """
+    path = Path(path)
+    progress = progress or Progress()
+    presentation = presentation or Presentation()
     refuse_to_overwrite(runner.study.files, path)
     analyses = list(runner.study.analyses)
     titles = {name: table_titles(results[name]) if name in results else None for name in [*analyses, *results]}

@@ -19,7 +19,10 @@ _YEARS_OF_LAG = 2  # A lag carries known values this far beyond the data.
 
 
 def worked_out(name: str, formula: str, named: Mapping[str, Series], clock: Series) -> Series:
-    """`named` has the series that it names. `clock` gives the periods to a formula that names none."""
+    """Make a series from a formula.
+
+    `named` has the series that it names. `clock` gives the periods to a formula that names none.
+    """
     series = list(named.values()) or [clock]
     require_same_clock(series)
     first, frequency = series[0], series[0].frequency
@@ -57,7 +60,9 @@ class _Work:
     """Values are over one span. NaN is a period without data, and infinity one that cannot be worked out."""
 
     def __init__(self, named: Mapping[str, Series], clock: Series, span: range) -> None:
-        self._named, self._frequency, self._span = named, clock.frequency, span
+        self._named = named
+        self._frequency = clock.frequency
+        self._span = span
         self.notes: list[str] = []
 
     def value(self, node: Node) -> Floats:
@@ -122,7 +127,8 @@ class _Work:
 
 def _checked(values: Floats, *operands: Floats) -> Floats:
     """NaN only where an operand has no data, since nan ** 0 is 1 and 0 / 0 is nan."""
-    lacks_data, is_spoilt = np.isnan(operands).any(axis=0), np.isinf(operands).any(axis=0) | np.isnan(values)
+    lacks_data = np.isnan(operands).any(axis=0)
+    is_spoilt = np.isinf(operands).any(axis=0) | np.isnan(values)
     return np.where(lacks_data, np.nan, np.where(is_spoilt, np.inf, values))
 
 

@@ -1,4 +1,12 @@
-"""The Fourier KPSS test of Becker, Enders and Lee (2006): stationarity around smooth breaks."""
+"""The Fourier KPSS test of Becker, Enders and Lee (2006): stationarity around smooth breaks.
+
+    y_t = a + b t + c sin(2πkt/T) + d cos(2πkt/T) + e_t        with b = 0 unless there is a trend
+    statistic = Σ_t (e_1 + … + e_t)² / (T² σ²)                 σ² is e's long-run variance, by Bartlett's kernel
+    F = ((RSS without c and d − RSS) / 2) / (RSS / (T − regressors))
+
+The frequency k is the one from 1 to 5 with the least RSS. The second critical value, simulated for a persistent but
+stationary series, is the project's own.
+"""
 
 import functools
 from dataclasses import dataclass
@@ -17,6 +25,8 @@ _SIMULATIONS = 500
 
 @dataclass(frozen=True, eq=False)
 class FourierKpss:
+    """Holds the test's regression, and both statistics with their critical values."""
+
     frequency: int
     coefficients: Floats  # the constant, the trend if there is one, sine, cosine
     rss: float
@@ -33,16 +43,22 @@ class FourierKpss:
 
 
 def kpss_verdict(statistic: float, critical: float, persistent_critical: float) -> str:
-    """Published critical values reject most persistent series, stationary or not, so alone they decide nothing."""
+    """Put a KPSS statistic into words.
+
+    Published critical values reject most persistent series, stationary or not, so alone they decide nothing.
+    """
     if statistic <= critical:
         return "stationarity is not rejected"
     return "not stationary" if statistic > persistent_critical else "cannot tell: it may only be persistent"
 
 
 def fourier_kpss(values: Floats, trend: bool, per_year: int) -> FourierKpss:
-    count, model = len(values), "trend" if trend else "level"
+    """Test for stationarity around a constant or a trend, with one sine wave for its breaks."""
+    count = len(values)
+    model = "trend" if trend else "level"
     frequencies, residuals = _best_fits(values[None], trend)
-    frequency, rss = int(frequencies[0]), float(np.sum(residuals**2))
+    frequency = int(frequencies[0])
+    rss = float(np.sum(residuals**2))
     regressors = _regressors(count, trend, frequency)
     rss_without = float(np.sum(_residuals(values[None], regressors[:, :-2]) ** 2))
     return FourierKpss(
@@ -59,7 +75,7 @@ def fourier_kpss(values: Floats, trend: bool, per_year: int) -> FourierKpss:
 
 
 def persistent_kpss_critical(count: int, lags: int, per_year: int) -> float:
-    """For the plain KPSS test around a constant."""
+    """Simulate the 5% value of the plain KPSS test around a constant, for a persistent but stationary series."""
     series = _persistent_series(count, per_year)
     return float(np.quantile(_kpss(series - series.mean(axis=1, keepdims=True), lags), 0.95))
 
@@ -118,6 +134,7 @@ def _table() -> pd.DataFrame:
 
 @functools.lru_cache(256)
 def _critical_value(table: str, model: str, frequency: int | None, count: int) -> float:
+    """The published 5% value, interpolated in 1/T between the table's sample sizes."""
     rows = _table()[(_table().table == table) & (_table().model == model)]
     rows = rows if frequency is None else rows[rows.k == frequency]
     return float(np.interp(-1 / count, -1 / rows["T"], rows.cv5))

@@ -73,4 +73,5 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
 
 
 def is_named_as(meaning: Meaning, name: str) -> bool:
+    """Tell whether a name has one of the words for this meaning, whatever its case and accents."""
     return bool(_WORDS[meaning].search(plain(name)))

@@ -3,6 +3,7 @@
 A statistical office sets an index back to 100 every few years. Where the two bases stand in one column, the step
 between them would pass for a fall in prices. Real falls must be left alone, so a step counts only if it is far beyond
 the series' usual moves, is no season, is not made up again, and is of a kind that such a series does not really have.
+The rules are the project's own, and docs/series.md lists them.
 """
 
 from collections.abc import Iterable, Sequence
@@ -27,9 +28,14 @@ _CALM = 5  # the same, for the moves around it
 _SMOOTH = 0.015  # the usual move of a series that is taken for a price index, whatever its name
 _WILDEST_INDEX = 0.05  # A series whose usual move is larger is a rate or a market price.
 _SMALLEST_USUAL_MOVE = 0.001
-_YEARS_AROUND, _FEWEST_MOVES = 3, 8
+_YEARS_AROUND, _FEWEST_MOVES = 3, 8  # from which the usual move is measured
+_USUAL_SHARE, _ITS_DEVIATIONS = 0.8, 1.28  # Four in five normal moves lie within 1.28 standard deviations.
 _ORDINARY_MOVE = 0.015  # A named base with a smaller step than this may be in a file that is linked already.
 _YEARS_SINCE_BASE = 2.5  # A new index comes out up to this long after its base year.
+_NEAR_100 = 96, 105  # where a new index starts, before allowing for the growth since its base year
+_NO_NEED_TO_REBASE = 50, 110  # A base is never moved away from 100, as a price that is cut by decree is.
+_SMALLEST_RESCALING = 0.003  # Less may be rounding, or a revision.
+_MOST_SCATTER = 0.02  # in logs, of the ratios between a rescaled series and the old one
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,19 +67,21 @@ class _Step:
 
     @property
     def lands_on_100(self) -> bool:
-        highest = 105 * np.exp(_YEARS_SINCE_BASE * max(self.yearly_growth, 0))
-        return self.size < -_SMALLEST_TO_100 and bool(96 < self.levels[1] < highest)
+        lowest, highest = _NEAR_100
+        highest *= np.exp(_YEARS_SINCE_BASE * max(self.yearly_growth, 0))
+        return self.size < -_SMALLEST_TO_100 and bool(lowest < self.levels[1] < highest)
 
     def is_a_new_base(self, of_prices: bool, can_rise: bool) -> bool:
         if abs(self.size) < _FAR * self.usual_move or self.usual_move > _WILDEST_INDEX or not self.stands_alone:
             return False
         if of_prices and (self.lands_on_100 or self.size < -_SMALLEST_IN_PRICES):
             return True
-        has_stayed, is_large = len(self.after) >= min(self.per_year, 2), abs(self.size) > _SMALLEST_OTHERWISE
+        has_stayed = len(self.after) >= min(self.per_year, 2)
+        is_large = abs(self.size) > _SMALLEST_OTHERWISE
         if self.lands_on_100 and (has_stayed or is_large):
             return True
-        # A base is never moved away from 100, as a price that is cut by decree is.
-        is_a_fall_in_an_index = self.size < 0 and self.usual_move < _SMOOTH and not 50 < self.levels[0] < 110
+        low, high = _NO_NEED_TO_REBASE
+        is_a_fall_in_an_index = self.size < 0 and self.usual_move < _SMOOTH and not low < self.levels[0] < high
         return has_stayed and is_large and (can_rise or self.is_a_change_of_units or is_a_fall_in_an_index)
 
 
@@ -87,12 +95,14 @@ def _steps(series: Series) -> Iterable[tuple[int, _Step]]:
     distances = np.abs(moves - np.median(moves))
     if np.mean(moves == 0) > 0.5:  # a peg, or a price that is set by decree
         return
-    reach, year = max(_YEARS_AROUND * per_year, _FEWEST_MOVES), max(per_year, 3)
+    reach = max(_YEARS_AROUND * per_year, _FEWEST_MOVES)
+    year = max(per_year, 3)
     for at in np.flatnonzero(distances > max(_SMALLEST_TO_100, _CALM * np.median(distances))).tolist():
         # Later moves help only where there are too few earlier ones.
         others = moves[max(at - reach, 0) : at] if at >= _FEWEST_MOVES else np.delete(moves[: reach + 1], at)
         centre = float(np.median(others))
-        usual_move = max(float(np.quantile(np.abs(others - centre), 0.8)) / 1.28, _SMALLEST_USUAL_MOVE)
+        deviation = float(np.quantile(np.abs(others - centre), _USUAL_SHARE)) / _ITS_DEVIATIONS
+        usual_move = max(deviation, _SMALLEST_USUAL_MOVE)
         apart = moves - centre * periods
         around = apart[max(at - year, 0) : at], apart[at + 1 : at + 1 + year]
         step = _Step(apart[at], *around, usual_move, centre * per_year, (levels[at], levels[at + 1]), per_year)
@@ -100,7 +110,7 @@ def _steps(series: Series) -> Iterable[tuple[int, _Step]]:
 
 
 def find_new_bases(series: Series, name: str, becomes_growth: bool) -> list[int]:
-    """The ordinals at which a new base starts. `name` is that of the series which is made from this one."""
+    """Find the ordinals at which a new base starts. `name` is that of the series which is made from this one."""
     words = f"{series.name} {series.unit}"
     if series.readings or (is_named_as("rate", words) and not becomes_growth):
         return []
@@ -113,7 +123,7 @@ def find_new_bases(series: Series, name: str, becomes_growth: bool) -> list[int]
 
 
 def named_bases(series: Series, periods: Sequence[str]) -> list[int]:
-    """The ordinals of those periods that the data have reached."""
+    """Give the ordinals of those periods that the data have reached."""
     ordinals = []
     for text in periods:
         period = parse_period(text)
@@ -126,7 +136,7 @@ def named_bases(series: Series, periods: Sequence[str]) -> list[int]:
 
 @dataclass(frozen=True)
 class Judged:
-    """What a forecast's judgement says of one period's prices, in the units of an entry."""
+    """Holds what a forecast's judgement says of one period's prices, in the units of an entry."""
 
     period: Period
     add: float = 0
@@ -146,12 +156,14 @@ def linked(
         earlier = np.flatnonzero(values[: max(at, 0)] > 0)
         if not len(earlier) or not series.at(ordinal) > 0:
             continue
-        last, own = earlier[-1], [one for place, one in judged if place == at]
+        last = earlier[-1]
+        entries = [one for place, one in judged if place == at]
         growth = _expected_growth(values, last, at, per_year, [place for place, _ in judged])
-        growth = _as_judged(growth, own, values[: at + 1], per_year) if last == at - 1 else growth
+        growth = _as_judged(growth, entries, values[: at + 1], per_year) if last == at - 1 else growth
         levels = float(values[last]), float(values[at])
-        factor, source = float(levels[1] / levels[0] / np.exp(growth)), series.source or series.name
-        is_judged = bool(own and last == at - 1)
+        factor = float(levels[1] / levels[0] / np.exp(growth))
+        source = series.source or series.name
+        is_judged = bool(entries and last == at - 1)
         bases.append(NewBase(name, source, series.frequency, ordinal, *levels, factor, is_sure, is_judged))
         values = np.where(np.arange(len(values)) < at, values * factor, values)
     return replace(series, values=values, new_bases=tuple(bases)) if bases else series
@@ -171,12 +183,13 @@ def _as_judged(expected: float, judgement: Sequence[Judged], values: Floats, per
 
 
 def unlinked(series: Series, base: NewBase) -> Series:
+    """Undo the link across one new base."""
     values = np.where(np.arange(len(series.values)) < base.ordinal - series.first, 1 / base.factor, 1) * series.values
     return replace(series, values=values, new_bases=tuple(one for one in series.new_bases if one != base))
 
 
 def _expected_growth(values: Floats, last: int, at: int, per_year: int, one_offs: Sequence[int]) -> float:
-    """In logs, from the value `last` to the value `at`, as an unusual period would be filled in.
+    """In logs, from the value `last` to the value `at`, as an outlier would be filled in.
 
     The moves into the values `one_offs` teach it nothing.
     """
@@ -184,24 +197,26 @@ def _expected_growth(values: Floats, last: int, at: int, per_year: int, one_offs
 
     moves = np.diff(np.log(np.where(values > 0, values, np.nan)))
     past = moves[:last][np.cumsum(~np.isnan(moves[:last])) > 0]
-    if len(past) < per_year:  # Too early for a forecast, so the year around it stands in.
+    if len(past) < per_year:  # Too early for a forecast, so the year around it serves.
         around = np.append(past, moves[at : at + per_year])
         return float(np.nanmedian(around)) * (at - last) if np.isfinite(around).any() else 0.0
-    past, leads_to = np.where(np.isnan(past), np.nanmedian(past), past), np.arange(last - len(past), at) + 1
+    past = np.where(np.isnan(past), np.nanmedian(past), past)
+    leads_to = np.arange(last - len(past), at) + 1
     ahead = leads_to > last
     unknown = ahead | (np.isin(leads_to, one_offs) & (leads_to > leads_to[0] + per_year))
     return float(find_outliers(np.append(past, np.zeros(at - last)), per_year, unknown).expected[ahead].sum())
 
 
 def remarks_on(bases: Iterable[NewBase]) -> tuple[list[str], list[str]]:
-    """Warnings of the bases that were found, and notes on those that the user named."""
+    """Word warnings of the bases that were found, and notes on those that the user named."""
     by_period: dict[tuple[str, bool], dict[str, NewBase]] = {}
     for base in bases:
         by_period.setdefault((base.period, base.is_sure), {}).setdefault(base.source, base)
     warnings, notes = list[str](), list[str]()
     for (period, is_sure), alike in by_period.items():
         first, *others = alike.values()
-        noun, assumed = first.frequency.noun, 100 * (first.after / (first.before * first.factor) - 1)
+        noun = first.frequency.noun
+        assumed = 100 * (first.after / (first.before * first.factor) - 1)
         verb = "has" if is_sure else "seems to have"
         too = f" So {'do' if len(others) > 1 else 'does'} {list_names(list(alike)[1:], 3)}." if others else ""
         whence = "the judgement" if first.is_judged else "an estimate"
@@ -225,13 +240,13 @@ def remarks_on(bases: Iterable[NewBase]) -> tuple[list[str], list[str]]:
 
 
 def rescaled_by(old: Series, new: Series) -> float | None:
-    """The factor by which all of a series' values have changed, if they have, apart from rounding and revisions."""
+    """Find the factor by which all of a series' values have changed, apart from rounding and revisions, if any."""
     ratios = new.over(old.span) / np.where(old.over(old.span) == 0, np.nan, old.over(old.span))
     ratios = ratios[~np.isnan(ratios)][-_YEARS_AROUND * max(old.frequency.per_year, 4) :]
     if len(ratios) < 4 or old.frequency != new.frequency or ratios.min() <= 0:
         return None
     logs = np.log(ratios)
     size = float(np.median(logs))
-    is_uniform = np.quantile(np.abs(logs - size), 0.8) < min(abs(size) / 10, 0.02)
+    is_uniform = np.quantile(np.abs(logs - size), _USUAL_SHARE) < min(abs(size) / 10, _MOST_SCATTER)
     reaches_the_end = abs(logs[-1] - size) < abs(size) / 2
-    return float(np.exp(size)) if is_uniform and reaches_the_end and abs(size) > 0.003 else None
+    return float(np.exp(size)) if is_uniform and reaches_the_end and abs(size) > _SMALLEST_RESCALING else None

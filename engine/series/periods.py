@@ -10,6 +10,8 @@ from engine.phrases import counted
 
 
 class Frequency(StrEnum):
+    """Counts periods as ordinals: year × periods a year + periods since the year began."""
+
     ANNUAL = "annual"
     QUARTERLY = "quarterly"
     MONTHLY = "monthly"
@@ -23,17 +25,18 @@ class Frequency(StrEnum):
         return {"annual": "year", "quarterly": "quarter", "monthly": "month"}[self]
 
     def duration(self, periods: int) -> str:
-        """'1 quarter', '4 quarters'."""
+        """Put a number of periods into words: '1 quarter', '4 quarters'."""
         return counted(periods, self.noun)
 
     def label(self, ordinal: int) -> str:
+        """Write an ordinal as 1990, 1990Q1 or 1990-01."""
         year, part = divmod(ordinal, self.per_year)
         if self is Frequency.ANNUAL:
             return str(year)
         return f"{year}Q{part + 1}" if self is Frequency.QUARTERLY else f"{year}-{part + 1:02}"
 
     def describe(self, span: range) -> str:
-        """'1990Q1 to 1995Q4', or the one period."""
+        """Write a span as '1990Q1 to 1995Q4', or as its one period."""
         return f"{self.label(span[0])} to {self.label(span[-1])}" if len(span) > 1 else self.label(span[0])
 
     def labels(self, first: int, count: int) -> list[str]:
@@ -66,13 +69,13 @@ class Period:
         return self.frequency.label(self.ordinal)
 
     def within(self, frequency: Frequency) -> range:
-        """The ordinals, at another frequency, of the periods that overlap this one."""
+        """Give the ordinals, at another frequency, of the periods that overlap this one."""
         months, wanted = 12 // self.frequency.per_year, 12 // frequency.per_year
         return range(self.ordinal * months // wanted, ((self.ordinal + 1) * months - 1) // wanted + 1)
 
 
 def parse_period(text: str) -> Period:
-    """A period as the program prints it: 1990, 1990Q1 or 1990-01."""
+    """Read a period as the program prints it: 1990, 1990Q1 or 1990-01."""
     match = re.fullmatch(r"(\d{4})(?:[ :-]?Q([1-4])|[-M](0?[1-9]|1[0-2]))?", text.strip().upper())
     if not match:
         raise InputError(f"'{text}' is not a period. Write it as 1990, 1990Q1 or 1990-01.")

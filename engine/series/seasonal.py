@@ -16,11 +16,16 @@ from engine.series.x13 import X13Failed, adjusted_by_x13
 
 FEWEST_YEARS = 3
 _MOST_REMEMBERED = 256
+_STL_YEARS = 13  # over which STL smooths each season
+_YEARS_TESTED = 15  # Older seasons say little about today's.
+_SMALLEST_SHARE = 0.25  # of the ranks' variance. In a long series even a season too faint to matter is significant.
+_SIGNIFICANCE = 0.001  # Every input of every analysis is tested, so false alarms must be rare.
 
 _remembered: dict[tuple[bytes, int, int, str], tuple[Floats, str]] = {}
 
 
 def adjust(series: Series, method: str, progress: Progress | None = None) -> Series:
+    """Remove the seasons by `method`, "x13" or "stl". Where X-13 fails, STL is used, and a note says so."""
     span, per_year = series.span, series.frequency.per_year
     values = series.over(span)
     if per_year == 1:
@@ -72,13 +77,17 @@ def _stl(values: Floats, per_year: int) -> Floats:
 
     multiplicative = values.min() > 0
     base = np.log(values) if multiplicative else values
-    adjusted = base - STL(base, period=per_year, seasonal=13, robust=True).fit().seasonal
+    adjusted = base - STL(base, period=per_year, seasonal=_STL_YEARS, robust=True).fit().seasonal
     return np.exp(adjusted) if multiplicative else adjusted
 
 
 def looks_seasonal(values: Floats, per_year: int) -> bool:
-    """Whether changes in the last 15 years differ by season, clearly (Kruskal-Wallis) and by enough to matter."""
-    values = values[~np.isnan(values)][-15 * per_year - 1 :]
+    """Tell whether recent changes differ by season, clearly and by enough to matter.
+
+    The test is Kruskal-Wallis: H = (n − 1) × the share of the ranks' variance that lies between seasons, which without
+    seasons is χ² with one degree of freedom fewer than there are seasons.
+    """
+    values = values[~np.isnan(values)][-_YEARS_TESTED * per_year - 1 :]
     if per_year == 1 or len(values) <= FEWEST_YEARS * per_year or is_constant(np.diff(values)):
         return False
     changes = np.diff(values)
@@ -87,4 +96,5 @@ def looks_seasonal(values: Floats, per_year: int) -> bool:
     centred = ranks - ranks.mean()
     explained = sum(len(season) * season.mean() ** 2 for season in (centred[at::per_year] for at in range(per_year)))
     share = explained / (centred @ centred)
-    return bool(share > 0.25 and scipy.special.chdtrc(per_year - 1, (len(changes) - 1) * share) < 0.001)
+    chance = scipy.special.chdtrc(per_year - 1, (len(changes) - 1) * share)
+    return bool(share > _SMALLEST_SHARE and chance < _SIGNIFICANCE)

@@ -13,6 +13,8 @@ from engine.series.series import Series
 
 @dataclass(frozen=True)
 class Transform:
+    """Describes one transformation. `yearly` compares with a year before; `annualised` scales one period to a year."""
+
     words: str
     unit: str
     operation: Literal["level", "log", "diff", "log_diff", "pct"]
@@ -34,6 +36,7 @@ TRANSFORMS = {
 
 
 def transform(series: Series, name: str) -> Series:
+    """Apply one of `TRANSFORMS`. A value that it cannot take becomes a fault of the periods that need it."""
     rule = TRANSFORMS[name]
     if rule.operation == "level":
         return series

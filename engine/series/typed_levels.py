@@ -13,7 +13,10 @@ _PLAINLY_ANOTHER_BASE = 0.04  # in logs. Two bases that are closer cannot be tol
 
 
 def fits(series: Series, level: float, ordinal: int | None, factor: float) -> bool:
-    """Whether a level is plainly on the series' own base, and not on one that is `factor` times that."""
+    """Tell whether a level is plainly on the series' base, and not on one that is `factor` times that.
+
+    It must be within a third of the gap between the bases of where the last year's growth would take the series.
+    """
     levels, gap = series.index or series, abs(np.log(factor))
     last, per_year = levels.span.stop - 1, levels.frequency.per_year
     ordinal = last + 1 if ordinal is None else ordinal
@@ -25,10 +28,11 @@ def fits(series: Series, level: float, ordinal: int | None, factor: float) -> bo
 
 
 def left_behind_by(series: Series, level: float, ordinal: int | None) -> NewBase | None:
-    """The series' latest new base, if the level is plainly on the one before."""
+    """Find the series' latest new base, if the level is plainly on the one before."""
     base = max(series.new_bases, key=lambda one: one.ordinal, default=None)
     return base if base and fits(series, level * base.factor, ordinal, base.factor) else None
 
 
 def times(level: float, factor: float | None) -> float:
+    """Rescale a level to seven digits, or leave it if there is no factor."""
     return float(f"{level * factor:.7g}") if factor else level

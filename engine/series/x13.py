@@ -1,6 +1,6 @@
 """Running the Census Bureau's X-13ARIMA-SEATS.
 
-It sees numbers only: no name of the user's, and stand-in years, since no calendar effect is modelled.
+It sees numbers only: no name of the user's, and made-up years, since no calendar effect is modelled.
 """
 
 import subprocess
@@ -23,10 +23,11 @@ _AUTOMATIC, _AIRLINE = "automdl{}\n", "arima{model=(0 1 1)(0 1 1)}\n"
 
 
 class X13Failed(Exception):
-    """Its text completes "because X-13 …"."""
+    """Says why STL must be used instead. Its text completes "because X-13 …"."""
 
 
 def adjusted_by_x13(values: Floats, per_year: int, first_season: int, progress: Progress) -> Floats:
+    """Adjust by X-11 filters. `first_season` is the first value's month or quarter, counted from 0."""
     program = _program()
     if first_season + len(values) > _MOST_YEARS * per_year:
         raise X13Failed(f"takes at most {_MOST_YEARS} years")

@@ -28,6 +28,7 @@ _NO_TABLES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\x
 
 
 def read_bytes(path: Path) -> bytes:
+    """Read a whole file, or say why it cannot be read."""
     try:
         if path.is_dir():
             raise InputError(f"'{path}' is a folder. Choose a file in it.")
@@ -50,10 +51,11 @@ def read_bytes(path: Path) -> bytes:
 
 
 class Book:
-    """A file's sheets, each loaded when it is first asked for."""
+    """Opens a file of any supported format, and loads each sheet when it is first asked for."""
 
     def __init__(self, name: str, content: bytes, encoding: str | None = None) -> None:
-        self.name, self.content = name, content
+        self.name = name
+        self.content = content
         self.sha256 = hashlib.sha256(content).hexdigest()
         self._loaded: dict[str, Sheet] = {}
         with self._damage_explained():
@@ -61,10 +63,11 @@ class Book:
 
     @property
     def sheet_names(self) -> list[str]:
-        """Visible sheets first."""
+        """List the sheets, visible ones first."""
         return list(self._loaders)
 
     def sheet(self, name: str) -> Sheet:
+        """Load the sheet of this name, or of one that differs only in case or in the spaces around it."""
         alike = [known for known in self._loaders if known.strip().casefold() == name.strip().casefold()]
         if name not in self._loaders and not alike:
             raise InputError(f"'{self.name}' has no sheet '{name}'. {suggest(name, self._loaders)}")
@@ -101,12 +104,12 @@ def _open(name: str, content: bytes, encoding: str | None) -> Loaders:
 
 def _open_zipped(name: str, content: bytes) -> Loaders:
     archive = open_archive(name, content)
-    parts = {part.lower().replace("\\", "/") for part in archive.namelist()}
-    if "content.xml" in parts:
+    members = {member.lower().replace("\\", "/") for member in archive.namelist()}
+    if "content.xml" in members:
         if _ODS_MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_ODS_MANIFEST):
             raise InputError(f"'{name}' is protected by a password. Remove the password and save a copy.")
         return markup.open_ods(archive)
-    if any(re.search(r"workbook\d*\.(xml|bin)$", part) for part in parts):
+    if any(map(excel.WORKBOOK.search, members)):
         return excel.open_zipped(archive, content)
     raise InputError(f"'{name}' is a zip archive but not a workbook. Unpack it, and open the {_FORMATS} file inside.")
 
@@ -125,8 +128,9 @@ def _open_text(name: str, content: bytes, encoding: str | None) -> Loaders:
 
 
 def open_archive(name: str, content: bytes, most: int = MOST_UNPACKED_BYTES) -> zipfile.ZipFile:
+    """Open a zip archive, unless it unpacks to more than `most` bytes."""
     archive = zipfile.ZipFile(io.BytesIO(content))
-    if sum(part.file_size for part in archive.infolist()) > most:
+    if sum(member.file_size for member in archive.infolist()) > most:
         raise InputError(
             f"'{name}' unpacks to more than the limit of {most // 2**20:,} MB. Copy the series you need to a new file."
         )

@@ -1,7 +1,8 @@
 """Telling a legacy code page from a few words.
 
 General detectors need more text than a table's headings give. Here each page's reading of the words gets a cost, which
-is minus its log likelihood, so that two readings can be seen to be too close to call.
+is minus its log likelihood, so that two readings can be seen to be too close to call. The costs are the
+project's own, tuned on the files that docs/importing.md counts.
 """
 
 import contextlib
@@ -14,8 +15,9 @@ from engine.reading.formats.scripts import ALPHABETS, CHARACTERS, Alphabet, Char
 
 _CODECS = {"shift_jis": "cp932", "gbk": "gb18030", "big5": "cp950"}  # as Windows extends them
 _WESTERN, _OTHER_LATIN = "cp1252", ("cp1250", "cp1254")
-_SAMPLE_BYTES, _MOST_WORDS, _LONGEST_WORD = 2_000_000, 100, 100
-_TOO_CLOSE, _TOO_CLOSE_TO_WESTERN = 1.5, 3.0
+_SAMPLE_BYTES, _MOST_WORDS, _LONGEST_WORD = 2_000_000, 100, 100  # These only bound the work.
+_TOO_CLOSE = 1.5  # A page whose cost is within this of the best, so at odds of under 4.5 to 1, is asked about.
+_TOO_CLOSE_TO_WESTERN = 3.0  # Another Latin page must beat the Western one by this, or odds of 20 to 1.
 _RANK_OFFSET = 4  # The commonest few letters are about as common as each other.
 _SIGNS = "\xa0€£¥°±¹²³¼½¾µ·´¿¡¢†×«»–—‘’“”„…‰§©®№•\u200c\u200e\u200f،؛؟ـ"
 _NOT_LATIN = r"[\u0370-\u1fff\u200e\u200f\u3040-\ud7ff\uff66-\uff9f]"
@@ -25,8 +27,8 @@ _SIGN_IN_A_WORD = r"(?<=[^\W\d_])(?:[£¥°±¹³¼¾µ×‰§©®№•«„](?
 _WIDE_SIGNS = "\u3000、。，．：；（）％／－＝～「」【】〔〕０１２３４５６７８９・ー"
 
 # The costs of one character.
-_ASCII, _ACCENTED, _SIGN, _FOREIGN_ACCENT, _STRAY = 3.0, 3.5, 6.5, 7.0, 11.0
-_COMMONEST, _EVERYDAY, _RARE, _NARROW_KANA = 6.3, 9.3, 15.0, 7.0
+_ASCII, _ACCENTED, _SIGN, _FOREIGN_ACCENT, _STRAY = 3.0, 3.5, 6.5, 7.0, 11.0  # in a page of one byte to a letter
+_COMMONEST, _EVERYDAY, _RARE, _NARROW_KANA = 6.3, 9.3, 15.0, 7.0  # in an East Asian page
 # What marks a word as decoded wrongly.
 _MISPLACED = 5.0
 _CAPITALS = 0.3  # for each letter of a word that has no others
@@ -36,11 +38,12 @@ _ACCENTS_IN_A_ROW = 3.0
 
 
 def codec_of(page: str) -> str:
+    """Name Python's codec for a code page."""
     return _CODECS.get(page, page)
 
 
 def likeliest_pages(content: bytes) -> dict[str, str]:
-    """The likeliest page, and any that read differently and nearly as well, each with a word that shows how."""
+    """Find the likeliest page, and any that read differently and nearly as well, each with a word that shows how."""
     words = _words(content)
     if all(_ONLY_SIGNS.fullmatch(word.decode(_WESTERN, "replace")) for word in words):
         return {_WESTERN: ""}
@@ -61,7 +64,9 @@ def likeliest_pages(content: bytes) -> dict[str, str]:
     for page in sorted(costs, key=costs.__getitem__):
         if costs[page] < min(costs.values()) + _TOO_CLOSE:
             readings.setdefault(tuple(word.decode(codec_of(page), "replace") for word in words), page)
-    shown = max(zip(*readings, strict=True), key=lambda own: (len(set(own)), len(own[0])), default=("",))
+    shown = max(
+        zip(*readings, strict=True), key=lambda spellings: (len(set(spellings)), len(spellings[0])), default=("",)
+    )
     return dict(zip(readings.values(), shown, strict=True))
 
 
@@ -84,10 +89,10 @@ def _cost(word: str, alphabet: Alphabet) -> float:
     cost += _MISPLACED * len(re.findall(_SIGN_IN_A_WORD, word))
     if len(word) == 1 and word.isalpha() and small not in "àáåèéíö":  # Those are words by themselves.
         cost += _MISPLACED
-    for part in re.findall(r"[^\W\d_]{2,}", word):
-        if part.isupper():
-            cost += _CAPITALS * sum(not letter.isascii() for letter in part)
-        elif part[1:] != part[1:].lower():
+    for run in re.findall(r"[^\W\d_]{2,}", word):
+        if run.isupper():
+            cost += _CAPITALS * sum(not letter.isascii() for letter in run)
+        elif run[1:] != run[1:].lower():
             cost += _ODD_CASE
     if alphabet.is_latin:
         return cost + _ACCENTS_IN_A_ROW * len(re.findall(r"(?!ç[ãõ]|ää|öö)[^\W\x00-\x7f](?=[^\W\x00-\x7f])", small))
@@ -108,11 +113,11 @@ def _changes_of_script(word: str) -> int:
 def _letter_costs(alphabet: Alphabet) -> Mapping[str, float]:
     """A letter's frequency falls off as one over its rank."""
     weights = [1 / (rank + _RANK_OFFSET) for rank in range(len(alphabet.letters))]
-    own = [
+    by_rank = [
         _ACCENTED + math.log(weights[0] / one) if alphabet.is_latin else math.log(sum(weights) / one) for one in weights
     ]
     common = dict.fromkeys(map(chr, range(0x80)), _ASCII) | dict.fromkeys(_SIGNS, _SIGN)
-    return common | dict(zip(alphabet.letters, own, strict=True))
+    return common | dict(zip(alphabet.letters, by_rank, strict=True))
 
 
 @functools.lru_cache(maxsize=8192)

@@ -12,11 +12,13 @@ from engine.reading.sheet import MOST_CELLS, Sheet, cells_from_rows, require_siz
 from engine.reading.words import names_only_a_period
 
 _SEPARATORS = "\t;,|،؛ "
-_SAMPLE = 30_000
+_SAMPLE = 30_000  # characters from each end of a long text, on which the separators are tried
+_CREDIT_FOR_SPACES = 0.6  # Spaces also stand inside periods and numbers, so they must fit clearly better.
 _CUT_NUMBER = re.compile(r",(-?[1-9]\d{0,2},\d{3}(?:\.\d+)?),")
 
 
 def read_delimited(name: str, text: str, notes: Sequence[str]) -> Sheet:
+    """Cut text into cells at the separator that it declares, or else at the one that fits best."""
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if declared := re.match(r'"?sep=(.)"?[\r\n]+', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
@@ -112,4 +114,4 @@ def _fit(text: str, separator: str) -> float:
         if (separator == "\t" or "\t" not in field.strip())
         and (read_number(field) or is_missing_mark(field) or read_label(field))
     )
-    return clean * (0.6 if separator == " " else 1)  # Spaces also stand inside periods and numbers.
+    return clean * (_CREDIT_FOR_SPACES if separator == " " else 1)

@@ -18,6 +18,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _DETECTED_BEFORE = ("cp1252", "cp1251", "cp1256", "shift_jis", "gbk", "big5", "cp949")  # by earlier releases
+_OPENING = 2000  # bytes, in which UTF-16 without a mark shows by its zeros, and XML declares its encoding
+_SOUND_PER_BROKEN = 3  # With more sound characters than this to each broken one, a text is damaged UTF-8.
 
 
 class Decoded(NamedTuple):
@@ -27,14 +29,14 @@ class Decoded(NamedTuple):
 
 
 def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, and a note if its encoding was inferred."""
+    """Give the text, and a note if its encoding was inferred."""
     return decode_in_full(name, content, encoding)[:2]
 
 
 def decode_in_full(name: str, content: bytes, encoding: str | None) -> Decoded:
-    """A byte-order mark outranks `encoding`."""
+    """Decode by a byte-order mark, else `encoding`, else an XML declaration, else UTF-8, else a code page."""
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
-    start = content[:2000]
+    start = content[:_OPENING]
     if not marked and start.count(0) > len(start) / 4:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     declared = re.match(
@@ -62,7 +64,7 @@ def decode_in_full(name: str, content: bytes, encoding: str | None) -> Decoded:
 
 def _mostly_utf8(content: bytes) -> bool:
     text = content[:1_000_000].decode("utf-8", "replace")
-    return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 3 * text.count("\ufffd")
+    return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > _SOUND_PER_BROKEN * text.count("\ufffd")
 
 
 def _code_page(name: str, content: bytes) -> str:
@@ -74,7 +76,7 @@ def _code_page(name: str, content: bytes) -> str:
 
 
 def misreadings(names: list[str], codec: str) -> Iterator[list[str]]:
-    """The names of a file in this codec, as they came out of each code page that an earlier release could guess."""
+    """Garble the names of a file in this codec, as each code page did that an earlier release could guess."""
     if codec and not all(map(str.isascii, names)):
         written = [name.encode(codec, "replace") for name in names]
         for page in _DETECTED_BEFORE:

@@ -31,6 +31,7 @@ from engine.reading.sheet import (
 
 _Scan = tuple[int, int, list[tuple[int, int, BadCell]]]  # rows, columns, bad cells
 
+WORKBOOK = re.compile(r"workbook\d*\.(xml|bin)$")  # the member of the archive that lists its sheets
 _BYTES_PER_STEP = 2**21
 _LAST_SERIAL_DATE = 200_000  # in the 25th century; a larger number only has the format of a date
 _DAY_ZERO = {False: datetime.date(1899, 12, 30), True: datetime.date(1904, 1, 1)}
@@ -50,21 +51,22 @@ _CELLS_WITH_VALUES = range(2, 12)
 
 
 def open_zipped(archive: zipfile.ZipFile, content: bytes) -> Loaders:
+    """Open an xlsx, xlsm or xlsb workbook."""
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    parts = {part.lower().replace("\\", "/"): part for part in archive.namelist()}
-    main = next(part for part in parts if re.search(r"workbook\d*\.(xml|bin)$", part))
+    members = {member.lower().replace("\\", "/"): member for member in archive.namelist()}
+    main = next(member for member in members if WORKBOOK.search(member))
     folder, binary = posixpath.dirname(main), main.endswith(".bin")
     relations = ElementTree.fromstring(
-        archive.read(parts[posixpath.join(folder, "_rels", posixpath.basename(main) + ".rels")])
+        archive.read(members[posixpath.join(folder, "_rels", posixpath.basename(main) + ".rels")])
     )
     targets = {
         link.get("Id"): posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/").lower()
         for link in relations
     }
-    links, from_1904 = (_binary_contents if binary else _xml_contents)(archive.read(parts[main]))
+    links, from_1904 = (_binary_contents if binary else _xml_contents)(archive.read(members[main]))
 
     def load(name: str) -> Sheet:
-        rows, columns, bad = (_scan_binary if binary else _scan_xml)(archive.read(parts[targets[links[name]]]))
+        rows, columns, bad = (_scan_binary if binary else _scan_xml)(archive.read(members[targets[links[name]]]))
         require_size(rows, columns, name)
         return _from_calamine(book, name, bad, from_1904)
 
@@ -188,7 +190,7 @@ def _scan_binary(data: bytes) -> _Scan:
 
 
 def open_xls(name: str, content: bytes) -> Loaders:
-    """xlrd goes first: it reports error cells, and reads old files that calamine refuses."""
+    """Open an xls workbook. xlrd goes first: it reports error cells, and reads old files that calamine refuses."""
     locked = InputError(f"'{name}' is protected by a password. Remove the password in Excel and save a copy.")
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise locked

@@ -38,6 +38,7 @@ class _Collector:
 
 
 def open_ods(archive: zipfile.ZipFile) -> Loaders:
+    """Open an OpenDocument spreadsheet."""
     sheets: Loaders = {}
     found, row = _Collector("The sheet"), 0
     for _, element in ElementTree.iterparse(archive.open("content.xml")):
@@ -75,6 +76,7 @@ def _ods_value(cell: ElementTree.Element) -> object:
 
 
 def open_excel_xml(text: str) -> Loaders:
+    """Open a workbook in Excel 2003 XML."""
     text = re.sub(r"^\s*<\?xml .*?\?>", "", text)
     try:
         root = ElementTree.fromstring(text)
@@ -150,6 +152,7 @@ class _HtmlTables(HTMLParser):
 
 
 def read_html(name: str, text: str, notes: Sequence[str]) -> Sheet:
+    """Read all tables of a page into one sheet, one below the other."""
     parser = _HtmlTables(name)
     parser.feed(text)
     return parser.found.sheet(notes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Alphabet:
-    """One language's use of a code page that has a byte for each letter."""
+    """Describes one language's use of a code page that has a byte for each letter."""
 
     page: str
     rarity: float  # of such files, in the units of a log likelihood
@@ -16,7 +16,7 @@ class Alphabet:
 
 @dataclass(frozen=True)
 class Characters:
-    """A code page with two bytes for each character."""
+    """Describes a code page with two bytes for each character."""
 
     page: str
     everyday: tuple[range, ...]  # the codes that its national standard sets aside for characters in everyday use

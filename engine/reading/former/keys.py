@@ -22,7 +22,7 @@ class _FormerEntries(Entries):
 def former_keys(
     grid: Grid, block: Block, headings: list[Heading], values: list[int], worded: list[int]
 ) -> dict[int, list[str]]:
-    """Each key column's entry for each row. Codes then went without their words."""
+    """Give each key column's entry for each row. Codes then went without their words."""
     used, times = row_times(grid, block, values)
     repeats = len(times) - len(set(times))
     candidates, named = key_candidates(headings, worded)
@@ -37,7 +37,7 @@ def former_keys(
 
 
 def former_key_texts(grid: Grid, block: Block, column: int) -> list[str]:
-    """An entry's second line then began another series."""
+    """Give a key column's entry for each row. An entry's second line then began another series."""
     texts = texts_in(grid, block, column)
     filled = texts != ""
     return filled_down(texts, filled) if filled[0] and not most(filled.mean()) else list(texts)

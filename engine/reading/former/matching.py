@@ -13,25 +13,31 @@ from engine.series.series import Series
 
 
 def with_former_names(grid: Grid, pieces: list[Piece], former: list[Piece]) -> list[Piece]:
-    """Where one former series has become several, each gets its name, and a lookup can tell that it is ambiguous."""
+    """Give each piece the names of the `former` pieces that held its numbers.
+
+    Where one former series has become several, each gets its name, and a lookup can tell that it is ambiguous.
+    """
     names, codec = [piece.name for piece in pieces], grid.sheet.codec
     heirs = list(_heirs(grid, pieces, former))
-    owned: list[list[str]] = [[] for _ in pieces]
+    inherited: list[list[str]] = [[] for _ in pieces]
     for spelling in _spellings([piece.name for piece in former], codec):
         for name, places in zip(spelling, heirs, strict=True):
             for place in places:
-                owned[place] += [name] if name != names[place] else []
+                inherited[place] += [name] if name != names[place] else []
     for spelling in _spellings(names, codec):  # Release 0.3 had today's rules, and could misread the letters.
-        for own, name, present in zip(owned, spelling, names, strict=True):
-            own += [name] if name != present else []
+        for earlier, name, present in zip(inherited, spelling, names, strict=True):
+            earlier += [name] if name != present else []
     return [
-        replace(piece, former_names=tuple(dict.fromkeys(own))) if own else piece
-        for piece, own in zip(pieces, owned, strict=True)
+        replace(piece, former_names=tuple(dict.fromkeys(earlier))) if earlier else piece
+        for piece, earlier in zip(pieces, inherited, strict=True)
     ]
 
 
 def with_moved_names_noted(series: dict[str, Series]) -> dict[str, Series]:
-    """A present name wins over a former one, so an analysis that uses it says what it once meant."""
+    """Add a note to each series whose name once stood for another.
+
+    A present name wins over a former one, so an analysis that uses it says what it once meant.
+    """
     moved = {former: name for name, one in series.items() for former in one.former_names if former in series}
     noted = dict(series)
     for former, name in moved.items():

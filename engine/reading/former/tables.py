@@ -18,13 +18,14 @@ from engine.reading.options import ReadOptions
 
 
 def former_grid(grid: Grid) -> Grid:
-    """Links, some marks of missing values and numbers in the format of a date then counted as text."""
+    """Sort as text what then counted as text: links, some marks of missing values, and numbers formatted as dates."""
     if not grid.once_text.any():
         return grid
     return replace(grid, kinds=np.where(grid.once_text, np.uint8(TEXT), grid.kinds))
 
 
 def former_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
+    """Find and name a block's series by the earlier rules, as `read_table` does by today's."""
     table = Table(block)
     values, worded = sort_columns(grid, block, table, knows_codes=False)
     if not values:

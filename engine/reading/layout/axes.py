@@ -5,17 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.reading.layout.axis import Axis
 from engine.reading.layout.dating import read_timeline
 from engine.reading.layout.fiscal import fiscal_question, knowing
 from engine.reading.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
 from engine.reading.layout.notations import settle_years
 from engine.reading.layout.rival_axes import one_per_table
 from engine.reading.layout.shares import half, most, nearly_all, the_bulk
-from engine.reading.layout.timeline import Labels, Timeline
+from engine.reading.layout.timeline import Axis, Labels, Timeline
 from engine.reading.layout.years import date_parts
 from engine.reading.options import ReadOptions
-from engine.reading.period_labels import FIRST_YEAR, LAST_YEAR, Fiscal, Form, Label, read_label
+from engine.reading.period_labels import FIRST_YEAR, LAST_YEAR, Fiscal, Form, Label, is_part, read_label
 from engine.reading.words import LONGEST_HEADING, names_a, names_only_a_period
 
 _PROBE = 40  # labels tried before a column of bare numbers is read in full
@@ -26,22 +25,21 @@ _SOMEWHAT_REGULAR = 0.4  # for a table with gaps, or with several rows to a peri
 _FEWEST_ORDERED = 6  # Written periods that are only in order, and no more, may be a few dates in notes.
 
 
-def is_part(label: Label) -> bool:
-    return label.year is None and label.form in (Form.MONTH, Form.QUARTER, Form.SMALL)
-
-
 def _names_parts(heading: str) -> bool:
     return any(names_a(kind, heading) for kind in ("period", "month", "quarter"))
 
 
 class AxisFinder:
+    """Searches a grid for columns of periods, whether whole or with years and months written apart."""
+
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
-        self._grid, self._options = grid, options
+        self._grid = grid
+        self._options = options
         self._numbers_in_row = (grid.kinds == NUMBER).sum(axis=1)
         self._labels: dict[int, dict[int, Label]] = {}
 
     def find(self) -> list[Axis]:
-        """One axis for each table, from left to right."""
+        """Find one axis for each table, from left to right."""
         grid = self._grid
         datelike, numbers = grid.datelike.sum(axis=0), (grid.kinds == NUMBER).sum(axis=0)
         axes: list[Axis] = []
@@ -76,20 +74,15 @@ class AxisFinder:
             return False
         # One period over many bare numbers is the heading of a table that runs the other way.
         enough_written = 2 if len(labels) == _PROBE else 1
-        if sum(not label.numeric for label in labels.values()) >= enough_written or self._is_headed(
-            column, min(labels)
-        ):
+        written = sum(not label.numeric for label in labels.values())
+        if written >= enough_written or self._is_headed(column, min(labels)):
             return True
         timeline = self._timeline({row: label for row, label in labels.items() if label.numeric}, column)
         return bool(timeline and _is_orderly(timeline))
 
     def _timeline(self, labels: Labels, *columns: int) -> Timeline | None:
         grid = self._grid
-
-        def cite(row: int) -> str:
-            return f"'{grid.joined_text(row, columns)}' (cell {grid.address(row, columns[-1])})"
-
-        return read_timeline(labels, self._options, grid.sheet.day_zero, cite)
+        return read_timeline(labels, self._options, grid.sheet.day_zero, lambda row: grid.cite(row, *columns))
 
     def _alone(self, column: int) -> Axis | None:
         labels = self._labels_in(column)

@@ -4,17 +4,19 @@ import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.reading.layout.axis import Axis
-from engine.reading.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid
+from engine.numerics.arrays import Flags, Integers
+from engine.reading.layout.grid import BAD, DATE, MISSING, NUMBER, TEXT, Grid, is_value
 from engine.reading.layout.shares import half, the_bulk
+from engine.reading.layout.timeline import Axis
 from engine.reading.words import names_a
 from engine.series.periods import Period
 
 
 @dataclass(eq=False)
 class Block:
+    """Holds the dated rows of one table, before its columns are understood."""
+
     axis: Axis
     columns: list[int]  # all but the axis's own
     floor: int  # the first row that may hold its headings
@@ -24,7 +26,7 @@ class Block:
     above: "Block | None" = None
 
     @property
-    def rows(self) -> NDArray[np.int64]:
+    def rows(self) -> Integers:
         return np.fromiter(self.periods, np.int64)
 
     @property
@@ -33,6 +35,7 @@ class Block:
 
 
 def blocks_of(grid: Grid, axis: Axis, first_column: int) -> list[Block]:
+    """Cut an axis wherever new headings stand, or its periods start again. The tables begin at `first_column`."""
     return _Cutter(grid, axis, first_column).blocks()
 
 
@@ -43,7 +46,7 @@ class _Cutter:
         self._grid, self._axis = grid, axis
         self._columns = [column for column in range(first_column, axis.stop) if column not in axis.columns]
         kinds = grid.kinds[:, self._columns]
-        self._has_numbers = ((kinds == NUMBER) | (kinds == BAD)).any(axis=1)
+        self._has_numbers = np.asarray(is_value(kinds).any(axis=1))
         self._periods = _with_continued_rows(grid, axis, self._has_numbers, (kinds == MISSING).any(axis=1))
         self._rows = list(self._periods)
         holds_values = (kinds[self._rows] == NUMBER).any(axis=0)
@@ -100,14 +103,12 @@ def _is_remark(grid: Grid, block: Block, between: list[int], before: Period, aft
     def texts(row: int) -> set[str]:
         return {grid.text(row, column) for column in np.flatnonzero(grid.kinds[row] == TEXT).tolist()}
 
-    own = texts(between[0])
+    remark = texts(between[0])
     headed = names_a("period", grid.text(between[0], block.axis.columns[0]))
-    return not headed and not any(own & texts(row) for row in range(block.floor, block.top))
+    return not headed and not any(remark & texts(row) for row in range(block.floor, block.top))
 
 
-def _with_continued_rows(
-    grid: Grid, axis: Axis, has_numbers: NDArray[np.bool_], has_marks: NDArray[np.bool_]
-) -> dict[int, Period]:
+def _with_continued_rows(grid: Grid, axis: Axis, has_numbers: Flags, has_marks: Flags) -> dict[int, Period]:
     """Where a period is written once for several rows, such as a flag and a value, give it to each."""
     periods = axis.timeline.periods
     unlabelled = ~np.isin(grid.kinds[:, axis.label_columns], (NUMBER, TEXT, DATE, BAD)).any(axis=1)

@@ -18,7 +18,10 @@ _YEARS_AHEAD = 15  # how far into the future a two-digit year may lie
 
 
 def with_centuries(labels: Labels, hijri: bool, notes: list[str]) -> Labels:
-    """Two-digit years end at their widest gap, or where the rows count through a whole century, at the rows' end."""
+    """Give two-digit years their centuries, and say so in `notes`.
+
+    Two-digit years end at their widest gap, or where the rows count through a whole century, at the rows' end.
+    """
     short = sorted({label.year for label in labels.values() if label.year is not None and label.year < 100})
     if not short:
         return labels
@@ -36,6 +39,7 @@ def with_centuries(labels: Labels, hijri: bool, notes: list[str]) -> Labels:
 
 
 def latest_year_ending_in(digits: int, hijri: bool) -> int:
+    """Find the latest year that ends in these two digits, and is not too far in the future."""
     latest = (jdatetime.date if hijri else datetime.date).today().year + _YEARS_AHEAD
     return int(latest - (latest - digits) % 100)
 

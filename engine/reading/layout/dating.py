@@ -22,7 +22,7 @@ _NO_ACCIDENT = 3  # times; a mistyped date makes up to two odd steps
 
 
 def read_timeline(labels: Labels, options: ReadOptions, day_zero: datetime.date, cite: Cite) -> Timeline | None:
-    """The most regular way to read these labels."""
+    """Read these labels in the most regular way. If two ways tie, the timeline holds a question."""
     timelines = [
         timeline
         for reading in possible_readings(labels, options, day_zero)

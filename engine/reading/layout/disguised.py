@@ -16,6 +16,7 @@ _KINDS = (datetime.date, datetime.datetime, datetime.time, datetime.timedelta)
 
 
 def with_numbers_unmasked(sheet: Sheet) -> Sheet:
+    """Turn times and early dates back into numbers, unless their row or column runs like a calendar or a clock."""
     if sheet.separator:
         return sheet
     is_dated = np.fromiter((type(cell) in _KINDS for cell in sheet.cells.flat), bool).reshape(sheet.cells.shape)

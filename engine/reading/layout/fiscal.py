@@ -7,24 +7,25 @@ from engine.reading.period_labels import Fiscal, Form, Label
 
 
 def fiscal_question(cell: str) -> Question:
+    """Ask which calendar year names a year whose months wrap round at this cell."""
     return Question(
         f"The calendar year turns in the middle of a listed year, at cell {cell}. Which is meant?", "fiscal_year"
     )
 
 
 def fiscal_shift(options: ReadOptions, turned: bool) -> int:
-    """What to add to a fiscal year's number, before and after the calendar year has turned."""
+    """Give what to add to a fiscal year's number, before and after the calendar year has turned."""
     before_turning = -1 if options.fiscal_year == "ends" else 0
     return before_turning + 1 if turned else before_turning
 
 
 def knowing(fiscal: Fiscal, options: ReadOptions) -> ReadOptions:
-    """A year written as 1990/91 says itself where it starts."""
+    """Fill in what the label settles: a year written as 1990/91 says itself where it starts."""
     return replace(options, fiscal_year="starts") if fiscal is Fiscal.SPAN else options
 
 
 def open_fiscal_question(fiscal: Fiscal, options: ReadOptions, example: str) -> Question | None:
-    """What must still be asked before `in_calendar_year` can be trusted."""
+    """Give what must still be asked before `in_calendar_year` can be trusted."""
     if not options.fiscal_start:
         return Question(f"{example} is part of a fiscal year. In which month does that year start?", "fiscal_start")
     if options.fiscal_start != "january" and not knowing(fiscal, options).fiscal_year:
@@ -33,7 +34,7 @@ def open_fiscal_question(fiscal: Fiscal, options: ReadOptions, example: str) -> 
 
 
 def in_calendar_year(label: Label, options: ReadOptions) -> Label:
-    """The calendar month or quarter that a month or quarter of a fiscal year is."""
+    """Convert a month or quarter of a fiscal year to the calendar's."""
     quarters_late = list(FISCAL_STARTS).index(options.fiscal_start or "january")
     if not quarters_late:
         return label._replace(fiscal=Fiscal.NO)

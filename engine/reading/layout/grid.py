@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import orjson
@@ -27,7 +28,7 @@ _is_later_mark = re.compile(r"\W*/|#n/a [a-z]", re.IGNORECASE).match  # of a mis
 
 
 class Role(IntEnum):
-    """What the reader made of a cell, for the preview."""
+    """Says what the reader made of a cell, for the preview."""
 
     NONE = 0
     PERIOD = 1
@@ -40,6 +41,8 @@ class Role(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """Holds a sheet's cells and what is known of each, in arrays of one shape. With `across`, all are transposed."""
+
     sheet: Sheet
     cells: NDArray[np.object_]
     kinds: NDArray[np.uint8]
@@ -53,24 +56,17 @@ class Grid:
     across: bool = False
 
     def turned(self) -> "Grid":
-        return replace(
-            self,
-            cells=self.cells.T,
-            kinds=self.kinds.T,
-            point=self.point.T,
-            comma=self.comma.T,
-            stored=self.stored.T,
-            decorated=self.decorated.T,
-            datelike=self.datelike.T,
-            once_text=self.once_text.T,
-            merges=tuple((left, top, right, bottom) for top, left, bottom, right in self.merges),
-            across=not self.across,
-        )
+        """Swap rows and columns, so that rules for periods that run down serve for those that run across."""
+        layers: dict[str, Any] = {name: layer.T for name, layer in vars(self).items() if isinstance(layer, np.ndarray)}
+        merges = tuple((left, top, right, bottom) for top, left, bottom, right in self.merges)
+        return replace(self, merges=merges, across=not self.across, **layers)
 
     def address(self, row: int, column: int) -> str:
+        """Name a cell as the user's sheet does, however the grid is turned."""
         return address(column, row) if self.across else address(row, column)
 
     def column_name(self, column: int) -> str:
+        """Name a column of the grid as the user sees it: 'column B', or 'row 2' if the grid is turned."""
         return f"row {column + 1}" if self.across else f"column {column_letters(column)}"
 
     def text(self, row: int, column: int) -> str:
@@ -79,12 +75,23 @@ class Grid:
     def joined_text(self, row: int, columns: Iterable[int]) -> str:
         return " ".join(self.text(row, column) for column in columns).strip()
 
+    def cite(self, row: int, *columns: int) -> str:
+        """Quote a cell for a message, as in "'Jan' (cell B5)". The texts of several are joined."""
+        return f"'{self.joined_text(row, columns)}' (cell {self.address(row, columns[-1])})"
+
     def heading_above(self, row: int, column: int) -> str:
+        """Find the nearest text above a cell, or "" if there is none within reach."""
         above = np.flatnonzero(self.kinds[:row, column] == TEXT)
         return self.text(above[-1], column) if len(above) and row - above[-1] <= _HEADING_REACH else ""
 
 
+def is_value(kinds: NDArray[np.uint8]) -> Flags:
+    """Tell which cells hold a number, or an error where a number should be."""
+    return np.asarray((kinds == NUMBER) | (kinds == BAD))
+
+
 def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
+    """Sort every cell into a kind, and read its number under both decimal marks. Cells outside the range are empty."""
     masked, sheet = sheet, with_numbers_unmasked(sheet)
     cells = sheet.cells
     if cell_range:
@@ -99,18 +106,8 @@ def classify(sheet: Sheet, cell_range: str | None, progress: Progress) -> Grid:
     layers.datelike |= _may_be_periods(np.fmin(layers.point, layers.comma), layers.stored)
     if sheet is not masked:
         layers.once_text |= layers.stored & (sheet.cells != masked.cells).ravel()
-    return Grid(
-        sheet,
-        cells,
-        kinds=layers.kinds.reshape(cells.shape),
-        point=layers.point.reshape(cells.shape),
-        comma=layers.comma.reshape(cells.shape),
-        stored=layers.stored.reshape(cells.shape),
-        decorated=layers.decorated.reshape(cells.shape),
-        datelike=layers.datelike.reshape(cells.shape),
-        once_text=layers.once_text.reshape(cells.shape),
-        merges=tuple(sheet.merges),
-    )
+    shaped = {name: layer.reshape(cells.shape) for name, layer in vars(layers).items()}
+    return Grid(sheet, merges=tuple(sheet.merges), **shaped)
 
 
 class _Layers:

@@ -19,7 +19,7 @@ _PLACEHOLDER = re.compile(r"Unnamed: \d+(_level_\d)?")  # what pandas writes for
 
 @dataclass(frozen=True)
 class Heading:
-    """One row above the table, with merged cells spread over their columns."""
+    """Holds one row above the table, with merged cells spread over their columns."""
 
     row: int
     stub: str  # what the row is called in the axis's column
@@ -28,21 +28,25 @@ class Heading:
     merged: bool
 
     def over(self, columns: Sequence[int]) -> list[str]:
+        """Give its text over each of these columns, or ""."""
         return [self.texts.get(column, "") for column in columns]
 
     def within(self, columns: Sequence[int]) -> "Heading":
+        """Keep only its texts from the first of these columns to the last."""
         return replace(self, texts={at: text for at, text in self.texts.items() if columns[0] <= at <= columns[-1]})
 
     def variety(self, columns: Sequence[int]) -> int:
+        """Count its different texts over these columns."""
         return len(set(self.over(columns)) - {""})
 
     def gives_units(self, columns: Sequence[int]) -> bool:
+        """Tell whether it is a row of units, by its stub or by most of its texts."""
         texts = [text for text in self.over(columns) if text]
         return names_a("unit", self.stub) or most(sum(names_a("unit", text) for text in texts), len(texts))
 
 
 def headings_of(grid: Grid, block: Block, values: list[int], above_codes: bool = True) -> list[Heading]:
-    """From the top down. A table that has none of its own shares those of the table above.
+    """Find the headings over `values`, from the top down. A table that has none shares those of the table above.
 
     With `above_codes`, a gap over rows of codes does not end the headings.
     """
@@ -80,6 +84,7 @@ def _is_numeric(grid: Grid, row: int, texts: dict[int, str], values: list[int]) 
 
 
 def heading_of(headings: list[Heading], column: int) -> str:
+    """Give the lowest heading of a column that is in words, or ""."""
     return next((one.texts[column] for one in reversed(headings) if column in one.texts and not one.numeric), "")
 
 
@@ -111,7 +116,7 @@ def _is_code_word(text: str) -> bool:
 
 
 def title_lines(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:
-    """Those above the headings, or else those under them."""
+    """Find a table's titles: the lines above its headings, or else those under them."""
     if (lines := titles_above(grid, block, headings)) or grid.across or not headings:
         return lines
     between = range(max(headings[-1].row + 1, block.floor), block.top)
@@ -119,14 +124,14 @@ def title_lines(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:
 
 
 def titles_above(grid: Grid, block: Block, headings: list[Heading]) -> list[str]:
-    """The lines of text above a table as the sheet shows it, from the top down."""
+    """Find the lines of text above a table as the sheet shows it, from the top down."""
     upright = grid.turned() if grid.across else grid
     if grid.across:
         stop, left, right = min(block.axis.columns), 0, upright.cells.shape[1]
         start = 1 + max(np.flatnonzero((upright.kinds[:stop] == NUMBER).sum(axis=1) > 1), default=-1)
     else:
-        own = [one.row for one in headings if one.row >= block.floor and len(one.texts) > 1]
-        start, stop = block.floor, min(own, default=block.top)
+        heading_rows = [one.row for one in headings if one.row >= block.floor and len(one.texts) > 1]
+        start, stop = block.floor, min(heading_rows, default=block.top)
         left, right = min(*block.columns, *block.axis.columns), block.axis.stop
     lines = []
     for row in range(max(start, stop - _TALLEST), stop):

@@ -16,6 +16,7 @@ _CONTINUATION = re.compile(r"\d{4} ?[-–] ?\d{4}(?! ?=)|\b(?:continued|cont'?d|
 
 
 def name_series(grid: Grid, chosen: dict[Table, list[Piece]], notes: list[str]) -> list[Placed]:
+    """Join the pieces that continue one another, and give each series a unique name. Adds to `notes`."""
     joined = _join_continued(chosen)
     if len(joined) < sum(map(len, chosen.values())):
         notes.append("Tables with the same headings and different periods were joined.")
@@ -47,8 +48,10 @@ def _join_continued(chosen: dict[Table, list[Piece]]) -> list[Placed]:
 
 def _same_subject(first: Table, later: Table) -> bool:
     """A title of its own, such as another country or base year, makes a later table another series."""
-    known, own = ({_CONTINUATION.sub("", line).casefold() for line in table.titles} for table in (first, later))
-    return own - {""} <= known
+    known, titles_below = (
+        {_CONTINUATION.sub("", line).casefold() for line in table.titles} for table in (first, later)
+    )
+    return titles_below - {""} <= known
 
 
 def _extended(start: Piece, rest: Piece) -> Piece:
@@ -70,8 +73,8 @@ def _with_titles(joined: list[Placed]) -> list[str]:
         for name, members in namesakes.items():
             shared = set.intersection(*(set(joined[index][0].titles) for index in members))
             for index in members:
-                own = [line for line in joined[index][0].titles if line not in shared and line not in name]
-                names[index] = " | ".join(filter(None, [*own[-1:], name]))
+                telling = [line for line in joined[index][0].titles if line not in shared and line not in name]
+                names[index] = " | ".join(filter(None, [*telling[-1:], name]))
     return names
 
 

@@ -18,6 +18,8 @@ _LABEL_LENGTH = 30
 
 @dataclass(frozen=True)
 class Area:
+    """Marks a rectangle of cells, which prints as B2:C5."""
+
     rows: range
     columns: range
 
@@ -30,12 +32,13 @@ class Area:
         return slice(self.rows.start, self.rows.stop), slice(self.columns.start, self.columns.stop)
 
     def joined(self, other: "Area") -> "Area":
+        """Give the smallest area that holds both."""
         pairs = (self.rows, other.rows), (self.columns, other.columns)
         return Area(*(range(min(a.start, b.start), max(a.stop, b.stop)) for a, b in pairs))
 
 
 def account_for_the_rest(grid: Grid, tables: list[Table], roles: NDArray[np.uint8]) -> list[str]:
-    """Gives a role to every number that has none yet, and names the cells of those that are left out."""
+    """Give a role to every number that has none yet, and name the cells of those that are left out."""
     in_tables, of_others = np.zeros(roles.shape, bool), np.zeros(roles.shape, bool)
     for table in tables:
         axis, rows = list(table.block.axis.columns), table.block.rows

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from engine.numerics.arrays import Flags, Integers
 from engine.reading.layout.blocks import Block
-from engine.reading.layout.grid import BAD, EMPTY, NUMBER, Grid
+from engine.reading.layout.grid import EMPTY, Grid, is_value
 from engine.reading.layout.headings import Heading, heading_of
 from engine.reading.layout.shares import half, most, the_bulk
 from engine.reading.layout.table import Piece
@@ -17,16 +17,18 @@ from engine.reading.words import names_a
 
 
 def texts_in(grid: Grid, block: Block, column: int) -> NDArray[np.object_]:
+    """Give a column's text in each of the block's rows."""
     codes, distinct = pd.factorize(grid.cells[block.rows, column])
     return np.array([cell_text(cell) for cell in distinct], object)[codes]
 
 
 def filled_down(texts: NDArray[np.object_], filled: Flags) -> list[str]:
+    """Repeat each text that is `filled` in the rows below it, as far as the next."""
     return list(texts[np.maximum.accumulate(np.where(filled, np.arange(len(texts)), 0))])
 
 
 def key_texts(grid: Grid, block: Block, column: int) -> list[str]:
-    """A key column's entry for each row. One that is written once holds for the rows below."""
+    """Give a key column's entry for each row. One that is written once holds for the rows below."""
     texts = texts_in(grid, block, column)
     filled = texts != ""
     if filled[0] and not most(filled.mean()):
@@ -37,7 +39,7 @@ def key_texts(grid: Grid, block: Block, column: int) -> list[str]:
 
 
 def key_columns(grid: Grid, block: Block, headings: list[Heading], values: list[int], worded: list[int]) -> list[int]:
-    """In long format, the columns that say which series a row belongs to."""
+    """Find the columns that say which series a row belongs to. A table that is not in long format has none."""
     used, times = row_times(grid, block, values)
     repeats = len(times) - len(set(times))
     candidates, named = key_candidates(headings, worded)
@@ -48,23 +50,20 @@ def key_columns(grid: Grid, block: Block, headings: list[Heading], values: list[
     entries = Entries(grid, block, {one: key_texts(grid, block, one) for one in candidates + codes}, used, times)
     plausible = entries.plausible_keys()
     keys = _with_words(entries, fewest_keys(entries, plausible, named, worded), plausible)
-    if set(keys).isdisjoint(values):
-        return keys
-    if entries.observations(plausible) == len(times):
+    if set(keys).isdisjoint(values) or entries.observations(plausible) == len(times):
         return keys
     return [column for column in keys if column in worded]
 
 
 def key_candidates(headings: list[Heading], worded: list[int]) -> tuple[list[int], list[int]]:
-    """The columns of words that may be keys, and those of them that are headed as one."""
+    """List the columns of words that may be keys, and those of them that are headed as one."""
     candidates = [column for column in worded if not names_a("flag", heading_of(headings, column))]
     return candidates, [column for column in candidates if names_a("key", heading_of(headings, column))]
 
 
 def row_times(grid: Grid, block: Block, values: list[int]) -> tuple[Flags, Integers]:
-    """Which rows have numbers, and the times of those."""
-    kinds = grid.kinds[np.ix_(block.rows, np.array(values))]
-    used = ((kinds == NUMBER) | (kinds == BAD)).any(axis=1)
+    """Tell which rows have numbers, and give the times of those."""
+    used = np.asarray(is_value(grid.kinds[np.ix_(block.rows, np.array(values))]).any(axis=1))
     return used, _times(block)[used]
 
 
@@ -87,23 +86,23 @@ def _numeric_codes(grid: Grid, block: Block, values: list[int]) -> list[int]:
 
 
 class Entries:
-    """What some columns hold, and how far that tells apart the rows that have numbers."""
+    """Holds what some columns say, and measures how far that tells apart the rows that have numbers."""
 
     def __init__(self, grid: Grid, block: Block, texts: dict[int, list[str]], used: Flags, times: Integers) -> None:
         self._grid, self._rows, self._times = grid, block.rows, times
         self.texts = texts
-        self._codes = {column: pd.factorize(np.array(own, object)[used])[0] for column, own in texts.items()}
+        self._codes = {column: pd.factorize(np.array(entries, object)[used])[0] for column, entries in texts.items()}
 
     def series(self, keys: list[int]) -> int:
-        """How many series these keys make."""
+        """Count the series that these keys make."""
         return self._combinations(np.zeros_like(self._times), keys)
 
     def observations(self, keys: list[int]) -> int:
-        """How many rows these keys and the periods tell apart."""
+        """Count the rows that these keys and the periods tell apart."""
         return self._combinations(self._times, keys)
 
     def plausible_keys(self) -> list[int]:
-        """A key names a series of several periods, which a remark on one row does not."""
+        """List the columns that name series of several periods, which a remark on one row does not."""
         return [
             column
             for column, texts in self.texts.items()
@@ -113,9 +112,11 @@ class Entries:
         ]
 
     def spells(self, label: int, code: int) -> bool:
+        """Tell whether the column `label` puts the column `code` into words, nearly one for one."""
         return self.series([label, code]) == self.series([code]) and the_bulk(self.series([label]), self.series([code]))
 
     def has_lower_case(self, column: int) -> bool:
+        """Tell words from codes: at least half of the column's entries have small letters."""
         texts = set(self.texts[column]) - {""}
         return half(sum(text != text.upper() for text in texts), len(texts))
 
@@ -126,7 +127,7 @@ class Entries:
 
 
 def fewest_keys(entries: Entries, keys: list[int], named: list[int], worded: list[int]) -> list[int]:
-    """Without the keys that add nothing. Codes go before words, and one headed as a key only if others imply it."""
+    """Drop the keys that add nothing. Codes go before words, and one headed as a key only if others imply it."""
     every = entries.observations(keys)
     for column in sorted(keys, key=lambda column: (column in worded, entries.has_lower_case(column), -column)):
         rest = [other for other in keys if other != column]
@@ -146,16 +147,16 @@ def _with_words(entries: Entries, keys: list[int], all_keys: list[int]) -> list[
 
 
 def split_by_keys(block: Block, pieces: list[Piece], keys: list[list[str]]) -> list[Piece]:
-    """`keys` has each key column's entry for each row."""
-    names = [" | ".join(filter(None, parts)) for parts in zip(*keys, strict=True)]
+    """Cut each piece into one for each combination of keys. `keys` has each key column's entry for each row."""
+    names = [" | ".join(filter(None, entries)) for entries in zip(*keys, strict=True)]
     codes, distinct = pd.factorize(np.array(names, object))
     rows, split = block.rows, []
     for piece in pieces:
-        own = codes[np.searchsorted(rows, piece.rows)]
-        order = np.argsort(own, kind="stable")
+        series_codes = codes[np.searchsorted(rows, piece.rows)]
+        order = np.argsort(series_codes, kind="stable")
         shared = sum(other.frequency is piece.frequency for other in pieces) > 1
         suffix = piece.name if shared else ""
-        for members in np.split(order, np.flatnonzero(np.diff(own[order])) + 1):
-            name = " | ".join(filter(None, [distinct[own[members[0]]], suffix]))
+        for members in np.split(order, np.flatnonzero(np.diff(series_codes[order])) + 1):
+            name = " | ".join(filter(None, [distinct[series_codes[members[0]]], suffix]))
             split.append(replace(piece.where(members), name=name))
     return split

@@ -7,7 +7,6 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.numerics.arrays import Integers
-from engine.reading.layout.axes import is_part
 from engine.reading.layout.blocks import Block
 from engine.reading.layout.fiscal import fiscal_question, fiscal_shift, in_calendar_year, knowing, open_fiscal_question
 from engine.reading.layout.grid import Grid
@@ -16,7 +15,7 @@ from engine.reading.layout.shares import half
 from engine.reading.layout.table import Piece, Table, column_pieces
 from engine.reading.layout.years import turns_the_year
 from engine.reading.options import ReadOptions
-from engine.reading.period_labels import Form, Label, read_label
+from engine.reading.period_labels import Form, Label, is_part, read_label
 from engine.reading.words import names_a
 from engine.series.periods import Calendar, Frequency
 
@@ -27,7 +26,10 @@ _COLUMNS_PER_GROUP = 4  # A heading that changes more often than once in four co
 def row_of_months(
     grid: Grid, block: Block, headings: list[Heading], options: ReadOptions
 ) -> tuple[Heading, dict[int, Label], dict[int, int]] | None:
-    """The headings that name months or quarters over a column of years, as one; and each column's label and row."""
+    """Find the headings that name months or quarters over a column of years.
+
+    Returns them as one heading, with each column's label and each column's row. None if the table is no such grid.
+    """
     if block.axis.finest > 1:
         return None
     parts: dict[int, Label] = {}
@@ -99,6 +101,7 @@ def grid_pieces(
     values: list[int],
     options: ReadOptions,
 ) -> list[Piece]:
+    """Make a piece of each run of months or quarters, and of each annual total beside them."""
     rows = table.block.rows
     table.deferred_error = _mixed_calendars(grid, table.block, months, parts) or table.deferred_error
     runs = _named_from_the_left(_runs(headings, parts), months, parts)
@@ -177,7 +180,7 @@ def _grid_ordinals(grid: Grid, table: Table, row: int, run: dict[int, Label], op
             table.deferred_error = fiscal_question(grid.address(row, turn))
     elif fiscal and table.block.axis.timeline.calendar is Calendar.GREGORIAN:
         labels = [in_calendar_year(label._replace(fiscal=fiscal), options) for label in labels]
-        example = f"'{grid.text(row, first_column)}' (cell {grid.address(row, first_column)})"
+        example = grid.cite(row, first_column)
         table.deferred_error = table.deferred_error or open_fiscal_question(fiscal, options, example)
     per_year = 12 if first.form is Form.MONTH else 4
     years = np.array([period.ordinal for period in table.block.periods.values()], np.int64)

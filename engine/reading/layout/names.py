@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,16 +19,18 @@ _LONGEST_CODE_THAT_IS_A_WORD = 4  # GDP, HICP
 
 
 def name_columns(headings: list[Heading], columns: list[int], across: bool) -> tuple[list[str], list[str]]:
-    """Names from as few rows as tell the columns apart, and units."""
+    """Give each column a name, from as few rows as tell the columns apart, and a unit."""
     rows = worded_rows(headings, columns, across)
     if rows and not across and (caption := _units_over_groups(rows, columns)):
         names, units = name_columns(rows[1:], columns, across)
-        return names, [unit or _BRACKETED.sub(r"\1", own) for unit, own in zip(units, caption, strict=True)]
+        return names, [
+            unit or _BRACKETED.sub(r"\1", group_unit) for unit, group_unit in zip(units, caption, strict=True)
+        ]
     return names_and_units(rows, columns, across)
 
 
 def names_and_units(rows: list[Heading], columns: list[int], across: bool) -> tuple[list[str], list[str]]:
-    """From rows of which any may be a part of the names."""
+    """Give names and units from rows that hold no caption, so that any of them may go into the names."""
     units = [""] * len(columns)
     if not rows:
         return [""] * len(columns), units
@@ -45,7 +48,7 @@ def names_and_units(rows: list[Heading], columns: list[int], across: bool) -> tu
 
 
 def worded_rows(headings: list[Heading], columns: list[int], across: bool) -> list[Heading]:
-    """The rows that may give names or units. Where all are numbers, the last."""
+    """Pick the rows that may give names or units. Where all are numbers, that is the last."""
     rows = [one for one in headings if not one.numeric or numbers_are_names(one, columns)] or headings[-1:]
     if len(rows) > 1 and not across and _is_caption(rows[0], columns):
         return rows[1:]
@@ -53,7 +56,7 @@ def worded_rows(headings: list[Heading], columns: list[int], across: bool) -> li
 
 
 def numbers_are_names(heading: Heading, columns: list[int]) -> bool:
-    """As in 'Date, 1, 2, 5, 10' over a yield curve."""
+    """Tell whether a row of numbers names the series, as in 'Date, 1, 2, 5, 10' over a yield curve."""
     return names_only_a_period(heading.stub) and len(columns) > 1 and _tells_apart([heading], columns)
 
 
@@ -69,9 +72,7 @@ def _units_over_groups(rows: list[Heading], columns: list[int]) -> list[str]:
     first, *others = rows
     if not others or not all(map(_BRACKETED.match, first.texts.values())) or half(first.variety(columns), len(columns)):
         return []
-    if len(set(_joined([*(_spread_right(one, columns) for one in others[:-1]), others[-1]], columns, "|"))) < len(
-        columns
-    ):
+    if len(set(_joined(_with_groups_spread(others, columns), columns, "|"))) < len(columns):
         return []  # They are needed to tell the columns apart.
     groups = [one for one in others if not all(one.over(columns)) or one.merged] or others
     units, unit = [], ""
@@ -141,7 +142,7 @@ def _stacked_rows(rows: list[Heading], main: Heading | None, columns: list[int],
     elif len(columns) > 1:
         rows = _varying_rows(rows, columns, across)
     if len(rows) > 1 and not _tells_apart(rows, columns):
-        rows = [*(_spread_right(one, columns) for one in rows[:-1]), rows[-1]]
+        rows = _with_groups_spread(rows, columns)
     return rows
 
 
@@ -193,12 +194,16 @@ def _joined(rows: Sequence[Heading], columns: list[int], separator: str) -> list
     return [separator.join(dict.fromkeys(filter(None, (one.texts.get(column) for one in rows)))) for column in columns]
 
 
+def _with_groups_spread(rows: list[Heading], columns: list[int]) -> list[Heading]:
+    return [*(_spread_right(one, columns) for one in rows[:-1]), rows[-1]]
+
+
 def _spread_right(heading: Heading, columns: list[int]) -> Heading:
     """A group's name stands over its first column only, once a merged cell has been saved as CSV."""
     texts, last = {}, ""
     for column in range(min(heading.texts), columns[-1] + 1):
         texts[column] = last = heading.texts.get(column, last)
-    return Heading(heading.row, heading.stub, texts, heading.numeric, merged=True)
+    return replace(heading, texts=texts, merged=True)
 
 
 def with_legend(grid: Grid, block: Block, names: list[str]) -> list[str]:

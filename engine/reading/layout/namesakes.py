@@ -19,6 +19,7 @@ Labels = list[str]  # one for each column of values
 
 
 def mended(grid: Grid, block: Block, names: Labels, columns: list[int], headings: list[Heading]) -> Labels:
+    """Fill in missing names, add a vendor's tickers, and put whatever tells namesakes apart before their names."""
     names = [name or _any_text(grid, headings, column) for name, column in zip(names, columns, strict=True)]
     names = _with_tickers(grid, block, names, columns)
     if not _repeated(names):
@@ -58,7 +59,7 @@ def _told_apart(names: Labels, clues: Sequence[Labels]) -> Labels:
     while repeated := _repeated(names):
         tried = [
             [f"{clue} | {name}" if name in repeated and clue and clue not in name else name for name, clue in pairs]
-            for pairs in (zip(names, own, strict=True) for own in clues)
+            for pairs in (zip(names, labels, strict=True) for labels in clues)
         ]
         best = max(tried, key=lambda one: len(set(one)), default=names)
         if len(set(best)) == len(set(names)):

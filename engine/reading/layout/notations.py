@@ -25,7 +25,7 @@ _ROUNDING_IN_PERIODS = 0.1  # 1990.08 is February, although that begins at 1990.
 
 
 def possible_readings(labels: Labels, options: ReadOptions, day_zero: datetime.date) -> list[Labels]:
-    """One, unless the order of day, month and year is open."""
+    """List the ways to read a column's labels: one, unless the order of day, month and year is open."""
     labels = _settle_pairs(_settle_decimals(_settle_loose_pairs(labels)), options)
     forms = Counter(label.form for label in labels.values())
     labels = _with_excel_undone(labels, options)
@@ -52,9 +52,8 @@ def _settle_loose_pairs(labels: Labels) -> Labels:
     pairs |= {row: (3 * one.part - 2, 3 * one.part) for row, one in labels.items() if one.by_months and not one.year}
     for place, (form, per_year) in itertools.product((0, 1), [(Form.QUARTER, 4), (Form.MONTH, 12)]):
         dated = {row: Label(form, pair[place], pair[1 - place]) for row, pair in sorted(pairs.items())}
-        if all(1 <= one.part <= per_year for one in dated.values()) and _run_on(
-            [(one.year or 0) * per_year + one.part for one in dated.values()]
-        ):
+        ordinals = [(one.year or 0) * per_year + one.part for one in dated.values()]
+        if all(1 <= one.part <= per_year for one in dated.values()) and _run_on(ordinals):
             return dict(sorted({**labels, **dated}.items()))
     return labels
 
@@ -103,7 +102,7 @@ def _as_fractions_of_years(labels: Labels, decimals: set[int]) -> Labels:
 
 
 def settle_years(labels: Labels) -> Labels:
-    """Of the pairs of numbers, those that are whole years."""
+    """Turn into years those pairs of numbers that are years with a footnote, 2015(1), or fiscal ones, 2000-01."""
     return _settle_fiscal_years(_settle_footnotes(labels))
 
 
@@ -142,10 +141,8 @@ def _settle_pairs(labels: Labels, options: ReadOptions) -> Labels:
         options.frequency == "quarterly" or (options.frequency != "monthly" and len(years) > 1 and len(parts) > 1)
     )
     form = Form.QUARTER if quarters else Form.MONTH
-    return {
-        **labels,
-        **{row: label._replace(form=form) for row, label in pairs.items() if not quarters or label.part <= 4},
-    }
+    settled = {row: label._replace(form=form) for row, label in pairs.items() if not quarters or label.part <= 4}
+    return {**labels, **settled}
 
 
 def _with_excel_undone(labels: Labels, options: ReadOptions) -> Labels:
@@ -170,10 +167,13 @@ def _in_busiest_year(labels: Labels) -> Labels:
 
 
 def days_are_years(dated: Labels) -> bool:
-    """Excel turns Jan-19, Feb-19 and so on into the 19th of each month of the current year."""
-    own = _in_busiest_year(dated).values()
-    return len({one.day for one in own}) > 1 and any(
-        _run_on([(12 * one.day + one.part - 1) // months for one in own]) for months in (1, 3)
+    """Tell whether the days of these dates count like years.
+
+    Excel turns Jan-19, Feb-19 and so on into the 19th of each month of the current year.
+    """
+    dates = _in_busiest_year(dated).values()
+    return len({one.day for one in dates}) > 1 and any(
+        _run_on([(12 * one.day + one.part - 1) // months for one in dates]) for months in (1, 3)
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from engine.numerics.arrays import Floats, Integers
 from engine.phrases import list_some
 from engine.reading.layout.blocks import Block
-from engine.reading.layout.grid import BAD, DATE, EMPTY, NUMBER, TEXT, Grid
+from engine.reading.layout.grid import DATE, EMPTY, NUMBER, TEXT, Grid, is_value
 from engine.reading.layout.headings import Heading, heading_of, headings_of, title_lines
 from engine.reading.layout.long_format import key_columns, key_texts, split_by_keys
 from engine.reading.layout.month_grids import grid_pieces, row_of_months
@@ -18,7 +18,6 @@ from engine.reading.layout.names import name_columns, numbers_are_names, with_le
 from engine.reading.layout.namesakes import mended
 from engine.reading.layout.shares import half, most
 from engine.reading.layout.table import Piece, Table, column_pieces
-from engine.reading.layout.weights import weights_row
 from engine.reading.options import ReadOptions
 from engine.reading.words import names_a
 
@@ -26,6 +25,7 @@ _NUMBER_WITH_UNIT = re.compile(r"-?\d+[.,]\d+ ?[^\W\d]{1,4}")  # 12.5bn
 
 
 def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
+    """Find a block's series, with their names, units and cells."""
     table = Table(block, deferred_error=block.axis.timeline.deferred_error)
     values, worded = sort_columns(grid, block, table)
     if not values:
@@ -42,7 +42,7 @@ def read_table(grid: Grid, block: Block, options: ReadOptions) -> Table:
         pieces = grid_pieces(grid, table, headings, months, parts, values, options)
     else:
         values, keys = values_and_keys(headings, values, worded, keys)
-        weights = weights_row(grid, block, headings, values, table.notes)
+        weights = _weights_row(grid, block, headings, values, table.notes)
         headings = [one for one in headings if one.row != weights]
         pieces = _named_columns(grid, block, headings, values)
         if weights is not None:
@@ -65,20 +65,22 @@ def _name_beside(grid: Grid, block: Block, worded: list[int]) -> list[str]:
 def values_and_keys(
     headings: list[Heading], values: list[int], worded: list[int], keys: list[int]
 ) -> tuple[list[int], list[int]]:
-    """In long format only the column called 'value' is read, and even a single series has its name on every row."""
+    """Narrow down the columns of values, and give the keys.
+
+    In long format only the column called 'value' is read, and even a single series has its name on every row.
+    """
     valued = [column for column in values if names_a("value", heading_of(headings, column))]
     naming = [column for column in worded if names_a("key", heading_of(headings, column))]
-    long_format = len(valued) == 1 and (keys or len(worded) > 2 or (naming and len(values) == 1))
-    if long_format:
-        return valued, keys or naming
-    return values, keys
+    is_long_format = len(valued) == 1 and (keys or len(worded) > 2 or (naming and len(values) == 1))
+    return (valued, keys or naming) if is_long_format else (values, keys)
 
 
 def _named_columns(grid: Grid, block: Block, headings: list[Heading], values: list[int]) -> list[Piece]:
     names, units = name_columns(headings, values, grid.across)
     if not grid.across and (tables := _side_by_side(block, values)):  # No heading reaches into the next table.
         named = [
-            name_columns([one.within(own) for one in headings if any(one.over(own))], own, False) for own in tables
+            name_columns([one.within(group) for one in headings if any(one.over(group))], group, False)
+            for group in tables
         ]
         if set(named[0][0]) & set(named[1][0]):  # Otherwise it is one table, with its periods written twice.
             names, units = ([text for pair in named for text in pair[side]] for side in (0, 1))
@@ -114,10 +116,10 @@ def _rows_passed_over(grid: Grid, block: Block, values: list[int]) -> list[str]:
 
 
 def sort_columns(grid: Grid, block: Block, table: Table, knows_codes: bool = True) -> tuple[list[int], list[int]]:
-    """The columns of numbers and those of words. Releases 0.1 and 0.2 did not know codes from numbers."""
+    """Separate the columns of numbers from those of words. Releases 0.1 and 0.2 did not know codes from numbers."""
     rows = block.rows
     kinds = grid.kinds[np.ix_(rows, np.array(block.columns, int))]
-    number_counts = np.isin(kinds, (NUMBER, BAD)).sum(axis=0).tolist()
+    number_counts = is_value(kinds).sum(axis=0).tolist()
     text_counts = np.isin(kinds, (TEXT, DATE)).sum(axis=0).tolist()
     values, worded, empty = [], [], []
     for column, numbers, texts in zip(block.columns, number_counts, text_counts, strict=True):
@@ -127,9 +129,9 @@ def sort_columns(grid: Grid, block: Block, table: Table, knows_codes: bool = Tru
             if _is_in_figures(grid, rows, column):
                 table.notes.append(f"Not read, as its figures have letters attached: {grid.column_name(column)}.")
         elif numbers:
-            own = grid.point[rows, column]
-            marginal = column < min(block.axis.columns) and _is_marginal(grid, own, numbers, heading)
-            if not marginal and not _repeats_the_period(own, block, heading, knows_codes):
+            figures = grid.point[rows, column]
+            marginal = column < min(block.axis.columns) and _is_marginal(grid, figures, numbers, heading)
+            if not marginal and not _repeats_the_period(figures, block, heading, knows_codes):
                 values.append(column)
         elif _is_headed(grid, block, column):
             empty.append(f"'{heading}'")
@@ -174,3 +176,26 @@ def _is_marginal(grid: Grid, numbers: Floats, count: int, heading: str) -> bool:
         return False
     counts_rows = len(numbers) > 2 and numbers[0] in (0, 1) and bool(np.all(np.diff(numbers) == 1))
     return counts_rows or not half(count, len(numbers)) or (grid.across and count < 3)
+
+
+def _weights_row(grid: Grid, block: Block, headings: list[Heading], values: list[int], notes: list[str]) -> int | None:
+    """Find the row of basket weights: among the headings, or next after the periods. Of several, it is the last."""
+    last = int(block.rows[-1])
+    rows = itertools.chain((one.row for one in headings), range(last + 1, min(last + 3, len(grid.cells))))
+    found = [
+        row
+        for row in rows
+        if most((grid.kinds[row, values] == NUMBER).sum(), len(values))
+        and names_a("weight", _label_around_periods(grid, block, row))
+    ]
+    if not found:
+        return None
+    block.orphans[:] = [row for row in block.orphans if row != found[-1]]
+    notes.append(f"The weights in {grid.turned().column_name(found[-1])} were kept, for a price basket.")
+    return found[-1]
+
+
+def _label_around_periods(grid: Grid, block: Block, row: int) -> str:
+    """Where periods run across, a heading of several lines may have the word above or below them."""
+    first, last = min(block.axis.columns), max(block.axis.columns)
+    return grid.joined_text(row, range(max(first - 2, 0), min(last + 2, grid.cells.shape[1])))

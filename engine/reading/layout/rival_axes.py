@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.reading.layout.axis import Axis
 from engine.reading.layout.calendars import HIJRI_YEARS
 from engine.reading.layout.grid import NUMBER, Grid
+from engine.reading.layout.timeline import Axis
 from engine.reading.options import Question, ReadOptions
 from engine.reading.words import names_a
 from engine.series.periods import Calendar
@@ -15,7 +15,7 @@ _MUCH_LONGER = 1.5  # times as many rows; a few more are no reason to pass over 
 
 
 def one_per_table(grid: Grid, axes: list[Axis], options: ReadOptions) -> list[Axis]:
-    """From left to right."""
+    """Keep one axis for each table, from left to right. It takes in the columns that only repeat its periods."""
     tables: list[Axis] = []
     for axis in sorted(axes, key=lambda one: (not one.strong, min(one.columns))):
         rival = min(tables, key=lambda table: _distance(table, axis), default=None)

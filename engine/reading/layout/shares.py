@@ -6,11 +6,12 @@ _NEARLY_ALL = 0.9  # leaves room for a mistyped label or a stray number
 
 
 def most(count: float, of: float = 1) -> bool:
+    """Tell whether `count` is more than half. Without `of`, it is a share, as in the other three."""
     return bool(count > _HALF * of)
 
 
 def half(count: float, of: float = 1) -> bool:
-    """Or more."""
+    """Tell whether `count` is half or more."""
     return bool(count >= _HALF * of)
 
 

@@ -15,7 +15,10 @@ _FEWEST_YEARS = 3
 
 
 def with_short_years_spelt_out(upright: Grid, options: ReadOptions) -> Grid | None:
-    """None unless a column or a row counts through such years. It is for sheets that have no other periods."""
+    """Put full years in the column or row that counts through short ones; None if there is none.
+
+    It is for sheets that have no other periods.
+    """
     for grid in (upright, upright.turned()):
         for column in range(grid.cells.shape[1]):
             rows = np.flatnonzero(~np.isnan(grid.point[:, column]))
@@ -39,7 +42,7 @@ def _years(grid: Grid, rows: np.ndarray, column: int, options: ReadOptions) -> n
         return None
     passed = np.append(0, np.cumsum(steps))
     if not options.calendar:
-        cell = f"'{grid.text(rows[0], column)}' (cell {grid.address(rows[0], column)})"
+        cell = grid.cite(rows[0], column)
         raise Question(
             f"The only periods found are short years such as {cell}. Which calendar are they in?", "calendar"
         )

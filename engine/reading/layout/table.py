@@ -13,7 +13,7 @@ from engine.series.periods import Frequency
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """The cells of one series in one block, each with its period."""
+    """Holds the cells of one series in one block, each with its period."""
 
     name: str
     unit: str
@@ -25,11 +25,14 @@ class Piece:
     weight_cell: tuple[int, int] | None = None
 
     def where(self, keep: NDArray[np.bool_] | Integers) -> "Piece":
+        """Keep only these cells."""
         return replace(self, rows=self.rows[keep], columns=self.columns[keep], ordinals=self.ordinals[keep])
 
 
 @dataclass(eq=False)
 class Table:
+    """Holds a block's series and titles, and what is to be said or asked if it is read."""
+
     block: Block
     pieces: list[Piece] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
@@ -40,6 +43,7 @@ class Table:
 
 
 def column_pieces(block: Block, names: list[str], units: list[str], columns: list[int]) -> list[Piece]:
+    """Make a piece of each column, for each frequency that the block's rows have."""
     pieces = []
     for frequency in Frequency:
         periods = {row: period.ordinal for row, period in block.periods.items() if period.frequency is frequency}

@@ -38,8 +38,11 @@ _SLACK_DAYS = {
 
 
 class ValueReader:
+    """Reads the pieces of one sheet, which share their evidence of the decimal mark, their notes and their problems."""
+
     def __init__(self, grid: Grid, options: ReadOptions, pieces: Sequence[Piece]) -> None:
-        self._grid, self._options = grid, options
+        self._grid = grid
+        self._options = options
         self._evidence = sum((self._marks_in(piece) for piece in pieces), Counter[str]())
         self._flags: set[str] = set()
         self._missing_marks: set[str] = set()
@@ -61,6 +64,7 @@ class ValueReader:
         return notes
 
     def read(self, piece: Piece, periods_in: Calendar, days: Mapping[int, int]) -> Series:
+        """Make a series of a piece. `days` has each row's day of the month, if the data are daily or weekly."""
         grid, where = self._grid, (piece.rows, piece.columns)
         values = self._numbers(piece)
         reasons = _unreadable(grid.kinds[where], values)
@@ -157,9 +161,8 @@ class ValueReader:
         for mark, votes in self._evidence.items():
             if nearly_all(votes, self._evidence.total()):
                 return readings[mark]
-        if grid.sheet.separator == "," and np.all(
-            np.abs(readings["point"][unclear]) < np.abs(readings["comma"][unclear])
-        ):
+        all_have_points = np.all(np.abs(readings["point"][unclear]) < np.abs(readings["comma"][unclear]))
+        if grid.sheet.separator == "," and all_have_points:
             return readings["point"]
         at = unclear[0]
         cell = piece.rows[at], piece.columns[at]
@@ -199,12 +202,8 @@ class ValueReader:
             f"Days were made into months by their {self._options.daily}. An incomplete first or last month is left out."
         ] = None
         kept = months[starts][whole]
-        if thin := [
-            piece.frequency.label(month)
-            for month, count in zip(kept, counts[whole], strict=True)
-            if not most(count, usual - 1)
-        ]:
-            self._notes[f"Many days are missing from {list_some(thin)}."] = None
+        if thin := [month for month, count in zip(kept, counts[whole], strict=True) if not most(count, usual - 1)]:
+            self._notes[f"Many days are missing from {list_some(map(piece.frequency.label, thin))}."] = None
         return kept, monthly[whole]
 
 
@@ -241,11 +240,8 @@ def _missing_codes(values: Floats) -> Flags:
     sizes = np.fmax(np.abs(values), 0)
     codes, is_top = (values[:, None] == _MISSING_CODES).any(axis=1), sizes == sizes.max(initial=0)
     others = sizes[~is_top]
-    if (
-        is_top.sum() > 1
-        and most(int(np.count_nonzero(others)), len(others))
-        and sizes.max() > _RECURRING_CODE_STANDS_OUT * others.max()
-    ):
+    top_recurs = is_top.sum() > 1 and most(int(np.count_nonzero(others)), len(others))
+    if top_recurs and sizes.max() > _RECURRING_CODE_STANDS_OUT * others.max():
         return is_top | (codes & (values < -_CODE_STANDS_OUT * sizes[~codes & ~is_top].max(initial=0)))
     return codes & (sizes > _CODE_STANDS_OUT * sizes[~codes].max(initial=0))
 

@@ -13,21 +13,23 @@ _CLOSING_REACH = 2  # rows from a year's last month to its total, which allows f
 
 
 def last_month(label: Label) -> int:
+    """Give the number of a month, or of a quarter's last month."""
     return label.part * (3 if label.form is Form.QUARTER else 1)
 
 
 def turns_the_year(before: Label, after: Label) -> bool:
+    """Tell whether January follows December, or the first quarter the fourth."""
     return before.form is after.form and last_month(before) == 12 and after.part == 1
 
 
 def date_parts(years: Labels, parts: Labels, options: ReadOptions) -> tuple[dict[int, Label], int]:
-    """The parts with their years. Also a row where the months wrap round inside one listed year, or else 0."""
+    """Give the months or quarters their years. Also a row where they wrap round inside one listed year, or else 0."""
     if all(row in years for row in parts):
         return _year_on_every_row(years, parts, options)
     dated: dict[int, Label] = {}
     for form in (Form.MONTH, Form.QUARTER):
-        if own := {row: label for row, label in parts.items() if label.form is form}:
-            dated |= _year_given_once(years, own)
+        if of_form := {row: label for row, label in parts.items() if label.form is form}:
+            dated |= _year_given_once(years, of_form)
     return dated, 0
 
 
@@ -36,11 +38,8 @@ def _year_on_every_row(years: Labels, parts: Labels, options: ReadOptions) -> tu
     steps = list(itertools.pairwise(parts))
     wraps = [row for above, row in steps if year[above] == year[row] and turns_the_year(parts[above], parts[row])]
     openings = {last_month(parts[row]) for above, row in steps if year[row] == year[above] + 1}
-    if (
-        wraps
-        and len(openings) == 1
-        and not any(parts[row].part == 1 for above, row in steps if year[row] > year[above])
-    ):
+    opens_in_january = any(parts[row].part == 1 for above, row in steps if year[row] > year[above])
+    if wraps and len(openings) == 1 and not opens_in_january:
         opening = openings.pop()
         year = {row: year[row] + fiscal_shift(options, last_month(label) < opening) for row, label in parts.items()}
     else:

@@ -54,12 +54,12 @@ RULES = {
     ),
     "axes._SOMEWHAT_REGULAR": (2, down(["2000Q1", "2000Q2", "2010Q1", "2010Q2"]), "a: 2000Q1 to 2010Q2"),
     "axes._FEWEST_ORDERED": (0.5, down(SCATTERED[:4]), "refused"),
-    "axis._STRONG_WEIGHT": (
+    "timeline._STRONG_WEIGHT": (
         0.5,
         [["", 2010, 2011, 2012], *([f"2000Q{q}", 1.5, 2.5, 3.5] for q in (1, 2, 3))],
         "2010: 2000Q1 to 2000Q3; 2011: 2000Q1 to 2000Q3; 2012: 2000Q1 to 2000Q3",
     ),
-    "axis._RECURRING_WEIGHT": (
+    "timeline._RECURRING_WEIGHT": (
         2.5,
         [
             ["", "From", "w", 2008, 2009, 2010],
