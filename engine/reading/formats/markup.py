@@ -132,6 +132,7 @@ class _HtmlTables(HTMLParser):
         if tag in ("tr", "caption") or (tag == "table" and self._row >= 0):
             self._row, self._column = self._row + 1, 0
         if tag in ("td", "th", "caption"):
+            self._row = max(self._row, 0)  # A page may leave out its first <tr>.
             rows, columns = (dict(attrs).get(key) or "" for key in ("rowspan", "colspan"))
             self._spans = int(rows) if rows.isdecimal() else 1, min(int(columns), 10_000) if columns.isdecimal() else 1
             self._text = ""
@@ -145,7 +146,7 @@ class _HtmlTables(HTMLParser):
         if self._spans and tag in ("td", "th", "caption", "tr", "table"):
             while self._covered_to.get(self._column, -1) >= self._row:
                 self._column += 1
-            self.found.put(max(self._row, 0), self._column, " ".join(self._text.split()), *self._spans)
+            self.found.put(self._row, self._column, " ".join(self._text.split()), *self._spans)
             for column in range(self._column, self._column + self._spans[1]):
                 self._covered_to[column] = self._row + self._spans[0] - 1
             self._spans = None

@@ -226,3 +226,8 @@ def test_notes_problems_and_errors_mention_reading_options_as_data():
         with pytest.raises(InputError) as caught:
             read(text, range="A:B")
         assert (caught.value.setting.name, caught.value.setting.of) == (key, "data")
+
+
+def test_an_html_table_may_leave_out_its_first_row_tag():
+    page = "<table><td>Year<td>a<tr><td>2000<td>1.5<tr><td>2001<td>2.5</table>"
+    assert values(page) == {"a": {"2000": 1.5, "2001": 2.5}}
