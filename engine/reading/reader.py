@@ -182,11 +182,11 @@ def _assemble(grid: Grid, tables: list[Table], options: ReadOptions, progress: P
     notes: list[str] = []
     frequency = _choose_frequency(grid, tables, options, notes)
     chosen = {table: pieces for table in tables if (pieces := _pieces_at(frequency, grid, table))}
+    calendar = _choose_calendar(chosen, options, notes)
+    chosen = {table: pieces for table, pieces in chosen.items() if table.block.axis.timeline.calendar is calendar}
     for table in chosen:
         if table.deferred_error:
             raise table.deferred_error
-    calendar = _choose_calendar(chosen, options, notes)
-    chosen = {table: pieces for table, pieces in chosen.items() if table.block.axis.timeline.calendar is calendar}
 
     named = name_series(grid, chosen, notes)
     _require_modest_span(grid, named)

@@ -506,3 +506,8 @@ def test_files_as_statistical_offices_publish_them(file):
     np.testing.assert_allclose(found.iloc[[0, -1]], [wanted["first_value"], wanted["last_value"]])
     for frequency, other in entry.get("other_frequencies", {}).items():
         assert len(read_data(path, frequency=frequency).to_frame()) == other["count"]
+
+
+def test_the_solar_hijri_table_can_be_picked_from_among_gregorian_ones():
+    rows = [["Year", "a", "Year", "b"], *([2000 + at, 1.5, 1400 + at, 2.5] for at in range(3))]
+    assert values(rows, calendar="solar_hijri") == {"b": {"1400": 2.5, "1401": 2.5, "1402": 2.5}}
