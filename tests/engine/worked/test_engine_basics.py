@@ -309,6 +309,13 @@ def test_a_saved_file_keeps_its_permissions_and_the_state_folder_is_private(tmp_
     assert files.cache_folder() == cache
 
 
+def test_the_per_user_folders_have_no_level_for_an_author(tmp_path, monkeypatch):
+    for kind in "cache", "state":
+        monkeypatch.delenv(f"MACRODRIFT_{kind.upper()}", raising=False)
+        monkeypatch.setattr(files.platformdirs, f"user_{kind}_dir", lambda name, author: tmp_path / f"{name}-{author}")
+    assert files.cache_folder() == files.state_folder() == tmp_path / "MacroDrift-False"
+
+
 class Clock:
     """Stands for the module `time`. Only sleep moves it."""
 

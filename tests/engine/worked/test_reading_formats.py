@@ -334,6 +334,12 @@ def test_an_xls_workbook_puts_hidden_sheets_last_and_keeps_large_numbers_that_lo
     assert found.cells[0].tolist() == [0, *dates, 200_000] and found.cells[1, 0] is True
 
 
+def test_an_xls_workbook_that_xlrd_refuses_is_read_by_calamine(monkeypatch):
+    monkeypatch.setattr(excel.xlrd, "open_workbook", lambda **options: 1 / 0)
+    found = only_sheet(sheets.as_xls([["a", 1.5]]))
+    assert found.cells.tolist() == [["a", 1.5]] and found.day_zero.year == 1899
+
+
 def test_a_workbook_with_a_password_says_so():
     with pytest.raises(InputError, match="protected by a password"):
         Book("a", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"))

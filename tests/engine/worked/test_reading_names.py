@@ -334,6 +334,7 @@ def test_a_column_headed_as_a_key_splits_even_periods_that_do_not_repeat():
     rows = [*years(2, "a,1.5"), *years(2, "b,1.5", 2002)]
     assert spans("Year,Series,m", *rows) == "a: 2000 to 2001; b: 2002 to 2003"
     assert spans("Year,k,m", *rows) == "m: 2000 to 2003"
+    assert list(values("Year,Series,m,n", *(f"{row},2.5" for row in rows))) == ["m", "n"]
 
 
 def test_whole_numbers_are_keys_only_if_they_recur_and_tell_all_rows_apart():

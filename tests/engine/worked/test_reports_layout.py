@@ -1,6 +1,7 @@
 """Where a workbook puts its texts and tables, how wide and tall, and under which names."""
 
 import io
+import re
 import zipfile
 from dataclasses import replace
 
@@ -414,6 +415,15 @@ def test_a_summary_has_findings_its_table_notes_and_links_that_are_not_printed(t
     assert book["Summary"].column_dimensions["A"].width == pytest.approx(32 * 114 / 92)
     shown = {name: one.attr_text for name, one in book.defined_names.items() if not one.hidden}
     assert shown == {"A.head": "'Summary'!$A$6:$B$8", "A.t": "'Sized'!$A$3:$C$5"} and len(book.defined_names) == 4
+
+
+def test_every_member_that_a_workbook_lists_or_links_to_is_in_it(tmp_path):
+    report(tmp_path, {"A": result(panel(lines(), lines()), t=sized(2))})
+    with zipfile.ZipFile(tmp_path / "r.xlsx") as archive:
+        listed = re.findall('PartName="/([^"]+)"', archive.read("[Content_Types].xml").decode())
+        linked = re.findall('Target="/([^"]+)"', archive.read("xl/drawings/_rels/drawing1.xml.rels").decode())
+        assert linked == ["xl/charts/chart1.xml", "xl/charts/chart2.xml"]
+        assert set(linked) < set(listed) <= set(archive.namelist())
 
 
 def test_the_headline_table_gets_a_sheet_if_the_summary_shows_only_a_part(tmp_path):
