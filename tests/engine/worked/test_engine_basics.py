@@ -6,6 +6,7 @@ import os
 import threading
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -387,6 +388,14 @@ def test_reading_advises_by_flag(command, tmp_path):
     status, printed, said = command("read", path)
     assert (status, printed) == (0, "period,a\n2000,1.5\n2001,\n2002,2.5\n") and "(--unreadable missing)" in said
     assert "'frequency' in an analysis file" in command("read", path, "--frequency", "monthly")[2]
+
+
+def test_rounds_are_listed_by_date_kind_and_name(command, monkeypatch):
+    project = SimpleNamespace(rounds=[])
+    monkeypatch.setattr("engine.project.storage.open_project", lambda path: (project, None, []))
+    assert command("rounds", "a") == (0, "", "The project has no rounds.\n")
+    project.rounds.append(SimpleNamespace(date="2020-01-31", published=True, name="January"))
+    assert command("rounds", "a") == (0, "2020-01-31\tpublished\tJanuary\n", "")
 
 
 def test_progress_is_printed_after_ten_seconds_and_then_every_five(monkeypatch, capsys):

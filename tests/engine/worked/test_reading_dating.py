@@ -343,7 +343,7 @@ def spelt_out(heading, *numbers, calendar="gregorian"):
 def test_short_years_count_on_through_the_century():
     assert spelt_out("", 98, 99, 0) == spelt_out("", 98, 99, 100) == [1998, 1999, 2000]
     assert spelt_out("Year", 1, 0, 99) == [2001, 2000, 1999] and spelt_out("Year", 0, 1, 2) == [2000, 2001, 2002]
-    assert spelt_out("Year", 90, 90, 91, 92) == [1990, 1990, 1991, 1992]
+    assert spelt_out("Year", 90, 90, 91, 92) == spelt_out("Year", 92, 91, 90, 90)[::-1] == [1990, 1990, 1991, 1992]
     assert spelt_out("", 98, 99, 100, calendar="solar_hijri") == [1398, 1399, 1400]
     assert spelt_out("", 32, 31, 30) == [2032, 2031, 2030] and spelt_out("", 199, 198, 197) == [1999, 1998, 1997]
 

@@ -348,6 +348,8 @@ def test_whole_numbers_are_keys_only_if_they_recur_and_tell_all_rows_apart():
 def test_a_key_that_is_written_once_holds_below_and_may_take_two_lines():
     rows = "Year,k,m", "2000,a,1.5", "2001,second line,1.5", *years(3, ",1.5", 2002), "2000,b,2.5", "2001,,2.5"
     assert spans(*rows) == "a: 2000 to 2004; b: 2000 to 2001"
+    rows = "Year,Series,m", "2000,a,1.5", "2001,,1.5", "2002,b,1.5", "2003,,1.5"
+    assert spans(*rows) == "a: 2000 to 2001; b: 2002 to 2003"
 
 
 def test_long_format_tells_days_and_frequencies_apart():

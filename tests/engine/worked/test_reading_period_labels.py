@@ -150,6 +150,7 @@ def test_two_numbers():
     check(dict.fromkeys(["1990-1", "01/1990", "01.1990"], Label(Form.PAIR, 1990, 1)))
     check(dict.fromkeys(["1990:12", "12/1990"], Label(Form.PAIR, 1990, 12)))
     check({"12/90": number(Form.LOOSE_PAIR, 12, 90), "90:3": number(Form.LOOSE_PAIR, 90, 3)})
+    check({"1200-1": Label(Form.PAIR, 1200, 1), "001-1": None})
     check_none("13/1990", "0/1990", "13/90", "1/2", "990-1")
 
 

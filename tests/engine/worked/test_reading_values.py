@@ -51,7 +51,7 @@ def test_in_a_file_with_commas_between_cells_a_point_is_a_decimal_point():
 def test_a_code_for_a_missing_value_is_over_three_times_the_other_values():
     for code in -99.99, -999, -999.9, -999.99, 9999, -9999, 1e12 - 1, 123456789, -123456789, -888, -8888, -7777:
         assert numbers(20.5, float(code), 30.5) == [20.5, 30.5]
-    for value in -99, 999, 999.99, -998, -1000, 1e13 - 1, 888:
+    for value in -999.8, -999.98, -99, 999, 999.99, -998, -1000, 1e13 - 1, 888:
         assert numbers(20.5, float(value), 30.5) == [20.5, value, 30.5]
     assert numbers(333.0, -999.0) == [333, -999] and numbers(-332.0, -999.0) == [-332]
 
@@ -179,6 +179,7 @@ def test_columns_without_numbers_are_named():
     assert read("Year,a,b", "2000,1.5,12.5bn", "2001,1.5,none yet").notes == (
         "Not read, as its figures have letters attached: column C.",
     )
+    assert list(values("Year,a,b", *years(2, "1.5,text"), *years(2, "1.5,50", 2002))) == ["a", "b"]
     assert list(values("Year,a,b", "2000,1.5,text", "2001,1.5,50")) == ["a", "b"]
 
 

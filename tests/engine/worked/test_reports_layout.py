@@ -468,6 +468,7 @@ def test_the_record_lists_what_was_set_for_data_and_series_and_all_of_an_analysi
     assert rows[10][1] == "2000 to 2002, annual, Gregorian" and rows[18][1] == "MacroDrift 9"
     assert [row[-1] for row in rows[19:]] == [one.key for one in settings.options() if one.about.applies(settings)]
     assert [sheet.column_dimensions[letter].width for letter in "ABC"] == [42, 70, 22]
+    assert (sheet["A4"].alignment.indent, sheet["A4"].alignment.readingOrder) == (1, 1)
     assert (sheet["A3"].value, sheet["A3"].alignment.horizontal, sheet["A4"].alignment.wrap_text) == (
         "Program",
         "left",
