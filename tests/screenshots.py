@@ -52,6 +52,7 @@ def main():
     for place, called in [
         (("data",), "data"),
         (("analysis", name, "judgement"), "judgement"),
+        (("projection",), "projection"),
         (("briefing",), "briefing"),
     ]:
         window.go_to(Place(*place))

@@ -22,6 +22,7 @@ _YEARS_LEARNT_FROM = 20
 _MEAN_YEARS = 10  # the half-life of a series' usual level
 _YEARS_OF_RESPONSE = 2
 _FEWEST_ROWS = 12
+_EARLIER_YEARS = 0.25, 2  # the half-lives of the forecast's own trends
 _LARGEST_PERSISTENCE = 0.98
 _CLEARLY_BETTER = 0.99  # of the squared surprises
 # The prior on the response, in standard deviations of the one-step error for one of the surprise. The first two periods
@@ -90,9 +91,9 @@ def _surprises(path: Series, series: Series, is_an_indicator: bool, model: Forec
 
 def _less_expected(values: Floats, count: int, per_year: int) -> Floats:
     """Return each value less its forecast. Only the first `count`, which are data, teach that forecast."""
-    usual = moving_mean(values[:count], _MEAN_YEARS * per_year)
-    usual = np.append(usual, np.full(len(values) - count, usual[-1]))
-    now, before = values[1:] - usual[:-1], values[:-1] - usual[:-1]
+    # One mean serves all periods. A moving one would share its errors with the model's, and seem to explain them.
+    usual = moving_mean(values[:count], _MEAN_YEARS * per_year)[-1]
+    now, before = values[1:] - usual, values[:-1] - usual
     products, squares = (np.nansum((one * before)[: count - 1]) for one in (now, before))
     persistence = np.clip(products / squares, 0, _LARGEST_PERSISTENCE) if squares else 0
     return np.append(np.nan, now - persistence * before)
@@ -111,28 +112,37 @@ def _from_later(surprises: Floats, responses: Sequence[tuple[Floats, Floats]]) -
 def _responses(surprises: Floats, errors: Floats, per_year: int) -> list[tuple[Floats, Floats]]:
     """Regress the errors at each lead on all the surprises, and shrink each series' responses together.
 
-    With b the estimates, S their variances and K the prior's covariance:
+    With b the estimates, S their covariance and K the prior's covariance:
 
         mean = K (K + S)⁻¹ b;    covariance = K − K (K + S)⁻¹ K
     """
     count, leads = surprises.shape[1], errors.shape[1]
     sizes = np.sqrt(np.nansum(surprises**2, axis=0) / np.maximum(np.sum(~np.isnan(surprises), axis=0), 1))
     x = np.nan_to_num(surprises / np.where(sizes > 0, sizes, np.inf))
+    # Earlier surprises explain much of what the model got wrong, and nothing of the newest.
+    earlier = np.hstack([moving_mean(x, years * per_year) for years in _EARLIER_YEARS])
+    regressors = np.hstack([x, np.vstack([np.zeros(earlier.shape[1]), earlier[:-1]])])
     unit = float(np.nanstd(errors[:, 0])) or 1.0
-    estimates, variances = np.zeros((count, leads)), np.full((count, leads), 1e6)
+    estimates, residuals = np.zeros((count, leads)), np.zeros(errors.shape)
+    spreads = np.zeros((count, leads))  # the standard error of each estimate, over that of the residuals
     for lead in range(leads):
         rows = ~np.isnan(errors[:, lead]) & x.any(axis=1)
-        if rows.sum() >= _FEWEST_ROWS + count:
-            z, y = (values - values.mean(axis=0) for values in (x[rows], errors[rows, lead] / unit))
-            inverse = np.linalg.inv(z.T @ z + 1e-6 * np.eye(count))
-            estimates[:, lead] = inverse @ z.T @ y
-            variances[:, lead] = np.diag(inverse) * np.sum((y - z @ estimates[:, lead]) ** 2) / (len(y) - count - 1)
+        if rows.sum() >= _FEWEST_ROWS + regressors.shape[1]:
+            z, y = (values - values.mean(axis=0) for values in (regressors[rows], errors[rows, lead] / unit))
+            inverse = np.linalg.inv(z.T @ z + 1e-6 * np.eye(z.shape[1]))
+            coefficients = inverse @ z.T @ y
+            estimates[:, lead], spreads[:, lead] = coefficients[:count], np.sqrt(np.diag(inverse))[:count]
+            residuals[rows, lead] = (y - z @ coefficients) / np.sqrt(len(y) - z.shape[1] - 1)
+    # One origin's errors go together from lead to lead, and so do the estimates. A lead without any keeps the prior.
+    variances = [
+        np.outer(one, one) * (residuals.T @ residuals) + np.diag(np.where(one > 0, 1e-12, 1e6)) for one in spreads
+    ]
     years = np.arange(leads) / per_year
     later = _LATER * 0.5**years
     prior = np.outer(later, later) * np.exp(-np.abs(np.subtract.outer(years, years)) / _SMOOTH_YEARS)
     prior += np.diag(_AT_ONCE**2 * (np.arange(leads) < 2))
     responses = []
     for estimate, variance, size in zip(estimates, variances, sizes, strict=True):
-        gain, scale = prior @ np.linalg.inv(prior + np.diag(variance)), unit / size if size else 0
+        gain, scale = prior @ np.linalg.inv(prior + variance), unit / size if size else 0
         responses.append((scale * gain @ estimate, scale**2 * (prior - gain @ prior)))
     return responses

@@ -5,10 +5,12 @@ from typing import Self
 
 from engine.errors import InputError
 from engine.forecasting.entries import Entry
+from engine.framework.offers import Offer, Topic
 from engine.framework.outliers import OutlierSettings
 from engine.framework.targets import USUAL_HORIZONS, require_horizons, require_target, target_kind_setting
 from engine.messages import Key, Message
 from engine.phrases import suggest
+from engine.results.result import SUMMARY, Result
 from engine.series.growth import rate_setting
 from engine.series.new_bases import Judged
 from engine.series.periods import Frequency
@@ -218,3 +220,20 @@ class ForecastSettings(FanSettings):
 
 class ResolvedForecast(ForecastSettings):
     horizons: tuple[int, ...]
+
+
+HEADINGS = {SUMMARY: "The forecast", "indicators": "The nowcast", "forecasts": "The model's track record"}
+
+
+def forecast_offers(result: Result, leads: bool) -> list[Offer]:
+    """List what a forecast offers the briefing, if it is the one that the bank publishes."""
+    if not leads:
+        return []
+    return [
+        Offer(Topic.FORECAST),
+        Offer(Topic.FORECAST, part="table"),
+        Offer(Topic.JUDGEMENT, "judgement", "table"),
+        Offer(Topic.NOWCAST, "indicators", "table"),
+        Offer(Topic.OUTSIDE_FORECASTS, "outside_forecasts"),
+        Offer(Topic.TRACK_RECORD, "forecasts"),
+    ]

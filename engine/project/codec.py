@@ -23,6 +23,7 @@ from engine.series.periods import Calendar, Frequency
 from engine.series.readings import Readings
 from engine.series.series import NewBase, Series
 from engine.settings import Settings
+from engine.study.projection_settings import ProjectionSettings
 
 Json: TypeAlias = Any
 
@@ -56,6 +57,8 @@ _RECORDS: dict[str, type] = {
     "table": result.Table,
     "wording": presentation.Wording,
 }
+_SETTINGS: dict[str, type[Settings]] = {name: method.settings for name, method in METHODS.items()}
+_SETTINGS["projection"] = ProjectionSettings
 _ENUMS: dict[str, type[StrEnum]] = {"calendar": Calendar, "frequency": Frequency}
 _TAGS = {kind: tag for tag, kind in [*_RECORDS.items(), *_ENUMS.items()]}
 _LONG_COLUMN = 2000  # From here on, the room that a column takes matters more than its being plain.
@@ -121,7 +124,7 @@ def encode(value: object, store: Callable[[bytes], str]) -> Json:
 
 
 def _method_of(settings: Settings) -> str | None:
-    return next((name for name, method in METHODS.items() if isinstance(settings, method.settings)), None)
+    return next((name for name, kind in _SETTINGS.items() if isinstance(settings, kind)), None)
 
 
 def _array(values: np.ndarray, store: Callable[[bytes], str]) -> Json:
@@ -178,6 +181,6 @@ def decode(value: Json, fetch: Callable[[str], bytes]) -> Json:
 def _settings(method: str | None, keys: Json) -> Settings:
     if method is None:
         return Settings()
-    require_known([method], METHODS)
+    require_known([method], _SETTINGS)
     with unknown_if_refused():
-        return METHODS[method].settings.from_keys(keys)
+        return _SETTINGS[method].from_keys(keys)

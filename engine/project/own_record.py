@@ -1,7 +1,7 @@
 """The bank's own record: every published forecast against what happened."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from engine.numerics.scores import diebold_mariano
 from engine.phrases import counted, list_names
 from engine.project.project import PROJECTION, Project, title_beside
 from engine.project.targets import Target, as_it_stands, projection_in, projection_now
+from engine.projection.sources import sources_of
 from engine.results import tabulate
 from engine.results.comparing import period_column
 from engine.results.forecast import Forecast
@@ -48,8 +49,10 @@ class _Record:
 def own_record(project: Project) -> Result | None:
     """Score every published forecast that has an outcome by now."""
     records, warnings = _of_the_projection(project), list[str]()
-    for name, result in project.current_results().items():
-        found, unscored = _records(project, name, result)
+    results = project.current_results()
+    sources = sources_of(project.study, results)
+    for name in dict.fromkeys([sources.lead, *results] if sources else results):
+        found, unscored = _records(project, name, results[name])
         records += found
         warnings += [said for record in found for said in _warnings_of_links(record)]
         if unscored:
@@ -66,15 +69,19 @@ def own_record(project: Project) -> Result | None:
         "hedgehog": _hedgehog(records),
         "errors": errors,
     }
-    panels = [_hedgehog_panel(record, tables) for record in records]
+    said = {record.analysis: tuple(_findings(record, tables["accuracy"].frame, scored)) for record in records}
+    # A briefing prints the first panel's findings, and those that no panel has. So it leaves out the cross-checks'.
+    claimed = {records[0].analysis, *((sources.lead, *sources.cross_checks) if sources else ())}
+    panels = [
+        replace(_hedgehog_panel(one, tables), findings=said[one.analysis] if one.analysis in claimed else ())
+        for one in records
+    ]
     return Result(
         title="The record of the published forecasts",
         settings=Settings(),
         tables=tables,
         panels=(*panels, *(tabulate.panel(tables, name) for name in tables)),
-        findings=tuple(
-            finding for record in records for finding in _findings(record, tables["accuracy"].frame, scored)
-        ),
+        findings=tuple(finding for findings in said.values() for finding in findings),
         warnings=tuple(warnings),
         notes=("Outcomes are the data as they stand today. A figure that was known when published is not scored.",),
         version=VERSION,

@@ -139,7 +139,7 @@ def _summary(projection: Projection, previous: Forecast | None) -> Section:
     )
     tables = {"outlook": outlook, "path": path}
     lines = [Line(key, "dashed") for key in ("previous", "model") if key in frame]
-    lines += [Line(key, "faint", "Target") for key in ends]
+    lines += [Line(key, "dashed", "Target") for key in ends]
     chart = _fan_chart(forecast.headline().name, tables, "path", forecast, *lines)
     said = [
         findings.outlook(forecast),
@@ -299,7 +299,8 @@ def _judgement(projection: Projection) -> Section:
     tables = {
         "judgement": tabulate.stack("Judgement", columns, rows, "Each entry counts once, whichever analysis holds it.")
     }
-    return Section(tables, [tabulate.panel(tables, "judgement")] if rows else [])
+    caption = f"{tables['judgement'].note} To change one, open the page Judgement of that analysis."
+    return Section(tables, [replace(tabulate.panel(tables, "judgement"), caption=caption)] if rows else [])
 
 
 def _scenarios(forecast: Forecast) -> Section:

@@ -63,6 +63,8 @@ def surprise_since(old: Forecast, new: Forecast) -> Surprise | None:
         sum(sizes.values())
     ):
         sizes = {HEADLINE: outcome - expected}
+    components = frozenset(new.breakdown.names if new.breakdown else [HEADLINE])
+    sizes = {name: size for name, size in sizes.items() if size or name in components}
     is_an_estimate = any(old.first_coming <= ordinal <= latest for ordinal in new.estimated)
     periods = latest + 1 - (old.first_coming if latest >= old.first_coming else old.first_beyond_data)
     has_news = periods > 0 and (new.first_coming, new.first_beyond_data) != (old.first_coming, old.first_beyond_data)
@@ -72,7 +74,7 @@ def surprise_since(old: Forecast, new: Forecast) -> Surprise | None:
         expected,
         outcome,
         dict(sorted(sizes.items(), key=lambda pair: -abs(pair[1]))),
-        frozenset(new.breakdown.names if new.breakdown else ()),
+        components - {HEADLINE},
     )
 
 

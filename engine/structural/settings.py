@@ -12,7 +12,7 @@ from engine.framework.offers import Offer, Topic
 from engine.framework.outliers import OutlierSettings
 from engine.messages import Key
 from engine.names import plain
-from engine.numbers_as_text import read_number
+from engine.numbers_as_text import read_number, typed_number
 from engine.phrases import list_names, suggest
 from engine.results.result import Result
 from engine.series.growth import rate_setting
@@ -20,7 +20,6 @@ from engine.series.meanings import Meaning, is_named_as
 from engine.series.periods import Frequency, parse_period
 from engine.series.typed_levels import Rescaler
 from engine.settings import Cells, Settings, setting
-from engine.typed import typed_number
 
 SCENARIOS, SHOCKS = "scenarios", "shocks"  # the keys of the panels that their grids stand beside
 BASELINE = "baseline"

@@ -90,7 +90,10 @@ def _linked_cells(linked: Series, in_file: Series) -> dict[int, float]:
 
 
 def _typed_cells(assumption: Assumption, in_file: Series, first: Period) -> dict[int, float]:
-    """Read the cells by the file's ordinals. 'flat' repeats the figure before, and 'base' is the last of the data."""
+    """Read the cells by the file's ordinals. 'flat' repeats the figure before, and 'base' is the last of the data.
+
+    One cell alone, or a 'flat' at the end, holds from then on.
+    """
     coming = Period(in_file.frequency, in_file.span.stop)
     start = parse_period(assumption.start) if assumption.start else first
     if start.frequency.per_year > in_file.frequency.per_year:
@@ -100,6 +103,8 @@ def _typed_cells(assumption: Assumption, in_file: Series, first: Period) -> dict
         given = (given,) * (
             coming.within(start.frequency).start + _YEARS_HELD * start.frequency.per_year - start.ordinal
         )
+    elif given and read_cell(given[-1]).kind == "flat":
+        given += given[-1:] * _YEARS_HELD * start.frequency.per_year
     level = last = in_file.at(coming.ordinal - 1)
     cells: dict[int, float] = {}
     for ordinal, (kind, amount) in enumerate(map(read_cell, given), start.ordinal):

@@ -5,10 +5,10 @@ import math
 from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QWidget
 
 from engine.errors import InputError
+from engine.numbers_as_text import typed_number
 from engine.results.presentation import ChartEdit
 from engine.results.result import Chart, HeatMap, Table
 from engine.series.periods import parse_period
-from engine.typed import typed_number
 from gui.widgets.dialogs import FormDialog
 
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QSplitter, QTabWidget, QWi
 
 from engine.errors import InputError
 from engine.messages import Message
+from engine.numbers_as_text import typed_number
 from engine.phrases import list_names
 from engine.project import correcting, editing
 from engine.project.project import Project
@@ -18,7 +19,6 @@ from engine.series.transforms import TRANSFORMS
 from engine.settings import Value
 from engine.study.study import MAIN, Correction
 from engine.study.wording import in_words
-from engine.typed import typed_number
 from gui.data.cells import CellsView
 from gui.data.formula_dialog import FormulaDialog
 from gui.data.inspection import Inspection, facts_table, inspect

@@ -7,9 +7,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from engine.errors import located
+from engine.numbers_as_text import typed_number
 from engine.series.transforms import TRANSFORMS
 from engine.settings import Option, Role, Settings, Value
-from engine.typed import typed_number
 from gui.forms.typed import as_text, typed_value
 from gui.widgets.controls import Choice, Label, configured
 from gui.widgets.layout import Slot, column, holding

@@ -2,8 +2,8 @@
 
 from engine.errors import InputError, located
 from engine.names import find_name
+from engine.numbers_as_text import typed_number
 from engine.settings import Option, TableOrNumbers
-from engine.typed import typed_number
 from gui.forms.editors import Editor
 from gui.widgets.controls import Choice, Label
 from gui.widgets.text_grid import TextGrid

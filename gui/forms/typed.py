@@ -3,8 +3,8 @@
 import re
 
 from engine.errors import InputError
+from engine.numbers_as_text import typed_number
 from engine.settings import Option, Shape, Value
-from engine.typed import typed_number
 
 
 def as_text(value: Value) -> str:

@@ -21,8 +21,8 @@ from gui.widgets.layout import Slot, column, row
 from gui.widgets.text_grid import Address, TextGrid
 
 _HOW = (
-    "Type or paste, in the units of your file. 'flat' repeats the figure before, and =NAME takes the path from that "
-    "series. Blank cells between two figures lie on a straight line. Grey figures are data, or what follows."
+    "Type or paste, in the units of your file. 'flat' holds the figure before, and =NAME takes the path from that "
+    "series. Blank cells between two figures lie on a straight line. After the last, each model has its own view."
 )
 _NONE_ON_OFFER = "An assumption needs a model that has its series: as a predictor, an indicator or a variable of a VAR."
 

@@ -42,7 +42,7 @@ class ProjectionPage(QWidget):
         self._tried_for = ""  # the project's review fingerprint
         self._levels: dict[str, AssumedLevels] = {}
         self._faults: list[str] = []
-        self._cautioned: tuple[Result | None, Result | None] = None, None  # so that the view sees one and the same
+        self._shown: tuple[Result, Result] | None = None  # the latest result, and what the view has of it
         document.replaced.connect(self.leave)
         self.forecast, self.horizon = Choice("Made from", letters=26), Choice("Horizon", letters=9)
         self.forecast.activated.connect(lambda: self._change(forecast=self.forecast.value))
@@ -90,18 +90,17 @@ class ProjectionPage(QWidget):
         ):  # The last drawing stays until there is a new one.
             is_stale = not (project.projection or self.worker.job)
             self.view.show_panel(
-                self._with_cautions(project, result), panel, is_stale, title_beside(PROJECTION, project.study.analyses)
+                self._as_shown(project, result), panel, is_stale, title_beside(PROJECTION, project.study.analyses)
             )
 
-    def _with_cautions(self, project: Project, result: Result) -> Result:
-        """Add the lead's warnings, which bear on the projection as much as its own."""
-        lead = project.outcomes.get(next(iter(result.settings.analysis_names()), ""))
-        said = [in_words(one, lead.result.settings) for one in lead.result.warnings] if lead else []
-        if not said:
-            return result
-        if self._cautioned[0] is not result:
-            self._cautioned = result, replace(result, warnings=(*result.warnings, *said))
-        return self._cautioned[1] or result
+    def _as_shown(self, project: Project, result: Result) -> Result:
+        """Lead each page with its findings, and add the lead's warnings, which bear on the projection as its own do."""
+        if not self._shown or self._shown[0] is not result:
+            lead = project.outcomes.get(next(iter(result.settings.analysis_names()), ""))
+            said = [in_words(one, lead.result.settings) for one in lead.result.warnings] if lead else []
+            panels = tuple(replace(one, caption="\n".join([*one.findings, one.caption])) for one in result.panels)
+            self._shown = result, replace(result, warnings=(*result.warnings, *said), panels=panels)
+        return self._shown[1]
 
     def _show_settings(self, project: Project, result: Result | None) -> None:
         wanted, study = project.study.projection, project.study

@@ -18,6 +18,7 @@ from engine.project.project import CHANGES
 from engine.project.review import with_projection_up_to_date
 from tests import rounds
 from tests.benchmarks.timing import machine, seconds
+from tests.engine.projection import economy
 from tests.helpers import SHARED, shared_data
 from tests.rounds import Desk
 from tests.simulated_basket import COMPONENTS, simulate
@@ -163,10 +164,31 @@ def speed(folder):
     )
 
 
+def assumptions(folder, runs=30):
+    """How well the effect of oil 30% higher is found, where it is known and where there is none."""
+    truth = 100 * np.log(1.3) * 0.4 * economy.FUEL_SHARE
+    for words, shift, true in [("with a true effect", 0, truth), ("on noise", 1000, 0)]:
+        found = []
+        for seed in range(runs):
+            frames = economy.frames(seed) | {"world": economy.frames(seed + shift)["world"]}
+            text = f'{economy.HEAD}projection.assumptions.oil = "flat"\n{economy.FORECAST}predictors = ["oil"]'
+            desk = Desk(folder, frames, text, "2024-08")
+            (flat,) = desk.forecast.assumed
+            desk.change_projection(assumptions={"oil": "base+30%"})
+            (dear,) = desk.forecast.assumed
+            found.append([*100 * (dear.levels - flat.levels)[[11, 23]], "in doubt" not in desk.said])
+        means, spreads = np.mean(found, axis=0), np.std(found, axis=0)
+        print(
+            f"Oil {words} of {true:.2f}% on prices: {means[0]:.2f} ± {spreads[0]:.2f} after a year, {means[1]:.2f} ± "
+            f"{spreads[1]:.2f} after two; a direction is claimed in {means[2]:.0%} of {runs}"
+        )
+
+
 def main():
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
         speed(Path(folder))
+        assumptions(Path(folder))
     if not SHARED.is_dir():
         return
     columns = ["CP00", *EURO_PARTS]

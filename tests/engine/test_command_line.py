@@ -13,6 +13,7 @@ import engine
 import resources
 from engine.methods.catalogue import METHODS
 from engine.study.analysis_file import load_study, parse_study, save_study
+from engine.study.projection_settings import ProjectionSettings
 from tests.helpers import REFERENCE, ROOT, table
 
 ANALYSIS = """
@@ -171,7 +172,9 @@ def test_the_manual_names_every_key_and_its_analysis_files_are_valid():
     from engine.reading.options import ReadOptions
     from engine.series.recipe import Recipe
 
-    pages = {"importing": ReadOptions, "series": Recipe} | {name: method.settings for name, method in METHODS.items()}
+    pages = {"importing": ReadOptions, "series": Recipe, "projection": ProjectionSettings} | {
+        name: method.settings for name, method in METHODS.items()
+    }
     for page, settings in pages.items():
         text = (resources.MANUAL / f"{page}.md").read_text("utf-8")
         assert [

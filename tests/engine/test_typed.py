@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 import engine
 from engine.errors import InputError
+from engine.numbers_as_text import typed_number
 from engine.structural.settings import Cell, read_cell
-from engine.typed import typed_number
 from tests.helpers import WORK
 
 READ = {

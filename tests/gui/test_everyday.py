@@ -101,14 +101,14 @@ def test_next_round_s_briefing_is_one_click_and_flags_an_edited_text(user, bank,
     user.click(page.buttons["Up"])
     page.list.setCurrentRow(1)
     user.click(page.buttons["Remove"])
-    assert [part.heading for part in page.parts] == ["The forecast", "Accuracy", "The model's track record"]
+    assert [part.heading for part in page.parts] == ["The projection", "Accuracy", "The model's track record"]
 
     RAW.to_csv(tmp_path / "data.csv")
     user.command("refresh")
     user.command("briefing", tmp_path / "b.xlsx")
-    assert user.told == ["The figures have moved since this text was edited: 'The forecast'."]
+    assert user.told == ["The figures have moved since this text was edited: 'The projection'."]
     first_column = [row[0] for row in workbooks.cells_of(tmp_path / "b.xlsx")["Briefing"]]
-    assert {"Inflation stays low.", "Accuracy"} <= set(first_column) and "Outlook" not in first_column
+    assert {"Inflation stays low.", "Accuracy"} <= set(first_column) and "Years and quarters" not in first_column
     go(user, bank, "briefing")
     page.list.setCurrentRow(0)
     assert "2009Q3" in page.stale.text()

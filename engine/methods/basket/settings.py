@@ -6,8 +6,7 @@ from typing import Self
 
 from engine.errors import InputError
 from engine.forecasting.entries import figures_by_column
-from engine.forecasting.offers import HEADINGS, forecast_offers
-from engine.forecasting.settings import FanSettings, ForecastSettings
+from engine.forecasting.settings import HEADINGS, FanSettings, ForecastSettings, forecast_offers
 from engine.framework.method import Holdings, Method, PeriodGrid
 from engine.framework.offers import Offer, Topic
 from engine.messages import Key

@@ -1,8 +1,7 @@
 """The method `forecast`. Its settings are in the library, since the basket forecasts each component with them."""
 
 from engine.forecasting.entries import faults_of, figures_by_column
-from engine.forecasting.offers import HEADINGS, forecast_offers
-from engine.forecasting.settings import ForecastSettings
+from engine.forecasting.settings import HEADINGS, ForecastSettings, forecast_offers
 from engine.framework.method import Method, PeriodGrid
 
 FORECAST = Method(

@@ -166,7 +166,7 @@ def test_a_typo_in_the_latest_reading_is_warned_of(on):
     [
         ({"indicators": ["inflation"]}, "no shorter periods"),
         ({"outside_forecasts": ["inflation"]}, "is the target"),
-        ({"predictors": ["quarterly"]}, "frequencies must agree"),
+        ({"indicators": ["quarterly"]}, "cannot run ahead"),
     ],
 )
 def test_what_cannot_work_is_refused(on, keys, words):

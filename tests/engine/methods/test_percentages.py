@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from engine.forecasting.outlook import growth_of_mean_index
 from engine.project.project import Project
 from engine.project.refresh import refresh
 from engine.results.result import Chart
+from engine.series.growth import growth_of_mean_index
 from engine.series.transforms import transform
 from engine.study.analysis_file import parse_study
 from tests.helpers import frame_of, run, run_case, series, table

@@ -102,6 +102,12 @@ def test_links_are_relative_and_the_source_is_not_needed(tmp_path):
 
 
 def assert_holds(results, expected):
+    """A project from before projections has gained one, which is just the forecast that it stored."""
+    if "Projection" in results and "Projection" not in expected:
+        projection = results.pop("Projection")
+        (lead,) = projection.settings.analysis_names()
+        ours, theirs = table(projection, "path").tail(8), table(results[lead], "year_on_year").tail(8)
+        assert_allclose(*(one[["forecast", "lower_90", "upper_68"]] for one in (ours, theirs)), rtol=1e-12)
     assert list(results) == list(expected)
     for name, result in results.items():
         assert list(result.findings) == expected[name]["findings"]
@@ -146,6 +152,13 @@ def test_pins_and_edits_of_format_3_outlast_a_rerun_and_new_titles():
     ]
     assert [part.spot for part in own[0]] == [part.spot for part in own[1]] and len(own[0]) > 3
     assert (own[1][0].heading, own[1][0].charts[0].title) == ("Prices", "Our fan")
+    first = briefing_of(reviewed(rerun)).parts[0]
+    assert (first.spot.analysis, first.heading, first.text, first.charts[0].title) == (
+        "Projection",
+        "Prices",
+        "Mine.",
+        "Our fan",
+    )
 
 
 def test_the_project_of_format_2_opens_whole_with_every_round(monkeypatch, command, tmp_path):
@@ -178,7 +191,7 @@ def test_the_project_of_format_1_opens_whole(monkeypatch, command, tmp_path):
 
 def test_results_stored_without_a_forecast_record_get_one():
     project = load_project(VERSION_1 / "saved.macrodrift")
-    stored = [*project.all_results().values(), *project.rounds[0].results.values()]
+    stored = [*project.current_results().values(), *project.rounds[0].results.values()]
     with_outlook = [result for result in stored if "outlook" in result.tables]
     assert len(with_outlook) == 4
     for result in with_outlook:

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.files import refuse_to_overwrite
 from engine.methods.forecast import analysis as forecast_method
 from engine.project import editing
-from engine.project.attribution import PARTS
+from engine.project.attribution import CAUSES
 from engine.project.project import OWN_RECORD, Project
 from engine.project.refresh import refresh
 from engine.project.review import reviewed
@@ -76,7 +76,7 @@ def test_each_part_of_the_change_is_that_of_its_own_step(start):
     assert np.abs(expected).min() > 1e-3
     for name in ("forecast_change", "outlook_change"):
         frame = table(project.changes, name)
-        assert_allclose(frame[list(PARTS)].sum(axis=1), frame.new - frame.old, atol=1e-10)
+        assert_allclose(frame[list(CAUSES)].sum(axis=1), frame.new - frame.old, atol=1e-10)
     assert list(table(project.changes, "setting_changes").setting) == ["Predictors", "Judgement, 2009Q4"]
 
 

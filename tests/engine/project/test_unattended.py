@@ -12,6 +12,7 @@ from engine.project import editing
 from engine.project.objections import objections_to
 from engine.project.project import Project
 from engine.project.repointing import repointed
+from engine.project.review import reviewed
 from engine.project.rounds import publish
 from engine.project.storage import load_project
 from engine.study.analysis_file import parse_study
@@ -122,13 +123,13 @@ def test_publishing_objects_to_idle_judgement_and_wrong_results(keys):
     assert OBJECTIONS[keys] in objection
 
 
-def test_an_ordinary_round_meets_no_objection_but_a_second_judged_forecast_does():
+def test_an_ordinary_round_meets_no_objection_and_nor_does_a_copy_of_its_judgement():
     project = project_of(f'{FORECAST}end = "2009Q2"\njudgement = [{{period = "2009Q3", add = 0.3}}]')
     assert not objections_to(project)
     later = editing.with_settings(publish(project, "June"), "a", end=None).brought_up_to_date()
     assert not objections_to(later)
     twice = Project(later.study.with_analysis("b", project.study.analyses["a"]), later.data, rounds=later.rounds)
-    assert "not in the briefing's forecast" in objections_to(twice.brought_up_to_date())["b"][0]
+    assert not objections_to(reviewed(twice.brought_up_to_date()))
 
 
 @pytest.mark.parametrize(("answer", "is_published"), [(None, True), ("y\n", True), ("\n", False)])

@@ -40,7 +40,8 @@ def path_of(given, linked=None, known=OIL):
 @pytest.mark.parametrize(
     ("given", "path"),
     [
-        ({"oil": [81, "", 85, "flat"]}, [81, 83, 85, 85]),
+        ({"oil": [81, "", 85, "flat", 80]}, [81, 83, 85, 85, 80]),
+        ({"oil": [81, "flat"]}, [81] * 48),
         ({"oil": ["base+10%", "base-2"]}, [88, 78]),
         ({"oil": 90}, [90] * 48),
         ({"oil": "flat"}, [80] * 48),

@@ -45,13 +45,13 @@ published = "F"
 draws = 200
 scenario = [{ name = "Higher rates", paths.tbilrate = ["base+1"] }]
 """
-FAN = Spot("F", "summary")
+FAN = Spot("Projection", "summary")
 
 
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
     RAW[:-1].to_csv((folder := tmp_path_factory.mktemp("bank")) / "data.csv")
-    return Project.reading(parse_study(STUDY, folder)).brought_up_to_date()
+    return reviewed(Project.reading(parse_study(STUDY, folder)).brought_up_to_date())
 
 
 def next_round(project, tmp_path):
@@ -68,18 +68,20 @@ def test_a_round_is_told_in_order_from_the_forecast_with_judgement(first, tmp_pa
     project = next_round(first, tmp_path)
     parts = briefing_of(project).parts
     assert [(part.spot.analysis, part.heading) for part in parts] == [
-        ("F", "The forecast"),
-        ("F", "Outlook"),
+        ("Projection", "The projection"),
+        ("Projection", "Years and quarters"),
         (CHANGES, "What changed since the round 'June' of 2009-07-20"),
-        ("F", "Judgement"),
-        ("S", "Scenarios"),
+        ("Projection", "Judgement"),
+        ("Projection", "Scenarios"),
         ("Gap", "Output gap: realgdp"),
         ("Published record", "The record of the published forecasts"),
         ("F", "The model's track record"),
     ]
     findings = project.outcomes["F"].result.findings
     assert (
-        parts[0].text.startswith(findings[0]) and parts[-1].text == findings[-1] and findings[-1] not in parts[0].text
+        parts[0].text.startswith(project.projection.findings[0])
+        and parts[-1].text == findings[-1]
+        and findings[-1] not in parts[0].text
     )
     assert "4 quarters ahead" in parts[-1].text and parts[-1].charts[0].title.endswith("4 quarters ahead")
     assert parts[2].text.startswith("For 2010Q3 the figure moved") and "Model:" not in parts[2].text
@@ -93,7 +95,7 @@ def test_a_round_is_told_in_order_from_the_forecast_with_judgement(first, tmp_pa
 def test_the_choice_is_kept_for_the_next_round_and_moved_figures_are_flagged(first, tmp_path):
     pinned, gap = Spot("Model", "accuracy", part="table"), Spot("Gap", "summary")
     project = briefing.with_swapped(briefing.with_pinned(first, pinned), FAN, gap)
-    project = briefing.with_removed(project, Spot("F", "judgement", part="table"))
+    project = briefing.with_removed(project, Spot("Projection", "judgement", part="table"))
     fan = next(part for part in briefing_of(project).parts if part.spot == FAN)
     project = briefing.with_wording(project, FAN, fan.reworded("Prices", "Inflation will be 2.1%."))
     assert remarks_on(briefing_of(project)) == [] and "Inflation will be 2.1%." in written(project, tmp_path / "b.xlsx")
@@ -101,7 +103,7 @@ def test_the_choice_is_kept_for_the_next_round_and_moved_figures_are_flagged(fir
     save_project(
         editing.with_analysis_renamed(next_round(project, tmp_path), "Gap", "Cycle"), tmp_path / "p.macrodrift"
     )
-    project = load_project(tmp_path / "p.macrodrift")
+    project = reviewed(load_project(tmp_path / "p.macrodrift"))
     parts = {part.spot: part for part in briefing_of(project).parts}
     assert next(iter(parts)) == Spot("Cycle", "summary") and pinned in parts
     assert "Judgement" not in [part.heading for part in parts.values()]

@@ -194,7 +194,7 @@ def test_coming_shares_move_with_the_last_change_and_then_with_the_paths():
 @pytest.mark.parametrize(("is_rebuilt", "level"), [(True, 102), (False, None)])
 def test_the_last_index_is_the_headlines_if_the_components_rebuild_it(is_rebuilt, level):
     headline = series([100, 101, 102, 103])
-    assert _last_index(Stub(headline=headline, rebuilds_headline=is_rebuilt, span=headline.span[:3])) == level
+    assert _last_index(Stub(headline=headline, rebuilds_headline=is_rebuilt, span=headline.span[:3]), 0) == level
 
 
 @pytest.mark.parametrize(("count", "first", "rows"), [(12, "2020-12", 1), (62, "2021-03", 48)])

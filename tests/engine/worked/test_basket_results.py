@@ -601,7 +601,7 @@ def test_the_forecast_adds_up_the_components_indices_from_the_last_shares():
     paths = np.column_stack([path_of(one) for one in own])
     assert_allclose(result.forecast.breakdown.paths, paths)
     assert_allclose(indices(path_of(result)), indices(paths) @ NEXT_SHARES)
-    assert_allclose(result.forecast.breakdown.changes, CHANGES[-8:])
+    assert_allclose(result.forecast.breakdown.changes, CHANGES[-20:])
     expected = [table(one, "forecasts").query("horizon == 1").forecast_percent.iloc[-2] for one in own]
     surprises = [0.25, 0.75] * (CHANGES[-1] - 100 * (1 + np.array(expected) / 100) ** 0.25 + 100)
     assert_allclose(table(result, "components")[["surprise", "forecast"]].T, [surprises, indices(paths)[3] - 100])

@@ -14,10 +14,9 @@ from engine import cli, files, formulas, locking, names, phrases
 from engine.errors import Cancelled, InputError, located
 from engine.formulas import Call, Chain, Name
 from engine.messages import Key, Message, worded
-from engine.numbers_as_text import Number, is_missing_mark, read_number
+from engine.numbers_as_text import Number, is_missing_mark, read_number, typed_number
 from engine.progress import Progress
 from engine.settings import About, Cells, Settings, TableOrNumbers, borrowed, setting
-from engine.typed import typed_number
 
 LETTERS = "abcdefghijklmn"
 

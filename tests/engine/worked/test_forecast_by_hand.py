@@ -11,7 +11,6 @@ from engine.forecasting import components, smoothing
 from engine.forecasting.entries import Entry
 from engine.forecasting.error_bands import Backtest, Outcomes, Paths
 from engine.forecasting.inputs import signals_of
-from engine.forecasting.outlook import growth_of_mean_index
 from engine.forecasting.outside import _shape, _shares
 from engine.forecasting.steps import Steps, steps_in
 from engine.forecasting.track_record import _benchmarks, _score
@@ -21,7 +20,7 @@ from engine.numerics.seasons import seasonal_factors
 from engine.progress import Progress
 from engine.results.forecast import Forecast
 from engine.series.alignment import common_sample
-from engine.series.growth import Rate
+from engine.series.growth import Rate, growth_of_mean_index
 from tests.helpers import series
 
 NAN = np.nan

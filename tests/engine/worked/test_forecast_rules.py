@@ -14,7 +14,6 @@ from engine.forecasting import components
 from engine.forecasting.entries import Entry, faults_of, figures_by_column
 from engine.forecasting.error_bands import Outcomes, Paths
 from engine.forecasting.judgement import Spread, judged_path, known_figures
-from engine.forecasting.outlook import growth_of_mean_index
 from engine.forecasting.outside import Dated, Outside, Rival, combine, dated
 from engine.forecasting.outside_report import outside_warnings
 from engine.forecasting.settings import ForecastSettings
@@ -26,7 +25,7 @@ from engine.numerics.seasons import seasonal_factors
 from engine.progress import Progress
 from engine.results.forecast import Forecast
 from engine.series.alignment import common_sample
-from engine.series.growth import Rate
+from engine.series.growth import Rate, growth_of_mean_index
 from engine.series.readings import Readings
 from engine.series.series import NewBase
 from tests.helpers import series
@@ -145,7 +144,7 @@ def forecast(rate=PERCENT, path=(1, 1, 1), **details):
 
 
 def test_an_anchor_on_a_path_of_under_a_year_pulls_each_period_alike():
-    path = judged_path(forecast(path=[1, 1]), ForecastSettings(anchor=100 * 1.01**2 * 1.03**2 - 100))
+    path = judged_path(forecast(path=[1, 1]), ForecastSettings(anchor=100 * 1.01**2 * 1.03**2 - 100), [])
     assert_allclose(path, [3, 3])
 
 

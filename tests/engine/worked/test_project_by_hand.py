@@ -553,3 +553,11 @@ def test_without_its_old_file_a_table_that_names_no_sheet_follows_only_the_main_
         {"more": ("new.xlsx", None)},
         ["The table names no sheet, so that is still read from 'gone.xlsx'."],
     )
+
+
+def test_two_tables_of_one_text_file_move_together(tmp_path):
+    for name in ("old.csv", "new.csv"):
+        (tmp_path / name).write_text("period,a\n2020Q1,1\n2020Q2,2\n2020Q3,3\n")
+    old, new, notes = Source(file=str(tmp_path / "old.csv")), str(tmp_path / "new.csv"), []
+    moved = repointed({"": new}, {"": old, "again": old}, {}, notes.append)
+    assert [one.file for one in moved.values()] == [new, new] and not any("no sheet" in one for one in notes)
