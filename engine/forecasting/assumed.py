@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.forecasting.costs import Pushes
 from engine.forecasting.smoothing import moving_mean
 from engine.framework.method import Assumed
 from engine.numerics.arrays import Floats, trailing_mean
@@ -35,13 +36,40 @@ _NORMAL_95 = 1.645
 @dataclass(frozen=True, eq=False)
 class _Surprises:
     past: Floats  # for each period of the target's history; NaN where the series has none
-    coming: Floats  # for each period of the forecast; 0 where nothing is assumed
+    coming: Floats  # from the first period without data to the forecast's last; 0 where nothing is assumed
 
 
 def effects_of(
+    assumed: Sequence[Assumed],
+    data: Mapping[str, Series],
+    indicators: Collection[str],
+    model: Forecast,
+    errors: Floats,
+    pushes: Pushes | None = None,
+) -> list[Effect]:
+    """Work out each assumption's effect. That of a cost follows from its push, and any other is learnt."""
+    costs = [one.name for one in pushes.costs] if pushes else []
+    others = [one for one in assumed if one.path.name not in costs]
+    effects = {one.name: one for one in _learnt(others, data, indicators, model, errors)}
+    for one in assumed:
+        if pushes and one.path.name in costs:
+            place = costs.index(one.path.name)
+            levels, doubt = pushes.of_changes(place, pushes.changes_along(place, one.levels, model.coming))
+            reach = np.abs(_on_the_year(doubt, model))
+            effects[one.name] = Effect(one.name, levels, reach, reach)
+    return [effects[one.name] for one in assumed]
+
+
+def _on_the_year(levels: Floats, model: Forecast) -> Floats:
+    """Turn effects on the level of prices, down the first axis, into those on the year-on-year rate."""
+    earlier = np.zeros((model.history.frequency.per_year, *levels.shape[1:]))
+    return levels - np.concatenate([earlier, levels])[: len(levels)]
+
+
+def _learnt(
     assumed: Sequence[Assumed], data: Mapping[str, Series], indicators: Collection[str], model: Forecast, errors: Floats
 ) -> list[Effect]:
-    """Work out each assumption's effect. `errors` (origin, lead) are the model's, as `Forecast.in_logs` has them.
+    """Learn each assumption's effect. `errors` (origin, lead) are the model's, as `Forecast.in_logs` has them.
 
     error(t − 1, j + 1) = Σ β(k, j) surprise(k, t) + the rest          over the assumed series k
     effect(k, T)        = Σ β(k, j) × the assumed surprise(k, T − j)    over j
@@ -57,9 +85,9 @@ def effects_of(
     responses = _responses(past, errors - _from_later(past, _responses(past, errors, per_year)), per_year)
     effects = []
     for one, surprises, (mean, covariance) in zip(assumed, found, responses, strict=True):
-        lags = np.subtract.outer(np.arange(leads), np.arange(len(mean)))
+        lags = np.subtract.outer(np.arange(len(surprises.coming))[-leads:], np.arange(len(mean)))
         on_levels = model.levels_of(np.where(lags >= 0, surprises.coming[np.maximum(lags, 0)], 0))
-        on_year = on_levels - np.pad(on_levels, ((per_year, 0), (0, 0)))[:leads]
+        on_year = _on_the_year(on_levels, model)
         reach = _NORMAL_95 * np.sqrt(np.maximum(np.sum(on_year @ covariance * on_year, axis=1), 0))
         effects.append(Effect(one.name, on_levels @ mean, reach, reach))
     return effects
@@ -69,11 +97,13 @@ def _surprises(path: Series, series: Series, is_an_indicator: bool, model: Forec
     """Take from each value its forecast by an AR(1) around the series' moving mean.
 
     A growth rate that keeps pace with inflation, as a currency's may, is first taken in real terms. The nowcast has
-    already used an indicator's newest readings, so those are no surprise.
+    already used an indicator's newest readings, so those are no surprise. The path may start before the forecast, as
+    in the month of a flash estimate. What it assumes there still has its later effects to come.
     """
     history, per_year = model.history, model.history.frequency.per_year
     known, path = (converted(one, history.frequency, "mean") for one in (series, path))
-    span, count = range(history.first, model.coming.stop), len(history.values)
+    span = range(history.first, model.coming.stop)
+    count = max(min(known.span.stop, model.first_coming) - span.start, 2)
     values = np.where(np.array(span) < known.span.stop, known.over(span), path.over(span))
     surprises = _less_expected(values, count, per_year)
     if (rate := rate_of(series, None)) and model.rate and not (rate.yearly or model.rate.yearly):
@@ -85,8 +115,9 @@ def _surprises(path: Series, series: Series, is_an_indicator: bool, model: Forec
         )
         if np.nansum(in_real_terms[:count] ** 2) < _CLEARLY_BETTER * np.nansum(surprises[:count] ** 2):
             surprises = in_real_terms
-    in_nowcast = is_an_indicator & (np.array(model.coming) < known.span.stop)
-    return _Surprises(surprises[:count], np.where(in_nowcast, 0, np.nan_to_num(surprises[count:])))
+    in_nowcast = is_an_indicator & (np.array(span[count:]) < known.span.stop)
+    past = np.pad(surprises[:count], (0, len(history.values) - count), constant_values=np.nan)
+    return _Surprises(past, np.where(in_nowcast, 0, np.nan_to_num(surprises[count:])))
 
 
 def _less_expected(values: Floats, count: int, per_year: int) -> Floats:

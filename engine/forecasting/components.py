@@ -24,6 +24,7 @@ from engine.forecasting.smoothing import (
 from engine.numerics.arrays import Floats, trailing_mean
 from engine.numerics.seasons import seasonal_factors
 from engine.progress import Progress
+from engine.series.moving_holidays import Holidays
 
 LABELS = {
     "dma_steady": "DMA, steady",
@@ -33,7 +34,7 @@ LABELS = {
     "random_walk": "Random walk, seasons added",
 }
 WEIGHTS = {name: (1 if name == "random_walk" else 2) / 9 for name in LABELS}
-_FAST, _SLOW, _ANCHOR = 0.25, 2.0, 10.0  # half-lives in years
+_FAST, _SLOW, _LONG = 0.25, 2.0, 10.0  # half-lives in years
 _FIRST_ROWS = 4  # that a DMA learns from before it forecasts
 LARGEST_SIGNAL = 3  # standard deviations
 
@@ -44,7 +45,7 @@ _SIGNAL_SCALE_YEARS = 10
 # The fading trend. The quicker a distance arises, the sooner it fades.
 _LAST_VALUE_KEPT = 0.3  # of the last value's distance from the fast trend, in each period, whatever its length
 _FAST_KEPT = 0.9  # of the fast trend's distance from the slow one, which then halves every year
-_SLOW_FADING_YEARS = 2  # the half-life of the slow trend's distance from the anchor
+_SLOW_FADING_YEARS = 2  # the half-life of the slow trend's distance from the long one
 
 _LARGEST_ROOT = 0.99  # of the AR(2), so that its forecasts return to the mean
 
@@ -82,9 +83,14 @@ class Components:
     moving_seasons: tuple[Floats, Floats] | None = None  # that model's share by origin and its forecasts, if it has any
 
     @property
-    def combined(self) -> Floats:
+    def mean(self) -> Floats:
         """Return the weighted mean of the five, in which the random walk counts half as much as each other one."""
-        mean = np.sum([WEIGHTS[name] * matrix for name, matrix in self.forecasts.items()], axis=0)
+        return np.sum([WEIGHTS[name] * matrix for name, matrix in self.forecasts.items()], axis=0)
+
+    @property
+    def combined(self) -> Floats:
+        """Return that mean, or as much of the model of moving seasons as the series needs."""
+        mean = self.mean
         if not self.moving_seasons:
             return mean
         shares, forecasts = self.moving_seasons
@@ -111,9 +117,14 @@ def signal_of(values: Floats, per_year: int) -> Floats:
     return signal
 
 
-def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, progress: Progress) -> Components:
-    """Take the seasons out of `y`, make the five forecasts from every origin, and put the seasons back."""
-    seasons = seasonal_factors(y, per_year, leads)
+def forecast_components(
+    y: Floats, signals: Floats, per_year: int, leads: int, progress: Progress, holidays: Holidays | None = None
+) -> Components:
+    """Take the seasons out of `y`, make the five forecasts from every origin, and put the seasons back.
+
+    Moving holidays count among the seasons.
+    """
+    seasons = holidays.with_seasons(y, leads) if holidays else seasonal_factors(y, per_year, leads)
     adjusted = y - seasons[:, 0]
     gaps = _gaps(adjusted, per_year, leads)
     forecasts = {}
@@ -126,13 +137,16 @@ def forecast_components(y: Floats, signals: Floats, per_year: int, leads: int, p
     forecasts["random_walk"] = trailing_mean(y, per_year)[:, None]
     with_seasons = {name: matrix + seasons[:, 1:] for name, matrix in forecasts.items()}
     shares = share_of_moving_seasons(adjusted, seasons[:, 0], per_year)
-    moving = (shares, airline_forecasts(y, per_year, leads)) if shares.any() else None
+    moving = None
+    if shares.any():
+        feasts = holidays.effects(leads) if holidays else np.zeros(seasons.shape)
+        moving = shares, airline_forecasts(y - feasts[:, 0], per_year, leads) + feasts[:, 1:]
     return Components(with_seasons, effects * (1 - shares[-1]), seasons, moving)
 
 
 def _trends(values: Floats, per_year: int) -> list[Floats]:
-    """Return the fast trend, the slow trend and the anchor. The last two are held near the recent level."""
-    fast, *slower = (values[0] + moving_mean(values - values[0], years * per_year) for years in (_FAST, _SLOW, _ANCHOR))
+    """Return the fast trend, the slow trend and the long trend. The last two are held near the recent level."""
+    fast, *slower = (values[0] + moving_mean(values - values[0], years * per_year) for years in (_FAST, _SLOW, _LONG))
     return [fast, *within_reach(np.array(slower), values, per_year)]
 
 
@@ -143,23 +157,23 @@ def _fading_trend(values: Floats, per_year: int, leads: int) -> Floats:
 
 def extrapolated(values: Floats, per_year: int, leads: int) -> Floats:
     """Forecast by the fading trend without its limits, and so linearly in the values."""
-    trends = [moving_mean(values, years * per_year) for years in (_FAST, _SLOW, _ANCHOR)]
+    trends = [moving_mean(values, years * per_year) for years in (_FAST, _SLOW, _LONG)]
     return _faded(values, trends, per_year, leads)
 
 
 def _faded(values: Floats, trends: list[Floats], per_year: int, leads: int) -> Floats:
     """Let each distance fade with the lead l, for f periods a year.
 
-    forecast(l) = anchor + 0.5^(l/2f) (slow − anchor) + 0.9 × 0.5^(l/f) (fast − slow) + 0.3^l (value − fast)
+    forecast(l) = long + 0.5^(l/2f) (slow − long) + 0.9 × 0.5^(l/f) (fast − slow) + 0.3^l (value − fast)
     """
-    fast, slow, anchor = trends
+    fast, slow, long = trends
     lead = np.arange(1, leads + 1)
     fading = [
-        (slow - anchor, 0.5 ** (lead / (_SLOW_FADING_YEARS * per_year))),
+        (slow - long, 0.5 ** (lead / (_SLOW_FADING_YEARS * per_year))),
         (fast - slow, _FAST_KEPT * 0.5 ** (lead / per_year)),
         (values - fast, _LAST_VALUE_KEPT**lead),
     ]
-    return anchor[:, None] + sum(np.outer(distance, share) for distance, share in fading)
+    return long[:, None] + sum(np.outer(distance, share) for distance, share in fading)
 
 
 def _autoregression(values: Floats, per_year: int, leads: int) -> Floats:
@@ -198,11 +212,11 @@ class _Gaps:
 
 
 def _gaps(values: Floats, per_year: int, leads: int) -> _Gaps:
-    fast, slow, anchor = _trends(values, per_year)
+    fast, slow, long = _trends(values, per_year)
     size = np.sqrt(moving_mean(np.append(np.nan, values[1:] - slow[:-1]) ** 2, _SIZE_YEARS * per_year))
     size = np.minimum(size, _LARGEST_SIZE * recent_level(values, per_year)[1])
     size[0] = size[1]  # Row 0 is learnt from only once row 1 is known.
-    regressors = [in_units_of(gap, size, _LARGEST_REGRESSOR) for gap in (values - fast, fast - slow, anchor - slow)]
+    regressors = [in_units_of(gap, size, _LARGEST_REGRESSOR) for gap in (values - fast, fast - slow, long - slow)]
     coming = sliding_window_view(np.append(values[1:], np.full(leads, np.nan)), leads)
     return _Gaps(slow, size, regressors, in_units_of(coming - slow[:, None], size[:, None], _LARGEST_TARGET))
 

@@ -11,6 +11,7 @@ from engine.forecasting.inputs import latest_value
 from engine.forecasting.nowcast_report import nowcast_findings, nowcast_notes, nowcast_warnings
 from engine.forecasting.outlook import Figure, Outlook
 from engine.forecasting.outside_report import outside_findings, outside_warnings
+from engine.forecasting.steering_report import anchor_finding, costs_finding, steering_notes, steering_warnings
 from engine.forecasting.steps_report import (
     note_on_steps,
     warning_of_a_step_in_the_nowcast,
@@ -34,7 +35,13 @@ _FAR_FROM_MODEL = 4  # widths of the 90% band
 
 def findings_of(outlook: Outlook) -> list[str]:
     fit = outlook.fit
-    return [*outlook_findings(outlook), *nowcast_findings(fit), *outside_findings(fit), track_record(outlook.on_data)]
+    return [
+        *outlook_findings(outlook),
+        *costs_finding(fit),
+        *nowcast_findings(fit),
+        *outside_findings(fit),
+        track_record(outlook.on_data),
+    ]
 
 
 def _as_a_rate(target: str) -> str:
@@ -65,6 +72,7 @@ def outlook_findings(outlook: Outlook, more_reasons: Sequence[str] = ()) -> list
         )
     if settings.band and outlook.year_on_year:
         findings.append(_chance_of_band(outlook, step))
+    findings += anchor_finding(forecast, fan.figures[-1].without_anchor)
     if settings.what_if:
         findings.append(_what_if(outlook.fit, ahead.what_if, ahead.forecast, _coming(outlook, step)))
     return findings
@@ -151,6 +159,7 @@ def warnings_of(outlook: Outlook, rate_is_assumed: bool) -> list[str]:
             "the same answer. Use a scenario."
             for name in fit.clipped
         ),
+        *steering_warnings(fit, outlook.on_data),
         *nowcast_warnings(fit),
         *outside_warnings(fit),
         *_warnings_of_rate(outlook, rate_is_assumed),
@@ -240,7 +249,13 @@ def notes_of(outlook: Outlook) -> list[str]:
     if any(0 < predictor.early_end <= frequency.per_year for predictor in outlook.on_data.predictors.values()):
         setting = Key("publication_lags")
         notes.append(Message("A predictor that is always this late needs ", setting, ", or the track record flatters."))
-    return [*notes, *_note_on_unused_values(fit), *nowcast_notes(fit), *_notes_on_method(fit)]
+    return [
+        *notes,
+        *_note_on_unused_values(fit),
+        *nowcast_notes(fit),
+        *steering_notes(fit, outlook.on_data),
+        *_notes_on_method(fit),
+    ]
 
 
 def _note_on_unused_values(fit: Fit) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.evaluation.horizons import weights_for
+from engine.forecasting.band_scale import drift_of
 from engine.forecasting.components import LARGEST_SIGNAL, Components, forecast_components
 from engine.forecasting.entries import Entry
 from engine.forecasting.error_bands import FEWEST_ERRORS, FIRST_SCORED, Backtest, Outcomes, Paths
@@ -17,6 +18,7 @@ from engine.forecasting.nowcast.record import Nowcast, make_nowcast
 from engine.forecasting.nowcast.terms import Baseline
 from engine.forecasting.outside import Outside, combine
 from engine.forecasting.settings import ResolvedForecast
+from engine.forecasting.steering import Steering, steering_of
 from engine.forecasting.steps import Steps, steps_in
 from engine.forecasting.track_record import TrackRecord, track_record_of
 from engine.framework.method import USUAL_YEARS_AHEAD
@@ -24,7 +26,8 @@ from engine.numerics.alarm import alarm_of
 from engine.numerics.arrays import Floats
 from engine.numerics.seasons import seasonal_factors
 from engine.progress import Progress
-from engine.results.forecast import Effect, Forecast
+from engine.results.forecast import Effect, Forecast, Pull
+from engine.series.growth import from_logs
 from engine.series.sample import Sample
 
 WARM_UP = FIRST_SCORED + FEWEST_ERRORS  # periods before the first band
@@ -51,6 +54,8 @@ class Fit:
     contributions: Floats  # (lead, predictor)
     seasonal_swing: float  # from the lowest season to the highest
     errors: Floats  # as `Points` has them
+    steering: Steering
+    pushed: Floats  # by lead: what the costs add to the latest forecast
 
     @property
     def predictors(self) -> Predictors:
@@ -72,11 +77,18 @@ class Points:
     nowcast: Nowcast | None
     outside: Outside | None
     combined: Floats  # (origin, lead from 1)
+    steering: Steering
+    unanchored: Floats  # `combined` without the anchor
+
+    @property
+    def steered(self) -> Floats:
+        """Return the forecasts with the anchor and the costs, but without the steps and what runs ahead."""
+        return self.steering.applied(self.components.combined)
 
     @property
     def errors(self) -> Floats:
         """Return the errors (origin, lead) without the nowcast, the outliers and the steps: in logs, for a rate."""
-        rate, forecasts = self.learnable.steps.rate, self.components.combined
+        rate, forecasts = self.learnable.steps.rate, self.steered
         leads = forecasts.shape[1]
         outcomes = sliding_window_view(np.append(self.learnable.target[1:], np.full(leads, np.nan)), leads)
         return rate.log_change(outcomes) - rate.log_change(forecasts) if rate else outcomes - forecasts
@@ -91,7 +103,7 @@ def leads_for(sample: Sample, settings: ResolvedForecast, years: float = USUAL_Y
 def point_forecasts(
     sample: Sample, settings: ResolvedForecast, given: Given, steps: Steps, leads: int, progress: Progress
 ) -> Points:
-    """Forecast from every origin: combine the five models, and then add the nowcast and the outside forecasts."""
+    """Forecast from every origin: combine the five models, steer them, and add the nowcast and outside forecasts."""
     y = sample.values[settings.target]
     per_year = sample.frequency.per_year
     predictors = given.predictors
@@ -99,22 +111,32 @@ def point_forecasts(
     learnable = without_outlier_periods(sample, given, settings, steps)
     usual = learnable.target
     signals = signals_of(sample, predictors, learnable, supposed={})
-    components = forecast_components(usual, signals, per_year, leads, progress.part(0, 1, "Forecasting"))
+
+    def from_own_past(signals: Floats, progress: Progress) -> tuple[Components, Steering]:
+        components = forecast_components(usual, signals, per_year, leads, progress, given.holidays)
+        return components, steering_of(usual, sample.span, components, rate, per_year, given.aim, given.costs)
+
+    components, steering = from_own_past(signals, progress.part(0, 1, "Forecasting"))
     closing = Progress(lambda *_: progress.update(1))
-    alone = None
+    alone, nowcast = None, None
     if predictors:
-        alone = forecast_components(usual, signals[:, :0], per_year, leads, closing).combined
-    combined = components.combined
-    nowcast, outside = None, None
+        without_predictors, its_steering = from_own_past(signals[:, :0], closing)
+        alone = its_steering.applied(without_predictors.combined)
+    steered = steering.applied(components.combined)
     if settings.indicators:
-        baseline = Baseline(sample.span, per_year, steps.taken_from(y), learnable.in_target, combined, rate)
-        nowcast = _nowcast(baseline, combined if alone is None else alone, given, sample, settings, closing)
-        combined = combined + nowcast.adds
-    combined = steps.put_back(combined)
-    if given.outside:
-        outside = combine(y, combined, given.outside, per_year, rate, nowcast is not None)
-        combined = combined + outside.adds
-    return Points(learnable, signals, components, alone, nowcast, outside, combined)
+        baseline = Baseline(sample.span, per_year, steps.taken_from(y), learnable.in_target, steered, rate)
+        nowcast = _nowcast(baseline, steered if alone is None else alone, given, sample, settings, closing)
+
+    def completed(forecasts: Floats) -> tuple[Floats, Outside | None]:
+        forecasts = steps.put_back(forecasts + nowcast.adds if nowcast else forecasts)
+        if not given.outside:
+            return forecasts, None
+        outside = combine(y, forecasts, given.outside, per_year, rate, nowcast is not None)
+        return forecasts + outside.adds, outside
+
+    combined, outside = completed(steered)
+    unanchored = completed(steering.applied(components.combined, with_anchor=False))[0]
+    return Points(learnable, signals, components, alone, nowcast, outside, combined, steering, unanchored)
 
 
 def judged_steps(
@@ -140,14 +162,15 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
     predictors = given.predictors
     learnable, signals, components, combined = points.learnable, points.signals, points.components, points.combined
     usual = learnable.target
-    ahead = combined - learnable.steps.put_back(components.combined)
+    ahead = combined - learnable.steps.put_back(points.steered)
 
     # The forecast is linear in the last signals, and nothing that was learnt depends on them.
-    contributions = components.effects * signals[-1]
+    effects = components.effects * (1 - anchor.shares[-1, :, None] if (anchor := points.steering.anchor) else 1)
+    contributions = effects * signals[-1]
     what_if, clipped = None, []
     if settings.what_if:
         supposed = signals_of(sample, predictors, learnable, dict(settings.what_if))[-1]
-        what_if = combined[-1] + (components.effects @ supposed - contributions.sum(axis=1))
+        what_if = combined[-1] + (effects @ supposed - contributions.sum(axis=1))
         at_limit = {name for name, signal in zip(predictors, supposed, strict=True) if abs(signal) >= LARGEST_SIGNAL}
         clipped = [name for name, _ in settings.what_if if name in at_limit]
 
@@ -159,7 +182,11 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
         without_steps = units(combined - steps_left)
         misses = np.append(0, units(less_steps)[1:] - without_steps[:-1, 0])
         alarm = alarm_of(misses, learnable.extreme, learnable.lasting, per_year)
-        return Paths(Outcomes(units(y), units(combined)), Outcomes(units(usual), without_steps), alarm, is_skewed)
+        drift = None
+        if settings.bands == "adaptive" and blank.rate and per_year > 1:
+            drift = drift_of(usual, blank.rate, per_year, units)
+        learnt = Outcomes(units(usual), without_steps)
+        return Paths(Outcomes(units(y), units(combined)), learnt, alarm, is_skewed, drift)
 
     paths = paths_in(np.asarray)
     log_paths = paths_in(blank.rate.log_change) if blank.rate else None
@@ -175,19 +202,39 @@ def fit_forecast(sample: Sample, settings: ResolvedForecast, given: Given, blank
         outside=points.outside,
         ahead=ahead[-1],
         learnable=learnable,
-        forecast=replace(blank, path=combined[-1], indicators=settings.indicators),
+        forecast=_with_anchor(replace(blank, path=combined[-1], indicators=settings.indicators), points, given),
         what_if=what_if,
         clipped=clipped,
         paths=paths,
         log_paths=log_paths,
         backtests=backtests,
         track_record=track_record_of(
-            y, usual, per_year, settings.target_kind, backtests, components, points.alone, ahead
+            y,
+            usual,
+            per_year,
+            settings.target_kind,
+            backtests,
+            components,
+            points.steering,
+            points.alone,
+            ahead,
+            points.unanchored,
         ),
         contributions=contributions,
         seasonal_swing=float(np.ptp(seasonal_factors(usual, per_year, per_year)[-1])),
         errors=points.errors,
+        steering=points.steering,
+        pushed=(points.steered - points.steering.applied(components.combined, with_costs=False))[-1],
     )
+
+
+def _with_anchor(forecast: Forecast, points: Points, given: Given) -> Forecast:
+    """Record how far the anchor has drawn the latest forecast, and towards what."""
+    if not (anchor := points.steering.anchor):
+        return forecast
+    levels = forecast.levels_of(forecast.in_logs(forecast.path) - forecast.in_logs(points.unanchored[-1]))
+    recent, level = (float(from_logs(one[-1])) for one in (anchor.recent, anchor.level))
+    return replace(forecast, pull=Pull(levels, level, recent, given.target, bool(anchor.held_down[-1].any())))
 
 
 def with_effects(fit: Fit, effects: Sequence[Effect]) -> Fit:

@@ -6,16 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.errors import InputError
+from engine.forecasting.anchor import aim_for
 from engine.forecasting.components import signal_of
+from engine.forecasting.costs import Cost, cost_of
 from engine.forecasting.nowcast.indicators import Indicator, indicator_of
 from engine.forecasting.outside import Dated, dated
 from engine.forecasting.settings import ForecastSettings
+from engine.forecasting.steering import Aim
 from engine.forecasting.steps import Steps
 from engine.framework.outliers import OutlierPeriods
 from engine.messages import Key
 from engine.numerics.arrays import Flags, Floats
 from engine.numerics.outliers import OUTLIER_SIZE_IN_TARGET, find_outliers, find_outliers_in_target
 from engine.series.alignment import Aligned, aligned, hindsight_warnings, require_same_clock
+from engine.series.growth import UNKNOWN_RATE, Rate
+from engine.series.moving_holidays import Holidays, find_holidays
 from engine.series.sample import Sample
 from engine.series.series import Series
 
@@ -42,13 +47,25 @@ class Given:
     outside: Sequence[Dated]
     warnings: Sequence[str]
     ahead_itself: Sequence[str]  # the target's name, if months of an unfinished period of it go unused
+    costs: Sequence[Cost]
+    holidays: Holidays | None
+    target: float | None  # of inflation, in percent, if the anchor is to go by it
+    aim: Aim | None
     outlier_beyond: float = OUTLIER_SIZE_IN_TARGET  # standard deviations of the target
 
 
-def given_for(sample: Sample, data: Mapping[str, Series], settings: ForecastSettings, periods_back: int) -> Given:
-    """Gather the predictors, the indicators and the outside forecasts.
+def given_for(
+    sample: Sample,
+    data: Mapping[str, Series],
+    settings: ForecastSettings,
+    periods_back: int,
+    rate: Rate | None,
+    target_ends: tuple[float, ...] = (),
+) -> Given:
+    """Gather the predictors, the indicators, the outside forecasts, the costs and the holidays.
 
     `periods_back` is how many of the target's last values `end` leaves out. What runs ahead keeps its lead.
+    `target_ends` is the projection's inflation target, if it is about this series.
     """
     target = data[settings.target]
     has_months = bool(target.as_read and target.as_read.frequency != target.frequency)
@@ -61,15 +78,28 @@ def given_for(sample: Sample, data: Mapping[str, Series], settings: ForecastSett
     names = [name for name in settings.indicators if name != settings.target]
     own_months = indicator_of(target, target, periods_back) if has_months else None
     runs_ahead = own_months and own_months.reach(sample.span.stop, sample.frequency.per_year) > 0
+    if settings.costs and (rate is None or sample.frequency.per_year == 1):
+        raise InputError(Key("costs"), " need a monthly or quarterly rate of inflation to push. ", UNKNOWN_RATE)
+    costs = [cost_of(data[name], sample.history(settings.target)) for name in settings.costs]
+    inflation_target = settings.anchor_target(target_ends)
     return Given(
         align_predictors(sample, data, settings),
         {name: one.unit for name, one in data.items()},
         [indicator_of(data[name], target, periods_back) for name in names],
         own_months if settings.indicators else None,
         [dated(data[name], target, sample, periods_back) for name in settings.outside_forecasts],
-        hindsight_warnings([data[name] for name in (*names, *settings.outside_forecasts)]),
+        hindsight_warnings([data[name] for name in (*names, *settings.outside_forecasts, *settings.costs)]),
         [settings.target] if runs_ahead and not settings.indicators else [],
+        costs,
+        _holidays_in(sample, settings) if settings.holidays == "auto" and not (rate and rate.yearly) else None,
+        inflation_target,
+        None if settings.long_run == "none" else aim_for(inflation_target),
     )
+
+
+def _holidays_in(sample: Sample, settings: ForecastSettings) -> Holidays | None:
+    values = sample.values[settings.target]
+    return find_holidays(values, sample.span, sample.frequency, sample.calendar, settings.excluded(sample))
 
 
 def latest_value(predictor: Aligned) -> float:
@@ -95,7 +125,8 @@ def without_outlier_periods(sample: Sample, given: Given, settings: ForecastSett
     per_year = sample.frequency.per_year
     is_automatic = settings.outliers == "auto"
     less_steps = steps.taken_from(sample.values[settings.target])
-    target = find_outliers_in_target(less_steps, per_year, excluded, is_automatic, given.outlier_beyond)
+    feasts = given.holidays.effects()[:, 0] if given.holidays else 0  # which are no outliers
+    target = find_outliers_in_target(less_steps - feasts, per_year, excluded, is_automatic, given.outlier_beyond)
     values, flags = {}, {settings.target: target.flags}
     for name, predictor in given.predictors.items():
         known = ~np.isnan(predictor.values)
@@ -104,7 +135,7 @@ def without_outlier_periods(sample: Sample, given: Given, settings: ForecastSett
         values[name][known], flags[name][known] = found.expected, found.flags
     outliers = OutlierPeriods(sample, settings, flags)
     extreme = (target.flags | target.lasting) & ~excluded
-    return Learnable(target.expected, values, target.flags, outliers, steps, extreme, target.lasting)
+    return Learnable(target.expected + feasts, values, target.flags, outliers, steps, extreme, target.lasting)
 
 
 def signals_of(sample: Sample, predictors: Predictors, learnable: Learnable, supposed: Mapping[str, float]) -> Floats:

@@ -30,6 +30,7 @@ class Figure:
     forecast: float
     model: float
     what_if: float
+    without_anchor: float
     bands: dict[str, float]
     inside_band: float  # the chance of being inside the target band; NaN if there is none
 
@@ -84,9 +85,9 @@ class Outlook:
 
 @dataclass(frozen=True, eq=False)
 class _Scale:
-    """Holds the judged, model and what-if values with the past errors, in the target's units or in log changes."""
+    """Holds the values of a `Figure`'s four paths with the past errors, in the target's units or in logs."""
 
-    values: Floats  # (3, history and path)
+    values: Floats  # (4, history and path)
     paths: Paths
     settings: ResolvedForecast
 
@@ -95,7 +96,7 @@ class _Scale:
     ) -> Figure:
         """Forecast the weighted sum of the periods up to `lead`. `band` is in the units of that sum."""
         stop = self.values.shape[1] - self.paths.leads + lead
-        centres = self.values[:, stop - len(weights) : stop] @ weights if stop >= len(weights) else np.full(3, np.nan)
+        centres = self.values[:, stop - len(weights) : stop] @ weights if stop >= len(weights) else np.full(4, np.nan)
         return self.around(centres, weights, lead, shown, band)
 
     def around(
@@ -109,10 +110,10 @@ class _Scale:
         """Put bands around a quantity that has these `centres`, and moves as the weighted sum of periods to `lead`."""
         spread = Spread(*self.paths.latest_spread(weights, lead), self.settings)
         edges = [centres[0] + spread.quantile(level) for level in fans.BAND_LEVELS.values()]
-        forecast, model, what_if, *bands = map(float, shown(np.array([*centres, *edges])))
+        forecast, model, what_if, without_anchor, *bands = map(float, shown(np.array([*centres, *edges])))
         chances = [spread.chance_below(edge - centres[0]) for edge in band or (np.nan, np.nan)]
         inside = chances[1] - chances[0] if band else np.nan
-        return Figure(forecast, model, what_if, dict(zip(fans.BAND_LEVELS, bands, strict=True)), inside)
+        return Figure(forecast, model, what_if, without_anchor, dict(zip(fans.BAND_LEVELS, bands, strict=True)), inside)
 
 
 def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast, moved: Floats | None = None) -> Outlook:
@@ -121,12 +122,13 @@ def make_outlook(fit: Fit, on_data: Fit, settings: ResolvedForecast, moved: Floa
     `moved` is the path after a basket's judgement on its components.
     """
     model = fit.forecast
-    path = judged_path(model if moved is None else replace(model, path=moved), settings, settings.judgement)
+    start = model if moved is None else replace(model, path=moved)
+    path, unanchored = (judged_path(one, settings, settings.judgement) for one in (start, start.unanchored()))
     what_if = (
         path if fit.what_if is None else judged_path(replace(model, path=fit.what_if), settings, settings.judgement)
     )
     forecast = model if np.array_equal(path, model.path) else replace(model, path=path, model_path=model.path)
-    values = np.array([np.append(model.history.values, one) for one in (path, model.path, what_if)])
+    values = np.array([np.append(model.history.values, one) for one in (path, model.path, what_if, unanchored)])
     unconverted = _Scale(values, fit.paths, settings)
     leads = range(1, len(path) + 1)
     kind = settings.target_kind

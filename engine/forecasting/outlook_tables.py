@@ -19,7 +19,7 @@ from engine.series.series import Series
 
 _YEARS_SHOWN = 6
 _FEWEST_PERIODS_SHOWN = 15
-_ABOUT_FAN = "Bands come from the model's own past errors. The fan starts from the last outcome."
+_ABOUT_FAN = "The fan starts from the last outcome."
 _INSIDE_BAND = share("Chance inside the target band")
 
 
@@ -127,6 +127,7 @@ def _fan_table(outlook: Outlook, fan: Fan, title: str, unit: str, about: str) ->
         **{name: line([figure.bands[name] for figure in fan.figures]) for name in fans.BAND_LEVELS},
         "what_if": line([figure.what_if for figure in fan.figures]),
         "model": line([figure.model for figure in fan.figures], np.append(start[0], fan.before_known)),
+        "without_anchor": line([figure.without_anchor for figure in fan.figures]),
         "inside_band": line([figure.inside_band for figure in fan.figures], np.zeros(0)),
         "band_low": settings.band_low,
         "band_high": settings.band_high,
@@ -142,6 +143,8 @@ def _fan_table(outlook: Outlook, fan: Fan, title: str, unit: str, about: str) ->
             "band_high": Column("Target, upper"),
         }
     columns["model"] = Column("Model alone", unit, for_programs=not (outlook.is_judged or forecast.known))
+    if forecast.pull:
+        columns["without_anchor"] = Column("Without the anchor", unit, for_programs=fan is not outlook.headline)
     columns["known"] = Column("Known, but not in the data", style="integer", for_programs=not forecast.known)
     columns |= shade_column(outlook.fit.learnable.outliers.flags[-len(actual) :])
     return tabulate.stack(title, columns, [values], f"{about} {_ABOUT_FAN}")

@@ -7,6 +7,7 @@ from engine.forecasting.fit import Fit
 from engine.forecasting.nowcast_report import nowcast_findings, nowcast_panels
 from engine.forecasting.outlook import Outlook
 from engine.forecasting.outside_report import outside_findings
+from engine.forecasting.steering_report import costs_finding
 from engine.names import without_form
 from engine.results import fans
 from engine.results.result import SUMMARY, Chart, Line, Panel, Table
@@ -20,6 +21,7 @@ def panels_of(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]:
     outside = [panel(tables, "outside_forecasts")] if "outside_forecasts" in tables else []
     return [
         *panels,
+        *costs_panels(outlook.fit, tables),
         *bearing_out(nowcast_findings(outlook.fit), nowcast_panels(outlook.fit, tables)),
         *bearing_out(outside_findings(outlook.fit), outside),
         panel(tables, "components"),
@@ -40,6 +42,10 @@ def outlook_panels(outlook: Outlook, tables: Mapping[str, Table]) -> list[Panel]
         *(panel(tables, name) for name in ("figures", "calendar") if name in tables),
         panel(tables, "path", charts["path"]),
     ]
+
+
+def costs_panels(fit: Fit, tables: Mapping[str, Table]) -> list[Panel]:
+    return bearing_out(costs_finding(fit), [panel(tables, "costs")]) if "costs" in tables else []
 
 
 def record_panels(fit: Fit, tables: Mapping[str, Table], finding: str) -> list[Panel]:
@@ -69,6 +75,7 @@ def _fan_charts(outlook: Outlook, tables: Mapping[str, Table]) -> dict[str, Char
         "band_high": Line("band_high", "dashed", "Target band"),
         "model": Line("model", "dashed"),
         "what_if": Line("what_if", "dashed"),
+        "without_anchor": Line("without_anchor", "dashed"),
     }
     charts = {}
     for name in (name for name in titles if name in tables):

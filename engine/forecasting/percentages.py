@@ -13,7 +13,7 @@ def in_ordinary_percent(result: Result, fit: Fit) -> Result:
     """Add ordinary percentages to the tables that are in the target's own units, if those are logs."""
     if not fit.forecast.is_in_logs:
         return result
-    result = with_percentages(result, "path", (*FAN, "what_if", "model"))
+    result = with_percentages(result, "path", (*FAN, "what_if", "model", "without_anchor"))
     result = with_percentages(result, "forecasts", (*FAN, "random_walk", "direct", "average"))
     result = with_percentages(result, "components", (f"forecast_{horizon}" for horizon in fit.backtests))
     if not fit.predictors:

@@ -12,12 +12,15 @@ from engine.messages import Key, Message
 from engine.phrases import suggest
 from engine.results.result import SUMMARY, Result
 from engine.series.growth import rate_setting
+from engine.series.meanings import is_named_as_a_cost
+from engine.series.moving_holidays import holidays_setting
 from engine.series.new_bases import Judged
 from engine.series.periods import Frequency
 from engine.series.typed_levels import Rescaler
 from engine.settings import setting
 
-_MOST = {"predictors": 240, "indicators": 12, "outside_forecasts": 12}
+_MOST = {"predictors": 240, "indicators": 12, "outside_forecasts": 12, "costs": 12}
+AS_IN_0_3 = {"long_run": "none", "holidays": "none", "bands": "past_errors"}  # the keys that bring back its numbers
 _NOWCAST, _TARGET, _MORE, _JUDGEMENT = "Nowcast", "Inflation target", "More", "Judgement"  # groups of settings
 
 
@@ -25,6 +28,25 @@ _NOWCAST, _TARGET, _MORE, _JUDGEMENT = "Nowcast", "Inflation target", "More", "J
 class FanSettings(OutlierSettings):
     """Holds the settings that suit any forecast of inflation. One that is added here reaches the basket too."""
 
+    long_run: str = setting(
+        "target",
+        "Far ahead, drawn towards",
+        "Inflation tends to return to its usual rate. The path without that pull is shown too.",
+        choices={
+            "target": "The target, or else a rule",
+            "rule": "A rule, even with a target",
+            "none": "Nothing",
+        },
+        group=_TARGET,
+    )
+    holidays: str = holidays_setting(group=_MORE)
+    bands: str = setting(
+        "adaptive",
+        "Bands from",
+        "Adaptive bands narrow again once a surge has passed.",
+        choices={"adaptive": "Recent errors and inflation", "past_errors": "Past errors alone"},
+        group=_MORE,
+    )
     skewed_bands: bool = setting(
         True, "Skewed bands", "Inflation surprises further upwards than downwards, above all far ahead.", group=_MORE
     )
@@ -57,8 +79,8 @@ class FanSettings(OutlierSettings):
     )
     anchor: float | None = setting(
         None,
-        "Anchor, % a year",
-        "Pulls the far end of the year-on-year path towards this, such as the target.",
+        "Own anchor, % a year",
+        "Your own view of where the year-on-year path ends. It is laid over the model's anchor.",
         low=-99,
         high=1e9,
         group=_JUDGEMENT,
@@ -85,6 +107,11 @@ class FanSettings(OutlierSettings):
         if self.band_low is None or self.band_high is None:
             return None
         return self.band_low, self.band_high
+
+    def anchor_target(self, of_projection: tuple[float, ...]) -> float | None:
+        """Return the target that the forecast is drawn towards: the middle of its own band, or of the projection's."""
+        ends = self.band or of_projection
+        return sum(ends) / len(ends) if ends and self.long_run == "target" else None
 
     def fan_in_words(self) -> list[str]:
         """Describe the judgement on the fan as a whole, in clauses."""
@@ -139,6 +166,17 @@ class ForecastSettings(FanSettings):
         apart_from="target",
         assumable=True,
         may_be_slower=True,
+    )
+    costs: tuple[str, ...] = setting(
+        (),
+        "Costs",
+        "Prices that push inflation up when they rise, such as world food prices and the price of foreign currency.",
+        role="series",
+        any_frequency=True,
+        untransformed=True,
+        assumable=True,
+        apart_from="target",
+        suggests=is_named_as_a_cost,
     )
     indicators: tuple[str, ...] = setting(
         (),
@@ -201,8 +239,9 @@ class ForecastSettings(FanSettings):
                 f"'{self.target}' is both the target and a predictor. "
                 "Take it out of the predictors: its own past is always used."
             )
-        if self.target in self.outside_forecasts:
-            raise InputError(f"'{self.target}' is the target. Take it out of ", Key("outside_forecasts"), ".")
+        for key in ("outside_forecasts", "costs"):
+            if self.target in self.names_under(key):
+                raise InputError(f"'{self.target}' is the target. Take it out of ", Key(key), ".")
         for key, most in _MOST.items():
             if (count := len(self.names_under(key))) > most:
                 raise InputError(f"There are {count} {key.replace('_', ' ')}, and the limit is {most}. Use fewer.")

@@ -1,6 +1,7 @@
 """One-sided smoothers: the value at each period depends on the data up to it only."""
 
 import numpy as np
+import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.forecasting.kernels import exponential_means
@@ -19,6 +20,11 @@ def moving_mean(values: Floats, half_life: float) -> Floats:
     means = np.empty_like(columns)
     exponential_means(columns, 0.5 ** (1 / half_life), means)
     return means.reshape(values.shape)
+
+
+def trailing(values: Floats, periods: int) -> "pd.api.typing.Rolling":
+    """Return the windows of the last `periods` values, or of as many as there are. NaN is passed over."""
+    return pd.Series(values).rolling(periods, min_periods=1)
 
 
 def without_outliers(values: Floats, per_year: int) -> Floats:

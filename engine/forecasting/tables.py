@@ -12,6 +12,7 @@ from engine.forecasting.inputs import latest_value
 from engine.forecasting.nowcast_report import nowcast_tables
 from engine.forecasting.outlook import Outlook
 from engine.forecasting.outside_report import outside_tables
+from engine.forecasting.steering_report import costs_tables
 from engine.forecasting.track_record import NOMINAL_COVERAGES, RECENT_YEARS
 from engine.framework.outliers import SHADE_COLUMN
 from engine.names import unique_names
@@ -25,6 +26,7 @@ def model_tables(outlook: Outlook) -> dict[str, Table]:
     """Build the tables that explain the forecast: its inputs, its track record and the models that it combines."""
     tables = {"contributions": _contributions(outlook)} if outlook.fit.predictors else {}
     return tables | {
+        **costs_tables(outlook.fit, outlook.on_data),
         **nowcast_tables(outlook.fit),
         **outside_tables(outlook.fit),
         **record_tables(outlook.on_data),
@@ -58,6 +60,7 @@ def _contributions(outlook: Outlook) -> Table:
     }
     own_past = {"predictor": "The series' own past", "dated": "", "latest": np.nan}
     ahead = {"predictor": "Indicators and outside forecasts", "dated": "", "latest": np.nan}
+    costs = {"predictor": "Costs", "dated": "", "latest": np.nan}
     assumed = {"predictor": "Assumptions", "dated": "", "latest": np.nan}
     judgement = {"predictor": "Judgement", "dated": "", "latest": np.nan}
     total = {"predictor": "Forecast", "dated": "", "latest": np.nan}
@@ -67,7 +70,8 @@ def _contributions(outlook: Outlook) -> Table:
         columns[name] = Column(frequency.duration(horizon), fit.unit, "mixed")
         predictors[name] = by_predictor
         ahead[name] = moved = float(at_horizon(fit.ahead, horizon, fit.settings.target_kind))
-        own_past[name] = backtest.latest_mean - by_predictor.sum() - moved
+        costs[name] = by_costs = float(at_horizon(fit.pushed, horizon, fit.settings.target_kind))
+        own_past[name] = backtest.latest_mean - by_predictor.sum() - moved - by_costs
         total[name] = outlook.by_horizon[horizon].forecast
         assumed[name] = outlook.by_horizon[horizon].model - backtest.latest_mean
         judgement[name] = outlook.by_horizon[horizon].forecast - outlook.by_horizon[horizon].model
@@ -75,7 +79,12 @@ def _contributions(outlook: Outlook) -> Table:
         "What each predictor's distance from its own trend adds to the latest forecast. "
         f"This is prediction, not cause and effect. {predictors_record(outlook.on_data)}"
     )
-    optional = [(ahead, fit.ahead.any()), (assumed, fit.forecast.assumed), (judgement, outlook.is_judged)]
+    optional = [
+        (costs, fit.given.costs),
+        (ahead, fit.ahead.any()),
+        (assumed, fit.forecast.assumed),
+        (judgement, outlook.is_judged),
+    ]
     further = [row for row, counts in optional if counts]
     rows = [predictors, own_past, *further, total]
     return tabulate.stack("Contributions", columns, rows, note)
@@ -185,6 +194,6 @@ def _components(fit: Fit) -> Table:
         **{f"rmse_ratio_{horizon}": Column(f"RMSE ratio, {duration(horizon)}") for horizon in fit.backtests},
     }
     note = "Each model's latest forecast, and its past RMSE over the random walk's. The weights are fixed."
-    if len(fit.track_record.components) > len(LABELS) + 1 + fit.ahead.any():
+    if sum(one.weight >= 0 for one in fit.track_record.components) > len(LABELS) + 1:
         note += " Moving seasons count as far as the series' moves are undone within half a year."
     return tabulate.stack("Models combined", columns, rows, note)

@@ -11,6 +11,7 @@ from engine.evaluation.comparison import Gain
 from engine.evaluation.horizons import at_horizon
 from engine.forecasting.components import LABELS, WEIGHTS, Components
 from engine.forecasting.error_bands import Backtest
+from engine.forecasting.steering import Steering
 from engine.numerics.arrays import Floats, trailing_mean
 
 RECENT_YEARS = 10
@@ -48,6 +49,8 @@ class TrackRecord:
     calibration: dict[int, list[float]]  # by horizon, the share of outcomes inside each nominal band
     components: list[ComponentScore]  # and last, their combination
     from_predictors: dict[int, Gain]  # by horizon, against the same forecast without any; empty if there are none
+    from_anchor: dict[int, Gain]  # likewise
+    from_costs: dict[int, Gain]
 
 
 def track_record_of(
@@ -57,13 +60,15 @@ def track_record_of(
     kind: str,
     backtests: Mapping[int, Backtest],
     components: Components,
+    steering: Steering,
     alone: Floats | None,
     ahead: Floats,
+    unanchored: Floats,
 ) -> TrackRecord:
     """Score the forecast, and each model in it, at every horizon.
 
     `usual` is `y` without its unusual periods, and `alone` the forecast without its predictors.
-    `ahead` is what indicators and outside forecasts add to the components' combination.
+    `ahead` is what indicators and outside forecasts add to the steered combination.
     """
     walk = trailing_mean(y, per_year)
 
@@ -79,19 +84,24 @@ def track_record_of(
     share = float(moving[0][-1]) if moving else 0
     models = [scored(LABELS[name], WEIGHTS[name] * (1 - share), one) for name, one in components.forecasts.items()]
     models += [scored("Moving seasons", share, moving[1])] if moving else []
-    moved = [scored("With what runs ahead", np.nan, components.combined + ahead)] if ahead.any() else []
-    scores, from_predictors = {}, {}
+    steered, without_costs = (steering.applied(components.combined, with_costs=one) for one in (True, False))
+    moved = [scored("With the anchor", np.nan, without_costs)] if steering.anchor else []
+    moved += [scored("With costs", np.nan, steered)] if steering.pushes else []
+    moved += [scored("With what runs ahead", np.nan, steered + ahead)] if ahead.any() else []
+
+    def gains_over(rival: Floats) -> dict[int, Gain]:
+        return {horizon: one.gain_over(at_horizon(rival, horizon, kind)) for horizon, one in backtests.items()}
+
+    scores = {}
     for horizon, backtest in backtests.items():
         benchmarks = _benchmarks(usual, per_year, components, horizon, kind)
         scores[horizon] = _score(backtest, walk, benchmarks, RECENT_YEARS * per_year)
-        if alone is not None:
-            from_predictors[horizon] = backtest.gain_over(
-                at_horizon(alone, horizon, kind) + at_horizon(ahead, horizon, kind)
-            )
     return TrackRecord(
         random_walk=walk,
         scores=scores,
-        from_predictors=from_predictors,
+        from_predictors={} if alone is None else gains_over(alone + ahead),
+        from_anchor=gains_over(unanchored) if steering.anchor else {},
+        from_costs=gains_over(without_costs + ahead) if steering.pushes else {},
         calibration={horizon: list(map(one.coverage, NOMINAL_COVERAGES)) for horizon, one in backtests.items()},
         components=[*models, scored("Combined", 1.0, components.combined), *moved],
     )

@@ -31,6 +31,7 @@ class Assumed:
 
     name: str  # of the series that the user has given a path
     path: Series  # has the name of the analysis's series, and its prepared values beyond its data
+    levels: Series  # the data and the path, untransformed
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Inputs:
     unused: Sequence[str] | None = None  # the main table's other series, if the program chose which to use
     assumed: Sequence[Assumed] = ()
     years_ahead: float = USUAL_YEARS_AHEAD  # how far the projection looks
+    target: tuple[float, ...] = ()  # the projection's, if this analysis forecasts the same series
 
     def estimated(self, key: bytes, estimate: Callable[[], Estimate]) -> Estimate:
         """Make an estimate, or reuse an earlier run's.

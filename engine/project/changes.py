@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from engine.names import name_key
 from engine.phrases import counted, list_names, list_some
 from engine.progress import Progress
 from engine.project.attribution import Stages, Steps, projection_steps, stages_since, steps_since
@@ -16,6 +17,7 @@ from engine.results import tabulate
 from engine.results.comparing import Section, differing_settings
 from engine.results.result import Result, Table
 from engine.settings import Settings
+from engine.study.study import MAIN
 from engine.version import VERSION
 
 
@@ -24,7 +26,12 @@ def describe_changes(earlier: Round, project: Project, progress: Progress) -> Re
     results, stages = project.current_results(), stages_since(earlier, project)
     of_analyses = steps_since(earlier, project, stages, progress)
     steps = _of_the_projection(earlier, project, stages, progress) | of_analyses
-    found = differences(earlier.data, project.data)
+    recipes = [
+        project.runner().recipe(one.linked).for_any_name(one.linked)
+        for one in project.study.projection.assumptions
+        if one.linked
+    ]
+    found = differences(earlier.data, project.data, {(one.data or MAIN, name_key(one.source or "")) for one in recipes})
     sections = [
         forecast_changes(steps),
         surprises(steps),

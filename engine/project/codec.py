@@ -16,7 +16,7 @@ from engine.methods.catalogue import METHODS
 from engine.reading.reader import Dataset
 from engine.results import presentation, result
 from engine.results.breakdown import Breakdown, Core
-from engine.results.forecast import Effect, Forecast, Horizon
+from engine.results.forecast import Effect, Forecast, Horizon, Pull
 from engine.results.responses import Kinds, Responses
 from engine.series.growth import Rate
 from engine.series.periods import Calendar, Frequency
@@ -38,6 +38,7 @@ _RECORDS: dict[str, type] = {
     "dataset": Dataset,
     "effect": Effect,
     "forecast": Forecast,
+    "pull": Pull,
     "heat_map": result.HeatMap,
     "horizon": Horizon,
     "house_style": presentation.HouseStyle,

@@ -1,11 +1,12 @@
 """How the data of two rounds differ."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.names import name_key
 from engine.numerics.arrays import Floats
 from engine.phrases import list_names, list_some
 from engine.project.rebasing import Rescaling, rescaling_of
@@ -31,20 +32,24 @@ class Differences:
         return bool(len(self.added.frame) or len(self.revised.frame) or self.warnings)
 
 
-def differences(before: Mapping[str, Data], after: Mapping[str, Data]) -> Differences:
+def differences(
+    before: Mapping[str, Data], after: Mapping[str, Data], paths: Collection[tuple[str, str]] = ()
+) -> Differences:
+    """Compare two rounds' data. `paths`, by table and name, hold assumptions, which shift and roll on as a whole."""
     added, revised, warnings = [], [], []
     for table, data in before.items():
         if table not in after:
             warnings.append(f"The table from '{data.source.label}' is no longer in the project.")
             continue
         pairs = paired(data, after[table])
-        factors = {name: factor for name, pair in pairs.items() if (factor := rescaling_of(*pair))}
+        of_data = {name: pair for name, pair in pairs.items() if (table, name_key(name)) not in paths}
+        factors = {name: factor for name, pair in of_data.items() if (factor := rescaling_of(*pair))}
         warnings += [_new_base(factors)] if factors else []
         for name, (old, new) in pairs.items():
             fresh, changed = _compared(old, new, factors.get(name))
             added.append({"series": name, **fresh})
             revised.append({"series": name, **changed})
-        if said := _beyond_values(data, after[table], pairs):
+        if said := _beyond_values(data, after[table], pairs, of_data):
             warnings.append(f"'{after[table].source.label}' differs in more than its values. {said}")
     keys = {
         "series": tabulate.text("Series"),
@@ -119,14 +124,14 @@ def new_values_in_words(old: Series, new: Series) -> str:
     return list_some([f"{value:.6g} for {period}" for period, value in pairs][::-1], 2)
 
 
-def _beyond_values(before: Data, after: Data, pairs: Pairs) -> str:
+def _beyond_values(before: Data, after: Data, pairs: Pairs, of_data: Pairs) -> str:
     matched = {new.name for _, new in pairs.values()}
     found = {
         "It no longer has": [name for name in before.dataset.series if name not in pairs],
         "It also has": [name for name in after.dataset.series if name not in matched],
     }
     for words, has_lost in _LOSSES.items():
-        found[words] = [name for name, pair in pairs.items() if has_lost(*pair)]
+        found[words] = [name for name, pair in of_data.items() if has_lost(*pair)]
     return " ".join(f"{words} {list_some(map(repr, names), 4)}." for words, names in found.items() if names)
 
 

@@ -29,7 +29,8 @@ def carried_over(effect: Effect, source: Forecast, target: Forecast) -> Effect:
         begins = max(last, (source.first_coming * per_year) // theirs - 1)
         levels = np.interp(coming, [begins, *times[~is_past]], [0, *(effect.levels[~is_past] - start)])
     below, above = (np.interp(coming, times, reach) for reach in (effect.below, effect.above))
-    return replace(effect, levels=levels, below=below, above=above, per_gap=None)
+    delay = max(effect.delay + source.first_coming / theirs - target.first_coming / per_year, 0)
+    return replace(effect, delay=delay, levels=levels, below=below, above=above, per_gap=None)
 
 
 def against(effect: Effect, source: Forecast, model: Forecast) -> Effect:

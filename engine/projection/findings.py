@@ -27,6 +27,7 @@ def milestones(forecast: Forecast) -> list[int]:
 def subject_of(forecast: Forecast) -> str:
     """Name what is forecast, for the start of a sentence. It is not 'Consumer prices' that was 2%."""
     name = without_form(forecast.history.name)
+    name = name.capitalize() if name == "inflation" else name
     return (
         f"{name} inflation"
         if forecast.rate and is_named_as("headline", name) and not is_named_as("rate", name)
@@ -122,29 +123,42 @@ def _difference(forecast: Forecast, effect: Effect, step: int, size: float) -> s
     return f"{said} (90% band {_apart(low, forecast)} to {_apart(high, forecast)}{doubt})"
 
 
+def _telling_step(forecast: Forecast, apart: np.ndarray, delay: float) -> int:
+    """Pick the step a year after a path begins or, if its effect is clearly larger at another time, that one."""
+    per_year = forecast.history.frequency.per_year
+    first = min(round(delay * per_year), len(apart) - 1)
+    step, largest = min(first + per_year, len(apart)) - 1, first + int(np.abs(apart[first:]).argmax())
+    return largest if abs(apart[largest]) > 2 * abs(apart[step]) + 0.05 else step
+
+
 def assumptions(projection: Projection) -> list[str]:
-    forecast, at = projection.forecast, milestones(projection.forecast)[0]
-    step = at - forecast.first_coming
-    return [
-        f"The assumption about {effect.name} moves the figure for {_when(at, forecast)} by "
-        f"{_difference(forecast, effect, step, forecast.headline().at(at) - with_effect(forecast, effect, -1)[step])}, "
-        "against the path that would otherwise be expected. "
-        f"That estimate is from '{projection.assumed_by[effect.name]}'."
-        for effect in forecast.assumed
-    ]
+    """Speak of a year ahead, and also of the time at which an assumption's effect is clearly larger."""
+    forecast, sentences = projection.forecast, []
+    for effect in forecast.assumed:
+        apart = forecast.headline().over(forecast.coming) - with_effect(forecast, effect, -1)
+        steps = sorted({milestones(forecast)[0] - forecast.first_coming, _telling_step(forecast, apart, 0)})
+        moves = " and ".join(
+            f"the figure for {_when(forecast.coming[step], forecast)} by "
+            f"{_difference(forecast, effect, step, apart[step])}"
+            for step in steps
+        )
+        sentences.append(
+            f"The assumption about {effect.name} moves {moves}, against the path that would otherwise be expected. "
+            f"That estimate is from '{projection.assumed_by[effect.name]}'."
+        )
+    return sentences
 
 
 def scenarios(forecast: Forecast) -> list[str]:
-    """Speak of a year ahead or, if a scenario's effect is clearly larger at another time, of that."""
     sentences = []
     for effect in forecast.scenarios:
         path = with_effect(forecast, effect)
-        apart, step = path - forecast.headline().over(forecast.coming), milestones(forecast)[0] - forecast.first_coming
-        step = int(np.abs(apart).argmax()) if np.abs(apart).max() > 2 * abs(apart[step]) + 0.05 else step
+        apart = path - forecast.headline().over(forecast.coming)
+        step = _telling_step(forecast, apart, effect.delay)
         when = _when(forecast.coming[step], forecast)
         sentences.append(
-            f"With {effect.name}, inflation is {_said(path[step], forecast)} in {when}, a difference of "
-            f"{_difference(forecast, effect, step, apart[step])}. {effect.about}".strip()
+            f"With {effect.name}, inflation is {_said(path[step], forecast)} in {when}, "
+            f"a difference of {_difference(forecast, effect, step, apart[step])}. {effect.about}".strip()
         )
     return sentences
 

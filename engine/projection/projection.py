@@ -27,6 +27,7 @@ from engine.results.forecast import Effect, Forecast
 from engine.results.result import Result
 from engine.series import baskets
 from engine.series.growth import percent
+from engine.study.projection_settings import Assumption
 from engine.study.runner import Runner
 
 _OTHER_SEASONS = 0.25  # of the headline's changes' standard deviation: what the components' sum may differ by
@@ -37,6 +38,7 @@ class Projection:
     """Holds the published forecast's record, and where each part of it came from."""
 
     forecast: Forecast
+    without_anchor: Floats | None  # the headline in the coming periods, with the same judgement
     sources: Sources
     fan: FanSettings  # the lead's, with any width, skew or anchor from its siblings
     target: tuple[float, ...]  # none, a point, or the ends of a band
@@ -77,7 +79,9 @@ class _Assembly:
         model, assumed_by = self._with_assumptions(base.forecast.by_the_model())
         model, basket = self._with_components(model)
         fan = fan_settings_of(base)
-        judged = self._judged(model, held, fan) if holders else replace(base.forecast, breakdown=model.breakdown)
+        judged, unanchored = replace(base.forecast, breakdown=model.breakdown), base.forecast.unanchored()
+        if holders:
+            judged, unanchored = self._judged(model, held, fan)
         forecast = replace(_with_fan_of(base.forecast, judged), scenarios=self._scenarios(judged))
         frequency = forecast.history.frequency
         leads = max(round(wanted.years_ahead(frequency) * frequency.per_year), 1)
@@ -89,6 +93,7 @@ class _Assembly:
         bands = (fan_settings_of(self.results[name]).band for name in (sources.lead, *sources.siblings))
         return Projection(
             _cut_to(forecast, leads),
+            unanchored.headline().over(forecast.coming[:leads]) if forecast.pull else None,
             sources,
             fan,
             wanted.target or next(filter(None, bands), ()),
@@ -147,19 +152,35 @@ class _Assembly:
             effects = [
                 carried_over(against(one, other, model), other, model)
                 for one in other.assumed
-                if one.name not in assumed_by
+                if one.name not in assumed_by and not one.objection
             ]
             assumed_by |= dict.fromkeys((one.name for one in effects), name)
             model = model.assuming(effects)
-        if idle := [one.series for one in self.runner.study.projection.assumptions if one.series not in assumed_by]:
-            self.warnings.append(
-                Objection(
-                    f"The assumption about {list_names(idle)} has no effect, since no model of this inflation has that "
-                    "series. Make it a predictor or an indicator, or a variable of a VAR whose response is inflation."
-                )
-            )
+        self.warnings += [
+            Objection(f"The assumption about '{one.series}' has no effect, since {why}")
+            for one in self.runner.study.projection.assumptions
+            if (why := self._why_idle(one, model, assumed_by))
+        ]
         self.warnings += [caution for effect in model.assumed for caution in effect.cautions]
         return model, assumed_by
+
+    def _why_idle(self, assumption: Assumption, model: Forecast, assumed_by: Mapping[str, str]) -> str:
+        """Complete the sentence "It has no effect, since …", or return nothing if the assumption is in use."""
+        runner, name = self.runner, assumption.series
+        if name in assumed_by:
+            return "" if runner.assumed_levels(assumption).coming else "its path ends before the series' data do."
+        if same := [other for other in assumed_by if runner.origin_of(other) == runner.origin_of(name)]:
+            return f"it is the same series as '{same[0]}', which has an assumption already. Keep one of them."
+        for other in self.sources.cross_checks:
+            if refused := [one.objection for one in self.forecast_of(other).assumed if one.name == name]:
+                return f"only '{other}' has that series, and {refused[0]}. Make the series a cost of the forecast."
+        users = [other for other in runner.study.analyses if assumption in dict(runner.assumptions_for(other))]
+        if waiting := [other for other in users if other not in self.results]:
+            return f"{list_names(waiting)}, which has that series, has no result."
+        return (
+            "no model of this inflation has that series. Make it a cost, a predictor or an indicator, or a variable of "
+            "a VAR whose response is inflation."
+        )
 
     def _with_components(self, model: Forecast) -> tuple[Forecast, str]:
         """Make a basket's components add up to the model's path. Also name that basket."""
@@ -177,8 +198,11 @@ class _Assembly:
             self.warnings.append(f"The components of '{name}' cannot be set beside '{self.sources.lead}', since {why}.")
         return model, ""
 
-    def _judged(self, model: Forecast, held: Sequence[Held], fan: FanSettings) -> Forecast:
-        """Lay the live entries first on the components, so that each arrives whole, and then on the total."""
+    def _judged(self, model: Forecast, held: Sequence[Held], fan: FanSettings) -> tuple[Forecast, Forecast]:
+        """Lay the live entries first on the components, so that each arrives whole, and then on the total.
+
+        Also returns the total that the same entries give without the model's anchor.
+        """
         live = [one for one in held if one.entry.ordinal >= model.first_coming]
         by_component: dict[str, list[Entry]] = {}
         for name in dict.fromkeys(one.entry.subject for one in live):
@@ -186,8 +210,10 @@ class _Assembly:
                 by_component[name] = self._usable([one for one in live if one.entry.subject == name], component)
         moved = with_component_entries(model, by_component) if by_component else model
         on_total = self._restated([one for one in live if one.entry.subject not in by_component], model)
-        path = judged_path(moved, fan, self._usable(on_total, model))
-        return replace(moved, path=path, model_path=None if np.array_equal(path, model.path) else model.path)
+        entries = self._usable(on_total, model)
+        path, unanchored = (judged_path(one, fan, entries) for one in (moved, moved.unanchored()))
+        model_path = None if np.array_equal(path, model.path) else model.path
+        return replace(moved, path=path, model_path=model_path), replace(moved, path=unanchored)
 
     def _usable(self, held: Sequence[Held], forecast: Forecast) -> list[Entry]:
         faults = faults_of([one.entry for one in held], forecast)
@@ -253,6 +279,7 @@ def _cut_to(forecast: Forecast, leads: int) -> Forecast:
         model_path=None if forecast.model_path is None else forecast.model_path[:leads],
         yearly_quantiles={level: edge[:leads] for level, edge in forecast.yearly_quantiles.items()},
         breakdown=basket and basket.reaching(leads, forecast.history.frequency.per_year),
+        pull=forecast.pull and replace(forecast.pull, levels=forecast.pull.levels[:leads]),
         assumed=cut(forecast.assumed),
         scenarios=cut(forecast.scenarios),
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from engine.forecasting.steering_report import anchor_finding
 from engine.messages import Objection
 from engine.names import unique_names
 from engine.projection import calendar, findings
@@ -114,7 +115,10 @@ def _fan_chart(title: str, tables: Mapping[str, Table], key: str, forecast: Fore
 def _summary(projection: Projection, previous: Forecast | None) -> Section:
     forecast, target, span = projection.forecast, projection.target, _shown_span(projection.forecast)
     alone = {"model": ("Without judgement", forecast.by_the_model().headline().over(forecast.coming))}
-    path = _fan_table("Path", forecast, alone if forecast.model_path is not None else {}, "Year on year, with the fan.")
+    others = alone if forecast.model_path is not None else {}
+    if projection.without_anchor is not None:
+        others["without_anchor"] = "Without the anchor", projection.without_anchor
+    path = _fan_table("Path", forecast, others, "Year on year, with the fan.")
     more: dict[str, tuple[Column, object]] = {}
     if previous:
         then = previous.headline().within(range(previous.first_coming - 1, previous.coming.stop))
@@ -138,12 +142,13 @@ def _summary(projection: Projection, previous: Forecast | None) -> Section:
         "Outlook", frame.iloc[rows][keys].reset_index(drop=True), {key: path.columns[key] for key in keys}, note
     )
     tables = {"outlook": outlook, "path": path}
-    lines = [Line(key, "dashed") for key in ("previous", "model") if key in frame]
+    lines = [Line(key, "dashed") for key in ("previous", "model", "without_anchor") if key in frame]
     lines += [Line(key, "dashed", "Target") for key in ends]
     chart = _fan_chart(forecast.headline().name, tables, "path", forecast, *lines)
     said = [
         findings.outlook(forecast),
         *findings.against_target(projection),
+        *([] if projection.without_anchor is None else anchor_finding(forecast, projection.without_anchor[-1])),
         *findings.since_last_round(forecast, previous),
         *findings.judgement(projection),
     ]
@@ -244,7 +249,7 @@ def _assumptions(projection: Projection, now: Background, before: Background) ->
         for name, levels in now.assumed.items()
         if levels.calendar == forecast.history.calendar
     ]
-    note = "Means of the data and the assumed path, in the units of the file."
+    note = "The table has the means of the data and the assumed path, in the units of the file."
     tables = {ASSUMPTIONS: calendar.published_table("Assumptions", rows, forecast, note if rows else "")}
     if not forecast.assumed:
         return Section(tables, [replace(tabulate.panel(tables, ASSUMPTIONS), caption="")])

@@ -35,6 +35,19 @@ class Effect:
     about: str = ""  # a sentence on what is assumed
     cautions: tuple[str, ...] = ()
     per_gap: Floats | None = None  # how `levels` change if inflation is otherwise to be one higher each year, in logs
+    delay: float = 0  # years from the first coming period until its path begins
+    objection: str = ""  # why no other forecast should take it
+
+
+@dataclass(frozen=True, eq=False)
+class Pull:
+    """How far the model's anchor has drawn a forecast. Rates are in ordinary percent a year."""
+
+    levels: Floats  # what it adds to the log of the price level, in each coming period
+    anchor: float
+    recent: float  # the rate of the last three years, which the anchor starts from
+    target: float | None  # that it steps towards, if it goes by the bank's
+    is_held_down: bool  # since a high inflation has ended
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +68,7 @@ class Forecast:
     yearly_quantiles: Mapping[float, Floats] = field(default_factory=dict)  # of the headline, in each coming period
     assumed: tuple[Effect, ...] = ()  # of the projection's assumptions; `path` and `model_path` include them
     scenarios: tuple[Effect, ...] = ()  # `path` includes none of these
+    pull: Pull | None = None  # `path` and `model_path` include it
 
     @property
     def first_coming(self) -> int:
@@ -94,6 +108,10 @@ class Forecast:
         lag = self.history.frequency.per_year if self.rate and self.rate.yearly else 1
         moved = self.in_logs(self.path) + levels - np.pad(levels, (lag, 0))[: len(levels)]
         return self.rate.from_log_change(moved) if self.rate else moved
+
+    def unanchored(self) -> "Forecast":
+        """Take the anchor's pull out of a path that has no judgement on the total yet."""
+        return replace(self, path=self.lifted(-self.pull.levels), pull=None) if self.pull else self
 
     def assuming(self, effects: Sequence[Effect]) -> "Forecast":
         """Add the effects of assumptions to a path that has no judgement yet."""

@@ -52,6 +52,14 @@ class Rate:
     def from_log_change(self, changes: Floats) -> Floats:
         return percent(changes * self.periods) if self.compounded else 100 * changes * self.periods
 
+    def annual(self, values: Floats, per_year: int) -> Floats:
+        """Convert to log percent a year."""
+        return 100 * self.log_change(values) * (1 if self.yearly else per_year)
+
+    def raised(self, values: Floats, by: Floats, per_year: int) -> Floats:
+        """Add `by`, which is in log percent a year, to values of this kind."""
+        return self.from_log_change(self.log_change(values) + by / (100 if self.yearly else 100 * per_year))
+
     def year_weights(self, per_year: int) -> Floats:
         """Say which of the latest log changes add up to that over a year."""
         return np.ones(1 if self.yearly else per_year)

@@ -19,6 +19,7 @@ Meaning = Literal[
     "rate",
     "amount",
     "exchange_rate",
+    "world_price",
     "on_period_before",
     "on_year_before",
     "annualised",
@@ -59,6 +60,10 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
         r"interest|policy|selic|fedfunds|funds|bill|tb3|repo|bank.rate|^(\S+ )?rate$|ставк|نرخ بهره"
     ),
     "market_price": re.compile(r"(?<![a-z])oil|brent|wti|crude|commodit|petrol|gasoline|fuel|نفت|нефт"),
+    "world_price": re.compile(
+        r"(?<![a-z])(oil|fao)(?![a-z])|brent|wti|crude|commodit|wheat|maize|(world|global|international|import).*(food|price)|"
+        r"(food|price).*(world|global|usd|dollar)|نفت|нефт"
+    ),
     "uncertainty": re.compile("uncertain"),
     "rate": re.compile(r"%|rate\b|percent|pct|yield|unemp|inflation|spread|_mom|_yoy|taxa|tasa|taux|quote|ставк|درصد"),
     "on_period_before": re.compile(r"(?<![a-z])(mom|qoq|m/m|q/q|month.on.month|quarter.on.quarter)(?![a-z])"),
@@ -75,3 +80,9 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
 def is_named_as(meaning: Meaning, name: str) -> bool:
     """Tell whether a name has one of the words for this meaning, whatever its case and accents."""
     return bool(_WORDS[meaning].search(plain(name)))
+
+
+def is_named_as_a_cost(name: str) -> bool:
+    """Tell whether a name is that of an exchange rate, or of a price on world markets."""
+    is_in_foreign_money = re.search(r"(?<![a-z])[nr]eer|twex|effective|broad|trade.weighted", plain(name))
+    return is_named_as("world_price", name) or (is_named_as("exchange_rate", name) and not is_in_foreign_money)

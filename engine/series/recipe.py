@@ -12,6 +12,7 @@ from engine.phrases import list_some
 from engine.progress import Progress
 from engine.series.alignment import AGGREGATES, START_OR_END, converted, gap_message, overlap, require_same_clock
 from engine.series.growth import is_rate
+from engine.series.moving_holidays import holidays_setting
 from engine.series.new_bases import Judged, find_new_bases, linked, named_bases
 from engine.series.periods import FREQUENCIES, Frequency, parse_period
 from engine.series.seasonal import adjust
@@ -52,6 +53,7 @@ class Recipe(Settings):
         "Uses later data too, so it flatters a backtest.",
         choices={"none": "None", "x13": "X-13ARIMA-SEATS", "stl": "STL"},
     )
+    holidays: str = holidays_setting(group=_MORE, applies=lambda recipe: recipe.seasonal_adjustment != "none")
     frequency: str | None = setting(
         None, "Convert to", "Incomplete periods are left out.", choices=FREQUENCIES, group=_MORE, unset="as it is"
     )
@@ -130,7 +132,7 @@ def prepare(
     if recipe.divided_by:
         series = _combine(series, others[recipe.divided_by], divide=True)
     if recipe.seasonal_adjustment != "none":
-        series = adjust(series, recipe.seasonal_adjustment, progress)
+        series = adjust(series, recipe.seasonal_adjustment, progress, recipe.holidays == "auto")
     is_reworked = recipe.minus or recipe.divided_by or recipe.seasonal_adjustment != "none"
     series = transform(series, recipe.transform)
     return replace(series, name=name, source=source.name, as_read=None if is_reworked else as_read)

@@ -8,9 +8,10 @@ import scipy  # Its submodules load on first use, which spares the start of the 
 from engine.errors import InputError
 from engine.messages import Key
 from engine.numerics.arrays import Floats, first_true, is_constant
-from engine.phrases import counted
+from engine.phrases import counted, list_some
 from engine.progress import Progress
 from engine.series.alignment import gap_message
+from engine.series.moving_holidays import find_holidays
 from engine.series.series import Series
 from engine.series.x13 import X13Failed, adjusted_by_x13
 
@@ -24,8 +25,11 @@ _SIGNIFICANCE = 0.001  # Every input of every analysis is tested, so false alarm
 _remembered: dict[tuple[bytes, int, int, str], tuple[Floats, str]] = {}
 
 
-def adjust(series: Series, method: str, progress: Progress | None = None) -> Series:
-    """Remove the seasons by `method`, "x13" or "stl". Where X-13 fails, STL is used, and a note says so."""
+def adjust(series: Series, method: str, progress: Progress | None = None, with_holidays: bool = False) -> Series:
+    """Remove the seasons by `method`, "x13" or "stl". Where X-13 fails, STL is used, and a note says so.
+
+    `with_holidays` first takes out the moving holidays that a test finds, as X-13 does with prior adjustments.
+    """
     span, per_year = series.span, series.frequency.per_year
     values = series.over(span)
     if per_year == 1:
@@ -42,8 +46,11 @@ def adjust(series: Series, method: str, progress: Progress | None = None) -> Ser
         )
     if is_constant(np.diff(values)):  # It has no seasons, and adjusting would give it rounding errors for a cycle.
         return series
-    adjusted, used = _adjusted(values, per_year, span.start % per_year, method, progress or Progress())
+    without, holidays = _without_holidays(series) if with_holidays else (values, [])
+    adjusted, used = _adjusted(without, per_year, span.start % per_year, method, progress or Progress())
     notes = [f"'{series.name}' was seasonally adjusted by {used}."]
+    if holidays:
+        notes.append(f"A test found {list_some(holidays, 6)} in '{series.name}', and that was taken out too.")
     if values.min() >= 0 and (below := int(np.sum(adjusted < 0))):
         adjusted = np.maximum(adjusted, 0)
         notes.append(
@@ -52,6 +59,20 @@ def adjust(series: Series, method: str, progress: Progress | None = None) -> Ser
         )
     hindsight = (*series.hindsight, "seasonal adjustment")
     return replace(series, first=span.start, values=adjusted, hindsight=hindsight, notes=(*series.notes, *notes))
+
+
+def _without_holidays(series: Series) -> tuple[Floats, list[str]]:
+    """Return the values less their moving holidays, and the names of those. A positive series is taken in logs."""
+    span, values = series.span, series.over(series.span)
+    in_logs = values.min() > 0
+    changes = np.diff(np.log(values) if in_logs else values)
+    nothing = np.zeros(len(changes), bool)
+    found = find_holidays(changes, span[1:], series.frequency, series.calendar, nothing, in_real_time=False)
+    if not found:
+        return values, []
+    added = np.append(0, np.cumsum(found.with_hindsight()))
+    added -= added.mean()
+    return values * np.exp(-added) if in_logs else values - added, found.names
 
 
 def _adjusted(values: Floats, per_year: int, first_season: int, method: str, progress: Progress) -> tuple[Floats, str]:

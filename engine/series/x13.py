@@ -1,6 +1,6 @@
 """Running the Census Bureau's X-13ARIMA-SEATS.
 
-It sees numbers only: no name of the user's, and made-up years, since no calendar effect is modelled.
+It sees numbers only: no name of the user's, and made-up years, since moving holidays are taken out beforehand.
 """
 
 import subprocess

@@ -378,7 +378,10 @@ class ScenarioReport:
             for one, (before, after) in zip(assumed, itertools.pairwise(explained), strict=True)
         ]
         scenarios = [
-            self._effect(forecast, name, one.expected, one.baseline, self._about(one), self._warnings_of(name))
+            replace(
+                self._effect(forecast, name, one.expected, one.baseline, self._about(one), self._warnings_of(name)),
+                delay=one.first_step / self._frequency.per_year,
+            )
             for name, one in self.outcomes.items()
         ]
         return replace(forecast, assumed=tuple(assumed), scenarios=tuple(scenarios))
@@ -401,7 +404,7 @@ class ScenarioReport:
         return f"{delivered}{signs}{self._assumed(outcome, with_period=True)}".strip()
 
     def _cautions_on(self, assumed: Assumed, after: Floats, before: Floats) -> list[str]:
-        if not means("interest_rate", assumed.path.name):
+        if not any(means("interest_rate", name) for name in (assumed.name, assumed.path.name, assumed.path.source)):
             return []
         rate, prices = (
             (after - before)[0, :, at].sum() for at in (self._structure.variables.index(assumed.path.name), self._focus)

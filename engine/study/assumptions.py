@@ -6,6 +6,8 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.series.alignment import converted, require_same_calendar
+from engine.series.growth import is_rate
+from engine.series.meanings import is_named_as_a_cost
 from engine.series.periods import Period, parse_period
 from engine.series.recipe import Recipe
 from engine.series.series import Series
@@ -65,7 +67,7 @@ def assumed_levels(assumption: Assumption, series: Series, linked: Series | None
     cells = _linked_cells(linked.index or linked, in_file) if linked else {}
     cells |= _typed_cells(assumption, in_file, first_to_assume(series))
     cells = {at: cells[at] for at in sorted(cells) if first <= at < first + _YEARS_HELD * frequency.per_year}
-    if np.nanmin(in_file.values) > _FAR:
+    if _is_a_price(series):
         for at, level in cells.items():
             if not last / _FAR < level < last * _FAR:
                 raise InputError(
@@ -77,6 +79,13 @@ def assumed_levels(assumption: Assumption, series: Series, linked: Series | None
     return AssumedLevels(
         replace(in_file, first=in_file.span.start, values=values, readings=None), first, first_to_assume(series)
     )
+
+
+def _is_a_price(series: Series) -> bool:
+    """Tell a price or an index, which moves by percentages, from a rate or a gap, which may take any value."""
+    in_file = as_in_file(series)
+    lowest = np.nanmin(in_file.over(in_file.span)[-2 * in_file.frequency.per_year :], initial=np.inf)
+    return bool(lowest > _FAR or (lowest > 0 and (is_rate(series.transform) or is_named_as_a_cost(series.name))))
 
 
 def _linked_cells(linked: Series, in_file: Series) -> dict[int, float]:

@@ -128,7 +128,7 @@ class Runner:
 
     def inputs(self, analysis: str, progress: Progress) -> Inputs:
         settings, sliver = self.settings(analysis), progress.part(0, 1000)
-        key = self.fingerprint_without_judgement(analysis)
+        key = self.fingerprint_without_judgement(analysis) + repr(self._target_for(analysis))
         series, unused = {name: self.series(name, sliver) for name in settings.series_names()}, None
         for name, one in list(series.items()):
             if one.new_bases and (judgement := self._judgement_on(one, analysis)):
@@ -142,8 +142,9 @@ class Runner:
         clock = series.get(settings.main_series())
         slower = [name for option, name in settings.mentions("series") if option.about.may_be_slower]
         assumed = [
-            Assumed(one.series, self.assumed_levels(one).prepared_as(self.recipe(name), series[name]))
+            Assumed(one.series, levels.prepared_as(self.recipe(name), series[name]), levels.levels)
             for one, name in self.assumptions_for(analysis)
+            for levels in [self.assumed_levels(one)]
         ]
         for name in slower:
             if clock and series[name].frequency.per_year < clock.frequency.per_year:
@@ -162,6 +163,7 @@ class Runner:
             unused,
             assumed,
             self._years_ahead() if settings.takes_judgement else USUAL_YEARS_AHEAD,
+            self._target_for(analysis),
         )
 
     def assumptions_for(self, analysis: str) -> list[tuple[Assumption, str]]:
@@ -174,7 +176,8 @@ class Runner:
         def used_by(name: str) -> dict[Assumption, str]:
             mentions = self.study.analyses[name].settings.mentions("series")
             origins = {self.origin_of(one): one for option, one in reversed(list(mentions)) if option.about.assumable}
-            return {one: origins[key] for one in assumptions if (key := self.origin_of(one.series)) in origins}
+            first_about = {self.origin_of(one.series): one for one in reversed(assumptions)}
+            return {one: origins[key] for key, one in reversed(first_about.items()) if key in origins}
 
         if not (assumptions := self.study.projection.assumptions):
             return []
@@ -205,6 +208,16 @@ class Runner:
             return wanted.years_ahead(Frequency.MONTHLY)
         main = self.settings(wanted.forecast if wanted.forecast in able else able[0]).main_series()
         return wanted.years_ahead(self.series(main).frequency if main else Frequency.MONTHLY)
+
+    def _target_for(self, analysis: str) -> tuple[float, ...]:
+        """Return the projection's target, if the analysis forecasts the series that the projection is made from."""
+        wanted, analyses = self.study.projection, self.study.analyses
+        able = [name for name, one in analyses.items() if METHODS[one.method].can_lead]
+        if not wanted.target or analysis not in able:
+            return ()
+        lead = min(able, key=lambda name: (name != wanted.forecast, not analyses[name].has_judgement))
+        subjects = [self.settings(name).main_series() for name in (lead, analysis)]
+        return wanted.target if len({self.origin_of(name) for name in subjects}) == 1 else ()
 
     def _judgement_on(self, series: Series, analysis: str) -> list[Judged]:
         """The analysis's own, and that of a forecast which it builds on, so that both link a new base alike."""
@@ -284,7 +297,11 @@ class Runner:
         assumptions = [one for one, _ in self.assumptions_for(name)]
         behind += [("series", one) for assumption in assumptions for one in assumption.series_names()]
         horizon = self.study.projection.horizon if settings.takes_judgement else None
-        premises = [replace(one, note="") for one in assumptions], None if horizon in (1, 2) else horizon
+        premises = (
+            [replace(one, note="") for one in assumptions],
+            None if horizon in (1, 2) else horizon,
+            self._target_for(name),
+        )
         return (self.study.analyses[name].method, settings.to_keys(), tables, premises), behind
 
     def _of_series(self, name: str) -> tuple[object, list[Step]]:

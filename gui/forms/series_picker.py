@@ -4,7 +4,7 @@ import functools
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QDropEvent, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QPushButton, QTreeWidget, QTreeWidgetItem
 
 from engine.phrases import list_some
 from engine.series.transforms import TRANSFORMS
@@ -60,7 +60,10 @@ class SeriesPicker(Editor):
         for action in actions:
             shortcut(self.list, *action)
         self._hint = Label(kind="muted", scale=0.92)
-        self._hold(self.search, self.list, self._hint)
+        self.suggestion = configured(QPushButton("Use the suggested"), autoDefault=False)
+        self.suggestion.clicked.connect(self._tick_suggested)
+        self._suggested: list[str] = []
+        self._hold(self.search, self.list, self._hint, self.suggestion)
 
     def items(self) -> dict[str, QTreeWidgetItem]:
         found = (self.list.topLevelItem(index) for index in range(self.list.topLevelItemCount()))
@@ -72,7 +75,8 @@ class SeriesPicker(Editor):
         self._chosen = value
         ordered = self.option.about.ordered
         offered = self.context.names_for(self.option)
-        names = list(dict.fromkeys([*value, *offered]))
+        self._suggested = list(filter(self.option.about.suggests, offered))
+        names = list(dict.fromkeys([*value, *self._suggested, *offered]))
         if not ordered and self.list.hasFocus() and set(names) == set(self.items()):
             names = list(self.items())  # Nothing moves under the user's hand.
         self.list.blockSignals(True)
@@ -87,6 +91,9 @@ class SeriesPicker(Editor):
         if is_automatic and not value:
             count = "Automatic, until you tick one."
         self._hint.say(f"{count} Drag to reorder, or use Ctrl+Up and Ctrl+Down." if ordered else count)
+        self.suggestion.setVisible(bool(self._suggested) and not value)
+        if self._suggested and not value:
+            self._hint.say(f"Suggested by their names: {list_some(self._suggested, _MOST_NAMED)}.")
         self.search.setVisible(len(names) > _SEARCH_FROM)
         self._fit()
         self._filter()
@@ -151,6 +158,10 @@ class SeriesPicker(Editor):
             if not item.isHidden():
                 item.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
         self.list.blockSignals(False)
+        self.edited.emit()
+
+    def _tick_suggested(self) -> None:
+        self.display(tuple(self._suggested))
         self.edited.emit()
 
     def _choose_transform(self) -> None:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.project.project import Project, Round, title_beside
+from engine.project.project import PROJECTION, Project, Round, title_beside
 from engine.results.result import Result
 from gui.results.view import ResultView
 from gui.widgets.controls import Choice, button
@@ -51,6 +51,7 @@ class RoundsPage(QWidget):
         if not frozen:
             return None
         results = {
+            **{title_beside(name, frozen.results): one for name, one in frozen.reviews.items() if name == PROJECTION},
             **frozen.results,
             **{title_beside(name, frozen.results): one for name, one in frozen.reviews.items()},
         }

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from engine.forecasting import findings
 from engine.forecasting.fit import WARM_UP
+from engine.forecasting.panels import costs_panels
 from engine.forecasting.percentages import in_ordinary_percent
+from engine.forecasting.steering_report import costs_finding, costs_tables, steering_notes
 from engine.forecasting.steps_report import note_on_steps
 from engine.framework.method import Inputs, with_new_bases
 from engine.framework.outliers import OutlierPeriods
@@ -54,18 +56,28 @@ def run(inputs: Inputs, settings: BasketSettings, progress: Progress) -> Result:
         assert model.breakdown
         rows = len(model.breakdown.changes) - model.known, model.known + len(model.path)
         cores = inputs.estimated(
-            repr(rows).encode(), lambda: core_forecasts(basket, settings, measures, left_out, *rows)
+            repr(rows).encode(), lambda: core_forecasts(basket, settings, measures, left_out, *rows, latest.fit)
         )
         shown = {name: tuple(places) for name, places in groups_for_bars(basket, groups).items()}
         model = replace(model, breakdown=replace(model.breakdown, groups=shown, cores=cores))
         outlook = judged_outlook(latest, estimate, with_assumptions(latest, model, inputs), settings)
         forecast = outlook.forecast
         contributions = contributions_section(contributions_of(basket, forecast), groups, estimate.expected)
-        sections = [outlook_section(outlook, settings), contributions, core, record_section(estimate)]
+        pushed = costs_tables(latest.fit, estimate.fit)
+        costs = Section(pushed, costs_panels(outlook.fit, pushed), costs_finding(latest.fit))
+        sections = [outlook_section(outlook, settings), contributions, core, costs, record_section(estimate)]
         summary, judgement, *in_other_units = sections[0].panels
-        panels = [summary, judgement, *contributions.panels, *core.panels, *in_other_units, *sections[-1].panels]
+        panels = [
+            summary,
+            judgement,
+            *contributions.panels,
+            *core.panels,
+            *costs.panels,
+            *in_other_units,
+            *sections[-1].panels,
+        ]
         warnings += [*findings.warnings_of(outlook, False), *latest.warnings, *hindsight_warnings(basket.components)]
-        notes += note_on_steps(latest.fit)
+        notes += [*note_on_steps(latest.fit), *steering_notes(latest.fit, estimate.fit)]
     else:
         contributions = contributions_section(contributions_of(basket, None), groups, None)
         sections = [contributions, core]

@@ -8,7 +8,8 @@ import numpy as np
 
 from engine.evaluation.comparison import PastForecasts
 from engine.forecasting.components import forecast_components
-from engine.forecasting.fit import WARM_UP
+from engine.forecasting.fit import WARM_UP, Fit
+from engine.forecasting.steering import steering_of
 from engine.methods.basket.basket import Basket
 from engine.methods.basket.groups import Groups
 from engine.methods.basket.settings import BasketSettings
@@ -19,13 +20,14 @@ from engine.numerics.seasons import YEARS_TO_LEARN, seasonal_factors
 from engine.progress import Progress
 from engine.results.breakdown import MEDIAN, Core
 from engine.series import baskets
-from engine.series.growth import percent
+from engine.series.growth import Rate, percent
 from engine.series.seasonal import FEWEST_YEARS, adjust
 
 _FEWEST_YEARS_SCORED = 3
 ADJUSTED = "_adjusted"  # ends the key of a measure that ranks seasonally adjusted components
 _BY_RANKING = "trimmed_mean", "weighted_median"
 _RECENT_YEARS = 5
+_LOG_PERCENT = Rate(compounded=False, periods=1, yearly=False)
 _STRONG_SEASONS = 0.25  # of the typical component's variance
 _VISIBLE_BIAS = 0.2  # points a year
 TOO_FEW_TO_TRIM = 8  # components
@@ -83,7 +85,9 @@ def measures_of(basket: Basket, settings: BasketSettings, left_out: Groups, prog
     measures = []
     for index, (key, (label, values)) in enumerate(found.items()):
         yearly = baskets.over_periods(values, per_year)
-        recent = _three_months(basket, values, settings.seasonal_adjustment, progress.part(index, len(found)))
+        recent = _three_months(
+            basket, values, settings.seasonal_adjustment, progress.part(index, len(found)), settings.holidays == "auto"
+        )
         way = ("" if key in keys else "by the ") + label[0].lower() + label[1:]
         measures.append(Measure(key, label, way, values, yearly, recent, yearly))
     return measures + _of_adjusted_components(basket, settings.trim)
@@ -142,11 +146,18 @@ def has_strong_seasons(basket: Basket, measures: Sequence[Measure]) -> bool:
 
 
 def core_forecasts(
-    basket: Basket, settings: BasketSettings, measures: Sequence[Measure], left_out: Groups, kept: int, leads: int
+    basket: Basket,
+    settings: BasketSettings,
+    measures: Sequence[Measure],
+    left_out: Groups,
+    kept: int,
+    leads: int,
+    total: Fit,
 ) -> tuple[Core, ...]:
     """Describe the measures that lead the findings, for the forecast record, which keeps `kept` periods of the past.
 
-    One that leaves components out follows from theirs. One that ranks them is forecast here, from its own past.
+    One that leaves components out follows from theirs. One that ranks them is forecast here, from its own past,
+    with an anchor of its own and the `total`'s push from costs.
     """
     others = [one for one in measures[1:] if not one.ranks_components]
     cores = [Core(one.key, one.label, tuple(places)) for one, places in zip(others, left_out.values(), strict=True)]
@@ -155,9 +166,11 @@ def core_forecasts(
         logs = 100 * np.log1p(one.changes[~np.isnan(one.changes)] / 100)
         if one.ranks_components and one.is_adjusted == is_seasonal and len(logs) >= WARM_UP:
             usual = find_outliers_in_target(logs, per_year, np.zeros(len(logs), bool), settings.outliers == "auto")
-            path = forecast_components(usual.expected, np.zeros((len(logs), 0)), per_year, leads, Progress()).combined[
-                -1
-            ]
+            models = forecast_components(usual.expected, np.zeros((len(logs), 0)), per_year, leads, Progress())
+            steering = steering_of(usual.expected, range(len(logs)), models, _LOG_PERCENT, per_year, total.given.aim)
+            path = steering.applied(models.combined)[-1]
+            if pushes := total.steering.pushes:
+                path += np.pad(pushes.adds[-1], (total.forecast.known, 0), mode="edge") / per_year
             trim = settings.trim if one.key.removesuffix(ADJUSTED) == "trimmed_mean" else MEDIAN
             cores.append(
                 Core(one.key, one.label, trim=trim, changes=np.append(one.changes[-kept:], percent(path / 100)))
@@ -165,14 +178,16 @@ def core_forecasts(
     return tuple(cores)
 
 
-def _three_months(basket: Basket, changes: Floats, adjustment: str, progress: Progress) -> Floats:
+def _three_months(
+    basket: Basket, changes: Floats, adjustment: str, progress: Progress, with_holidays: bool = False
+) -> Floats:
     """Annualise the last three months' change q, after any seasonal adjustment: 100 ((1 + q/100)⁴ − 1)."""
     per_year = basket.frequency.per_year
     if per_year == 1 or (adjustment != "none" and len(changes) < FEWEST_YEARS * per_year):
         return np.full(len(changes), np.nan)
     logs = 100 * np.log1p(changes / 100)
     if adjustment != "none":
-        logs = adjust(basket.series("", logs), adjustment, progress).values
+        logs = adjust(basket.series("", logs), adjustment, progress, with_holidays).values
     quarter = baskets.over_periods(100 * np.expm1(logs / 100), per_year // 4)
     return 100 * ((1 + quarter / 100) ** 4 - 1)
 

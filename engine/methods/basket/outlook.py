@@ -59,15 +59,18 @@ def with_known_figures(basket: Basket, model: Forecast, settings: BasketSettings
 
 
 def with_assumptions(estimate: BottomUp, model: Forecast, inputs: Inputs) -> Forecast:
-    """Let each assumption move the components that have its series as a predictor or an indicator, and so the total."""
+    """Let each assumption move the components that have its series among their inputs, and so the total."""
     assert model.breakdown
     moves: dict[str, dict[int, Effect]] = {}
-    for place, (settings, errors) in estimate.with_inputs.items():
-        assumed = [one for one in inputs.assumed if one.path.name in (*settings.predictors, *settings.indicators)]
+    for place, (settings, errors, pushes) in estimate.with_inputs.items():
+        names = *settings.predictors, *settings.indicators, *(one.name for one in estimate.fit.given.costs)
+        assumed = [one for one in inputs.assumed if one.path.name in names]
         history = replace(
             model.history, first=model.first_coming - len(errors), values=model.history.values[-len(errors) :]
         )
-        for effect in effects_of(assumed, inputs.series, settings.indicators, replace(model, history=history), errors):
+        for effect in effects_of(
+            assumed, inputs.series, settings.indicators, replace(model, history=history), errors, pushes
+        ):
             moves.setdefault(effect.name, {})[place] = effect
     for name, by_place in moves.items():
         before = model.breakdown

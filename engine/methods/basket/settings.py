@@ -100,6 +100,7 @@ class BasketSettings(FanSettings):
         (), "Components' own inputs", "Predictors and indicators of single components.", beside=GROUPS
     )
     forecast: bool = setting(True, "Forecast each component", "And add them up.", group=_FORECAST)
+    costs: tuple[str, ...] = borrowed(ForecastSettings, "costs", apart_from="headline", group=_FORECAST)
     horizons: tuple[int, ...] | None = borrowed(ForecastSettings, "horizons", group=_FORECAST)
     judgement: tuple[ComponentEntry, ...] = borrowed(ForecastSettings, "judgement")
 
@@ -150,7 +151,7 @@ class BasketSettings(FanSettings):
         shared: dict[str, Value] = {
             option.attribute: getattr(self, option.attribute) for option in FanSettings.options()
         }
-        shared |= {"start": None, "end": None, "judgement": ()}
+        shared |= {"start": None, "end": None, "judgement": (), "costs": self.costs}
         return ForecastSettings(target=target, horizons=self.horizons, **shared | keys)
 
 

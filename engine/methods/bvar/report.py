@@ -9,6 +9,7 @@ from engine.phrases import list_names, list_some
 from engine.progress import Progress
 from engine.results import tabulate
 from engine.results.comparing import Section
+from engine.results.forecast import Forecast
 from engine.results.percentages import FAN, with_percentages
 from engine.results.result import SUMMARY, Result
 from engine.structural import shock_report
@@ -16,7 +17,7 @@ from engine.structural.scenario_report import ScenarioReport
 from engine.structural.sign_checks import sign_warnings
 from engine.structural.turmoil import UNUSUAL_START
 
-_EXPLOSIVE = 1.02  # a year
+_EXPLOSIVE, _RUNAWAY = 1.02, 1.1  # a year
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,7 @@ def report(estimate: Estimated, scenarios: ScenarioReport, given: BvarSettings) 
             *_warnings(fit),
         ),
         notes=(*_notes(fit), *scenarios.notes(), *shock_report.shock_notes(fit.structure.shocks)),
-        forecast=scenarios.forecast(),
+        forecast=_forecast(fit, scenarios),
     )
     return with_percentages(result, "forecasts", FAN, fit.settings.response in fit.sample.in_logs)
 
@@ -109,3 +110,11 @@ def _notes(fit: BvarFit) -> list[str]:
     if not settings.draws:
         notes.append("Without draws, the bands leave out the error in the estimates.")
     return [*notes, *fit.outliers.notes("They count for little, as outcomes and as lags.")]
+
+
+def _forecast(fit: BvarFit, scenarios: ScenarioReport) -> Forecast:
+    """Return the forecast record. A VAR that runs away gives effects of any size and sign, and keeps them to itself."""
+    forecast = scenarios.forecast()
+    if fit.largest_root**fit.sample.frequency.per_year <= _RUNAWAY:
+        return forecast
+    return replace(forecast, assumed=tuple(replace(one, objection="it is explosive") for one in forecast.assumed))

@@ -51,7 +51,9 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
         longer, blank = blank_with(known)
 
         def estimate() -> Fit:
-            given = given_for(longer, inputs.series, resolved, target.span.stop - sample.span.stop)
+            given = given_for(
+                longer, inputs.series, resolved, target.span.stop - sample.span.stop, blank.rate, inputs.target
+            )
             steps = judged_steps(longer, resolved, given, blank, outside_links(settings.judgement, target))
             points = point_forecasts(
                 longer, resolved, given, steps, leads_for(longer, resolved, inputs.years_ahead), progress
@@ -65,7 +67,9 @@ def run(inputs: Inputs, settings: ForecastSettings, progress: Progress) -> Resul
         with located(f"Judgement, row {min(faults) + 1}"):
             raise faults[min(faults)]
     fit = fit_with(known_figures(on_data.forecast, settings.judgement))
-    effects = effects_of(inputs.assumed, inputs.series, settings.indicators, fit.forecast, fit.errors)
+    effects = effects_of(
+        inputs.assumed, inputs.series, settings.indicators, fit.forecast, fit.errors, fit.steering.pushes
+    )
     result = _report(
         make_outlook(with_effects(fit, effects), on_data, resolved), rate_is_assumed=stated != settings.rate
     )

@@ -1,7 +1,7 @@
 """The method `forecast`. Its settings are in the library, since the basket forecasts each component with them."""
 
 from engine.forecasting.entries import faults_of, figures_by_column
-from engine.forecasting.settings import HEADINGS, ForecastSettings, forecast_offers
+from engine.forecasting.settings import AS_IN_0_3, HEADINGS, ForecastSettings, forecast_offers
 from engine.framework.method import Method, PeriodGrid
 
 FORECAST = Method(
@@ -16,5 +16,5 @@ FORECAST = Method(
     headings=HEADINGS,
     can_lead=True,
     handles_seasons=True,
-    as_first_released={"outliers": "none", "skewed_bands": False},
+    as_first_released={"outliers": "none", "skewed_bands": False, **AS_IN_0_3},
 )
