@@ -54,7 +54,7 @@ class About:
     formula: bool = False  # its text is a formula, which names series
     assumable: bool = False  # the projection's assumptions about its series reach the method
     may_be_slower: bool = False  # a series of a lower frequency is spread over the main one's, as it became known
-    suggests: Callable[[str], bool] = lambda name: False  # the window suggests the series with such names
+    suggests: Callable[[Mapping[str, str]], list[str]] | None = None  # each series' table → those that suit it
     rate_of: str = ""  # it says what kind of rate this setting's series are, if their transformation does not
 
 

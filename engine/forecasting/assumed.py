@@ -16,7 +16,7 @@ from engine.framework.method import Assumed
 from engine.numerics.arrays import Floats, trailing_mean
 from engine.results.forecast import Effect, Forecast
 from engine.series.alignment import converted
-from engine.series.growth import rate_of
+from engine.series.growth import from_logs, rate_of
 from engine.series.series import Series
 
 _YEARS_LEARNT_FROM = 20
@@ -37,6 +37,7 @@ _NORMAL_95 = 1.645
 class _Surprises:
     past: Floats  # for each period of the target's history; NaN where the series has none
     coming: Floats  # from the first period without data to the forecast's last; 0 where nothing is assumed
+    against: str  # in words, the path that would be no surprise, if that can be said
 
 
 def effects_of(
@@ -56,8 +57,14 @@ def effects_of(
             place = costs.index(one.path.name)
             levels, doubt = pushes.of_changes(place, pushes.changes_along(place, one.levels, model.coming))
             reach = np.abs(_on_the_year(doubt, model))
-            effects[one.name] = Effect(one.name, levels, reach, reach)
+            effects[one.name] = Effect(one.name, levels, reach, reach, _usual_growth(12 * pushes.costs[place].drift))
     return [effects[one.name] for one in assumed]
+
+
+def _usual_growth(annual: float) -> str:
+    """Describe the path that an assumption is measured against, from its growth in log percent a year."""
+    size = float(from_logs(annual))
+    return f"its usual {'rise' if size > 0 else 'fall'} of {abs(size):.1f}% a year"
 
 
 def _on_the_year(levels: Floats, model: Forecast) -> Floats:
@@ -89,7 +96,7 @@ def _learnt(
         on_levels = model.levels_of(np.where(lags >= 0, surprises.coming[np.maximum(lags, 0)], 0))
         on_year = _on_the_year(on_levels, model)
         reach = _NORMAL_95 * np.sqrt(np.maximum(np.sum(on_year @ covariance * on_year, axis=1), 0))
-        effects.append(Effect(one.name, on_levels @ mean, reach, reach))
+        effects.append(Effect(one.name, on_levels @ mean, reach, reach, surprises.against))
     return effects
 
 
@@ -106,7 +113,11 @@ def _surprises(path: Series, series: Series, is_an_indicator: bool, model: Forec
     count = max(min(known.span.stop, model.first_coming) - span.start, 2)
     values = np.where(np.array(span) < known.span.stop, known.over(span), path.over(span))
     surprises = _less_expected(values, count, per_year)
-    if (rate := rate_of(series, None)) and model.rate and not (rate.yearly or model.rate.yearly):
+    rate, against = rate_of(series, None), ""
+    if rate:
+        usual = moving_mean(values[:count], _MEAN_YEARS * per_year)[-1:]
+        against = _usual_growth(float(rate.annual(usual, series.frequency.per_year)[0]))
+    if rate and model.rate and not (rate.yearly or model.rate.yearly):
         inflation = (
             trailing_mean(model.in_logs(model.by_period().values), per_year) * per_year / series.frequency.per_year
         )
@@ -114,10 +125,10 @@ def _surprises(path: Series, series: Series, is_an_indicator: bool, model: Forec
             values - rate.from_log_change(np.append(inflation[0], inflation[:-1])), count, per_year
         )
         if np.nansum(in_real_terms[:count] ** 2) < _CLEARLY_BETTER * np.nansum(surprises[:count] ** 2):
-            surprises = in_real_terms
+            surprises, against = in_real_terms, "its keeping pace with inflation as usual"
     in_nowcast = is_an_indicator & (np.array(span[count:]) < known.span.stop)
     past = np.pad(surprises[:count], (0, len(history.values) - count), constant_values=np.nan)
-    return _Surprises(past, np.where(in_nowcast, 0, np.nan_to_num(surprises[count:])))
+    return _Surprises(past, np.where(in_nowcast, 0, np.nan_to_num(surprises[count:])), against)
 
 
 def _less_expected(values: Floats, count: int, per_year: int) -> Floats:

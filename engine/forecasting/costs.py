@@ -20,6 +20,7 @@ from engine.messages import Key, Message
 from engine.numerics.arrays import Floats, first_true, is_constant, runs_of
 from engine.phrases import list_some
 from engine.series.alignment import converted, overlap, require_same_calendar
+from engine.series.meanings import is_named_as
 from engine.series.series import Series
 
 _YEARS_OF_DRIFT = 10
@@ -70,6 +71,9 @@ def cost_of(series: Series, target: Series) -> Cost:
         )
     if gaps := [levels.describe(span[run.start : run.stop]) for run in runs_of(np.isnan(values))]:
         warnings.append(f"The cost '{series.name}' has no value for {list_some(gaps)}. The one before stands in.")
+    if is_named_as("rate", series.name) and not is_named_as("exchange_rate", series.name):
+        fact = f"By its name the cost '{series.name}' is a rate, but it is taken for a price. A rate belongs under "
+        warnings.append(Message(fact, Key("predictors"), "."))
     if is_constant(values[~np.isnan(values)]):
         warnings.append(Message(f"'{series.name}' never changes, so it has no effect under ", Key("costs"), "."))
     months, window = 12 / frequency.per_year, _YEARS_OF_DRIFT * frequency.per_year
@@ -155,14 +159,15 @@ def pushes_of(costs: Sequence[Cost], span: range, values: Floats, forecasts: Flo
 
         strength = (X'X / v + I / 0.5²)⁻¹ (X'e / v + 1 / 0.5²)
 
-    Errors that overlap count as one.
+    Errors that overlap count as one. Costs that share a prior share its doubt too.
     """
     per_year, leads = costs[0].levels.frequency.per_year, forecasts.shape[1]
     whole = range(min(span.start, *(one.levels.first for one in costs)), span.stop)
     changes = np.nan_to_num(np.column_stack([one.beyond_drift.over(whole) for one in costs]))
     signals = moving_mean(changes, _SIGNAL_YEARS * per_year)[-len(span) :]
     own = pd.DataFrame(np.column_stack([one.prior.over(whole) for one in costs])).ffill().fillna(1).to_numpy()
-    priors = (own / _counted_times(changes, per_year))[-len(span) :]
+    times = _counted_times(changes, per_year)[-len(span) :]
+    priors, precisions = own[-len(span) :] / times, 1 / (times * _DOUBT**2)
     fading = over_the_year(_fading(leads, per_year), per_year) if are_yearly else _fading(leads, per_year)
 
     judged = min(round(_YEARS_JUDGED * per_year), leads)
@@ -173,8 +178,8 @@ def pushes_of(costs: Sequence[Cost], span: range, values: Floats, forecasts: Flo
     weights = np.divide(1, judged * variances, out=np.zeros(len(span)), where=variances > 1e-12)
     x = priors * signals * fading[:judged].mean()
     moments = Moments.known(x, errors, _RECORD_YEARS * per_year, delay=judged, weights=weights)
-    covariances = np.linalg.inv(moments.xx + np.eye(len(costs)) / _DOUBT**2)
-    estimates = np.einsum("tij,tj->ti", covariances, moments.xy + 1 / _DOUBT**2)
+    covariances = np.linalg.inv(moments.xx + np.eye(len(costs)) * precisions[:, None])
+    estimates = np.einsum("tij,tj->ti", covariances, moments.xy + precisions)
     return Pushes(costs, signals, priors, estimates, np.sqrt(np.diag(covariances[-1])), fading)
 
 

@@ -118,14 +118,17 @@ def point_forecasts(
 
     components, steering = from_own_past(signals, progress.part(0, 1, "Forecasting"))
     closing = Progress(lambda *_: progress.update(1))
-    alone, nowcast = None, None
+    steered, alone, nowcast = steering.applied(components.combined), None, None
+    plain = components
     if predictors:
-        without_predictors, its_steering = from_own_past(signals[:, :0], closing)
-        alone = its_steering.applied(without_predictors.combined)
-    steered = steering.applied(components.combined)
+        plain, its_steering = from_own_past(signals[:, :0], closing)
+        alone = its_steering.applied(plain.combined)
     if settings.indicators:
         baseline = Baseline(sample.span, per_year, steps.taken_from(y), learnable.in_target, steered, rate)
-        nowcast = _nowcast(baseline, steered if alone is None else alone, given, sample, settings, closing)
+        # The target's own months take the place of this. They keep the steering, but for the period that they are in.
+        replaced = plain.combined
+        replaced[:, 0] += steered[:, 0] - components.combined[:, 0]
+        nowcast = _nowcast(baseline, replaced, given, sample, settings, closing)
 
     def completed(forecasts: Floats) -> tuple[Floats, Outside | None]:
         forecasts = steps.put_back(forecasts + nowcast.adds if nowcast else forecasts)
@@ -244,7 +247,7 @@ def with_effects(fit: Fit, effects: Sequence[Effect]) -> Fit:
 
 
 def _nowcast(
-    baseline: Baseline, alone: Floats, given: Given, sample: Sample, settings: ResolvedForecast, progress: Progress
+    baseline: Baseline, replaced: Floats, given: Given, sample: Sample, settings: ResolvedForecast, progress: Progress
 ) -> Nowcast:
     """Make the nowcast, through the target's own months if an indicator adds up to the target.
 
@@ -256,8 +259,11 @@ def _nowcast(
     finds_outliers = settings.outliers == "auto"
     candidates = sorted([*indicators, *own_months], key=lambda one: -one.last / one.series.frequency.per_year)
     stepped = sample.values[settings.target]
-    found = (own_months_in(one, baseline, stepped, excluded, finds_outliers, progress) for one in candidates)
+    found = (
+        own_months_in(one, baseline, stepped, excluded, finds_outliers, progress, settings.holidays == "auto")
+        for one in candidates
+    )
     months = next(filter(None, found), None)
     if given.own and (months.indicator is given.own if months else settings.target in settings.indicators):
         indicators.insert(0, given.own)
-    return make_nowcast(Nowcaster(baseline, alone, months), indicators, progress)
+    return make_nowcast(Nowcaster(baseline, replaced, months), indicators, progress)

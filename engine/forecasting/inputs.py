@@ -80,6 +80,11 @@ def given_for(
     runs_ahead = own_months and own_months.reach(sample.span.stop, sample.frequency.per_year) > 0
     if settings.costs and (rate is None or sample.frequency.per_year == 1):
         raise InputError(Key("costs"), " need a monthly or quarterly rate of inflation to push. ", UNKNOWN_RATE)
+    for name in settings.costs:
+        if target.index and np.array_equal(
+            (data[name].index or data[name]).values, target.index.values, equal_nan=True
+        ):
+            raise InputError(f"'{name}' is the index behind the target. Take it out of ", Key("costs"), ".")
     costs = [cost_of(data[name], sample.history(settings.target)) for name in settings.costs]
     inflation_target = settings.anchor_target(target_ends)
     return Given(

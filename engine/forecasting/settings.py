@@ -12,7 +12,7 @@ from engine.messages import Key, Message
 from engine.phrases import suggest
 from engine.results.result import SUMMARY, Result
 from engine.series.growth import rate_setting
-from engine.series.meanings import is_named_as_a_cost
+from engine.series.meanings import costs_among
 from engine.series.moving_holidays import holidays_setting
 from engine.series.new_bases import Judged
 from engine.series.periods import Frequency
@@ -176,7 +176,7 @@ class ForecastSettings(FanSettings):
         untransformed=True,
         assumable=True,
         apart_from="target",
-        suggests=is_named_as_a_cost,
+        suggests=costs_among,
     )
     indicators: tuple[str, ...] = setting(
         (),

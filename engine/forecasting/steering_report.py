@@ -1,20 +1,31 @@
 """What a forecast says of its anchor, its costs and its moving holidays."""
 
+import re
+
 import numpy as np
 
 from engine.forecasting.anchor import USUAL_RATE
 from engine.forecasting.costs import Pushes
 from engine.forecasting.fit import Fit
 from engine.messages import Key, Message
+from engine.names import plain
 from engine.phrases import list_names, list_some
 from engine.results import tabulate
 from engine.results.forecast import Forecast, Pull
 from engine.results.result import Column, Table
 from engine.results.tabulate import text
 from engine.series.growth import from_logs
+from engine.series.meanings import is_named_as
 
 _RISE = 10  # percent, for the table's measure of a cost's strength
 _PLAINLY_AGAINST = 0.25  # A strength below this has been pushed there by the record, from its prior of 1.
+_PER_HOME_CURRENCY = re.compile(r"(us.?)?(usd|dollars?|eur|euros?)[ _]per[ _]|.*([nr]eer|effective)")
+_WHICH_WAY = Message(
+    "An exchange rate must be the price of foreign currency, which rises as your own falls. Turn one that is quoted "
+    "the other way round with a ",
+    Key("formula", of="series"),
+    " such as 1 / rate.",
+)
 _TOO_DEAR = 1.1  # times the RMSE without the anchor
 
 
@@ -43,7 +54,7 @@ def _anchor_in_words(pull: Pull) -> str:
     if anchor == recent:
         return f"{anchor} a year, the usual rate of the last three years{held}"
     goal = f"the {USUAL_RATE:g}% that is common worldwide" if pull.target is None else f"the target of {pull.target:g}%"
-    return f"{anchor} a year, a step from the last three years' usual {recent} towards {goal}{held}"
+    return f"{anchor} a year, a limited step from the last three years' usual {recent} towards {goal}{held}"
 
 
 def _added_in_a_year(pushes: Pushes, fit: Fit) -> tuple[int, np.ndarray]:
@@ -65,7 +76,10 @@ def costs_finding(fit: Fit) -> list[str]:
     effect = f"add {total} to" if added.sum() > 0 else f"take {total} off"
     when = fit.sample.frequency.label(fit.forecast.coming[step])
     effect = effect if round(added.sum(), 2) else "add next to nothing to"
-    return [f"Recent moves in costs {effect} the model's figure for {when} ({each})."]
+    # One country's record seldom shows which way a rate is quoted, so the reader must see what is taken for granted.
+    currencies = [one.name for one in pushes.costs if is_named_as("exchange_rate", one.name)]
+    way = f" A rise in {list_names(currencies)} counts as a weaker currency." if currencies else ""
+    return [f"Recent moves in costs {effect} the model's figure for {when} ({each}).{way}"]
 
 
 def costs_tables(fit: Fit, on_data: Fit) -> dict[str, Table]:
@@ -99,15 +113,16 @@ def _costs_record(fit: Fit) -> str:
 def steering_warnings(fit: Fit, on_data: Fit) -> list[str]:
     frequency, warnings = fit.sample.frequency, [said for one in fit.given.costs for said in one.warnings]
     for place, cost in enumerate(fit.given.costs):
-        assert fit.steering.pushes
+        pushes = fit.steering.pushes
+        assert pushes
         if fit.sample.span.stop - cost.levels.span.stop > frequency.per_year:
             last = frequency.label(cost.levels.span[-1])
-            warnings.append(f"The cost '{cost.name}' stopped in {last}, so it has next to no say in this forecast.")
-        elif fit.steering.pushes.estimates[-1, place] < _PLAINLY_AGAINST:
-            warnings.append(
-                f"Inflation has not risen with '{cost.name}' in the past, so this cost has little or no effect. "
-                "An exchange rate must be the price of foreign currency, which rises as your own falls."
-            )
+            warnings.append(f"The cost '{cost.name}' stopped in {last}. Its later moves are not in this forecast.")
+        elif _PER_HOME_CURRENCY.match(plain(cost.name)):
+            warnings.append(Message(f"By its name, '{cost.name}' may rise when your currency does. ", _WHICH_WAY))
+        elif pushes.estimates[-1, place] < _PLAINLY_AGAINST:
+            fact = f"Inflation has not risen with '{cost.name}' in the past, so this cost has little or no effect. "
+            warnings.append(Message(fact, _WHICH_WAY))
     gains = on_data.track_record.from_anchor
     if gains and (ratio := gains[max(gains)].rmse_ratio) > _TOO_DEAR:
         fact = f"The anchor made past errors {frequency.duration(max(gains))} ahead {ratio - 1:.0%} larger. "
@@ -121,11 +136,21 @@ def steering_notes(fit: Fit, on_data: Fit) -> list[str]:
     frequency, notes = fit.sample.frequency, list[str]()
     if gains := on_data.track_record.from_anchor:
         size, certainty = gains[max(gains)].in_words()
-        today = "" if fit.given.target is None else " They were all drawn towards today's target."
+        today = "" if fit.given.target is None else " Those forecasts were all drawn towards today's target."
         ahead = frequency.duration(max(gains))
         notes.append(f"With the anchor, past errors {ahead} ahead were {size} without it{certainty}.{today}")
     if fit.given.costs:
         notes.append(_costs_record(on_data))
+    if learnt := [
+        one.name
+        for one in fit.forecast.assumed
+        if one.name in fit.settings.predictors and one.name not in fit.settings.costs
+    ]:
+        fact = (
+            f"Once the assumed values of {list_names(learnt)} are data, the predictors' own estimate takes over, and "
+            "the forecast may move although they came true. A price moves it more steadily if it is among the "
+        )
+        notes.append(Message(fact, Key("costs"), "."))
     unused = [one.name for one in fit.given.costs if one.runs_ahead and one.name not in fit.settings.indicators]
     if unused and fit.sample.cut_by[-1:] != (Key("end"),):
         notes.append(

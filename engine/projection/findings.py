@@ -16,6 +16,7 @@ from engine.series.meanings import is_named_as
 from engine.series.series import Series
 
 _NAMED = 3
+_OTHERWISE = "the path that would otherwise be expected"
 
 
 def milestones(forecast: Forecast) -> list[int]:
@@ -143,7 +144,7 @@ def assumptions(projection: Projection) -> list[str]:
             for step in steps
         )
         sentences.append(
-            f"The assumption about {effect.name} moves {moves}, against the path that would otherwise be expected. "
+            f"The assumption about {effect.name} moves {moves}, against {effect.about or _OTHERWISE}. "
             f"That estimate is from '{projection.assumed_by[effect.name]}'."
         )
     return sentences

@@ -39,6 +39,7 @@ class Projection:
 
     forecast: Forecast
     without_anchor: Floats | None  # the headline in the coming periods, with the same judgement
+    of_costs: Sequence[str]  # what the lead says of its costs
     sources: Sources
     fan: FanSettings  # the lead's, with any width, skew or anchor from its siblings
     target: tuple[float, ...]  # none, a point, or the ends of a band
@@ -94,6 +95,7 @@ class _Assembly:
         return Projection(
             _cut_to(forecast, leads),
             unanchored.headline().over(forecast.coming[:leads]) if forecast.pull else None,
+            [said for panel in base.panels if panel.key == "costs" for said in panel.findings],
             sources,
             fan,
             wanted.target or next(filter(None, bands), ()),

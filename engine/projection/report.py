@@ -56,12 +56,24 @@ def report(projection: Projection, settings: ProjectionSettings, now: Background
         tables={name: one if len(one.frame) else replace(one, in_workbook=False) for name, one in tables.items()},
         panels=tuple(panel for section in sections for panel in section.panels),
         findings=tuple(finding for section in sections for finding in section.findings),
-        warnings=tuple(projection.warnings),
+        warnings=(*projection.warnings, *_warnings_of_relative_paths(settings, now, before)),
         objections=tuple(one for one in projection.warnings if isinstance(one, Objection)),
         notes=tuple(_notes(projection)),
         forecast=forecast,
         version=VERSION,
     )
+
+
+def _warnings_of_relative_paths(settings: ProjectionSettings, now: Background, before: Background) -> list[str]:
+    """Warn where a step such as 'base+20%' has been taken again, on top of data that may already hold it."""
+    if not (now.forecast and before.forecast and now.forecast.first_beyond_data > before.forecast.first_beyond_data):
+        return []
+    return [
+        f"The assumption about '{one.series}' is a step from the latest data, so this round takes it afresh. If the "
+        "step has happened since the last round, type the level or 'flat' instead."
+        for one in settings.assumptions
+        if one.series in before.assumed and one.takes_a_step
+    ]
 
 
 def _notes(projection: Projection) -> list[str]:
@@ -150,6 +162,7 @@ def _summary(projection: Projection, previous: Forecast | None) -> Section:
         *findings.against_target(projection),
         *([] if projection.without_anchor is None else anchor_finding(forecast, projection.without_anchor[-1])),
         *findings.since_last_round(forecast, previous),
+        *projection.of_costs,
         *findings.judgement(projection),
     ]
     return Section(tables, [tabulate.panel(tables, "outlook", chart, title="Summary", id=SUMMARY)], said)

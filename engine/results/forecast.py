@@ -32,7 +32,7 @@ class Effect:
     levels: Floats
     below: Floats  # how far the 90% band of its effect on the year-on-year rate reaches, in logs; NaN if it has none
     above: Floats
-    about: str = ""  # a sentence on what is assumed
+    about: str = ""  # of a scenario, a sentence on it; of an assumption, the path that it is measured against
     cautions: tuple[str, ...] = ()
     per_gap: Floats | None = None  # how `levels` change if inflation is otherwise to be one higher each year, in logs
     delay: float = 0  # years from the first coming period until its path begins

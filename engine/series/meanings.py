@@ -1,6 +1,7 @@
 """What a series' name says that it measures."""
 
 import re
+from collections.abc import Mapping
 from typing import Literal
 
 from engine.names import plain
@@ -76,6 +77,9 @@ _WORDS: dict[Meaning, re.Pattern[str]] = {
     ),
 }
 
+# An effective exchange rate rises with the home currency. The others are quantities, or parts of the index itself.
+_NO_COST = re.compile(r"(?<![a-z])[nr]eer|twex|effective|broad|trade.weighted|produc|output|export|cpi|hicp|ipca|fats")
+
 
 def is_named_as(meaning: Meaning, name: str) -> bool:
     """Tell whether a name has one of the words for this meaning, whatever its case and accents."""
@@ -84,5 +88,19 @@ def is_named_as(meaning: Meaning, name: str) -> bool:
 
 def is_named_as_a_cost(name: str) -> bool:
     """Tell whether a name is that of an exchange rate, or of a price on world markets."""
-    is_in_foreign_money = re.search(r"(?<![a-z])[nr]eer|twex|effective|broad|trade.weighted", plain(name))
-    return is_named_as("world_price", name) or (is_named_as("exchange_rate", name) and not is_in_foreign_money)
+    if _NO_COST.search(plain(name)):
+        return False
+    return is_named_as("world_price", name) or is_named_as("exchange_rate", name)
+
+
+def costs_among(tables: Mapping[str, str]) -> list[str]:
+    """Pick the costs among some series, which are given with the names of their tables. The main table's is empty.
+
+    'Food' is a world price, and not a part of the index, if it stands in a further table beside other costs.
+    """
+    with_costs = {table for name, table in tables.items() if table and is_named_as_a_cost(name)}
+    return [
+        name
+        for name, table in tables.items()
+        if is_named_as_a_cost(name) or (plain(name) == "food" and table in with_costs)
+    ]

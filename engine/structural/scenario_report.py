@@ -401,6 +401,8 @@ class ScenarioReport:
         shocks = "" if self._structure.shocks.restrictions else "shocks to "
         delivered = f"It is delivered by {shocks}{list_names(by)}." if by else ""
         signs = " Signs give the direction at first, and only a wide range for the size." if outcome.rotations else ""
+        if outcome.assumed and outcome.first_step and not by:
+            delivered = "The difference includes what usually comes before such a path starts."
         return f"{delivered}{signs}{self._assumed(outcome, with_period=True)}".strip()
 
     def _cautions_on(self, assumed: Assumed, after: Floats, before: Floats) -> list[str]:

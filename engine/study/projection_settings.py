@@ -34,6 +34,12 @@ class Assumption(Settings):
         if self.start:
             parse_period(self.start)
 
+    @property
+    def takes_a_step(self) -> bool:
+        """Say whether the path moves away from the last of the data by a stated amount, as 'base+20%' does."""
+        cells = map(read_cell, self.path if isinstance(self.path, tuple) else [self.path])
+        return any(kind in ("percent", "points") and amount for kind, amount in cells)
+
     def with_levels(self, rescaled: Rescaler) -> Self:
         """Rescale the numbers. Text, such as 'flat', goes by the data and needs no change."""
 

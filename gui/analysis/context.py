@@ -67,6 +67,11 @@ def form_context(project: Project, analysis: str, latest: Mapping[str, str]) -> 
             if option.about.role == "series" or option.shape is Shape.BY_SERIES
         }
         | {option.key: list(option.about.offers(automatic)) for option in settings.options() if option.about.offers},
+        suggested={
+            option.key: option.about.suggests({name: recipes[name].data or "" for name in transforms})
+            for option in settings.options()
+            if option.about.suggests
+        },
         latest=latest,
         transformable=True,
         hidden=_needless_rates(automatic, transforms),

@@ -28,6 +28,7 @@ class Context:
     offered: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by key, if not all the names of its role
     latest: Mapping[str, str] = field(default_factory=dict)  # series → its latest value
     transformable: bool = False
+    suggested: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by key, the series that suit it best
     hidden: frozenset[str] = frozenset()  # keys that have no use here
 
     def known(self, role: Role | None) -> Sequence[str]:

@@ -75,7 +75,7 @@ class SeriesPicker(Editor):
         self._chosen = value
         ordered = self.option.about.ordered
         offered = self.context.names_for(self.option)
-        self._suggested = list(filter(self.option.about.suggests, offered))
+        self._suggested = [name for name in self.context.suggested.get(self.option.key, ()) if name in offered]
         names = list(dict.fromkeys([*value, *self._suggested, *offered]))
         if not ordered and self.list.hasFocus() and set(names) == set(self.items()):
             names = list(self.items())  # Nothing moves under the user's hand.

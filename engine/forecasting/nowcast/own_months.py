@@ -12,6 +12,7 @@ from engine.numerics.arrays import Flags, Floats, Integers, runs_of
 from engine.numerics.outliers import find_outliers_in_target
 from engine.progress import Progress
 from engine.series.growth import Rate
+from engine.series.moving_holidays import find_holidays
 
 _RULES = ("mean", "last", "sum")
 _SAME = 0.05  # of the target's standard deviation, in three periods of four; vintages differ in recent years
@@ -75,7 +76,13 @@ class OwnMonths:
 
 
 def own_months_in(
-    indicator: Indicator, target: Baseline, stepped: Floats, excluded: Flags, finds_outliers: bool, progress: Progress
+    indicator: Indicator,
+    target: Baseline,
+    stepped: Floats,
+    excluded: Flags,
+    finds_outliers: bool,
+    progress: Progress,
+    with_holidays: bool = False,
 ) -> OwnMonths | None:
     """Forecast an indicator as the target's own months, if it adds up to the target and reaches at least as far.
 
@@ -105,9 +112,12 @@ def own_months_in(
         return None
     values, span = _less_steps(values, span, adding, target, stepped)[1:], span[1:]
     named = np.isin(np.array(span) // subperiods, np.array(target.span)[excluded])
-    outliers = find_outliers_in_target(values, per_year, named, finds_outliers)
+    clock = indicator.series.frequency, indicator.series.calendar
+    holidays = find_holidays(values, span, *clock, named) if with_holidays else None
+    feasts = holidays.effects()[:, 0] if holidays else 0
+    outliers = find_outliers_in_target(values - feasts, per_year, named, finds_outliers)
     months = forecast_components(
-        outliers.expected, np.zeros((len(span), 0)), per_year, _YEARS_AHEAD * per_year, progress
+        outliers.expected + feasts, np.zeros((len(span), 0)), per_year, _YEARS_AHEAD * per_year, progress, holidays
     )
     baseline = Baseline(span, per_year, values, outliers.flags, months.combined, _LOG_PERCENT if adding.rate else None)
     return OwnMonths(indicator, baseline, target.span, adding)

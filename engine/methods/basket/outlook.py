@@ -81,7 +81,9 @@ def with_assumptions(estimate: BottomUp, model: Forecast, inputs: Inputs) -> For
         after = before.moved_to(paths)
         levels = np.cumsum(np.log1p(after.coming_total / 100) - np.log1p(before.coming_total / 100))
         reach: Floats = np.sum([before.shares[-1, place] * one.below for place, one in by_place.items()], axis=0)
-        model = replace(model.assuming([Effect(name, levels, reach, reach)]), breakdown=after)
+        model = replace(
+            model.assuming([Effect(name, levels, reach, reach, next(iter(by_place.values())).about)]), breakdown=after
+        )
     return model
 
 

@@ -156,3 +156,48 @@ def test_assumptions_are_saved_and_follow_their_series(tmp_path):
     pd.testing.assert_frame_equal(opened.projection.tables["figures"].frame, desk.table("figures"))
     assert editing.with_series_renamed(opened, "oil", "Brent").study.projection.assumptions[0].series == "Brent"
     assert not editing.with_series_renamed(opened, "oil", None).study.projection.assumptions
+
+
+@pytest.mark.parametrize("typed", [2, 0, -5, 9500])
+def test_a_price_that_cannot_be_meant_is_refused_even_if_it_was_once_low(typed):
+    with pytest.raises(InputError, match="cannot be meant"):
+        path_of({"oil": [typed]}, known=series([10] + [80] * 30, "2020-01"))
+
+
+def test_a_rate_may_be_assumed_to_go_anywhere():
+    assert path_of({"rate": [0, -0.5, 9]}, known=series([0.1, 0.1], "2024-07")) == [0, -0.5, 9]
+
+
+def test_an_assumption_without_effect_says_why(tmp_path):
+    past = desk_with(tmp_path, WITH_PREDICTOR, projection='assumptions.oil = { "2023-01" = 80 }')
+    assert "'oil' has no effect, since its path ends before the series' data do." in past.said
+    twin = 'series.brent = { source = "Oil", data = "world" }\n'
+    twice = desk_with(tmp_path, twin, WITH_PREDICTOR, projection='assumptions = { oil = "base+30%", brent = "flat" }')
+    assert "'brent' has no effect, since it is the same series as 'oil'" in twice.said
+    assert twice.table("assumption_effects").oil.max() > 0.5
+
+
+def test_an_explosive_var_keeps_its_effects_to_itself(tmp_path, monkeypatch):
+    monkeypatch.setattr("engine.methods.bvar.report._RUNAWAY", 0)
+    desk = desk_with(tmp_path, FORECAST, VAR, projection='assumptions.oil = "base+30%"')
+    assert "only 'VAR' has that series, and it is explosive" in desk.said
+    assert_allclose(desk.figures(), desk_with(tmp_path, FORECAST).figures())
+
+
+def test_a_late_scenario_is_quoted_after_it_starts(tmp_path):
+    late = 'scenario = [{ name = "late", start = "2025-10", paths.oil = "base+20%" }]\n'
+    (said,) = [
+        one for one in desk_with(tmp_path, FORECAST, VAR + late).project.projection.findings if "With late" in one
+    ]
+    assert said.split(" in ")[1][:7] >= "2025-10"
+
+
+def test_a_new_curve_of_futures_is_no_new_base(tmp_path):
+    curve = pd.DataFrame({"curve": np.linspace(80, 95, 30)}, pd.period_range("2024-01", periods=30, freq="M"))
+    curve.rename_axis("period").to_csv(tmp_path / "curve.csv")
+    linked = 'more_data.curve.file = "curve.csv"\nseries.curve.data = "curve"\n'
+    desk = desk_with(tmp_path, linked, WITH_PREDICTOR, projection='assumptions.oil = "curve"')
+    desk.publish()
+    (1.2 * curve[1:]).rename_axis("period").to_csv(tmp_path / "curve.csv")
+    desk.go_on_to("2024-09")
+    assert not desk.project.all_results()[CHANGES].warnings
