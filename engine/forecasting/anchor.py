@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.forecasting.settings import USUAL_RATE
 from engine.forecasting.smoothing import trailing
 from engine.numerics.arrays import Floats
 
-USUAL_RATE = 2.5  # which inflation has tended to in most countries since the 1990s, and so has some hindsight
-_SHARE_WITHOUT_A_TARGET = 0.5  # of the way to that rate
+_SHARE_WITHOUT_A_TARGET = 0.5  # of the way to the usual rate
 _LARGEST_STEP = 3
 _YEARS_OF_LEVEL, _YEARS_OF_SPREAD = 3, 5
 _HALF_LIFE = 5 / 12  # years

@@ -15,7 +15,7 @@ from engine.forecasting.smoothing import moving_mean, trailing
 from engine.numerics.arrays import Floats
 from engine.series.growth import Rate
 
-FREEDOM = 4  # of the Student t, whose mean absolute value is then its scale
+FREEDOM = 4  # of the Student t
 
 _NOISE, _NOISE_YEARS = 0.8, 0.5  # times the mean absolute one-step error, and the half-life of that
 # How far the trend may drift, in log percent a year: a floor, and shares of the last year's inflation and of its
@@ -25,9 +25,8 @@ _DRIFT_YEARS = 2  # over which the correlation of two periods' drifts falls to 1
 
 _RECORD_YEARS = 8  # a half-life
 _LARGEST_MISS = 3  # scales, so that one surge does not widen the fan for long
-_USUAL_MISS = 0.93  # scales. It is below 1 because the largest misses are cut off.
-_PRIOR_HORIZONS = 2  # the rule is worth this many errors that do not overlap, each of at least half a year
-_SHARE_CORRECTED = 0.75
+_USUAL_MISS = 1.25  # scales: the root mean square of misses, so cut off, at which a 90% band holds what it should
+_PRIOR_HORIZONS = 6  # the rule is worth this many errors that do not overlap, each of at least half a year
 
 
 class Drift(NamedTuple):
@@ -60,7 +59,8 @@ class AdaptiveScale:
         """Return the scale of the sum with these `weights` on the periods up to lead `last`, which made these `errors`.
 
         rule²  = noise² Σ w(l)² + drift² Σ Σ w(l) w(m) exp(−|l − m| / 2 years)
-        scale  = rule × (the moving mean of |error| / its rule, over 0.93)^0.75
+        record = the moving mean of (error / (1.25 × its rule))²,    over n errors
+        scale² = rule² × (n × record + p) / (n + p),    where the rule is worth p errors
         """
         by_period = np.convolve(np.pad(weights, (last - len(weights), 0))[::-1], np.ones(self._drift.stays))[:last]
         apart = np.abs(np.subtract.outer(np.arange(last), np.arange(last)))
@@ -69,6 +69,7 @@ class AdaptiveScale:
         then = np.append(np.full(last, np.nan), rule[:-last])
         misses = np.minimum(np.abs(errors) / np.maximum(then, 1e-300), _LARGEST_MISS) / _USUAL_MISS
         kept = 0.5 ** (1 / (_RECORD_YEARS * self._per_year))
-        total, count = scipy.signal.lfilter([1], [1, -kept], [np.nan_to_num(misses), 1.0 * ~np.isnan(misses)])
+        total, count = scipy.signal.lfilter([1], [1, -kept], [np.nan_to_num(misses**2), 1.0 * ~np.isnan(misses)])
         prior = _PRIOR_HORIZONS * max(last, self._per_year / 2)
-        return rule * ((total + prior) / (count + prior)) ** _SHARE_CORRECTED
+        seen = np.cumsum(~np.isnan(misses))
+        return rule * np.sqrt((seen * total / np.maximum(count, 1e-300) + prior) / (seen + prior))

@@ -124,7 +124,7 @@ def forecast_components(
 
     Moving holidays count among the seasons.
     """
-    seasons = holidays.with_seasons(y, leads) if holidays else seasonal_factors(y, per_year, leads)
+    seasons = _seasons_with(holidays, y, leads) if holidays else seasonal_factors(y, per_year, leads)
     adjusted = y - seasons[:, 0]
     gaps = _gaps(adjusted, per_year, leads)
     forecasts = {}
@@ -142,6 +142,19 @@ def forecast_components(
         feasts = holidays.effects(leads) if holidays else np.zeros(seasons.shape)
         moving = shares, airline_forecasts(y - feasts[:, 0], per_year, leads) + feasts[:, 1:]
     return Components(with_seasons, effects * (1 - shares[-1]), seasons, moving)
+
+
+def _seasons_with(holidays: Holidays, values: Floats, leads: int) -> Floats:
+    """Return what seasons and holidays add together (origin, lead from 0).
+
+    With each new estimate of the holidays the seasons are learnt afresh, or they would keep earlier years' share.
+    """
+    seasons = holidays.effects(leads)
+    starts = [0, *(1 + np.flatnonzero(np.diff(holidays.sizes, axis=0).any(axis=1)))]
+    for start, stop in zip(starts, [*starts[1:], len(values)], strict=True):
+        without = (values - holidays.as_seen_from(start))[:stop]
+        seasons[start:stop] += seasonal_factors(without, holidays.frequency.per_year, leads)[start:]
+    return seasons
 
 
 def _trends(values: Floats, per_year: int) -> list[Floats]:

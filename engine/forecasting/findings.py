@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.evaluation.comparison import Gain, warnings_of_narrow_bands
+from engine.forecasting.anchor_report import anchor_finding
 from engine.forecasting.components import largest_model
 from engine.forecasting.fit import WARM_UP, Fit
 from engine.forecasting.inputs import latest_value
 from engine.forecasting.nowcast_report import nowcast_findings, nowcast_notes, nowcast_warnings
 from engine.forecasting.outlook import Figure, Outlook
 from engine.forecasting.outside_report import outside_findings, outside_warnings
-from engine.forecasting.steering_report import anchor_finding, costs_finding, steering_notes, steering_warnings
+from engine.forecasting.steering_report import costs_finding, steering_notes, steering_warnings
 from engine.forecasting.steps_report import (
     note_on_steps,
     warning_of_a_step_in_the_nowcast,
@@ -176,7 +177,7 @@ def warnings_of_judgement(outlook: Outlook) -> list[str]:
         *zip(fan.series.over(known), fan.before_known, strict=True),
         *((one.forecast, one.model) for one in fan.figures),
     ]
-    usual = np.median(widths) / outlook.settings.fan_width
+    usual = min(widths) / outlook.settings.fan_width
     has_index = any(entry.index and entry.ordinal >= known.start for entry in outlook.settings.judgement)
     base = " If the index has a new base, the entry must be on it too." if has_index else ""
     slips: list[str] = [

@@ -13,13 +13,14 @@ from engine.phrases import suggest
 from engine.results.result import SUMMARY, Result
 from engine.series.growth import rate_setting
 from engine.series.meanings import costs_among
-from engine.series.moving_holidays import holidays_setting
 from engine.series.new_bases import Judged
 from engine.series.periods import Frequency
+from engine.series.recipe import Recipe
 from engine.series.typed_levels import Rescaler
-from engine.settings import setting
+from engine.settings import borrowed, setting
 
 _MOST = {"predictors": 240, "indicators": 12, "outside_forecasts": 12, "costs": 12}
+USUAL_RATE = 2.5  # which inflation has tended to in most countries since the 1990s, and so has some hindsight
 AS_IN_0_3 = {"long_run": "none", "holidays": "none", "bands": "past_errors"}  # the keys that bring back its numbers
 _NOWCAST, _TARGET, _MORE, _JUDGEMENT = "Nowcast", "Inflation target", "More", "Judgement"  # groups of settings
 
@@ -39,7 +40,7 @@ class FanSettings(OutlierSettings):
         },
         group=_TARGET,
     )
-    holidays: str = holidays_setting(group=_MORE)
+    holidays: str = borrowed(Recipe, "holidays", group=_MORE, applies=lambda settings: True)
     bands: str = setting(
         "adaptive",
         "Bands from",

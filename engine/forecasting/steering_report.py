@@ -4,14 +4,12 @@ import re
 
 import numpy as np
 
-from engine.forecasting.anchor import USUAL_RATE
 from engine.forecasting.costs import Pushes
 from engine.forecasting.fit import Fit
 from engine.messages import Key, Message
 from engine.names import plain
 from engine.phrases import list_names, list_some
 from engine.results import tabulate
-from engine.results.forecast import Forecast, Pull
 from engine.results.result import Column, Table
 from engine.results.tabulate import text
 from engine.series.growth import from_logs
@@ -27,34 +25,6 @@ _WHICH_WAY = Message(
     " such as 1 / rate.",
 )
 _TOO_DEAR = 1.1  # times the RMSE without the anchor
-
-
-def anchor_finding(forecast: Forecast, unanchored: float) -> list[str]:
-    """Say how far the last figure was drawn, and towards what. `unanchored` is that figure without the pull."""
-    if not (pull := forecast.pull):
-        return []
-    last = forecast.coming[-1]
-    moved = round(forecast.headline().at(last), 2) - round(unanchored, 2)
-    when = forecast.history.frequency.label(last)
-    effect = (
-        f"That {'raises' if moved > 0 else 'lowers'} the figure for {when} by {abs(moved):,.2f} points, from "
-        f"{unanchored:z,.2f}%."
-        if round(moved, 2)
-        else f"That leaves the figure for {when} as it is."
-    )
-    limit = "" if pull.target is None else " So the path is no evidence that the target will be met."
-    return [f"The model draws the path towards {_anchor_in_words(pull)}. {effect}{limit}"]
-
-
-def _anchor_in_words(pull: Pull) -> str:
-    anchor, recent = f"{pull.anchor:z,.1f}%", f"{pull.recent:z,.1f}%"
-    held = ", and keeps it from rising again after the high inflation that has ended" * pull.is_held_down
-    if pull.target is not None and abs(pull.anchor - pull.target) < 0.05:
-        return f"the target of {pull.target:g}%{held}"
-    if anchor == recent:
-        return f"{anchor} a year, the usual rate of the last three years{held}"
-    goal = f"the {USUAL_RATE:g}% that is common worldwide" if pull.target is None else f"the target of {pull.target:g}%"
-    return f"{anchor} a year, a limited step from the last three years' usual {recent} towards {goal}{held}"
 
 
 def _added_in_a_year(pushes: Pushes, fit: Fit) -> tuple[int, np.ndarray]:

@@ -58,8 +58,6 @@ _RECORDS: dict[str, type] = {
     "table": result.Table,
     "wording": presentation.Wording,
 }
-_SETTINGS: dict[str, type[Settings]] = {name: method.settings for name, method in METHODS.items()}
-_SETTINGS["projection"] = ProjectionSettings
 _ENUMS: dict[str, type[StrEnum]] = {"calendar": Calendar, "frequency": Frequency}
 _TAGS = {kind: tag for tag, kind in [*_RECORDS.items(), *_ENUMS.items()]}
 _LONG_COLUMN = 2000  # From here on, the room that a column takes matters more than its being plain.
@@ -124,8 +122,12 @@ def encode(value: object, store: Callable[[bytes], str]) -> Json:
     return walk(value)
 
 
+def _kinds_of_settings() -> dict[str, type[Settings]]:
+    return {name: method.settings for name, method in METHODS.items()} | {"projection": ProjectionSettings}
+
+
 def _method_of(settings: Settings) -> str | None:
-    return next((name for name, kind in _SETTINGS.items() if isinstance(settings, kind)), None)
+    return next((name for name, kind in _kinds_of_settings().items() if isinstance(settings, kind)), None)
 
 
 def _array(values: np.ndarray, store: Callable[[bytes], str]) -> Json:
@@ -182,6 +184,6 @@ def decode(value: Json, fetch: Callable[[str], bytes]) -> Json:
 def _settings(method: str | None, keys: Json) -> Settings:
     if method is None:
         return Settings()
-    require_known([method], _SETTINGS)
+    require_known([method], _kinds_of_settings())
     with unknown_if_refused():
-        return _SETTINGS[method].from_keys(keys)
+        return _kinds_of_settings()[method].from_keys(keys)

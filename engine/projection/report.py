@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.forecasting.steering_report import anchor_finding
+from engine.forecasting.anchor_report import anchor_finding
 from engine.messages import Objection
 from engine.names import unique_names
 from engine.projection import calendar, findings

@@ -10,10 +10,8 @@ import numpy as np
 import scipy
 
 from engine.numerics.arrays import Flags, Floats, trailing_mean
-from engine.numerics.seasons import seasonal_factors
 from engine.series.holiday_dates import PATTERNS, patterns_over
 from engine.series.periods import Calendar, Frequency
-from engine.settings import Value, setting
 
 _FEWEST_YEARS, _MOST_YEARS = 4, 20
 _YEARS_OF_SCALE = 3
@@ -24,16 +22,6 @@ _MOST_PATTERNS = 4
 _LARGEST_SURPRISE = 3  # mean absolute ones, so that no single period passes for a holiday
 _ROUNDS = 5  # of the robust estimate
 _SAME_FEAST = {"Eid al-Fitr": "Ramadan", "Eid al-Adha": "Ramadan"}
-
-
-def holidays_setting(**details: Value) -> str:
-    return setting(
-        "auto",
-        "Moving holidays",
-        "Ramadan and its feasts, Easter and the lunar new year. Each is used only if a test finds it in the series.",
-        choices={"auto": "Where a test finds them", "none": "None"},
-        **details,
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,21 +46,9 @@ class Holidays:
         patterns, count = self._patterns(leads), len(self.span)
         return np.column_stack([np.sum(patterns[at : at + count] * self.sizes, axis=1) for at in range(leads + 1)])
 
-    def with_hindsight(self) -> Floats:
-        """Return what the holidays added in each period, by the last estimate."""
-        return self._patterns(0) @ self.sizes[-1]
-
-    def with_seasons(self, values: Floats, leads: int) -> Floats:
-        """Return what seasons and holidays add together (origin, lead from 0).
-
-        With each new estimate of the holidays the seasons are learnt afresh, or they would keep earlier years' share.
-        """
-        seasons, patterns = self.effects(leads), self._patterns(0)
-        starts = [0, *(1 + np.flatnonzero(np.diff(self.sizes, axis=0).any(axis=1)))]
-        for start, stop in zip(starts, [*starts[1:], len(values)], strict=True):
-            without = (values - patterns @ self.sizes[start])[:stop]
-            seasons[start:stop] += seasonal_factors(without, self.frequency.per_year, leads)[start:]
-        return seasons
+    def as_seen_from(self, origin: int) -> Floats:
+        """Return what the holidays add in each period, by the estimate at that origin."""
+        return self._patterns(0) @ self.sizes[origin]
 
 
 def find_holidays(

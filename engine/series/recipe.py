@@ -12,7 +12,6 @@ from engine.phrases import list_some
 from engine.progress import Progress
 from engine.series.alignment import AGGREGATES, START_OR_END, converted, gap_message, overlap, require_same_clock
 from engine.series.growth import is_rate
-from engine.series.moving_holidays import holidays_setting
 from engine.series.new_bases import Judged, find_new_bases, linked, named_bases
 from engine.series.periods import FREQUENCIES, Frequency, parse_period
 from engine.series.seasonal import adjust
@@ -53,7 +52,14 @@ class Recipe(Settings):
         "Uses later data too, so it flatters a backtest.",
         choices={"none": "None", "x13": "X-13ARIMA-SEATS", "stl": "STL"},
     )
-    holidays: str = holidays_setting(group=_MORE, applies=lambda recipe: recipe.seasonal_adjustment != "none")
+    holidays: str = setting(
+        "auto",
+        "Moving holidays",
+        "Ramadan and its feasts, Easter and the lunar new year. Each is used only if a test finds it in the series.",
+        choices={"auto": "Where a test finds them", "none": "None"},
+        group=_MORE,
+        applies=lambda recipe: recipe.seasonal_adjustment != "none",
+    )
     frequency: str | None = setting(
         None, "Convert to", "Incomplete periods are left out.", choices=FREQUENCIES, group=_MORE, unset="as it is"
     )

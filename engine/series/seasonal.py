@@ -70,7 +70,7 @@ def _without_holidays(series: Series) -> tuple[Floats, list[str]]:
     found = find_holidays(changes, span[1:], series.frequency, series.calendar, nothing, in_real_time=False)
     if not found:
         return values, []
-    added = np.append(0, np.cumsum(found.with_hindsight()))
+    added = np.append(0, np.cumsum(found.as_seen_from(-1)))
     added -= added.mean()
     return values * np.exp(-added) if in_logs else values - added, found.names
 

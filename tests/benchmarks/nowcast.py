@@ -12,6 +12,7 @@ import pandas as pd
 from scipy import stats
 
 from engine.methods.forecast import analysis
+from engine.methods.forecast.settings import FORECAST
 from engine.progress import Progress
 from engine.study.analysis_file import parse_study
 from engine.study.runner import Runner
@@ -124,7 +125,7 @@ def interval_score(rows, lower, upper):
 
 def country_scores(folder, country):
     text, keys = COUNTRY.format(country), {"target": "inflation", "horizons": WORLD_HORIZONS}
-    new, old = record(text, folder, **keys), record(text, folder, outliers="none", skewed_bands=False, **keys)
+    new, old = record(text, folder, **keys), record(text, folder, **FORECAST.as_first_released, **keys)
     with_oil = record(text, folder, indicators=["brent", "food"], **keys)
     for horizon in WORLD_HORIZONS:
         own, was, oil = (

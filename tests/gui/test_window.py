@@ -392,10 +392,10 @@ def test_tab_reaches_the_settings_and_run_in_the_order_seen(user, window):
     user.click(window.welcome.examples[0])
     window.navigator.setFocus()
     reached = []
-    for _ in range(12):
+    for _ in range(14):
         window.focusNextPrevChild(True)
         reached.append(window.focusWidget().accessibleName() or window.focusWidget().text())
-    wanted = ["Series to forecast", "Transformation", "Predictors", "Periods ahead", "Nowcast", "Run"]
+    wanted = ["Series to forecast", "Transformation", "Predictors", "Costs", "Periods ahead", "Nowcast", "Run"]
     assert [name for name in dict.fromkeys(reached) if name in wanted] == wanted
 
 

@@ -173,11 +173,12 @@ def test_one_model_alone_is_filtered_as_dma_filters_it():
 
 
 def test_the_sum_is_of_the_forecast_method_and_never_looks_ahead(basket):
-    keys = 'weights = {Rents = 3, Travel = 1}\nseasonal_adjustment = "none"\n'
+    keys = 'weights = {Rents = 3, Travel = 1}\nseasonal_adjustment = "none"\nlong_run = "none"\n'
     whole, early = basket(keys), basket(f'{keys}end = "2021-12"')
     growth = (1200 * np.log(PARTS).diff()).dropna().set_axis(PARTS.index[1:].astype(str))
     own = {
-        name: run("forecast", growth, target=name, rate="log_diff_annualised").forecast for name in ("Rents", "Travel")
+        name: run("forecast", growth, target=name, rate="log_diff_annualised", long_run="none").forecast
+        for name in ("Rents", "Travel")
     }
     level = sum(w * PARTS[name].iloc[-1] * own[name].index().values[-25:] for name, w in [("Rents", 3), ("Travel", 1)])
     assert_allclose(whole.forecast.path, 1200 * np.diff(np.log(level)))

@@ -59,9 +59,10 @@ def test_accuracy_and_coverage_on_the_fifteen_cases():
     assert 0.86 <= covered.mean() <= 0.94
 
 
-def test_bands_cover_a_simulated_process():
+@pytest.mark.parametrize("keys", [{"bands": "past_errors"}, {"skewed_bands": False}])  # The process has no skew.
+def test_bands_cover_a_simulated_process(keys):
     y = sm.tsa.ArmaProcess([1, -0.8]).generate_sample(1500, distrvs=np.random.default_rng(0).standard_normal)
-    assert_allclose(table(forecast(frame_of(y, "1600Q1")), "accuracy").coverage_90, 0.9, atol=0.035)
+    assert_allclose(table(forecast(frame_of(y, "1600Q1"), **keys), "accuracy").coverage_90, 0.9, atol=0.035)
 
 
 def test_the_autoregression_has_the_coefficients_of_statsmodels():
@@ -86,17 +87,18 @@ def test_year_on_year_is_the_rise_in_the_price_index():
 
 def test_the_chance_of_the_target_band_agrees_with_the_fan():
     row = future(forecast(), "year_on_year").iloc[3]
-    assert future(forecast(band_low=row.lower_68, band_high=row.upper_90), "year_on_year").inside_band.iloc[
-        3
-    ] == pytest.approx(0.79)
+    assert future(
+        forecast(band_low=row.lower_68, band_high=row.upper_90, long_run="rule"), "year_on_year"
+    ).inside_band.iloc[3] == pytest.approx(0.79)
 
 
 def test_path_components_and_contributions_add_up():
     result = forecast()
     total = table(result, "outlook").forecast[1]
     assert future(result, "path").forecast[:4].mean() == pytest.approx(total)
-    components = table(result, "components")[:-1]
-    assert components.weight @ components.forecast_4 == pytest.approx(total)
+    components = table(result, "components")
+    assert components.weight[:5] @ components.forecast_4[:5] == pytest.approx(components.forecast_4[5])
+    assert (components.component[6], components.forecast_4[6]) == ("With the anchor", pytest.approx(total))
     assert table(result, "contributions").contribution_4[:-1].sum() == pytest.approx(total)
 
 
@@ -141,7 +143,7 @@ def test_an_unadjusted_series_gets_its_seasons():
 
 def test_units_do_not_matter():
     assert_allclose(
-        table(forecast(US * [0.25, 1e3, 1e-3, 7]), "forecasts").upper_90,
+        table(forecast(US * [0.25, 1e3, 1e-3, 7], rate="log_diff"), "forecasts").upper_90,
         table(forecast(), "forecasts").upper_90 / 4,
         rtol=1e-8,
     )

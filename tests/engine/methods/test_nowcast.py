@@ -16,7 +16,7 @@ from engine.project.refresh import refresh
 from engine.project.storage import load_project, save_project
 from engine.study.analysis_file import parse_study
 from tests.benchmarks import nowcast
-from tests.helpers import SHARED, needs_shared, table
+from tests.helpers import SHARED, needs_shared, run, series, table
 from tests.simulated_economy import FUEL_SHARE, as_known_on, simulate
 
 MONTHLY, DAILY = simulate(2, "2008-01", "2024-12")
@@ -120,7 +120,9 @@ def test_a_flash_estimate_is_followed_whether_it_is_on_the_month_or_on_the_year(
 
 
 def test_a_quarter_is_added_up_from_its_months(on):
-    quarterly, monthly = on("2024-09-15", target="quarterly", indicators=["quarterly"]), on("2024-09-15")
+    quarterly, monthly = (
+        on("2024-09-15", long_run="none", **keys) for keys in ({"target": "quarterly", "indicators": ["quarterly"]}, {})
+    )
     index = monthly.forecast.index()
     months = pd.Series(index.values, pd.PeriodIndex(index.periods, freq="M"))
     means = months.groupby(months.index.asfreq("Q")).mean()
@@ -128,7 +130,7 @@ def test_a_quarter_is_added_up_from_its_months(on):
         quarterly.forecast.path[:4], (100 * ((means / means.shift()) ** 4 - 1))["2024Q3":"2025Q2"], atol=0.02
     )
     assert table(quarterly, "indicators").position[0] == "2 months ahead"
-    listed = on("2024-09-15", target="quarterly", indicators=["inflation"])
+    listed = on("2024-09-15", target="quarterly", indicators=["inflation"], long_run="none")
     assert_allclose(listed.forecast.path, quarterly.forecast.path)
     assert "under 'indicators'" in " ".join(on("2024-09-15", target="quarterly").notes)
 
@@ -166,7 +168,7 @@ def test_a_typo_in_the_latest_reading_is_warned_of(on):
     [
         ({"indicators": ["inflation"]}, "no shorter periods"),
         ({"outside_forecasts": ["inflation"]}, "is the target"),
-        ({"indicators": ["quarterly"]}, "cannot run ahead"),
+        ({"costs": ["inflation"]}, "is the target"),
     ],
 )
 def test_what_cannot_work_is_refused(on, keys, words):
@@ -249,3 +251,9 @@ def test_a_slip_in_the_latest_outside_forecast_is_not_used(on):
     result = on(monthly=slipped, outside_forecasts=["survey"])
     assert "so far off that it is not used" in result.warnings[0]
     assert_allclose(result.forecast.path, on().forecast.path)
+
+
+def test_a_slower_indicator_is_refused():
+    data = {"y": series(np.sin(np.arange(96.0)), "2000-01", "y"), "gdp": series(np.arange(32.0), "2000Q1", "gdp")}
+    with pytest.raises(InputError, match="'gdp' is quarterly, so it cannot run ahead of 'y'"):
+        run("forecast", data, target="y", indicators=["gdp"])

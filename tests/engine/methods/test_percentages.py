@@ -84,7 +84,9 @@ def test_a_years_average_is_the_ratio_of_mean_indices():
 
 def test_with_one_month_to_go_the_years_band_is_that_of_the_months_index():
     prices = 100 * np.exp(np.cumsum(0.06 + 0.01 * RANDOM.standard_normal(119)))  # to 2024-11
-    result = run("forecast", {"cpi": transform(series(prices, "2015-01", "cpi"), "log_diff")}, target="cpi")
+    result = run(
+        "forecast", {"cpi": transform(series(prices, "2015-01", "cpi"), "log_diff")}, target="cpi", bands="past_errors"
+    )
     year = table(result, "calendar").query("period == '2024' and measure == 'average'").iloc[0]
     december = table(result, "index").set_index("period").loc["2024-12"]
     for edge in ("lower_90", "forecast", "upper_90"):

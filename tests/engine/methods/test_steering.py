@@ -7,10 +7,10 @@ from numpy.testing import assert_allclose
 
 from engine.errors import InputError
 from engine.forecasting.anchor import aim_for, anchor_of, over_the_year
+from engine.forecasting.anchor_report import anchor_finding
 from engine.forecasting.band_scale import AdaptiveScale, Drift, drift_of
 from engine.forecasting.costs import cost_of, pushes_of
 from engine.forecasting.settings import AS_IN_0_3
-from engine.forecasting.steering_report import anchor_finding
 from engine.results.forecast import Forecast, Pull
 from engine.series.growth import Rate
 from engine.series.meanings import costs_among, is_named_as_a_cost
@@ -294,7 +294,7 @@ def test_the_adaptive_scale_by_hand():
     assert_allclose(scale.of(np.ones(1), 5, unknown), np.hypot(4, 2))
     for error, miss in [(-2 * rule, 2), (50 * rule, 3)]:
         corrected = scale.of(np.ones(2), 2, np.append(unknown[1:], error))[-1]
-        assert corrected == pytest.approx(rule * ((miss / 0.93 + 4) / 5) ** 0.75)
+        assert corrected == pytest.approx(rule * np.sqrt(((miss / 1.25) ** 2 + 12) / 13))
     yearly = AdaptiveScale(np.full(9, 5.0), Drift(np.zeros(9), 4), 4)
     assert_allclose([yearly.of(np.ones(1), lead, unknown)[-1] for lead in (1, 3, 4, 8)], 4 * np.sqrt([1, 3, 4, 4]))
 
@@ -309,7 +309,7 @@ def test_bands_narrow_again_once_a_surge_has_passed():
         for way in ("adaptive", "past_errors")
     )
     assert adaptive["2021-06"] > 1.5 * adaptive["2019-12"]
-    assert adaptive["2024-12"] < 0.7 * adaptive["2021-06"] and adaptive["2024-12"] < 0.7 * by_errors["2024-12"]
+    assert adaptive["2024-12"] < 0.7 * adaptive["2021-06"] and adaptive["2024-12"] < 0.8 * by_errors["2024-12"]
 
 
 def test_the_bands_hold_where_the_trend_wanders():

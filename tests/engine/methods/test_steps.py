@@ -36,7 +36,8 @@ def as_forecast(result, months=1):
 
 def test_the_made_up_tax_step_leaves_the_forecast_where_it_was():
     first, second = (run_case(name)["f"] for name in ("vat_round1", "vat_round2"))
-    assert in_december(first) == pytest.approx(2.36, abs=0.005)
+    unanchored = table(first, "year_on_year").set_index("period").without_anchor
+    assert unanchored["2025-12"] == pytest.approx(2.36, abs=0.005)
     assert in_december(second) == pytest.approx(in_december(first), abs=0.1)
 
 
@@ -138,9 +139,9 @@ def test_a_step_that_the_nowcast_already_shows_is_warned_of():
 PARTS = simulate(first="2012-12", last="2024-12")[0].iloc[:, 1:7]
 
 
-def basket(prices, *entries):
+def basket(prices, *entries, long_run="none"):
     keys = {"components": list(prices), "weights": dict.fromkeys(prices, 1), "seasonal_adjustment": "none"}
-    return run("basket", prices, judgement=list(entries), **keys)
+    return run("basket", prices, judgement=list(entries), long_run=long_run, **keys)
 
 
 @pytest.mark.parametrize(
@@ -159,3 +160,9 @@ def test_a_basket_does_not_count_a_step_twice_either(entry):
     assert_allclose(later.forecast.breakdown.paths, plain.forecast.breakdown.paths, atol=1e-4)
     ends = [table(one, "path").iloc[-1] for one in (later, plain)]
     assert ends[0].upper_90 - ends[0].forecast == pytest.approx(ends[1].upper_90 - ends[1].forecast, abs=0.02)
+    # A step raises its component's share, and so that component's part in the anchor, by a hair.
+    later, plain = (
+        basket(a_month_on(basket(PARTS, entry)), entry, long_run="rule"),
+        basket(a_month_on(basket(PARTS)), long_run="rule"),
+    )
+    assert_allclose(later.forecast.breakdown.paths, plain.forecast.breakdown.paths, atol=1e-3)

@@ -209,9 +209,9 @@ def test_sentences_and_tables_reach_as_far_as_the_horizon(tmp_path, plain, horiz
 
 @pytest.mark.parametrize(
     ("target", "said"),
-    [("9", "points below the target of 9%. The chance of being above it is under 1%"),
+    [("30", "points below the target of 30%. The chance of being above it is under 1%"),
      ("-3", "above the target of -3%"),
-     ("[-5, 9]", "ends inside the target band of -5% to 9%. The chance of being inside is over 99%"),
+     ("[-20, 25]", "ends inside the target band of -20% to 25%. The chance of being inside is over 99%"),
      ("[8, 9]", "points below the target band")],
 )  # fmt: skip
 def test_a_target_is_a_point_or_a_band(tmp_path, target, said):

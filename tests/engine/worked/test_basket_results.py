@@ -583,13 +583,13 @@ NEXT_SHARES = np.array([0.25, 0.75]) * (1 + CHANGES[-1] / 100) / (1 + CHANGES[-1
 
 
 def forecast(changes=CHANGES, **keys):
-    return basket(changes, [25, 75], "2000Q1", **{"forecast": True, "horizons": [1, 4]} | keys)
+    return basket(changes, [25, 75], "2000Q1", **{"forecast": True, "horizons": [1, 4], "long_run": "none"} | keys)
 
 
 def alone(changes, start="2000Q1"):
     """The forecast of one series of changes, which is made in logs."""
     data = {"x": series(400 * np.log1p(changes / 100), start)}
-    return run("forecast", data, target="x", rate="log_diff_annualised", horizons=[1, 4])
+    return run("forecast", data, target="x", rate="log_diff_annualised", horizons=[1, 4], long_run="none")
 
 
 def path_of(result):

@@ -75,7 +75,7 @@ def test_a_forecast_of_a_hundred_percent_or_more_has_no_decimals(rate, words):
 
 def test_the_chance_of_a_band_is_that_between_the_fans_own_edges():
     ahead = table(forecast(), "year_on_year").set_index("period").loc["2010Q4"]
-    result = forecast(band_low=ahead.lower_68, band_high=ahead.upper_90)
+    result = forecast(band_low=ahead.lower_68, band_high=ahead.upper_90, long_run="rule")
     calendar = table(result, "calendar").set_index(["period", "measure"])
     assert calendar.inside_band["2010", "end of year"] == pytest.approx(0.95 - 0.16)
     assert "inside_band" in shown(result, "year_on_year") - shown(result, "changes")
@@ -108,7 +108,10 @@ def test_the_kind_of_rate_is_asked_for_unless_it_is_stated(keys, words):
     assert [words in one for one in about_rate] == [True] * bool(words)
 
 
-@pytest.mark.parametrize(("keys", "ratio"), [({}, 1.28 / 0.88), ({"skewed_bands": False}, 1), ({"rate": "none"}, 1)])
+@pytest.mark.parametrize(
+    ("keys", "ratio"),
+    [({}, 1.5 / 0.94), ({"bands": "past_errors"}, 1.28 / 0.88), ({"skewed_bands": False}, 1), ({"rate": "none"}, 1)],
+)
 def test_only_the_bands_of_inflation_are_skewed(keys, ratio):
     last = table(forecast(**keys), "path").iloc[-1]
     assert (last.upper_90 - last.forecast) / (last.forecast - last.lower_90) == pytest.approx(ratio)

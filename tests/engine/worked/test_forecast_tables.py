@@ -87,7 +87,7 @@ def test_the_models_and_the_contributions_add_up_to_the_forecast():
     result = forecast([other], predictors=["oil"], judgement=[{"period": "2010Q1", "add": 1}])
     parts, models = table(result, "contributions").contribution_1, table(result, "components")
     assert_allclose([parts[:3].sum(), parts[2], parts[3]], [result.forecast.path[0], 1, result.forecast.path[0]])
-    assert_allclose(models.weight, np.array([2, 2, 2, 2, 1, 9]) / 9)
+    assert_allclose(models.weight, np.array([2, 2, 2, 2, 1, 9, np.nan]) / 9)
     assert models.weight[:5] @ models.forecast_1[:5] == pytest.approx(parts[:2].sum())
 
 

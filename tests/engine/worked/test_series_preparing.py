@@ -215,8 +215,8 @@ def test_which_of_a_recipe_s_settings_apply():
     def hidden(**keys):
         return {option.key for option in Recipe.options() if not option.about.applies(Recipe(**keys))}
 
-    assert hidden() == {"formula", "aggregate"} and Recipe().find_new_bases and not Recipe().interpolate
-    assert hidden(formula="x", frequency="annual") == {"find_new_bases", "new_bases"}
+    assert hidden() == {"formula", "aggregate", "holidays"} and Recipe().find_new_bases and not Recipe().interpolate
+    assert hidden(formula="x", frequency="annual", seasonal_adjustment="stl") == {"find_new_bases", "new_bases"}
     assert hidden(analysis="a") == hidden() | {"find_new_bases", "new_bases"}
     assert [Recipe(**keys).for_any_name("n").source for keys in ({}, {"source": "s"}, {"formula": "x"})] == [
         "n", "s", None,
