@@ -1,3 +1,4 @@
+from engine.forecasting.settings import AS_IN_0_3
 import numpy as np
 import pandas as pd
 import pytest
@@ -59,7 +60,7 @@ def test_accuracy_and_coverage_on_the_fifteen_cases():
     assert 0.86 <= covered.mean() <= 0.94
 
 
-@pytest.mark.parametrize("keys", [{"bands": "past_errors"}, {"skewed_bands": False}])  # The process has no skew.
+@pytest.mark.parametrize("keys", [AS_IN_0_3, {"skewed_bands": False}])  # The process has no skew.
 def test_bands_cover_a_simulated_process(keys):
     y = sm.tsa.ArmaProcess([1, -0.8]).generate_sample(1500, distrvs=np.random.default_rng(0).standard_normal)
     assert_allclose(table(forecast(frame_of(y, "1600Q1"), **keys), "accuracy").coverage_90, 0.9, atol=0.035)
