@@ -81,9 +81,7 @@ def given_for(
     if settings.costs and (rate is None or sample.frequency.per_year == 1):
         raise InputError(Key("costs"), " need a monthly or quarterly rate of inflation to push. ", UNKNOWN_RATE)
     for name in settings.costs:
-        if target.index and np.array_equal(
-            (data[name].index or data[name]).values, target.index.values, equal_nan=True
-        ):
+        if target.index and _is_a_copy(data[name].index or data[name], target.index):
             raise InputError(f"'{name}' is the index behind the target. Take it out of ", Key("costs"), ".")
     costs = [cost_of(data[name], sample.history(settings.target)) for name in settings.costs]
     inflation_target = settings.anchor_target(target_ends)
@@ -99,6 +97,15 @@ def given_for(
         _holidays_in(sample, settings) if settings.holidays == "auto" and not (rate and rate.yearly) else None,
         inflation_target,
         None if settings.long_run == "none" else aim_for(inflation_target),
+    )
+
+
+def _is_a_copy(one: Series, other: Series) -> bool:
+    """Tell whether two series of levels differ only by their base and their rounding."""
+    ours, theirs = one.over(other.span), other.over(other.span)
+    both = (ours > 0) & (theirs > 0)
+    return bool(
+        one.frequency == other.frequency and both.sum() > 2 and np.std(np.log(ours[both] / theirs[both])) < 0.002
     )
 
 

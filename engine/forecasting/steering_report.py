@@ -37,6 +37,10 @@ def _added_in_a_year(pushes: Pushes, fit: Fit) -> tuple[int, np.ndarray]:
     return step, logs * (100 + headline) / 100 * np.exp(-logs.sum() / 200)
 
 
+def _is_a_currency(name: str) -> bool:
+    return is_named_as("exchange_rate", name) or bool(_PER_HOME_CURRENCY.match(plain(name)))
+
+
 def costs_finding(fit: Fit) -> list[str]:
     if not (pushes := fit.steering.pushes):
         return []
@@ -47,7 +51,7 @@ def costs_finding(fit: Fit) -> list[str]:
     when = fit.sample.frequency.label(fit.forecast.coming[step])
     effect = effect if round(added.sum(), 2) else "add next to nothing to"
     # One country's record seldom shows which way a rate is quoted, so the reader must see what is taken for granted.
-    currencies = [one.name for one in pushes.costs if is_named_as("exchange_rate", one.name)]
+    currencies = [one.name for one in pushes.costs if _is_a_currency(one.name)]
     way = f" A rise in {list_names(currencies)} counts as a weaker currency." if currencies else ""
     return [f"Recent moves in costs {effect} the model's figure for {when} ({each}).{way}"]
 

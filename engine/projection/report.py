@@ -56,7 +56,7 @@ def report(projection: Projection, settings: ProjectionSettings, now: Background
         tables={name: one if len(one.frame) else replace(one, in_workbook=False) for name, one in tables.items()},
         panels=tuple(panel for section in sections for panel in section.panels),
         findings=tuple(finding for section in sections for finding in section.findings),
-        warnings=(*projection.warnings, *_warnings_of_relative_paths(settings, now, before)),
+        warnings=(*projection.warnings, *_warnings_of_relative_paths(settings, forecast, before)),
         objections=tuple(one for one in projection.warnings if isinstance(one, Objection)),
         notes=tuple(_notes(projection)),
         forecast=forecast,
@@ -64,9 +64,9 @@ def report(projection: Projection, settings: ProjectionSettings, now: Background
     )
 
 
-def _warnings_of_relative_paths(settings: ProjectionSettings, now: Background, before: Background) -> list[str]:
+def _warnings_of_relative_paths(settings: ProjectionSettings, now: Forecast, before: Background) -> list[str]:
     """Warn where a step such as 'base+20%' has been taken again, on top of data that may already hold it."""
-    if not (now.forecast and before.forecast and now.forecast.first_beyond_data > before.forecast.first_beyond_data):
+    if not (before.forecast and now.first_beyond_data > before.forecast.first_beyond_data):
         return []
     return [
         f"The assumption about '{one.series}' is a step from the latest data, so this round takes it afresh. If the "

@@ -82,6 +82,7 @@ def test_a_target_in_words_is_refused():
     with pytest.raises(InputError, match="'two' is not a number"):
         typed_band("two")
 
+
 def test_a_cost_is_suggested_and_one_click_uses_it(user, window, page):
     window.go_to(Place("analysis", "Direct"))
     picker = window.analysis_page.form.fields["costs"].editor

@@ -1,4 +1,3 @@
-from engine.forecasting.settings import AS_IN_0_3
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from engine.errors import InputError
 from engine.forecasting.components import forecast_components
+from engine.forecasting.settings import AS_IN_0_3
 from engine.progress import Progress
 from engine.series.recipe import Recipe, prepare
 from tests.benchmarks import accuracy

@@ -151,3 +151,10 @@ def test_seasonal_adjustment_takes_the_holiday_out(method):
     assert np.nanstd(adjusted.values) < 0.17 < 0.25 < np.nanstd(without.values)
     assert "A test found Ramadan in 'x', and that was taken out too." in adjusted.notes
     assert np.mean(adjusted.index.values / index.values) == pytest.approx(1, abs=0.002)
+
+
+def test_at_most_four_patterns_are_used_and_an_excluded_period_has_no_say():
+    span = range(2000 * 12, 2020 * 12)
+    values = patterns_over(span, MONTHLY, GREGORIAN)[:, ::4].sum(axis=1) + np.random.default_rng(0).normal(0, 0.01, 240)
+    assert np.count_nonzero(found_in(values, "2000-01").sizes[-1]) == 4
+    assert find_holidays(values, span, MONTHLY, GREGORIAN, np.ones(240, bool)) is None

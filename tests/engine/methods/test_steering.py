@@ -14,6 +14,7 @@ from engine.forecasting.settings import AS_IN_0_3
 from engine.results.forecast import Forecast, Pull
 from engine.series.growth import Rate
 from engine.series.meanings import costs_among, is_named_as_a_cost
+from engine.series.transforms import transform
 from tests.helpers import frame_of, run, series, table
 
 ANNUAL = Rate(compounded=False, periods=12, yearly=False)
@@ -223,6 +224,13 @@ def test_what_a_cost_is_taken_for_is_said():
     assert "is a rate" in rate.warnings[0]
 
 
+def test_a_rebased_and_rounded_copy_of_the_targets_index_is_no_cost():
+    prices = series(100 * np.exp(np.cumsum(economy().y) / 1200), "1995-01", "y")
+    data = {"y": transform(prices, "log_diff"), "copy": series(np.round(0.7 * prices.values, 1), "1995-01", "copy")}
+    with pytest.raises(InputError, match="'copy' is the index behind the target"):
+        run("forecast", data, target="y", costs=["copy"])
+
+
 def test_contributions_show_the_costs_apart_from_the_own_past():
     data = economy().assign(x=noise(300, 5))
     pushed, plain = (
@@ -318,3 +326,22 @@ def test_the_bands_hold_where_the_trend_wanders():
         values = 3 + np.cumsum(noise(300, seed, 0.25)) + noise(300, seed + 50, 2.5)
         held.append(table(forecast(frame_of(values, "2000-01"), horizons=[1, 12]), "accuracy").coverage_90)
     assert np.all((np.mean(held, axis=0) > 0.86) & (np.mean(held, axis=0) < 0.97))
+
+
+def test_the_drift_of_a_yearly_rate_goes_by_its_last_value():
+    yearly = drift_of(np.array([2.0] * 47 + [10]), Rate(False, 1, True), 12, np.asarray)
+    assert yearly.sizes[-1] == pytest.approx((1.2 + 0.15 * 10 + 0.1 * 8) / 12)
+
+
+def test_the_table_of_costs_says_what_a_rise_of_a_tenth_does():
+    costs = table(forecast(economy(), costs=["food"]), "costs").iloc[0]
+    first_month = np.log(1.1) * (1 - 0.5 ** (1 / 5)) / 12
+    in_a_year = first_month * np.sum(0.5 ** (np.arange(12) / 18)) * costs.strength
+    assert (costs.passed_on, costs.dated) == (pytest.approx(100 * np.expm1(in_a_year)), "2019-12")
+
+
+@pytest.mark.parametrize(("early", "is_said"), [(12, False), (13, True)])
+def test_a_cost_has_stopped_after_a_year(early, is_said):
+    data = economy()
+    data.iloc[-early:, 1] = np.nan
+    assert any("stopped in" in one for one in forecast(data, costs=["food"]).warnings) == is_said

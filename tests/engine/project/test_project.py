@@ -116,6 +116,19 @@ def assert_holds(results, expected):
             assert (len(frame), frame.select_dtypes("number").sum().sum()) == pytest.approx((rows, total))
 
 
+def test_the_project_of_format_5_opens_whole_with_its_projection(monkeypatch):
+    """Never regenerate these files: they stand for what users have saved."""
+    forbid_running(monkeypatch)
+    folder = VERSION_4.with_name("format_5")
+    project = load_project(folder / "saved.macrodrift")
+    assert_holds(project.all_results(), json.loads((folder / "contents.json").read_text("utf-8")))
+    forecast = project.projection.forecast
+    assert (forecast.pull.target, forecast.breakdown.groups["Energy"]) == (2, (1,))
+    assert [one.name for one in (*forecast.assumed, *forecast.scenarios)] == ["oil", "dearer oil"]
+    assert project.study.projection.assumptions[0].path == (90, 95, "flat")
+    assert [one.name for one in project.published_rounds] == ["Data to 2014-08"]
+
+
 def test_the_project_of_format_4_opens_whole_with_its_pins_and_its_new_base(monkeypatch):
     """Never regenerate these files: they stand for what users have saved."""
     forbid_running(monkeypatch)
