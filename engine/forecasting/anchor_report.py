@@ -17,6 +17,10 @@ def anchor_finding(forecast: Forecast, unanchored: float) -> list[str]:
         if round(moved, 2)
         else f"That leaves the figure for {when} as it is."
     )
+    if abs(unanchored + moved - pull.anchor) > abs(unanchored - pull.anchor) + 0.1:
+        effect += (
+            " The pull is sized before any costs, assumptions and judgement, and so leaves the figure further off."
+        )
     limit = "" if pull.target is None else " So the path is no evidence that the target will be met."
     return [f"The model draws the path towards {_anchor_in_words(pull)}. {effect}{limit}"]
 

@@ -138,6 +138,7 @@ def test_the_sentence_on_the_anchor(pull, unanchored, said):
     record = Forecast(series([4], "2000Q2"), np.full(2, 4.0), rate=Rate(True, 1, True), pull=Pull(np.zeros(2), *pull))
     (sentence,) = anchor_finding(record, unanchored)
     assert said in sentence
+    assert ("further off" in sentence) == (pull[0] == 3 and unanchored == 3)
     assert ("no evidence" in sentence) == (pull[2] is not None)
 
 
