@@ -146,7 +146,7 @@ def test_a_predictors_newer_values_are_noted_unless_the_user_ended_the_sample(ke
 @pytest.mark.parametrize(("widths", "is_warned"), [(3.9, False), (4.1, True)])
 def test_judgement_beyond_four_widths_of_the_band_may_be_a_slip(widths, is_warned):
     fan = table(forecast(), "changes")[-8:]
-    result = forecast(judgement=[{"period": "2010Q1", "add": widths * (fan.upper_90 - fan.lower_90).median()}])
+    result = forecast(judgement=[{"period": "2010Q1", "add": widths * (fan.upper_90 - fan.lower_90).min()}])
     assert any("The judgement makes 2010Q1" in warning for warning in result.warnings) == is_warned
 
 
