@@ -64,6 +64,7 @@ class Holdings:
 
     tables: Mapping[str, Mapping[str, Series]]  # the main one is called ""
     recipes: Mapping[str, Recipe]
+    lead: str | None = None  # the analysis that the projection is made from, if a model of policy can build on it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,6 +169,7 @@ class Method:
     wants_levels: bool = False  # its series are not turned into growth rates
     wants_period_rates: bool = False  # a year-on-year rate would mislead it
     takes_any_form: bool = False  # it tells an index from a rate itself
+    models_policy: bool = False  # It takes the projection's target and first quarters, and adds to its table.
     handles_seasons: bool = False
     tells_of_new_bases: bool = False  # It weighs the evidence for them itself.
     as_first_released: Mapping[str, Value] = field(default_factory=dict)  # keys added since, as release 0.1.0 behaved

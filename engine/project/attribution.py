@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.messages import Message
+from engine.methods.catalogue import METHODS
 from engine.numerics.arrays import Floats
 from engine.progress import Progress
 from engine.project.differences import paired
@@ -17,7 +18,6 @@ from engine.project.project import Project, Round
 from engine.project.rebasing import on_new_bases
 from engine.project.targets import Projected
 from engine.projection.projection import projection_of
-from engine.projection.sources import able_to_lead
 from engine.results.forecast import Forecast
 from engine.settings import Settings
 from engine.study.data import Data
@@ -164,7 +164,8 @@ def projection_steps(old: Projected, new: Projected, stages: Stages | None, prog
         runner = runner.on(runner.study.with_projection(forecast=lead))
         results = {lead: runner.result(lead, progress)}
         for name in runner.study.analyses:
-            if name in able_to_lead(runner.study) or runner.assumptions_for(name):
+            method = METHODS[runner.study.analyses[name].method]
+            if method.can_lead or method.models_policy or runner.assumptions_for(name):
                 with contextlib.suppress(InputError):  # The projection goes without it, as it would have then.
                     results[name] = runner.result(name, progress)
         found = projection_of(runner, results, progress)

@@ -89,4 +89,6 @@ def _background(runner: Runner, results: Mapping[str, Result]) -> Background:
         with contextlib.suppress(InputError):  # as in a round that was kept while one was half typed
             assumed[assumption.series] = runner.assumed_levels(assumption).levels
     # A gap with notes is one that its own analysis warns against.
-    return Background(gap=next((one for one in gaps if one and not one.notes), None), assumed=assumed)
+    gap = next((one for one in gaps if one and not one.notes), None)
+    policy = next((results[name].series for name, method in methods.items() if method.models_policy), {})
+    return Background(gap=gap, policy=policy, assumed=assumed)

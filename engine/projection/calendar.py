@@ -59,6 +59,16 @@ def row_of_levels(label: str, now: Series, before: Series | None, decimals: int)
     return Row(label, means(now), means(before), decimals)
 
 
+def row_of_growth(label: str, now: Series, before: Series | None) -> Row:
+    """Make a row of a level's growth on a year earlier, as of output."""
+    levels = row_of_levels(label, now, before, 1)
+
+    def growth(means: Figures) -> Figures:
+        return lambda at: 100 * (means(at) / means(Period(at.frequency, at.ordinal - at.frequency.per_year)) - 1)
+
+    return Row(label, growth(levels.now), growth(levels.before))
+
+
 def periods_of(forecast: Forecast, frequency: Frequency, since: int) -> list[Period]:
     """List a frequency's periods from the one that holds the ordinal `since` to the last that is forecast whole."""
     size = forecast.history.frequency.per_year // frequency.per_year

@@ -53,3 +53,23 @@ def against(effect: Effect, source: Forecast, model: Forecast) -> Effect:
 def with_effect(forecast: Forecast, effect: Effect, sign: int = 1) -> Floats:
     """Return the headline in the coming periods with the effect added or, with a sign of -1, taken out."""
     return replace(forecast, path=forecast.lifted(sign * effect.levels)).headline().over(forecast.coming)
+
+
+def towards(model: Forecast, judged: Forecast, other: Forecast, share: float) -> Floats:
+    """Return what moves the level of prices so that the `model` goes a share of the way to a quarterly forecast.
+
+    The other's first quarters are those of `judged`, and stay as they are. Later ones are compared year on year, so
+    that seasons cancel, and with the judgement of those first quarters, so that it does not count twice.
+    """
+    ratio = model.history.frequency.per_year // other.history.frequency.per_year
+    is_early = np.array(model.coming) < (other.first_coming + other.taken_over) * ratio
+    start = replace(model, path=np.where(is_early, judged.path, model.path))
+    ours, theirs = (yearly_figures(one, other.history.frequency).over(other.coming) for one in (start, other))
+    apart, levels = np.log((100 + theirs) / (100 + ours)), np.zeros(len(other.path))
+    year = other.history.frequency.per_year
+    for step in range(other.taken_over, len(levels)):
+        earlier = levels[step - year] if step >= year else 0
+        # Past the model's last whole quarter, the two go on drawing apart as they last did.
+        levels[step] = 2 * levels[step - 1] - levels[step - 2] if np.isnan(apart[step]) else earlier + apart[step]
+    no_band = np.full(len(levels), np.nan)
+    return np.where(is_early, 0, carried_over(Effect("", share * levels, no_band, no_band), other, model).levels)

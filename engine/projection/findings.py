@@ -88,6 +88,16 @@ def against_target(projection: Projection) -> list[str]:
     return [f"It ends {where or 'at'} the target of {target[0]:g}%. The chance of being above it is {said}."]
 
 
+def later_inflation(projection: Projection, choice: str) -> list[str]:
+    if not projection.policy:
+        return []
+    whose = "that of" if choice == "model" else f"the average of '{projection.sources.lead}' and"
+    return [
+        f"After the first quarters, inflation is {whose} '{projection.policy}', in which policy brings it back to the "
+        "target. So the path is no evidence that the target will be met."
+    ]
+
+
 def since_last_round(forecast: Forecast, previous: Forecast | None) -> list[str]:
     """Compare a year ahead, or as near to that as the last round looked."""
     at = min(milestones(forecast)[0], previous.coming.stop - 1) if previous else 0

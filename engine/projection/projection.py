@@ -1,6 +1,6 @@
 """The projection: the one forecast that a bank publishes, put together from the analyses' results.
 
-    the lead's model → assumptions → components made to add up → their judgement → judgement on the total → scenarios
+    the lead → assumptions → policy → components made to add up → their judgement → judgement on the total → scenarios
 
 Nothing is estimated here, unless another analysis holds judgement that the lead has to learn from.
 """
@@ -14,12 +14,13 @@ from engine.errors import InputError
 from engine.forecasting.entries import Entry, faults_of
 from engine.forecasting.judgement import judged_path, with_component_entries
 from engine.forecasting.settings import FanSettings
-from engine.messages import Message, Objection
+from engine.messages import Key, Message, Objection
+from engine.methods.catalogue import METHODS
 from engine.names import unique_names
 from engine.numerics.arrays import Floats
 from engine.phrases import list_names
 from engine.progress import Progress
-from engine.projection.effects import against, carried_over
+from engine.projection.effects import against, carried_over, towards
 from engine.projection.judgement import Held, fan_judgement, fan_settings_of, gathered, on_the_total
 from engine.projection.sources import Sources, sources_of
 from engine.results.breakdown import Breakdown
@@ -30,6 +31,7 @@ from engine.series.growth import percent
 from engine.study.projection_settings import Assumption
 from engine.study.runner import Runner
 
+_SHARES_OF_POLICY = {"forecast": 0, "average": 0.5, "model": 1}
 _OTHER_SEASONS = 0.25  # of the headline's changes' standard deviation: what the components' sum may differ by
 
 
@@ -45,6 +47,7 @@ class Projection:
     target: tuple[float, ...]  # none, a point, or the ends of a band
     entries: Sequence[Held]
     basket: str  # the analysis that its components come from, if any
+    policy: str  # the policy model that has a say in later inflation, if any
     assumed_by: Mapping[str, str]  # for each assumption, the analysis whose estimate of its effect counts
     cross_checks: Mapping[str, Forecast]
     warnings: Sequence[str]
@@ -78,8 +81,9 @@ class _Assembly:
         base = self._learning_from(held, fan_judgement(list(holders.values()))) if holders else lead
         assert base.forecast
         model, assumed_by = self._with_assumptions(base.forecast.by_the_model())
-        model, basket = self._with_components(model)
         fan = fan_settings_of(base)
+        model, policy = self._with_policy(model, base.forecast) if holders else (model, "")
+        model, basket = self._with_components(model, is_moved=bool(policy))
         judged, unanchored = replace(base.forecast, breakdown=model.breakdown), base.forecast.unanchored()
         if holders:
             judged, unanchored = self._judged(model, held, fan)
@@ -94,13 +98,14 @@ class _Assembly:
         bands = (fan_settings_of(self.results[name]).band for name in (sources.lead, *sources.siblings))
         return Projection(
             _cut_to(forecast, leads),
-            unanchored.headline().over(forecast.coming[:leads]) if forecast.pull else None,
+            unanchored.headline().over(forecast.coming[:leads]) if forecast.pull and not policy else None,
             [said for panel in base.panels if panel.key == "costs" for said in panel.findings],
             sources,
             fan,
             wanted.target or next(filter(None, bands), ()),
             held or [Held(sources.lead, entry) for entry in fan.judgement],
             basket,
+            policy,
             assumed_by,
             {name: self.forecast_of(name) for name in sources.cross_checks},
             self.warnings,
@@ -146,10 +151,12 @@ class _Assembly:
         return on_the_total(held, {one.analysis: self.forecast_of(one.analysis) for one in held}, lead)
 
     def _with_assumptions(self, model: Forecast) -> tuple[Forecast, dict[str, str]]:
-        """Add the effect of each assumption that the lead lacks: a basket's or another forecast's, or else a VAR's."""
+        """Add the effect of each assumption that the lead lacks: another forecast's, a policy model's or a VAR's."""
         assumed_by = {effect.name: self.sources.lead for effect in model.assumed}
         is_open = not self.results[self.sources.lead].from_another_version
-        for name in dict.fromkeys([*self.sources.siblings, *self.sources.cross_checks]) if is_open else ():
+        analyses = self.runner.study.analyses
+        of_policy = [name for name in self.sources.cross_checks if METHODS[analyses[name].method].models_policy]
+        for name in dict.fromkeys([*self.sources.siblings, *of_policy, *self.sources.cross_checks]) if is_open else ():
             other = self.forecast_of(name)
             effects = [
                 carried_over(against(one, other, model), other, model)
@@ -184,10 +191,24 @@ class _Assembly:
             "a VAR whose response is inflation."
         )
 
-    def _with_components(self, model: Forecast) -> tuple[Forecast, str]:
+    def _with_policy(self, model: Forecast, judged: Forecast) -> tuple[Forecast, str]:
+        """Move later inflation towards a policy model's, if that is wanted. Also name that analysis."""
+        analyses, share = self.runner.study.analyses, _SHARES_OF_POLICY[self.runner.study.projection.later_inflation]
+        able = [name for name in self.sources.cross_checks if METHODS[analyses[name].method].models_policy]
+        if share and able and model.rate and model.history.frequency.per_year > 1:
+            return replace(model, path=model.lifted(towards(model, judged, self.forecast_of(able[0]), share))), able[0]
+        if share:
+            fact = (
+                "Later inflation is the forecast's alone, since no policy model of the same inflation has a result. "
+                "Add one, or change "
+            )
+            self.warnings.append(Objection(fact, Key("later_inflation"), "."))
+        return model, ""
+
+    def _with_components(self, model: Forecast, is_moved: bool) -> tuple[Forecast, str]:
         """Make a basket's components add up to the model's path. Also name that basket."""
         if model.breakdown:
-            if len(model.assumed) > len(self.forecast_of(self.sources.lead).assumed):
+            if is_moved or len(model.assumed) > len(self.forecast_of(self.sources.lead).assumed):
                 model = replace(model, breakdown=model.breakdown.adding_up_to(percent(model.in_logs(model.path))))
             return model, self.sources.lead
         for name in self.sources.siblings:

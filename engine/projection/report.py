@@ -33,6 +33,7 @@ class Background:
 
     forecast: Forecast | None = None
     gap: Series | None = None
+    policy: Mapping[str, Series] = field(default_factory=dict)  # the series of a policy model, with their paths
     assumed: Mapping[str, Series] = field(default_factory=dict)  # each series' levels, with its assumed path
 
 
@@ -40,7 +41,7 @@ def report(projection: Projection, settings: ProjectionSettings, now: Background
     """Build the result. `before` is the last round's background, and is empty if there is none."""
     forecast = projection.forecast
     sections = [
-        _summary(projection, before.forecast),
+        _summary(projection, before.forecast, settings.later_inflation),
         _published(forecast, now, before),
         _surprises(forecast, before.forecast),
         _contributions(forecast),
@@ -124,7 +125,7 @@ def _fan_chart(title: str, tables: Mapping[str, Table], key: str, forecast: Fore
     return fans.fan_chart(title, tables, key, range(len(tables[key].frame)), _unit(forecast), first, *more)
 
 
-def _summary(projection: Projection, previous: Forecast | None) -> Section:
+def _summary(projection: Projection, previous: Forecast | None, later_inflation: str) -> Section:
     forecast, target, span = projection.forecast, projection.target, _shown_span(projection.forecast)
     alone = {"model": ("Without judgement", forecast.by_the_model().headline().over(forecast.coming))}
     others = alone if forecast.model_path is not None else {}
@@ -162,6 +163,7 @@ def _summary(projection: Projection, previous: Forecast | None) -> Section:
         *findings.against_target(projection),
         *([] if projection.without_anchor is None else anchor_finding(forecast, projection.without_anchor[-1])),
         *findings.since_last_round(forecast, previous),
+        *findings.later_inflation(projection, later_inflation),
         *projection.of_costs,
         *findings.judgement(projection),
     ]
@@ -171,7 +173,16 @@ def _summary(projection: Projection, previous: Forecast | None) -> Section:
 def _published(forecast: Forecast, now: Background, before: Background) -> Section:
     rows = calendar.inflation_rows(forecast, before.forecast)
     shown, note = list(rows.values()), "Percent, year on year." if forecast.rate else "Means, in the series' own units."
-    if now.gap and now.gap.calendar == forecast.history.calendar:
+    if now.policy and now.policy["gap_path"].calendar == forecast.history.calendar:
+        shown.append(
+            calendar.row_of_growth("Output growth", now.policy["output_path"], before.policy.get("output_path"))
+        )
+        shown += [
+            calendar.row_of_levels(label, now.policy[key], before.policy.get(key), 1)
+            for key, label in [("gap_path", "Output gap"), ("rate_path", "Policy rate")]
+        ]
+        note += " Growth, the gap and the rate are the policy model's. Its rate follows a rule, unless it is assumed."
+    elif now.gap and now.gap.calendar == forecast.history.calendar:
         shown.append(calendar.row_of_levels("Output gap", now.gap, before.gap, 1))
         note += " The output gap is in percent of potential, and is not forecast."
     tables = {

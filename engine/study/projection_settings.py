@@ -13,6 +13,7 @@ from engine.settings import Cells, Role, Settings, Value, setting
 from engine.structural.settings import read_cell
 
 MOST_YEARS_AHEAD = 3
+LATER_INFLATION = {"forecast": "The forecast's", "average": "The average of both", "model": "The policy model's"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +64,12 @@ class ProjectionSettings(Settings):
     )
     horizon: int | None = setting(
         None, "Horizon", "1, 2 or 3 years, or else a number of periods, such as 30.", low=1, high=36, unset="2 years"
+    )
+    later_inflation: str = setting(
+        "forecast",
+        "Later inflation",
+        "Whose it is after the first quarters, if the project has a policy model.",
+        choices=LATER_INFLATION,
     )
     assumptions: tuple[Assumption, ...] = setting((), "Assumptions", "Paths for oil, the exchange rate and so on.")
 

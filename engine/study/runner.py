@@ -82,7 +82,9 @@ class Runner:
 
     @property
     def holdings(self) -> Holdings:
-        return Holdings({name: data.dataset.series for name, data in self.data.items()}, self.study.series)
+        return Holdings(
+            {name: data.dataset.series for name, data in self.data.items()}, self.study.series, self._lead_to_build_on()
+        )
 
     def source_series(self, name: str, progress: Progress) -> Series:
         recipe = self.recipe(name)
@@ -209,14 +211,26 @@ class Runner:
         main = self.settings(wanted.forecast if wanted.forecast in able else able[0]).main_series()
         return wanted.years_ahead(self.series(main).frequency if main else Frequency.MONTHLY)
 
+    def _lead(self) -> str | None:
+        """Name the projection's analysis: the chosen one, the first with judgement, or else the first."""
+        wanted, analyses = self.study.projection, self.study.analyses
+        able = [name for name, one in analyses.items() if METHODS[one.method].can_lead]
+        return min(able, key=lambda name: (name != wanted.forecast, not analyses[name].has_judgement), default=None)
+
+    def _lead_to_build_on(self) -> str | None:
+        """A series from a model of policy may feed the lead, which would close a circle."""
+        of_policy = [name for name, one in self.study.analyses.items() if METHODS[one.method].models_policy]
+        is_free = of_policy and not any(one.analysis in of_policy for one in self.study.series.values())
+        return self._lead() if is_free else None
+
     def _target_for(self, analysis: str) -> tuple[float, ...]:
         """Return the projection's target, if the analysis forecasts the series that the projection is made from."""
         wanted, analyses = self.study.projection, self.study.analyses
-        able = [name for name, one in analyses.items() if METHODS[one.method].can_lead]
-        if not wanted.target or analysis not in able:
+        if METHODS[analyses[analysis].method].models_policy:
+            return wanted.target
+        if not wanted.target or not METHODS[analyses[analysis].method].can_lead:
             return ()
-        lead = min(able, key=lambda name: (name != wanted.forecast, not analyses[name].has_judgement))
-        subjects = [self.settings(name).main_series() for name in (lead, analysis)]
+        subjects = [self.settings(name).main_series() for name in (self._lead() or analysis, analysis)]
         return wanted.target if len({self.origin_of(name) for name in subjects}) == 1 else ()
 
     def _judgement_on(self, series: Series, analysis: str) -> list[Judged]:

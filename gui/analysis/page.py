@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.framework.method import Method, MethodSettings, Preset
 from engine.methods.basket.settings import GROUPS
 from engine.methods.catalogue import METHODS
+from engine.methods.policy.settings import RESPONSES
 from engine.progress import Progress
 from engine.project import editing
 from engine.projection.sources import role_of
@@ -20,6 +21,7 @@ from engine.study.wording import in_words
 from gui.analysis.context import Preview, form_context, preview
 from gui.analysis.groups import GroupPane
 from gui.analysis.judgement import JudgementPane
+from gui.analysis.parameters import ParameterPane
 from gui.analysis.rate_question import RateQuestion
 from gui.analysis.scenarios import ScenarioPane
 from gui.analysis.shocks import ShockPane
@@ -31,11 +33,12 @@ from gui.widgets.text import menu_text
 from gui.work.document import Document
 from gui.work.worker import Worker
 
-Pane = JudgementPane | ScenarioPane | ShockPane | GroupPane
-_PANES: dict[str, type[ScenarioPane | ShockPane | GroupPane]] = {
+Pane = JudgementPane | ScenarioPane | ShockPane | GroupPane | ParameterPane
+_PANES: dict[str, type[ScenarioPane | ShockPane | GroupPane | ParameterPane]] = {
     SCENARIOS: ScenarioPane,
     SHOCKS: ShockPane,
     GROUPS: GroupPane,
+    RESPONSES: ParameterPane,
 }
 _OUT_OF_DATE = "Out of date: the settings or data have changed since this was run. Press Run."
 _NOT_FOLLOWED = "Out of date: this is the last result that could be made."

@@ -1,10 +1,9 @@
-"""The grid of assumed paths that stands beside a VAR's scenarios."""
+"""The grid of assumed paths that stands beside the scenarios of a VAR or of the policy model."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from engine.errors import InputError
 from engine.names import find_name, unique_names
@@ -12,7 +11,7 @@ from engine.phrases import suggest
 from engine.results.result import Result
 from engine.series.meanings import is_named_as
 from engine.series.periods import parse_period
-from engine.settings import Cells, Option
+from engine.settings import Cells, Option, Value
 from engine.structural.settings import BASELINE, LEVELS, Scenario, StructuralSettings, read_cell
 from engine.structural.units import moves_in_points
 from engine.study.study import Analysis
@@ -38,6 +37,7 @@ class ScenarioPane(QWidget):
     def __init__(self, option: Option) -> None:
         super().__init__()
         self._attribute = option.attribute
+        self._row_type = option.row_type
         self._scenarios: tuple[Scenario, ...] = ()
         self._variables: list[str] = []
         self._periods: list[str] = []
@@ -47,8 +47,13 @@ class ScenarioPane(QWidget):
         self.choice.activated.connect(self._choose)
         self.name = configured(QLineEdit(), accessibleName="Name", placeholderText="Name")
         self.name.editingFinished.connect(self._take)
-        self.by = configured(QLineEdit(), accessibleName="Delivered by", placeholderText="any shocks")
+        self.by = configured(QLineEdit(), accessibleName="Delivered by")
         self.by.editingFinished.connect(self._take)
+        announcing = self._row_type.option("anticipated")
+        self.announced = QCheckBox(announcing.about.label if announcing else "")
+        self.announced.setToolTip(announcing.about.help if announcing else "")
+        self.announced.clicked.connect(self._take)
+        self.by.setPlaceholderText("each path's own shock" if announcing else "any shocks")
         self.percent = configured(QLineEdit("10"), accessibleName="Percent above the baseline", maximumWidth=64)
         self.points = configured(QLineEdit("1"), accessibleName="Percentage points above the baseline", maximumWidth=64)
         self.percent_unit, self.points_unit = Label("%", wrap=False), Label("points", wrap=False)
@@ -70,9 +75,10 @@ class ScenarioPane(QWidget):
             row(self.hold, self.above, self.percent, self.percent_unit, self.points, self.points_unit, None),
             self._slot,
             self.notice,
-            row(Label("Delivered by", wrap=False), self.by, grow=self.by),
+            row(Label("Delivered by", wrap=False), self.by, self.announced, grow=self.by),
         )
         self.setLayout(column(title, how, *parts, grow=self._slot, margin=8))
+        self.announced.setVisible(bool(announcing))
 
     @property
     def _current(self) -> Scenario | None:
@@ -94,13 +100,16 @@ class ScenarioPane(QWidget):
             self._slot.put(self.grid)
         self._rates = _rates_among(variables, result, context)
         self._show_amounts()
-        assert isinstance(analysis.settings, StructuralSettings)
-        self.quotation.display(analysis.settings)
+        if isinstance(analysis.settings, StructuralSettings):
+            self.quotation.display(analysis.settings)
+        else:
+            self.quotation.hide()
         scenario = self._current
         for box, text in [(self.name, scenario and scenario.name), (self.by, scenario and ", ".join(scenario.by))]:
             if not box.isModified():
                 box.setText(text or "")
         self.remove.setEnabled(bool(scenario))
+        self.announced.setChecked(getattr(scenario, "anticipated", False))
         if not self.grid.open_cell():
             self.grid.fill(self._texts(scenario))
         self.grid.label_rows(self._periods)
@@ -182,13 +191,20 @@ class ScenarioPane(QWidget):
         by = tuple(dict.fromkeys(filter(None, map(str.strip, self.by.text().split(",")))))
         self.name.setModified(False)
         self.by.setModified(False)
-        new = Scenario(
-            name=name, paths=tuple(paths.items()), linked=tuple(linked.items()), start=self._periods[0], by=by
-        )
+        more = {"name": name, "by": by} | ({"anticipated": self.announced.isChecked()} if self.announced.text() else {})
+        if old:  # An analysis file may give paths to variables that have no column here.
+            others_paths = {key: self._cells(old, cells) for key, cells in old.paths if key not in self._variables}
+            paths |= {key: tuple(map(number_or_text, cells)) for key, cells in others_paths.items()}
+        new = self._new(**more, paths=paths, linked=linked, start=self._periods[0])
         if not old and (paths or linked):
             self._report((*self._scenarios, new), name)
-        elif old and (replace(old, name=name, by=by) != old or self._texts(old) != self._texts(new)):
+        elif old and (self._new(**old.to_keys() | more) != old or self._texts(old) != self._texts(new)):
             self._report(tuple(new if one is old else one for one in self._scenarios), name)
+
+    def _new(self, **keys: Value) -> Scenario:
+        scenario = self._row_type.from_keys(keys)
+        assert isinstance(scenario, Scenario)
+        return scenario
 
     def _report(self, scenarios: tuple[Scenario, ...], in_view: str) -> None:
         self.choice.offer([(in_view, in_view)])
@@ -197,7 +213,7 @@ class ScenarioPane(QWidget):
 
     def _add(self) -> None:
         name = unique_names(["Scenario"], [one.name for one in self._scenarios])[0]
-        self._report((*self._scenarios, Scenario(name=name)), name)
+        self._report((*self._scenarios, self._new(name=name)), name)
         self.name.setFocus()
         self.name.selectAll()
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.errors import InputError
+from engine.methods.catalogue import METHODS
 from engine.progress import Progress
 from engine.project import editing
 from engine.project.project import PROJECTION, Project, title_beside
@@ -17,7 +18,7 @@ from engine.results.result import Result
 from engine.series.periods import Period
 from engine.settings import Value
 from engine.study.assumptions import AssumedLevels
-from engine.study.projection_settings import MOST_YEARS_AHEAD, ProjectionSettings
+from engine.study.projection_settings import LATER_INFLATION, MOST_YEARS_AHEAD, ProjectionSettings
 from engine.study.wording import in_words
 from gui.forms.typed import as_text, typed_band
 from gui.results.view import ResultView
@@ -47,6 +48,9 @@ class ProjectionPage(QWidget):
         self.forecast, self.horizon = Choice("Made from", letters=26), Choice("Horizon", letters=9)
         self.forecast.activated.connect(lambda: self._change(forecast=self.forecast.value))
         self.horizon.activated.connect(lambda: self._change(horizon=self.horizon.value))
+        self.later, self._later_label = Choice("Later inflation", letters=18), Label("Later inflation", wrap=False)
+        self.later.offer(LATER_INFLATION.items())
+        self.later.activated.connect(lambda: self._change(later_inflation=self.later.value))
         self.target = configured(QLineEdit(), accessibleName="Target", placeholderText="2, or 1 to 3", maximumWidth=110)
         self.target.editingFinished.connect(self.finish_editing)
         self.fault, self.status = Label(kind="caution"), Label(kind="muted", scale=1.15)
@@ -62,7 +66,7 @@ class ProjectionPage(QWidget):
         results.setStretchFactor(self._filler, 1)
         right = holding(results)
         body = holding(row(self.assumptions, right, grow=right))
-        top = row(*(widget for pair in labelled for widget in pair), None)
+        top = row(*(widget for pair in labelled for widget in pair), self._later_label, self.later, None)
         self.setLayout(column(top, self.fault, body, grow=body, margin=8))
 
     def show_projection(self, panel: str) -> None:
@@ -112,6 +116,10 @@ class ProjectionPage(QWidget):
         is_other = (wanted.horizon or 0) > MOST_YEARS_AHEAD
         self.horizon.offer([*years, *[(wanted.horizon, f"{wanted.horizon} periods")] * is_other])
         self.horizon.choose(None if wanted.horizon == 2 else wanted.horizon)
+        self.later.choose(wanted.later_inflation)
+        has_policy = any(METHODS[one.method].models_policy for one in study.analyses.values())
+        for widget in (self._later_label, self.later):
+            widget.setVisible(has_policy or wanted.later_inflation != ProjectionSettings().later_inflation)
         if not self.target.isModified():
             self.target.setText(" to ".join(map(as_text, wanted.target)))
         used = result.settings.target if result and isinstance(result.settings, ProjectionSettings) else ()
