@@ -92,9 +92,10 @@ def later_inflation(projection: Projection, choice: str) -> list[str]:
     if not projection.policy:
         return []
     whose = "that of" if choice == "model" else f"the average of '{projection.sources.lead}' and"
+    assumed = ", with the assumptions" if projection.forecast.assumed else ""
     return [
-        f"After the first quarters, inflation is {whose} '{projection.policy}', in which policy brings it back to the "
-        "target. So the path is no evidence that the target will be met."
+        f"After the first quarters, inflation is {whose} '{projection.policy}'{assumed}. That model takes the target "
+        "to be believed, so the path is no evidence that it will be met."
     ]
 
 

@@ -107,7 +107,7 @@ class _Assembly:
             basket,
             policy,
             assumed_by,
-            {name: self.forecast_of(name) for name in sources.cross_checks},
+            {name: self.forecast_of(name) for name in sources.cross_checks if name != policy},
             self.warnings,
         )
 

@@ -78,6 +78,9 @@ def role_of(analysis: str, study: Study, results: Mapping[str, Result]) -> str:
     """Say so if an analysis's figures may differ from the projection's."""
     if not (sources := sources_of(study, results)):
         return ""
+    if analysis in sources.cross_checks and METHODS[study.analyses[analysis].method].models_policy:
+        later = "" if study.projection.later_inflation == "forecast" else ", and its later inflation,"
+        return f"The projection is made from '{sources.lead}'. This model's scenarios{later} count in it."
     if analysis in sources.cross_checks:
         return f"This forecast is a cross-check. The projection is made from '{sources.lead}'."
     forecasts = {name: results[name].forecast for name in (sources.lead, *sources.cross_checks)}

@@ -15,7 +15,7 @@ import pandas as pd
 
 from engine.framework.method import Inputs
 from engine.methods.policy.data import economy_of
-from engine.methods.policy.fit import posterior_mode
+from engine.methods.policy.mode import posterior_mode
 from engine.methods.policy.parameters import COEFFICIENTS, ESTIMATED_SIZES
 from engine.methods.policy.settings import POLICY_MODEL, PolicySettings
 from engine.numerics.blas import one_blas_thread

@@ -50,9 +50,9 @@ def run(inputs: Inputs, settings: PolicySettings, progress: Progress) -> Result:
         panels=tuple(panel for section in sections for panel in section.panels),
         findings=(
             findings.where_we_are(fit),
-            findings.where_we_are_going(outlook),
+            findings.where_we_are_going(outlook, settings.floor),
             effect_of_policy,
-            *(findings.of_path(outlook, title) for title in list(outlook.paths)[1:]),
+            *findings.of_paths(outlook, settings),
             findings.track_record(record),
         ),
         warnings=tuple(findings.warnings_of(outlook, record, settings)),

@@ -80,7 +80,7 @@ def economy_of(inputs: Inputs, settings: PolicySettings, progress: Progress) -> 
     given = {role: replace(given[role], name=name) for name, role in settings.roles.items()}
     for one in given.values():
         require_same_calendar(given["prices"], one)
-    by_quarter = {role: converted(one, QUARTERLY, "mean") for role, one in given.items()}
+    by_quarter = {role: _by_quarter(one) for role, one in given.items()}
     span = _span_of(by_quarter, settings)
     in_file = {role: _prepared(role, one, span, progress) for role, one in by_quarter.items()}
     values = {one.name: one.over(span) for one in in_file.values()}
@@ -115,6 +115,17 @@ def economy_of(inputs: Inputs, settings: PolicySettings, progress: Progress) -> 
     return replace(economy, observed=observed, outliers=OutlierPeriods(sample, settings, {settings.output: extreme}))
 
 
+def _by_quarter(series: Series) -> Series:
+    """Average a monthly series, unless it has a single value in each quarter, as GDP in a monthly file has."""
+    months = np.flatnonzero(~np.isnan(series.values)) + series.first
+    if series.frequency is not Frequency.MONTHLY or len(months) < 2 or np.any(np.diff(months) % 3):
+        return converted(series, QUARTERLY, "mean")
+    values = series.values[months[0] - series.first :: 3]
+    return Series(
+        series.name, QUARTERLY, series.calendar, int(months[0]) // 3, values, series.unit, hindsight=series.hindsight
+    )
+
+
 def _span_of(series: Mapping[str, Series], settings: PolicySettings) -> range:
     needed = [series[role] for role in ("output", "prices", "rate")]
     if empty := [one.name for one in series.values() if not one.span]:
@@ -137,7 +148,9 @@ def _prepared(role: str, series: Series, span: range, progress: Progress) -> Ser
     series = series.within(range(series.span.start, max(min(series.span.stop, span.stop), series.span.start)))
     values = series.over(span)
     if np.isnan(values).all():
-        raise InputError(f"'{series.name}' has no value in the sample, {QUARTERLY.describe(span)}. Leave it out.")
+        raise InputError(
+            f"'{series.name}' has no value in the sample, {QUARTERLY.describe(span)}. Choose another series."
+        )
     if role not in LEVELS:
         return series
     if (low := first_true(values <= 0)) is not None:

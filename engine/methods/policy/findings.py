@@ -1,5 +1,7 @@
 """What the policy model has to say in sentences."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.evaluation.comparison import warnings_of_narrow_bands
@@ -10,14 +12,15 @@ from engine.methods.policy.outlook import Outlook
 from engine.methods.policy.paths import Path, effect_of_a_point
 from engine.methods.policy.record import Record
 from engine.methods.policy.settings import PolicySettings
-from engine.phrases import list_names
+from engine.phrases import list_names, list_some
+from engine.series.periods import parse_period
 
 _NEAR_ZERO = 0.25  # points, within which a gap is not given a sign
 _LONGEST_ANNOUNCED = 6  # quarters
 _RECENT = 20  # quarters, over which the model's fit to the country is judged
 _PEGGED, _STILL = 1.0, 0.1  # standard deviations of depreciation at an annual rate, and of the policy rate
 _FAR_ABOVE_TARGET, _HIGH_INFLATION = 5, 15
-_FAR_FROM_THE_RULE = 3  # points
+_FAR_FROM_THE_RULE, _HARDLY_MEANT = 3, 6  # points
 _CLEARLY_WORSE = 1.1
 
 
@@ -47,7 +50,7 @@ def _when(outlook: Outlook, step: int) -> str:
     return QUARTERLY.label(outlook.coming[step])
 
 
-def where_we_are_going(outlook: Outlook) -> str:
+def where_we_are_going(outlook: Outlook, floor: float | None) -> str:
     steps = [step for step in (3, 7) if step < len(outlook.coming)]
     inflation, rate = (
         " and ".join(f"{_at(outlook, name, outlook.baseline, step):z,.2f}% in {_when(outlook, step)}" for step in steps)
@@ -56,9 +59,11 @@ def where_we_are_going(outlook: Outlook) -> str:
     assumed = (
         f"With the assumptions about {list_names(outlook.assumed)}" if outlook.assumed else "Under the model's rule"
     )
+    at_floor = int(np.sum(np.isclose(outlook.baseline["rate"], np.nan if floor is None else floor, atol=1e-6)))
+    held = f" The floor holds it up for {QUARTERLY.duration(at_floor)}." if at_floor else ""
     return (
         f"{assumed}, inflation is {inflation}. The policy rate goes from {outlook.fit.history('rate')[-1]:z,.2f}% to "
-        f"{rate}."
+        f"{rate}.{held}"
     )
 
 
@@ -75,21 +80,47 @@ def effect_of_policy(fit: Fit) -> str:
     )
 
 
-def of_path(outlook: Outlook, title: str) -> str:
+def of_paths(outlook: Outlook, settings: PolicySettings) -> list[str]:
+    """Speak of each scenario, of an unchanged rate unless that is the baseline, and of any way to the target."""
+    said = [_of_path(outlook, one.name, one.by) for one in settings.scenario]
+    unchanged, *to_target = outlook.offered
+    if not np.allclose(outlook.paths[unchanged]["rate"], outlook.baseline["rate"], atol=0.005):
+        said.append(_of_path(outlook, unchanged, ()))
+    return said + [_of_way_to_target(outlook, title, settings) for title in to_target]
+
+
+def _apart(outlook: Outlook, title: str, name: str) -> np.ndarray:
+    return (outlook.whole(name, outlook.paths[title]) - outlook.whole(name, outlook.baseline))[-len(outlook.coming) :]
+
+
+def _furthest(values: np.ndarray) -> int:
+    return int(np.abs(values).argmax())
+
+
+def _of_path(outlook: Outlook, title: str, by: Sequence[str]) -> str:
     """Speak of the quarter in which a path's inflation is furthest from the baseline's."""
-    path, steps = outlook.paths[title], len(outlook.coming)
     if title in outlook.cells and not outlook.cells[title]:
         return f"{title}: it has no path for the coming quarters, and so equals the baseline."
-    apart = {
-        name: (outlook.whole(name, path) - outlook.whole(name, outlook.baseline))[-steps:]
-        for name in ("year_on_year", "rate", "gap")
-    }
-    step = int(np.abs(apart["year_on_year"]).argmax())
-    rate, gap = (one[np.abs(one).argmax()] for one in (apart["rate"], apart["gap"]))
+    inflation, rate, gap = (_apart(outlook, title, name) for name in ("year_on_year", "rate", "gap"))
+    step, cause = _furthest(inflation), f", brought about by shocks to {list_some(by)}" if by else ""
     return (
-        f"{title}: inflation is {_at(outlook, 'year_on_year', path, step):z,.2f}% in {_when(outlook, step)}, "
-        f"{apart['year_on_year'][step]:+z,.2f} points on the baseline. At their furthest from it, the rate differs by "
-        f"{rate:+z,.2f} points and the output gap by {gap:+z,.2f}."
+        f"{title}{cause}: inflation is {_at(outlook, 'year_on_year', outlook.paths[title], step):z,.2f}% in "
+        f"{_when(outlook, step)}, {inflation[step]:+z,.2f} points on the baseline. At their furthest from it, the rate "
+        f"differs by {rate[_furthest(rate)]:+z,.2f} points and the output gap by {gap[_furthest(gap)]:+z,.2f}."
+    )
+
+
+def _of_way_to_target(outlook: Outlook, title: str, settings: PolicySettings) -> str:
+    path, step = (
+        outlook.paths[title],
+        parse_period(settings.on_target_by or "").within(QUARTERLY)[-1] - outlook.coming.start,
+    )
+    rate, gap = (_apart(outlook, title, name) for name in ("rate", "gap"))
+    peak = _furthest(rate)
+    return (
+        f"For inflation of {_at(outlook, 'year_on_year', path, step):z,.2f}% in {_when(outlook, step)}, the model "
+        f"needs a rate of {path['rate'][peak]:z,.2f}% in {_when(outlook, peak)}, {rate[peak]:+z,.2f} points on the baseline. "
+        f"That moves the output gap by up to {gap[_furthest(gap)]:+z,.2f} points."
     )
 
 
@@ -113,6 +144,11 @@ def warnings_on(title: str, outlook: Outlook, settings: PolicySettings) -> list[
     apart = np.abs(outlook.paths[title]["rate"] - outlook.baseline["rate"]).max()
     if apart > _FAR_FROM_THE_RULE and title in list(outlook.offered)[1:]:
         warnings.append(f"'{title}' takes the rate {apart:,.1f} points from the baseline. A later date asks for less.")
+    if apart > _HARDLY_MEANT and title in outlook.scenarios:
+        warnings.append(
+            f"'{title}' takes the rate {apart:,.1f} points from the baseline, and the model just scales up small "
+            "effects. Check the units: a rate of 5% is typed as 5."
+        )
     return warnings
 
 
@@ -179,6 +215,8 @@ def notes_of(outlook: Outlook, settings: PolicySettings) -> list[str]:
     notes = [economy.sample.description, Message(long_run, Key("parameters"), "."), *economy.notes]
     if any("seasonal adjustment" in one.hindsight for one in economy.in_file.values()):
         notes.append("Seasonal adjustment uses later data, which flatters the track record somewhat.")
+    if (last := economy.in_file["output"].span.stop) < economy.sample.span.stop:
+        notes.append(f"'{settings.output}' ends in {QUARTERLY.label(last - 1)}. Later output is the model's estimate.")
     if "target" not in economy.observed:
         notes.append(f"No target is given, so the model estimates one: {fit.history('target')[-1]:z.1f}% at the end.")
     if outlook.near_term:

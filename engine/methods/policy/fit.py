@@ -5,21 +5,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
 from engine.errors import InputError
 from engine.methods.policy.data import Economy, views_of
 from engine.methods.policy.kalman import filtered
+from engine.methods.policy.mode import posterior_mode
 from engine.methods.policy.parameters import COEFFICIENTS, ESTIMATED_SIZES, PARAMETERS, defaults
 from engine.methods.policy.settings import PolicySettings
 from engine.methods.policy.solution import Solution, solved, steady_state
-from engine.numerics.arrays import Flags, Floats
+from engine.numerics.arrays import Floats
 from engine.progress import Progress
 
 FIRST_ORIGIN = 8  # quarters of data that the record's first forecast has
 QUARTERS_BETWEEN_ESTIMATES = 32  # in the record
-_FURTHEST = 6  # standard deviations of a prior
-_UNSOLVABLE = 1e10
 _DRAWS = 80
 
 Parameters = Mapping[str, float]
@@ -70,36 +68,6 @@ def fit_model(economy: Economy, settings: PolicySettings, progress: Progress) ->
         _past_forecasts(economy, own, bool(free), settings.horizon, progress.part(1, 2, "Replaying the forecasts")),
         _plausible(parameters, economy.is_open),
     )
-
-
-def posterior_mode(
-    priors: Parameters, free: Sequence[str], observed: Mapping[str, Floats], unusual: Flags, progress: Progress
-) -> Parameters:
-    """Maximise the likelihood times normal priors on the `free` parameters' logs or logits. One at 0 stays there."""
-    is_open, free = "fx" in observed, [name for name in free if priors.get(name)]
-    solutions = {tuple(map(priors.get, COEFFICIENTS)): solved(priors, is_open)}
-
-    def at(deviations: Floats) -> Parameters:
-        return {
-            **priors,
-            **{name: PARAMETERS[name].moved(priors[name], z) for name, z in zip(free, deviations, strict=True)},
-        }
-
-    def loss(deviations: Floats) -> float:
-        progress.update(0)
-        parameters = at(deviations)
-        if (key := tuple(map(parameters.get, COEFFICIENTS))) not in solutions:
-            try:
-                solutions[key] = solved(parameters, is_open)
-            except InputError:
-                return _UNSOLVABLE
-        run = filtered(solutions[key], solutions[key].sizes(parameters), observed, unusual)
-        return float(deviations @ deviations / 2 - run.log_likelihoods.sum())
-
-    if not free:
-        return priors
-    bounds, options = [(-_FURTHEST, _FURTHEST)] * len(free), {"eps": 1e-6, "ftol": 1e-9, "gtol": 1e-2}
-    return at(scipy.optimize.minimize(loss, np.zeros(len(free)), method="L-BFGS-B", bounds=bounds, options=options).x)
 
 
 def _past_forecasts(economy: Economy, own: Parameters, estimates_sizes: bool, leads: int, progress: Progress) -> Floats:

@@ -17,6 +17,7 @@ from engine.methods.policy.settings import PolicyScenario, PolicySettings
 from engine.names import unique_names
 from engine.numerics.arrays import Floats
 from engine.phrases import suggest
+from engine.results.forecast import Forecast
 from engine.series.alignment import converted, require_same_calendar
 from engine.series.periods import parse_period
 from engine.series.series import Series
@@ -69,8 +70,23 @@ def outlook_of(fit: Fit, settings: PolicySettings, inputs: Inputs) -> Outlook:
         role = settings.roles[one.path.name]
         stages.append({**stages[-1], **_cells_from(one.levels, role, fit, coming)})
     staged = [rule.above(settings.floor, cells) for cells in stages]
-    near_term = _near_term(settings, inputs, levels["prices"], fit)
-    baseline = rule.above(settings.floor, {**stages[-1], **near_term}) if near_term else staged[-1]
+    assumed = dict(zip((one.name for one in inputs.assumed), itertools.pairwise(staged), strict=True))
+    baseline, near_term = staged[-1], dict[tuple[str, int], float]()
+    if forecast := inputs.results[settings.near_term].forecast if settings.near_term else None:
+        # As in the projection, the forecast gains the effects of the assumptions that it lacks.
+        lacking = [pair for name, pair in assumed.items() if name not in [one.name for one in forecast.assumed]]
+        added = sum((after["prices"] - before["prices"] for before, after in lacking), np.zeros(settings.horizon))
+        by_model, near_term = (
+            {
+                ("prices", step): level + added[step]
+                for step, level in enumerate(_near_term(one, settings, levels["prices"], fit))
+            }
+            for one in (forecast.by_the_model(), forecast)
+        )
+        # The forecast takes judgement, such as a tax step, for a one-off, and so does this model.
+        baseline = rule.above(settings.floor, {**stages[-1], **by_model}).with_one_offs(
+            settings.floor, {**stages[-1], **near_term}
+        )
 
     scenarios, cells = {}, {}
     for scenario in settings.scenario:
@@ -93,7 +109,7 @@ def outlook_of(fit: Fit, settings: PolicySettings, inputs: Inputs) -> Outlook:
         levels,
         baseline,
         len(near_term),
-        dict(zip((one.name for one in inputs.assumed), itertools.pairwise(staged), strict=True)),
+        assumed,
         scenarios,
         cells,
         dict(zip(unique_names(offered, scenarios), offered.values(), strict=True)),
@@ -120,14 +136,13 @@ def _cells_from(series: Series, role: str, fit: Fit, coming: range) -> Cells:
     return {(role, step): one for step, one in enumerate(fit.economy.to_model(role, values)) if not np.isnan(one)}
 
 
-def _near_term(settings: PolicySettings, inputs: Inputs, prices: Floats, fit: Fit) -> Cells:
+def _near_term(forecast: Forecast, settings: PolicySettings, prices: Floats, fit: Fit) -> list[float]:
     """Take the first quarters' prices from another forecast's year-on-year rates, in which seasons cancel.
 
     There are none unless that forecast has the model's own inflation in its last quarter.
     """
-    forecast = inputs.results[settings.near_term].forecast if settings.near_term else None
-    if not (forecast and forecast.rate and forecast.history.frequency.per_year >= QUARTERLY.per_year):
-        return {}
+    if not (forecast.rate and forecast.history.frequency.per_year >= QUARTERLY.per_year):
+        return []
     stop = fit.economy.sample.span.stop
     span, index = range(stop - 1, stop + min(settings.near_term_quarters, settings.horizon)), forecast.index()
     means = converted(index or forecast.headline(), QUARTERLY, "mean")
@@ -137,11 +152,11 @@ def _near_term(settings: PolicySettings, inputs: Inputs, prices: Floats, fit: Fi
     last, *yearly = 100 * np.log(factors)
     own = prices[-1] - prices[-5]
     if not abs(last - own) < _MOST_APART + _MOST_SHARE_APART * abs(own):
-        return {}
+        return []
     levels = list(prices)
     for rate in itertools.takewhile(np.isfinite, yearly):
         levels.append(levels[-4] + rate)
-    return {("prices", step): level for step, level in enumerate(levels[len(prices) :])}
+    return levels[len(prices) :]
 
 
 def _shocks_of(scenario: PolicyScenario, fit: Fit) -> dict[str, float]:

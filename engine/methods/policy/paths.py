@@ -1,7 +1,7 @@
 """The coming quarters: under the rule, and with paths imposed on some variables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Path:
     levels: Mapping[str, float]  # in the last quarter of history
     states: Floats  # (step, variable), in distances from the steady state
     shocks: Floats  # (step, shock)
+    own_shocks: Mapping[str, str] = field(default_factory=lambda: OWN_SHOCKS)
 
     @classmethod
     def under_the_rule(cls, solution: Solution, last: Floats, levels: Mapping[str, float], steps: int) -> "Path":
@@ -57,7 +58,7 @@ class Path:
         sizes = {
             (shock, step): size
             for name, step in cells
-            for shock, size in (by or {OWN_SHOCKS.get(name, name.upper()): 1.0}).items()
+            for shock, size in (by or {self.own_shocks.get(name, name.upper()): 1.0}).items()
         }
         shocks, effects = self.responses_to(list(sizes), are_known)
         scales = np.array(list(sizes.values()))
@@ -99,6 +100,11 @@ class Path:
             path = self.through(held, with_policy, are_known)
         return path
 
+    def with_one_offs(self, floor: float | None, cells: Cells) -> "Path":
+        """Meet the cells as `above` does, but move prices by one-offs, which do not carry on."""
+        once = replace(self, own_shocks={**self.own_shocks, "prices": "ONE_OFF"})
+        return replace(once.above(floor, cells), own_shocks=self.own_shocks)
+
     def on_target_at(self, step: int, prices_before: Floats) -> "Path":
         """Bring year-on-year inflation to the target at `step`, by the smallest surprises in policy up to then."""
         shocks, effects = self.responses_to([("POLICY", at) for at in range(step + 1)])
@@ -106,7 +112,7 @@ class Path:
         prices, slopes = np.append(prices_before[-4:], self["prices"]), on_prices[step + 4] - on_prices[step]
         if not slopes @ slopes > _REACHED**2:
             raise InputError("With these parameters the policy rate does not move inflation.")
-        miss = self["target"][step] - (prices[step + 4] - prices[step])
+        miss = 100 * np.log1p(self["target"][step] / 100) - (prices[step + 4] - prices[step])
         return self.pushed(shocks, effects, slopes * miss / (slopes @ slopes))
 
 

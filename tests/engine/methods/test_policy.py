@@ -6,14 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
 from numpy.testing import assert_allclose
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from engine.errors import InputError
 from engine.methods.policy.kalman import filtered
+from engine.methods.policy.mode import posterior_mode
 from engine.methods.policy.parameters import PARAMETERS, defaults
 from engine.methods.policy.paths import Path, effect_of_a_point
 from engine.methods.policy.solution import solved
+from engine.progress import Progress
 from tests.helpers import SHARED, frame_of, needs_shared, run, series, series_from, table
 
 MEANS = {"mean_potential_growth": 2, "mean_neutral": 1, "mean_target": 3}
@@ -182,7 +185,7 @@ def test_paths_are_in_the_units_of_the_file_whichever_way_the_currency_is_quoted
 def test_another_shock_may_deliver_a_path_and_a_late_surprise_does_nothing_before_it():
     late = POINT_MORE | {"name": "late", "start": "2021Q1"}
     result = model(scenario=[POINT_MORE | {"by": ["demand"]}, late, late | {"name": "told", "anticipated": True}])
-    assert path(result, "tighter", "gap", "difference")[0] > 0
+    assert path(result, "tighter", "gap", "difference")[0] > 0 and "brought about by shocks to demand" in said(result)
     assert (
         not path(result, "late", "inflation", "difference")[:4].any()
         and path(result, "told", "inflation", "difference")[0] < 0
@@ -193,7 +196,7 @@ def test_the_floor_holds_the_rule_but_not_a_typed_rate():
     free = path(model(), "baseline", "rate")
     floor = float(np.median(free))
     result = model(floor=floor, scenario=[{"name": "below", "paths": {"rate": [floor - 1]}}])
-    assert path(result, "baseline", "rate").min() == pytest.approx(floor)
+    assert path(result, "baseline", "rate").min() == pytest.approx(floor) and "The floor holds it up" in said(result)
     assert (
         path(result, "below", "rate")[0] == pytest.approx(floor - 1)
         and path(result, "below", "rate")[1:].min() > floor - 1e-6
@@ -203,7 +206,8 @@ def test_the_floor_holds_the_rule_but_not_a_typed_rate():
 def test_the_offered_paths_hold_the_rate_and_reach_the_target():
     result = model(on_target_by="2021Q4")
     assert_allclose(path(result, "Unchanged rate", "rate"), simulated()[0].rate.iloc[-1])
-    assert path(result, "On target by 2021Q4", "inflation")[4:8].mean() == pytest.approx(3)
+    assert path(result, "On target by 2021Q4", "year_on_year")[7] == pytest.approx(3)
+    assert "For inflation of 3.00% in 2021Q4, the model needs a rate of" in said(result)
     assert "A later date asks for less" in said(model(on_target_by="2020Q1"))
 
 
@@ -239,6 +243,15 @@ def test_monthly_seasonal_and_ragged_series_are_used():
     result = model(given)
     assert "'gdp' was seasonally adjusted" in said(result) and table(result, "estimates").period.iloc[-1] == "2019Q4"
     assert table(result, "estimates").gap.corr(table(model(), "estimates").gap) > 0.95
+    assert "'gdp' ends in 2019Q3" in said(result)
+
+
+@pytest.mark.parametrize("month", range(3))
+def test_quarterly_output_may_stand_in_one_month_of_a_monthly_file(month):
+    data, sparse = simulated()[0], np.full((80, 3), np.nan)
+    sparse[:, month] = data.gdp
+    result = model(series_from(data) | {"gdp": series(sparse.ravel(), "2000-01", "gdp")})
+    assert_allclose(table(result, "estimates").gap, table(model(), "estimates").gap)
 
 
 @pytest.mark.parametrize(
@@ -247,6 +260,7 @@ def test_monthly_seasonal_and_ragged_series_are_used():
         (lambda data: data.assign(fx=np.minimum(np.arange(80), 50) + 100.0), {}, "does not fit a peg"),
         (lambda data: data.assign(rate=np.minimum(np.arange(80), 50) / 10), {}, "'rate' has hardly moved"),
         (lambda data: data.assign(cpi=data.cpi * 1.05 ** np.arange(80)), {}, "far above any target"),
+        (lambda data: data, {"scenario": [{"name": "s", "paths": {"rate": ["base+9"]}}]}, "Check the units"),
         (lambda data: data.assign(rate=data.rate - 9), {}, "set 'mean_neutral'"),
         (
             lambda data: data,
@@ -292,3 +306,22 @@ def test_a_growth_rate_is_no_level():
 def test_priors_are_in_logits_for_shares_and_else_in_logs():
     assert PARAMETERS["smoothing"].moved(0.5, 1) == pytest.approx(1 / (1 + np.exp(-0.3)))
     assert [PARAMETERS[name].moved(2, -1) for name in ("slope", "sd_cost")] == pytest.approx(2 * np.exp([-0.3, -0.7]))
+
+
+def test_the_mode_is_that_of_a_general_optimiser():
+    truth, priors, free = (
+        simulated()[1],
+        defaults(False) | MEANS | {"sd_one_off": 3},
+        ["slope", "smoothing", "sd_one_off", "sd_cost"],
+    )
+    observed, calm = {name: truth[name] for name in ("output", "prices", "rate")}, np.zeros(80, bool)
+
+    def at(z):
+        return priors | {name: PARAMETERS[name].moved(priors[name], one) for name, one in zip(free, z, strict=True)}
+
+    def loss(z):
+        solution = solved(at(z), False)
+        return z @ z / 2 - filtered(solution, solution.sizes(at(z)), observed, calm).log_likelihoods.sum()
+
+    theirs = at(scipy.optimize.minimize(loss, np.zeros(4)).x)
+    assert posterior_mode(priors, free, observed, calm, Progress()) == pytest.approx(theirs, rel=0.01)

@@ -86,3 +86,16 @@ def test_what_does_not_go_together_is_said(tmp_path):
     assert "does not forecast the same prices" in " ".join(other.project.current_results()["Policy"].warnings)
     alone = desk_with(tmp_path, FORECAST + TAX, policy=POLICY + "near_term_quarters = 0\n")
     assert abs(own_inflation(alone).iloc[0] - alone.figures()["2024Q4"]) > 0.2
+
+
+def test_a_tax_step_does_not_carry_on_and_the_model_is_no_check_on_itself(tmp_path):
+    stepped, plain = (desk_with(tmp_path, FORECAST + one, 'later_inflation = "model"') for one in (TAX, ""))
+    assert_allclose(stepped.table("path").model.dropna(), plain.table("path").forecast.dropna(), atol=0.03)
+    assert (stepped.figures() - plain.figures())["2026-03"] == pytest.approx(0, abs=0.03)
+    assert "cross-check" not in stepped.said
+
+
+def test_with_assumptions_the_projection_is_still_the_models(tmp_path):
+    desk = desk_with(tmp_path, FORECAST + TAX, 'later_inflation = "model", assumptions.rate = 7')
+    quarters = ["2024Q4", "2025Q1", "2025Q3", "2026Q1"]
+    assert_allclose(desk.figures()[quarters], own_inflation(desk)[quarters], atol=0.06)
