@@ -58,14 +58,13 @@ def with_effect(forecast: Forecast, effect: Effect, sign: int = 1) -> Floats:
 def towards(model: Forecast, judged: Forecast, other: Forecast, share: float) -> Floats:
     """Return what moves the level of prices so that the `model` goes a share of the way to a quarterly forecast.
 
-    The other's first quarters are the model's with the judgement that `judged` has, and stay as they are.
-    Later ones are compared year on year, so
-    that seasons cancel, and with the judgement of those first quarters, so that it does not count twice.
+    The other has the judgement that `judged` has, and its first quarters are the model's, which stay as they are. Later
+    ones are compared year on year, so that seasons cancel, and with that judgement, so that it does not count twice.
     """
     ratio = model.history.frequency.per_year // other.history.frequency.per_year
     is_early = np.array(model.coming) < (other.first_coming + other.taken_over) * ratio
     judgement = model.in_logs(judged.path) - model.in_logs(judged.by_the_model().path)
-    start = replace(model, path=model.lifted(model.levels_of(is_early * judgement)))
+    start = replace(model, path=model.lifted(model.levels_of(judgement)))
     ours, theirs = (yearly_figures(one, other.history.frequency).over(other.coming) for one in (start, other))
     apart, levels = np.log((100 + theirs) / (100 + ours)), np.zeros(len(other.path))
     year = other.history.frequency.per_year

@@ -68,7 +68,7 @@ class Forecast:
     yearly_quantiles: Mapping[float, Floats] = field(default_factory=dict)  # of the headline, in each coming period
     assumed: tuple[Effect, ...] = ()  # of the projection's assumptions; `path` and `model_path` include them
     scenarios: tuple[Effect, ...] = ()  # `path` includes none of these
-    taken_over: int = 0  # its first periods that are another forecast's, with that one's judgement
+    taken_over: int = 0  # its first periods that are another forecast's, all of whose judgement it has
     pull: Pull | None = None  # `path` and `model_path` include it
 
     @property

@@ -156,7 +156,7 @@ class Menus:
                 method.name,
                 f"{method.question}  –  {method.title}",
                 new,
-                f"Ctrl+{number}",
+                f"Ctrl+{number % 10}",
                 self._has_data,
                 method.summary,
             )

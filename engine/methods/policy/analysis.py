@@ -91,7 +91,7 @@ def _forecast(outlook: Outlook, record: Record, settings: PolicySettings) -> For
 
     scenarios = [
         replace(
-            effect(title, outlook.baseline, path, "That is the policy model's effect, which is mostly assumed."),
+            effect(title, outlook.baseline, path, findings.about_scenario(title, settings)),
             cautions=tuple(findings.warnings_on(title, outlook, settings)),
             delay=min((step for _, step in outlook.cells[title]), default=0) / 4,
         )

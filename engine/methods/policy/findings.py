@@ -21,6 +21,7 @@ _RECENT = 20  # quarters, over which the model's fit to the country is judged
 _PEGGED, _STILL = 1.0, 0.1  # standard deviations of depreciation at an annual rate, and of the policy rate
 _FAR_ABOVE_TARGET, _HIGH_INFLATION = 5, 15
 _FAR_FROM_THE_RULE, _HARDLY_MEANT = 3, 6  # points
+_IN_PERCENT = "Check the units: a rate of 5% must be given as 5."
 _CLEARLY_WORSE = 1.1
 
 
@@ -89,6 +90,13 @@ def of_paths(outlook: Outlook, settings: PolicySettings) -> list[str]:
     return said + [_of_way_to_target(outlook, title, settings) for title in to_target]
 
 
+def about_scenario(title: str, settings: PolicySettings) -> str:
+    """Say what the projection should add to a scenario's figures."""
+    by = next(one.by for one in settings.scenario if one.name == title)
+    cause = f"It is brought about by shocks to {list_some(by)}. " if by else ""
+    return f"{cause}That is the policy model's effect, which is mostly assumed."
+
+
 def _apart(outlook: Outlook, title: str, name: str) -> np.ndarray:
     return (outlook.whole(name, outlook.paths[title]) - outlook.whole(name, outlook.baseline))[-len(outlook.coming) :]
 
@@ -119,8 +127,8 @@ def _of_way_to_target(outlook: Outlook, title: str, settings: PolicySettings) ->
     peak = _furthest(rate)
     return (
         f"For inflation of {_at(outlook, 'year_on_year', path, step):z,.2f}% in {_when(outlook, step)}, the model "
-        f"needs a rate of {path['rate'][peak]:z,.2f}% in {_when(outlook, peak)}, {rate[peak]:+z,.2f} points on the baseline. "
-        f"That moves the output gap by up to {gap[_furthest(gap)]:+z,.2f} points."
+        f"needs a rate of {path['rate'][peak]:z,.2f}% in {_when(outlook, peak)}, {rate[peak]:+z,.2f} points on the "
+        f"baseline. That moves the output gap by up to {gap[_furthest(gap)]:+z,.2f} points."
     )
 
 
@@ -147,7 +155,7 @@ def warnings_on(title: str, outlook: Outlook, settings: PolicySettings) -> list[
     if apart > _HARDLY_MEANT and title in outlook.scenarios:
         warnings.append(
             f"'{title}' takes the rate {apart:,.1f} points from the baseline, and the model just scales up small "
-            "effects. Check the units: a rate of 5% is typed as 5."
+            f"effects. {_IN_PERCENT}"
         )
     return warnings
 
@@ -155,6 +163,9 @@ def warnings_on(title: str, outlook: Outlook, settings: PolicySettings) -> list[
 def warnings_of(outlook: Outlook, record: Record, settings: PolicySettings) -> list[str]:
     fit = outlook.fit
     warnings = [*fit.economy.sample.warnings, *_misfits(fit, settings)]
+    last, first = fit.history("rate")[-1], outlook.baseline["rate"][0]
+    if outlook.assumed and abs(first - last) > _HARDLY_MEANT:
+        warnings.append(f"With the assumptions the rate goes from {last:.2f}% to {first:.2f}% at once. {_IN_PERCENT}")
     if settings.near_term and not outlook.near_term:
         fact = (
             f"The first quarters are the model's own, since '{settings.near_term}' does not forecast the same prices "
@@ -199,7 +210,7 @@ def _misfits(fit: Fit, settings: PolicySettings) -> list[str]:
     if fit.history("rate")[-_RECENT:].std() < _STILL:
         warnings.append(
             f"'{settings.policy_rate}' has hardly moved for five years. "
-            "The model's rule does not describe such a policy."
+            f"The model's rule does not describe such a policy. {_IN_PERCENT}"
         )
     return warnings
 

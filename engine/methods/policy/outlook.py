@@ -71,22 +71,18 @@ def outlook_of(fit: Fit, settings: PolicySettings, inputs: Inputs) -> Outlook:
         stages.append({**stages[-1], **_cells_from(one.levels, role, fit, coming)})
     staged = [rule.above(settings.floor, cells) for cells in stages]
     assumed = dict(zip((one.name for one in inputs.assumed), itertools.pairwise(staged), strict=True))
-    baseline, near_term = staged[-1], dict[tuple[str, int], float]()
+    baseline, near_term = staged[-1], 0
     if forecast := inputs.results[settings.near_term].forecast if settings.near_term else None:
+        by_model, judged = (_prices_by(one, levels["prices"], coming) for one in (forecast.by_the_model(), forecast))
         # As in the projection, the forecast gains the effects of the assumptions that it lacks.
         lacking = [pair for name, pair in assumed.items() if name not in [one.name for one in forecast.assumed]]
         added = sum((after["prices"] - before["prices"] for before, after in lacking), np.zeros(settings.horizon))
-        by_model, near_term = (
-            {
-                ("prices", step): level + added[step]
-                for step, level in enumerate(_near_term(one, settings, levels["prices"], fit))
-            }
-            for one in (forecast.by_the_model(), forecast)
-        )
-        # The forecast takes judgement, such as a tax step, for a one-off, and so does this model.
-        baseline = rule.above(settings.floor, {**stages[-1], **by_model}).with_one_offs(
-            settings.floor, {**stages[-1], **near_term}
-        )
+        near_term = min(settings.near_term_quarters, len(by_model))
+        baseline = rule.above(settings.floor, {**stages[-1], **_of_prices(by_model[:near_term] + added[:near_term])})
+        # The forecast takes judgement, such as a tax step, for a one-off, and so does this model, in every quarter.
+        if (steps := judged - by_model).any():
+            stepped = baseline["prices"] + np.pad(steps, (0, settings.horizon - len(steps)), mode="edge")
+            baseline = baseline.with_one_offs(settings.floor, {**stages[-1], **_of_prices(stepped)})
 
     scenarios, cells = {}, {}
     for scenario in settings.scenario:
@@ -108,7 +104,7 @@ def outlook_of(fit: Fit, settings: PolicySettings, inputs: Inputs) -> Outlook:
         fit,
         levels,
         baseline,
-        len(near_term),
+        near_term,
         assumed,
         scenarios,
         cells,
@@ -136,27 +132,29 @@ def _cells_from(series: Series, role: str, fit: Fit, coming: range) -> Cells:
     return {(role, step): one for step, one in enumerate(fit.economy.to_model(role, values)) if not np.isnan(one)}
 
 
-def _near_term(forecast: Forecast, settings: PolicySettings, prices: Floats, fit: Fit) -> list[float]:
-    """Take the first quarters' prices from another forecast's year-on-year rates, in which seasons cancel.
+def _of_prices(levels: Floats) -> Cells:
+    return {("prices", step): level for step, level in enumerate(levels)}
+
+
+def _prices_by(forecast: Forecast, prices: Floats, coming: range) -> Floats:
+    """Carry the model's prices on by another forecast's year-on-year rates, in which seasons cancel.
 
     There are none unless that forecast has the model's own inflation in its last quarter.
     """
     if not (forecast.rate and forecast.history.frequency.per_year >= QUARTERLY.per_year):
-        return []
-    stop = fit.economy.sample.span.stop
-    span, index = range(stop - 1, stop + min(settings.near_term_quarters, settings.horizon)), forecast.index()
+        return np.zeros(0)
+    span, index = range(coming.start - 1, coming.stop), forecast.index()
     means = converted(index or forecast.headline(), QUARTERLY, "mean")
     factors = (
         means.over(span) / means.over(range(span.start - 4, span.stop - 4)) if index else 1 + means.over(span) / 100
     )
-    last, *yearly = 100 * np.log(factors)
-    own = prices[-1] - prices[-5]
+    (last, *yearly), own = 100 * np.log(factors), prices[-1] - prices[-5]
     if not abs(last - own) < _MOST_APART + _MOST_SHARE_APART * abs(own):
-        return []
+        return np.zeros(0)
     levels = list(prices)
     for rate in itertools.takewhile(np.isfinite, yearly):
         levels.append(levels[-4] + rate)
-    return levels[len(prices) :]
+    return np.array(levels[len(prices) :])
 
 
 def _shocks_of(scenario: PolicyScenario, fit: Fit) -> dict[str, float]:

@@ -88,10 +88,13 @@ def test_what_does_not_go_together_is_said(tmp_path):
     assert abs(own_inflation(alone).iloc[0] - alone.figures()["2024Q4"]) > 0.2
 
 
-def test_a_tax_step_does_not_carry_on_and_the_model_is_no_check_on_itself(tmp_path):
-    stepped, plain = (desk_with(tmp_path, FORECAST + one, 'later_inflation = "model"') for one in (TAX, ""))
+@pytest.mark.parametrize("month", ["2024-11", "2025-03", "2025-07"])
+def test_a_tax_step_counts_once_whenever_it_comes_and_the_model_is_no_check_on_itself(tmp_path, month):
+    tax = judging(f'period = "{month}", add = 1')
+    stepped, plain = (desk_with(tmp_path, FORECAST + one, 'later_inflation = "model"') for one in (tax, ""))
+    assert (own_inflation(stepped) - own_inflation(plain))["2025Q3"] == pytest.approx(1, abs=0.05)
     assert_allclose(stepped.table("path").model.dropna(), plain.table("path").forecast.dropna(), atol=0.03)
-    assert (stepped.figures() - plain.figures())["2026-03"] == pytest.approx(0, abs=0.03)
+    assert (stepped.figures() - plain.figures())["2026-08"] == pytest.approx(0, abs=0.03)
     assert "cross-check" not in stepped.said
 
 
@@ -99,3 +102,11 @@ def test_with_assumptions_the_projection_is_still_the_models(tmp_path):
     desk = desk_with(tmp_path, FORECAST + TAX, 'later_inflation = "model", assumptions.rate = 7')
     quarters = ["2024Q4", "2025Q1", "2025Q3", "2026Q1"]
     assert_allclose(desk.figures()[quarters], own_inflation(desk)[quarters], atol=0.06)
+
+
+def test_an_assumed_rate_in_the_wrong_units_and_a_scenarios_cause_are_said(tmp_path):
+    desk = desk_with(
+        tmp_path, projection="assumptions.rate = 50", policy=POLICY.replace('"tighter",', '"boom", by = ["demand"],')
+    )
+    assert "must be given as 5" in " ".join(desk.project.current_results()["Policy"].warnings)
+    assert "It is brought about by shocks to demand." in desk.said
