@@ -172,6 +172,10 @@ def warnings_of_judgement(outlook: Outlook) -> list[str]:
     """Warn of a figure so far from the model's that it may be a slip of the hand."""
     fan, periods = outlook.on_period_before or outlook.path, outlook.forecast.coming
     widths = [one.bands["upper_90"] - one.bands["lower_90"] for one in fan.figures]
+    if outlook.on_period_before:  # Bands are made in logs, so a large entry widens its own in percent.
+        widths = [
+            width * (100 + one.model) / (100 + one.forecast) for width, one in zip(widths, fan.figures, strict=True)
+        ]
     known = range(outlook.forecast.first_beyond_data, periods.start)
     pairs = [
         *zip(fan.series.over(known), fan.before_known, strict=True),
