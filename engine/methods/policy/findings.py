@@ -22,6 +22,7 @@ _PEGGED, _STILL = 1.0, 0.1  # standard deviations of depreciation at an annual r
 _FAR_ABOVE_TARGET, _HIGH_INFLATION = 5, 15
 _FAR_FROM_THE_RULE, _HARDLY_MEANT = 3, 6  # points
 _IN_PERCENT = "Check the units: a rate of 5% must be given as 5."
+_TOO_WIDE = 0.97  # of outcomes inside a 90% band
 _CLEARLY_WORSE = 1.1
 
 
@@ -135,9 +136,10 @@ def _of_way_to_target(outlook: Outlook, title: str, settings: PolicySettings) ->
 def track_record(record: Record) -> str:
     score = record.scores[1]
     (walk, walk_is_sure), (rival, rival_is_sure) = score.over_walk.in_words(), score.over_forecast.in_words()
+    wide = ", so they are too wide" if score.coverage > _TOO_WIDE else ""
     return (
         f"Its past errors a year ahead (RMSE) were {walk} those of the random walk{walk_is_sure}. They were {rival} "
-        f"those of the inflation forecast{rival_is_sure}."
+        f"those of the inflation forecast{rival_is_sure}. Its 90% bands held {score.coverage:.0%} of outcomes{wide}."
     )
 
 

@@ -325,3 +325,13 @@ def test_the_mode_is_that_of_a_general_optimiser():
 
     theirs = at(scipy.optimize.minimize(loss, np.zeros(4)).x)
     assert posterior_mode(priors, free, observed, calm, Progress()) == pytest.approx(theirs, rel=0.01)
+
+
+def test_the_fan_lies_around_the_path_and_is_said_to_be_too_wide_where_it_is():
+    result = model(simulated(count=200)[0], parameters=MEANS)
+    fan = table(result, "inflation_paths").dropna(subset="forecast")[1:]
+    assert (np.diff(fan[["lower_90", "lower_68", "forecast", "upper_68", "upper_90"]], axis=1) > 0).all()
+    below, above = (np.log((100 + fan[edge]) / (100 + fan.forecast)).iloc[-1] for edge in ("lower_90", "upper_90"))
+    assert -above / below == pytest.approx(1.5 / 0.94)
+    held = table(result, "accuracy").coverage_90
+    assert held.min() > 0.9 and f"Its 90% bands held {held[1]:.0%} of outcomes, so they are too wide." in said(result)
