@@ -14,6 +14,7 @@ from engine.forecasting.costs import Pushes
 from engine.forecasting.smoothing import moving_mean
 from engine.framework.method import Assumed
 from engine.numerics.arrays import Floats, trailing_mean
+from engine.results.fans import NORMAL_95
 from engine.results.forecast import Effect, Forecast
 from engine.series.alignment import converted
 from engine.series.growth import from_logs, rate_of
@@ -30,7 +31,6 @@ _CLEARLY_BETTER = 0.99  # of the squared surprises
 # may have any response. Later ones change smoothly, and their size halves every year.
 _AT_ONCE, _LATER = 0.5, 0.15
 _SMOOTH_YEARS = 0.5
-_NORMAL_95 = 1.645
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ def _learnt(
         lags = np.subtract.outer(np.arange(len(surprises.coming))[-leads:], np.arange(len(mean)))
         on_levels = model.levels_of(np.where(lags >= 0, surprises.coming[np.maximum(lags, 0)], 0))
         on_year = _on_the_year(on_levels, model)
-        reach = _NORMAL_95 * np.sqrt(np.maximum(np.sum(on_year @ covariance * on_year, axis=1), 0))
+        reach = NORMAL_95 * np.sqrt(np.maximum(np.sum(on_year @ covariance * on_year, axis=1), 0))
         effects.append(Effect(one.name, on_levels @ mean, reach, reach, surprises.against))
     return effects
 

@@ -19,6 +19,7 @@ from engine.forecasting.smoothing import moving_mean, trailing
 from engine.messages import Key, Message
 from engine.numerics.arrays import Floats, first_true, is_constant, runs_of
 from engine.phrases import list_some
+from engine.results.fans import NORMAL_95
 from engine.series.alignment import converted, overlap, require_same_calendar
 from engine.series.meanings import is_named_as
 from engine.series.series import Series
@@ -32,7 +33,6 @@ _CALM = 2.5
 _DOUBT = 0.5  # the prior's standard deviation, as a share of it
 _YEARS_JUDGED = 0.5  # the horizon of the errors that correct it
 _RECORD_YEARS, _VARIANCE_YEARS = 10, 2  # half-lives
-_NORMAL_95 = 1.645
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +132,7 @@ class Pushes:
         entering = (1 - 0.5 ** (1 / (_SIGNAL_YEARS * per_year))) * changes
         rates = np.convolve(entering, _fading(len(changes), per_year))[: len(changes)]
         levels = np.cumsum(rates) / (100 * per_year)
-        return self.sizes[-1, place] * levels, _NORMAL_95 * self.priors[-1, place] * self.doubts[place] * levels
+        return self.sizes[-1, place] * levels, NORMAL_95 * self.priors[-1, place] * self.doubts[place] * levels
 
     def changes_along(self, place: int, levels: Series, coming: range) -> Floats:
         """Return a cost's changes beyond its drift in the coming periods, if it takes the path `levels`.

@@ -154,9 +154,8 @@ class _Assembly:
         """Add the effect of each assumption that the lead lacks: another forecast's, a policy model's or a VAR's."""
         assumed_by = {effect.name: self.sources.lead for effect in model.assumed}
         is_open = not self.results[self.sources.lead].from_another_version
-        analyses = self.runner.study.analyses
-        of_policy = [name for name in self.sources.cross_checks if METHODS[analyses[name].method].models_policy]
-        for name in dict.fromkeys([*self.sources.siblings, *of_policy, *self.sources.cross_checks]) if is_open else ():
+        in_order = dict.fromkeys([*self.sources.siblings, *self._policy_models(), *self.sources.cross_checks])
+        for name in in_order if is_open else ():
             other = self.forecast_of(name)
             effects = [
                 carried_over(against(one, other, model), other, model)
@@ -191,10 +190,13 @@ class _Assembly:
             "a VAR whose response is inflation."
         )
 
+    def _policy_models(self) -> list[str]:
+        analyses = self.runner.study.analyses
+        return [name for name in self.sources.cross_checks if METHODS[analyses[name].method].models_policy]
+
     def _with_policy(self, model: Forecast, judged: Forecast) -> tuple[Forecast, str]:
         """Move later inflation towards a policy model's, if that is wanted. Also name that analysis."""
-        analyses, share = self.runner.study.analyses, _SHARES_OF_POLICY[self.runner.study.projection.later_inflation]
-        able = [name for name in self.sources.cross_checks if METHODS[analyses[name].method].models_policy]
+        able, share = self._policy_models(), _SHARES_OF_POLICY[self.runner.study.projection.later_inflation]
         if share and able and model.rate and model.history.frequency.per_year > 1:
             return replace(model, path=model.lifted(towards(model, judged, self.forecast_of(able[0]), share))), able[0]
         if share:

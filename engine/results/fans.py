@@ -10,6 +10,7 @@ from engine.results.result import Band, Chart, Column, Line, Table
 
 FAN_BANDS = (Band("lower_90", "upper_90", "90% band"), Band("lower_68", "upper_68", "68% band"))
 BAND_LEVELS = {"lower_90": 0.05, "lower_68": 0.16, "upper_68": 0.84, "upper_90": 0.95}
+NORMAL_95 = 1.645  # standard deviations from the centre of a normal distribution to an edge of its 90% band
 
 
 def band_columns(unit: str) -> dict[str, Column]:

@@ -15,7 +15,6 @@ from engine.phrases import suggest
 Kind = Literal["share", "coefficient", "size", "persistence", "mean"]
 _PRIOR_SPREADS = {"share": 0.3, "coefficient": 0.3, "size": 0.7}  # in logits for a share, and else in logs
 _CLOSED_GAP_PERSISTENCE = 0.9  # With no foreign gap to carry the cycle, the home one must.
-NORMAL_95 = 1.645
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ from engine.methods.policy.equations import equations
 from engine.methods.policy.fit import QUARTERS_BETWEEN_ESTIMATES, Fit
 from engine.methods.policy.linear import Linear
 from engine.methods.policy.outlook import Outlook
-from engine.methods.policy.parameters import NORMAL_95, PARAMETERS, defaults
+from engine.methods.policy.parameters import PARAMETERS, defaults
 from engine.methods.policy.record import Record
 from engine.numerics.arrays import Floats
 from engine.results import fans, tabulate
 from engine.results.comparing import Section
+from engine.results.fans import NORMAL_95
 from engine.results.result import SUMMARY, Chart, Column, Line
 from engine.results.tabulate import Filled, text
 from engine.structural.settings import BASELINE, LEVELS, SCENARIOS
